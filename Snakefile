@@ -1,0 +1,30 @@
+"""Recompute arXiv:2407.16507. `snakemake --list-target-rules` lists the stages."""
+
+from snakemake.utils import min_version
+
+min_version("9.27")
+
+
+include: "workflow/rules/settings.smk"
+include: "workflow/rules/perturbation.smk"
+include: "workflow/rules/diagram.smk"
+include: "workflow/rules/branches.smk"
+include: "workflow/rules/focusing.smk"
+include: "workflow/rules/dynamics.smk"
+include: "workflow/rules/claims.smk"
+include: "workflow/rules/figures.smk"
+
+
+report: "workflow/report/overview.rst"
+
+
+rule all:
+    """every table and figure, the claims and the explorer"""
+    default_target: True
+    input:
+        rules.perturbation.output,
+        rules.diagram.input,
+        rules.focusing.input,
+        rules.claims.output,
+        rules.figures.input,
+        rules.explorer.output,

@@ -1,0 +1,60 @@
+# Edit a value and run snakemake again: only the stages that use it are repeated.
+# docs/configuration.md gives the limits of each key.
+
+perturbation: # the closed-form tables
+  modes: 32
+  digits: 64
+
+series: # the Poincaré–Lindstedt recursion
+  order: 20 # the highest power of ε in Ω
+  modes: 32
+  digits: 64
+
+small_amplitude:
+  epsilons: [1e-5, 2e-5, 4e-5, 6e-5, 8e-5, 1e-4, 1.25e-4, 1.5e-4, 1.75e-4, 2e-4]
+  modes: 32
+  digits: 64
+
+continuation:
+  modes: 16 # in time and in space
+  omega_max: 200
+  max_step: 0.1 # in (a, Ω), relative to Ω
+  max_turn: 0.25 # radians between consecutive tangents
+  max_steps: 200000 # between two vertices of the graph
+  tips_per_job: 60 # a smaller number makes more, shorter jobs
+  accept_incomplete: false # keep a diagram whose audit finds holes
+
+branches: # branch switching
+  tips: paper # (5,31), (5,29) and (3,17); or all; or a list such as [[3, 5], [7, 9]]
+  reach: 2 # follow each secondary branch up to this multiple of k/j
+
+anatomy:
+  tip: paper # (5,31); or a pair such as [3, 7]
+
+convergence:
+  trunk_omegas: [2.66911, 2.6504] # the paper's, and one beside the foot of the (11,29) branch
+  tip: [3, 5]
+  max_modes: 52
+
+focusing:
+  direct_modes: 6 # the truncation that is also continued directly
+  static_solutions: 3
+
+time_check:
+  modes: [8, 12, 16, 24, 32]
+
+stability:
+  samples: 600 # or all
+  omega_max: 12
+  mode_factor: 2 # perturbations reach this many times further in k than the solution
+
+figures:
+  dpi: 200
+  profile_epsilon: 1e-4 # the nearest ε of the sweep is drawn
+  zooms: # each may also have a range of energy
+    - omega: [5.7, 6.6]
+    - omega: [1.05, 1.27]
+    - omega: [1.7, 1.77]
+    - omega: [2.4, 2.52]
+  compared_modes: [4, 8, 12] # drawn beside continuation.modes
+  explorer_points: 12000

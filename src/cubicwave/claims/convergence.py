@@ -1,0 +1,114 @@
+"""Statements about the residual as the truncation grows."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from cubicwave.claims.findings import Outcome, Tables, Unchecked, judged
+from cubicwave.truncation import Truncation
+
+PAPER_OMEGA = 2.66911
+BRANCH_FOOT_OMEGA = 2.6504
+JUMP_MODES = 15
+ROUNDING_MARGIN = 30
+
+
+def _series(tables: Tables) -> dict[str, pd.DataFrame]:
+    table = tables["residuals"].set_index("modes")
+    return {
+        f"on the trunk at Ω = {PAPER_OMEGA}": table[
+            (table["series"] == "trunk") & (table["omega"] == PAPER_OMEGA)
+        ],
+        "at the tip (3,5)": table[
+            (table["series"] == "tip") & (table["j"] == 3) & (table["k"] == 5)
+        ],
+    }
+
+
+def _above_rounding(series: pd.DataFrame) -> pd.Series:
+    return series["pde_residual"][
+        ~(series["pde_residual"] < ROUNDING_MARGIN * series["rounding_level"])
+    ]
+
+
+def spectral_convergence(tables: Tables) -> Iterator[Outcome]:
+    for place, series in _series(tables).items():
+        claim = f"The residual falls exponentially {place}"
+        if series.empty or series.index.max() < 20:
+            yield Unchecked(
+                claim, "that point in the convergence study, and convergence.max_modes of 20"
+            )
+            continue
+        logs = np.log10(_above_rounding(series))
+        rate, fit = np.polyfit(logs.index, logs, 1)[0], np.corrcoef(logs.index, logs)[0, 1] ** 2
+        computed = f"{-rate:.3f} digits a mode, R² = {fit:.3f}"
+        yield judged(
+            claim,
+            "exponential",
+            computed,
+            "0.2 digits a mode, R² above 0.9",
+            rate < -0.2 and fit > 0.9,
+        )
+        claim = f"The residual reaches machine precision {place}"
+        if series.index.max() < 46:
+            yield Unchecked(claim, "convergence.max_modes of 46")
+        else:
+            residual, level = series[["pde_residual", "rounding_level"]].iloc[-1]
+            computed = f"{residual:.1e} at N = {series.index.max()}"
+            yield judged(
+                claim,
+                "machine precision",
+                computed,
+                f"{ROUNDING_MARGIN * level:.0e}",
+                residual < ROUNDING_MARGIN * level,
+            )
+
+
+def staircase(tables: Tables) -> Iterator[Outcome]:
+    claim, series = (
+        "The residual at the tip (3,5) is a staircase",
+        _series(tables)["at the tip (3,5)"],
+    )
+    if series.empty or series.index.max() < 13:
+        yield Unchecked(claim, "convergence.tip [3, 5], and convergence.max_modes of 13")
+        return
+    residuals = _above_rounding(series)
+    drops = (residuals.shift() / residuals).iloc[1:]
+    gains = np.diff([Truncation.of(modes).subspace(3, 5).n_x for modes in residuals.index]) > 0
+    computed = (
+        f"falls {drops[gains].min():.0f}-fold or more at N = {', '.join(map(str, drops.index[gains]))}, "
+        f"and at most {drops[~gains].max():.2f}-fold elsewhere"
+    )
+    holds = (drops[gains] > 5).all() and drops[~gains].between(0.5, 2).all()
+    yield judged(
+        claim, "steps where the subspace gains a mode", computed, "5-fold and 2-fold", holds
+    )
+
+
+def jump(tables: Tables) -> Iterator[Outcome]:
+    table = tables["residuals"].query("series == 'trunk'").set_index("modes")
+    known = (
+        f"The (11,29) branch, new at N = 15, leaves the trunk at Ω = 2.65038, too far from {PAPER_OMEGA} "
+        f"to disturb it. At Ω = {BRANCH_FOOT_OMEGA} the jump does appear."
+    )
+    for omega, paper, if_not in (
+        (PAPER_OMEGA, "a jump", known),
+        (BRANCH_FOOT_OMEGA, "a jump where the new branch emerges", ""),
+    ):
+        claim = f"The residual jumps at N = {JUMP_MODES} on the trunk at Ω = {omega}"
+        around = table["pde_residual"][table["omega"] == omega].loc[JUMP_MODES - 1 : JUMP_MODES + 1]
+        if len(around) < 3:
+            yield Unchecked(
+                claim, f"{omega} in convergence.trunk_omegas, and convergence.max_modes of 16"
+            )
+        else:
+            computed = ", ".join(f"{value:.1e} at N = {modes}" for modes, value in around.items())
+            yield judged(
+                claim,
+                paper,
+                computed,
+                "any rise from N = 14",
+                around.iloc[1] > around.iloc[0],
+                if_not,
+            )

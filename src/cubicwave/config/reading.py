@@ -1,0 +1,153 @@
+"""From YAML files and command-line values to a checked Config.
+
+Snakemake's own loader turns 010 into 8, rounds decimals to doubles and lets a repeated key win in
+silence, so the files are read here, with every leaf kept as the text that was typed.
+"""
+
+import codecs
+import difflib
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any, get_args
+
+import yaml
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from cubicwave.config.schema import Config
+from cubicwave.errors import ConfigError
+from cubicwave.files import PathLike
+
+MAX_BYTES = 1_000_000
+MAX_VALUES = 100_000
+Places = dict[tuple[str | int, ...], str]
+
+
+def load_config(files: Iterable[PathLike], overrides: Mapping[str, Any] | None = None) -> Config:
+    """Later files override earlier ones key by key, and the overrides come last."""
+    merged: dict[str, Any] = {}
+    places: Places = {}
+    for file in files:
+        _merge(merged, _read(Path(file), places))
+    _forget(places, overrides or {}, ())
+    _merge(merged, overrides or {})
+    try:
+        return Config.model_validate(merged)
+    except ValidationError as error:
+        raise ConfigError(
+            "\n".join(_explain(detail, places) for detail in error.errors()[:10])
+        ) from None
+
+
+def _decode(data: bytes) -> str:
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return data.decode("utf-32", "replace")
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return data.decode("utf-16", "replace")
+    if b"\0" in data[:2]:
+        return data.decode("utf-16-be" if data[0] == 0 else "utf-16-le", "replace")
+    # Keys and values are ASCII, so an unknown code page can only have touched a comment.
+    return data.decode("utf-8-sig", "replace")
+
+
+def _read(path: Path, places: Places) -> dict[str, Any]:
+    try:
+        with path.open("rb") as stream:
+            data = stream.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise ConfigError(f"{path} cannot be read ({error.strerror}). Check the name.") from None
+    if len(data) > MAX_BYTES:
+        raise ConfigError(f"{path} is larger than {MAX_BYTES} bytes. Is it a config file?")
+    text = _decode(data)
+    try:
+        root = yaml.compose(text, yaml.BaseLoader)
+        values = {} if root is None else _plain(root, (), path, places)
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line if error.problem_mark else 0
+        tab = "\t" in "".join(text.splitlines()[line : line + 1])
+        remedy = (
+            "YAML allows no tab here; use spaces"
+            if tab
+            else f"{error.problem}; check the indentation and brackets"
+        )
+        raise ConfigError(f"{path}, line {line + 1}: {remedy}.") from None
+    except (yaml.YAMLError, RecursionError) as error:
+        raise ConfigError(f"{path} is not plain YAML text ({error}). Save it as UTF-8.") from None
+    if not isinstance(values, dict):
+        raise ConfigError(f"{path} must consist of sections such as 'continuation:'.")
+    return values
+
+
+def _plain(node: yaml.Node, keys: tuple[str | int, ...], path: Path, places: Places) -> Any:
+    if len(places) > MAX_VALUES:
+        raise ConfigError(f"{path} holds more than {MAX_VALUES} values. Shorten its lists.")
+    places[keys] = f"{path}, line {node.start_mark.line + 1}"
+    if isinstance(node, yaml.SequenceNode):
+        return [
+            _plain(item, (*keys, number), path, places) for number, item in enumerate(node.value)
+        ]
+    if isinstance(node, yaml.MappingNode):
+        values = {}
+        for key, value in node.value:
+            name, place = str(key.value), f"{path}, line {key.start_mark.line + 1}"
+            if name in values:
+                raise ConfigError(f"{place}: {_dotted((*keys, name))} is given twice. Remove one.")
+            values[name] = _plain(value, (*keys, name), path, places)
+            places[(*keys, name)] = place
+        return values
+    if node.value in ("", "~", "null"):
+        return {} if len(keys) <= 1 else None  # a section whose keys are all commented out
+    return node.value
+
+
+def _merge(target: dict[str, Any], source: Mapping[str, Any]) -> None:
+    for key, value in source.items():
+        if isinstance(value, Mapping):
+            if not isinstance(target.get(key), dict):
+                target[key] = {}
+            _merge(target[key], value)
+        else:
+            target[key] = value
+
+
+def _forget(places: Places, overrides: Mapping[str, Any], keys: tuple[str, ...]) -> None:
+    """Values from the command line no longer stand where a file had them."""
+    for key, value in overrides.items():
+        here = (*keys, key)
+        if isinstance(value, Mapping):
+            _forget(places, value, here)
+        else:
+            places.update(
+                {known: "--config" for known in [*places, here] if known[: len(here)] == here}
+            )
+
+
+def _dotted(keys: tuple[str | int, ...]) -> str:
+    return "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in keys).lstrip(".")
+
+
+def _explain(detail: ErrorDetails, places: Places) -> str:
+    keys, message = detail["loc"], detail["msg"].removeprefix("Value error, ")
+    if not keys:
+        return f"{message}."
+    place = places.get(
+        keys, places.get(keys[:-1], "--config") if detail["type"] == "missing" else "--config"
+    )
+    if detail["type"] == "extra_forbidden":
+        known = _keys_of(keys[:-1])
+        close = difflib.get_close_matches(str(keys[-1]), known, 1)
+        remedy = f"Did you mean {close[0]}?" if close else f"Choose from {', '.join(known)}."
+        return f"{place}: {_dotted(keys)} is not a known key. {remedy}"
+    if detail["type"] == "missing":
+        return f"{place}: {_dotted(keys)} is missing. Add it."
+    if detail["type"] == "model_type":
+        message = f"write it as a section with the keys {', '.join(_keys_of(keys))}"
+    given = "empty" if detail["input"] is None else f"{detail['input']!s:.60}"
+    return f"{place}: {_dotted(keys)} is {given}: {message.replace('Input should be', 'make it')}."
+
+
+def _keys_of(keys: tuple[str | int, ...]) -> list[str]:
+    model: Any = Config
+    for key in keys:
+        model = get_args(model)[0] if isinstance(key, int) else model.model_fields[key].annotation
+    return list(model.model_fields) if issubclass(model, BaseModel) else []

@@ -1,0 +1,1 @@
+"""The bifurcation diagram: this equation's use of `continuation`."""

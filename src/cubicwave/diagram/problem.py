@@ -1,0 +1,31 @@
+"""The Galerkin system as a continuation problem."""
+
+import numpy as np
+
+from cubicwave.arrays import Floats
+from cubicwave.continuation.corrector import correct, norm
+from cubicwave.continuation.problem import Splitting
+from cubicwave.continuation.steps import parameter_axis
+from cubicwave.galerkin.splitting import ResonantSplitting
+from cubicwave.galerkin.system import GalerkinSystem
+
+
+class WaveProblem(GalerkinSystem):
+    def split(self, x: Floats) -> Splitting:
+        return ResonantSplitting(self, x)
+
+    def length_scale(self, x: Floats) -> float:
+        # Amplitudes grow in proportion to Ω, so steps do too.
+        return max(1.0, float(x[-1]))
+
+    def solve_near(self, guess: Floats) -> Floats:
+        """Newton's method at the frequency of the guess."""
+        x = correct(self, guess, parameter_axis(guess.size), reach=norm(guess[:-1]) / 2)
+        x[-1] = guess[-1]
+        return x
+
+    def one_mode_state(self, omega: float) -> Floats:
+        """The solution with cos τ sin x alone, which is close to the trunk at moderate Ω."""
+        x = np.zeros(self.truncation.size + 1)
+        x[0], x[-1] = 4 / 3 * np.sqrt(self.sign * (omega - 1) * (omega + 1)), omega
+        return x

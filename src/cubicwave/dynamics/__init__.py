@@ -1,0 +1,1 @@
+"""The wave equation as an evolution in time. It shares no solver with the Galerkin system."""

@@ -1,0 +1,1 @@
+"""Small solutions as series in ε, in high precision."""

@@ -1,0 +1,126 @@
+"""Whole diagrams: with zooms, for the focusing equation, and for several truncations."""
+
+import math
+from collections.abc import Mapping, Sequence
+from string import ascii_lowercase
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
+from matplotlib.ticker import MaxNLocator
+
+from cubicwave.arrays import Floats
+from cubicwave.plots.plane import (
+    LOWEST_ENERGY,
+    draw,
+    energy_range,
+    last_frequency,
+    mark_tips,
+    overview_axes,
+    read_curves,
+    smooth,
+)
+from cubicwave.plots.style import ORANGE, RED, new_figure, say
+from cubicwave.tables import read_table, truncation_of
+
+
+def diagram(points: str, zooms: Sequence[Mapping[str, Any]]) -> Figure:
+    table = read_curves(points)
+    line = smooth(table)
+    figure = new_figure(max(6.0, 1.6 * len(zooms)))
+    grid = figure.add_gridspec(max(1, len(zooms)), 2, width_ratios=(1.65, 1))
+    main = figure.add_subplot(grid[:, 0] if zooms else grid[:, :])
+    draw(main, line, linewidth=0.45, label=_modes_label(table))
+    mark_tips(main, table, 1.8, "tips")
+    overview_axes(main, line, last_frequency(table))
+    main.legend(loc="lower right")
+    for place, zoom in enumerate(zooms):
+        axes = figure.add_subplot(grid[place, 1])
+        if _zoom(main, axes, line, zoom, ascii_lowercase[place]):
+            mark_tips(axes, table, 2.5)
+    return figure
+
+
+def _zoom(main: Axes, axes: Axes, line: Floats, zoom: Mapping[str, Any], letter: str) -> bool:
+    left, right = zoom["omega"]
+    energies = energy_range(line, (left, right))
+    if energies is None:
+        say(axes, f"no solutions for\n{left:g} ≤ Ω ≤ {right:g}")
+        return False
+    bottom, top = zoom["energy"] or (
+        max(energies[0], min(LOWEST_ENERGY, energies[1] / 10)) / 1.4,
+        energies[1] * 1.6,
+    )
+    draw(axes, line)
+    axes.set(
+        xlim=(left, right), ylim=(bottom, top), yscale="log" if top > 10 * bottom else "linear"
+    )
+    axes.xaxis.set_major_locator(MaxNLocator(5))
+    axes.set_title(f"({letter})", loc="left", pad=3)
+    main.add_patch(
+        Rectangle((left, bottom), right - left, top - bottom, color=ORANGE, alpha=0.3, linewidth=0)
+    )
+    main.annotate(
+        f"({letter})",
+        (math.sqrt(left * right), bottom),
+        (0, -3),
+        textcoords="offset points",
+        ha="center",
+        va="top",
+    )
+    return True
+
+
+def focusing_diagram(points: str, static: str) -> Figure:
+    table = read_curves(points)
+    line, limit = smooth(table), float(read_table(static)["energy"].iloc[0])
+    figure = new_figure(4.4)
+    axes = figure.subplots()
+    draw(axes, line, linewidth=0.45, label=_modes_label(table))
+    mark_tips(axes, table, 1.8, "tips")
+    axes.axhline(
+        limit,
+        color=RED,
+        linestyle="--",
+        linewidth=0.9,
+        label=f"static solution, $E_1 = {limit:.6f}$",
+    )
+    lowest = table.iloc[int(table["omega"].argmin())]
+    axes.set(xscale="log", yscale="log", xlim=(lowest["omega"], lowest["omega"] ** -0.015))
+    axes.set_ylim(min(LOWEST_ENERGY, lowest["energy"]) / 1.5, 2 * max(limit, table["energy"].max()))
+    axes.legend(loc="upper left")
+    return figure
+
+
+def truncations(diagrams: Sequence[str]) -> Figure:
+    tables = [read_curves(path) for path in diagrams]
+    columns = min(len(tables), 2 if len(tables) <= 4 else 3)
+    rows = math.ceil(len(tables) / columns)
+    figure = new_figure(3.1 * rows)
+    panels = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).ravel()
+    for axes, table in zip(panels, tables, strict=False):
+        line = smooth(table)
+        draw(axes, line, linewidth=0.4)
+        mark_tips(axes, table, 1.6)
+        tips = (
+            table[table["event"] == "tip"]
+            .round({"omega": 9, "energy": 6})
+            .drop_duplicates(["omega", "energy"])
+        )
+        axes.text(
+            0.95,
+            0.06,
+            f"{_modes_label(table)}, {len(tips)} tips",
+            ha="right",
+            transform=axes.transAxes,
+        )
+        overview_axes(axes, line, last_frequency(table))  # the largest comes last and sets the view
+        axes.label_outer()
+    for axes in panels[len(tables) :]:
+        axes.remove()
+    return figure
+
+
+def _modes_label(table: Any) -> str:
+    return "{} × {} modes".format(*truncation_of(table))

@@ -1,0 +1,80 @@
+"""The one style of all figures, and saving them."""
+
+from collections.abc import Iterable
+from contextlib import AbstractContextManager
+from pathlib import Path
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from cubicwave.files import PathLike, atomic_write
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+BLUE, RED, GREEN, ORANGE, PURPLE, SKY = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#E69F00",
+    "#CC79A7",
+    "#56B4E9",
+)
+GREY = "#777777"
+PAGE_WIDTH = 7.0  # inches
+OMEGA, ENERGY = r"$\Omega$", r"$E$"
+
+
+def styled() -> AbstractContextManager[None]:
+    settings = {
+        "font.family": "STIXGeneral",
+        "mathtext.fontset": "stix",
+        "font.size": 10,
+        "axes.titlesize": 10,
+        "legend.fontsize": 8.5,
+        "legend.frameon": False,
+        "axes.linewidth": 0.6,
+        "axes.formatter.useoffset": False,
+        "axes.formatter.use_mathtext": True,
+        "lines.linewidth": 1.0,
+        "lines.markersize": 4,
+        "xtick.direction": "in",
+        "ytick.direction": "in",
+        "xtick.labelsize": 8.5,
+        "ytick.labelsize": 8.5,
+        "xtick.top": True,
+        "ytick.right": True,
+        "pdf.fonttype": 42,
+        "path.simplify_threshold": 0.02,
+    }
+    return mpl.rc_context(mpl.rcParamsDefault | settings | {"backend": "agg"})
+
+
+def new_figure(height: float, width: float = PAGE_WIDTH) -> Figure:
+    return Figure(figsize=(width, height), layout="constrained")
+
+
+def say(axes: Axes, message: str) -> None:
+    """Fill a panel that has nothing to show with the reason."""
+    axes.text(0.5, 0.5, message, ha="center", va="center", transform=axes.transAxes, color=GREY)
+    axes.set(xticks=[], yticks=[])
+
+
+def no_branch() -> Figure:
+    figure = new_figure(1.5)
+    say(
+        figure.subplots(),
+        "No branch is selected or within reach.\nThe first, (3,5), needs continuation.modes "
+        "of 3 and continuation.omega_max of 2.",
+    )
+    return figure
+
+
+def save(figure: Figure, paths: Iterable[PathLike], dpi: int, origin: str) -> None:
+    """Each file names the code and tables behind it, and has no date, so that reruns are identical."""
+    for path in paths:
+        kind = Path(path).suffix[1:]
+        metadata = (
+            {"Subject": origin, "CreationDate": None} if kind == "pdf" else {"Source": origin}
+        )
+        with atomic_write(path) as stream:
+            figure.savefig(stream, format=kind, dpi=dpi, metadata=metadata)

@@ -1,0 +1,46 @@
+"""u(τ, x) as a surface."""
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.gridspec import SubplotSpec
+from matplotlib.ticker import MaxNLocator
+
+from cubicwave.solution import Solution
+
+
+def draw_surface(
+    figure: Figure, place: SubplotSpec, u: Solution, title: str, limit: float | None = None
+) -> None:
+    """Over one period, on a grid that resolves every mode with a visible amplitude."""
+    m, n = np.nonzero(np.abs(u.coefficients) >= 0.02 * np.abs(u.coefficients).max())
+    tau = np.linspace(0, 2 * np.pi, min(161, max(61, 16 * (2 * m.max() + 1) + 1)))[:, None]
+    x = np.linspace(0, np.pi, min(249, max(41, 6 * (2 * n.max() + 1) + 1)))[None, :]
+    values = u(tau, x)
+    limit = limit or float(np.abs(values).max())
+    axes = figure.add_subplot(place, projection="3d")
+    axes.plot_surface(
+        tau,
+        x,
+        values,
+        cmap="RdBu_r",
+        vmin=-limit,
+        vmax=limit,
+        rstride=1,
+        cstride=1,
+        linewidth=0,
+        antialiased=False,
+        rasterized=True,
+    )
+    axes.set_xticks([0, np.pi, 2 * np.pi], ["0", r"$\pi$", r"$2\pi$"])
+    axes.set_yticks([0, np.pi / 2, np.pi], ["0", r"$\pi/2$", r"$\pi$"])
+    axes.set_xlabel(r"$\tau$", labelpad=-8)
+    axes.set_ylabel("$x$", labelpad=-8)
+    axes.set_zlim(-limit, limit)
+    axes.zaxis.set_major_locator(MaxNLocator(3, symmetric=True))
+    axes.tick_params(pad=-3, labelsize=8)
+    axes.tick_params(axis="z", pad=-1)
+    axes.set_title(title, y=0.98)
+    axes.view_init(elev=32, azim=-58)
+    axes.set_box_aspect((1, 1, 0.6), zoom=0.92)
+    for axis in (axes.xaxis, axes.yaxis, axes.zaxis):
+        axis.set_pane_color((1, 1, 1, 0))

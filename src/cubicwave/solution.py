@@ -1,0 +1,99 @@
+"""A time-periodic solution, its energy and its symmetries."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cubicwave.arrays import Floats
+from cubicwave.galerkin.basis import alternating_signs, odd_numbers
+from cubicwave.galerkin.system import DEFOCUSING, FOCUSING, GalerkinSystem
+from cubicwave.truncation import Truncation
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """u(τ, x) = Σ coefficients[m, n] cos((2m+1)τ) sin((2n+1)x), with τ = Ωt.
+
+    It belongs to u_tt = u_xx − u³, or to u_tt = u_xx + u³ if `focusing` is set.
+    """
+
+    coefficients: Floats
+    omega: float
+    focusing: bool = False
+
+    def __post_init__(self) -> None:
+        coefficients = np.array(self.coefficients, dtype=float, order="C")
+        if coefficients.ndim != 2 or coefficients.size == 0 or not self.omega > 0:
+            raise ValueError("a solution needs a matrix of coefficients and a positive frequency")
+        object.__setattr__(self, "coefficients", coefficients)
+        object.__setattr__(self, "omega", float(self.omega))
+
+    def __call__(self, tau: ArrayLike, x: ArrayLike) -> Floats:
+        """u at the given phases and places, which broadcast against each other."""
+        n_tau, n_x = self.coefficients.shape
+        cosines = np.cos(np.asarray(tau)[..., None] * odd_numbers(n_tau))
+        sines = np.sin(np.asarray(x)[..., None] * odd_numbers(n_x))
+        return np.sum(cosines @ self.coefficients * sines, axis=-1)
+
+    @property
+    def energy(self) -> float:
+        """The energy at τ = π/2, where u vanishes and all of it is kinetic."""
+        n_tau = len(self.coefficients)
+        velocity = (alternating_signs(n_tau) * odd_numbers(n_tau)) @ self.coefficients
+        return float(np.pi / 4 * self.omega**2 * (velocity @ velocity))
+
+    def residual(self) -> float:
+        """The largest entry of the Galerkin residual, relative to the largest term."""
+        return system_of(self).relative_residual(state_of(self))
+
+    def pde_residual(self) -> float:
+        """The L² norm over [0, 2π] × [0, π] of Ω²u_ττ − u_xx ± u³, with no projection."""
+        n_tau, n_x = self.coefficients.shape
+        padded = self.resized((3 * n_tau, 3 * n_x))  # room for every mode of u³
+        return l2_norm(system_of(padded).evaluate(state_of(padded))[0])
+
+    def resized(self, modes: int | str | tuple[int, int]) -> "Solution":
+        """Cut or padded with zeros to another truncation. Pass it to `solve` to converge there."""
+        target = Truncation.of(modes)
+        kept = self.coefficients[: target.n_tau, : target.n_x]
+        coefficients = np.zeros(target)
+        coefficients[: kept.shape[0], : kept.shape[1]] = kept
+        return Solution(coefficients, self.omega, self.focusing)
+
+    def rescaled(self, j: int, k: int) -> "Solution":
+        """k·u(jτ, kx) with frequency kΩ/j, in a truncation large enough to hold it."""
+        if not (j > 0 and k > 0 and j % 2 == k % 2 == 1):
+            raise ValueError(f"only positive odd factors keep the modes odd, not ({j}, {k})")
+        n_tau, n_x = self.coefficients.shape
+        coefficients = np.zeros((j * n_tau - j // 2, k * n_x - k // 2))
+        coefficients[j // 2 :: j, k // 2 :: k] = k * self.coefficients
+        return Solution(coefficients, self.omega * k / j, self.focusing)
+
+    def swapped(self) -> "Solution":
+        """Time and space exchanged: defocusing becomes focusing with frequency 1/Ω, and back."""
+        signs = np.outer(*map(alternating_signs, self.coefficients.shape))
+        return Solution(
+            (signs * self.coefficients).T / self.omega, 1 / self.omega, not self.focusing
+        )
+
+
+def l2_norm(coefficients: Floats) -> float:
+    """The L² norm over [0, 2π] × [0, π] of the function with these coefficients."""
+    return float(np.pi / np.sqrt(2) * np.linalg.norm(coefficients))
+
+
+def sign_of(focusing: bool) -> int:
+    return FOCUSING if focusing else DEFOCUSING
+
+
+def system_of(solution: Solution) -> GalerkinSystem:
+    return GalerkinSystem(Truncation(*solution.coefficients.shape), sign_of(solution.focusing))
+
+
+def state_of(solution: Solution) -> Floats:
+    return np.append(solution.coefficients, solution.omega)
+
+
+def solution_at(system: GalerkinSystem, x: Floats) -> Solution:
+    return Solution(x[:-1].reshape(system.truncation), x[-1], system.sign == FOCUSING)

@@ -1,0 +1,1 @@
+"""Computations built on the solvers. Each returns tables."""

@@ -1,0 +1,52 @@
+"""Secondary branches against the trunk rescaled by the symmetry of the PDE."""
+
+import numpy as np
+import pandas as pd
+
+from cubicwave.diagram.trunk import trunk_solution
+from cubicwave.stored import solutions_in
+from cubicwave.truncation import Truncation
+
+# Up to this Ωj/k the rescaled trunk is well defined: its branches there are far too thin to hit.
+COMPARED_UP_TO = 1.4
+COLUMNS = ["j", "k", "omega", "energy", "trunk_energy", "energy_deviation", "profile_deviation"]
+
+
+def compare_with_trunk(
+    secondary: pd.DataFrame, truncation: Truncation, per_branch: int = 6
+) -> pd.DataFrame:
+    """Relative deviations at some points of each secondary branch.
+
+    They measure what the truncation cuts from the subspace, since the scaling is exact for the PDE.
+    """
+    rows = []
+    near = secondary[
+        (secondary["energy"] > 0)
+        & (secondary["omega"] * secondary["j"] <= COMPARED_UP_TO * secondary["k"])
+    ]
+    for _, branch in near.groupby(["j", "k"], sort=False):
+        j, k = int(branch["j"].iloc[0]), int(branch["k"].iloc[0])
+        sample = branch.iloc[
+            np.unique(np.linspace(0, len(branch) - 1, per_branch).round().astype(int))
+        ]
+        for solution in solutions_in(sample, truncation):
+            trunk = trunk_solution(truncation, solution.omega * j / k)
+            inner = np.zeros(truncation)
+            n_tau, n_x = truncation.subspace(j, k)
+            inner[:n_tau, :n_x] = solution.coefficients[j // 2 :: j, k // 2 :: k] / k
+            distance = np.linalg.norm(inner - trunk.coefficients) / np.linalg.norm(
+                trunk.coefficients
+            )
+            energy = k**4 * trunk.energy
+            rows.append(
+                (
+                    j,
+                    k,
+                    solution.omega,
+                    solution.energy,
+                    energy,
+                    solution.energy / energy - 1,
+                    distance,
+                )
+            )
+    return pd.DataFrame(rows, columns=COLUMNS).astype(float).astype({"j": int, "k": int})

@@ -1,0 +1,93 @@
+"""Do stored solutions come back after one period of the PDE, and better as the truncation grows?"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from cubicwave.diagram.trunk import converge
+from cubicwave.dynamics.evolution import return_after_one_period
+from cubicwave.progress import progress
+from cubicwave.solution import Solution
+from cubicwave.stored import amplitudes, on_trunk, solutions_in
+from cubicwave.truncation import Mode, Truncation
+
+TRUNK_OMEGAS = (2.0, 3.5)
+BRANCHES = ((3, 5), (3, 7))
+SECONDARY_RATIO = 1.1  # Ωj/k
+SPATIAL_FACTOR = 2  # how much further in k the integration reaches than the solution
+
+
+class Sample(NamedTuple):
+    family: str
+    solution: Solution
+    # The mode whose amplitude is kept when the truncation changes. A branch is too steep for fixed Ω.
+    mode: Mode
+
+
+def time_check(
+    points: pd.DataFrame, secondary: pd.DataFrame, stored: Truncation, sizes: Sequence[int]
+) -> pd.DataFrame:
+    """Each sample as stored, and moved to the other truncations and converged there."""
+    rows = []
+    for number, sample in enumerate(
+        progress(list(_samples(points, secondary, stored)), "time check", "samples")
+    ):
+        for truncation in sorted({stored, *map(Truncation.of, sizes)}):
+            if not truncation.holds(*sample.mode):
+                continue
+            solution = sample.solution if truncation == stored else _moved(sample, truncation)
+            error, drift = return_after_one_period(solution, 2 * SPATIAL_FACTOR * truncation.n_x)
+            label = {
+                "sample": number,
+                "family": sample.family,
+                "j": sample.mode[0],
+                "k": sample.mode[1],
+            }
+            size = {"modes": truncation.n_x, "stored": truncation == stored}
+            rows.append(
+                label
+                | size
+                | {"omega": solution.omega, "return_error": error, "energy_drift": drift}
+            )
+    return pd.DataFrame(rows)
+
+
+def _moved(sample: Sample, truncation: Truncation) -> Solution:
+    guess = sample.solution.resized(truncation)
+    if sample.family != "branch":
+        return converge(guess)
+    normal = np.zeros(truncation.size + 1)
+    normal[truncation.position(*sample.mode)] = 1
+    return converge(guess, normal)
+
+
+def _samples(
+    points: pd.DataFrame, secondary: pd.DataFrame, truncation: Truncation
+) -> Iterator[Sample]:
+    def nearest(table: pd.DataFrame, distances: np.ndarray | pd.Series) -> Solution:
+        return next(solutions_in(table.iloc[[int(np.argmin(distances))]], truncation))
+
+    trunk = points[on_trunk(points, truncation) & (points["energy"] > 0)]
+    for omega in sorted({min(omega, trunk["omega"].max()) for omega in TRUNK_OMEGAS}):
+        solution = nearest(trunk, np.abs(trunk["omega"] - omega))
+        yield Sample("trunk", solution, (1, 1))
+        yield Sample("focusing", solution.swapped(), (1, 1))
+
+    fundamental = np.abs(amplitudes(points, truncation, (1, 1)))
+    squares = np.array([a @ a for a in points["coefficients"]]) + 1e-300
+    for j, k in (pair for pair in BRANCHES if truncation.holds(*pair)):
+        # Halfway up a branch, two modes share the solution equally.
+        resonant = np.abs(amplitudes(points, truncation, (j, k)))
+        imbalance = 1 - 2 * fundamental * resonant / squares
+        if imbalance.min() < 0.1:
+            yield Sample("branch", nearest(points, imbalance), (j, k))
+
+    if len(secondary):
+        first = secondary[secondary["k"] == secondary["k"].min()]
+        first = first[first["j"] == first["j"].min()]
+        j, k = int(first["j"].iloc[0]), int(first["k"].iloc[0])
+        yield Sample(
+            "secondary", nearest(first, np.abs(first["omega"] * j / k - SECONDARY_RATIO)), (j, k)
+        )

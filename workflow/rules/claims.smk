@@ -1,0 +1,32 @@
+rule claims:
+    """the paper's quantitative statements against the result tables"""
+    input:
+        constants="results/perturbation/constants.parquet",
+        identities="results/perturbation/identities.parquet",
+        misprints="results/perturbation/misprints.parquet",
+        frequency="results/perturbation/frequency.parquet",
+        sweep="results/small_amplitude/sweep.parquet",
+        points=f"{DIAGRAM}/points.parquet",
+        special_points=f"{DIAGRAM}/special_points.parquet",
+        audit=f"{DIAGRAM}/audit.parquet",
+        secondary=f"{DIAGRAM}/secondary.parquet",
+        scaling=f"{DIAGRAM}/scaling.parquet",
+        anatomy=f"{DIAGRAM}/anatomy.parquet",
+        residuals="results/convergence/residuals.parquet",
+        focusing=f"results/focusing/{MAIN}/points.parquet",
+        static="results/focusing/static.parquet",
+    output:
+        claims="results/claims.parquet",
+        page=report("results/claims.html", caption="../report/claims.rst", category="Claims"),
+    params:
+        code=code("claims.py"),
+    log:
+        "logs/claims.log",
+    benchmark:
+        "logs/claims.tsv"
+    threads: 1
+    resources:
+        mem_mb=diagram_mem_mb,
+        runtime=costs.BASE_RUNTIME,
+    script:
+        "../scripts/claims.py"

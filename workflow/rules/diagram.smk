@@ -1,0 +1,92 @@
+from cubicwave.windows import window_cuts
+
+
+def window_count(wildcards):
+    continuation = SETTINGS.continuation
+    return 1 + len(window_cuts(truncation_of(wildcards), continuation.omega_max, continuation.tips_per_job))
+
+
+def window_files(wildcards):
+    folder = f"results/diagram/{wildcards.truncation}/windows"
+    return [f"{folder}/{window}.parquet" for window in range(window_count(wildcards))]
+
+
+def window_load(wildcards):
+    """The truncation, and the points of one window. Those at high Ω hold twice their share."""
+    truncation = truncation_of(wildcards)
+    return truncation, diagram_points(truncation) * min(1, 2.5 / window_count(wildcards))
+
+
+rule trace_window:
+    """the graph walk inside one window of frequencies"""
+    output:
+        edges="results/diagram/{truncation}/windows/{window}.parquet",
+    params:
+        omega_max=SETTINGS.continuation.omega_max,
+        tips_per_job=SETTINGS.continuation.tips_per_job,
+        steps=STEPS,
+        code=code("trace_window.py"),
+    log:
+        "logs/trace_window/{truncation}-{window}.log",
+    benchmark:
+        "logs/trace_window/{truncation}-{window}.tsv"
+    threads: 1
+    resources:
+        mem_mb=lambda wildcards: costs.table_memory(*window_load(wildcards)),
+        runtime=lambda wildcards: costs.walk_runtime(*window_load(wildcards)),
+    script:
+        "../scripts/trace_window.py"
+
+
+rule merge_windows:
+    """the windows joined into curves, and the audit"""
+    input:
+        window_files,
+    output:
+        points="results/diagram/{truncation}/points.parquet",
+        special_points="results/diagram/{truncation}/special_points.parquet",
+        curves="results/diagram/{truncation}/curves.parquet",
+        audit="results/diagram/{truncation}/audit.parquet",
+    params:
+        omega_max=SETTINGS.continuation.omega_max,
+        tips_per_job=SETTINGS.continuation.tips_per_job,
+        steps=STEPS,
+        accept_incomplete=SETTINGS.continuation.accept_incomplete,
+        code=code("merge_windows.py"),
+    log:
+        "logs/merge_windows/{truncation}.log",
+    benchmark:
+        "logs/merge_windows/{truncation}.tsv"
+    threads: 1
+    resources:
+        mem_mb=diagram_mem_mb,
+        runtime=lambda wildcards: costs.walk_runtime(*window_load(wildcards)),
+    script:
+        "../scripts/merge_windows.py"
+
+
+rule diagram:
+    """the audited bifurcation diagram of continuation.modes"""
+    input:
+        expand(rules.merge_windows.output, truncation=str(MAIN)),
+
+
+rule convergence:
+    """the residual of the full PDE against the truncation"""
+    output:
+        residuals="results/convergence/residuals.parquet",
+    params:
+        trunk_omegas=SETTINGS.convergence.trunk_omegas,
+        tip=SETTINGS.convergence.tip,
+        max_modes=SETTINGS.convergence.max_modes,
+        code=code("convergence.py"),
+    log:
+        "logs/convergence.log",
+    benchmark:
+        "logs/convergence.tsv"
+    threads: 1
+    resources:
+        mem_mb=costs.dense_memory(SETTINGS.convergence.max_modes),
+        runtime=costs.BASE_RUNTIME + SETTINGS.convergence.max_modes // 4,
+    script:
+        "../scripts/convergence.py"

@@ -1,0 +1,62 @@
+def stability_runtime(wildcards):
+    truncation, samples = truncation_of(wildcards), SETTINGS.stability.samples
+    solutions = diagram_points(truncation) if samples == "all" else samples
+    return costs.floquet_runtime(SETTINGS.stability.mode_factor * max(truncation), solutions)
+
+
+rule integrate_samples:
+    """stored solutions integrated over one period"""
+    input:
+        points="results/diagram/{truncation}/points.parquet",
+        secondary="results/diagram/{truncation}/secondary_all.parquet",
+    output:
+        time_check="results/dynamics/{truncation}/time_check.parquet",
+    params:
+        modes=SETTINGS.time_check.modes,
+        code=code("time_check.py"),
+    log:
+        "logs/integrate_samples/{truncation}.log",
+    benchmark:
+        "logs/integrate_samples/{truncation}.tsv"
+    threads: 1
+    resources:
+        mem_mb=diagram_mem_mb,
+        runtime=costs.BASE_RUNTIME + sum(modes**3 for modes in SETTINGS.time_check.modes) // 20_000,
+    script:
+        "../scripts/time_check.py"
+
+
+rule time_check:
+    """return errors after one period of the PDE, against the truncation"""
+    input:
+        f"results/dynamics/{MAIN}/time_check.parquet",
+
+
+rule floquet_multipliers:
+    """Floquet multipliers along a diagram, and one instability integrated directly"""
+    input:
+        points="results/diagram/{truncation}/points.parquet",
+    output:
+        stability="results/dynamics/{truncation}/stability.parquet",
+        growth="results/dynamics/{truncation}/growth.parquet",
+    params:
+        samples=SETTINGS.stability.samples,
+        omega_max=SETTINGS.stability.omega_max,
+        mode_factor=SETTINGS.stability.mode_factor,
+        code=code("stability.py"),
+    log:
+        "logs/floquet_multipliers/{truncation}.log",
+    benchmark:
+        "logs/floquet_multipliers/{truncation}.tsv"
+    threads: 1
+    resources:
+        mem_mb=diagram_mem_mb,
+        runtime=stability_runtime,
+    script:
+        "../scripts/stability.py"
+
+
+rule stability:
+    """linear stability along the diagram"""
+    input:
+        f"results/dynamics/{MAIN}/stability.parquet",

@@ -1,0 +1,78 @@
+DIRECT = Truncation.of(SETTINGS.focusing.direct_modes)
+
+
+def transposed_diagram(wildcards):
+    n_tau, n_x = truncation_of(wildcards)
+    return f"results/diagram/{n_x}x{n_tau}/points.parquet"
+
+
+rule transform_diagram:
+    """the focusing image of a diagram, checked against the focusing system"""
+    input:
+        points=transposed_diagram,
+    output:
+        points="results/focusing/{truncation}/points.parquet",
+    params:
+        code=code("transform_diagram.py"),
+    log:
+        "logs/transform_diagram/{truncation}.log",
+    benchmark:
+        "logs/transform_diagram/{truncation}.tsv"
+    threads: 1
+    resources:
+        mem_mb=diagram_mem_mb,
+        runtime=costs.BASE_RUNTIME,
+    script:
+        "../scripts/transform_diagram.py"
+
+
+rule continue_focusing:
+    """a direct continuation of the focusing system, against the transformed diagram"""
+    input:
+        transformed="results/focusing/{truncation}/points.parquet",
+    output:
+        direct="results/focusing/{truncation}/direct.parquet",
+        comparison="results/focusing/{truncation}/comparison.parquet",
+    params:
+        omega_max=SETTINGS.continuation.omega_max,
+        steps=STEPS,
+        code=code("continue_focusing.py"),
+    log:
+        "logs/continue_focusing/{truncation}.log",
+    benchmark:
+        "logs/continue_focusing/{truncation}.tsv"
+    threads: 1
+    resources:
+        mem_mb=diagram_mem_mb,
+        runtime=lambda wildcards: costs.walk_runtime(truncation_of(wildcards), diagram_points(truncation_of(wildcards))),
+    script:
+        "../scripts/continue_focusing.py"
+
+
+rule static_solutions:
+    """the static solutions of the focusing equation and their energies"""
+    output:
+        static="results/focusing/static.parquet",
+    params:
+        number=SETTINGS.focusing.static_solutions,
+        digits=SETTINGS.perturbation.digits,
+        code=code("static_solutions.py"),
+    log:
+        "logs/static_solutions.log",
+    benchmark:
+        "logs/static_solutions.tsv"
+    localrule: True
+    threads: 1
+    resources:
+        mem_mb=costs.BASE_MEMORY,
+        runtime=costs.BASE_RUNTIME,
+    script:
+        "../scripts/static_solutions.py"
+
+
+rule focusing:
+    """the focusing diagram, its direct check and the static solutions"""
+    input:
+        f"results/focusing/{MAIN}/points.parquet",
+        f"results/focusing/{DIRECT}/comparison.parquet",
+        rules.static_solutions.output,

@@ -1,0 +1,72 @@
+rule perturbation:
+    """closed-form tables of the expansion, the identities of the appendices and the misprints"""
+    output:
+        constants="results/perturbation/constants.parquet",
+        coefficients="results/perturbation/coefficients.parquet",
+        identities="results/perturbation/identities.parquet",
+        misprints="results/perturbation/misprints.parquet",
+    params:
+        modes=SETTINGS.perturbation.modes,
+        digits=SETTINGS.perturbation.digits,
+        code=code("perturbation.py"),
+    log:
+        "logs/perturbation.log",
+    benchmark:
+        "logs/perturbation.tsv"
+    threads: 1
+    resources:
+        mem_mb=costs.precise_memory(SETTINGS.perturbation.modes, SETTINGS.perturbation.digits),
+        runtime=costs.precise_runtime(SETTINGS.perturbation.modes, SETTINGS.perturbation.digits, 10),
+    script:
+        "../scripts/perturbation.py"
+
+
+SERIES_DIGITS = max(SETTINGS.series.digits, 4 * SETTINGS.series.order)
+
+
+rule series:
+    """the frequency series to high order, its remainders and its Padé poles"""
+    output:
+        frequency="results/perturbation/frequency.parquet",
+        remainders="results/perturbation/remainders.parquet",
+        poles="results/perturbation/poles.parquet",
+    params:
+        order=SETTINGS.series.order,
+        modes=SETTINGS.series.modes,
+        digits=SETTINGS.series.digits,
+        code=code("series.py"),
+    log:
+        "logs/series.log",
+    benchmark:
+        "logs/series.tsv"
+    threads: 1
+    resources:
+        mem_mb=costs.precise_memory(SETTINGS.series.modes, SERIES_DIGITS, SETTINGS.series.order),
+        runtime=costs.precise_runtime(SETTINGS.series.modes, SERIES_DIGITS, SETTINGS.series.order),
+    script:
+        "../scripts/series.py"
+
+
+SWEEP = SETTINGS.small_amplitude
+
+
+rule small_amplitude:
+    """high-precision Galerkin solutions at small ε, against the expansion"""
+    output:
+        sweep="results/small_amplitude/sweep.parquet",
+        slopes="results/small_amplitude/slopes.parquet",
+    params:
+        epsilons=SETTINGS.small_amplitude.epsilons,
+        modes=SETTINGS.small_amplitude.modes,
+        digits=SETTINGS.small_amplitude.digits,
+        code=code("small_amplitude.py"),
+    log:
+        "logs/small_amplitude.log",
+    benchmark:
+        "logs/small_amplitude.tsv"
+    threads: 1
+    resources:
+        mem_mb=costs.precise_memory(SWEEP.modes, SWEEP.digits),
+        runtime=costs.precise_runtime(SWEEP.modes, SWEEP.digits, len(SWEEP.epsilons)),
+    script:
+        "../scripts/small_amplitude.py"

@@ -1,0 +1,9 @@
+from cubicwave.claims.review import review_claims
+from cubicwave.files import write_text
+from cubicwave.job import running
+from cubicwave.tables import read_table
+
+with running(snakemake) as job:
+    review = review_claims({name: read_table(path) for name, path in snakemake.input.items()})
+    job.write("claims", review.table)
+    write_text(snakemake.output.page, review.page())

@@ -1,0 +1,10 @@
+from cubicwave.continuation.problem import StepControl
+from cubicwave.job import running
+from cubicwave.studies.focusing import compare_diagrams, direct_diagram
+from cubicwave.tables import read_table
+
+with running(snakemake) as job:
+    params = snakemake.params
+    direct = direct_diagram(job.truncation, 1 / params.omega_max, StepControl(**params.steps))
+    job.write("direct", direct, focusing=True)
+    job.write("comparison", compare_diagrams(direct, read_table(snakemake.input.transformed)))

@@ -1,0 +1,10 @@
+from cubicwave.job import running
+from cubicwave.perturbation.closed_forms import coefficients_table, constants_table
+from cubicwave.perturbation.identities import identities_table, misprints_table
+
+with running(snakemake) as job:
+    modes, digits = snakemake.params.modes, snakemake.params.digits
+    job.write("constants", constants_table(modes, digits))
+    job.write("coefficients", coefficients_table(modes, digits))
+    job.write("identities", identities_table(digits))
+    job.write("misprints", misprints_table())

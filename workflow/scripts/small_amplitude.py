@@ -1,0 +1,8 @@
+from cubicwave.job import running
+from cubicwave.studies.small_amplitude import fit_slopes, sweep
+
+with running(snakemake) as job:
+    params = snakemake.params
+    table = sweep(params.epsilons, params.modes, params.digits)
+    job.write("sweep", table, truncation=f"{params.modes}x{params.modes}")
+    job.write("slopes", fit_slopes(table))

@@ -1,0 +1,5 @@
+from cubicwave.job import running
+from cubicwave.studies.static import static_solutions
+
+with running(snakemake) as job:
+    job.write("static", static_solutions(snakemake.params.number, snakemake.params.digits))
