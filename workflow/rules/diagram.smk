@@ -3,7 +3,9 @@ from cubicwave.windows import window_cuts
 
 def window_count(wildcards):
     continuation = SETTINGS.continuation
-    return 1 + len(window_cuts(truncation_of(wildcards), continuation.omega_max, continuation.tips_per_job))
+    return 1 + len(
+        window_cuts(truncation_of(wildcards), continuation.omega_max, continuation.tips_per_job)
+    )
 
 
 def window_files(wildcards):
@@ -21,11 +23,6 @@ rule trace_window:
     """the graph walk inside one window of frequencies"""
     output:
         edges="results/diagram/{truncation}/windows/{window}.parquet",
-    params:
-        omega_max=SETTINGS.continuation.omega_max,
-        tips_per_job=SETTINGS.continuation.tips_per_job,
-        steps=STEPS,
-        code=code("trace_window.py"),
     log:
         "logs/trace_window/{truncation}-{window}.log",
     benchmark:
@@ -34,6 +31,11 @@ rule trace_window:
     resources:
         mem_mb=lambda wildcards: costs.table_memory(*window_load(wildcards)),
         runtime=lambda wildcards: costs.walk_runtime(*window_load(wildcards)),
+    params:
+        omega_max=SETTINGS.continuation.omega_max,
+        tips_per_job=SETTINGS.continuation.tips_per_job,
+        steps=STEPS,
+        code=code("trace_window.py"),
     script:
         "../scripts/trace_window.py"
 
@@ -47,12 +49,6 @@ rule merge_windows:
         special_points="results/diagram/{truncation}/special_points.parquet",
         curves="results/diagram/{truncation}/curves.parquet",
         audit="results/diagram/{truncation}/audit.parquet",
-    params:
-        omega_max=SETTINGS.continuation.omega_max,
-        tips_per_job=SETTINGS.continuation.tips_per_job,
-        steps=STEPS,
-        accept_incomplete=SETTINGS.continuation.accept_incomplete,
-        code=code("merge_windows.py"),
     log:
         "logs/merge_windows/{truncation}.log",
     benchmark:
@@ -61,6 +57,12 @@ rule merge_windows:
     resources:
         mem_mb=diagram_mem_mb,
         runtime=lambda wildcards: costs.walk_runtime(*window_load(wildcards)),
+    params:
+        omega_max=SETTINGS.continuation.omega_max,
+        tips_per_job=SETTINGS.continuation.tips_per_job,
+        steps=STEPS,
+        accept_incomplete=SETTINGS.continuation.accept_incomplete,
+        code=code("merge_windows.py"),
     script:
         "../scripts/merge_windows.py"
 
@@ -75,11 +77,6 @@ rule convergence:
     """the residual of the full PDE against the truncation"""
     output:
         residuals="results/convergence/residuals.parquet",
-    params:
-        trunk_omegas=SETTINGS.convergence.trunk_omegas,
-        tip=SETTINGS.convergence.tip,
-        max_modes=SETTINGS.convergence.max_modes,
-        code=code("convergence.py"),
     log:
         "logs/convergence.log",
     benchmark:
@@ -88,5 +85,10 @@ rule convergence:
     resources:
         mem_mb=costs.dense_memory(SETTINGS.convergence.max_modes),
         runtime=costs.BASE_RUNTIME + SETTINGS.convergence.max_modes // 4,
+    params:
+        trunk_omegas=SETTINGS.convergence.trunk_omegas,
+        tip=SETTINGS.convergence.tip,
+        max_modes=SETTINGS.convergence.max_modes,
+        code=code("convergence.py"),
     script:
         "../scripts/convergence.py"

@@ -11,9 +11,6 @@ rule integrate_samples:
         secondary="results/diagram/{truncation}/secondary_all.parquet",
     output:
         time_check="results/dynamics/{truncation}/time_check.parquet",
-    params:
-        modes=SETTINGS.time_check.modes,
-        code=code("time_check.py"),
     log:
         "logs/integrate_samples/{truncation}.log",
     benchmark:
@@ -22,6 +19,9 @@ rule integrate_samples:
     resources:
         mem_mb=diagram_mem_mb,
         runtime=costs.BASE_RUNTIME + sum(modes**3 for modes in SETTINGS.time_check.modes) // 20_000,
+    params:
+        modes=SETTINGS.time_check.modes,
+        code=code("time_check.py"),
     script:
         "../scripts/time_check.py"
 
@@ -39,11 +39,6 @@ rule floquet_multipliers:
     output:
         stability="results/dynamics/{truncation}/stability.parquet",
         growth="results/dynamics/{truncation}/growth.parquet",
-    params:
-        samples=SETTINGS.stability.samples,
-        omega_max=SETTINGS.stability.omega_max,
-        mode_factor=SETTINGS.stability.mode_factor,
-        code=code("stability.py"),
     log:
         "logs/floquet_multipliers/{truncation}.log",
     benchmark:
@@ -52,6 +47,11 @@ rule floquet_multipliers:
     resources:
         mem_mb=diagram_mem_mb,
         runtime=stability_runtime,
+    params:
+        samples=SETTINGS.stability.samples,
+        omega_max=SETTINGS.stability.omega_max,
+        mode_factor=SETTINGS.stability.mode_factor,
+        code=code("stability.py"),
     script:
         "../scripts/stability.py"
 

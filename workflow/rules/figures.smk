@@ -2,9 +2,9 @@ from typing import NamedTuple
 
 
 class Drawing(NamedTuple):
-    """A figure NAME is drawn by the function NAME of a module in cubicwave.plots."""
+    """A figure NAME is drawn by the function NAME of the module cubicwave.plots.FAMILY."""
 
-    module: str
+    family: str
     category: str
     tables: dict
     options: dict = {}
@@ -47,11 +47,11 @@ for number, (figure, drawing) in enumerate(FIGURES.items(), 1):
             pdf=f"figures/{figure}.pdf",
             png=report(f"figures/{figure}.png", caption=f"../report/{figure}.rst", category=drawing.category, labels={"figure": f"{number:02} {figure}"}),
         params:
-            module=f"cubicwave.plots.{drawing.module}",
+            module=f"cubicwave.plots.{drawing.family}",
             function=figure,
             options=drawing.options,
             dpi=SETTINGS.figures.dpi,
-            code=code("plot.py", f"cubicwave.plots.{drawing.module}"),
+            code=code("plot.py", f"cubicwave.plots.{drawing.family}"),
         log:
             f"logs/plot/{figure}.log",
         benchmark:

@@ -5,10 +5,6 @@ rule perturbation:
         coefficients="results/perturbation/coefficients.parquet",
         identities="results/perturbation/identities.parquet",
         misprints="results/perturbation/misprints.parquet",
-    params:
-        modes=SETTINGS.perturbation.modes,
-        digits=SETTINGS.perturbation.digits,
-        code=code("perturbation.py"),
     log:
         "logs/perturbation.log",
     benchmark:
@@ -17,6 +13,10 @@ rule perturbation:
     resources:
         mem_mb=costs.precise_memory(SETTINGS.perturbation.modes, SETTINGS.perturbation.digits),
         runtime=costs.precise_runtime(SETTINGS.perturbation.modes, SETTINGS.perturbation.digits, 10),
+    params:
+        modes=SETTINGS.perturbation.modes,
+        digits=SETTINGS.perturbation.digits,
+        code=code("perturbation.py"),
     script:
         "../scripts/perturbation.py"
 
@@ -30,11 +30,6 @@ rule series:
         frequency="results/perturbation/frequency.parquet",
         remainders="results/perturbation/remainders.parquet",
         poles="results/perturbation/poles.parquet",
-    params:
-        order=SETTINGS.series.order,
-        modes=SETTINGS.series.modes,
-        digits=SETTINGS.series.digits,
-        code=code("series.py"),
     log:
         "logs/series.log",
     benchmark:
@@ -43,6 +38,11 @@ rule series:
     resources:
         mem_mb=costs.precise_memory(SETTINGS.series.modes, SERIES_DIGITS, SETTINGS.series.order),
         runtime=costs.precise_runtime(SETTINGS.series.modes, SERIES_DIGITS, SETTINGS.series.order),
+    params:
+        order=SETTINGS.series.order,
+        modes=SETTINGS.series.modes,
+        digits=SETTINGS.series.digits,
+        code=code("series.py"),
     script:
         "../scripts/series.py"
 
@@ -55,11 +55,6 @@ rule small_amplitude:
     output:
         sweep="results/small_amplitude/sweep.parquet",
         slopes="results/small_amplitude/slopes.parquet",
-    params:
-        epsilons=SETTINGS.small_amplitude.epsilons,
-        modes=SETTINGS.small_amplitude.modes,
-        digits=SETTINGS.small_amplitude.digits,
-        code=code("small_amplitude.py"),
     log:
         "logs/small_amplitude.log",
     benchmark:
@@ -68,5 +63,10 @@ rule small_amplitude:
     resources:
         mem_mb=costs.precise_memory(SWEEP.modes, SWEEP.digits),
         runtime=costs.precise_runtime(SWEEP.modes, SWEEP.digits, len(SWEEP.epsilons)),
+    params:
+        epsilons=SETTINGS.small_amplitude.epsilons,
+        modes=SETTINGS.small_amplitude.modes,
+        digits=SETTINGS.small_amplitude.digits,
+        code=code("small_amplitude.py"),
     script:
         "../scripts/small_amplitude.py"
