@@ -1,4 +1,4 @@
-"""Recompute arXiv:2407.16507. `snakemake --list-target-rules` lists the stages."""
+# Recompute arXiv:2407.16507. `snakemake --list-target-rules` lists the stages.
 
 from snakemake.utils import min_version
 

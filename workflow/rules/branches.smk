@@ -12,11 +12,6 @@ rule switch_branches:
     output:
         secondary="results/diagram/{truncation}/secondary{which}.parquet",
         scaling="results/diagram/{truncation}/scaling{which}.parquet",
-    params:
-        tips=switched_tips,
-        reach=SETTINGS.branches.reach,
-        steps=STEPS,
-        code=code("switch_branches.py"),
     log:
         "logs/switch_branches/{truncation}{which}.log",
     benchmark:
@@ -25,8 +20,15 @@ rule switch_branches:
         which="(_all)?",
     threads: 1
     resources:
-        mem_mb=lambda wildcards: costs.table_memory(*secondary_load(wildcards)) + costs.dense_memory(max(truncation_of(wildcards))) - costs.BASE_MEMORY,
+        mem_mb=lambda wildcards: costs.table_memory(*secondary_load(wildcards))
+        + costs.dense_memory(max(truncation_of(wildcards)))
+        - costs.BASE_MEMORY,
         runtime=lambda wildcards: costs.walk_runtime(*secondary_load(wildcards)),
+    params:
+        tips=switched_tips,
+        reach=SETTINGS.branches.reach,
+        steps=STEPS,
+        code=code("switch_branches.py"),
     script:
         "../scripts/switch_branches.py"
 
@@ -43,9 +45,6 @@ rule dissect_branch:
         points="results/diagram/{truncation}/points.parquet",
     output:
         anatomy="results/diagram/{truncation}/anatomy.parquet",
-    params:
-        tip=lambda wildcards: plainly(SETTINGS.anatomy_tip, truncation_of(wildcards)),
-        code=code("anatomy.py"),
     log:
         "logs/dissect_branch/{truncation}.log",
     benchmark:
@@ -54,6 +53,9 @@ rule dissect_branch:
     resources:
         mem_mb=diagram_mem_mb,
         runtime=costs.BASE_RUNTIME,
+    params:
+        tip=lambda wildcards: plainly(SETTINGS.anatomy_tip, truncation_of(wildcards)),
+        code=code("anatomy.py"),
     script:
         "../scripts/anatomy.py"
 

@@ -18,8 +18,6 @@ rule claims:
     output:
         claims="results/claims.parquet",
         page=report("results/claims.html", caption="../report/claims.rst", category="Claims"),
-    params:
-        code=code("claims.py"),
     log:
         "logs/claims.log",
     benchmark:
@@ -28,5 +26,7 @@ rule claims:
     resources:
         mem_mb=diagram_mem_mb,
         runtime=costs.BASE_RUNTIME,
+    params:
+        code=code("claims.py"),
     script:
         "../scripts/claims.py"

@@ -20,20 +20,50 @@ SMALL = dict(rules.small_amplitude.output.items())
 COMPARED = sorted({*SETTINGS.figures.compared_modes, MAIN.n_x})
 
 FIGURES = {
-    "small_profiles": Drawing("small", PAPER, {"sweep": SMALL["sweep"]}, {"epsilon": SETTINGS.figures.profile_epsilon}),
+    "small_profiles": Drawing(
+        "small", PAPER, {"sweep": SMALL["sweep"]}, {"epsilon": SETTINGS.figures.profile_epsilon}
+    ),
     "small_errors": Drawing("small", PAPER, SMALL),
     "small_frequency": Drawing("small", PAPER, SMALL),
     "diagram": Drawing("diagrams", PAPER, POINTS, {"zooms": config["figures"]["zooms"]}),
-    "bifurcations": Drawing("secondary", PAPER, POINTS | {"secondary": f"{DIAGRAM}/secondary.parquet", "scaling": f"{DIAGRAM}/scaling.parquet"}),
+    "bifurcations": Drawing(
+        "secondary",
+        PAPER,
+        POINTS
+        | {"secondary": f"{DIAGRAM}/secondary.parquet", "scaling": f"{DIAGRAM}/scaling.parquet"},
+    ),
     "branch_profiles": Drawing("anatomy", PAPER, ANATOMY | POINTS),
     "branch_modes": Drawing("anatomy", PAPER, ANATOMY),
-    "residual_convergence": Drawing("convergence", PAPER, {"residuals": rules.convergence.output.residuals}),
-    "focusing_diagram": Drawing("diagrams", PAPER, {"points": f"results/focusing/{MAIN}/points.parquet", "static": rules.static_solutions.output.static}),
+    "residual_convergence": Drawing(
+        "convergence", PAPER, {"residuals": rules.convergence.output.residuals}
+    ),
+    "focusing_diagram": Drawing(
+        "diagrams",
+        PAPER,
+        {
+            "points": f"results/focusing/{MAIN}/points.parquet",
+            "static": rules.static_solutions.output.static,
+        },
+    ),
     "self_similar": Drawing("secondary", BEYOND, POINTS | ALL_SECONDARY),
-    "truncations": Drawing("diagrams", BEYOND, {"diagrams": [f"results/diagram/{n}x{n}/points.parquet" for n in COMPARED]}),
-    "series": Drawing("series", BEYOND, SPECIAL | {"frequency": rules.series.output.frequency, "poles": rules.series.output.poles}),
-    "time_check": Drawing("convergence", BEYOND, {"returns": f"results/dynamics/{MAIN}/time_check.parquet"}),
-    "stability": Drawing("stability", BEYOND, POINTS | STABILITY | {"growth": f"results/dynamics/{MAIN}/growth.parquet"}),
+    "truncations": Drawing(
+        "diagrams",
+        BEYOND,
+        {"diagrams": [f"results/diagram/{n}x{n}/points.parquet" for n in COMPARED]},
+    ),
+    "series": Drawing(
+        "series",
+        BEYOND,
+        SPECIAL | {"frequency": rules.series.output.frequency, "poles": rules.series.output.poles},
+    ),
+    "time_check": Drawing(
+        "convergence", BEYOND, {"returns": f"results/dynamics/{MAIN}/time_check.parquet"}
+    ),
+    "stability": Drawing(
+        "stability",
+        BEYOND,
+        POINTS | STABILITY | {"growth": f"results/dynamics/{MAIN}/growth.parquet"},
+    ),
 }
 
 for number, (figure, drawing) in enumerate(FIGURES.items(), 1):
@@ -45,13 +75,12 @@ for number, (figure, drawing) in enumerate(FIGURES.items(), 1):
             **drawing.tables,
         output:
             pdf=f"figures/{figure}.pdf",
-            png=report(f"figures/{figure}.png", caption=f"../report/{figure}.rst", category=drawing.category, labels={"figure": f"{number:02} {figure}"}),
-        params:
-            module=f"cubicwave.plots.{drawing.family}",
-            function=figure,
-            options=drawing.options,
-            dpi=SETTINGS.figures.dpi,
-            code=code("plot.py", f"cubicwave.plots.{drawing.family}"),
+            png=report(
+                f"figures/{figure}.png",
+                caption=f"../report/{figure}.rst",
+                category=drawing.category,
+                labels={"figure": f"{number:02} {figure}"},
+            ),
         log:
             f"logs/plot/{figure}.log",
         benchmark:
@@ -61,6 +90,12 @@ for number, (figure, drawing) in enumerate(FIGURES.items(), 1):
         resources:
             mem_mb=costs.BASE_MEMORY + SETTINGS.figures.dpi**2 // 1000,
             runtime=costs.BASE_RUNTIME,
+        params:
+            module=f"cubicwave.plots.{drawing.family}",
+            function=figure,
+            options=drawing.options,
+            dpi=SETTINGS.figures.dpi,
+            code=code("plot.py", f"cubicwave.plots.{drawing.family}"),
         script:
             "../scripts/plot.py"
 
@@ -79,10 +114,12 @@ rule explorer:
         secondary=ALL_SECONDARY["secondary"],
         stability=STABILITY["stability"],
     output:
-        page=report("figures/explorer.html", caption="../report/explorer.rst", category=BEYOND, labels={"figure": "explorer"}),
-    params:
-        max_points=SETTINGS.figures.explorer_points,
-        code=code("explorer.py"),
+        page=report(
+            "figures/explorer.html",
+            caption="../report/explorer.rst",
+            category=BEYOND,
+            labels={"figure": "explorer"},
+        ),
     log:
         "logs/explorer.log",
     benchmark:
@@ -91,5 +128,8 @@ rule explorer:
     resources:
         mem_mb=diagram_mem_mb,
         runtime=costs.BASE_RUNTIME,
+    params:
+        max_points=SETTINGS.figures.explorer_points,
+        code=code("explorer.py"),
     script:
         "../scripts/explorer.py"

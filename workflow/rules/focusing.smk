@@ -12,8 +12,6 @@ rule transform_diagram:
         points=transposed_diagram,
     output:
         points="results/focusing/{truncation}/points.parquet",
-    params:
-        code=code("transform_diagram.py"),
     log:
         "logs/transform_diagram/{truncation}.log",
     benchmark:
@@ -22,6 +20,8 @@ rule transform_diagram:
     resources:
         mem_mb=diagram_mem_mb,
         runtime=costs.BASE_RUNTIME,
+    params:
+        code=code("transform_diagram.py"),
     script:
         "../scripts/transform_diagram.py"
 
@@ -33,10 +33,6 @@ rule continue_focusing:
     output:
         direct="results/focusing/{truncation}/direct.parquet",
         comparison="results/focusing/{truncation}/comparison.parquet",
-    params:
-        omega_max=SETTINGS.continuation.omega_max,
-        steps=STEPS,
-        code=code("continue_focusing.py"),
     log:
         "logs/continue_focusing/{truncation}.log",
     benchmark:
@@ -44,7 +40,13 @@ rule continue_focusing:
     threads: 1
     resources:
         mem_mb=diagram_mem_mb,
-        runtime=lambda wildcards: costs.walk_runtime(truncation_of(wildcards), diagram_points(truncation_of(wildcards))),
+        runtime=lambda wildcards: costs.walk_runtime(
+            truncation_of(wildcards), diagram_points(truncation_of(wildcards))
+        ),
+    params:
+        omega_max=SETTINGS.continuation.omega_max,
+        steps=STEPS,
+        code=code("continue_focusing.py"),
     script:
         "../scripts/continue_focusing.py"
 
@@ -53,10 +55,6 @@ rule static_solutions:
     """the static solutions of the focusing equation and their energies"""
     output:
         static="results/focusing/static.parquet",
-    params:
-        number=SETTINGS.focusing.static_solutions,
-        digits=SETTINGS.perturbation.digits,
-        code=code("static_solutions.py"),
     log:
         "logs/static_solutions.log",
     benchmark:
@@ -66,6 +64,10 @@ rule static_solutions:
     resources:
         mem_mb=costs.BASE_MEMORY,
         runtime=costs.BASE_RUNTIME,
+    params:
+        number=SETTINGS.focusing.static_solutions,
+        digits=SETTINGS.perturbation.digits,
+        code=code("static_solutions.py"),
     script:
         "../scripts/static_solutions.py"
 

@@ -1,4 +1,4 @@
-"""The checked config, and the few names that all stages share."""
+# The checked config, and the few names that all stages share.
 
 import sys
 from pathlib import Path

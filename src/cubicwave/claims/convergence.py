@@ -89,26 +89,24 @@ def staircase(tables: Tables) -> Iterator[Outcome]:
 def jump(tables: Tables) -> Iterator[Outcome]:
     table = tables["residuals"].query("series == 'trunk'").set_index("modes")
     known = (
-        f"The (11,29) branch, new at N = 15, leaves the trunk at Ω = 2.65038, too far from {PAPER_OMEGA} "
-        f"to disturb it. At Ω = {BRANCH_FOOT_OMEGA} the jump does appear."
+        f"At {PAPER_OMEGA} the residual jumps at N = 7, when the (5,13) branch appears beside that "
+        "point. The branch that is new at N = 15, (11,29), leaves the trunk at Ω = 2.65038, and "
+        f"at Ω = {BRANCH_FOOT_OMEGA} the jump is at N = 15."
     )
     for omega, paper, if_not in (
         (PAPER_OMEGA, "a jump", known),
         (BRANCH_FOOT_OMEGA, "a jump where the new branch emerges", ""),
     ):
         claim = f"The residual jumps at N = {JUMP_MODES} on the trunk at Ω = {omega}"
-        around = table["pde_residual"][table["omega"] == omega].loc[JUMP_MODES - 1 : JUMP_MODES + 1]
+        residuals = _above_rounding(table[table["omega"] == omega])
+        around = residuals.loc[JUMP_MODES - 1 : JUMP_MODES + 1]
         if len(around) < 3:
             yield Unchecked(
                 claim, f"{omega} in convergence.trunk_omegas, and convergence.max_modes of 16"
             )
-        else:
-            computed = ", ".join(f"{value:.1e} at N = {modes}" for modes, value in around.items())
-            yield judged(
-                claim,
-                paper,
-                computed,
-                "any rise from N = 14",
-                around.iloc[1] > around.iloc[0],
-                if_not,
-            )
+            continue
+        jumps = residuals.index[residuals > 2 * residuals.shift()].tolist()
+        computed = ", ".join(f"{value:.1e} at N = {modes}" for modes, value in around.items())
+        computed += f"; jumps at N = {', '.join(map(str, jumps)) or 'none'}"
+        explained = if_not if jumps == [7] else ""
+        yield judged(claim, paper, computed, "a twofold rise", JUMP_MODES in jumps, explained)

@@ -31,7 +31,7 @@ def branch_profiles(anatomy: str, points: str) -> Figure:
     draw(axes, smooth(branch.assign(curve=0)), linewidth=1.0)
     axes.plot(stations["omega"], stations["energy"], "o", color="black")
     for letter, omega, energy in stations[["station", "omega", "energy"]].itertuples(index=False):
-        offset = (9, 8) if letter <= "d" else (-10, -9)
+        offset = {"e": (-10, -9), "f": (-14, -1), "g": (-3, -11)}.get(letter, (9, 8))
         axes.annotate(
             f"({letter})",
             (omega, energy),
@@ -42,7 +42,7 @@ def branch_profiles(anatomy: str, points: str) -> Figure:
         )
     width, top = np.ptp(branch["omega"]), branch["energy"].max()
     axes.set_xlim(branch["omega"].min() - 0.15 * width, branch["omega"].max() + 0.2 * width)
-    axes.set(ylim=(-0.1 * top, 1.2 * top), ylabel=ENERGY)
+    axes.set(ylim=(-0.14 * top, 1.2 * top), ylabel=ENERGY)
     axes.ticklabel_format(axis="y", scilimits=(-3, 4))
     return figure
 

@@ -58,7 +58,6 @@ def _frame(axes: Axes, tips: pd.DataFrame) -> None:
     spans = tips["omega"] - births
     axes.set_xlim((births - 0.4 * spans).min(), (tips["omega"] + 1.7 * spans).max())
     axes.set_ylim(0, 1.45 * tips["energy"].max())
-    axes.ticklabel_format(axis="y", scilimits=(-3, 4))
     if len(tips) <= MOST_LABELS:
         names = [f"{k}/{j}" for j, k in zip(tips["j"], tips["k"], strict=True)]
         axes.tick_params(top=False)

@@ -3,72 +3,93 @@
 from decimal import Decimal
 
 import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from cubicwave.plots.style import BLUE, GREY, OMEGA, RED, new_figure
-from cubicwave.stored import on_trunk
-from cubicwave.tables import read_table, truncation_of
+from cubicwave.tables import read_table
 
 # A smaller residue, relative to |z|, marks a pole that a zero all but cancels.
 CANCELLED = 1e-6
 
 
 def series(frequency: str, poles: str, special: str) -> Figure:
-    terms, roots, events = read_table(frequency), read_table(poles), read_table(special)
-    figure = new_figure(5.2)
-    panels = figure.subplot_mosaic([["growth", "plane"], ["axis", "axis"]], height_ratios=(1.3, 1))
-    growth, plane, axis = panels["growth"], panels["plane"], panels["axis"]
+    roots = read_table(poles)
+    figure = new_figure(5.8)
+    upper, lower = figure.subfigures(2, 1)
+    _coefficients(*upper.subplots(1, 2), terms=read_table(frequency))
+    plane, axis = lower.subplots(1, 2, width_ratios=(1, 1.3))
+    _complex_poles(plane, roots)
+    _real_poles(axis, roots, read_table(special, ["kind", "j", "k", "omega", "energy"]))
+    return figure
 
+
+def _coefficients(sizes: Axes, radii: Axes, terms: pd.DataFrame) -> None:
     # Through logarithms, since high-order coefficients can underflow a double.
-    log_xi = np.array([float(abs(Decimal(xi)).ln()) for xi in terms["xi"]])
-    orders = terms["order"].to_numpy()
-    growth.plot(
+    log_xi = np.array([float(abs(Decimal(xi)).log10()) for xi in terms["xi"]])
+    log_u, orders = np.log10(terms["profile_norm"].to_numpy()), terms["order"].to_numpy()
+    sizes.plot(orders, log_xi, "o-", color=BLUE, linewidth=0.6, label=r"$|\xi_n|$")
+    sizes.plot(orders - 1, log_u, "s-", color=RED, linewidth=0.6, label=r"$\|u^{(n)}\|_2$")
+    radii.plot(
         orders,
-        np.exp(-2 * log_xi / orders),
+        10 ** (-2 * log_xi / orders),
         "o-",
         color=BLUE,
         linewidth=0.6,
         label=r"$|\xi_n|^{-2/n}$",
     )
-    norms = terms["profile_norm"].to_numpy()
-    growth.plot(
+    from_profiles = 10 ** (2 * (log_u[0] - log_u[1:]) / (orders[1:] - 2))
+    radii.plot(
         orders[1:] - 1,
-        (norms[0] / norms[1:]) ** (2 / (orders[1:] - 2)),
+        from_profiles,
         "s-",
         color=RED,
         linewidth=0.6,
         label=r"$(\|u^{(1)}\|/\|u^{(n)}\|)^{2/(n-1)}$",
     )
-    growth.set(
-        xlabel="order $n$", ylabel=r"root test for the radius in $\varepsilon^2$", yscale="log"
+    sizes.set_ylabel(r"$\log_{10}$ of the coefficient")
+    radii.set(ylabel=r"root test for the radius in $\varepsilon^2$", ylim=(0, None))
+    for axes in (sizes, radii):
+        axes.set_xlabel("order $n$")
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 4, 10]))
+        axes.legend()
+
+
+def _complex_poles(axes: Axes, roots: pd.DataFrame) -> None:
+    # Low degrees are drawn larger, so that a pole which has settled shows as rings.
+    sizes = 10 + 70 * (1 - roots["degree"] / roots["degree"].max())
+    dots = axes.scatter(roots["z_real"], roots["z_imag"], sizes, roots["degree"], cmap="viridis")
+    axes.figure.colorbar(
+        dots,
+        location="top",
+        label="degree of the Padé approximant",
+        ticks=MaxNLocator(integer=True),
     )
-    growth.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 4, 10]))
-    growth.legend()
+    axes.axhline(0, color=GREY, linewidth=0.4, zorder=0)
+    axes.axvline(0, color=GREY, linewidth=0.4, zorder=0)
+    axes.set_xscale("symlog", linthresh=200, linscale=1.2)
+    axes.set_xticks([-2000, -200, 0, 200, 2000], ["−2000", "−200", "0", "200", "2000"])
+    reach = 1.6 * max(2000, roots["z_real"].abs().max())
+    axes.set(xlabel=r"Re $\varepsilon^2$", ylabel=r"Im $\varepsilon^2$", xlim=(-reach, reach))
 
-    cancelled = roots["residue"] < CANCELLED * np.hypot(roots["z_real"], roots["z_imag"])
-    dots = plane.scatter(roots["z_real"], roots["z_imag"], 18, roots["degree"], cmap="viridis")
-    figure.colorbar(dots, label="degree of the Padé approximant", ticks=MaxNLocator(integer=True))
-    plane.axhline(0, color=GREY, linewidth=0.4, zorder=0)
-    plane.axvline(0, color=GREY, linewidth=0.4, zorder=0)
-    plane.set_xscale("symlog", linthresh=200, linscale=1.5)
-    plane.set_xticks([-2000, -200, 0, 200, 2000], ["−2000", "−200", "0", "200", "2000"])
-    plane.set(xlabel=r"Re $\varepsilon^2$", ylabel=r"Im $\varepsilon^2$")
 
+def _real_poles(axes: Axes, roots: pd.DataFrame, special: pd.DataFrame) -> None:
+    # A branch leaves the trunk at the lowest fold or crossing at which its mode is the neutral one.
     feet = (
-        events[(events["kind"] != "tip") & on_trunk(events, truncation_of(events))]
-        if len(events)
-        else events
+        special.query("kind != 'tip' and j > 1").sort_values("energy").drop_duplicates(["j", "k"])
     )
     top = roots["degree"].max() + 0.7
-    axis.vlines(
-        feet["omega"], 0.3, top, color="0.75", linewidth=0.4, label="a branch leaves the trunk"
+    axes.vlines(
+        feet["omega"], 0.3, top, color="0.7", linewidth=0.4, label="a branch leaves the trunk"
     )
+    cancelled = roots["residue"] < CANCELLED * np.hypot(roots["z_real"], roots["z_imag"])
     for chosen, face, name in (
-        (~cancelled, RED, "pole on the positive axis"),
-        (cancelled, "white", "the same, cancelled by a zero"),
+        (~cancelled, RED, "pole"),
+        (cancelled, "white", "pole that a zero cancels"),
     ):
-        axis.plot(
+        axes.plot(
             roots["omega"][chosen],
             roots["degree"][chosen],
             "o",
@@ -77,12 +98,7 @@ def series(frequency: str, poles: str, special: str) -> Figure:
             markersize=6,
             label=name,
         )
-    axis.set(
-        xlabel=f"{OMEGA} of the trunk",
-        ylabel="degree",
-        ylim=(0.3, top),
-        xlim=(1, 1.05 * np.nanmax([2, *roots["omega"]])),
-    )
-    axis.yaxis.set_major_locator(MaxNLocator(integer=True))
-    axis.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3)
-    return figure
+    axes.set(xlabel=f"{OMEGA} of the trunk", ylabel="degree", ylim=(0.3, top))
+    axes.set_xlim(1, 1.05 * np.nanmax([2, *roots["omega"]]))
+    axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)

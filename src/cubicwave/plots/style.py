@@ -43,6 +43,8 @@ def styled() -> AbstractContextManager[None]:
         "ytick.labelsize": 8.5,
         "xtick.top": True,
         "ytick.right": True,
+        "grid.color": "0.88",
+        "grid.linewidth": 0.4,
         "pdf.fonttype": 42,
         "path.simplify_threshold": 0.02,
     }

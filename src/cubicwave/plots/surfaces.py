@@ -13,8 +13,8 @@ def draw_surface(
 ) -> None:
     """Over one period, on a grid that resolves every mode with a visible amplitude."""
     m, n = np.nonzero(np.abs(u.coefficients) >= 0.02 * np.abs(u.coefficients).max())
-    tau = np.linspace(0, 2 * np.pi, min(161, max(61, 16 * (2 * m.max() + 1) + 1)))[:, None]
-    x = np.linspace(0, np.pi, min(249, max(41, 6 * (2 * n.max() + 1) + 1)))[None, :]
+    tau = np.linspace(0, 2 * np.pi, min(161, max(121, 16 * (2 * m.max() + 1) + 1)))[:, None]
+    x = np.linspace(0, np.pi, min(249, max(61, 6 * (2 * n.max() + 1) + 1)))[None, :]
     values = u(tau, x)
     limit = limit or float(np.abs(values).max())
     axes = figure.add_subplot(place, projection="3d")
@@ -33,8 +33,8 @@ def draw_surface(
     )
     axes.set_xticks([0, np.pi, 2 * np.pi], ["0", r"$\pi$", r"$2\pi$"])
     axes.set_yticks([0, np.pi / 2, np.pi], ["0", r"$\pi/2$", r"$\pi$"])
-    axes.set_xlabel(r"$\tau$", labelpad=-8)
-    axes.set_ylabel("$x$", labelpad=-8)
+    axes.set_xlabel(r"$\tau$", labelpad=-5)
+    axes.set_ylabel("$x$", labelpad=-5)
     axes.set_zlim(-limit, limit)
     axes.zaxis.set_major_locator(MaxNLocator(3, symmetric=True))
     axes.tick_params(pad=-3, labelsize=8)

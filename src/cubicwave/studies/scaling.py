@@ -9,12 +9,11 @@ from cubicwave.truncation import Truncation
 
 # Up to this Ωj/k the rescaled trunk is well defined: its branches there are far too thin to hit.
 COMPARED_UP_TO = 1.4
+COMPARED_POINTS = 200
 COLUMNS = ["j", "k", "omega", "energy", "trunk_energy", "energy_deviation", "profile_deviation"]
 
 
-def compare_with_trunk(
-    secondary: pd.DataFrame, truncation: Truncation, per_branch: int = 6
-) -> pd.DataFrame:
+def compare_with_trunk(secondary: pd.DataFrame, truncation: Truncation) -> pd.DataFrame:
     """Relative deviations at some points of each secondary branch.
 
     They measure what the truncation cuts from the subspace, since the scaling is exact for the PDE.
@@ -24,7 +23,9 @@ def compare_with_trunk(
         (secondary["energy"] > 0)
         & (secondary["omega"] * secondary["j"] <= COMPARED_UP_TO * secondary["k"])
     ]
-    for _, branch in near.groupby(["j", "k"], sort=False):
+    branches = near.groupby(["j", "k"], sort=False)
+    per_branch = max(3, COMPARED_POINTS // max(1, len(branches)))
+    for _, branch in branches:
         j, k = int(branch["j"].iloc[0]), int(branch["k"].iloc[0])
         sample = branch.iloc[
             np.unique(np.linspace(0, len(branch) - 1, per_branch).round().astype(int))

@@ -23,7 +23,7 @@ TRUNK_PART = 0.3  # of the samples
 
 KICK = 1e-9
 LINEAR_UP_TO = 1e-4
-MAX_PERIODS = 40
+MAX_PERIODS = 100
 
 
 def stability_table(

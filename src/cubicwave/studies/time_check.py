@@ -8,6 +8,7 @@ import pandas as pd
 
 from cubicwave.diagram.trunk import converge
 from cubicwave.dynamics.evolution import return_after_one_period
+from cubicwave.errors import SolverError
 from cubicwave.progress import progress
 from cubicwave.solution import Solution
 from cubicwave.stored import amplitudes, on_trunk, solutions_in
@@ -16,6 +17,7 @@ from cubicwave.truncation import Mode, Truncation
 TRUNK_OMEGAS = (2.0, 3.5)
 BRANCHES = ((3, 5), (3, 7))
 SECONDARY_RATIO = 1.1  # Ωj/k
+INTEGRATION_ERROR = 1e-9
 SPATIAL_FACTOR = 2  # how much further in k the integration reaches than the solution
 
 
@@ -51,7 +53,22 @@ def time_check(
                 | size
                 | {"omega": solution.omega, "return_error": error, "energy_drift": drift}
             )
-    return pd.DataFrame(rows)
+    table = pd.DataFrame(rows)
+    for _, errors in table.groupby("sample"):
+        _require_fall(errors)
+    return table
+
+
+def _require_fall(sample: pd.DataFrame) -> None:
+    """A new resonance can raise the error from one size to the next, but not over a doubling."""
+    first, last = sample.iloc[0], sample.iloc[-1]
+    limit = max(first["return_error"], INTEGRATION_ERROR)
+    if last["modes"] >= max(2 * first["modes"], 16) and not last["return_error"] < limit:
+        raise SolverError(
+            f"The {last['family']} solution at Ω = {last['omega']:.6g} returns no better with "
+            f"{last['modes']} modes ({last['return_error']:.1e}) than with {first['modes']} "
+            f"({first['return_error']:.1e}). Add a larger size to time_check.modes."
+        )
 
 
 def _moved(sample: Sample, truncation: Truncation) -> Solution:

@@ -1,0 +1,38 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/pip install --quiet --constraint requirements.lock --editable
+
+.PHONY: all test test-browser test-install test-slurm lint benchmark lock
+
+all: .venv/installed
+	$(BIN)/snakemake --cores all
+
+test: .venv/installed-dev
+	$(BIN)/pytest
+
+test-browser test-install test-slurm: test-%: .venv/installed-dev
+	$(BIN)/pytest -m $*
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow/rules
+
+benchmark: .venv/installed
+	$(BIN)/python benchmarks/compare.py
+
+# Pin the versions that are installed now.
+lock: .venv/installed-dev
+	$(BIN)/pip freeze --exclude-editable > requirements.lock
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml requirements.lock | $(BIN)/pip
+	$(INSTALL) .
+	touch $@
+
+.venv/installed-dev: pyproject.toml requirements.lock | $(BIN)/pip
+	$(INSTALL) '.[dev,slurm]'
+	touch $@ .venv/installed

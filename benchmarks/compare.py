@@ -1,0 +1,116 @@
+"""Time cubicwave, AUTO-07p and the paper's method side by side, and print Markdown tables."""
+
+import argparse
+import os
+import resource
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+
+import numpy as np
+from peers import AUTO_LIBRARY, Track, run_auto, run_fixed_step
+from threadpoolctl import threadpool_limits
+
+import cubicwave
+from cubicwave.continuation.problem import Window
+from cubicwave.diagram.tips import principal_tips
+from cubicwave.truncation import Truncation
+
+OMEGA_MAX = 20.0
+STEP_LIMITS = {8: 20_000, 16: 3_000}  # neither peer notices that it runs in a loop
+
+
+def tips_passed(track: Track, modes: int) -> int:
+    """The principal tips that lie beside a sign change of a[0, 0] on the track."""
+    tips = principal_tips(Truncation.of(modes), Window(1, OMEGA_MAX)).values()
+    places = np.array([(tip[-1], np.linalg.norm(tip[:-1])) for tip in tips])
+    found = set()
+    for row in np.flatnonzero(track.rows[:-1, 2] * track.rows[1:, 2] < 0):
+        pair = track.rows[row : row + 2]
+        distances = np.abs(places / pair[np.abs(pair[:, 2]).argmin(), :2] - 1) / (1e-3, 2e-2)
+        if distances.max(axis=1).min() < 1:
+            found.add(int(distances.max(axis=1).argmin()))
+    return len(found)
+
+
+def trace(modes: int, omega_max: float) -> tuple[int, float, int, float]:
+    """Steps, seconds, tips and this process's peak memory in MB, tables and audit included."""
+    cubicwave.trace_diagram(3)  # loads the compiled kernels
+    began = time.perf_counter()
+    audit = cubicwave.trace_diagram(modes, omega_max=omega_max).audit.iloc[0]
+    seconds = time.perf_counter() - began
+    memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    return int(audit["points"]), seconds, int(audit["tips_reached"]), memory
+
+
+def show(*cells: object) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def show_header(*names: str) -> None:
+    print()
+    show(*names)
+    show(*["---"] * len(names))
+
+
+def side_by_side() -> None:
+    show_header("N", "method", "steps", "ms a step", "total s", "tips", "ending")
+    for modes, limit in STEP_LIMITS.items():
+        expected = len(Truncation.of(modes).resonant_pairs())
+        steps, seconds, tips, _ = trace(modes, OMEGA_MAX)
+        results = [("cubicwave", steps, seconds, tips, "complete")]
+        tracks = {
+            "AUTO-07p, step 0.01, detection on": run_auto(modes, OMEGA_MAX, 0.01, True, limit),
+            "AUTO-07p, step 0.1, detection off": run_auto(modes, OMEGA_MAX, 0.1, False, limit),
+            "the paper's, step 0.01": run_fixed_step(modes, OMEGA_MAX, 0.01, 2 * limit),
+        }
+        results += [
+            (name, len(t.rows), t.seconds, tips_passed(t, modes), t.ending)
+            for name, t in tracks.items()
+        ]
+        for name, steps, seconds, tips, ending in results:
+            show(
+                modes,
+                name,
+                steps,
+                f"{1000 * seconds / steps:.2f}",
+                f"{seconds:.1f}",
+                f"{tips} of {expected}",
+                ending,
+            )
+
+
+def growth(sizes: list[int]) -> None:
+    show_header("N", "tips", "steps", "ms a step", "total s", "peak MB")
+    for modes in sizes:
+        with ProcessPoolExecutor(1, get_context("spawn")) as fresh:  # so that the peak is its own
+            steps, seconds, tips, memory = fresh.submit(trace, modes, 200.0).result()
+        show(modes, tips, steps, f"{1000 * seconds / steps:.2f}", f"{seconds:.1f}", f"{memory:.0f}")
+
+
+def large_solves() -> None:
+    show_header("trunk solve", "Ω", "s", "relative residual")
+    for omega in (2.0, 20.0):
+        began = time.perf_counter()
+        solution = cubicwave.solve_at_frequency(omega, 128)
+        show("128×128", omega, f"{time.perf_counter() - began:.2f}", f"{solution.residual():.0e}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "--sizes", type=int, nargs="*", default=[8, 12, 16, 24, 32], help="for the growth table"
+    )
+    sizes = parser.parse_args().sizes
+    if not AUTO_LIBRARY.is_dir():
+        sys.exit("AUTO-07p is missing. On Debian: apt-get install auto-07p gfortran")
+    os.environ["OMP_NUM_THREADS"] = "1"
+    with threadpool_limits(1):
+        growth(sizes)  # first, since a child process inherits its parent's peak memory
+        side_by_side()
+        large_solves()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,66 @@
+"""Paths, reference data and a runner for the real Snakemake."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+from decimal import Decimal
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from cubicwave import read_table
+
+ROOT = Path(__file__).resolve().parents[1]
+DATA = ROOT / "tests" / "data"
+SMALL = DATA / "small.yaml"
+REFERENCE = json.loads((DATA / "reference.json").read_text())
+TIPS = pd.read_csv(DATA / "tips.csv")
+
+
+def agrees(value, printed):
+    """Whether a decimal equals a printed one to within its last digit."""
+    printed = Decimal(printed)
+    return abs(Decimal(value) - printed) <= Decimal(1).scaleb(printed.as_tuple().exponent)
+
+
+def random_state(truncation, seed, omega=1.7):
+    return np.append(np.random.default_rng(seed).standard_normal(truncation.size), omega)
+
+
+def command(directory, *arguments, overlay=SMALL):
+    overlays = ["--configfile", overlay] if overlay else []
+    where = ["--snakefile", ROOT / "Snakefile", "--directory", directory]
+    return [sys.executable, "-m", "snakemake", *arguments, "--cores", "2", *where, *overlays]
+
+
+def snakemake(directory, *arguments, overlay=SMALL, succeeds=True, env=None, **options):
+    """The output of a run, which must end as expected."""
+    run = subprocess.run(
+        command(directory, *arguments, overlay=overlay),
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        env=os.environ | (env or {}),
+        timeout=900,
+        **options,
+    )
+    assert (run.returncode == 0) == succeeds, run.stdout[-5000:]
+    return run.stdout
+
+
+def planned_rules(directory, *arguments, **options):
+    output = snakemake(directory, "--dry-run", *arguments, **options)
+    return set(re.findall(r"^(?:local)?rule (\w+):", output, re.MULTILINE)) - {"all"}
+
+
+def assert_same_tables(first, second, pattern="results/**/*.parquet"):
+    """Every table under `second` equals its twin under `first`, bit for bit."""
+    paths = sorted(second.glob(pattern))
+    assert paths
+    for path in paths:
+        table, twin = read_table(path), read_table(first / path.relative_to(second))
+        pd.testing.assert_frame_equal(table, twin, check_exact=True, obj=str(path))
+        assert table.attrs == twin.attrs

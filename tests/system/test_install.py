@@ -1,0 +1,59 @@
+"""The package in an environment of its own, which borrows only the dependencies from this one."""
+
+import subprocess
+import sys
+import sysconfig
+import venv
+
+import pytest
+from support import ROOT, SMALL
+
+pytestmark = pytest.mark.install
+
+
+def run(*arguments, cwd=None):
+    done = subprocess.run(
+        arguments, cwd=cwd, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+    )
+    assert done.returncode == 0, done.stdout[-5000:]
+    return done.stdout
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_an_installed_package_rebuilds_the_paper(source, tmp_path):
+    if source == "wheel":
+        run(sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT)
+    package = next(tmp_path.glob("*.whl")) if source == "wheel" else f"git+{ROOT.as_uri()}"
+    venv.create(tmp_path / "env")
+    (site,) = tmp_path.glob("env/lib/*/site-packages")
+    (site / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
+    python, cubicwave, study = (
+        tmp_path / "env/bin/python",
+        tmp_path / "env/bin/cubicwave",
+        tmp_path / "study",
+    )
+    install = [
+        python,
+        "-m",
+        "pip",
+        "install",
+        "--no-deps",
+        "--no-build-isolation",
+        "--ignore-installed",
+        package,
+    ]
+    run(*install)
+    assert str(site) in run(
+        python, "-c", "import cubicwave; print(cubicwave.__file__)", cwd=tmp_path
+    )
+
+    run(cubicwave, "init", study)
+    assert (study / "config.yaml").read_text() == (ROOT / "config.yaml").read_text()
+    (study / "config.yaml").write_text(SMALL.read_text())
+    assert subprocess.run([cubicwave, "init", study], capture_output=True).returncode == 1
+    run(cubicwave, "run", "--cores", "2", cwd=study)
+    assert len(list(study.glob("figures/*.pdf"))) == 14
+    assert (study / "results/diagram/5x5/points.parquet").exists()
+
+    run(*install)
+    assert "Nothing to be done" in run(cubicwave, "run", cwd=study)

@@ -1,0 +1,111 @@
+import pytest
+from support import ROOT
+
+from cubicwave.config.reading import load_config
+from cubicwave.config.schema import Config
+from cubicwave.errors import ConfigError
+from cubicwave.truncation import Truncation
+
+
+@pytest.fixture
+def load(tmp_path):
+    def load(content, overrides=None):
+        path = tmp_path / "config.yaml"
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return load_config([path], overrides)
+
+    return load
+
+
+def test_the_shipped_file_holds_every_default():
+    shipped = load_config([ROOT / "config.yaml"])
+    assert shipped.model_dump(warnings=False) == Config().model_dump(warnings=False)
+    for name, section in shipped:
+        assert section.model_fields_set == set(type(section).model_fields), name
+
+
+@pytest.mark.parametrize(
+    "encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "latin-1"]
+)
+def test_encodings_and_line_ends_make_no_difference(load, encoding):
+    text = "# Poincaré\r\ncontinuation:\r\n  modes: 12\r\n"
+    assert load(text.encode(encoding)) == load("continuation: {modes: 12}")
+
+
+@pytest.mark.parametrize("spelling", ["10", "10.0", "1e1", "010", "'10'", "+10"])
+def test_spellings_of_a_whole_number(load, spelling):
+    assert load(f"continuation: {{modes: {spelling}}}").continuation.modes == 10
+
+
+def test_epsilon_keeps_its_digits(load):
+    config = load(
+        "small_amplitude: {epsilons: [1e-4, 0.00020, 1.000000000000000000000000000000007e-5]}"
+    )
+    assert config.small_amplitude.epsilons == [
+        "0.0001",
+        "0.0002",
+        "0.00001000000000000000000000000000000007",
+    ]
+
+
+def test_overrides_merge_key_by_key(load):
+    config = load(
+        "continuation: {modes: 9, max_step: 0.2}\nfigures:\n",
+        {"continuation": {"modes": "7", "accept_incomplete": "false"}},
+    )
+    assert (config.continuation.modes, config.continuation.max_step) == (7, 0.2)
+    assert config.continuation.accept_incomplete is False
+
+
+def test_the_papers_tips_give_way_to_the_nearest_in_a_small_truncation():
+    tips = [Config().switched_tips(Truncation.of(modes)) for modes in (16, 8, 3, 2)]
+    assert tips == [[[5, 31], [5, 29], [3, 17]], [[5, 15], [3, 15], [3, 13]], [[3, 5]], []]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (
+            "continuation:\n  mode: 8",
+            r"line 2: continuation.mode is not a known key. Did you mean modes\?",
+        ),
+        (
+            "figures: {zooms: [{omgea: [1, 2], omega: [1, 2]}]}",
+            r"zooms\[0\].omgea.*Did you mean omega",
+        ),
+        ("continuation:\n  modes: 8\n  modes: 9", "line 3: continuation.modes is given twice"),
+        ("continuation:\n\tmodes: 8", "line 2: YAML allows no tab"),
+        ("continuation: {max_step: .nan}", "max_step is .nan: write a number"),
+        ("continuation: {max_step: NaN}", "max_step is NaN: write a finite number"),
+        ("continuation: {max_step: -0.1}", "max_step is -0.1: make it greater"),
+        ("continuation:\n  modes: 8.5", "modes is 8.5: write a whole number"),
+        ("continuation:\n  modes:", "modes is empty"),
+        ("continuation: 16", "section with the keys modes"),
+        ("branches: {tips: [[4, 7]]}", r"branches.tips\[0\].*odd"),
+        ("branches: {tips: [[7, 5]]}", "3 ≤ j < k"),
+        ("branches: {tips: every}", "paper, all"),
+        (
+            "branches: {tips: [[5, 33]]}",
+            r"branches.tips: the tip \(5,33\) lies outside.*modes to 17",
+        ),
+        ("anatomy: {tip: [3, 31]}\ncontinuation: {omega_max: 5}", "anatomy.tip.*omega_max"),
+        ("continuation: {modes: 1000}", "GB of memory; choose at most 128"),
+        ("continuation: {modes: 1e200}", "GB of memory; choose at most 128"),
+        ("series: {digits: 1000000}", "GB of memory; choose at most 2000"),
+        ("series: {order: 7}", "even order"),
+        ("small_amplitude: {epsilons: [1e-4, 0.0001]}", "listed twice"),
+        ("small_amplitude: {epsilons: ['$(touch x)']}", "write a number"),
+        (
+            f"small_amplitude: {{epsilons: {[n / 1e4 for n in range(1, 1002)]}}}",
+            "at most 1000 items",
+        ),
+        ("figures: {zooms: [{omega: [2, 1]}]}", r"\[lower, upper\]"),
+        ("- 1", "must consist of sections"),
+        ("a: &a [*a]", "not plain YAML"),
+    ],
+    ids=lambda text: text[:30],
+)
+def test_a_mistake_gets_one_message_with_a_remedy(load, text, message):
+    with pytest.raises(ConfigError, match=message) as error:
+        load(text)
+    assert "\n" not in str(error.value)

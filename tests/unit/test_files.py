@@ -1,0 +1,85 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pyarrow.parquet as pq
+import pytest
+
+import cubicwave
+from cubicwave import tables
+from cubicwave.errors import ResultError
+from cubicwave.files import atomic_write
+from cubicwave.restart import RestartFolder
+
+
+@pytest.fixture
+def stored(tmp_path):
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame(
+        {"omega": rng.uniform(1, 2, 4500), "coefficients": list(rng.normal(size=(4500, 6)))}
+    )
+    tables.write_table(tmp_path / "t.parquet", table, {"truncation": "2x3"})
+    return tmp_path / "t.parquet", table
+
+
+def test_a_table_comes_back_whole_and_by_the_row(stored):
+    path, table = stored
+    read = cubicwave.read_table(path)
+    pd.testing.assert_frame_equal(read, table, check_exact=True)
+    assert read.attrs["format_version"] == 1 and read.attrs["packages"]["numpy"] == np.__version__
+    for row in (0, 1999, 2000, 4499):
+        assert (
+            cubicwave.load_solution(path, row).coefficients
+            == table["coefficients"][row].reshape(2, 3)
+        ).all()
+    with pytest.raises(ResultError, match="4500 rows"):
+        cubicwave.load_solution(path, 4500)
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda b: b[: len(b) // 2],
+        lambda b: b"",
+        lambda b: b[:9000] + bytes([b[9000] ^ 1]) + b[9001:],
+    ],
+    ids=["cut", "empty", "one bit"],
+)
+def test_damage_is_reported(stored, damage):
+    path, _ = stored
+    path.write_bytes(damage(path.read_bytes()))
+    with pytest.raises(ResultError, match=r"t\.parquet is damaged"):
+        cubicwave.read_table(path)
+
+
+@pytest.mark.parametrize(
+    ("metadata", "message"),
+    [
+        ({"cubicwave": json.dumps({"format_version": 99})}, "format version 99"),
+        ({}, "not a cubicwave result"),
+    ],
+)
+def test_other_formats_are_refused(stored, metadata, message):
+    path, _ = stored
+    pq.write_table(pq.read_table(path).replace_schema_metadata(metadata), path)
+    with pytest.raises(ResultError, match=message):
+        cubicwave.read_table(path)
+
+
+def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):
+    (tmp_path / "result").write_text("old")
+    with (
+        pytest.raises(ResultError, match="No space left"),
+        atomic_write(tmp_path / "result") as stream,
+    ):
+        stream.write(b"half")
+        raise OSError(28, "No space left on device")
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_a_snapshot_serves_only_its_own_code_and_only_if_whole(tmp_path):
+    RestartFolder(tmp_path, {"code": "a"}).save("walk", [1, 2])
+    assert RestartFolder(tmp_path, {"code": "a"}).load("walk") == [1, 2]
+    assert RestartFolder(tmp_path, {"code": "b"}).load("walk") is None
+    (tmp_path / "walk").write_bytes((tmp_path / "walk").read_bytes()[:-1])
+    assert RestartFolder(tmp_path, {"code": "a"}).load("walk") is None

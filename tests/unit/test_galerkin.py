@@ -1,0 +1,86 @@
+import itertools
+
+import numpy as np
+import pytest
+from support import random_state
+
+from cubicwave.galerkin import reference
+from cubicwave.galerkin.splitting import ResonantSplitting
+from cubicwave.galerkin.system import GalerkinSystem, Jacobian
+from cubicwave.truncation import Truncation
+
+SHAPES = [Truncation(1, 1), Truncation(1, 4), Truncation(5, 2), Truncation(6, 7)]
+both_signs = pytest.mark.parametrize("sign", [1, -1])
+all_shapes = pytest.mark.parametrize("truncation", SHAPES, ids=str)
+
+
+@both_signs
+@all_shapes
+def test_residual_equals_the_papers_quadrature(truncation, sign):
+    x = random_state(truncation, 1)
+    expected = reference.residual(x[:-1].reshape(truncation), x[-1], sign)
+    assert GalerkinSystem(truncation, sign).evaluate(x)[0] == pytest.approx(
+        expected.ravel(), abs=1e-11
+    )
+
+
+def test_cubic_term_equals_a_direct_triple_sum():
+    truncation = Truncation(2, 3)
+    x = random_state(truncation, 2)
+    a = x[:-1].reshape(truncation)
+    waves = [
+        (s * (2 * m + 1), t * (2 * n + 1), t * a[m, n] / 4j)
+        for m, n in np.ndindex(truncation)
+        for s, t in itertools.product((1, -1), repeat=2)
+    ]
+    cubic = np.zeros(truncation, complex)
+    for triple in itertools.product(waves, repeat=3):
+        js, ks, weights = zip(*triple, strict=True)
+        if sum(js) > 0 and sum(ks) > 0 and truncation.holds(sum(js), sum(ks)):
+            cubic[sum(js) // 2, sum(ks) // 2] += 4j * np.prod(weights)
+    plus, minus = (GalerkinSystem(truncation, sign).evaluate(x)[0] for sign in (1, -1))
+    assert (plus - minus) / 2 == pytest.approx(cubic.ravel(), abs=1e-12)
+
+
+@both_signs
+@all_shapes
+def test_first_derivatives_equal_finite_differences(truncation, sign):
+    system, x = GalerkinSystem(truncation, sign), random_state(truncation, 3)
+    differences = reference.difference_jacobian(lambda y: system.evaluate(y)[0], x)
+    jacobian = Jacobian(system, x)
+    assert jacobian.dense() == pytest.approx(differences[:, :-1], abs=1e-4)
+    assert system.frequency_derivative(x) == pytest.approx(differences[:, -1], abs=1e-4)
+    assert jacobian.dense() == pytest.approx(jacobian.dense().T, abs=1e-12)
+    assert jacobian.diagonal == pytest.approx(jacobian.dense().diagonal())
+
+
+@both_signs
+@all_shapes
+def test_second_derivative_equals_differences_of_the_residual(truncation, sign):
+    system = GalerkinSystem(truncation, sign)
+    x, d, v = (random_state(truncation, seed, 0.3 * seed) for seed in (4, 5, 6))
+    # F is a cubic polynomial, so this mixed central difference has no truncation error.
+    corners = [s * t * system.evaluate(x + s * d + t * v)[0] for s in (1, -1) for t in (1, -1)]
+    assert system.second_derivative(x, d, v[None])[0] == pytest.approx(sum(corners) / 4, abs=1e-9)
+
+
+def test_splitting_agrees_with_dense_linear_algebra(diagram16):
+    system, soft_modes = GalerkinSystem(Truncation(16, 16)), 0
+    regular = diagram16.points.query("event == '' and omega > 1.001").sample(150, random_state=0)
+    for row in regular.itertuples():
+        x = np.append(row.coefficients, row.omega)
+        matrix, split = Jacobian(system, x).dense(), ResonantSplitting(system, x)
+        assert (
+            np.count_nonzero(np.linalg.eigvalsh(matrix) < 0) == split.morse_index == row.morse_index
+        )
+        if np.abs(split.values).min(initial=1) > 1e-3:
+            expected = -np.linalg.solve(matrix, system.frequency_derivative(x))
+            slope = split.drift - (split.couplings / split.values) @ split.modes
+            assert np.linalg.norm(slope - expected) < 1e-6 * np.linalg.norm(expected)
+        soft_modes += split.values.size
+    assert soft_modes > 50
+
+
+def test_a_state_that_is_not_finite_never_counts_as_converged():
+    x = np.array([np.nan, 1.0, 1.5])
+    assert GalerkinSystem(Truncation(1, 2)).evaluate(x)[1] == np.inf

@@ -1,0 +1,104 @@
+import os
+import resource
+import shutil
+import signal
+import subprocess
+import time
+
+import pytest
+from support import SMALL, assert_same_tables, command, planned_rules, snakemake
+
+from cubicwave import read_table
+
+TARGET = "results/diagram/5x5/points.parquet"
+
+
+def test_a_killed_continuation_resumes_and_gives_the_same_diagram(tmp_path):
+    killed, whole = tmp_path / "killed", tmp_path / "whole"
+    target = "results/diagram/3x3/points.parquet"
+    slow = [target, "--config", "continuation={max_step: 1e-4}"]
+    log, snapshot = (
+        killed / "logs/trace_window/3x3-0.log",
+        killed / "results/diagram/3x3/windows/0.parquet.restart/window-0",
+    )
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, "start_new_session": True}
+    with subprocess.Popen(command(whole, *slow), **quiet) as undisturbed:
+        with subprocess.Popen(command(killed, *slow), **quiet) as run:
+            while not snapshot.exists():
+                assert run.poll() is None, "the run ended before its first snapshot"
+                time.sleep(0.1)
+            os.killpg(run.pid, signal.SIGSTOP)
+            try:
+                refusal = snakemake(killed, *slow, succeeds=False)
+            finally:
+                os.killpg(run.pid, signal.SIGKILL)
+        assert "Another run is working" in refusal
+        assert not (killed / target).exists()
+        other = shutil.copytree(killed, tmp_path / "other")
+        snakemake(killed, *slow)
+    assert undisturbed.returncode == 0
+    assert "resuming after" in log.read_text() and not snapshot.exists()
+    assert_same_tables(whole, killed)
+
+    assert "from other settings or code" in snakemake(other, target)
+    assert len(read_table(other / target)) < 1000
+
+
+def test_a_table_that_does_not_fit_on_the_disk_is_no_result(built, tmp_path):
+    def small_disk():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (100_000, 100_000))
+
+    output = snakemake(tmp_path, TARGET, succeeds=False, preexec_fn=small_disk)
+    assert "could not be written" in output and "Free some space" in output
+    assert not (tmp_path / TARGET).exists() and not list(tmp_path.rglob("*.part"))
+    snakemake(tmp_path, TARGET)
+    assert_same_tables(built, tmp_path)
+
+
+def test_a_hole_fails_the_rule_unless_it_is_accepted(tmp_path):
+    output = snakemake(tmp_path, TARGET, "--config", "continuation={max_steps: 30}", succeeds=False)
+    assert "limit of 30 steps" in output and "accept_incomplete" in output
+    assert not (tmp_path / TARGET).exists()
+    snakemake(tmp_path, TARGET, "--config", "continuation={max_steps: 30, accept_incomplete: true}")
+    audit = read_table(tmp_path / "results/diagram/5x5/audit.parquet").iloc[0]
+    assert not audit["complete"] and audit["open_ends"] > 0
+
+
+def test_a_damaged_result_gets_a_clear_message(rebuilt):
+    (rebuilt / TARGET).write_bytes((rebuilt / TARGET).read_bytes()[:5000])
+    output = snakemake(rebuilt, "figures/diagram.png", succeeds=False)
+    assert f"{TARGET} is damaged" in output
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("continuation:\n  max_stpe: 0.1\n", "line 2: continuation.max_stpe is not a known key"),
+        ("figures:\n  dpi: 50\n  dpi: 60\n", "line 3: figures.dpi is given twice"),
+        ("branches: {tips: [[5, 41]]}\n", "branches.tips: the tip (5,41) lies outside"),
+    ],
+)
+@pytest.mark.parametrize("name", ["config.yaml", "overlay.yaml"])
+def test_a_bad_config_stops_before_any_job(tmp_path, name, text, message):
+    (tmp_path / name).write_text(text)
+    overlay = tmp_path / name if name == "overlay.yaml" else None
+    output = snakemake(tmp_path, overlay=overlay, succeeds=False)
+    assert output.count(message) == 1 and "Traceback" not in output
+    assert not (tmp_path / "results").exists()
+
+
+def test_a_huge_truncation_is_refused_at_once(tmp_path):
+    output = snakemake(tmp_path, "results/diagram/5000x5000/points.parquet", succeeds=False)
+    assert "GB of memory" in output and "Traceback" not in output
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [("config.yaml", "utf-16"), ("config.yaml", "latin-1"), ("overlay.yaml", "utf-8-sig")],
+)
+def test_an_untidy_config_means_the_same_as_the_clean_one(rebuilt, name, encoding):
+    text = "# Poincaré\n" + SMALL.read_text().replace("modes: 16", "modes: 16.0")
+    (rebuilt / name).write_bytes(text.replace("\n", "\r\n").encode(encoding))
+    assert (
+        planned_rules(rebuilt, overlay=rebuilt / name if name == "overlay.yaml" else None) == set()
+    )

@@ -1,0 +1,83 @@
+import shutil
+import subprocess
+
+import pytest
+from support import ROOT, command, planned_rules, snakemake
+
+from cubicwave import load_solution
+
+SMALL_PLOTS = {"plot_small_profiles", "plot_small_errors", "plot_small_frequency"}
+
+
+def test_a_second_run_does_nothing(built):
+    assert "Nothing to be done" in snakemake(built)
+
+
+@pytest.mark.parametrize(
+    ("edit", "expected"),
+    [
+        ("figures={zooms: [{omega: [2, 3]}]}", {"plot_diagram"}),
+        ("small_amplitude={epsilons: [1e-4, 2e-4]}", {"small_amplitude", "claims", *SMALL_PLOTS}),
+        ("series={order: 10}", {"series", "claims", "plot_series"}),
+        ("branches={tips: all}", {"switch_branches", "claims", "plot_bifurcations"}),
+        ("stability={samples: 30}", {"floquet_multipliers", "plot_stability", "explorer"}),
+        ("continuation={modes: 5.0, max_step: 1e-1, accept_incomplete: false}", set()),
+    ],
+)
+def test_a_config_edit_reruns_exactly_its_stages(built, edit, expected):
+    assert planned_rules(built, "--config", edit) == expected
+
+
+def test_dpi_redraws_and_the_step_recomputes(built):
+    redrawn = planned_rules(built, "--config", "figures={dpi: 60}")
+    assert redrawn == {f"plot_{path.stem}" for path in built.glob("figures/*.png")}
+    recomputed = planned_rules(built, "--config", "continuation={max_step: 0.05}")
+    assert {"trace_window", "switch_branches", "plot_diagram"} <= recomputed
+    assert not recomputed & {"series", "small_amplitude", "convergence", "perturbation"}
+
+
+@pytest.fixture
+def library(tmp_path):
+    """A copy of the package that Snakemake uses instead of the original."""
+    shutil.copytree(ROOT / "src/cubicwave", tmp_path / "src/cubicwave")
+    return tmp_path / "src/cubicwave", {"PYTHONPATH": str(tmp_path / "src")}
+
+
+@pytest.mark.parametrize(
+    ("module", "expected"),
+    [
+        ("plots/small.py", SMALL_PLOTS),
+        ("plots/explorer.js", {"explorer"}),
+        ("dynamics/floquet.py", {"floquet_multipliers", "plot_stability", "explorer"}),
+        ("perturbation/recursion.py", {"series", "claims", "plot_series"}),
+        ("cli.py", set()),
+    ],
+)
+def test_a_module_edit_reruns_exactly_the_stages_that_use_it(built, library, module, expected):
+    package, env = library
+    with (package / module).open("a") as source:
+        source.write("\n")
+    assert planned_rules(built, env=env) == expected
+
+
+def test_an_edited_kernel_is_compiled_again_with_its_callers(tmp_path, library):
+    package, env = library
+    target, amplitudes = "results/diagram/1x1/points.parquet", []
+    kernels, line = package / "galerkin/kernels.py", "basis.x_from_grid).ravel()"
+    for source in (kernels.read_text(), kernels.read_text().replace(line, f"{line} * 1.0201")):
+        kernels.write_text(source)
+        snakemake(tmp_path, target, env=env)
+        amplitudes.append(load_solution(tmp_path / target, 1).coefficients[0, 0])
+    assert amplitudes[0] / amplitudes[1] == pytest.approx(1.01)
+
+
+def test_fresh_time_stamps_on_the_workflow_rerun_nothing(built, tmp_path):
+    for name in ("workflow", "profiles"):
+        shutil.copytree(ROOT / name, tmp_path / name, copy_function=shutil.copy)
+    for name in ("Snakefile", "config.yaml"):
+        shutil.copy(ROOT / name, tmp_path)
+    arguments = [
+        tmp_path / "Snakefile" if a == ROOT / "Snakefile" else a for a in command(built, "-n")
+    ]
+    run = subprocess.run(arguments, capture_output=True, text=True, check=True)
+    assert "Nothing to be done" in run.stdout + run.stderr
