@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --constraint requirements.lock --editable
 
-.PHONY: all test test-browser test-install test-slurm lint benchmark lock
+.PHONY: all test test-browser test-install test-slurm lint benchmark docs lock
 
 all: .venv/installed
 	$(BIN)/snakemake --cores all
@@ -21,6 +21,10 @@ lint: .venv/installed-dev
 
 benchmark: .venv/installed
 	$(BIN)/python benchmarks/compare.py
+
+docs: all
+	$(BIN)/snakemake --rulegraph | dot -Tsvg -Grankdir=LR -Gnodesep=0.12 -o docs/rules.svg
+	cp figures/diagram.png docs/diagram.png
 
 # Pin the versions that are installed now.
 lock: .venv/installed-dev

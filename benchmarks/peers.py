@@ -30,7 +30,8 @@ class Track:
 
 
 def run_auto(modes: int, omega_max: float, max_step: float, detect: bool, max_steps: int) -> Track:
-    constants = f"""NDIM={modes**2}, IPS=0, IRS=0, ILP={int(detect)}, ICP=[1], ISP={2 * detect}, ISW=1
+    constants = f"""NDIM={modes**2}, IPS=0, IRS=0, ILP={int(detect)}, ICP=[1]
+ISP={2 * detect}, ISW=1
 JAC=1, MXBF=0, NMX={max_steps}, NPR={max_steps}, IID=0, ITMX=8, ITNW=8, NWTN=8, IADS=1, NPAR=1
 EPSL={TOLERANCE}, EPSU={TOLERANCE}, EPSS=1e-7, DS={max_step / 10}, DSMIN=1e-12, DSMAX={max_step}
 UZSTOP={{1: [1.001, {omega_max}]}}
@@ -60,7 +61,7 @@ UZSTOP={{1: [1.001, {omega_max}]}}
 
 
 def run_fixed_step(modes: int, omega_max: float, step: float, max_steps: int) -> Track:
-    """The paper's method: a fixed step and a finite-difference Jacobian, on our compiled residual."""
+    """The paper's method: a fixed step and a finite-difference Jacobian, on our residual kernel."""
     system = GalerkinSystem(Truncation.of(modes))
     x = state_of(trunk_solution(system.truncation, START))
     tangent = last = np.eye(x.size)[-1]

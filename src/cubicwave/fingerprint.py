@@ -1,4 +1,4 @@
-"""A hash of the code behind a rule, so that an edit reruns exactly the stages that it can affect."""
+"""A hash of the code behind a rule, so that an edit reruns just the stages it can affect."""
 
 import ast
 import hashlib

@@ -87,7 +87,7 @@ def _opened(path: PathLike) -> Iterator[tuple[pq.ParquetFile, dict[Any, Any]]]:
             if found != FORMAT_VERSION:
                 raise ResultError(
                     f"{path} has format version {found}, and this cubicwave reads version "
-                    f"{FORMAT_VERSION}. Upgrade cubicwave, or move the file away and build it again."
+                    f"{FORMAT_VERSION}. Upgrade cubicwave, or move the file away and rebuild it."
                 )
             yield file, description
     except FileNotFoundError as error:

@@ -38,6 +38,12 @@ def test_a_wrong_frequency_does_not_return():
     assert return_after_one_period(cubicwave.Solution(u.coefficients, 2.001), 48)[0] > 1e-3
 
 
+def test_a_blow_up_is_reported(caplog):
+    too_large = cubicwave.Solution(np.array([[3.0]]), 0.5, focusing=True)
+    assert return_after_one_period(too_large, 4) == (np.inf, np.inf)
+    assert "blows up near t =" in caplog.text
+
+
 def test_multipliers_equal_those_of_a_runge_kutta_monodromy(unstable):
     k, x = np.arange(1, 25), (np.arange(60) + 0.5) * np.pi / 60
     sines = np.sin(np.outer(x, k))

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pyarrow.parquet as pq
 import pytest
+from support import DATA, TIPS
 
 import cubicwave
 from cubicwave import tables
@@ -64,6 +65,17 @@ def test_other_formats_are_refused(stored, metadata, message):
     pq.write_table(pq.read_table(path).replace_schema_metadata(metadata), path)
     with pytest.raises(ResultError, match=message):
         cubicwave.read_table(path)
+
+
+def test_results_of_format_version_1_still_open():
+    folder = DATA / "format-1"
+    (tip,) = (
+        cubicwave.read_table(folder / "special_points.parquet").query("kind == 'tip'").itertuples()
+    )
+    solution = cubicwave.load_solution(folder / "points.parquet", tip.row)
+    assert [solution.omega, solution.energy] == pytest.approx(
+        TIPS.loc[0, ["omega", "energy"]].tolist()
+    )
 
 
 def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):

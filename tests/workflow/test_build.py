@@ -117,7 +117,11 @@ def test_every_job_declares_a_log_and_resources_that_grow(tmp_path):
         output = snakemake(
             tmp_path, "--dry-run", "--config", f"continuation={{modes: {modes}}}", overlay=None
         )
-        return [job for job in output.split("\n\n") if "    output: " in job]
+        return [
+            job
+            for job in re.split(r"^\[.*\]$", output, flags=re.MULTILINE)
+            if "    output: " in job
+        ]
 
     small, large = jobs(8), jobs(32)
     assert len(large) > len(small) > 30

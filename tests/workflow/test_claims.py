@@ -61,7 +61,7 @@ def test_verdicts_at_the_papers_sizes(paper):
         ("special_points", "omega", lambda v: v + 1e-4, r"tip \(3,5\)"),
         ("audit", "tips_reached", lambda v: v - 1, "Each branch"),
         ("secondary", "omega", lambda v: v + 1e-4, "born"),
-        ("scaling", "energy_deviation", lambda v: v * 3, "rescaled trunk"),
+        ("scaling", "energy_deviation", lambda v: v + 0.1, "rescaled trunk"),
         ("anatomy", "fundamental", abs, "changes sign"),
         ("residuals", "pde_residual", lambda v: v + 1e-6, "machine precision"),
         ("residuals", "pde_residual", lambda v: 0.7 ** v.index.to_series(), "staircase"),

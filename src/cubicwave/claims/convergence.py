@@ -77,7 +77,8 @@ def staircase(tables: Tables) -> Iterator[Outcome]:
     drops = (residuals.shift() / residuals).iloc[1:]
     gains = np.diff([Truncation.of(modes).subspace(3, 5).n_x for modes in residuals.index]) > 0
     computed = (
-        f"falls {drops[gains].min():.0f}-fold or more at N = {', '.join(map(str, drops.index[gains]))}, "
+        f"falls {drops[gains].min():.0f}-fold or more "
+        f"at N = {', '.join(map(str, drops.index[gains]))}, "
         f"and at most {drops[~gains].max():.2f}-fold elsewhere"
     )
     holds = (drops[gains] > 5).all() and drops[~gains].between(0.5, 2).all()

@@ -32,7 +32,8 @@ def structure(tables: Tables) -> Iterator[Outcome]:
     yield judged(
         "Each branch turns back at a bifurcation where the fundamental mode vanishes",
         "at every branch",
-        f"{audit['tips_reached']} of {audit['tips_expected']} tips reached; largest |a[0,0]| {largest:.0e}",
+        f"{audit['tips_reached']} of {audit['tips_expected']} tips reached; "
+        f"largest |a[0,0]| {largest:.0e}",
         "1e-09",
         audit["tips_reached"] == audit["tips_expected"] <= len(tips) and largest < 1e-9,
     )
@@ -47,7 +48,7 @@ def structure(tables: Tables) -> Iterator[Outcome]:
     yield judged(
         "The solutions form one continuous curve",
         "1 component",
-        f"{audit['components']} connected, with {audit['crossings']} crossings too narrow to resolve",
+        f"{audit['components']} components, and {audit['crossings']} unresolved crossings",
         "exact",
         audit["components"] == 1,
         "The path from (1,0) is continuous, but the diagram also has closed loops that it never "
@@ -57,7 +58,8 @@ def structure(tables: Tables) -> Iterator[Outcome]:
     )
     if truncation.n_x == PAPER_MODES:
         last_tip, last = tips["omega"].max(), special["omega"].max()
-        computed = f"last tip at Ω = {last_tip:.4f}, last fold at {last:.4f}, none up to {settings['omega_max']:g}"
+        computed = f"last tip at Ω = {last_tip:.4f}, last fold at {last:.4f}, "
+        computed += f"none up to {settings['omega_max']:g}"
         yield judged(
             "The trunk has no further features beyond the last branch",
             "none",
@@ -84,11 +86,13 @@ def secondary_branches(tables: Tables) -> Iterator[Outcome]:
     if tables["scaling"].empty:
         yield Unchecked(claim, "a tip in branches.tips")
     else:
-        worst = tables["scaling"]["energy_deviation"].abs().max(skipna=False)
+        # The paper speaks of the part near the birth. Every tip lies below Ωj/k = 1.05.
+        near = tables["scaling"].query("omega * j <= 1.1 * k")
+        worst = near["energy_deviation"].abs().max(skipna=False)
         yield judged(
             claim,
             "approximately",
-            f"energies differ by up to {worst:.1%} for Ωj/k ≤ 1.4",
+            f"energies differ by up to {worst:.1%} for Ωj/k ≤ 1.1",
             "5%",
             worst < 0.05,
         )

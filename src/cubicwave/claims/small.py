@@ -67,7 +67,8 @@ def frequency_series(tables: Tables) -> Iterator[Outcome]:
     yield Finding(
         "Higher orders of the focusing and defocusing series have no simple relation",
         "no simple relation",
-        f"the ratio of the ξₙ is (−1)^(n/2) to within {float(gap):.0e}, through n = {series.index.max()}",
+        f"the ratio of the ξₙ is (−1)^(n/2) to within {float(gap):.0e}, "
+        f"through n = {series.index.max()}",
         "1e-14",
         NOT_REPRODUCED,
         NOT_REPRODUCED if related else "",  # any other outcome would contradict the symmetry

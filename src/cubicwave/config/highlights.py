@@ -30,8 +30,8 @@ def choose_tips(
             )
         if (j, k) not in within:
             raise ConfigError(
-                f"{key}: the branch ({j},{k}) reaches past continuation.omega_max. Raise that above "
-                f"{_branch_end(j, k) + 0.01:.2f}, or choose a tip with a smaller k/j."
+                f"{key}: the branch ({j},{k}) reaches past continuation.omega_max. Raise that "
+                f"above {_branch_end(j, k) + 0.01:.2f}, or choose a tip with a smaller k/j."
             )
     return list(dict.fromkeys((j, k) for j, k in setting))
 

@@ -58,7 +58,7 @@ class Graph:
         )
 
     def curves(self) -> Iterator[tuple[Edge, bool]]:
-        """Each curve and whether it is closed: open ones first, by the parameter where they start."""
+        """Each curve and whether it is closed: open ones first, each from its lower end."""
         onward = self._straight_pairs()
         place = {end: self.junctions[number].x[-1] for end, number in self._junction_of.items()}
         used: set[int] = set()

@@ -2,7 +2,7 @@
 
 With all equations but one soft one solved, the last is a function g on a surface, and the curves
 are g = 0. Two curves come close at a saddle of g, and the value there is the imperfection. It is a
-property of the equation, so calling a saddle a crossing does not depend on the steps that led there.
+property of the equation, so whether a saddle is a crossing does not depend on the steps taken.
 """
 
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from cubicwave.continuation.corrector import Point, norm, reduced_space
 from cubicwave.continuation.problem import Problem, Splitting
 from cubicwave.errors import SolverError
 
-# A smaller relative imperfection makes a crossing. Rounding errors are some 10⁴ times smaller still,
+# A smaller relative imperfection makes a crossing. Rounding errors are 10⁴ times smaller still,
 # so the decision is reproducible and every wider gap can be followed round its corner.
 CROSSING_IMPERFECTION = 1e-11
 LOCATION_TOLERANCE = 1e-11

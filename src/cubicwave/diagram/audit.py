@@ -42,7 +42,7 @@ def audit_diagram(plan: DiagramPlan, graph: Graph, points: pd.DataFrame) -> Audi
         if not any(orientation(tip.x, x) for tip in joined)
     ]
     open_ends = [
-        f"{len(junction.headings)} edges end at the point '{junction.event}' at Ω = {junction.x[-1]:.10g}"
+        f"{len(junction.headings)} edges end at Ω = {junction.x[-1]:.10g} ({junction.event})"
         for junction in graph.junctions
         if len(junction.headings) != _degree(junction, plan)
     ]

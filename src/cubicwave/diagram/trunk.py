@@ -40,7 +40,8 @@ def converge(guess: Solution, normal: Floats | None = None) -> Solution:
             x[-1] = guess.omega
     raise SolverError(
         f"Newton's method at Ω = {guess.omega:.10g} in {problem.truncation} modes stopped after "
-        f"{MAX_ITERATIONS} iterations at a relative residual of {error:.1e}. Start from a closer guess."
+        f"{MAX_ITERATIONS} iterations at a relative residual of {error:.1e}. "
+        "Start from a closer guess."
     )
 
 
@@ -58,8 +59,8 @@ def trunk_solution(truncation: Truncation, omega: float) -> Solution:
             )
             return _walk_down(start, omega) if offset else start
     raise SolverError(
-        f"The trunk of {truncation} was not reached at Ω = {omega:.10g}, by Newton's method or from "
-        "above. Trace the diagram and start from one of its points."
+        f"The trunk of {truncation} was not reached at Ω = {omega:.10g}, by Newton's method or "
+        "from above. Trace the diagram and start from one of its points."
     )
 
 

@@ -1,5 +1,6 @@
 """Integration of u_tt = u_xx ± u³ for u = Σ q_k sin kx, over all k = 1, 2, …, even ones too."""
 
+import logging
 import math
 from dataclasses import dataclass
 
@@ -7,7 +8,10 @@ import numpy as np
 
 from cubicwave.arrays import Floats
 from cubicwave.dynamics.composition import WEIGHTS, schedule
+from cubicwave.errors import SolverError
 from cubicwave.solution import Solution, sign_of
+
+log = logging.getLogger(__name__)
 
 STEPS_PER_OSCILLATION = 20  # of the fastest mode that the solution can hold
 
@@ -48,13 +52,18 @@ class WaveEquation:
         forces = kicks * (2 * self.sign / self._intervals)
         z = self.k * position + 1j * velocity
         start, drift = self.energy(position, velocity), 0.0
-        for _ in range(steps):
+        for step in range(steps):
             for stage in range(WEIGHTS.size):
                 z *= rotations[stage]
                 u = self._sines.dot(z.real / self.k)
                 z.imag -= forces[stage] * (u * u * u).dot(self._sines)
             z *= rotations[-1]
-            drift = max(drift, abs(self.energy(z.real / self.k, z.imag) / start - 1))
+            change = abs(self.energy(z.real / self.k, z.imag) / start - 1)
+            if not change < 1:
+                raise SolverError(
+                    f"the evolution blows up near t = {(step + 1) * duration / steps:.4g}"
+                )
+            drift = max(drift, change)
         return Trajectory(z.real / self.k, z.imag.copy(), drift)
 
 
@@ -68,6 +77,13 @@ def return_after_one_period(solution: Solution, modes: int) -> tuple[float, floa
     equation = WaveEquation(modes, sign_of(solution.focusing))
     start, rest = equation.initial_position(solution), np.zeros(modes)
     steps = steps_per_period(solution)
-    end = equation.evolve(start, rest, 2 * np.pi / solution.omega, steps)
+    try:
+        with np.errstate(over="ignore", invalid="ignore"):
+            end = equation.evolve(start, rest, 2 * np.pi / solution.omega, steps)
+    except SolverError as reason:  # the focusing equation can do this to a poor approximation
+        log.warning(
+            "from Ω = %.6g in %s modes %s", solution.omega, solution.coefficients.shape, reason
+        )
+        return math.inf, math.inf
     error = equation.distance(end.position - start, end.velocity) / equation.distance(start, rest)
     return error, end.energy_drift

@@ -52,7 +52,7 @@ def half_period_maps(solution: Solution, modes: int) -> tuple[Floats, Floats]:
 
 
 def floquet_spectrum(solution: Solution, modes: int) -> FloquetSpectrum:
-    """With `modes` odd and as many even perturbation modes; at least as many as the solution has."""
+    """With `modes` odd and as many even perturbation modes, no fewer than the solution has."""
     odd_map, even_map = half_period_maps(solution, modes)
     values, vectors = np.linalg.eig(odd_map)
     n_tau, n_x = solution.coefficients.shape

@@ -38,7 +38,8 @@ def alternating_signs(count: int) -> Floats:
 
 def _harmonics(frequencies: Floats, points: int) -> Floats:
     """Angles frequency × midpoint, reduced exactly so that high modes keep all their digits."""
-    return np.outer(frequencies, odd_numbers(points)) % (8 * points) * (np.pi / (4 * points))
+    steps = np.outer(frequencies, odd_numbers(points)) % (8 * points)
+    return np.asarray(steps * (np.pi / (4 * points)), float)
 
 
 @cache

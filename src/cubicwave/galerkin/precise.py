@@ -11,7 +11,7 @@ import numpy as np
 from flint import arb, arb_mat, ctx, fmpq
 from numpy.typing import NDArray
 
-Precise = NDArray[np.object_]
+Precise = NDArray[Any]
 
 
 def precise_array(values: Iterable[Any]) -> Precise:

@@ -79,7 +79,7 @@ def constants_table(modes: int, digits: int) -> pd.DataFrame:
 
 
 def coefficients_table(modes: int, digits: int) -> pd.DataFrame:
-    """B, b, C and c for both signs. The diagonal of c belongs to the next order and is left empty."""
+    """B, b, C and c for both signs. The diagonal of c, set at the next order, is left empty."""
     rows = []
     # The entries fall by about two digits a mode, and the smallest must keep all of its own.
     with ctx.workdps(digits + 2 * modes + 20):

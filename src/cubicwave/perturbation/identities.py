@@ -140,7 +140,7 @@ def _resonance_identities(expansion: Expansion) -> Defects:
 def _misprints(
     constants: EllipticConstants, expansion: Expansion
 ) -> Iterator[tuple[str, str, Callable[[bool], arb]]]:
-    """LaTeX label, correction and defect (of the printed form or not), at j = 1 or (j, k) = (1, 3)."""
+    """LaTeX label, correction and defect (as printed, or not), at j = 1 or (j, k) = (1, 3)."""
     k, gamma, f1, xi2 = constants.k, constants.gamma, constants.f(1), expansion.xi2
     squares, grid = _square_sum(constants), expansion.grid
     cubic, quintic = grid.cube(expansion.first), expansion.quintic_source()

@@ -64,7 +64,7 @@ def lindstedt_series(grid: PreciseGrid, order: int, sign: int) -> Series:
 
 
 def _leading_order(grid: PreciseGrid, sign: int) -> tuple[Precise, arb, arb_mat]:
-    """u₀ and λ₁ of this truncation, by Newton's method from the closed form, and its last inverse."""
+    """u₀ and λ₁ of this truncation, by Newton from the closed form, and the last inverse."""
     leading = zeros(grid.modes)
     np.fill_diagonal(leading, EllipticConstants.compute().leading_order(grid.modes))
     shift = 2 * frequency_coefficients(sign)[0]

@@ -38,8 +38,8 @@ def smooth(points: pd.DataFrame) -> Floats:
     return np.concatenate(pieces)
 
 
-def draw(axes: Axes, line: Floats, **style: Any) -> None:
-    axes.plot(line[:, 0], line[:, 1], **({"color": BLUE, "linewidth": 0.6} | style))
+def draw(axes: Axes, line: Floats, color: str = BLUE, **style: Any) -> None:
+    axes.plot(line[:, 0], line[:, 1], color=color, **{"linewidth": 0.6, **style})
     axes.set(xlabel=OMEGA, ylabel=ENERGY)
 
 

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from cubicwave.plots.style import BLUE, GREY, OMEGA, RED, new_figure
+from cubicwave.plots.style import BLUE, GREY, OMEGA, RED, new_figure, two_rows
 from cubicwave.tables import read_table
 
 # A smaller residue, relative to |z|, marks a pole that a zero all but cancels.
@@ -18,8 +18,9 @@ CANCELLED = 1e-6
 def series(frequency: str, poles: str, special: str) -> Figure:
     roots = read_table(poles)
     figure = new_figure(5.8)
-    upper, lower = figure.subfigures(2, 1)
-    _coefficients(*upper.subplots(1, 2), terms=read_table(frequency))
+    upper, lower = two_rows(figure)
+    sizes, radii = upper.subplots(1, 2)
+    _coefficients(sizes, radii, read_table(frequency))
     plane, axis = lower.subplots(1, 2, width_ratios=(1, 1.3))
     _complex_poles(plane, roots)
     _real_poles(axis, roots, read_table(special, ["kind", "j", "k", "omega", "energy"]))

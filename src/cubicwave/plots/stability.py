@@ -7,14 +7,14 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
 from cubicwave.plots.plane import draw, overview_axes, read_curves, smooth
-from cubicwave.plots.style import BLUE, GREY, RED, new_figure, say
+from cubicwave.plots.style import BLUE, GREY, RED, new_figure, say, two_rows
 from cubicwave.tables import read_table
 
 
 def stability(points: str, stability: str, growth: str) -> Figure:
     samples, line = read_table(stability), smooth(read_curves(points))
     figure = new_figure(7.0)
-    upper, lower = figure.subfigures(2, 1, height_ratios=(1.9, 1))
+    upper, lower = two_rows(figure, 1.9)
     axes = upper.subplots()
     draw(axes, line, color="0.8", linewidth=0.4, zorder=0)
     verdicts = {
@@ -54,7 +54,7 @@ def stability(points: str, stability: str, growth: str) -> Figure:
     floor, margin = (
         samples.attrs["settings"][key] for key in ("threshold_floor", "splitting_margin")
     )
-    rule = rf"threshold: $\ln|\mu| > \max({floor:g},\ {margin:g}\times$splitting of the trivial pair$)$"
+    rule = rf"unstable: $\ln|\mu| > \max({floor:g},\ {margin:g}\times$ trivial splitting$)$"
     axes.legend(loc="lower right", title=rule, title_fontsize=8.5, alignment="left")
 
     convergence, direct = lower.subplots(1, 2)

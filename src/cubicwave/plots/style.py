@@ -3,10 +3,11 @@
 from collections.abc import Iterable
 from contextlib import AbstractContextManager
 from pathlib import Path
+from typing import Any
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 
 from cubicwave.files import PathLike, atomic_write
 
@@ -25,7 +26,7 @@ OMEGA, ENERGY = r"$\Omega$", r"$E$"
 
 
 def styled() -> AbstractContextManager[None]:
-    settings = {
+    settings: dict[Any, Any] = {
         "font.family": "STIXGeneral",
         "mathtext.fontset": "stix",
         "font.size": 10,
@@ -48,11 +49,17 @@ def styled() -> AbstractContextManager[None]:
         "pdf.fonttype": 42,
         "path.simplify_threshold": 0.02,
     }
-    return mpl.rc_context(mpl.rcParamsDefault | settings | {"backend": "agg"})
+    return mpl.rc_context({**mpl.rcParamsDefault, **settings, "backend": "agg"})
 
 
 def new_figure(height: float, width: float = PAGE_WIDTH) -> Figure:
     return Figure(figsize=(width, height), layout="constrained")
+
+
+def two_rows(figure: Figure, upper_height: float = 1.0) -> tuple[SubFigure, SubFigure]:
+    """Rows whose panels are laid out independently. The lower one has height 1."""
+    grid = figure.add_gridspec(2, 1, height_ratios=(upper_height, 1))
+    return figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
 
 
 def say(axes: Axes, message: str) -> None:
@@ -72,7 +79,7 @@ def no_branch() -> Figure:
 
 
 def save(figure: Figure, paths: Iterable[PathLike], dpi: int, origin: str) -> None:
-    """Each file names the code and tables behind it, and has no date, so that reruns are identical."""
+    """Each file names the code and tables behind it. It has no date, so reruns are identical."""
     for path in paths:
         kind = Path(path).suffix[1:]
         metadata = (

@@ -35,8 +35,8 @@ def transform_diagram(points: pd.DataFrame, source: Truncation) -> pd.DataFrame:
     worst = table.iloc[int(table["residual"].argmax())]
     if not worst["residual"] <= MAX_RESIDUAL:
         raise SolverError(
-            f"The transformed point at Ω = {worst['omega']:.10g} does not solve the focusing system: "
-            f"its relative residual is {worst['residual']:.1e}. Build the diagram again."
+            f"The transformed point at Ω = {worst['omega']:.10g} does not solve the focusing "
+            f"system: its relative residual is {worst['residual']:.1e}. Build the diagram again."
         )
     return table
 
@@ -58,7 +58,7 @@ def direct_diagram(truncation: Truncation, omega_min: float, control: StepContro
 
 
 def compare_diagrams(direct: pd.DataFrame, transformed: pd.DataFrame) -> pd.DataFrame:
-    """Each tip, fold, crossing and far end of the direct diagram beside the nearest transformed one."""
+    """Each special point and far end of the direct diagram, against its transformed twin."""
     rows = []
     for _, point in direct[
         direct["event"].isin(SPECIAL) | (direct["omega"] == direct["omega"].min())

@@ -125,5 +125,7 @@ def separation_history(solution: Solution, modes: int) -> list[float]:
     while history[-1] < LINEAR_UP_TO and len(history) <= MAX_PERIODS:
         ends = [equation.evolve(*state, period, steps) for state in states]
         states = [(end.position, end.velocity) for end in ends]
-        history.append(equation.distance(*np.subtract(*states)) / size)
+        plain, kicked = ends
+        gap = equation.distance(kicked.position - plain.position, kicked.velocity - plain.velocity)
+        history.append(gap / size)
     return history

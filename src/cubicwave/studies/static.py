@@ -17,7 +17,7 @@ def static_profile(kappa: int, x: Floats) -> Floats:
 
 
 def static_solutions(count: int, digits: int) -> pd.DataFrame:
-    """E_κ in closed form, with a quadrature of the energy and the defect of s″ + s³ = 0 beside it."""
+    """E_κ in closed form, beside a quadrature of the energy and the defect of s″ + s³ = 0."""
     with ctx.workdps(digits + 10):
         quarter_period = arb.pi() / (2 * arb(1).agm(arb(2).sqrt()))  # K(i)
         first = 16 * quarter_period**4 / (3 * arb.pi() ** 3)

@@ -16,6 +16,7 @@ from cubicwave.truncation import Mode, Truncation
 
 TRUNK_OMEGAS = (2.0, 3.5)
 BRANCHES = ((3, 5), (3, 7))
+BRANCH_ANGLE = 0.4  # of (resonant, fundamental) from the tip: short of where side branches start
 SECONDARY_RATIO = 1.1  # Ωj/k
 INTEGRATION_ERROR = 1e-9
 SPATIAL_FACTOR = 2  # how much further in k the integration reaches than the solution
@@ -24,8 +25,7 @@ SPATIAL_FACTOR = 2  # how much further in k the integration reaches than the sol
 class Sample(NamedTuple):
     family: str
     solution: Solution
-    # The mode whose amplitude is kept when the truncation changes. A branch is too steep for fixed Ω.
-    mode: Mode
+    mode: Mode  # the dominant one
 
 
 def time_check(
@@ -76,7 +76,7 @@ def _moved(sample: Sample, truncation: Truncation) -> Solution:
     if sample.family != "branch":
         return converge(guess)
     normal = np.zeros(truncation.size + 1)
-    normal[truncation.position(*sample.mode)] = 1
+    normal[0] = 1  # a branch is too steep to keep Ω, so a[0, 0] is kept
     return converge(guess, normal)
 
 
@@ -88,18 +88,19 @@ def _samples(
 
     trunk = points[on_trunk(points, truncation) & (points["energy"] > 0)]
     for omega in sorted({min(omega, trunk["omega"].max()) for omega in TRUNK_OMEGAS}):
-        solution = nearest(trunk, np.abs(trunk["omega"] - omega))
-        yield Sample("trunk", solution, (1, 1))
-        yield Sample("focusing", solution.swapped(), (1, 1))
+        yield Sample("trunk", nearest(trunk, np.abs(trunk["omega"] - omega)), (1, 1))
+    yield Sample(
+        "focusing", nearest(trunk, np.abs(trunk["omega"] - TRUNK_OMEGAS[0])).swapped(), (1, 1)
+    )
 
     fundamental = np.abs(amplitudes(points, truncation, (1, 1)))
     squares = np.array([a @ a for a in points["coefficients"]]) + 1e-300
     for j, k in (pair for pair in BRANCHES if truncation.holds(*pair)):
-        # Halfway up a branch, two modes share the solution equally.
         resonant = np.abs(amplitudes(points, truncation, (j, k)))
-        imbalance = 1 - 2 * fundamental * resonant / squares
-        if imbalance.min() < 0.1:
-            yield Sample("branch", nearest(points, imbalance), (j, k))
+        along = resonant * np.cos(BRANCH_ANGLE) + fundamental * np.sin(BRANCH_ANGLE)
+        mismatch = 1 - along**2 / squares
+        if mismatch.min() < 0.05:
+            yield Sample("branch", nearest(points, mismatch), (j, k))
 
     if len(secondary):
         first = secondary[secondary["k"] == secondary["k"].min()]
