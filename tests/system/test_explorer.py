@@ -19,6 +19,7 @@ QUIET = [
     "--disable-sync",
     "--disable-quic",
 ]
+HOVERING = "omega => document.getElementById('diagram')._hoverdata?.[0]?.x === omega"
 PIXEL = """([x, y]) => {
     const plot = document.getElementById("diagram"), box = plot.getBoundingClientRect();
     const {xaxis, yaxis} = plot._fullLayout;
@@ -60,8 +61,9 @@ def plotted(page, expression, plot="diagram"):
 
 def click(page, omega, energy):
     before = page.inner_text("#python")
-    page.mouse.move(*page.evaluate(PIXEL, [omega, energy]), steps=3)
-    page.wait_for_selector("#diagram .hovertext")
+    page.mouse.move(*page.evaluate(PIXEL, [omega, energy]))
+    # Plotly clicks the point under its last hover, which it updates with a delay.
+    page.wait_for_function(HOVERING, arg=omega)
     page.mouse.down()
     page.mouse.up()
     page.wait_for_function(
