@@ -34,11 +34,11 @@ def tips_passed(track: Track, modes: int) -> int:
     return len(found)
 
 
-def trace(modes: int, omega_max: float) -> tuple[int, float, int, float]:
+def trace(modes: int, omega_max: float, max_step: float = 0.1) -> tuple[int, float, int, float]:
     """Steps, seconds, tips and this process's peak memory in MB, tables and audit included."""
     cubicwave.trace_diagram(3)  # loads the compiled kernels
     began = time.perf_counter()
-    audit = cubicwave.trace_diagram(modes, omega_max=omega_max).audit.iloc[0]
+    audit = cubicwave.trace_diagram(modes, omega_max=omega_max, max_step=max_step).audit.iloc[0]
     seconds = time.perf_counter() - began
     memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     return int(audit["points"]), seconds, int(audit["tips_reached"]), memory
@@ -58,8 +58,10 @@ def side_by_side() -> None:
     show_header("N", "method", "steps", "ms a step", "total s", "tips", "ending")
     for modes, limit in STEP_LIMITS.items():
         expected = len(Truncation.of(modes).resonant_pairs())
-        steps, seconds, tips, _ = trace(modes, OMEGA_MAX)
-        results = [("cubicwave", steps, seconds, tips, "complete")]
+        results = [
+            (f"cubicwave, step {step}", *trace(modes, OMEGA_MAX, step)[:3], "complete")
+            for step in (0.1, 0.01)
+        ]
         tracks = {
             "AUTO-07p, step 0.01, detection on": run_auto(modes, OMEGA_MAX, 0.01, True, limit),
             "AUTO-07p, step 0.1, detection off": run_auto(modes, OMEGA_MAX, 0.1, False, limit),

@@ -28,7 +28,7 @@ def test_the_shipped_file_holds_every_default():
     "encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "latin-1"]
 )
 def test_encodings_and_line_ends_make_no_difference(load, encoding):
-    text = "# Poincaré\r\ncontinuation:\r\n  modes: 12\r\n"
+    text = "# Poincaré\r\ncontinuation:\r\n  modes:\N{NO-BREAK SPACE}12\r\n"
     assert load(text.encode(encoding)) == load("continuation: {modes: 12}")
 
 

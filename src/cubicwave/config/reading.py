@@ -46,8 +46,11 @@ def _decode(data: bytes) -> str:
         return data.decode("utf-16", "replace")
     if b"\0" in data[:2]:
         return data.decode("utf-16-be" if data[0] == 0 else "utf-16-le", "replace")
-    # Keys and values are ASCII, so an unknown code page can only have touched a comment.
-    return data.decode("utf-8-sig", "replace")
+    try:
+        return data.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        # Keys and values are ASCII, so the true code page matters only to comments.
+        return data.decode("cp1252", "replace")
 
 
 def _read(path: Path, places: Places) -> dict[str, Any]:
@@ -58,7 +61,7 @@ def _read(path: Path, places: Places) -> dict[str, Any]:
         raise ConfigError(f"{path} cannot be read ({error.strerror}). Check the name.") from None
     if len(data) > MAX_BYTES:
         raise ConfigError(f"{path} is larger than {MAX_BYTES} bytes. Is it a config file?")
-    text = _decode(data)
+    text = _decode(data).replace("\N{NO-BREAK SPACE}", " ")  # as pasted from a web page
     try:
         root = yaml.compose(text, yaml.BaseLoader)
         values = {} if root is None else _plain(root, (), path, places)

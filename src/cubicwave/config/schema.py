@@ -65,7 +65,7 @@ def _at_most(limit: int, memory: Callable[[int], int]) -> AfterValidator:
 
 def _or_word(*words: str) -> WrapValidator:
     def check(value: Any, handler: Handler) -> Any:
-        if isinstance(value, str) and value.isalpha():
+        if isinstance(value, str) and value[:1].isalpha():
             if value.lower() not in words:
                 raise ValueError(f"the only words allowed here are: {', '.join(words)}")
             return value.lower()
