@@ -21,7 +21,7 @@ from cubicwave.truncation import Truncation
 
 MAX_MODES = 128
 MAX_DIGITS = 2000
-MAX_ORDER = 200
+MAX_ORDER = 120
 MAX_LIST = 1000
 
 

@@ -46,7 +46,7 @@ def _zoom(main: Axes, axes: Axes, line: Floats, zoom: Mapping[str, Any], letter:
     left, right = zoom["omega"]
     energies = energy_range(line, (left, right))
     if energies is None:
-        say(axes, f"no solutions for\n{left:g} ≤ Ω ≤ {right:g}")
+        say(axes, f"{left:g} ≤ Ω ≤ {right:g}\nis outside the traced range")
         return False
     bottom, top = zoom["energy"] or (
         max(energies[0], min(LOWEST_ENERGY, energies[1] / 10)) / 1.4,
@@ -54,7 +54,7 @@ def _zoom(main: Axes, axes: Axes, line: Floats, zoom: Mapping[str, Any], letter:
     )
     draw(axes, line)
     axes.set(
-        xlim=(left, right), ylim=(bottom, top), yscale="log" if top > 10 * bottom else "linear"
+        xlim=(left, right), ylim=(bottom, top), yscale="log" if top > 30 * bottom else "linear"
     )
     axes.xaxis.set_major_locator(MaxNLocator(5))
     axes.set_title(f"({letter})", loc="left", pad=3)

@@ -27,8 +27,8 @@ def bifurcations(points: str, secondary: str, scaling: str) -> Figure:
     line = smooth(read_curves(points))
     tips = _principal_tips(branches)
     figure = new_figure(3.6)
-    left, right = figure.subplots(1, 2)
-    for axes, shown in ((left, tips.iloc[:1]), (right, tips)):
+    groups = [tips.iloc[:1], tips] if len(tips) > 1 else [tips]
+    for axes, shown in zip(figure.subplots(1, len(groups), squeeze=False)[0], groups, strict=True):
         chosen, circles = (t.merge(shown[["j", "k"]]) for t in (branches, rescaled))
         draw(axes, line, linewidth=0.8, label="primary")
         draw(axes, smooth(chosen), color=RED, linewidth=0.9, label="secondary")
@@ -43,7 +43,7 @@ def bifurcations(points: str, secondary: str, scaling: str) -> Figure:
             )
         mark_tips(axes, shown, 5 if len(shown) <= MOST_LABELS else 2, "bifurcation")
         _frame(axes, shown)
-    figure.legend(*left.get_legend_handles_labels(), loc="outside upper center", ncols=4)
+    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
     return figure
 
 

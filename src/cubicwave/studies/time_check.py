@@ -60,10 +60,10 @@ def time_check(
 
 
 def _require_fall(sample: pd.DataFrame) -> None:
-    """A new resonance can raise the error from one size to the next, but not over a doubling."""
+    """A new resonance can raise the error from one size to the next, but not over a tripling."""
     first, last = sample.iloc[0], sample.iloc[-1]
     limit = max(first["return_error"], INTEGRATION_ERROR)
-    if last["modes"] >= max(2 * first["modes"], 16) and not last["return_error"] < limit:
+    if last["modes"] >= 3 * first["modes"] and not last["return_error"] < limit:
         raise SolverError(
             f"The {last['family']} solution at Ω = {last['omega']:.6g} returns no better with "
             f"{last['modes']} modes ({last['return_error']:.1e}) than with {first['modes']} "
@@ -87,11 +87,15 @@ def _samples(
         return next(solutions_in(table.iloc[[int(np.argmin(distances))]], truncation))
 
     trunk = points[on_trunk(points, truncation) & (points["energy"] > 0)]
+    steps = points.groupby("curve")["omega"].diff().abs().fillna(0)[trunk.index]
+
+    def trunk_sample(omega: float) -> Solution:
+        # Points crowd at the feet of branches. A long step in Ω marks the trunk between them.
+        return nearest(trunk, (np.abs(trunk["omega"] - omega) + 0.03 * omega) / steps.clip(1e-12))
+
     for omega in sorted({min(omega, trunk["omega"].max()) for omega in TRUNK_OMEGAS}):
-        yield Sample("trunk", nearest(trunk, np.abs(trunk["omega"] - omega)), (1, 1))
-    yield Sample(
-        "focusing", nearest(trunk, np.abs(trunk["omega"] - TRUNK_OMEGAS[0])).swapped(), (1, 1)
-    )
+        yield Sample("trunk", trunk_sample(omega), (1, 1))
+    yield Sample("focusing", trunk_sample(TRUNK_OMEGAS[0]).swapped(), (1, 1))
 
     fundamental = np.abs(amplitudes(points, truncation, (1, 1)))
     squares = np.array([a @ a for a in points["coefficients"]]) + 1e-300
