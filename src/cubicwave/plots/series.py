@@ -21,7 +21,7 @@ def series(frequency: str, poles: str, special: str) -> Figure:
     upper, lower = two_rows(figure)
     sizes, radii = upper.subplots(1, 2)
     _coefficients(sizes, radii, read_table(frequency))
-    plane, axis = lower.subplots(1, 2, width_ratios=(1, 1.3))
+    plane, axis = lower.subplots(1, 2, width_ratios=(1, 1.15))
     _complex_poles(plane, roots)
     _real_poles(axis, roots, read_table(special, ["kind", "j", "k", "omega", "energy"]))
     return figure
@@ -64,8 +64,7 @@ def _complex_poles(axes: Axes, roots: pd.DataFrame) -> None:
     dots = axes.scatter(roots["z_real"], roots["z_imag"], sizes, roots["degree"], cmap="viridis")
     axes.figure.colorbar(
         dots,
-        location="top",
-        label="degree of the Padé approximant",
+        label="Padé degree",
         ticks=MaxNLocator(integer=True),
     )
     axes.axhline(0, color=GREY, linewidth=0.4, zorder=0)
