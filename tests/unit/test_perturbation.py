@@ -79,6 +79,8 @@ def test_series_has_the_reference_coefficients_and_remainders():
     xi = study.frequency.set_index("order")["xi"]
     assert [float(xi[2]), float(xi[4])] == pytest.approx([1 / 256, -1 / 131072], rel=1e-15)
     assert agrees(xi[6], REFERENCE["xi6"])
+    for row in study.frequency.itertuples():  # u → iu exchanges the two equations
+        assert Decimal(row.xi_focusing) == (-1) ** (row.order // 2) * Decimal(row.xi)
     assert (
         study.remainders["frequency_slope"] - study.remainders["order"]
     ).tolist() == pytest.approx([2] * 20, abs=0.01)

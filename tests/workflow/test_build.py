@@ -147,5 +147,7 @@ def test_the_report_has_every_figure_with_its_caption(rebuilt):
     page = (rebuilt / "report.html").read_text()
     for caption in (ROOT / "workflow/report").glob("*.rst"):
         assert caption.stem == "overview" or f"{caption.stem}." in page
-    assert "least-squares power laws" in page and "tips_per_job" in page and "merge_windows" in page
+    assert (
+        "least-squares power laws" in page and "tips_per_job = " in page and "merge_windows" in page
+    )
     assert not re.search(r"<(script|link)[^>]*(src|href)=\"http", page)

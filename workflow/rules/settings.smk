@@ -5,7 +5,7 @@ from pathlib import Path
 
 from cubicwave.config import costs
 from cubicwave.config.reading import load_config
-from cubicwave.config.schema import MAX_MODES, diagram_memory
+from cubicwave.config.values import MAX_MODES, diagram_memory
 from cubicwave.errors import ConfigError, CubicwaveError
 from cubicwave.fingerprint import fingerprint
 from cubicwave.truncation import Truncation

@@ -1,128 +1,34 @@
-"""Every key with its default and its limits. All leaves may arrive as text."""
+"""Every key with its default and its limits."""
 
-from collections.abc import Callable
-from decimal import Decimal, InvalidOperation
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
 from pydantic import (
-    AfterValidator,
     BaseModel,
-    BeforeValidator,
     ConfigDict,
     Field,
-    WrapValidator,
     model_validator,
 )
-from pydantic import ValidatorFunctionWrapHandler as Handler
 
-from cubicwave.config import costs
 from cubicwave.config.highlights import choose_tips
-from cubicwave.truncation import Truncation
-
-MAX_MODES = 128
-MAX_DIGITS = 2000
-MAX_ORDER = 120
-MAX_LIST = 1000
-
-
-def _decimal(value: Any) -> Decimal:
-    try:
-        number = Decimal(str(value))
-    except InvalidOperation:
-        raise ValueError("write a number, such as 16, 0.05 or 1e-4") from None
-    if not number.is_finite() or abs(number.adjusted()) > 300:
-        raise ValueError("write a finite number")
-    return number
-
-
-def _whole(value: Any) -> int:
-    number = _decimal(value)
-    if number != int(number):
-        raise ValueError("write a whole number")
-    return int(number)
-
-
-def _epsilon(value: Any) -> str:
-    """The digits as they were typed, in one spelling for equal numbers."""
-    number = _decimal(value)
-    if not Decimal("1e-30") <= number <= 2:
-        raise ValueError("choose an ε between 1e-30 and 2")
-    text = format(number, "f")
-    return text.rstrip("0").rstrip(".") if "." in text else text
-
-
-def _at_most(limit: int, memory: Callable[[int], int]) -> AfterValidator:
-    def check(value: int) -> int:
-        if value > limit:
-            gigabytes = Decimal(memory(min(value, 10**9))) / 1000
-            raise ValueError(
-                f"that would need about {gigabytes:.3g} GB of memory; choose at most {limit}"
-            )
-        return value
-
-    return AfterValidator(check)
-
-
-def _or_word(*words: str) -> WrapValidator:
-    def check(value: Any, handler: Handler) -> Any:
-        if isinstance(value, str) and value[:1].isalpha():
-            if value.lower() not in words:
-                raise ValueError(f"the only words allowed here are: {', '.join(words)}")
-            return value.lower()
-        return handler(value)
-
-    return WrapValidator(check)
-
-
-def _distinct(values: list[Any]) -> list[Any]:
-    if repeated := [value for number, value in enumerate(values) if value in values[:number]]:
-        raise ValueError(f"{repeated[0]} is listed twice; remove one")
-    return values
-
-
-def _resonant(pair: list[int]) -> list[int]:
-    j, k = pair
-    if j % 2 == 0 or k % 2 == 0:
-        raise ValueError("mode numbers are odd; choose a pair such as [3, 5]")
-    if not 3 <= j < k:
-        raise ValueError("a tip (j,k) has 3 ≤ j < k; choose a pair such as [3, 5]")
-    return pair
-
-
-def _rising(pair: list[float]) -> list[float]:
-    if not pair[0] < pair[1]:
-        raise ValueError("write the range as [lower, upper]")
-    return pair
-
-
-def _even(order: int) -> int:
-    if order % 2:
-        raise ValueError("Ω has only even powers of ε; choose an even order")
-    return order
-
-
-def diagram_memory(modes: int) -> int:
-    truncation = Truncation(modes, modes)
-    return costs.table_memory(truncation, costs.stored_points(truncation, 0.1))
-
-
-Real = Annotated[float, BeforeValidator(lambda value: float(_decimal(value)))]
-Whole = Annotated[int, BeforeValidator(_whole)]
-Positive = Annotated[Real, Field(gt=0)]
-Frequency = Annotated[Real, Field(ge=1.001, le=10_000)]
-Epsilon = Annotated[str, BeforeValidator(_epsilon)]
-DiagramModes = Annotated[Whole, Field(ge=1), _at_most(MAX_MODES, diagram_memory)]
-Modes = Annotated[Whole, Field(ge=2), _at_most(MAX_MODES, costs.dense_memory)]
-Digits = Annotated[Whole, Field(ge=16), _at_most(MAX_DIGITS, lambda d: costs.precise_memory(32, d))]
-Order = Annotated[
+from cubicwave.config.values import (
+    MAX_LIST,
+    MAX_MODES,
+    DiagramModes,
+    Digits,
+    Distinct,
+    Epsilon,
+    Frequency,
+    Modes,
+    Order,
+    Positive,
+    Range,
+    Real,
+    Tip,
     Whole,
-    Field(ge=4),
-    _at_most(MAX_ORDER, lambda n: costs.precise_memory(32, 4 * n, n)),
-    AfterValidator(_even),
-]
-Tip = Annotated[list[Whole], Field(min_length=2, max_length=2), AfterValidator(_resonant)]
-Range = Annotated[list[Positive], Field(min_length=2, max_length=2), AfterValidator(_rising)]
-Distinct = AfterValidator(_distinct)
+    epsilon_text,
+    or_word,
+)
+from cubicwave.truncation import Truncation
 
 
 class Section(BaseModel):
@@ -140,7 +46,8 @@ class Series(Perturbation):
 
 class SmallAmplitude(Perturbation):
     epsilons: Annotated[list[Epsilon], Field(min_length=1, max_length=MAX_LIST), Distinct] = [
-        _epsilon(f"{hundredths}e-6") for hundredths in (10, 20, 40, 60, 80, 100, 125, 150, 175, 200)
+        epsilon_text(f"{hundredths}e-6")
+        for hundredths in (10, 20, 40, 60, 80, 100, 125, 150, 175, 200)
     ]
 
 
@@ -155,12 +62,12 @@ class Continuation(Section):
 
 
 class Branches(Section):
-    tips: Annotated[list[Tip], Field(max_length=10 * MAX_LIST), _or_word("paper", "all")] = "paper"  # type: ignore[assignment]
+    tips: Annotated[list[Tip], Field(max_length=10 * MAX_LIST), or_word("paper", "all")] = "paper"  # type: ignore[assignment]
     reach: Annotated[Real, Field(ge=1.1, le=100)] = 2.0
 
 
 class Anatomy(Section):
-    tip: Annotated[Tip, _or_word("paper")] = "paper"  # type: ignore[assignment]
+    tip: Annotated[Tip, or_word("paper")] = "paper"  # type: ignore[assignment]
 
 
 class Convergence(Section):
@@ -182,7 +89,7 @@ class TimeCheck(Section):
 
 
 class Stability(Section):
-    samples: Annotated[Whole, Field(ge=1, le=10**7), _or_word("all")] = 600
+    samples: Annotated[Whole, Field(ge=1, le=10**7), or_word("all")] = 600
     omega_max: Frequency = 12.0
     mode_factor: Annotated[Real, Field(ge=1, le=8)] = 2.0
 

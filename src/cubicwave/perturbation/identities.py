@@ -1,4 +1,4 @@
-"""Numerical checks of the paper's three appendices, and its misprints evaluated both ways."""
+"""Numerical checks of the paper's three appendices."""
 
 from collections.abc import Callable, Iterator
 
@@ -25,7 +25,7 @@ Defects = Iterator[tuple[str, arb]]
 def identities_table(digits: int) -> pd.DataFrame:
     """The defect of each identity. One that does not vanish to the given digits is an error."""
     with ctx.workdps(2 * digits + 30):
-        constants, expansion = _setup(digits)
+        constants, expansion = checked_expansion(digits)
         groups = {
             "A": _modulus_identities(constants),
             "B": _source_identities(constants, expansion),
@@ -43,23 +43,7 @@ def identities_table(digits: int) -> pd.DataFrame:
     return table
 
 
-def misprints_table() -> pd.DataFrame:
-    """The defect of each misprinted equation, as printed and as corrected."""
-    with ctx.workdps(60):
-        constants, expansion = _setup(40)
-        rows = [
-            {
-                "label": label,
-                "change": change,
-                "printed": float(defect(True)),
-                "corrected": float(defect(False)),
-            }
-            for label, change, defect in _misprints(constants, expansion)
-        ]
-    return pd.DataFrame(rows)
-
-
-def _setup(digits: int) -> tuple[EllipticConstants, Expansion]:
+def checked_expansion(digits: int) -> tuple[EllipticConstants, Expansion]:
     constants = EllipticConstants.compute()
     return constants, Expansion(constants, PreciseGrid(CHECKED_MODES + spare_modes(digits)), 1)
 
@@ -68,7 +52,7 @@ def _log10(defect: arb) -> float:
     return float((abs(defect).mid() + arb(10) ** -ctx.dps).log() / arb(10).log())
 
 
-def _square_sum(constants: EllipticConstants) -> arb:
+def square_sum(constants: EllipticConstants) -> arb:
     return sum((constants.f(n) ** 2 for n in range(1, ctx.dps, 2)), arb(0))
 
 
@@ -79,7 +63,7 @@ def _derivative(function: Callable[[arb], arb], at: arb) -> arb:
 
 def _modulus_identities(constants: EllipticConstants) -> Defects:
     k, q, pi = constants.k, constants.q, arb.pi()
-    first, second, squares = elliptic_k(k), elliptic_e(k), _square_sum(constants)
+    first, second, squares = elliptic_k(k), elliptic_e(k), square_sum(constants)
     terms = range(1, ctx.dps)
     theta = acb(0).modular_theta(acb(0, -q.log() / pi))[2].real
     theta_zz = -8 * sum(n**2 * q ** (n**2) for n in terms)
@@ -135,49 +119,3 @@ def _resonance_identities(expansion: Expansion) -> Defects:
     third = invert_wave_operator(expansion.grid, -expansion.grid.cube(expansion.first))
     yield "b is antisymmetric", largest(third + third.T)
     yield "C has no diagonal", largest(expansion.quintic_source().diagonal()[:CHECKED_MODES])
-
-
-def _misprints(
-    constants: EllipticConstants, expansion: Expansion
-) -> Iterator[tuple[str, str, Callable[[bool], arb]]]:
-    """LaTeX label, correction and defect (as printed, or not), at j = 1 or (j, k) = (1, 3)."""
-    k, gamma, f1, xi2 = constants.k, constants.gamma, constants.f(1), expansion.xi2
-    squares, grid = _square_sum(constants), expansion.grid
-    cubic, quintic = grid.cube(expansion.first), expansion.quintic_source()
-    # F₁ of the paper: four times the first cosine coefficient of (Σ f cos)³.
-    odd = range(-ctx.dps + 1, ctx.dps, 2)
-    f = {n: constants.f(abs(n)) for n in odd}
-    cosine_cube = sum((f[a] * f[b] * f.get(1 - a - b, 0) for a in odd for b in odd), arb(0))
-
-    def shift(printed: bool) -> arb:
-        return (2 * k**2 - 1) / (gamma if printed else gamma**2)
-
-    def third_order(printed: bool) -> arb:
-        b = (1 if printed else -1) * expansion.cubic[0, 1] / 8
-        return 8 * b + cubic[0, 1]
-
-    def fifth_order(printed: bool) -> arb:
-        c = (2 * xi2 * (1 if printed else -1) * expansion.cubic[0, 1] / 8 - 3 * quintic[0, 1]) / 8
-        return 8 * c - 2 * xi2 * expansion.third[0, 1] + 3 * quintic[0, 1]
-
-    def appendix(printed: bool) -> arb:
-        return (2 * k**2 - 1) * (elliptic_k(k) / (2 * arb.pi())) ** (
-            1 if printed else 2
-        ) + 3 * squares
-
-    squared = "(2k²−1)/γ becomes (2k²−1)/γ²"
-    yield "eq:23.02.15_0000", "b = B/(k²−j²) becomes −B/(k²−j²)", third_order
-    yield "eq:24.05.09_03", "the first term of c changes sign", fifth_order
-    yield "eq:23.02.24_08", squared, lambda p: cosine_cube - (2 * shift(p) + arb(1) / 8) * f1
-    yield (
-        "eq:23.02.24_09",
-        squared,
-        lambda p: f1 * (2 * xi2 - (2 * shift(p) + arb(1) / 8 + 6 * squares) / 16),
-    )
-    yield "eq:23.02.24_11", squared, lambda p: shift(p) + 3 * squares
-    yield "eq:04.06.24_1", "K/(2π) becomes K²/(4π²)", appendix
-    yield (
-        "eq:23.02.15_09",
-        "the first term changes sign",
-        lambda p: (1 if p else -1) * 2 * xi2 * f1 + cubic[0, 0],
-    )

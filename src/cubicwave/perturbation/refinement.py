@@ -24,11 +24,10 @@ SLOWEST_GAIN = 1e-4
 
 @dataclass(frozen=True)
 class PreciseSolution:
-    """Coefficients of sin(jτ) sin(kx), and the last correction relative to ε."""
+    """Coefficients of sin(jτ) sin(kx)."""
 
     coefficients: Precise
     omega: arb
-    error: arb
 
 
 def in_cosines(coefficients: Precise) -> Floats:
@@ -50,7 +49,7 @@ def solve_small(expansion: Expansion, epsilon: arb) -> PreciseSolution:
         a, detuning = midpoints(a - correction), (detuning - detuning_step).mid()
         error = (largest(correction) / epsilon + abs(detuning_step / detuning)).mid()
         if error < tolerance:
-            return PreciseSolution(a, (1 + detuning).sqrt().mid(), error)
+            return PreciseSolution(a, (1 + detuning).sqrt().mid())
         if error > SLOWEST_GAIN * last_error:
             solver = _CorrectionSolver(a, detuning, sign)
         last_error = error
