@@ -33,13 +33,13 @@ def odd_numbers(count: int) -> Floats:
 
 def alternating_signs(count: int) -> Floats:
     """(−1)^m, which turns sin((2m+1)θ) into cos((2m+1)θ) a quarter period later."""
-    return 1.0 - 2 * (np.arange(count) % 2)
+    return np.resize([1.0, -1.0], count)
 
 
 def _harmonics(frequencies: Floats, points: int) -> Floats:
     """Angles frequency × midpoint, reduced exactly so that high modes keep all their digits."""
     steps = np.outer(frequencies, odd_numbers(points)) % (8 * points)
-    return np.asarray(steps * (np.pi / (4 * points)), float)
+    return steps * (np.pi / (4 * points))
 
 
 @cache
