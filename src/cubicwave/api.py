@@ -6,7 +6,8 @@ from threadpoolctl import threadpool_limits
 
 from cubicwave.continuation.problem import StepControl
 from cubicwave.diagram.assembly import Diagram, assemble
-from cubicwave.diagram.tracing import DiagramPlan, merge_windows, trace_window
+from cubicwave.diagram.merging import merge_windows
+from cubicwave.diagram.tracing import DiagramPlan, trace_window
 from cubicwave.diagram.trunk import converge, trunk_solution
 from cubicwave.errors import ResultError
 from cubicwave.files import PathLike

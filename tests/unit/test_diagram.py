@@ -6,7 +6,8 @@ import cubicwave
 from cubicwave.continuation.curves import Graph
 from cubicwave.continuation.problem import StepControl
 from cubicwave.diagram.assembly import assemble
-from cubicwave.diagram.tracing import DiagramPlan, merge_windows, trace_window
+from cubicwave.diagram.merging import merge_windows
+from cubicwave.diagram.tracing import DiagramPlan, trace_window
 from cubicwave.errors import SolverError
 from cubicwave.galerkin import reference
 from cubicwave.galerkin.system import GalerkinSystem, Jacobian
@@ -48,8 +49,24 @@ def test_every_reference_tip_lies_inside_a_traced_curve(modes, diagram16):
 def test_the_3_5_branch_is_a_separate_loop_at_16_modes(diagram16):
     tip = diagram16.special_points.query("kind == 'tip' and j == 3 and k == 5").iloc[0]
     loop = diagram16.curves.iloc[tip["curve"]]
-    assert loop["end"] == "closed" and diagram16.audit["components"][0] == 2
+    assert loop["end"] == "closed" and diagram16.audit["components"][0] == 3
     assert (loop["omega_min"], loop["omega_max"]) == pytest.approx((1.7151, 1.7337), abs=1e-4)
+
+
+def test_the_trunk_has_no_missing_stretch(diagram16):
+    """Newton's method knows nothing of the walk. Near 2.48 the trunk is a loop with no tip."""
+    points = diagram16.points
+    a, same_curve = np.stack(points["coefficients"]), points["curve"].diff(-1) == 0
+    for omega in (2.47, 2.48, 2.49, 150, *np.random.default_rng(1).uniform(1.01, 12, 150)):
+        expected, gap = (
+            cubicwave.solve_at_frequency(omega).coefficients.ravel(),
+            points["omega"] - omega,
+        )
+        rows = points.index[(gap * gap.shift(-1) < 0) & same_curve].to_numpy()
+        parts = (gap[rows].to_numpy() / (gap[rows].to_numpy() - gap[rows + 1].to_numpy()))[:, None]
+        found = (1 - parts) * a[rows] + parts * a[rows + 1]
+        errors = np.linalg.norm(found * np.sign(found[:, :1]) - expected, axis=1)
+        assert errors.min() < 0.01 * np.linalg.norm(expected), omega
 
 
 def test_every_point_solves_the_papers_system(diagram16):
@@ -117,6 +134,11 @@ def test_diagram_does_not_depend_on_the_windows():
         "some curve should need the merge to finish it"
     )
     assert_same_diagram(assemble(plan, graph, False), cubicwave.trace_diagram(10, omega_max=15))
+
+
+def test_a_stretch_of_trunk_that_no_seed_reaches_is_found(diagram8):
+    plan = DiagramPlan(Truncation(8, 8), 20.0, StepControl(), tips_per_job=8)
+    assert_same_diagram(assemble(plan, merge_windows(plan, []), False), diagram8)
 
 
 def test_omega_max_may_cut_a_branch_off_from_the_trunk():

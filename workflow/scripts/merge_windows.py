@@ -1,6 +1,7 @@
 from cubicwave.diagram.assembly import assemble
+from cubicwave.diagram.merging import merge_windows
 from cubicwave.diagram.records import edges_from
-from cubicwave.diagram.tracing import DiagramPlan, merge_windows
+from cubicwave.diagram.tracing import DiagramPlan
 from cubicwave.job import running
 from cubicwave.tables import read_table
 

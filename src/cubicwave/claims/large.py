@@ -52,7 +52,7 @@ def structure(tables: Tables) -> Iterator[Outcome]:
         "exact",
         audit["components"] == 1,
         "The path from (1,0) is continuous, but the diagram also has closed loops that it never "
-        "meets. At 16 modes the (3,5) branch lies on one. Path following alone cannot find them."
+        "meets. At 16 modes the (3,5) tip lies on one, and the trunk near Ω = 2.48 on another."
         if audit["components"] > 1
         else "",
     )

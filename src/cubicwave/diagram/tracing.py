@@ -1,15 +1,13 @@
-"""Tracing the diagram: one walk for each frequency window, and the merge of their edges."""
+"""Tracing the diagram: one walk for each frequency window."""
 
 import itertools
 import logging
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from cubicwave.arrays import Floats
-from cubicwave.continuation.curves import Graph, Junction
 from cubicwave.continuation.edges import BOUNDARY, Edge
 from cubicwave.continuation.problem import StepControl, Window
 from cubicwave.continuation.steps import parameter_axis
@@ -97,29 +95,3 @@ def trace_window(
         return walk
 
     return run_walk(f"window-{number}", prepare, restart)
-
-
-def merge_windows(
-    plan: DiagramPlan, windows: Sequence[list[Edge]], restart: RestartFolder | None = None
-) -> Graph:
-    """Join the windows, and follow any curve that enters a window whose seeds did not reach it."""
-    graph = Graph([edge for edges in windows for edge in edges])
-    neighbours = {below.upper: (below, above) for below, above in itertools.pairwise(plan.windows)}
-
-    def continuation_of(junction: Junction, heading: Floats) -> Walk:
-        window = neighbours[junction.x[-1]][int(heading[-1] > 0)]
-        walk = new_walk(WaveProblem(plan.truncation), plan.control, window)
-        walk.add_point(junction.x, BOUNDARY, heading[None])
-        return walk
-
-    for number, junction in enumerate(graph.junctions):  # the list grows while it is read
-        if (
-            junction.x[-1] in neighbours
-            and junction.event == BOUNDARY
-            and len(junction.headings) == 1
-        ):
-            (back,) = junction.headings.values()
-            heading = parameter_axis(back.size) * (-1 if back[-1] > 0 else 1)
-            prepare = partial(continuation_of, junction, heading)
-            graph.extend(run_walk(f"loose-end-{number}", prepare, restart))
-    return graph
