@@ -65,8 +65,11 @@ def test_the_trunk_has_no_missing_stretch(diagram16):
         rows = points.index[(gap * gap.shift(-1) < 0) & same_curve].to_numpy()
         parts = (gap[rows].to_numpy() / (gap[rows].to_numpy() - gap[rows + 1].to_numpy()))[:, None]
         found = (1 - parts) * a[rows] + parts * a[rows + 1]
-        errors = np.linalg.norm(found * np.sign(found[:, :1]) - expected, axis=1)
-        assert errors.min() < 0.01 * np.linalg.norm(expected), omega
+        found *= np.sign(found[:, :1])
+        nearest = found[np.linalg.norm(found - expected, axis=1).argmin()].reshape(16, 16)
+        refined = cubicwave.refine(cubicwave.Solution(nearest, omega)).coefficients.ravel()
+        assert np.linalg.norm(nearest.ravel() - expected) < 0.05 * np.linalg.norm(expected), omega
+        assert refined == pytest.approx(expected, abs=1e-8), omega
 
 
 def test_every_point_solves_the_papers_system(diagram16):
