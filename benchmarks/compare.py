@@ -16,7 +16,7 @@ from threadpoolctl import threadpool_limits
 import cubicwave
 from cubicwave.continuation.problem import Window
 from cubicwave.diagram.tips import principal_tips
-from cubicwave.truncation import Truncation
+from cubicwave.model.truncation import Truncation
 
 OMEGA_MAX = 20.0
 STEP_LIMITS = {8: 10_000, 16: 800}  # neither peer notices that it runs in a loop

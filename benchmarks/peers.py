@@ -9,11 +9,11 @@ from pathlib import Path
 import numpy as np
 
 from cubicwave.arrays import Floats
-from cubicwave.diagram.trunk import trunk_solution
 from cubicwave.galerkin.reference import difference_jacobian
 from cubicwave.galerkin.system import GalerkinSystem
-from cubicwave.solution import state_of
-from cubicwave.truncation import Truncation
+from cubicwave.model.solution import state_of
+from cubicwave.model.truncation import Truncation
+from cubicwave.solvers.trunk import trunk_solution
 
 AUTO_LIBRARY = Path("/usr/lib/auto-07p/lib")
 START = 1.01

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from cubicwave.api import trace_diagram
-    from cubicwave.diagram.resolution import converge
-    from cubicwave.diagram.results import Diagram, load_diagram
-    from cubicwave.diagram.single import refine, solve_at_amplitude, solve_at_frequency
-    from cubicwave.diagram.stored import load_solution
     from cubicwave.errors import CubicwaveError
+    from cubicwave.model.solution import Solution
     from cubicwave.proofs.search import Certificate, prove
-    from cubicwave.solution import Solution
+    from cubicwave.results.diagram import Diagram, load_diagram
+    from cubicwave.results.stored import load_solution
+    from cubicwave.solvers.refinement import converge
+    from cubicwave.solvers.single import refine, solve_at_amplitude, solve_at_frequency
     from cubicwave.storage.tables import read_table
 
 __all__ = [
@@ -36,16 +36,16 @@ __all__ = [
 _HOMES = {
     "Certificate": "proofs.search",
     "CubicwaveError": "errors",
-    "Diagram": "diagram.results",
-    "Solution": "solution",
-    "converge": "diagram.resolution",
-    "load_diagram": "diagram.results",
-    "load_solution": "diagram.stored",
+    "Diagram": "results.diagram",
+    "Solution": "model.solution",
+    "converge": "solvers.refinement",
+    "load_diagram": "results.diagram",
+    "load_solution": "results.stored",
     "prove": "proofs.search",
     "read_table": "storage.tables",
-    "refine": "diagram.single",
-    "solve_at_amplitude": "diagram.single",
-    "solve_at_frequency": "diagram.single",
+    "refine": "solvers.single",
+    "solve_at_amplitude": "solvers.single",
+    "solve_at_frequency": "solvers.single",
     "trace_diagram": "api",
 }
 

@@ -8,10 +8,10 @@ from cubicwave.continuation.problem import StepControl
 from cubicwave.diagram.assembly import Assembly
 from cubicwave.diagram.merging import search_until_complete, trace_window
 from cubicwave.diagram.plan import DiagramPlan
-from cubicwave.diagram.results import Diagram, diagram_of
 from cubicwave.diagram.scope import CONNECTED
+from cubicwave.model.truncation import Modes, Truncation
+from cubicwave.results.diagram import Diagram, diagram_of
 from cubicwave.studies.focusing import transform_diagram
-from cubicwave.truncation import Modes, Truncation
 
 
 def trace_diagram(

@@ -15,13 +15,13 @@ from cubicwave import CubicwaveError, read_table
 from cubicwave.claims.page import claims_page
 from cubicwave.continuation.problem import StepControl
 from cubicwave.diagram.secondary import secondary_branches
-from cubicwave.diagram.stored import StoredCurves
 from cubicwave.galerkin.measures import relative_pde_residual
+from cubicwave.model.truncation import Truncation
 from cubicwave.plots.explorer import explorer_page
 from cubicwave.proofs.attempts import attempt_batch
 from cubicwave.proofs.table import merged
+from cubicwave.results.stored import StoredCurves
 from cubicwave.storage.tables import write_table
-from cubicwave.truncation import Truncation
 
 pytestmark = pytest.mark.browser
 

@@ -11,7 +11,7 @@ from cubicwave.diagram.assembly import Assembly
 from cubicwave.diagram.merging import search_until_complete, trace_window
 from cubicwave.diagram.plan import DiagramPlan
 from cubicwave.galerkin.measures import node_margin
-from cubicwave.truncation import Truncation
+from cubicwave.model.truncation import Truncation
 
 pytestmark = pytest.mark.large
 

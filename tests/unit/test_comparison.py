@@ -4,10 +4,10 @@ import pytest
 import cubicwave
 from cubicwave.continuation.problem import StepControl
 from cubicwave.errors import SolverError
+from cubicwave.model.truncation import Truncation
 from cubicwave.studies.comparison import compare_diagrams
 from cubicwave.studies.components import components_of
 from cubicwave.studies.focusing import direct_diagram, transform_diagram
-from cubicwave.truncation import Truncation
 
 
 @pytest.fixture(scope="module")

@@ -3,10 +3,10 @@ from snakemake.cli import parse_config
 from support import ROOT
 
 from cubicwave.errors import ConfigError
+from cubicwave.model.truncation import Truncation
 from cubicwave.pipeline.config.overlays import nested_entry
 from cubicwave.pipeline.config.reading import load_config
 from cubicwave.pipeline.config.schema import Config
-from cubicwave.truncation import Truncation
 
 
 @pytest.fixture

@@ -6,11 +6,11 @@ import pytest
 from support import DATA
 
 from cubicwave import refine, solve_at_frequency
-from cubicwave.diagram import matrix_free, resolution
-from cubicwave.diagram.resolution import converge
 from cubicwave.errors import SolverError
 from cubicwave.galerkin import reference
-from cubicwave.solution import Solution
+from cubicwave.model.solution import Solution
+from cubicwave.solvers import matrix_free, refinement
+from cubicwave.solvers.refinement import converge
 
 pytestmark = pytest.mark.filterwarnings("ignore:Newton's method")  # two modes are a distant guess
 BRANCHES = pd.read_csv(DATA / "branches.csv")
@@ -85,7 +85,7 @@ def test_no_point_of_a_diagram_changes_its_branch_in_silence(diagram8):
 def test_limit_on_modes_is_stated(monkeypatch):
     with pytest.raises(SolverError, match="limit is 4096"):
         converge(Solution(np.ones((1, 5000)), 2))
-    monkeypatch.setattr(resolution, "MAX_SIDE", 40)
+    monkeypatch.setattr(refinement, "MAX_SIDE", 40)
     with pytest.raises(SolverError, match=r"residual is still .* limit is 40"):
         converge(two_modes(3, 17, 6, 4.57, 5.75))
 

@@ -10,7 +10,6 @@ from cubicwave.diagram.assembly import Assembly
 from cubicwave.diagram.audit import Search, search_diagram
 from cubicwave.diagram.merging import merge_windows, search_until_complete, trace_window
 from cubicwave.diagram.plan import DiagramPlan
-from cubicwave.diagram.problem import WaveProblem
 from cubicwave.diagram.records import legs_in
 from cubicwave.diagram.scope import family_margin
 from cubicwave.diagram.search import side_branch_solutions
@@ -19,11 +18,12 @@ from cubicwave.errors import SolverError
 from cubicwave.galerkin import reference
 from cubicwave.galerkin.measures import node_margin
 from cubicwave.galerkin.system import GalerkinSystem, Jacobian
+from cubicwave.model.solution import state_of
+from cubicwave.model.truncation import Truncation
 from cubicwave.pipeline.config.costs import stored_points
-from cubicwave.solution import state_of
+from cubicwave.solvers.problem import WaveProblem
 from cubicwave.storage.journals import RestartFolder
 from cubicwave.storage.tables import write_table
-from cubicwave.truncation import Truncation
 
 NO_SEARCH = Search(0, 0, [])
 

@@ -4,18 +4,18 @@ from scipy.integrate import solve_ivp
 from scipy.special import ellipk
 
 import cubicwave
-from cubicwave.diagram.resolution import converge
-from cubicwave.diagram.stored import StoredCurves
 from cubicwave.dynamics import floquet
 from cubicwave.dynamics.evolution import WaveEquation, return_after_one_period
 from cubicwave.dynamics.floquet import floquet_spectrum
 from cubicwave.dynamics.kick import kick_history
 from cubicwave.dynamics.stability import assess
 from cubicwave.errors import SolverError
+from cubicwave.model.truncation import Truncation
 from cubicwave.plots.stretches import changes, stretches
+from cubicwave.results.stored import StoredCurves
+from cubicwave.solvers.refinement import converge
 from cubicwave.studies.direct_growth import direct_growth
 from cubicwave.studies.stability import stability_table
-from cubicwave.truncation import Truncation
 
 
 @pytest.fixture(scope="module")

@@ -10,7 +10,7 @@ from cubicwave.galerkin import reference
 from cubicwave.galerkin.measures import residuals
 from cubicwave.galerkin.splitting import ResonantSplitting
 from cubicwave.galerkin.system import GalerkinSystem, Jacobian
-from cubicwave.truncation import Truncation
+from cubicwave.model.truncation import Truncation
 
 SHAPES = [Truncation(1, 1), Truncation(1, 4), Truncation(5, 2), Truncation(6, 7)]
 both_signs = pytest.mark.parametrize("sign", [1, -1])

@@ -6,23 +6,26 @@ import pytest
 from support import ROOT
 
 PACKAGE = ROOT / "src/cubicwave"
-BASE = {"arguments", "arrays", "compiling", "errors", "progress", "truncation"}
-CORE = BASE | {"galerkin", "solution"}
-SOLVERS = CORE | {"storage", "continuation", "perturbation", "dynamics", "diagram"}
+BASE = {"arguments", "arrays", "compiling", "errors", "progress"}
+CORE = BASE | {"model", "galerkin"}
+SOLVERS = CORE | {"continuation", "perturbation", "solvers"}
+DIAGRAMS = SOLVERS | {"storage", "dynamics", "diagram", "results"}
 MAY_IMPORT = {
     "continuation": BASE,
-    "galerkin": BASE,
-    "solution": CORE,
+    "galerkin": BASE | {"model.truncation"},
+    "model": CORE,
     "storage": CORE,
     "perturbation": CORE,
     "dynamics": CORE,
-    "diagram": CORE | {"storage", "continuation", "perturbation"},
+    "solvers": SOLVERS,
+    "diagram": SOLVERS | {"storage"},
+    "results": SOLVERS | {"storage", "diagram"},
     "proofs.check": {"arrays", "errors"},
-    "proofs": SOLVERS,
-    "studies": SOLVERS,
-    "claims": SOLVERS | {"studies"},
-    "plots": CORE | {"storage", "diagram.stored", "proofs.table"},
-    "api": SOLVERS | {"studies"},
+    "proofs": DIAGRAMS,
+    "studies": DIAGRAMS,
+    "claims": DIAGRAMS | {"studies"},
+    "plots": CORE | {"storage", "results.stored", "results.rows", "proofs.table"},
+    "api": DIAGRAMS | {"studies"},
 } | dict.fromkeys(BASE, BASE)
 
 
@@ -59,7 +62,7 @@ def test_no_part_imports_one_above_it():
         ("proofs.check.theorem", "from cubicwave.proofs import hints"),
         ("proofs.check.theorem", "from ..search import prove"),
         ("continuation.walk", "import cubicwave.galerkin.system"),
-        ("plots.diagrams", "def f():\n    from cubicwave.diagram.trunk import trunk_solution"),
+        ("plots.diagrams", "def f():\n    from cubicwave.solvers.trunk import trunk_solution"),
         ("studies.static", "import snakemake"),
     ],
 )

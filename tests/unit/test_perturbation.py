@@ -6,12 +6,11 @@ import pytest
 from flint import arb, ctx
 from support import REFERENCE, agrees
 
+from cubicwave.claims.paper import appendices, identities, main_text
+from cubicwave.claims.paper.misprints import misprints_table
 from cubicwave.errors import SolverError
 from cubicwave.galerkin.precise import PreciseGrid, decimal_string
-from cubicwave.perturbation import identities
 from cubicwave.perturbation.closed_forms import coefficients_table, constants_table
-from cubicwave.perturbation.misprints import misprints_table
-from cubicwave.perturbation.paper import appendices, main_text
 from cubicwave.perturbation.recursion import lindstedt_series
 from cubicwave.studies.high_order import series_study
 from cubicwave.studies.pade import mode_poles, pade_poles

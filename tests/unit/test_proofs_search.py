@@ -10,8 +10,9 @@ import pytest
 from support import DATA
 
 from cubicwave import CubicwaveError, load_solution, refine, solve_at_frequency
-from cubicwave.diagram.stored import StoredCurves
 from cubicwave.errors import ResultError
+from cubicwave.model.solution import Solution
+from cubicwave.model.truncation import Truncation
 from cubicwave.pipeline.config.proofs import Proofs
 from cubicwave.proofs.attempts import attempt_batch
 from cubicwave.proofs.check.theorem import Enclosures, Hints
@@ -19,9 +20,8 @@ from cubicwave.proofs.frequencies import admissible
 from cubicwave.proofs.search import prove
 from cubicwave.proofs.table import by_frequency, merged, summary
 from cubicwave.proofs.verification import report, verdicts
-from cubicwave.solution import Solution
+from cubicwave.results.stored import StoredCurves
 from cubicwave.storage.tables import write_table
-from cubicwave.truncation import Truncation
 
 BRANCHES = pd.read_csv(DATA / "branches.csv")
 # Computed by a separate program.

@@ -10,15 +10,15 @@ import pytest
 from support import ROOT
 
 from cubicwave import refine, solve_at_frequency
-from cubicwave.diagram.resolution import converge
 from cubicwave.galerkin.measures import branch_of
+from cubicwave.model.solution import Solution
 from cubicwave.proofs.check.candidate import Candidate
 from cubicwave.proofs.check.inverse import near_blocks, require_gap
 from cubicwave.proofs.check.modes import summation_constant
 from cubicwave.proofs.check.refusal import ProofError
 from cubicwave.proofs.check.theorem import Hints, bears_label, check, contraction, differ, label
 from cubicwave.proofs.hints import find_gap
-from cubicwave.solution import Solution
+from cubicwave.solvers.refinement import converge
 
 # Ω, and the amplitudes of (1,1) and (3,5); without them, the trunk.
 CASES = [("101/100",), ("3/2",), ("2",), ("9/4",), ("26/15", 1.24, 1.26), ("26/15", 1.29, -1.2)]

@@ -13,11 +13,11 @@ from cubicwave.continuation.problem import StepControl
 from cubicwave.diagram.assembly import Assembly
 from cubicwave.diagram.merging import search_until_complete, trace_window
 from cubicwave.diagram.plan import DiagramPlan
-from cubicwave.diagram.stored import StoredCurves
 from cubicwave.errors import SolverError
+from cubicwave.model.truncation import Truncation
+from cubicwave.results.stored import StoredCurves
 from cubicwave.storage.tables import TableFile, write_table
 from cubicwave.studies.focusing import transform_diagram
-from cubicwave.truncation import Truncation
 
 BRANCHES = pd.read_csv(DATA / "branches.csv")
 

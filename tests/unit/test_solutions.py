@@ -12,14 +12,14 @@ from support import REFERENCE
 
 import cubicwave
 from cubicwave import Solution
-from cubicwave.diagram.stored import StoredCurves
 from cubicwave.errors import SolverError
 from cubicwave.galerkin import reference
 from cubicwave.galerkin.precise import PreciseGrid
+from cubicwave.model.truncation import Truncation
 from cubicwave.perturbation.closed_forms import Expansion
 from cubicwave.perturbation.elliptic import EllipticConstants
 from cubicwave.perturbation.refinement import in_cosines, solve_small
-from cubicwave.truncation import Truncation
+from cubicwave.results.stored import StoredCurves
 
 F1 = float(REFERENCE["f1"])
 
@@ -277,7 +277,7 @@ def test_repr_and_plot():
 
 def test_a_solution_and_its_energy_load_no_compiler():
     program = (
-        "import sys; from cubicwave.solution import Solution; Solution([[1]], 2).swapped().energy; "
+        "import sys; from cubicwave.model.solution import Solution; Solution([[1]], 2).swapped().energy; "
         "print(*{'numba', 'scipy', 'flint', 'matplotlib'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == ""

@@ -6,18 +6,18 @@ from support import REFERENCE, TIPS, agrees
 import cubicwave
 from cubicwave.continuation.problem import StepControl
 from cubicwave.diagram.secondary import secondary_branches
-from cubicwave.diagram.stored import StoredCurves
 from cubicwave.errors import SolverError
 from cubicwave.galerkin.measures import descriptors
 from cubicwave.galerkin.system import FOCUSING, GalerkinSystem, Jacobian
+from cubicwave.model.truncation import Truncation
 from cubicwave.plots.plane import smooth
+from cubicwave.results.stored import StoredCurves
 from cubicwave.studies.anatomy import branch_anatomy
 from cubicwave.studies.comparison import compare_diagrams
 from cubicwave.studies.convergence import residual_convergence
 from cubicwave.studies.focusing import direct_diagram, transform_diagram
 from cubicwave.studies.scaling import compare_with_trunk
 from cubicwave.studies.static import static_solutions
-from cubicwave.truncation import Truncation
 
 SIXTEEN = Truncation(16, 16)
 

@@ -11,14 +11,15 @@ from cubicwave import read_table, trace_diagram
 from cubicwave.claims.branches import sign_flip
 from cubicwave.claims.equations import equation_index
 from cubicwave.claims.findings import Finding
+from cubicwave.claims.paper.identities import identities_table
+from cubicwave.claims.paper.misprints import misprints_table
 from cubicwave.claims.review import outcomes_of, review_claims
 from cubicwave.continuation.problem import StepControl
 from cubicwave.diagram.secondary import secondary_branches
-from cubicwave.diagram.stored import StoredCurves
 from cubicwave.errors import SolverError
+from cubicwave.model.truncation import PAPER_TIPS, Truncation
 from cubicwave.perturbation.closed_forms import constants_table
-from cubicwave.perturbation.identities import identities_table
-from cubicwave.perturbation.misprints import misprints_table
+from cubicwave.results.stored import StoredCurves
 from cubicwave.storage.tables import write_table
 from cubicwave.studies.anatomy import branch_anatomy
 from cubicwave.studies.convergence import residual_convergence
@@ -27,7 +28,6 @@ from cubicwave.studies.high_order import series_study
 from cubicwave.studies.scaling import compare_with_trunk
 from cubicwave.studies.small_amplitude import sweep
 from cubicwave.studies.static import static_solutions
-from cubicwave.truncation import PAPER_TIPS, Truncation
 
 PAPER = Truncation(16, 16)
 SETTINGS = {

@@ -10,9 +10,9 @@ import pandas as pd
 import pytest
 from support import SMALL, command, cubicwave_run, snakemake, with_script
 
+from cubicwave.model.truncation import Truncation
 from cubicwave.pipeline.closing import closing_lines
 from cubicwave.storage.tables import write_table
-from cubicwave.truncation import Truncation
 
 STATIC = "results/focusing/static.parquet"
 

@@ -6,8 +6,8 @@ import sys
 from support import planned_rules, snakemake
 
 from cubicwave import load_solution, read_table
+from cubicwave.model.truncation import Truncation
 from cubicwave.storage.tables import write_table
-from cubicwave.truncation import Truncation
 
 CERTIFICATES = "results/proofs/5x5/certificates.parquet"
 

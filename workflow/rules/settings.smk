@@ -8,7 +8,7 @@ from cubicwave.pipeline.config.reading import load_config
 from cubicwave.pipeline.config.values import MAX_MODES, diagram_memory
 from cubicwave.errors import ConfigError, CubicwaveError
 from cubicwave.pipeline.recipes import Recipes
-from cubicwave.truncation import Truncation
+from cubicwave.model.truncation import Truncation
 
 HOME = Path(workflow.basedir)
 

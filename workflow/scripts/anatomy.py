@@ -1,5 +1,5 @@
-from cubicwave.diagram.stored import StoredCurves
 from cubicwave.pipeline.job import running
+from cubicwave.results.stored import StoredCurves
 from cubicwave.studies.anatomy import branch_anatomy
 
 with running(snakemake) as job:

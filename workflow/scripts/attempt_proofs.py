@@ -1,6 +1,6 @@
-from cubicwave.diagram.stored import StoredCurves
 from cubicwave.pipeline.job import running
 from cubicwave.proofs.attempts import attempt_batch
+from cubicwave.results.stored import StoredCurves
 
 with running(snakemake) as job:
     params = snakemake.params

@@ -1,6 +1,6 @@
+from cubicwave.claims.paper.identities import identities_table
+from cubicwave.claims.paper.misprints import misprints_table
 from cubicwave.perturbation.closed_forms import coefficients_table, constants_table
-from cubicwave.perturbation.identities import identities_table
-from cubicwave.perturbation.misprints import misprints_table
 from cubicwave.pipeline.job import running
 
 with running(snakemake) as job:

@@ -1,6 +1,6 @@
-from cubicwave.diagram.stored import StoredCurves
 from cubicwave.dynamics.stability import LIMITS
 from cubicwave.pipeline.job import running
+from cubicwave.results.stored import StoredCurves
 from cubicwave.studies.direct_growth import direct_growth
 from cubicwave.studies.stability import stability_table
 

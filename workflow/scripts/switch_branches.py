@@ -1,7 +1,7 @@
 from cubicwave.continuation.problem import StepControl
 from cubicwave.diagram.secondary import secondary_branches
-from cubicwave.diagram.stored import StoredCurves
 from cubicwave.pipeline.job import running
+from cubicwave.results.stored import StoredCurves
 from cubicwave.studies.scaling import compare_with_trunk
 
 with running(snakemake) as job:

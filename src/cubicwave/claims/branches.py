@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from cubicwave.claims.findings import Claim, Outcome, Tables
-from cubicwave.storage.solutions import on_trunk
-from cubicwave.truncation import PAPER_TIPS
+from cubicwave.model.truncation import PAPER_TIPS
+from cubicwave.results.rows import on_trunk
 
 VANISHING = 1e-9
 ALIKE = 0.1  # the trunk's a[0, 0] is within 8% of that of its one-mode model

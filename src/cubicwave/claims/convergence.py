@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cubicwave.claims.findings import OURS, PAPER, Claim, Outcome, Tables
-from cubicwave.truncation import Truncation
+from cubicwave.model.truncation import Truncation
 
 WHERE = "Fig. 8"
 PAPER_OMEGA = 2.66911

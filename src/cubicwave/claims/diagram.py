@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from cubicwave.claims.findings import OURS, Claim, Outcome, Tables
+from cubicwave.model.truncation import two_mode_tip_frequency
 from cubicwave.storage.tables import truncation_of
 from cubicwave.studies.components import components_of, has_no_arm
-from cubicwave.truncation import two_mode_tip_frequency
 
 PAPER_MODES = (16, 16)
 PAPER_TIP = 1.71514

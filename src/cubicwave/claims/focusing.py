@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cubicwave.claims.findings import OURS, Claim, Outcome, Tables
-from cubicwave.storage.solutions import on_trunk
+from cubicwave.results.rows import on_trunk
 from cubicwave.storage.tables import truncation_of
 from cubicwave.studies.comparison import AGREEMENT, DIFFERENCES, twin_landmarks
 

@@ -1,1 +1,1 @@
-"""The bifurcation diagram: this equation's use of `continuation`."""
+"""The bifurcation diagram: tracing it from its seeds, in windows, and auditing it."""

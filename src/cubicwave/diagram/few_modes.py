@@ -13,7 +13,7 @@ from functools import lru_cache
 import numpy as np
 
 from cubicwave.arrays import Floats
-from cubicwave.truncation import Mode, Truncation
+from cubicwave.model.truncation import Mode, Truncation
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from typing import Any
 from cubicwave.continuation.problem import StepControl, Window
 from cubicwave.diagram.scope import CONNECTED, SCOPES
 from cubicwave.diagram.windows import LOWEST_FREQUENCY, reach_of, window_cuts
-from cubicwave.truncation import Truncation
+from cubicwave.model.truncation import Truncation
 
 # A special point this close to omega_max, relatively, lies on it: its own Ω is no more exact.
 ON_THE_BOUND = 2e-12

@@ -10,12 +10,12 @@ import pandas as pd
 
 from cubicwave.arrays import Floats
 from cubicwave.continuation.edges import CROSSING, FAILED, FOLD, Edge
-from cubicwave.diagram.problem import WaveProblem
 from cubicwave.diagram.scope import NODE
 from cubicwave.diagram.tips import TIP, neutral_mode
 from cubicwave.diagram.tracing import ORIGIN
 from cubicwave.galerkin.measures import descriptors
 from cubicwave.galerkin.system import GalerkinSystem
+from cubicwave.solvers.problem import WaveProblem
 from cubicwave.storage.files import PathLike
 from cubicwave.storage.tables import TableFile
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from cubicwave.arrays import Floats
 from cubicwave.galerkin.measures import node_margin
-from cubicwave.truncation import Truncation
+from cubicwave.model.truncation import Truncation
 
 CONNECTED, TRUNK_FAMILY = SCOPES = ("connected", "trunk_family")
 NODE = "node"  # the ending of a curve that leaves the trunk's family

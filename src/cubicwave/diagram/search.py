@@ -13,10 +13,10 @@ from cubicwave.continuation.edges import orientation
 from cubicwave.continuation.problem import Window
 from cubicwave.continuation.steps import parameter_axis
 from cubicwave.diagram.few_modes import Family, families
-from cubicwave.diagram.problem import WaveProblem
-from cubicwave.diagram.trunk import trunk_solution
 from cubicwave.errors import SolverError
-from cubicwave.truncation import Truncation
+from cubicwave.model.truncation import Truncation
+from cubicwave.solvers.problem import WaveProblem
+from cubicwave.solvers.trunk import trunk_solution
 
 GOLDEN = (math.sqrt(5) - 1) / 2
 

@@ -10,15 +10,15 @@ import pandas as pd
 from cubicwave.arrays import Floats
 from cubicwave.continuation.edges import Edge, mirror
 from cubicwave.continuation.problem import StepControl
-from cubicwave.diagram.problem import WaveProblem
 from cubicwave.diagram.records import points_table
 from cubicwave.diagram.subspace_index import SubspaceIndex
 from cubicwave.diagram.subspaces import Subspace
 from cubicwave.diagram.tips import TIP, principal_tip
 from cubicwave.diagram.tracing import curves_from_origin, inserted, with_origin
 from cubicwave.errors import SolverError
+from cubicwave.model.truncation import Mode, Truncation
 from cubicwave.progress import progress
-from cubicwave.truncation import Mode, Truncation
+from cubicwave.solvers.problem import WaveProblem
 
 
 def secondary_branches(

@@ -3,10 +3,10 @@
 import numpy as np
 
 from cubicwave.arrays import Floats
-from cubicwave.diagram.problem import WaveProblem
 from cubicwave.diagram.subspaces import Subspace
 from cubicwave.galerkin.splitting import RESONANT_WIDTH
 from cubicwave.galerkin.system import Jacobian
+from cubicwave.solvers.problem import WaveProblem
 
 NEUTRAL = 1e-7  # an eigenvalue this close to zero, as at a tip, is not counted as negative
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cubicwave.arrays import Floats, Integers, Mask
-from cubicwave.truncation import Truncation
+from cubicwave.model.truncation import Truncation
 
 ABSENT = 1e-8  # relative size of a coefficient that counts as zero
 

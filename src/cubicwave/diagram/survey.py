@@ -14,7 +14,6 @@ from cubicwave.continuation.problem import Window
 from cubicwave.continuation.steps import state_at_parameter
 from cubicwave.continuation.walk import Walk
 from cubicwave.diagram.plan import ON_THE_BOUND, DiagramPlan
-from cubicwave.diagram.problem import WaveProblem
 from cubicwave.diagram.records import Columns, Leg, columns_of, table_of, with_coefficients
 from cubicwave.diagram.scope import TRUNK_FAMILY, family_margin, is_sought
 from cubicwave.diagram.search import across_gap, side_branch_solutions
@@ -22,6 +21,7 @@ from cubicwave.diagram.tips import principal_tips
 from cubicwave.diagram.tracing import inserted, terrain_of, trunk_start, with_origin
 from cubicwave.errors import SolverError
 from cubicwave.progress import progress
+from cubicwave.solvers.problem import WaveProblem
 
 log = logging.getLogger(__name__)
 

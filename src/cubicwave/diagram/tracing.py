@@ -10,12 +10,12 @@ from cubicwave.continuation.graph import joined
 from cubicwave.continuation.problem import StepControl, Window
 from cubicwave.continuation.tracer import Terrain
 from cubicwave.continuation.walk import edges_through
-from cubicwave.diagram.problem import WaveProblem
 from cubicwave.diagram.scope import CONNECTED, TRUNK_FAMILY, family_margin
 from cubicwave.diagram.tips import classify
 from cubicwave.diagram.windows import LOWEST_FREQUENCY
 from cubicwave.errors import SolverError
-from cubicwave.solution import solution_at, state_of
+from cubicwave.model.solution import solution_at, state_of
+from cubicwave.solvers.problem import WaveProblem
 
 ORIGIN = "origin"
 

@@ -4,7 +4,7 @@ import bisect
 import itertools
 import math
 
-from cubicwave.truncation import Truncation, two_mode_tip_frequency
+from cubicwave.model.truncation import Truncation, two_mode_tip_frequency
 
 # Every mode (j, j) is resonant at Ω = 1, so the walk starts just beside that point.
 LOWEST_FREQUENCY = 1 + 1e-6

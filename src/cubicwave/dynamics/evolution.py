@@ -9,7 +9,7 @@ import numpy as np
 from cubicwave.arrays import Floats
 from cubicwave.dynamics.composition import SIXTH_ORDER
 from cubicwave.errors import SolverError
-from cubicwave.solution import Solution, sign_of
+from cubicwave.model.solution import Solution, sign_of
 
 log = logging.getLogger(__name__)
 

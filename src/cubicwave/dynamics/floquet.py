@@ -16,7 +16,7 @@ from cubicwave.arrays import Floats
 from cubicwave.dynamics.composition import LONG_STEPS, SIXTH_ORDER, Composition
 from cubicwave.errors import SolverError
 from cubicwave.galerkin.basis import odd_numbers
-from cubicwave.solution import Solution, sign_of
+from cubicwave.model.solution import Solution, sign_of
 
 LEADING = 1e-2  # a harmonic of u with this part of the largest coefficient sets the step too
 MAX_OSCILLATIONS = 5000

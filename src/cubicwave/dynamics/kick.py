@@ -4,7 +4,7 @@ import numpy as np
 
 from cubicwave.dynamics.evolution import WaveEquation, steps_per_period
 from cubicwave.dynamics.floquet import fastest_growing
-from cubicwave.solution import Solution, sign_of
+from cubicwave.model.solution import Solution, sign_of
 
 KICK = 1e-8
 LINEAR_UP_TO = 1e-4

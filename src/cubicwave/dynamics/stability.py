@@ -13,7 +13,7 @@ from cubicwave.dynamics.floquet import (
     Stepping,
     floquet_spectrum,
 )
-from cubicwave.solution import Solution
+from cubicwave.model.solution import Solution
 
 UNSTABLE, NO_GROWTH, UNRESOLVED = "unstable", "no growth", "unresolved"
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cubicwave.arrays import Floats
-from cubicwave.truncation import Truncation
+from cubicwave.model.truncation import Truncation
 
 
 class Transforms(NamedTuple):

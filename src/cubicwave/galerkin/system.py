@@ -7,7 +7,7 @@ import numpy as np
 from cubicwave.arrays import Floats, Integers
 from cubicwave.galerkin import kernels
 from cubicwave.galerkin.basis import odd_numbers, transforms
-from cubicwave.truncation import Truncation
+from cubicwave.model.truncation import Truncation
 
 DEFOCUSING, FOCUSING = 1, -1
 

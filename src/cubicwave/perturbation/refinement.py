@@ -15,8 +15,8 @@ from cubicwave.errors import SolverError
 from cubicwave.galerkin.basis import alternating_signs
 from cubicwave.galerkin.precise import Precise, largest, midpoints
 from cubicwave.galerkin.system import GalerkinSystem, Jacobian
+from cubicwave.model.truncation import Truncation
 from cubicwave.perturbation.closed_forms import Expansion
-from cubicwave.truncation import Truncation
 
 # The Jacobian is factorised again when a round gains less than this factor.
 SLOWEST_GAIN = 1e-4

@@ -8,8 +8,8 @@ from pathlib import Path
 import pandas as pd
 
 from cubicwave.errors import ResultError
+from cubicwave.model.truncation import Truncation
 from cubicwave.storage.tables import TableFile, read_table
-from cubicwave.truncation import Truncation
 
 TO_OPEN = ("figures/explorer.html", "results/claims.html")
 SOURCES = {"paper": "Claims of the paper", "cubicwave": "Claims of our own"}

@@ -11,12 +11,12 @@ import pyarrow as pa
 from threadpoolctl import threadpool_limits
 
 from cubicwave.errors import ResultError
+from cubicwave.model.truncation import Truncation
 from cubicwave.pipeline.joblog import log, logged
 from cubicwave.storage.files import write_text
 from cubicwave.storage.journals import RestartFolder
 from cubicwave.storage.provenance import Provenance, digest_of, read_provenance
 from cubicwave.storage.tables import package_versions, write_table
-from cubicwave.truncation import Truncation
 
 
 class Job:

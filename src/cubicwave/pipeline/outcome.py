@@ -11,8 +11,8 @@ from signal import SIGINT, default_int_handler, getsignal, signal
 from types import FrameType
 from typing import Any
 
+from cubicwave.model.truncation import Truncation
 from cubicwave.pipeline.joblog import ERROR, entries
-from cubicwave.truncation import Truncation
 
 INTERRUPTED = "Interrupted. Finished results are kept, and the same command resumes the run."
 SILENT = "It ended without a word, as when it is killed at a limit of memory or time."

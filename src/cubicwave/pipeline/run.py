@@ -9,13 +9,13 @@ from snakemake.logging import logger
 from snakemake.settings.enums import Quietness, RerunTrigger
 
 from cubicwave.errors import CubicwaveError
+from cubicwave.model.truncation import Truncation
 from cubicwave.pipeline import scheduling
 from cubicwave.pipeline.freshness import Freshness
 from cubicwave.pipeline.launch import hookup
 from cubicwave.pipeline.outcome import Outcome
 from cubicwave.pipeline.workspace import copy_missing, lock_directory
 from cubicwave.storage.files import remove_abandoned_drafts
-from cubicwave.truncation import Truncation
 
 FOLDERS = ("results", "figures")
 

@@ -9,7 +9,7 @@ from typing import Any
 import psutil
 from snakemake.logging import logger
 
-from cubicwave.truncation import Truncation
+from cubicwave.model.truncation import Truncation
 
 DIAGRAM_RULES = ("trace_window", "merge_windows")
 LITTLE_COMPILING = ("series", "perturbation", "static_solutions", "small_amplitude", "plot_small_")

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from cubicwave.plots.plane import diagram_label, draw, read_curves, smooth
 from cubicwave.plots.solution import draw_map, values_over_period
 from cubicwave.plots.style import BLUE, ENERGY, GREY, RED, new_figure, no_branch
-from cubicwave.storage.solutions import solutions_in
+from cubicwave.results.rows import solutions_in
 from cubicwave.storage.tables import read_table, truncation_of
 
 # Counterclockwise from the bottom left, round the diagram.

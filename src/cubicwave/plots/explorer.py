@@ -19,10 +19,10 @@ import pandas as pd
 from plotly.offline import get_plotlyjs
 
 from cubicwave.arrays import Floats, Integers
-from cubicwave.diagram.stored import StoredCurves
+from cubicwave.model.truncation import Truncation
 from cubicwave.plots.labels import diagram_label
+from cubicwave.results.stored import StoredCurves
 from cubicwave.storage.tables import TableFile, read_table
-from cubicwave.truncation import Truncation
 
 SCRIPTS = ("explorer.curves.js", "explorer.solution.js", "explorer.touch.js", "explorer.js")
 VERTICES_PER_SOLUTION = 10

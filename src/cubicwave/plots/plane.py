@@ -9,11 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
 from cubicwave.arrays import Floats
+from cubicwave.model.truncation import two_mode_tip_frequency
 from cubicwave.plots.labels import diagram_label as diagram_label
 from cubicwave.plots.style import BLUE, ENERGY, OMEGA, RED
 from cubicwave.storage.files import PathLike
 from cubicwave.storage.tables import read_table
-from cubicwave.truncation import two_mode_tip_frequency
 
 COLUMNS = ["curve", "arclength", "omega", "energy", "event"]
 SUBDIVISIONS = 6

@@ -10,16 +10,16 @@ import numpy as np
 import pandas as pd
 
 from cubicwave.arrays import Floats
-from cubicwave.diagram.resolution import Refinement
-from cubicwave.diagram.stored import StoredCurves
 from cubicwave.errors import CubicwaveError
+from cubicwave.model.solution import Solution
+from cubicwave.model.truncation import Mode, two_mode_tip_frequency
 from cubicwave.proofs.check.refusal import require
 from cubicwave.proofs.check.theorem import bears_label, label
 from cubicwave.proofs.frequencies import fractions_between
 from cubicwave.proofs.search import certify
 from cubicwave.proofs.table import certificate_table
-from cubicwave.solution import Solution
-from cubicwave.truncation import Mode, two_mode_tip_frequency
+from cubicwave.results.stored import StoredCurves
+from cubicwave.solvers.refinement import Refinement
 
 log = logging.getLogger("cubicwave")
 Row = dict[str, Any]

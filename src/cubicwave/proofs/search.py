@@ -6,7 +6,7 @@ from fractions import Fraction
 from flint import ctx
 
 from cubicwave.arguments import instance
-from cubicwave.diagram.resolution import SMALLEST_TOLERANCE, Refinement
+from cubicwave.model.solution import Solution
 from cubicwave.proofs.check.balls import PRECISION
 from cubicwave.proofs.check.candidate import Candidate
 from cubicwave.proofs.check.modes import near_modes
@@ -14,7 +14,7 @@ from cubicwave.proofs.check.refusal import ProofError
 from cubicwave.proofs.check.theorem import Enclosures, Hints, check, contraction, enclosures
 from cubicwave.proofs.frequencies import admissible
 from cubicwave.proofs.hints import FIRST_CUTOFF, RADIUS_FACTOR, find_gap
-from cubicwave.solution import Solution
+from cubicwave.solvers.refinement import SMALLEST_TOLERANCE, Refinement
 
 ENERGY_WIDTH = 1e-6  # relative; the enclosures are made narrower if rounding allows it
 ROUGH_TOLERANCE = 1e-5  # enough to fix the gap

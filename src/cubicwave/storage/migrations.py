@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cubicwave.galerkin.measures import descriptors
-from cubicwave.truncation import Truncation
+from cubicwave.model.truncation import Truncation
 
 
 class Migration(NamedTuple):

@@ -17,9 +17,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from cubicwave.errors import ResultError
+from cubicwave.model.truncation import Truncation
 from cubicwave.storage.files import PathLike, atomic_write
 from cubicwave.storage.migrations import migration_of
-from cubicwave.truncation import Truncation
 
 FORMAT_VERSION = 2
 METADATA_KEY = b"cubicwave"

@@ -10,12 +10,12 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
 from cubicwave.arrays import Floats, Integers
-from cubicwave.diagram.stored import StoredCurves
 from cubicwave.diagram.tips import TIP, principal_tip
 from cubicwave.errors import SolverError
 from cubicwave.galerkin.measures import EXCITED
-from cubicwave.storage.solutions import on_trunk
-from cubicwave.truncation import Mode
+from cubicwave.model.truncation import Mode
+from cubicwave.results.rows import on_trunk
+from cubicwave.results.stored import StoredCurves
 
 # The resonant mode's amplitude at (c) and (b), as a part of that at the tip (d).
 STATION_AMPLITUDES = (0.9, 0.3)

@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from cubicwave.diagram.newton import newton
 from cubicwave.diagram.subspaces import Subspace
 from cubicwave.diagram.tips import principal_tip
-from cubicwave.diagram.trunk import trunk_solution
+from cubicwave.model.solution import Solution, l2_norm
+from cubicwave.model.truncation import Truncation
 from cubicwave.progress import progress
-from cubicwave.solution import Solution, l2_norm
-from cubicwave.truncation import Truncation
+from cubicwave.solvers.newton import newton
+from cubicwave.solvers.trunk import trunk_solution
 
 
 def residual_convergence(

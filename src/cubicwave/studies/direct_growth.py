@@ -5,11 +5,11 @@ import logging
 import numpy as np
 import pandas as pd
 
-from cubicwave.diagram.resolution import converge
-from cubicwave.diagram.stored import StoredCurves
 from cubicwave.dynamics.kick import kick_history
 from cubicwave.dynamics.stability import THRESHOLD_FLOOR, UNSTABLE
 from cubicwave.errors import SolverError
+from cubicwave.results.stored import StoredCurves
+from cubicwave.solvers.refinement import converge
 
 log = logging.getLogger(__name__)
 

@@ -8,14 +8,14 @@ import pandas as pd
 from cubicwave.arrays import Floats
 from cubicwave.continuation.problem import StepControl
 from cubicwave.diagram.audit import MAX_RESIDUAL
-from cubicwave.diagram.problem import WaveProblem
 from cubicwave.diagram.records import SPECIAL, points_table, with_coefficients
 from cubicwave.diagram.scope import CONNECTED
 from cubicwave.diagram.tracing import curves_from_origin
 from cubicwave.errors import SolverError
 from cubicwave.galerkin.measures import residuals, swapped, swapped_chords
 from cubicwave.galerkin.system import FOCUSING
-from cubicwave.truncation import Truncation
+from cubicwave.model.truncation import Truncation
+from cubicwave.solvers.problem import WaveProblem
 
 
 def transform_diagram(parts: Iterable[pd.DataFrame], source: Truncation) -> Iterator[pd.DataFrame]:

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from cubicwave.arrays import Floats
+from cubicwave.model.truncation import two_mode_tip_frequency
 from cubicwave.storage.files import PathLike
 from cubicwave.storage.tables import read_table, truncation_of
-from cubicwave.truncation import two_mode_tip_frequency
 
 COUNTS = ["tips_reached", "further_tips", "folds", "crossings", "components", "points"]
 

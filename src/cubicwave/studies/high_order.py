@@ -9,11 +9,11 @@ from flint import arb, ctx
 
 from cubicwave.errors import SolverError
 from cubicwave.galerkin.precise import PreciseGrid, decimal_string
+from cubicwave.model.solution import l2_norm
 from cubicwave.perturbation.closed_forms import EQUATIONS, Expansion
 from cubicwave.perturbation.elliptic import EllipticConstants
 from cubicwave.perturbation.recursion import Series, lindstedt_series
 from cubicwave.perturbation.refinement import solve_small
-from cubicwave.solution import l2_norm
 from cubicwave.studies.pade import pade_poles
 
 # So small that the next term leads the remainder, even where it is nearly zero.

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 from flint import acb, acb_poly, arb, arb_mat, arb_poly, ctx
 
-from cubicwave.diagram.newton import newton
 from cubicwave.galerkin.precise import PreciseGrid
+from cubicwave.model.solution import Solution
+from cubicwave.model.truncation import Truncation
 from cubicwave.perturbation.elliptic import EllipticConstants
 from cubicwave.perturbation.recursion import lindstedt_series
-from cubicwave.solution import Solution
-from cubicwave.truncation import Truncation
+from cubicwave.solvers.newton import newton
 
 RECURS = 2e-3  # the relative distance in z from a pole of the approximant before
 LOWEST_DEGREE = 4

@@ -9,7 +9,7 @@ import pandas as pd
 
 from cubicwave.arrays import Integers, Mask
 from cubicwave.dynamics.stability import NO_GROWTH, UNSTABLE
-from cubicwave.storage.solutions import on_trunk
+from cubicwave.results.rows import on_trunk
 
 TRUNK_PART = 0.3  # of the samples
 # Lengths are measured in the plane of ln E and this multiple of ln Ω, as the diagram is drawn.

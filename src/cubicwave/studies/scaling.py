@@ -5,8 +5,8 @@ from functools import lru_cache, partial
 import numpy as np
 import pandas as pd
 
-from cubicwave.diagram.stored import StoredCurves
-from cubicwave.diagram.trunk import trunk_solution
+from cubicwave.results.stored import StoredCurves
+from cubicwave.solvers.trunk import trunk_solution
 
 # Up to this Ωj/k the rescaled trunk is well defined: its branches there are far too thin to hit.
 COMPARED_UP_TO = 1.4

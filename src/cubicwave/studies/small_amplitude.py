@@ -8,11 +8,11 @@ import pandas as pd
 from flint import arb, ctx
 
 from cubicwave.galerkin.precise import PreciseGrid, decimal_string
+from cubicwave.model.solution import l2_norm
 from cubicwave.perturbation.closed_forms import Expansion
 from cubicwave.perturbation.elliptic import EllipticConstants
 from cubicwave.perturbation.refinement import in_cosines, solve_small
 from cubicwave.progress import progress
-from cubicwave.solution import l2_norm
 
 ERRORS = ("first_order_error", "third_order_error", "frequency_error")
 

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cubicwave.diagram.resolution import converge
-from cubicwave.diagram.stored import StoredCurves
 from cubicwave.dynamics.stability import LARGEST_RESIDUAL, UNRESOLVED, Stability, assess
 from cubicwave.errors import SolverError
+from cubicwave.model.solution import Solution
 from cubicwave.progress import progress
-from cubicwave.solution import Solution
-from cubicwave.storage.solutions import on_trunk
+from cubicwave.results.rows import on_trunk
+from cubicwave.results.stored import StoredCurves
+from cubicwave.solvers.refinement import converge
 from cubicwave.studies.sampling import bisecting_rows, eligible_rows, spread_rows
 
 log = logging.getLogger(__name__)

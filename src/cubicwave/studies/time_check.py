@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from cubicwave.diagram.newton import newton
-from cubicwave.diagram.stored import StoredCurves
 from cubicwave.dynamics.evolution import return_after_one_period
 from cubicwave.errors import SolverError
+from cubicwave.model.solution import Solution
+from cubicwave.model.truncation import Mode, Truncation
 from cubicwave.progress import progress
-from cubicwave.solution import Solution
-from cubicwave.storage.solutions import on_trunk
-from cubicwave.truncation import Mode, Truncation
+from cubicwave.results.rows import on_trunk
+from cubicwave.results.stored import StoredCurves
+from cubicwave.solvers.newton import newton
 
 TRUNK_OMEGAS = (2.0, 3.5)
 BRANCHES = ((3, 5), (3, 7))

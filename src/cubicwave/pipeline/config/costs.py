@@ -2,7 +2,7 @@
 
 import math
 
-from cubicwave.truncation import Truncation
+from cubicwave.model.truncation import Truncation
 
 BASE_MEMORY = 700  # Python with its libraries, and the Numba compiler
 BASE_RUNTIME = 10

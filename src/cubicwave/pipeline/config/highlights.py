@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from cubicwave.errors import ConfigError
-from cubicwave.truncation import PAPER_TIPS, Mode, Truncation, two_mode_tip_frequency
+from cubicwave.model.truncation import PAPER_TIPS, Mode, Truncation, two_mode_tip_frequency
 
 
 def choose_tips(

@@ -9,6 +9,7 @@ from pydantic import (
     model_validator,
 )
 
+from cubicwave.model.truncation import Truncation
 from cubicwave.pipeline.config.highlights import choose_tips
 from cubicwave.pipeline.config.proofs import Proofs
 from cubicwave.pipeline.config.values import (
@@ -29,7 +30,6 @@ from cubicwave.pipeline.config.values import (
     epsilon_text,
     or_word,
 )
-from cubicwave.truncation import Truncation
 
 
 class Section(BaseModel):

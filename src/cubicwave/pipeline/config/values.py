@@ -12,8 +12,8 @@ from pydantic import (
 )
 from pydantic import ValidatorFunctionWrapHandler as Handler
 
+from cubicwave.model.truncation import Truncation
 from cubicwave.pipeline.config import costs
-from cubicwave.truncation import Truncation
 
 MAX_MODES = 128
 MAX_DIGITS = 2000

@@ -6,9 +6,7 @@ from functools import partial
 import numpy as np
 from flint import arb, arb_poly
 
-from cubicwave.galerkin.precise import Precise, PreciseGrid, precise_array
-from cubicwave.perturbation.elliptic import EllipticConstants, elliptic_k
-from cubicwave.perturbation.paper.tools import (
+from cubicwave.claims.paper.tools import (
     AMPLITUDES,
     CHECKED_MODES,
     OMEGA,
@@ -26,6 +24,8 @@ from cubicwave.perturbation.paper.tools import (
     total,
     worst,
 )
+from cubicwave.galerkin.precise import Precise, PreciseGrid, precise_array
+from cubicwave.perturbation.elliptic import EllipticConstants, elliptic_k
 
 # The midpoint rule with this many points is exact for the integrands of `_any_field`.
 POINTS = 12

@@ -7,9 +7,9 @@ import numpy as np
 from cubicwave.arrays import Floats
 from cubicwave.continuation.corrector import TOLERANCE, BorderedSolver, norm
 from cubicwave.continuation.problem import Splitting
-from cubicwave.diagram.problem import WaveProblem
 from cubicwave.errors import SolverError
-from cubicwave.solution import Solution, sign_of, solution_at, state_of
+from cubicwave.model.solution import Solution, sign_of, solution_at, state_of
+from cubicwave.solvers.problem import WaveProblem
 
 MAX_SPLITTINGS = 60
 TRUST_RADIUS = 0.1  # the longest Newton step, relative to the solution

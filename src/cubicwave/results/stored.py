@@ -8,13 +8,13 @@ import pandas as pd
 
 from cubicwave.arrays import Floats, Integers
 from cubicwave.errors import ResultError
-from cubicwave.solution import Solution
+from cubicwave.model.solution import Solution
+from cubicwave.model.truncation import Mode, Truncation
 from cubicwave.storage.files import PathLike
 from cubicwave.storage.tables import TableFile, row_number, truncation_of
-from cubicwave.truncation import Mode, Truncation
 
 if TYPE_CHECKING:
-    from cubicwave.diagram.between_rows import RowSolver
+    from cubicwave.results.between_rows import RowSolver
 
 SAME_SOLUTION = 1e-9  # relative
 
@@ -106,7 +106,7 @@ class StoredCurves:
         return Solution(x[:-1].reshape(self.truncation), x[-1], self.focusing)
 
     def _solver(self) -> "RowSolver":
-        from cubicwave.diagram.between_rows import RowSolver  # most readers never need Numba
+        from cubicwave.results.between_rows import RowSolver  # most readers never need Numba
 
         return RowSolver(self.truncation, self.focusing)
 

@@ -14,12 +14,12 @@ import numpy as np
 from cubicwave.arrays import Floats
 from cubicwave.continuation.corrector import norm
 from cubicwave.continuation.problem import Splitting
-from cubicwave.diagram.newton import ROUNDING, iterate, problem_of, soft_forces
-from cubicwave.diagram.problem import WaveProblem
 from cubicwave.errors import SolverError
 from cubicwave.galerkin.basis import odd_numbers
-from cubicwave.solution import Solution, state_of
-from cubicwave.truncation import Truncation
+from cubicwave.model.solution import Solution, state_of
+from cubicwave.model.truncation import Truncation
+from cubicwave.solvers.newton import ROUNDING, iterate, problem_of, soft_forces
+from cubicwave.solvers.problem import WaveProblem
 
 HIGHEST_FREQUENCY = 1e30  # far beyond it, products of the terms overflow
 FIRST_HARMONICS = 16

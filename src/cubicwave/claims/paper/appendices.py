@@ -4,16 +4,7 @@ from itertools import pairwise
 
 from flint import arb, ctx
 
-from cubicwave.perturbation.closed_forms import invert_wave_operator
-from cubicwave.perturbation.elliptic import (
-    EllipticConstants,
-    elliptic_e,
-    elliptic_k,
-    modulus_condition,
-    modulus_condition_slope,
-    nome,
-)
-from cubicwave.perturbation.paper.tools import (
+from cubicwave.claims.paper.tools import (
     CHECKED_MODES,
     CheckedExpansion,
     Defects,
@@ -24,6 +15,15 @@ from cubicwave.perturbation.paper.tools import (
     thetas,
     total,
     worst,
+)
+from cubicwave.perturbation.closed_forms import invert_wave_operator
+from cubicwave.perturbation.elliptic import (
+    EllipticConstants,
+    elliptic_e,
+    elliptic_k,
+    modulus_condition,
+    modulus_condition_slope,
+    nome,
 )
 
 SAMPLED = "at k = 0.01, 0.02, …, 0.99"

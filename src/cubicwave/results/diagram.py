@@ -12,11 +12,11 @@ import pandas as pd
 
 from cubicwave.arguments import odd, positive, refusal
 from cubicwave.continuation.edges import SAME_PLACE, orientation
-from cubicwave.diagram.problem import WaveProblem
 from cubicwave.diagram.records import SPECIAL, curves_table, special_points_table
-from cubicwave.diagram.stored import StoredCurves
 from cubicwave.errors import ResultError
-from cubicwave.solution import Solution, sign_of
+from cubicwave.model.solution import Solution, sign_of
+from cubicwave.results.stored import StoredCurves
+from cubicwave.solvers.problem import WaveProblem
 from cubicwave.storage.files import PathLike
 from cubicwave.storage.tables import read_table, truncation_of
 

@@ -8,14 +8,8 @@ import numpy as np
 import pandas as pd
 from flint import arb, ctx
 
-from cubicwave.galerkin.precise import PreciseGrid
-from cubicwave.perturbation.elliptic import (
-    EllipticConstants,
-    elliptic_k,
-    modulus_condition_slope,
-)
-from cubicwave.perturbation.paper.appendices import sampled_moduli, shortfall
-from cubicwave.perturbation.paper.tools import (
+from cubicwave.claims.paper.appendices import sampled_moduli, shortfall
+from cubicwave.claims.paper.tools import (
     TAU,
     CheckedExpansion,
     X,
@@ -23,6 +17,12 @@ from cubicwave.perturbation.paper.tools import (
     leading_coefficients,
     square_sum,
     total,
+)
+from cubicwave.galerkin.precise import PreciseGrid
+from cubicwave.perturbation.elliptic import (
+    EllipticConstants,
+    elliptic_k,
+    modulus_condition_slope,
 )
 from cubicwave.perturbation.recursion import lindstedt_series
 

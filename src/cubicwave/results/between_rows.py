@@ -10,11 +10,11 @@ from cubicwave.arrays import Floats
 from cubicwave.continuation.corrector import correct, norm
 from cubicwave.continuation.retracing import retrace
 from cubicwave.continuation.steps import parameter_axis, state_at_parameter
-from cubicwave.diagram.problem import WaveProblem
 from cubicwave.errors import SolverError
 from cubicwave.galerkin.measures import swapped_chords
-from cubicwave.solution import sign_of, solution_at, state_of
-from cubicwave.truncation import Truncation
+from cubicwave.model.solution import sign_of, solution_at, state_of
+from cubicwave.model.truncation import Truncation
+from cubicwave.solvers.problem import WaveProblem
 
 AGREEMENT = 1e-8  # relative, of a recovered row with its stored Ω and E
 

@@ -10,12 +10,12 @@ from scipy.optimize import brentq
 from cubicwave.arguments import flag, instance, positive, real
 from cubicwave.continuation.corrector import TOLERANCE
 from cubicwave.continuation.saddles import CROSSING_IMPERFECTION
-from cubicwave.diagram.newton import newton, problem_of
-from cubicwave.diagram.trunk import HIGHEST_FREQUENCY, trunk_solution
 from cubicwave.errors import SolverError
+from cubicwave.model.solution import Solution, relative_distance, state_of
+from cubicwave.model.truncation import Modes, Truncation
 from cubicwave.perturbation.amplitude import first_coefficient
-from cubicwave.solution import Solution, relative_distance, state_of
-from cubicwave.truncation import Modes, Truncation
+from cubicwave.solvers.newton import newton, problem_of
+from cubicwave.solvers.trunk import HIGHEST_FREQUENCY, trunk_solution
 
 # Along the trunk, √|Ω² − 1| / a[0, 0] stays between these bounds. It is 3/4 for one mode.
 SLOPES = (0.6, 0.9)

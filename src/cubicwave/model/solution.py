@@ -11,7 +11,7 @@ from cubicwave.arguments import flag, odd, positive, real, refusal
 from cubicwave.arrays import Floats
 from cubicwave.galerkin import measures
 from cubicwave.galerkin.basis import odd_numbers
-from cubicwave.truncation import Modes, Truncation
+from cubicwave.model.truncation import Modes, Truncation
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

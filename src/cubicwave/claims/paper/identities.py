@@ -5,10 +5,10 @@ from itertools import chain
 import pandas as pd
 from flint import arb, ctx
 
+from cubicwave.claims.paper import appendices, main_text
+from cubicwave.claims.paper.tools import CheckedExpansion
 from cubicwave.errors import SolverError
 from cubicwave.perturbation.elliptic import EllipticConstants
-from cubicwave.perturbation.paper import appendices, main_text
-from cubicwave.perturbation.paper.tools import CheckedExpansion
 
 
 def identities_table(digits: int) -> pd.DataFrame:

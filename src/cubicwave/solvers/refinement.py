@@ -6,9 +6,9 @@ import numpy as np
 
 from cubicwave.arguments import instance, real
 from cubicwave.arrays import Floats
-from cubicwave.diagram.matrix_free import FoldError, carry, whole_residual
 from cubicwave.errors import SolverError
-from cubicwave.solution import Solution
+from cubicwave.model.solution import Solution
+from cubicwave.solvers.matrix_free import FoldError, carry, whole_residual
 
 MAX_SIDE = 4096  # modes in one direction
 MAX_SIZE = 400_000  # modes in all

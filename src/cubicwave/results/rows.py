@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from cubicwave.arrays import Mask
-from cubicwave.solution import Solution
-from cubicwave.truncation import Truncation
+from cubicwave.model.solution import Solution
+from cubicwave.model.truncation import Truncation
 
 
 def solutions_in(table: pd.DataFrame, truncation: Truncation) -> Iterator[Solution]:

@@ -1,0 +1,1 @@
+"""What a set of modes and a solution are."""

@@ -1,0 +1,1 @@
+"""A stored diagram, and the questions that it answers."""
