@@ -8,9 +8,9 @@ from cubicwave.continuation.problem import StepControl, Window
 from cubicwave.diagram import survey as surveying
 from cubicwave.diagram.assembly import Assembly
 from cubicwave.diagram.audit import Search, search_diagram
+from cubicwave.diagram.ledger import legs_in
 from cubicwave.diagram.merging import merge_windows, search_until_complete, trace_window
 from cubicwave.diagram.plan import DiagramPlan
-from cubicwave.diagram.records import legs_in
 from cubicwave.diagram.scope import family_margin
 from cubicwave.diagram.search import side_branch_solutions
 from cubicwave.diagram.survey import Survey
@@ -205,7 +205,9 @@ def test_the_search_alone_finds_a_diagram_that_no_other_seed_reaches(diagram8):
 )
 def test_the_schedulers_estimate_of_the_points_is_safe_and_close(modes, control):
     plan = DiagramPlan(Truncation.of(modes), 200.0, StepControl(**control), 999)
-    assert 1 < stored_points(plan.truncation, **control) / trace_window(plan, 0, []).steps < 3.5
+    assert (
+        1 < stored_points(plan.truncation, **control) / trace_window(plan, 0, []).ledger.steps < 3.5
+    )
 
 
 def test_the_special_points_at_16_modes_are_those_of_the_first_release(diagram16):
@@ -334,7 +336,7 @@ def test_side_branches_seed_a_loop_that_nothing_else_leads_to():
     survey = Survey("loop", plan, Window(3.1394, 3.1395), [])
     for x in side_branch_solutions(problem, survey.share):
         survey.visit(x)
-    folds = survey.rows().query("event == 'fold' and 3.14006 < omega < 3.14008")
+    folds = survey.ledger.rows().query("event == 'fold' and 3.14006 < omega < 3.14008")
     assert {716.66, 717.57} <= set(folds["energy"].round(2))
 
 

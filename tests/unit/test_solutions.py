@@ -277,7 +277,7 @@ def test_repr_and_plot():
 
 def test_a_solution_and_its_energy_load_no_compiler():
     program = (
-        "import sys; from cubicwave.model.solution import Solution; Solution([[1]], 2).swapped().energy; "
+        "import sys; from cubicwave import Solution; Solution([[1]], 2).swapped().energy; "
         "print(*{'numba', 'scipy', 'flint', 'matplotlib'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == ""

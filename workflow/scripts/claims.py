@@ -1,7 +1,9 @@
-from cubicwave.claims.review import read_evidence, review_claims
+from cubicwave.claims.review import review_claims
 from cubicwave.pipeline.job import running
+from cubicwave.storage.tables import TableFile
 
 with running(snakemake) as job:
-    review = review_claims({name: read_evidence(path) for name, path in snakemake.input.items()})
+    inputs = snakemake.input.items()
+    review = review_claims({name: TableFile(p).read_without_coefficients() for name, p in inputs})
     job.write("claims", review.table)
     job.write_page("page", review.page())

@@ -1,7 +1,7 @@
 from cubicwave.diagram.assembly import Assembly
+from cubicwave.diagram.ledger import legs_in
 from cubicwave.diagram.merging import merge_windows, search_until_complete
 from cubicwave.diagram.plan import DiagramPlan
-from cubicwave.diagram.records import legs_in
 from cubicwave.pipeline.job import running
 
 with running(snakemake) as job, job.restart_folder() as restart:

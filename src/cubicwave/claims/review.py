@@ -8,8 +8,6 @@ from cubicwave.claims import branches, convergence, diagram, equations, focusing
 from cubicwave.claims.findings import Finding, Outcome, Tables, Unchecked
 from cubicwave.claims.page import claims_page
 from cubicwave.errors import SolverError
-from cubicwave.storage.files import PathLike
-from cubicwave.storage.tables import TableFile
 
 CHECKS = (
     small.modulus,
@@ -40,12 +38,6 @@ class Review:
 
     def page(self) -> str:
         return claims_page(self.table, self.unchecked)
-
-
-def read_evidence(path: PathLike) -> pd.DataFrame:
-    """A table without its coefficients, which no claim needs and which may not fit in memory."""
-    file = TableFile(path)
-    return file.read([name for name in file.columns if name != "coefficients"])
 
 
 def outcomes_of(tables: Tables) -> list[Outcome]:

@@ -1,7 +1,7 @@
 """Stretches of a solution curve, as they are recorded, and where they lie."""
 
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -31,6 +31,7 @@ class Edge:
     events: tuple[str, ...]
     failure: str = ""
 
+    @cached_property
     def sketched(self) -> "Edge":
         return replace(self, states=sketch(self.states))
 

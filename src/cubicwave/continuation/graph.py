@@ -183,7 +183,7 @@ def joined(edges: Sequence[Edge]) -> Iterator[tuple[Edge, bool]]:
     """The curves that whole edges make, each continuous in sign, and whether it is closed."""
     graph = Graph()
     for edge in edges:
-        graph.add(edge.sketched())
+        graph.add(edge.sketched)
     for route, closed in graph.routes():
         states, indices, events = [], [], []
         for position, (number, way, sign) in enumerate(route):

@@ -89,7 +89,7 @@ class Walk:
 
     def _record(self, edge: Edge) -> None:
         edge = self._keep(edge)
-        self.add(edge.sketched(), edge.states[0], edge.states[-1])
+        self.add(edge.sketched, edge.states[0], edge.states[-1])
 
     def _tracer(self, steps_before: int = 0) -> EdgeTracer:
         seeds = [

@@ -37,7 +37,7 @@ class Assembly:
     """The tables. The two with coefficients come in parts, read from the survey's journal."""
 
     def __init__(self, survey: Survey, search: Search, accept_incomplete: bool) -> None:
-        self._survey, rows = survey, survey.rows()
+        self._survey, rows = survey, survey.ledger.rows()
         curves = list(_curves(survey, rows))
         stops = np.concatenate([np.empty(0, STOP), *(curve.stops for curve in curves)])
         self._rows, self._signs = stops["row"], stops["sign"]
@@ -65,19 +65,19 @@ class Assembly:
             log.warning("The %s diagram is kept with %s.", truncation, holes)
 
     def points(self) -> Iterator[pd.DataFrame]:
-        return self._survey.filled(self._points, self._rows, self._signs)
+        return self._survey.ledger.filled(self._points, self._rows, self._signs)
 
     def special_points(self) -> Iterator[pd.DataFrame]:
         """Each tip, fold and crossing once, by frequency, with its first row among the points."""
         rows = self._special.index.to_numpy()
-        for part in self._survey.filled(self._special, self._rows[rows], self._signs[rows]):
+        for part in self._survey.ledger.filled(self._special, self._rows[rows], self._signs[rows]):
             yield special_points_table(self._survey.problem, part)
 
 
 def _curves(survey: Survey, rows: pd.DataFrame) -> Iterator[Curve]:
     arclength, omega = rows["arclength"].to_numpy(), rows["omega"].to_numpy()
     for route, closed in survey.graph.routes():
-        stops = _stops_along(route, survey.starts, arclength)
+        stops = _stops_along(route, survey.ledger.starts, arclength)
         if omega[stops["row"][0]] == 1:
             stops["sign"] *= np.sign(stops["sign"][1] * rows["fundamental"].iat[stops["row"][1]])
         below = omega[stops["row"]] <= survey.plan.kept.upper
@@ -130,9 +130,9 @@ def _points(
 
 def _place_numbers(survey: Survey) -> Integers:
     """A number for each row of the survey, which the rows at one vertex share."""
-    numbers = np.arange(survey.starts[-1])
+    numbers = np.arange(survey.ledger.starts[-1])
     for vertex in survey.graph.vertices:
-        rows = [survey.starts[edge - side] + side for edge, side in vertex.ports]
+        rows = [survey.ledger.starts[edge - side] + side for edge, side in vertex.ports]
         numbers[rows] = rows[0]
     return numbers
 
@@ -147,6 +147,6 @@ def _component_count(curve: Integers, places: Integers) -> int:
 def _failures(survey: Survey, points: pd.DataFrame, rows: Integers) -> pd.Series:
     failures = pd.Series("", points.index)
     for point in np.flatnonzero(points["event"] == FAILED):
-        number = np.searchsorted(survey.starts, rows[point], "right") - 1
+        number = np.searchsorted(survey.ledger.starts, rows[point], "right") - 1
         failures[point] = survey.graph.edges[number].failure
     return failures

@@ -4,9 +4,9 @@ import logging
 from collections.abc import Iterable
 
 from cubicwave.diagram.audit import Search, search_diagram
+from cubicwave.diagram.ledger import Leg, Legs
 from cubicwave.diagram.plan import DiagramPlan
-from cubicwave.diagram.records import Leg
-from cubicwave.diagram.survey import Legs, Survey
+from cubicwave.diagram.survey import Survey
 
 log = logging.getLogger(__name__)
 
@@ -24,9 +24,10 @@ def merge_windows(plan: DiagramPlan, windows: Iterable[Iterable[Leg]], journal: 
     survey = Survey("merge", plan, plan.walked, journal)
     for legs in windows:
         survey.adopt(legs)
-    before = survey.steps
+    before = survey.ledger.steps
     survey.finish()
-    log.info("merge: %d steps from the windows, and %d more", before, survey.steps - before)
+    more = survey.ledger.steps - before
+    log.info("merge: %d steps from the windows, and %d more", before, more)
     return survey
 
 

@@ -1,9 +1,6 @@
 """Edges and curves as the columns of a table."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from functools import cached_property
-from itertools import accumulate
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
@@ -16,8 +13,6 @@ from cubicwave.diagram.tracing import ORIGIN
 from cubicwave.galerkin.measures import descriptors
 from cubicwave.galerkin.system import GalerkinSystem
 from cubicwave.solvers.problem import WaveProblem
-from cubicwave.storage.files import PathLike
-from cubicwave.storage.tables import TableFile
 
 SPECIAL = (TIP, FOLD, CROSSING)
 LEADING_COLUMNS = [
@@ -47,7 +42,10 @@ def columns_of(system: GalerkinSystem, edge: Edge) -> Columns:
     }
 
 
-def table_of(pieces: list[Columns]) -> pd.DataFrame:
+def table_of(system: GalerkinSystem, pieces: list[Columns]) -> pd.DataFrame:
+    if not pieces:  # the columns must still have their names and types
+        point = Edge(np.ones((1, system.truncation.size + 1)), np.zeros(1, int), ("",))
+        return table_of(system, [columns_of(system, point)]).iloc[:0]
     joined = {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
     return pd.DataFrame(joined).astype({"event": "str"})
 
@@ -60,13 +58,10 @@ def with_coefficients(rows: pd.DataFrame, coefficients: Iterable[Floats | None])
 
 
 def points_table(system: GalerkinSystem, curves: list[Edge], first_number: int = 0) -> pd.DataFrame:
-    nothing = Edge(np.ones((1, system.truncation.size + 1)), np.zeros(1, int), ("",))
-    pieces = [
-        {"curve": np.full(len(curve.events), number), **columns_of(system, curve)}
-        for number, curve in enumerate(curves or [nothing], first_number)
-    ]
-    coefficients = [x[:-1] for curve in curves for x in curve.states]
-    return with_coefficients(table_of(pieces).iloc[: len(coefficients)], coefficients)
+    table = table_of(system, [columns_of(system, curve) for curve in curves])
+    lengths = [len(curve.events) for curve in curves]
+    table["curve"] = first_number + np.repeat(np.arange(len(curves)), lengths)
+    return with_coefficients(table, (x[:-1] for curve in curves for x in curve.states))
 
 
 def special_points_table(problem: WaveProblem, rows: pd.DataFrame) -> pd.DataFrame:
@@ -92,44 +87,3 @@ def curves_table(points: pd.DataFrame, closed: list[bool], failures: pd.Series) 
     )
     reasons = failures[failures != ""].groupby(points["curve"]).agg("; ".join)
     return table.assign(failure=reasons.reindex(table.index, fill_value="")).reset_index()
-
-
-@dataclass(frozen=True)
-class Leg:
-    """An edge as it is kept: sketched, measured, and with the coefficients of its `stored` rows."""
-
-    sketch: Edge
-    columns: Columns
-    coefficients: Floats
-    adopted: bool = False  # from another job, which has looked beyond its folds
-
-    @property
-    def folds(self) -> list[int]:
-        return [row for row, event in enumerate(self.sketch.events) if event == FOLD]
-
-    @cached_property
-    def _positions(self) -> list[int]:
-        return list(accumulate(self.columns["stored"].tolist(), initial=0))
-
-    def coefficients_of(self, row: int) -> Floats:
-        return self.coefficients[self._positions[row]]
-
-    def state(self, row: int) -> Floats:
-        return np.append(self.coefficients_of(row), self.columns["omega"][row])
-
-
-def legs_in(path: PathLike) -> Iterator[Leg]:
-    """The edges in the table of a window, one at a time."""
-    file = TableFile(path)
-    table = file.read([name for name in file.columns if name != "coefficients"])
-    columns = {name: table[name].to_numpy() for name in table}
-    numbers, failures, sketches = (columns.pop(name) for name in ("edge", "failure", "sketch"))
-    groups = file.groups("coefficients")
-    stored = (a for group in groups for a in group["coefficients"] if a is not None)
-    starts = np.flatnonzero(np.diff(numbers, prepend=-1))
-    for start, stop in zip(starts, [*starts[1:], len(table)], strict=False):
-        own = {name: values[start:stop] for name, values in columns.items()}
-        places = np.stack(list(sketches[start:stop]))
-        sketch = Edge(places, own["morse_index"], tuple(own["event"]), failures[start])
-        coefficients = np.array([next(stored) for _ in range(own["stored"].sum())])
-        yield Leg(sketch, own, coefficients, adopted=True)

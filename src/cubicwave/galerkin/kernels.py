@@ -105,6 +105,18 @@ def jacobian_block(spectrum: Floats, linear: Floats, rows: Integers, columns: In
 
 
 @compiled
+def jacobian_blocks(spectrum: Floats, linear: Floats, positions: Integers) -> Floats:
+    count, size = positions.shape
+    blocks = np.empty((count, size, size))
+    for number in range(count):
+        block = jacobian_block(spectrum, linear, positions[number], positions[number])
+        for row in range(size):
+            for column in range(size):
+                blocks[number, row, column] = block[row, column]
+    return blocks
+
+
+@compiled
 def within(values: Floats, bound: float) -> Integers:
     """The positions of the values that are no larger than the bound in size."""
     positions, count = np.empty(values.size, np.int64), 0

@@ -79,12 +79,7 @@ class Jacobian:
 
     def blocks(self, positions: Integers) -> Floats:
         """The submatrices among the modes in each row of positions."""
-        m, n = np.divmod(positions, self.spectrum.shape[1] // 2)
-        m1, m2, n1, n2 = m[:, :, None], m[:, None, :], n[:, :, None], n[:, None, :]
-        matrices = self.linear[positions][:, :, None] * np.eye(positions.shape[1])
-        for p in (np.abs(m1 - m2), m1 + m2 + 1):
-            matrices += self.spectrum[p, np.abs(n1 - n2)] - self.spectrum[p, n1 + n2 + 1]
-        return matrices
+        return kernels.jacobian_blocks(self.spectrum, self.linear, positions)
 
     def rows(self, positions: Integers) -> Floats:
         return self.block(np.arange(self.linear.size), positions).T

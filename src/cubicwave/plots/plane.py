@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
 from cubicwave.arrays import Floats
-from cubicwave.model.truncation import two_mode_tip_frequency
 from cubicwave.plots.labels import diagram_label as diagram_label
 from cubicwave.plots.style import BLUE, ENERGY, OMEGA, RED
+from cubicwave.results.rows import principal_tips_among
 from cubicwave.storage.files import PathLike
 from cubicwave.storage.tables import read_table
 
@@ -92,11 +92,8 @@ def split_tips(points: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     repeated = points["curve"].diff(-1) != 0  # a loop ends on the row that it starts with
     tips = points[(points["event"] == "tip") & ~repeated]
     on_branch = tips[tips["branch_j"] != tips["branch_k"]]
-    pairs = on_branch[["branch_j", "branch_k"]]
-    estimates = [two_mode_tip_frequency(j, k) for j, k in pairs.itertuples(index=False)]
-    nearest = (on_branch["omega"] - estimates).abs().sort_values(kind="stable").index
-    principal = pairs.loc[nearest].drop_duplicates().index
-    return tips.loc[principal], tips.drop(principal)
+    principal = principal_tips_among(on_branch, "branch_j", "branch_k")
+    return principal, tips.drop(principal.index)
 
 
 def energy_range(line: Floats, omegas: Sequence[float]) -> tuple[float, float] | None:

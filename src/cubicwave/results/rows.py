@@ -1,4 +1,4 @@
-"""Solutions from the rows of result tables."""
+"""What the rows of result tables hold."""
 
 from collections.abc import Iterator
 
@@ -7,7 +7,7 @@ import pandas as pd
 
 from cubicwave.arrays import Mask
 from cubicwave.model.solution import Solution
-from cubicwave.model.truncation import Truncation
+from cubicwave.model.truncation import Truncation, two_mode_tip_frequency
 
 
 def solutions_in(table: pd.DataFrame, truncation: Truncation) -> Iterator[Solution]:
@@ -18,3 +18,10 @@ def solutions_in(table: pd.DataFrame, truncation: Truncation) -> Iterator[Soluti
 def on_trunk(table: pd.DataFrame) -> Mask:
     """The rows that belong to no branch; see `galerkin.measures.branch_of`."""
     return np.asarray((table["branch_j"] == 1) & (table["branch_k"] == 1))
+
+
+def principal_tips_among(tips: pd.DataFrame, j: str, k: str) -> pd.DataFrame:
+    """For each pair in these two columns, the tip that is nearest to its two-mode estimate."""
+    estimates = list(map(two_mode_tip_frequency, tips[j], tips[k]))
+    distances = np.abs(tips["omega"].to_numpy() - estimates)
+    return tips.iloc[distances.argsort(kind="stable")].drop_duplicates([j, k])

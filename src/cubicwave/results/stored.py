@@ -37,7 +37,7 @@ class StoredCurves:
     @classmethod
     def open(cls, path: PathLike) -> "StoredCurves":
         file = TableFile(path)
-        table = file.read([name for name in file.columns if name != "coefficients"])
+        table = file.read_without_coefficients()
         focusing = table.attrs["settings"].get("focusing", False)
         return cls(
             table,

@@ -116,6 +116,10 @@ class TableFile:
         table.attrs = self.description
         return table
 
+    def read_without_coefficients(self) -> pd.DataFrame:
+        """All that fits in memory, however large the truncation."""
+        return self.read([name for name in self.columns if name != "coefficients"])
+
     def groups(self, columns: Iterable[str] | str | None = None) -> Iterator[pd.DataFrame]:
         """The rows in order, under their numbers in the file. An empty file has one empty group."""
         names = self._known(columns)

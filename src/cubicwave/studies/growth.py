@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cubicwave.arrays import Floats
-from cubicwave.model.truncation import two_mode_tip_frequency
+from cubicwave.results.rows import principal_tips_among
 from cubicwave.storage.files import PathLike
 from cubicwave.storage.tables import read_table, truncation_of
 
@@ -34,9 +34,9 @@ def growth_study(
         modes = truncation_of(curves).n_x
         lower, upper = np.minimum(omega_range, curves["omega"].max())
         several = multiple_bands(curves, lower, upper)
-        principal = principal_tips_in(
-            read_table(special_path, ["kind", "j", "k", "omega", "energy"])
-        )
+        found = read_table(special_path, ["kind", "j", "k", "omega", "energy"])
+        principal = principal_tips_among(found.query("kind == 'tip' and 3 <= j < k"), "j", "k")
+        principal = principal.drop(columns="kind").sort_values(["j", "k"])
         sizes.append(
             {"modes": modes, "scope": audit["scope"], **audit[COUNTS]}
             | {"omega_lower": lower, "omega_upper": upper}
@@ -58,14 +58,6 @@ def multiple_bands(curves: pd.DataFrame, lower: float, upper: float) -> Floats:
     cuts = np.unique(omega)
     count = starts.searchsorted(cuts[:-1], "right") - stops.searchsorted(cuts[:-1], "right")
     return cuts[np.flatnonzero(np.diff(count > 1, prepend=0, append=0))].reshape(-1, 2)
-
-
-def principal_tips_in(special: pd.DataFrame) -> pd.DataFrame:
-    """For each pair, the tip that is nearest to its two-mode estimate."""
-    tips = special.query("kind == 'tip' and 3 <= j < k")
-    estimates = list(map(two_mode_tip_frequency, tips["j"], tips["k"]))
-    nearest_first = tips.iloc[np.abs(tips["omega"].to_numpy() - estimates).argsort()]
-    return nearest_first.drop_duplicates(["j", "k"]).drop(columns="kind").sort_values(["j", "k"])
 
 
 def _with_shifts(tips: pd.DataFrame) -> pd.DataFrame:
