@@ -1,3 +1,4 @@
+import mpmath
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
@@ -8,6 +9,7 @@ from cubicwave.dynamics import floquet
 from cubicwave.dynamics.evolution import WaveEquation, return_after_one_period
 from cubicwave.dynamics.floquet import floquet_spectrum
 from cubicwave.dynamics.kick import kick_history
+from cubicwave.dynamics.products import log_eigenvalues
 from cubicwave.dynamics.stability import assess
 from cubicwave.errors import SolverError
 from cubicwave.model.truncation import Truncation
@@ -16,6 +18,7 @@ from cubicwave.results.stored import StoredCurves
 from cubicwave.solvers.refinement import converge
 from cubicwave.studies.direct_growth import direct_growth
 from cubicwave.studies.stability import stability_table
+from cubicwave.studies.static import static_profile
 
 
 @pytest.fixture(scope="module")
@@ -186,3 +189,41 @@ def test_the_kick_exposes_wrong_multipliers(small, monkeypatch):
     monkeypatch.setattr(floquet, "_potential_means", lambda *args: 1.02 * means(*args))
     with pytest.raises(SolverError, match="cannot be trusted"):
         direct_growth(table, curves)
+
+
+@pytest.mark.parametrize(("omega", "largest"), [(0.06, 134.74), (0.025, None)])
+def test_a_strong_instability_leaves_the_other_multipliers_on_the_circle(omega, largest):
+    u = converge(cubicwave.solve_at_frequency(omega, (int(4 / omega), 16), focusing=True))
+    stability = u.stability()
+    assert stability.verdict == "unstable" and np.abs(stability.exponents.real[1:-1]).max() < 1e-3
+    # For most of the period the orbit rests beside the static solution s, or beside −s.
+    x = (np.arange(64) + 0.5) * np.pi / 64
+    k, sines = np.arange(1, 17), np.sin(np.outer(x, np.arange(1, 17)))
+    potential = sines.T * (3 * static_profile(1, x) ** 2) @ sines / 32
+    static_rate = np.sqrt(np.linalg.eigvalsh(potential - np.diag(k**2))[-1])
+    assert 0.85 < stability.growth_rate / static_rate < 1
+    assert largest in (None, round(stability.log_multiplier, 2))
+    assert np.log(np.abs(stability.multipliers[0])) == pytest.approx(stability.log_multiplier)
+
+
+def test_multipliers_from_pieces_equal_those_of_their_exact_product():
+    u = cubicwave.solve_at_frequency(0.08, (50, 8), focusing=True)
+    pieces = floquet.quarter_period_maps(u, 8, floquet.QUICK)
+    spectrum = floquet_spectrum(u, 8, floquet.QUICK)
+    assert len(pieces) > 3
+    with mpmath.workdps(80):
+        product = mpmath.eye(16)
+        for factor in floquet._half_period(pieces):
+            product = mpmath.matrix(factor[0].tolist()) * product
+        exact = np.array([complex(value**2) for value in mpmath.eig(product, right=False)])
+    found = np.exp(spectrum.odd)
+    assert np.abs(exact / found[:, None] - 1).min(axis=1).max() < 1e-8
+    assert floquet.fastest_growing(u, 8)[0] == pytest.approx(spectrum.odd.real.max(), rel=1e-4)
+
+
+def test_eigenvalues_of_a_product_beyond_the_range_of_doubles():
+    random, logs = np.random.default_rng(0), np.array([4, 3.9, 0.001, 0, -2, -4.0])
+    bases = [np.linalg.qr(random.standard_normal((6, 6))).Q for _ in range(300)]
+    core = np.diag(np.exp(logs)) + np.triu(random.standard_normal((6, 6)), 1) / 100
+    factors = [bases[n - 299] @ core @ bases[n].T for n in range(300)]
+    assert np.sort(log_eigenvalues(factors).real)[::-1] == pytest.approx(300 * logs, abs=1e-8)

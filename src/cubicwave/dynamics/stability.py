@@ -39,8 +39,9 @@ LIMITS = {
 class Stability:
     """`verdict` is "unstable", "no growth" or "unresolved". docs/method.md defines them.
 
-    `multipliers` has those of one period, the largest first. `log_multiplier` is the largest ln|μ|
-    without the trivial pair, and `growth_rate` is that over the period.
+    `multipliers` has those of one period, the largest first, and `exponents` their logarithms,
+    which cannot overflow. `log_multiplier` is the largest ln|μ| without the trivial pair, and
+    `growth_rate` is that over the period.
     """
 
     verdict: str
@@ -55,6 +56,7 @@ class Stability:
     perturbation_modes: int = field(repr=False)
     relative_pde_residual: float
     multipliers: np.ndarray = field(repr=False)
+    exponents: np.ndarray = field(repr=False)
 
 
 def assess(
@@ -80,6 +82,7 @@ def assess(
         perturbation_modes=2 * modes,
         relative_pde_residual=residual,
         multipliers=spectrum.multipliers,
+        exponents=spectrum.exponents,
     )
 
 

@@ -93,7 +93,7 @@ class _Judge:
 
 
 def _columns(stability: Stability) -> Sample:
-    return {name: value for name, value in vars(stability).items() if name != "multipliers"}
+    return {name: value for name, value in vars(stability).items() if np.isscalar(value)}
 
 
 def _report(results: pd.DataFrame) -> None:
