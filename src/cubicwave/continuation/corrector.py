@@ -58,7 +58,6 @@ def correct(
     normal: Floats,
     reach: float,
     nearby: Splitting | None = None,
-    tolerance: float = TOLERANCE,
 ) -> Floats:
     """The solution within reach of the guess, on the hyperplane through it.
 
@@ -72,7 +71,7 @@ def correct(
     good_enough = None
     for _ in range(MAX_ITERATIONS):
         f, error, _ = problem.evaluate(x)
-        if error <= tolerance:
+        if error <= TOLERANCE:
             if reach > FINE_REACH or error >= last_error / 2:
                 return x
             good_enough = x.copy()
@@ -84,7 +83,7 @@ def correct(
         contraction = kernels.broyden_step(steps, count, dx)
         count += 1
         if not contraction <= SLOWEST_CONTRACTION:
-            if refreshes < MAX_REFRESHES and error > tolerance:
+            if refreshes < MAX_REFRESHES and error > TOLERANCE:
                 solver = BorderedSolver(problem.split(x, solver.split), normal)
             dx, refreshes = solver.correction(f), refreshes + 1
             steps[0], count = dx, 1

@@ -19,6 +19,8 @@ OVERSHOOT = 1.5
 # The last Jacobian steers the corrector if a step is below this part of the way to the nearest zero
 # of an eigenvalue, and of the problem's length scale.
 STEADY = 0.2, 0.02
+POLISHES = 5
+BESIDE_CROSSING = 20 * CROSSING_IMPERFECTION  # the residual that may remain there
 
 
 def turn(start: Point, end: Point) -> float:
@@ -90,13 +92,26 @@ def state_where(
     def state_at(s: float) -> Floats:
         if s in (0, 1):
             return second if s else first
-        search = (problem, first + s * chord, chord / length, min(s, 1 - s) * length / 2)
+        guess = first + s * chord
         try:
-            return correct(*search)
-        except SolverError:  # beside a crossing, the curves are only as exact as it is
-            return correct(*search, tolerance=2 * CROSSING_IMPERFECTION)
+            return correct(problem, guess, chord / length, min(s, 1 - s) * length / 2)
+        except SolverError:
+            return _beside_crossing(problem, guess)
 
     return state_at(brentq(lambda s: event(state_at(s)), 0.0, 1.0, xtol=1e-14, disp=False))
+
+
+def _beside_crossing(problem: Problem, x: Floats) -> Floats:
+    """There the exact curves turn a tiny corner, so the null mode's equation is left as it is."""
+    split, x = problem.split(x), x.copy()
+    others = np.abs(split.values).argsort()[1:]
+    for _ in range(POLISHES):
+        f = problem.evaluate(x)[0]
+        amplitudes = split.modes[others] @ f / split.values[others]
+        x[:-1] -= amplitudes @ split.modes[others] + split.solve_stiff(f)
+    if not (error := problem.evaluate(x)[1]) <= BESIDE_CROSSING:
+        raise SolverError(f"Newton's method stopped at a relative residual of {error:.1e}")
+    return x
 
 
 def state_at_parameter(problem: Problem, first: Floats, second: Floats, value: float) -> Floats:

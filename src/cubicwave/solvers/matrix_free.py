@@ -21,14 +21,6 @@ TRUST_RADIUS = 0.25  # the longest Newton step, relative to the solution
 SHORTEST_STAGE = 2.0**-8
 
 
-class FoldError(SolverError):
-    """The solution could be carried only the part `reached` of the way."""
-
-    def __init__(self, reached: float) -> None:
-        super().__init__(f"the solution ends {reached:.0%} of the way")
-        self.reached = reached
-
-
 def linear_part(shape: tuple[int, ...], omega: float) -> Floats:
     j, k = np.ogrid[1 : 2 * shape[0] : 2, 1 : 2 * shape[1] : 2]
     # Written this way, the resonant entries keep their digits as Ω approaches 1.
@@ -60,23 +52,28 @@ def whole_residual(a: Floats, omega: float) -> tuple[Floats, float]:
     return f, cubic
 
 
-def carry(a: Floats, start: float, omega: float, accuracy: float) -> Floats:
-    """Remove the residual of `a` while Ω moves from `start` to `omega`, in stages if need be.
+def carry(a: Floats, omega: float, accuracy: float) -> Floats:
+    """Remove the residual of `a`, in stages if need be, up to the norm `accuracy`.
 
-    A stage counts only if Newton's method contracts from its first step, which keeps it from
-    wandering off. `accuracy` is the norm of the residual that may remain.
+    A stage counts only if Newton's method contracts from its first step.
     """
-    defect = residual(a, start)
+    defect = residual(a, omega)
     done, stage = 0.0, 1.0
     while done < 1:
         left = max(0.0, 1 - done - stage)
         enough = max(accuracy, 1e-4 * float(np.linalg.norm(a)) * stage) if left else accuracy
-        moved = _newton(a, omega + left * (start - omega), left * defect, enough)
+        moved = _newton(a, omega, left * defect, enough)
         if moved is not None:
             a, done, stage = moved, 1 - left, min(2 * stage, left)
         elif (stage := stage / 2) < SHORTEST_STAGE:
-            raise FoldError(done)
+            raise SolverError(f"the solution ends {done:.0%} of the way")
     return a
+
+
+def frequency_slope(a: Floats, omega: float) -> Floats:
+    """∂a/∂Ω along the curve through a solution."""
+    j = np.arange(1, 2 * len(a), 2)[:, None]
+    return _solve(a, omega, 2 * omega * j**2 * a, 1e-6)
 
 
 def _newton(a: Floats, omega: float, target: Floats, accuracy: float) -> Floats | None:

@@ -7,6 +7,7 @@ import numpy as np
 from cubicwave.arrays import Floats
 from cubicwave.continuation.corrector import TOLERANCE, BorderedSolver, norm
 from cubicwave.continuation.problem import Splitting
+from cubicwave.continuation.saddles import CROSSING_IMPERFECTION
 from cubicwave.errors import SolverError
 from cubicwave.model.solution import Solution, sign_of, solution_at, state_of
 from cubicwave.solvers.problem import WaveProblem
@@ -17,6 +18,7 @@ ROUNDING = 1e-15  # of the residual, relative to the largest cubic term
 # Below this residual, a Jacobian is kept for as long as each step gains this factor.
 NEARLY_SOLVED = 1e-3
 SLOWEST_GAIN = 0.5
+SINGULAR = 1e-6  # an eigenvalue of the Jacobian, relative to the size of u²
 
 # The change of the state x that answers the residual f, given the largest cubic term.
 Step = Callable[[Splitting, Floats, Floats, float], Floats]
@@ -24,6 +26,15 @@ Step = Callable[[Splitting, Floats, Floats, float], Floats]
 
 def problem_of(solution: Solution) -> WaveProblem:
     return WaveProblem(solution.truncation, sign_of(solution.focusing))
+
+
+def is_converged(guess: Solution) -> bool:
+    problem, x = problem_of(guess), state_of(guess)
+    _, error, _ = problem.evaluate(x)
+    if error <= 2 * TOLERANCE or not error <= 5 * CROSSING_IMPERFECTION:
+        return error <= 2 * TOLERANCE
+    # A tip or a crossing is stored with its imperfection, which Newton's method cannot remove.
+    return bool((np.abs(problem.split(x).values) <= SINGULAR * (x[:-1] @ x[:-1])).any())
 
 
 def newton(guess: Solution, normal: Floats | None = None) -> Solution:

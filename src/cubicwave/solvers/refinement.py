@@ -1,24 +1,23 @@
 """From a solution of a truncated system to the same solution with the modes that the PDE needs."""
 
-from contextlib import suppress
-
 import numpy as np
 
 from cubicwave.arguments import instance, real
 from cubicwave.arrays import Floats
 from cubicwave.errors import SolverError
 from cubicwave.model.solution import Solution
-from cubicwave.solvers.matrix_free import FoldError, carry, whole_residual
+from cubicwave.solvers.following import OwnModes, coincide, followed, nearest_on_curve
+from cubicwave.solvers.matrix_free import carry, frequency_slope, whole_residual
 
 MAX_SIDE = 4096  # modes in one direction
 MAX_SIZE = 400_000  # modes in all
 SMALLEST_TOLERANCE = 1e-14
 # Each new rectangle leaves out this share of the residual, in each direction.
 LEFT_OUT = 0.01
-# A time harmonic with this share of the norm is part of what identifies a solution.
-LEADING_SHARE = 0.08
-# Solutions this close, relative to their norm, are not told apart.
-SAME = 1e-5
+# A solution is recognised in at least this many modes a side, if it has them, and in as many as
+# hold the entries of this relative size, of it and of its tangent.
+CORE_SIDE, CORE_SIZE = 32, 1e-3
+NEWCOMER = 0.08  # an added time harmonic with this part of the norm makes another solution
 
 
 def converge(u: Solution, tolerance: float = 1e-10) -> Solution:
@@ -36,17 +35,15 @@ def converge(u: Solution, tolerance: float = 1e-10) -> Solution:
         return u
     refinement = Refinement(u)
     refinement.reach(tolerance)
+    refinement.require_same()
     return refinement.solution
 
 
 class Refinement:
-    """A solution whose rectangle of modes grows on demand. `a` is its defocusing form.
+    """A solution whose rectangle of modes grows on demand. `a` is its defocusing form."""
 
-    Unless it is `strict`, any solution with the same leading harmonics counts as the same.
-    """
-
-    def __init__(self, u: Solution, strict: bool = True) -> None:
-        self._given, self._strict = u, strict
+    def __init__(self, u: Solution) -> None:
+        self._given = u
         source = u.swapped() if u.focusing else u
         self._origin, self._omega = source.coefficients, source.omega
         _require_room(self._origin.shape, "The solution has")
@@ -71,40 +68,60 @@ class Refinement:
                 f"{self.error:.1e}, and a tolerance of {tolerance:.1e} needs at least",
             )
             try:
-                self._take(carry(_fitted(self.a, shape), self._omega, self._omega, outside))
-            except FoldError:
+                self._take(carry(_fitted(self.a, shape), self._omega, outside))
+            except SolverError:
                 raise SolverError(
                     f"The solution at Ω = {self._given.omega:.10g} ends in a fold as its modes "
                     f"grow to {self._named(shape)}: this Ω lies outside the range of the converged "
                     "branch, or in a gap that a higher resonance opens. Start from another point "
                     "of the branch, nearer its middle."
                 ) from None
-        if difference := _changed_harmonic(self._origin, self.a) or self._nearer_twin():
+
+    def require_same(self) -> None:
+        """Newton's method knows no curves, so go back to the first modes and walk to the start."""
+        if self.a is self._origin:
+            return
+        harmonics = np.linalg.norm(self.a, axis=1) / np.linalg.norm(self.a)
+        harmonics[: len(self._origin)] = 0
+        try:
+            if harmonics.max() > NEWCOMER:
+                raise SolverError(f"it has gained the harmonic {2 * harmonics.argmax() + 1}")
+            start = self._core()
+            back = nearest_on_curve(Solution(_fitted(self.a, start.truncation), self._omega))
+            # A start that is no exact solution stands for the nearest one, at whatever frequency.
+            start = nearest_on_curve(start)
+            OwnModes(start).require_in(back)
+            if not coincide(start, followed(back, start.omega)):
+                raise SolverError("it leads to another solution")
+        except SolverError as reason:
             raise SolverError(
                 f"Newton's method slid to another solution at Ω = {self._given.omega:.10g} as the "
-                f"modes grew to {self._named(self.a.shape)}: {difference}. This Ω may lie outside "
-                "the range of the converged branch. Start nearer the middle of the branch."
-            )
+                f"modes grew to {self._named(self.a.shape)}: followed back, {reason}. This Ω may "
+                "lie outside the range of the converged branch. Start nearer its middle."
+            ) from None
 
     def move(self, omega: float) -> None:
-        """Follow a defocusing solution to another frequency, in its present rectangle."""
+        """Follow a defocusing solution to another frequency."""
         if omega == self._omega:
             return
         try:
-            a = carry(self.a, self._omega, omega, 1e-10 * self._cubic)
-        except FoldError as fold:
-            end = self._omega + fold.reached * (omega - self._omega)
+            self._given = followed(self._core(), omega)
+        except SolverError as reason:
             raise SolverError(
-                f"The solution at Ω = {self._omega:.10g} does not reach Ω = {omega:.10g}: its "
-                f"curve turns back or branches near Ω = {end:.6g}."
+                f"The solution at Ω = {self._omega:.10g} does not reach Ω = {omega:.10g}: {reason}."
             ) from None
-        if difference := _changed_harmonic(self.a, a, growth=np.inf):
-            raise SolverError(
-                f"Newton's method slid to another solution between Ω = {self._omega:.10g} and "
-                f"Ω = {omega:.10g}: {difference}."
-            )
-        self._given, self._origin, self._omega = Solution(a, omega), a, omega
-        self._take(a)
+        self._origin, self._omega = self._given.coefficients, omega
+        self._take(self._origin)
+
+    def _core(self) -> Solution:
+        """The start, without the modes that are too small to matter and too many to walk in."""
+        a, shape = self._origin, self._origin.shape
+        if max(shape) > CORE_SIDE:
+            # A mode that has only just been excited is small, but it dominates the tangent.
+            sizes = (np.abs(b) for b in (a, frequency_slope(a, self._omega)))
+            m, n = np.nonzero(sum(size >= CORE_SIZE * size.max() for size in sizes))
+            shape = tuple(np.minimum(shape, np.maximum(CORE_SIDE, [m.max() + 1, n.max() + 1])))
+        return Solution(_fitted(a, shape), self._omega)
 
     def _take(self, a: Floats) -> None:
         self.a = a
@@ -112,43 +129,8 @@ class Refinement:
         self.defect = float(np.linalg.norm(self._residual))
         self.error = self.defect / max(self._cubic, 1e-300)
 
-    def _nearer_twin(self) -> str:
-        """Go back to the first truncation. That tells apart solutions that differ only a little."""
-        if not self._strict or self.a.shape == self._origin.shape:
-            return ""
-        cut, accuracy = _fitted(self.a, self._origin.shape), 1e-12 * self._cubic
-        with suppress(FoldError):
-            first = carry(self._origin, self._omega, self._omega, accuracy)
-            size, harmonics = np.linalg.norm(first), np.linalg.norm(first, axis=1)
-            lost = (harmonics > SAME * size) & (np.linalg.norm(cut, axis=1) < harmonics / 100)
-            if lost.any():
-                return f"the harmonic {2 * lost.argmax() + 1} of the defocusing form has vanished"
-            twin = carry(cut, self._omega, self._omega, accuracy)
-            apart = np.linalg.norm(twin - first) > SAME * size
-            if apart and np.linalg.norm(cut - twin) < np.linalg.norm(cut - first):
-                return f"it belongs to another solution of {self._named(cut.shape)} modes"
-        return ""
-
     def _named(self, shape: tuple[int, ...]) -> str:
         return "x".join(map(str, shape[::-1] if self._given.focusing else shape))
-
-
-def _changed_harmonic(before: Floats, after: Floats, growth: float = 4.0) -> str:
-    """Names a leading time harmonic that has turned over, faded or appeared, if there is one."""
-    before = _fitted(before, after.shape)
-    old, new = np.linalg.norm(before, axis=1), np.linalg.norm(after, axis=1)
-    old_share, new_share = old / np.linalg.norm(old), new / np.linalg.norm(new)
-    kept = np.sum(before * after, axis=1) > old * new / 2
-    kept &= (new_share > old_share / 4) & (new_share / growth <= old_share)
-    changed = ~kept & (np.maximum(old_share, new_share) > LEADING_SHARE)
-    if not changed.any():
-        return ""
-    m = int(changed.argmax())
-    n = int(np.abs(after[m] - before[m]).argmax())
-    return (
-        f"the mode ({2 * m + 1},{2 * n + 1}) of the defocusing form went from "
-        f"{before[m, n]:.3g} to {after[m, n]:.3g}"
-    )
 
 
 def _enough(residual: Floats, axis: int, outside: float) -> int:

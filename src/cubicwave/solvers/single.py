@@ -9,17 +9,15 @@ from scipy.optimize import brentq
 
 from cubicwave.arguments import flag, instance, positive, real
 from cubicwave.continuation.corrector import TOLERANCE
-from cubicwave.continuation.saddles import CROSSING_IMPERFECTION
 from cubicwave.errors import SolverError
-from cubicwave.model.solution import Solution, relative_distance, state_of
+from cubicwave.model.solution import Solution, relative_distance
 from cubicwave.model.truncation import Modes, Truncation
 from cubicwave.perturbation.amplitude import first_coefficient
-from cubicwave.solvers.newton import newton, problem_of
+from cubicwave.solvers.newton import is_converged, newton
 from cubicwave.solvers.trunk import HIGHEST_FREQUENCY, trunk_solution
 
 # Along the trunk, √|Ω² − 1| / a[0, 0] stays between these bounds. It is 3/4 for one mode.
 SLOPES = (0.6, 0.9)
-SINGULAR = 1e-6  # an eigenvalue of the Jacobian, relative to the size of u²
 FAR = 0.1  # from a guess, relative to it and in the energy norm
 
 
@@ -89,7 +87,7 @@ def refine(guess: Solution) -> Solution:
 
     A converged guess comes back as is. A RuntimeWarning tells of a result far from the guess.
     """
-    if _is_converged(instance("guess", guess, Solution)):
+    if is_converged(instance("guess", guess, Solution)):
         return guess
     solution = newton(guess)
     if (distance := relative_distance(solution, guess)) > FAR:
@@ -101,12 +99,3 @@ def refine(guess: Solution) -> Solution:
             stacklevel=2,
         )
     return solution
-
-
-def _is_converged(guess: Solution) -> bool:
-    problem, x = problem_of(guess), state_of(guess)
-    _, error, _ = problem.evaluate(x)
-    if error <= 2 * TOLERANCE or not error <= 5 * CROSSING_IMPERFECTION:
-        return error <= 2 * TOLERANCE
-    # A tip or a crossing is stored with its imperfection, which Newton's method cannot remove.
-    return bool((np.abs(problem.split(x).values) <= SINGULAR * (x[:-1] @ x[:-1])).any())

@@ -77,9 +77,14 @@ def _first_harmonic(truncation: Truncation, omega: float) -> Solution:
     return Solution(amplitude * profile[None], omega).resized(truncation)
 
 
+def nearest_root(guess: Solution) -> Solution:
+    """Newton's method at the frequency of the guess, in which no soft mode overshoots."""
+    return iterate(guess, partial(_step, problem_of(guess)), LONGEST_STEP)
+
+
 def _solve(guess: Solution) -> Solution:
     try:
-        return iterate(guess, partial(_step, problem_of(guess)), LONGEST_STEP)
+        return nearest_root(guess)
     except SolverError as reason:
         raise SolverError(
             f"The trunk was not reached at Ω = {guess.omega:.10g} in {guess.truncation} modes. "

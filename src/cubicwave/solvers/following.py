@@ -1,0 +1,155 @@
+"""Staying on a solution while its frequency changes.
+
+A solution is known by the modes that sustain themselves: its own. Any other mode is only forced,
+but where it passes through resonance the exact curve turns a corner onto that mode's branch. So a
+forced mode is held at zero while it is soft, and the walk's guarded steps go straight on.
+"""
+
+from copy import copy
+
+import numpy as np
+
+from cubicwave.arrays import Floats, Mask
+from cubicwave.continuation.corrector import BorderedSolver, Point, correct, norm
+from cubicwave.continuation.problem import Splitting, StepControl
+from cubicwave.continuation.steps import (
+    OVERSHOOT,
+    locate_fold,
+    parameter_axis,
+    state_at_parameter,
+    take_step,
+)
+from cubicwave.errors import SolverError
+from cubicwave.galerkin.measures import branch_of
+from cubicwave.model.solution import Solution, solution_at, state_of
+from cubicwave.solvers.newton import is_converged, problem_of
+from cubicwave.solvers.problem import WaveProblem
+from cubicwave.solvers.trunk import nearest_root, trunk_solution
+
+SAME = 1e-5  # solutions this close, relative to their norm, are not told apart
+# A mode that sustains itself at the amplitude A has an eigenvalue of about A², however small A is.
+# That of a forced mode is far larger. These multiples of A² mark the one and the other.
+OWN, FADED = 3.0, 6.0
+STIFF = 1e6  # what holds a mode at zero, as a multiple of the largest soft eigenvalue
+SHORTEST_STEP = 1e-8
+ARRIVED = 1e-11  # relative; a fold is located no better
+MAX_STEPS = 2000
+MAX_PROJECTIONS = 20
+
+
+class OwnModes:
+    """Those that sustain themselves in a solution, and the one that its label names."""
+
+    def __init__(self, u: Solution) -> None:
+        self._problem, x = problem_of(u), state_of(u)
+        split = self._problem.split(x)
+        sizes, squares = _eigenvalues(split), x[:-1] ** 2
+        # The overtones of the first harmonic are soft at a high frequency, but never resonant.
+        resonant = (self._problem.j > 1) | (self._problem.k == 1)
+        own = resonant & (OWN * squares > sizes)
+        j, k = map(int, branch_of(u.coefficients))
+        own[u.truncation.position(j, k)] |= j > 1
+        self._own, self.forced = own, resonant & ~own
+        self._limits = np.maximum(FADED, 2 * sizes / np.maximum(squares, 1e-300))
+        self._watched = own & (sizes < split.softness)
+
+    def require_in(self, u: Solution) -> None:
+        """A mode can only fade by way of a soft eigenvalue. Others may pass through zero."""
+        sizes = _eigenvalues(split := self._problem.split(state_of(u)))
+        self._watched |= self._own & (sizes < split.softness)
+        for position in np.flatnonzero(self._watched):
+            if sizes[position] > self._limits[position] * u.coefficients.flat[position] ** 2:
+                j, k = self._problem.j[position], self._problem.k[position]
+                raise SolverError(f"its mode ({j:.0f},{k:.0f}) has faded by Ω = {u.omega:.8g}")
+
+
+def followed(u: Solution, omega: float) -> Solution:
+    """The same solution at another frequency, in its truncation. A refusal says where it ends."""
+    u = nearest_on_curve(u)
+    if abs(omega - u.omega) <= ARRIVED * omega:
+        return Solution(u.coefficients, omega)
+    if sign := _trunk_sign(u):  # it is defined across all its gaps, also where it has no own mode
+        if omega <= 1:
+            raise SolverError("the trunk ends at Ω = 1")
+        return Solution(sign * trunk_solution(u.truncation, omega).coefficients, omega)
+    problem, own = problem_of(u), OwnModes(u)
+    end = nearest_root(solution_at(problem, _walk(problem, own, state_of(u), omega)))
+    own.require_in(end)
+    return end
+
+
+def nearest_on_curve(u: Solution) -> Solution:
+    """Gauss and Newton's method with Ω free: other modes move a branch in Ω, but hardly in a."""
+    if is_converged(u):
+        return u
+    problem, x = problem_of(u), state_of(u)
+    tangent = parameter_axis(x.size)
+    for _ in range(MAX_PROJECTIONS):
+        split = problem.split(x)
+        tangent = BorderedSolver(split, tangent).tangent()
+        x += (dx := BorderedSolver(split, tangent).correction(problem.evaluate(x)[0]))
+        if norm(dx) <= 1e-6 * norm(x) and x[-1] > 0:
+            return solution_at(problem, correct(problem, x, tangent, 1e-4 * norm(x), split))
+    raise SolverError(f"no curve of {u.truncation} modes passes near it")
+
+
+def coincide(u: Solution, v: Solution) -> bool:
+    a, b = u.coefficients, v.coefficients
+    return bool(np.linalg.norm(a - b) <= SAME * np.linalg.norm(a))
+
+
+def _walk(free: WaveProblem, own: OwnModes, x: Floats, omega: float) -> Floats:
+    way, control = np.sign(omega - x[-1]), StepControl()
+    heading, step = way * parameter_axis(x.size), np.inf
+    for _ in range(MAX_STEPS):
+        own.require_in(solution_at(free, x))
+        problem, start = _with_forced_modes_held(free, own.forced, x, heading)
+        if way * start.tangent[-1] <= 0:
+            raise SolverError(f"its curve turns back near Ω = {x[-1]:.8g}")
+        zeros = [OVERSHOOT * zero for zero in start.zeros if zero > 0]
+        step = min(2 * step, control.max_step * problem.length_scale(x), start.horizon, *zeros)
+        while True:
+            if step < SHORTEST_STEP * problem.length_scale(x):
+                raise SolverError(f"it ends in another branch near Ω = {x[-1]:.8g}")
+            try:
+                end = take_step(problem, None, start, step, control.max_turn)
+                break
+            except SolverError:
+                step /= 2
+        if is_fold := start.rising != end.rising:
+            end = locate_fold(problem, start, end)
+        if way * (end.x[-1] - omega) >= 0 >= way * (start.x[-1] - omega):
+            return state_at_parameter(problem, start.x, end.x, omega)
+        if way * (end.x[-1] - omega) >= -ARRIVED * omega:  # or holding a mode has led past it
+            return np.append((end if is_fold else start).x[:-1], omega)
+        if is_fold:
+            raise SolverError(f"its curve turns back at Ω = {end.x[-1]:.8g}")
+        x, heading = end.x, end.tangent
+    raise SolverError(f"{MAX_STEPS} steps have led only to Ω = {x[-1]:.8g}")
+
+
+def _with_forced_modes_held(
+    free: WaveProblem, forced: Mask, x: Floats, heading: Floats
+) -> tuple[WaveProblem, Point]:
+    problem, x = copy(free), x.copy()
+    split = problem.split(x)
+    while (soft := forced & (_eigenvalues(split) < split.softness)).any():
+        problem.k2, x[:-1][soft] = problem.k2 + STIFF * split.softness * soft, 0
+        split = problem.split(x)
+    across = BorderedSolver(split, heading).tangent()
+    return problem, Point.near(problem, x, across, norm(x) / 4, split, steady=True)
+
+
+def _eigenvalues(split: Splitting) -> Floats:
+    """For each mode, the size of the soft eigenvalue whose vector it leads, or else the largest."""
+    sizes = np.full(split.drift.size, split.softness)
+    np.minimum.at(sizes, np.abs(split.modes).argmax(axis=1), np.abs(split.values))
+    return sizes
+
+
+def _trunk_sign(u: Solution) -> int:
+    """+1 for the trunk, −1 for its negative and 0 for any other solution."""
+    if u.omega <= 1 or branch_of(u.coefficients) != (1, 1):
+        return 0
+    trunk = trunk_solution(u.truncation, u.omega).coefficients
+    return next((s for s in (1, -1) if coincide(u, Solution(s * trunk, u.omega))), 0)
