@@ -280,7 +280,7 @@ def test_proved_solutions_show_enclosures_rounded_outward(page):
             with selecting(page):
                 page.select_option("#equation", "focusing")
         assert page.inner_text("#omega") == omega
-        assert page.inner_text("#kind") == f"proved, branch {pair}"
+        assert page.inner_text("#kind") == f"proved, with the label {pair}"
         lower, upper = map(Decimal, re.findall(r"[\d.]+", page.inner_text("#energy")))
         assert lower <= proof[f"{prefix}energy_lower"] < proof[f"{prefix}energy_upper"] <= upper
         assert lower < loaded(page).energy < upper < lower * Decimal("1.000002")

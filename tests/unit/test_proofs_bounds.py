@@ -1,11 +1,9 @@
 """Each ingredient of the checker against exact rationals, all-ball arithmetic or brute force."""
 
-import ctypes
 import itertools
 import math
-import platform
-import sys
 from collections import defaultdict
+from concurrent.futures import ThreadPoolExecutor, wait
 from fractions import Fraction
 
 import mpmath
@@ -14,8 +12,8 @@ import pytest
 from flint import arb, arb_mat, ctx, fmpq
 
 from cubicwave import solve_at_frequency
-from cubicwave.proofs.check import inverse
-from cubicwave.proofs.check.balls import Balls, above, below, raised, require_standard_arithmetic
+from cubicwave.proofs.check import candidate, inverse
+from cubicwave.proofs.check.balls import Balls, above, below, raised, working_precision
 from cubicwave.proofs.check.candidate import Candidate, _cosines
 from cubicwave.proofs.check.modes import linear_part, near_modes, summation_constant
 from cubicwave.proofs.check.refusal import ProofError
@@ -59,6 +57,11 @@ def test_product_bound_covers_the_worst_order_of_summation():
     assert Fraction(raised(1.0, 1000)) >= exactly(terms).sum()
 
 
+def test_the_radius_of_a_product_allows_for_its_own_summation():
+    product = Balls.exact(np.ones((1, 1000))) @ Balls(np.zeros((1000, 1)), np.ones((1000, 1)))
+    assert product.radius[0, 0] >= 1000 * (1 + 1000 * 2.0**-53)
+
+
 def test_scalars_are_rounded_outward():
     with ctx.workprec(128):
         for n in range(3, 60, 2):
@@ -74,6 +77,8 @@ def test_overflow_and_nan_refuse():
             lambda: Balls.exact([[1e308, 1e308]]) @ Balls.exact([[1], [1]]),
             lambda: Balls.exact([np.nan]),
             lambda: above(arb("nan")),
+            lambda: above(arb(10) ** 400),
+            lambda: above(type("Understated", (arb,), {"upper": lambda _: 1.0})(2)),
         ):
             with pytest.raises(ProofError):
                 attempt()
@@ -158,17 +163,15 @@ def test_defect_holds_where_the_terms_of_the_residual_cancel(q):
     assert Fraction(Candidate(q + 1, q, a).defect) ** 2 >= exact_defect_squared(q + 1, q, a)
 
 
-@pytest.mark.skipif(platform.machine() != "x86_64" or sys.platform != "linux", reason="fenv.h")
-@pytest.mark.parametrize("mode", [0x400, 0x800, 0xC00])  # down, up and towards zero
-def test_other_rounding_modes_are_refused(mode):
-    require_standard_arithmetic()
-    library = ctypes.CDLL(None)
-    library.fesetround(mode)
-    try:
-        with pytest.raises(ProofError, match="round to nearest"):
-            require_standard_arithmetic()
-    finally:
-        library.fesetround(0)
+def test_the_radius_of_the_linear_part_reaches_the_block_and_the_defect(monkeypatch):
+    def uncertain(*arguments):
+        exact = linear_part(*arguments)
+        return Balls(exact.middle, exact.radius + 1e3)
+
+    for module in (inverse, candidate):
+        monkeypatch.setattr(module, "linear_part", uncertain)
+    u = Candidate(3, 2, np.ones((1, 1)))
+    assert np.diagonal(inverse.near_blocks(u, 30.0)[0].radius).min() >= 1e3 and u.defect >= 1e3
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (2, 2)])
@@ -213,10 +216,28 @@ def test_limits_refuse_quickly():
             near_modes(p, q, 1.0, cutoff)
     with pytest.raises(ProofError, match="too many"):
         Candidate(2, 1, np.ones((1, 5000)))
+    with pytest.raises(ProofError, match="too many"):
+        Candidate(2, 1, np.ones((500, 500)))
+
+
+def test_a_candidate_cannot_change_under_its_bounds():
+    u = Candidate(2, 1, a := np.ones((1, 1)))
+    a[0, 0] = 2
+    with pytest.raises(ValueError, match="read-only"):
+        u.a[0, 0] = 2
+    assert u.a[0, 0] == 1
+    with pytest.raises(ProofError, match="matrix of doubles"):
+        Candidate(2, 1, [[1.0]])
+
+
+def test_threads_take_turns_with_the_precision():
+    with ThreadPoolExecutor(1) as pool, working_precision():
+        other = pool.submit(Balls.reciprocal, 3)
+        assert not wait([other], 0.2).done
 
 
 @pytest.mark.parametrize(
-    ("p", "q"), [(3, 1), (6, 3), (4, 2), (0, 1), (-2, 1), (2.0, 1), (2, True), (10**9, 1)]
+    ("p", "q"), [(3, 1), (6, 3), (4, 2), (0, 1), (-2, 1), (2, -1), (2.0, 1), (2, True), (10**9, 1)]
 )
 def test_inadmissible_frequencies_are_refused(p, q):
     with pytest.raises(ProofError, match=r"p and q|p/q"):

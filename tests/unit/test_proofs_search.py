@@ -2,11 +2,15 @@
 
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
+from flint import ctx
 from support import DATA
 
 from cubicwave import CubicwaveError, load_solution, refine, solve_at_frequency
@@ -83,7 +87,7 @@ def test_nonsense_for_a_frequency(omega):
         (Solution([[330.0, 60.0, 20.0]], 200), 200, "out of reach"),
         (Solution([[2.3]], 2), "2000001/1000000", "at most 100,000"),
         (Solution([[0.0]], 2), 2, r"\(1,1\) vanishes"),
-        (Solution([[0.6]], 1.1), "1/2", "does not reach|slid|not enclosed"),
+        (Solution([[0.6]], 1.1), "1/2", "does not reach"),
     ],
 )
 def test_hopeless_requests_say_why(u, omega, reason):
@@ -204,6 +208,58 @@ def test_false_flags_are_caught(table, tmp_path, capsys):
         report(tmp_path / "t.parquet")
 
 
+def test_verify_counts_distinct_solutions_and_leading_modes(table, tmp_path, capsys):
+    def printed(rows):
+        write_table(tmp_path / "t.parquet", rows, {})
+        return report(tmp_path / "t.parquet"), capsys.readouterr().out
+
+    holds, text = printed(table.assign(distinct=False))
+    assert holds and "distinct: 4, with the labels of 1 branches.\nIn 4 of them" in text
+    holds, text = printed(table.iloc[[3] * 5].assign(distinct=False))
+    assert holds and "5 of 5 rows" in text and "distinct: 1," in text
+    for nothing in (table[:0], table.query("not proved")):
+        holds, text = printed(nothing)
+        assert not holds and "Nothing is proved" in text
+
+
+def test_a_large_third_mode_keeps_the_label_but_is_not_counted_as_led(diagram16, tmp_path, capsys):
+    curves = StoredCurves.of(diagram16.points, Truncation(16, 16))
+    table = merged([attempt_batch(curves, [], ["39/10"], [], 1, False)]).query("distinct")
+    write_table(tmp_path / "t", table, {})
+    led = 0
+    for row in table.itertuples():
+        own = {0, row.j // 2 * row.n_x + row.k // 2}
+        led += set(np.abs(row.coefficients).argsort()[-len(own) :]) == own
+    assert report(tmp_path / "t") and 0 < led < len(table) == 13
+    assert f"In {led} of them" in capsys.readouterr().out
+
+
+def test_rows_without_hints_keep_every_bound(curves, tmp_path):
+    rows = attempt_batch(curves, ["7/2"], [], curves.truncation.resonant_pairs()[6:], 1, False)
+    assert rows["proved"].sum() > 15
+    assert faults(rows.drop(columns=list(Hints._fields)), tmp_path) == {}
+
+
+def test_a_table_that_pandas_or_arrow_has_rewritten(table, tmp_path):
+    write_table(path := tmp_path / "t.parquet", table, {})
+    stored = pq.read_table(path)
+    indexed = pa.Table.from_pandas(stored.to_pandas().iloc[[3, 0, 2]], preserve_index=True)
+    pq.write_table(
+        indexed.replace_schema_metadata(indexed.schema.metadata | stored.schema.metadata), path
+    )
+    assert report(path)
+    pq.write_table(stored.append_column("energy_upper", stored["energy_lower"]), path)
+    with pytest.raises(ResultError, match="several columns named energy_upper"):
+        report(path)
+
+
+def test_threads_leave_the_precision_of_flint_as_it_was():
+    before, omegas = ctx.prec, ["3/2", "2", "5/4", "4/3", "9/4", "7/6"]
+    with ThreadPoolExecutor(3) as pool:
+        found = [*pool.map(lambda w: prove(solve_at_frequency(float(Fraction(w))), w), omegas)]
+    assert ctx.prec == before and encloses(*found[0].energy, TRUNK["3/2"], 1e-10)
+
+
 def test_verification_loads_no_solver(table, tmp_path):
     write_table(tmp_path / "t.parquet", table[:1], {})
     program = (
@@ -212,7 +268,7 @@ def test_verification_loads_no_solver(table, tmp_path):
     )
     run = [sys.executable, "-c", program, tmp_path / "t.parquet"]
     modules = subprocess.run(run, capture_output=True, text=True, check=True).stdout.split()
-    solvers = ("numba", "snakemake", "cubicwave.diagram", "cubicwave.continuation")
+    solvers = ("numba", "snakemake", "cubicwave.solvers", "cubicwave.continuation")
     assert "flint" in modules and [name for name in modules if name.startswith(solvers)] == []
 
 

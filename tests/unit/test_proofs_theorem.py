@@ -1,6 +1,9 @@
 """The checker as a whole: what it proves is true, and what is false it refuses."""
 
 import ast
+import ctypes
+import platform
+import sys
 from fractions import Fraction
 from functools import cache
 
@@ -12,11 +15,22 @@ from support import ROOT
 from cubicwave import refine, solve_at_frequency
 from cubicwave.galerkin.measures import branch_of
 from cubicwave.model.solution import Solution
+from cubicwave.proofs.check import inverse, theorem
+from cubicwave.proofs.check.balls import Balls
 from cubicwave.proofs.check.candidate import Candidate
 from cubicwave.proofs.check.inverse import near_blocks, require_gap
 from cubicwave.proofs.check.modes import summation_constant
 from cubicwave.proofs.check.refusal import ProofError
-from cubicwave.proofs.check.theorem import Hints, bears_label, check, contraction, differ, label
+from cubicwave.proofs.check.theorem import (
+    Hints,
+    bears_label,
+    check,
+    contraction,
+    differ,
+    enclosures,
+    label,
+    leads,
+)
 from cubicwave.proofs.hints import find_gap
 from cubicwave.solvers.refinement import converge
 
@@ -171,7 +185,76 @@ def test_zero_is_refused():
         check(Candidate(2, 1, np.zeros((3, 3))), Hints(1.0, 2.0, 1e-9))
 
 
-def test_rescaled_copy_is_refused():
+def test_a_fundamental_within_its_error_is_refused():
+    with pytest.raises(ProofError, match=r"\(1,1\) is not enclosed away from zero"):
+        check(Candidate(2, 1, np.array([[1e-12]])), Hints(1.0, 2.0, 1e-9))
+
+
+def test_a_label_whose_mode_is_within_its_error_is_refused(monkeypatch):
+    p, q, true = fine("2")
+    monkeypatch.setattr(theorem, "label", lambda a: (3, 2 * a.shape[1] - 1))
+    u, hints = hinted(p, q, true.coefficients)
+    with pytest.raises(ProofError, match=r"mode \(3,\d+\) is not enclosed"):
+        check(u, hints._replace(radius=1e-6))
+
+
+def test_the_whole_gap_of_the_hints_is_checked():
+    p, q, true = fine("2")
+    u, hints = hinted(p, q, true.resized((8, 12)).coefficients)
+    gap = np.abs(np.linalg.eigvalsh(dense_jacobian(u.a, p / q, 24, 42))).min()
+    check(u, hints._replace(gap=0.7 * gap, cutoff=20 * u.shift))
+    with pytest.raises(ProofError, match="free of spectrum"):
+        check(u, hints._replace(gap=1.001 * gap, cutoff=20 * u.shift))
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("radii", [(1.0, 0.0), (0.0, 20.0)])
+def test_the_gap_must_hold_for_every_matrix_in_the_balls(sign, radii, monkeypatch):
+    def blocks(*radii):
+        pairs = zip((sign * 1.0, 0.1), radii, strict=True)
+        return lambda *_: [Balls(np.array([[m]]), np.array([[r]])) for m, r in pairs]
+
+    u = Candidate(2, 1, np.array([[0.01]]))
+    monkeypatch.setattr(inverse, "near_blocks", blocks(0.0, 0.0))
+    require_gap(u, 0.5, 10.0)
+    with pytest.raises(ProofError, match="σ > 0"):
+        require_gap(u, -0.5, 10.0)
+    monkeypatch.setattr(inverse, "near_blocks", blocks(*radii))
+    with pytest.raises(ProofError, match="free of spectrum"):
+        require_gap(u, 0.5, 10.0)
+
+
+def test_an_energy_that_may_vanish_has_no_positive_lower_bound():
+    found = enclosures(Candidate(2, 1, np.array([[1e-3]])), Hints(1.0, 2.0, 0.1))
+    assert found.energy_lower == found.focusing_energy_lower == 0
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64" or sys.platform != "linux", reason="fenv.h")
+@pytest.mark.parametrize("bits", [0x2000, 0x4000, 0x6000, 0x8000, 0x40])
+def test_other_rounding_and_flushing_to_zero_are_refused(bits):
+    """In MXCSR: round down, up or towards zero; flush small results, or small operands."""
+    p, q, true = fine("2")
+    arguments, library = hinted(p, q, true.coefficients), ctypes.CDLL(None)
+    usual, changed = (ctypes.c_uint32 * 8)(), (ctypes.c_uint32 * 8)()
+    library.fegetenv(usual)
+    changed[:] = [*usual[:7], usual[7] | bits]
+    library.fesetenv(changed)
+    try:
+        with pytest.raises(ProofError, match="round to nearest and underflow gradually"):
+            check(*arguments)
+    finally:
+        library.fesetenv(usual)
+
+
+def test_leading_modes_exceed_all_others_by_both_errors():
+    a = np.array([[1.0, 0.1, 0.0], [0.0, -0.4, -0.5]])
+    assert leads(a, 0.04, 3, 5) and leads(a, 0.2, 1, 1)
+    assert not leads(a, 0.06, 3, 5) and not leads(a, 0.0, 3, 3)
+    assert not leads(a * [[0.3], [1]], 0.0, 3, 5)
+
+
+def test_rescaled_copy_is_refused(monkeypatch):
+    monkeypatch.setattr(theorem, "label", lambda a: (1, 3))  # which is its largest mode
     copy = fine("2")[2].resized(10).rescaled(1, 3)
     with pytest.raises(ProofError, match=r"\(1,1\) is not enclosed away from zero"):
         check(*hinted(6, 1, copy.coefficients))
@@ -238,6 +321,7 @@ def test_labels_are_those_of_the_diagram(diagram8):
 def test_checker_imports_nothing_of_the_solvers():
     allowed = ("cubicwave.proofs.check", "cubicwave.errors", "cubicwave.arrays", "numpy", "flint")
     allowed += ("math", "dataclasses", "fractions", "functools", "typing")
+    allowed += ("threading", "contextlib", "collections.abc")
     imported = set()
     for source in (ROOT / "src/cubicwave/proofs/check").glob("*.py"):
         for node in ast.walk(ast.parse(source.read_text())):

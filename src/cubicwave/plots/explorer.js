@@ -48,11 +48,11 @@ function prepareProofs() {
   element("proved").parentElement.hidden = !PROVED.proofs.length;
 }
 
-/** Such as "tip (3,5)", "branch (3,5), fold" or "proved, trunk". */
+/** Such as "tip (3,5)", "branch (3,5), fold" or "proved, with the label (1,1)". */
 function nameOf(setName, index) {
   const set = DATA.sets[setName], event = set.events?.[index];
   const pair = pairText(set.j[index], set.k[index]), place = set.j[index] > 1 ? `branch ${pair}` : "trunk";
-  if (setName === "proved") return `proved, ${place}`;
+  if (setName === "proved") return `proved, with the label ${pair}`;
   if (setName === "secondary") return [`secondary ${place}`, event].filter(Boolean).join(", ");
   const tip = event === "tip" && DATA.tips.find(({ row }) => row === set.row[index]);
   return tip ? `tip ${pairText(tip.j, tip.k)}` : [place, event].filter(Boolean).join(", ");

@@ -90,9 +90,9 @@ def on_branch(curves: StoredCurves, mode: Mode, points: int, both_arms: bool) ->
 
 
 def attempt(purpose: str, start: Solution, omega: Fraction, mode: Mode | None = None) -> Row:
-    """With `mode`, any solution with that label counts, and no other."""
+    """With `mode`, only a solution with that label counts."""
     a = start.coefficients * (-1 if start.coefficients[0, 0] < 0 else 1)
-    refinement = Refinement(Solution(a, start.omega), strict=mode is None)
+    refinement = Refinement(Solution(a, start.omega))
     row = _row(purpose, omega, mode or (TRUNK if purpose == "trunk" else label(a)), "")
     try:
         refinement.move(float(omega))

@@ -1,5 +1,8 @@
 """Constants with which the checker will succeed. Nothing here needs to be rigorous."""
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
 import numpy as np
 from scipy.fft import dctn
 
@@ -18,15 +21,29 @@ MOST_LOST = 0.85
 
 def find_gap(u: Candidate) -> tuple[float, float]:
     """σ and Λ, with few modes in S."""
-    cutoff, best = max(FIRST_CUTOFF * u.shift, 1e-6), None
+    for found in rising_gaps(u):
+        if found.is_near_the_best:
+            break
+    return GAP_SHARE * found.gap, found.cutoff
+
+
+class Gap(NamedTuple):
+    gap: float
+    cutoff: float
+    is_near_the_best: bool
+
+
+def rising_gaps(u: Candidate) -> Iterator[Gap]:
+    """The widest gap that each of ever larger cutoffs can show. There is at least one."""
+    cutoff, found = max(FIRST_CUTOFF * u.shift, 1e-6), False
     potential = 3 * u.values.middle**2
     means = [dctn(g, 2) / (4 * g.size) for g in (potential, potential**2)]
     while True:
         try:
             block, coupling = _near_blocks(u, means, cutoff)
         except ProofError as error:
-            if best:
-                return best
+            if found:
+                return
             raise ProofError(
                 f"no gap in the Jacobian's spectrum was found before {error}"
             ) from None
@@ -43,9 +60,8 @@ def find_gap(u: Candidate) -> tuple[float, float]:
             falling = np.linalg.eigvalsh(np.diag(values) - coupling)[negatives:]
             gap = min([most, *-rising[-1:], *falling[:1]])
             if gap > 0:
-                best = GAP_SHARE * float(gap), cutoff
-                if gap > (1 - MOST_LOST) * np.abs(values).min(initial=most):
-                    return best
+                found, best = True, np.abs(values).min(initial=most)
+                yield Gap(float(gap), cutoff, bool(gap > (1 - MOST_LOST) * best))
         cutoff *= min(2.5, max(1.4, np.sqrt(loss)))
 
 

@@ -3,11 +3,9 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from flint import ctx
-
 from cubicwave.arguments import instance
 from cubicwave.model.solution import Solution
-from cubicwave.proofs.check.balls import PRECISION
+from cubicwave.proofs.check.balls import working_precision
 from cubicwave.proofs.check.candidate import Candidate
 from cubicwave.proofs.check.modes import near_modes
 from cubicwave.proofs.check.refusal import ProofError
@@ -56,23 +54,25 @@ def prove(u: Solution, omega: Fraction | int | str) -> Certificate:
 def certify(refinement: Refinement, omega: Fraction) -> tuple[Candidate, Enclosures, Hints]:
     """Carries the refinement along, so that after a failure it holds the last candidate."""
     p, q = omega.as_integer_ratio()
-    with ctx.workprec(PRECISION):
-        _require_hope(p, q, refinement)
-        refinement.move(p / q)
-        _require_hope(p, q, refinement)
-        refinement.reach(ROUGH_TOLERANCE)
-        u = Candidate(p, q, refinement.a)
-        gap, cutoff = find_gap(u)
-        while True:
-            # The residual in floating point steers, since the rigorous bound costs far more.
-            hints = Hints(gap, cutoff, RADIUS_FACTOR * max(refinement.defect, 1e-30))
+    _require_hope(p, q, refinement)
+    refinement.move(p / q)
+    _require_hope(p, q, refinement)
+    refinement.reach(ROUGH_TOLERANCE)
+    u = Candidate(p, q, refinement.a)
+    gap, cutoff = find_gap(u)
+    while True:
+        # The residual in floating point steers, since the rigorous bound costs far more.
+        hints = Hints(gap, cutoff, RADIUS_FACTOR * max(refinement.defect, 1e-30))
+        with working_precision():
             excess = max(2 * float(contraction(u, hints)), _width(u, hints) / (ENERGY_WIDTH / 2))
-            if excess <= 1 or refinement.error <= SMALLEST_TOLERANCE:
-                break
-            refinement.reach(max(refinement.error / (1.2 * excess), SMALLEST_TOLERANCE))
-            u = Candidate(p, q, refinement.a)
+        if excess <= 1 or refinement.error <= SMALLEST_TOLERANCE:
+            break
+        refinement.reach(max(refinement.error / (1.2 * excess), SMALLEST_TOLERANCE))
+        u = Candidate(p, q, refinement.a)
+    refinement.require_same()
+    with working_precision():
         hints = Hints(gap, cutoff, RADIUS_FACTOR * u.defect)
-        return u, check(u, hints), hints
+    return u, check(u, hints), hints
 
 
 def _width(u: Candidate, hints: Hints) -> float:

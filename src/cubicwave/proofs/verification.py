@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from itertools import islice
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -11,10 +12,19 @@ from tqdm import tqdm
 
 from cubicwave.arrays import Floats
 from cubicwave.errors import ResultError
+from cubicwave.proofs.check.balls import working_precision
 from cubicwave.proofs.check.candidate import Candidate
 from cubicwave.proofs.check.refusal import ProofError, require
-from cubicwave.proofs.check.theorem import Enclosures, Hints, bears_label, check, differ
-from cubicwave.proofs.hints import find_gap
+from cubicwave.proofs.check.theorem import (
+    Enclosures,
+    Hints,
+    bears_label,
+    check,
+    differ,
+    enclosures,
+    leads,
+)
+from cubicwave.proofs.hints import rising_gaps
 from cubicwave.storage.files import PathLike
 from cubicwave.storage.tables import TableFile
 
@@ -23,6 +33,8 @@ REQUIRED = (*WHOLE, "coefficients", "proved", "energy_lower", "energy_upper", "s
 CHECKED = (*REQUIRED, "omega", "distinct", *Enclosures._fields, *Hints._fields)
 # A stored bound of these may be smaller than the derived one; of the others, larger.
 LOWER_BOUNDS = ("energy_lower", "focusing_energy_lower", "unique_within")
+MOST_CUTOFFS = 6  # that are tried for a row without hints
+Ball = tuple[int, Floats, float]  # a row, its coefficients and their error
 
 
 class Verdict(NamedTuple):
@@ -30,6 +42,9 @@ class Verdict(NamedTuple):
     name: str
     claimed: bool
     fault: str  # empty if all that the row claims holds
+    label: tuple[int, int] | None = None  # of a row that holds
+    is_new: bool = False  # proved to differ from every earlier row that is new
+    leads: bool = False  # (1, 1) and the label's mode are proved to be the largest
 
 
 def verdicts(path: PathLike) -> Iterator[Verdict]:
@@ -41,7 +56,8 @@ def verdicts(path: PathLike) -> Iterator[Verdict]:
         raise ResultError(f"{path} must have all of {', '.join(Hints._fields)}, or none of them.")
     if file.description.get("settings", {}).get("focusing"):
         raise ResultError(f"{path} is marked focusing, but certificates are of the other equation.")
-    distinct: dict[tuple[int, int], list[tuple[int, Floats, float]]] = defaultdict(list)
+    marked: dict[tuple[int, int], list[Ball]] = defaultdict(list)
+    new: dict[tuple[int, int], list[Ball]] = defaultdict(list)
     for group in file.groups():
         for number, row in zip(group.index, group.to_dict("records"), strict=True):
             name = f"({row['j']},{row['k']}) at Ω = {row['p']}/{row['q']}"
@@ -55,18 +71,24 @@ def verdicts(path: PathLike) -> Iterator[Verdict]:
                     "proved and distinct must be true or false, and only a proved row is distinct",
                 )
                 a, found = check_row(row)
+                ball, omega = (number, a, found.coefficient_error), (row["p"], row["q"])
                 if flags[1]:
-                    earlier = distinct[row["p"], row["q"]]
-                    for other, b, error in earlier:
-                        require(
-                            differ(a, found.coefficient_error, b, error),
-                            f"it is marked distinct, but is not told apart from row {other}",
-                        )
-                    earlier.append((number, a, found.coefficient_error))
+                    twin = _twin(ball, marked[omega])
+                    require(
+                        twin is None,
+                        f"it is marked distinct, but is not told apart from row {twin}",
+                    )
             except ProofError as error:
                 yield Verdict(number, name, True, str(error))
-            else:
-                yield Verdict(number, name, True, "")
+                continue
+            is_new, label = _twin(ball, new[omega]) is None, (int(row["j"]), int(row["k"]))
+            marked[omega] += [ball] if flags[1] else []
+            new[omega] += [ball] if is_new else []
+            yield Verdict(number, name, True, "", label, is_new, leads(*ball[1:], *label))
+
+
+def _twin(ball: Ball, others: list[Ball]) -> int | None:
+    return next((other[0] for other in others if not differ(*ball[1:], *other[1:])), None)
 
 
 def check_row(row: Mapping[str, Any]) -> tuple[Floats, Enclosures]:
@@ -82,39 +104,55 @@ def check_row(row: Mapping[str, Any]) -> tuple[Floats, Enclosures]:
     found = check(u, _hints(row, u))
     require(bears_label(a, j, k), f"the coefficients do not bear the label ({j},{k})")
     require("omega" not in row or _number(row, "omega") == p / q, "omega is not p/q")
-    for name, derived in found._asdict().items():
-        if name in row:
-            stored = _number(row, name)
-            require(
-                stored <= derived if name in LOWER_BOUNDS else stored >= derived,
-                f"{name} is given as {stored!r}, but only {derived!r} is proved",
-            )
+    require(not (overstated := _overstated(row, found)), overstated)
     return a, found
 
 
 def report(path: PathLike) -> bool:
-    """Print each failing row as it is found, then the counts. True if every claim holds."""
-    file, rows, claimed, failed = TableFile(path), 0, 0, 0
+    """Print each failing row as it is found, then the counts. True if all of some claims hold."""
+    file, claims = TableFile(path), []
     for verdict in tqdm(verdicts(path), total=len(file), leave=False, disable=None):
-        rows, claimed = rows + 1, claimed + verdict.claimed
+        claims += [verdict] if verdict.claimed else []
         if verdict.fault:
-            failed += 1
             tqdm.write(f"row {verdict.row}, {verdict.name}, FAILS: {verdict.fault}")
+    if not claims:
+        print(f"Nothing is proved: none of the {len(file)} rows is marked proved.")
+        return False
+    held = [verdict for verdict in claims if not verdict.fault]
+    distinct = [verdict for verdict in held if verdict.is_new]
+    leading = [verdict for verdict in distinct if verdict.leads]
+    labels, led = (len({v.label for v in some} - {(1, 1)}) for some in (distinct, leading))
     print(
-        f"{claimed - failed} of {claimed} rows marked proved hold. "
-        f"{rows - claimed} other rows claim nothing."
+        f"{len(held)} of {len(claims)} rows marked proved hold. "
+        f"{len(file) - len(claims)} other rows claim nothing.\n"
+        f"Solutions proved distinct: {len(distinct)}, with the labels of {labels} branches.\n"
+        f"In {len(leading)} of them, with the labels of {led} branches, (1,1) and the label's "
+        "mode are proved to be the largest."
     )
     if others := [name for name in file.columns if name not in CHECKED]:
         print(f"These columns are no part of the proofs and were not checked: {', '.join(others)}.")
-    return not failed
+    return len(held) == len(claims)
+
+
+def _overstated(row: Mapping[str, Any], found: Enclosures) -> str:
+    """The first bound of the row that is sharper than the derived one, if there is any."""
+    for name, derived in found._asdict().items():
+        stored = _number(row, name) if name in row else derived
+        if not (stored <= derived if name in LOWER_BOUNDS else stored >= derived):
+            return f"{name} is given as {stored!r}, but only {derived!r} is proved"
+    return ""
 
 
 def _hints(row: Mapping[str, Any], u: Candidate) -> Hints:
-    """The stored ones, or new ones if the table has no such columns."""
+    """The stored ones. Without such columns, the first new ones that give the stored bounds."""
     if all(name in row for name in Hints._fields):
         return Hints(*(_number(row, name) for name in Hints._fields))
-    # The smallest radius that will do gives the best chance of staying inside the stored bounds.
-    return Hints(*find_gap(u), 2 * u.defect)
+    for found in islice(rising_gaps(u), MOST_CUTOFFS):
+        with working_precision():
+            hints = Hints(0.98 * found.gap, found.cutoff, 2 * u.defect)
+            if not _overstated(row, enclosures(u, hints)):
+                break
+    return hints
 
 
 def _number(row: Mapping[str, Any], name: str) -> float:

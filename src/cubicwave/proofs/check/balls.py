@@ -1,6 +1,9 @@
 """Arrays of doubles with rigorous error bounds: "Rounding errors" in docs/proofs.md."""
 
 import math
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +16,14 @@ from cubicwave.proofs.check.refusal import require
 EPSILON = 2.0**-52  # twice the unit roundoff
 TINY = 2.0**-300  # more than all that one entry can lose to underflow
 PRECISION = 128  # bits, for the scalars that Arb encloses
+_PRECISION_IN_USE = threading.RLock()
+
+
+@contextmanager
+def working_precision() -> Iterator[None]:
+    """All threads share Arb's precision, so they take turns. No bound rests on its value."""
+    with _PRECISION_IN_USE, ctx.workprec(PRECISION):
+        yield
 
 
 def raised(x: Any, roundings: int) -> Any:
@@ -64,7 +75,7 @@ class Balls:
 
     @classmethod
     def reciprocal(cls, x: arb | int) -> "Balls":
-        with ctx.workprec(PRECISION):
+        with working_precision():
             return cls.around([1 / arb(x)])
 
     @property

@@ -4,10 +4,10 @@ import math
 from functools import cached_property, lru_cache, reduce
 
 import numpy as np
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 
 from cubicwave.arrays import Floats, Integers
-from cubicwave.proofs.check.balls import PRECISION, Balls, above, raised
+from cubicwave.proofs.check.balls import Balls, above, raised, working_precision
 from cubicwave.proofs.check.modes import linear_part, require_admissible
 from cubicwave.proofs.check.refusal import require
 
@@ -100,7 +100,7 @@ def _cosines(frequencies: Integers, points: int, quarter_turns: int = 0) -> Ball
 @lru_cache(maxsize=64)
 def _circle(points: int) -> Balls:
     """cos(πs / (4·points)) for 0 ≤ s < 8·points."""
-    with ctx.workprec(PRECISION):
+    with working_precision():
         angles = (fmpq(s, 4 * points) for s in range(2 * points + 1))
         quadrant = Balls.around([arb.cos_pi_fmpq(angle) for angle in angles])
     s = np.abs(np.arange(8 * points) - 4 * points)  # the distance from π

@@ -4,16 +4,17 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from flint import arb, arb_mat, ctx, fmpq
+from flint import arb, arb_mat, fmpq
 
 from cubicwave.arrays import Floats
 from cubicwave.proofs.check.balls import (
     EPSILON,
-    PRECISION,
     Balls,
     above,
     below,
+    raised,
     require_standard_arithmetic,
+    working_precision,
 )
 from cubicwave.proofs.check.candidate import Candidate
 from cubicwave.proofs.check.inverse import require_gap
@@ -51,7 +52,7 @@ def check(u: Candidate, hints: Hints) -> Enclosures:
         all(isinstance(hint, float) and 0 < hint < math.inf for hint in hints),
         "the hints must be positive, finite doubles",
     )
-    with ctx.workprec(PRECISION), np.errstate(all="ignore"):  # Balls refuses what overflows
+    with working_precision(), np.errstate(all="ignore"):  # Balls refuses what overflows
         require(
             2 * u.defect <= hints.radius,
             f"the residual, up to {u.defect:.2e}, exceeds half the radius r = {hints.radius:.2e}",
@@ -126,6 +127,14 @@ def bears_label(a: Floats, j: int, k: int) -> bool:
     if (j, k) == (1, 1) != leader:
         return bool(abs(a[leader[0] // 2, leader[1] // 2]) <= EXCITED * _norm(a))
     return (j, k) == leader
+
+
+def leads(a: Floats, error: float, j: int, k: int) -> bool:
+    """Whether (1, 1) and (j, k) are the largest modes of every u within this error of a."""
+    sizes, own = np.abs(a), ([0, j // 2], [0, k // 2])
+    smaller = sizes[own].min()
+    sizes[own] = 0
+    return bool(smaller > raised(sizes.max() + 2 * error, 1))
 
 
 def differ(a: Floats, a_error: float, b: Floats, b_error: float) -> bool:
