@@ -1,5 +1,7 @@
 """The public function that traces a whole diagram. `cubicwave.__init__` says where the rest are."""
 
+import threading
+
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
@@ -12,6 +14,8 @@ from cubicwave.diagram.scope import CONNECTED
 from cubicwave.model.truncation import Modes, Truncation
 from cubicwave.results.diagram import Diagram, diagram_of
 from cubicwave.studies.focusing import transform_diagram
+
+_LIMITING = threading.Lock()
 
 
 def trace_diagram(
@@ -34,14 +38,16 @@ def trace_diagram(
         scope=scope,
     )
     settings = {"truncation": str(truncation), "omega_max": plan.omega_max, "scope": scope}
-    with threadpool_limits(1):  # the matrices are small, and threads only slow them down
+    # The matrices are small, and threads only slow them down. The limit holds for the whole
+    # process, so two callers that overlapped would each restore the other's.
+    with _LIMITING, threadpool_limits(1):
         survey = trace_window(plan, 0, [])
         tables = Assembly(survey, search_until_complete(survey), accept_incomplete)
         parts = tables.points()
         points = pd.concat(transform_diagram(parts, plan.truncation) if focusing else parts)
         points.attrs = {"settings": settings | {"focusing": focusing}}
         if focusing:
-            return diagram_of(points, audit=tables.audit)
+            return diagram_of(points, audit=tables.audit, source_curves=tables.curves)
         special = pd.concat(tables.special_points(), ignore_index=True)
     special.attrs = points.attrs
     return Diagram(points, special, tables.curves, tables.audit)

@@ -9,7 +9,7 @@ from support import DATA, TIPS
 
 import cubicwave
 from cubicwave.errors import ResultError
-from cubicwave.storage import tables
+from cubicwave.storage import footers, tables
 from cubicwave.storage.files import atomic_write
 from cubicwave.storage.journals import RestartFolder
 
@@ -146,3 +146,15 @@ def test_a_sound_file_is_never_condemned(stored, trouble, monkeypatch):
         with pytest.raises(ResultError) as error:
             cubicwave.read_table(target)
         assert "Delete" not in str(error.value) and "damaged" not in str(error.value)
+
+
+def test_no_flipped_bit_of_a_footer_goes_unnoticed(tmp_path):
+    path = tmp_path / "t.parquet"
+    tables.write_table(path, pd.DataFrame({"omega": [1.5, 2.0]}), {"omega_max": 200})
+    sound = path.read_bytes()
+    for position in range(sound.index(footers.MARK) + len(footers.MARK), len(sound)):
+        path.write_bytes(sound[:position] + bytes([sound[position] ^ 1]) + sound[position + 1 :])
+        with pytest.raises(ResultError, match="damaged"):
+            tables.read_table(path)
+    path.write_bytes(sound)
+    assert pd.read_parquet(path)["omega"].tolist() == [1.5, 2.0]

@@ -1,5 +1,7 @@
 """A Diagram, asked questions: traced here, loaded, focusing, or stored with few coefficients."""
 
+import pickle
+import shutil
 from fractions import Fraction
 
 import numpy as np
@@ -102,6 +104,7 @@ def thinned(tmp_path_factory):
     return folder
 
 
+@pytest.mark.filterwarnings("ignore:The audit")
 @pytest.mark.parametrize("equation", ["diagram", "focusing"])
 def test_any_row_of_a_thinned_table_is_found_again(thinned, diagram8, equation):
     diagram = cubicwave.load_diagram(thinned / equation / "8x8")
@@ -132,3 +135,68 @@ def test_tables_of_different_runs_are_not_taken_for_one_diagram(diagram8, tmp_pa
     write_table(tmp_path / "audit.parquet", diagram8.audit, {"truncation": "8x8", "omega_max": 2})
     with pytest.raises(cubicwave.CubicwaveError, match="differ in omega_max"):
         cubicwave.load_diagram(tmp_path)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda points: points.sort_values("energy", inplace=True),
+        lambda points: points.sort_values("energy", inplace=True, ignore_index=True),
+        lambda points: points.query("omega > 1.7 and event == ''", inplace=True),
+        lambda points: points.dropna(inplace=True, ignore_index=True),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:The inplace keyword")
+@pytest.mark.parametrize("asked_before", [False, True])
+def test_points_may_be_changed_in_place(thinned, diagram8, change, asked_before):
+    diagram = cubicwave.load_diagram(thinned / "diagram/8x8")
+    if asked_before:
+        diagram.solution(5)
+    change(diagram.points)
+    arm = diagram.branch(3, 5)
+    for row in [(arm["omega"] - 69 / 40).abs().idxmin(), *diagram.points.index[::97]]:
+        u, expected = diagram.solution(row), diagram.points.loc[row]
+        assert (u.omega, u.energy) == pytest.approx((expected["omega"], expected["energy"]))
+    found, wanted = ([u.energy for u in d.solutions_at(69 / 40)] for d in (diagram, diagram8))
+    assert found == pytest.approx(wanted)
+    lines = [d.plot(Figure().subplots()).lines[0].get_xydata() for d in (diagram, diagram8)]
+    assert np.allclose(*lines, equal_nan=True)
+    diagram.points["omega"] *= 2
+    with pytest.raises(cubicwave.CubicwaveError, match="has been changed"):
+        diagram.solution(row)
+
+
+def test_there_are_solutions_right_beside_every_crossing(diagram16):
+    crossings = diagram16.special_points.query("kind == 'crossing'")["omega"]
+    omegas = np.outer(crossings, 1 + np.array([-1e-8, -1e-10, -1.5e-12, 1.5e-12, 1e-10]))
+    for omega in [1.30985904406, *omegas.flat]:
+        assert max(u.residual() for u in diagram16.solutions_at(omega)) < 1e-9
+
+
+def test_whatever_the_library_returns_can_be_pickled(thinned):
+    diagram = cubicwave.load_diagram(thinned / "diagram/8x8")
+    (u,) = diagram.solutions_at(1.5)
+    answers = (diagram, u, u.stability(), cubicwave.prove(u, "3/2"))
+    copies = pickle.loads(pickle.dumps(answers))
+    assert repr(copies) == repr(answers)
+    assert copies[0].solution(77).energy == diagram.solution(77).energy
+
+
+@pytest.mark.parametrize("linked", ["results", "results/focusing", "results/focusing/3x3"])
+def test_a_focusing_diagram_behind_a_link_has_its_audit(tmp_path, linked):
+    shutil.copytree(DATA / "format-2/results", tmp_path / "results")
+    (tmp_path / linked).rename(tmp_path / "elsewhere")
+    (tmp_path / linked).symlink_to(tmp_path / "elsewhere")
+    (tmp_path / "shortcut").symlink_to(DATA / "format-2/results/focusing/3x3")
+    for folder in ("results/focusing/3x3", "shortcut"):
+        assert cubicwave.load_diagram(tmp_path / folder).audit["complete"].item()
+    shutil.rmtree(tmp_path / "results/diagram")
+    with pytest.warns(UserWarning, match="audit .* is empty"):
+        assert cubicwave.load_diagram(tmp_path / "results/focusing/3x3").audit.empty
+
+
+def test_a_focusing_diagram_knows_why_its_curves_failed(monkeypatch):
+    monkeypatch.setattr("cubicwave.api.StepControl", lambda step: StepControl(step, max_steps=30))
+    curves = cubicwave.trace_diagram(4, focusing=True, accept_incomplete=True).curves
+    assert curves.query("end == 'failed'")["failure"].str.contains("limit of 30 steps").all()
+    assert (curves["end"] == "failed").any()

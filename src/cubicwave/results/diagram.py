@@ -1,9 +1,8 @@
 """A diagram that can be asked questions, wherever it came from."""
 
 import os
-from dataclasses import dataclass
-from functools import cached_property
-from importlib import import_module
+import warnings
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,13 +11,15 @@ import pandas as pd
 
 from cubicwave.arguments import odd, positive, refusal
 from cubicwave.continuation.edges import SAME_PLACE, orientation
-from cubicwave.diagram.records import SPECIAL, curves_table, special_points_table
+from cubicwave.diagram.columns import SPECIAL
+from cubicwave.diagram.records import curves_table, special_points_table
 from cubicwave.errors import ResultError
 from cubicwave.model.solution import Solution, sign_of
 from cubicwave.results.stored import StoredCurves
 from cubicwave.solvers.problem import WaveProblem
 from cubicwave.storage.files import PathLike
-from cubicwave.storage.tables import read_table, truncation_of
+from cubicwave.storage.tables import read_table, row_number, truncation_of
+from cubicwave.text import printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -32,25 +33,35 @@ class Diagram:
     special_points: pd.DataFrame
     curves: pd.DataFrame
     audit: pd.DataFrame
+    _stored: StoredCurves = field(init=False)
 
     def __repr__(self) -> str:
         omega, tips = self.points["omega"], (self.special_points["kind"] == "tip").sum()
-        return (
+        return printable(
             f"<Diagram: {omega.min():.6g} ≤ Ω ≤ {omega.max():.6g}, {len(self.curves)} curves, "
             f"{len(self.points)} points, {tips} tips>"
         )
 
-    @cached_property
-    def _stored(self) -> StoredCurves:
-        return StoredCurves.of(self.points, truncation_of(self.points), _is_focusing(self.points))
+    def __post_init__(self) -> None:
+        # The user may sort or thin `points` in place, so the curves are kept apart, in order.
+        points = self.points.sort_values(["curve", "arclength"], kind="stable")
+        curves = StoredCurves.of(points, truncation_of(points), _is_focusing(points))
+        object.__setattr__(self, "_stored", curves)
 
     def solution(self, row: int) -> Solution:
-        """The solution in a row of `points`."""
-        return self._stored.solution(row)
+        """The solution in `points.loc[row]`."""
+        rows = self.points[self.points.index == row_number(row)]
+        if len(rows) != 1:
+            raise ResultError(f"Of the {len(self.points)} points, {len(rows)} are a row {row}.")
+        table, place = self._stored.table, ["curve", "arclength", "omega"]
+        found = np.flatnonzero((table[place].to_numpy() == rows[place].to_numpy()).all(axis=1))
+        if not found.size:
+            raise ResultError(f"Row {row} has been changed in its {', '.join(place)}.")
+        return self._stored.solution(found[0])
 
     def solutions_at(self, omega: float) -> list[Solution]:
         """Every solution of this frequency, by energy. Of u and −u, the one with a[0, 0] ≥ 0."""
-        omega, traced = positive("omega", omega), self.points["omega"]
+        omega, traced = positive("omega", omega), self._stored.table["omega"]
         if not traced.min() <= omega <= traced.max():
             raise ValueError(
                 f"this diagram covers {traced.min():.10g} ≤ Ω ≤ {traced.max():.10g}, not {omega}"
@@ -65,17 +76,18 @@ class Diagram:
         j, k = odd("j", j), odd("k", k)
         if self._stored.focusing and j < k:
             j, k = k, j
-        rows = self._stored.branch(j, k).index
-        if rows.empty:
+        if self._stored.branch(j, k).empty:
             raise ValueError(
                 f"this diagram has no branch ({j},{k}). The branches are the pairs 3 ≤ j < k that "
                 f"its {self._stored.truncation} modes hold, with k/j in its range of Ω."
             )
-        return self.points.loc[rows]
+        return self.points[(self.points["branch_j"] == j) & (self.points["branch_k"] == k)]
 
     def plot(self, axes: "Axes | None" = None) -> "Axes":
         """Draw energy against frequency, in a new figure unless Matplotlib axes are given."""
-        return import_module("cubicwave.plots.overview").plot_diagram(self.points, axes)
+        from cubicwave.plots.overview import plot_diagram  # on demand
+
+        return plot_diagram(self._stored.table, axes)
 
 
 def load_diagram(folder: PathLike) -> Diagram:
@@ -90,10 +102,27 @@ def load_diagram(folder: PathLike) -> Diagram:
     points = read_table(folder / "points.parquet")
     names = ("special_points", "curves", "audit")
     tables = {name: _companion(folder / f"{name}.parquet", points) for name in names}
-    if _is_focusing(points):  # its audit is that of the diagram which it is the image of
-        source = folder.resolve().parents[1] / "diagram" / str(truncation_of(points).transposed)
-        tables["audit"] = _companion(source / "audit.parquet", points, required=False)
-    return diagram_of(points, **tables)
+    return diagram_of(
+        points, **tables | (_of_source(folder, points) if _is_focusing(points) else {})
+    )
+
+
+def _of_source(folder: Path, points: pd.DataFrame) -> dict[str, pd.DataFrame | None]:
+    """The audit and the curves of the diagram that a focusing one is the image of."""
+    # Either the folder or one above it may be a link.
+    for place in (Path(os.path.abspath(folder)), folder.resolve()):  # noqa: PTH100
+        source = place.parent.parent / "diagram" / str(truncation_of(points).transposed)
+        audit, curves = (
+            _companion(source / f"{name}.parquet", points, required=False)
+            for name in ("audit", "curves")
+        )
+        if audit is not None:
+            return {"audit": audit, "source_curves": curves}
+    warnings.warn(
+        f"The audit of {folder} is empty, since {source} has none of the same settings.",
+        stacklevel=3,
+    )
+    return {}
 
 
 def _companion(path: Path, points: pd.DataFrame, required: bool = True) -> pd.DataFrame | None:
@@ -118,6 +147,7 @@ def diagram_of(
     special_points: pd.DataFrame | None = None,
     curves: pd.DataFrame | None = None,
     audit: pd.DataFrame | None = None,
+    source_curves: pd.DataFrame | None = None,
 ) -> Diagram:
     """The tables that are not given follow from the points, but for the audit, which is empty."""
     if special_points is None:
@@ -125,6 +155,8 @@ def diagram_of(
         special_points = special_points_table(problem, _distinct_special_rows(points))
     if curves is None:
         curves = curves_table(points, _closed(points), pd.Series("", points.index))
+    if source_curves is not None:  # only they know why a curve of a focusing image failed
+        curves["failure"] = source_curves["failure"]
     return Diagram(points, special_points, curves, pd.DataFrame() if audit is None else audit)
 
 

@@ -1,6 +1,6 @@
 """Tables of curves, asked for solutions. Coefficients stay on disk until a row is wanted."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -27,33 +27,26 @@ class StoredCurves:
         table: pd.DataFrame,
         truncation: Truncation,
         focusing: bool,
-        coefficients_around: Callable[[int], pd.Series],
+        file: TableFile | None = None,
     ) -> None:
-        self.table, self.truncation, self.focusing = table, truncation, focusing
-        self._coefficients_around = coefficients_around
+        self.table = table.drop(columns="coefficients", errors="ignore")
+        self.truncation, self.focusing, self._file = truncation, focusing, file
         self._stored, self._omega = table["stored"].to_numpy(), table["omega"].to_numpy()
-        self._first_at_hand, self._at_hand = 0, np.empty(0, object)
+        self._at_hand = table.get("coefficients", pd.Series())  # of successive rows
 
     @classmethod
     def open(cls, path: PathLike) -> "StoredCurves":
         file = TableFile(path)
         table = file.read_without_coefficients()
         focusing = table.attrs["settings"].get("focusing", False)
-        return cls(
-            table,
-            truncation_of(table),
-            focusing,
-            lambda row: file.group_around(row, ["coefficients"])["coefficients"],
-        )
+        return cls(table, truncation_of(table), focusing, file)
 
     @classmethod
     def of(
         cls, points: pd.DataFrame, truncation: Truncation, focusing: bool = False
     ) -> "StoredCurves":
-        table = points.drop(columns="coefficients")
-        return cls(
-            table, truncation, focusing, lambda row: points["coefficients"].reset_index(drop=True)
-        )
+        """Later changes of `points` do not reach it."""
+        return cls(points.reset_index(drop=True), truncation, focusing)
 
     @property
     def stored_rows(self) -> Integers:
@@ -97,10 +90,10 @@ class StoredCurves:
     def _state(self, row: int) -> Floats:
         if not self._stored[row]:
             return self._solver().recover(self.table, row, self._state)
-        if not 0 <= row - self._first_at_hand < len(self._at_hand):
-            group = self._coefficients_around(row)
-            self._first_at_hand, self._at_hand = group.index[0], group.to_numpy()
-        return np.append(self._at_hand[row - self._first_at_hand], self._omega[row])
+        group = self._at_hand  # another thread may replace it
+        if self._file and row not in group.index:
+            group = self._at_hand = self._file.group_around(row, ["coefficients"])["coefficients"]
+        return np.append(group.at[row], self._omega[row])
 
     def _solution_of(self, x: Floats) -> Solution:
         return Solution(x[:-1].reshape(self.truncation), x[-1], self.focusing)

@@ -1,5 +1,6 @@
 """Writing a file so that it is either whole or absent."""
 
+import fcntl
 import hashlib
 import os
 import re
@@ -30,7 +31,7 @@ def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         remove_abandoned_drafts(target.parent.glob(".*.part"))
-        with draft.open("wb") as stream:
+        with draft.open("w+b") as stream:
             yield stream
             stream.flush()
             os.fsync(stream.fileno())
@@ -43,6 +44,28 @@ def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
     finally:
         if draft.exists():
             draft.unlink()
+
+
+def lock(path: Path, wait: bool = False) -> bool:
+    """Hold a lock until this process ends. False if the file system has no locks.
+
+    Raises BlockingIOError if another process holds it, unless that is to be waited for.
+    """
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        descriptor = os.open(path, os.O_CREAT | os.O_RDWR, 0o666)
+    except OSError as error:
+        raise ResultError(
+            f"{path} cannot be written ({error.strerror}). Fix the permissions."
+        ) from None
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
+    except OSError as error:
+        os.close(descriptor)
+        if isinstance(error, BlockingIOError):
+            raise
+        return False
+    return True
 
 
 def remove_abandoned_drafts(paths: Iterable[Path]) -> None:

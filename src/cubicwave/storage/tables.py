@@ -3,6 +3,7 @@
 import json
 import operator
 import os
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
@@ -19,6 +20,7 @@ import pyarrow.parquet as pq
 from cubicwave.errors import ResultError
 from cubicwave.model.truncation import Truncation
 from cubicwave.storage.files import PathLike, atomic_write
+from cubicwave.storage.footers import footer_is_sound, seal_footer
 from cubicwave.storage.migrations import migration_of
 
 FORMAT_VERSION = 2
@@ -60,10 +62,12 @@ def write_table(
     schema = pa.schema(fields, {METADATA_KEY: json.dumps(description, sort_keys=True)})
     options = {"use_dictionary": False, "write_page_checksum": True}
     rows = 0
-    with atomic_write(path) as stream, pq.ParquetWriter(stream, schema, **options) as writer:
-        for group in _row_groups(chain([first], parts), schema):
-            writer.write_table(group)
-            rows += len(group)
+    with atomic_write(path) as stream:
+        with pq.ParquetWriter(stream, schema, **options) as writer:
+            for group in _row_groups(chain([first], parts), schema):
+                writer.write_table(group)
+                rows += len(group)
+        seal_footer(stream)
     return rows
 
 
@@ -89,6 +93,8 @@ class TableFile:
             raise ValueError(f"{path!r} is no path of a result file")
         self.path = path
         with self._reading():
+            if not footer_is_sound(path):
+                raise pa.ArrowInvalid("its footer does not match its checksum")
             self._file = pq.ParquetFile(path, page_checksum_verification=True)
             metadata = self._file.schema_arrow.metadata or {}
             self.description: dict[Any, Any] = json.loads(metadata.get(METADATA_KEY, "{}"))
@@ -101,6 +107,8 @@ class TableFile:
                 f"{FORMAT_VERSION}. Upgrade cubicwave, or move the file away and rebuild it."
             )
         self._own_columns: list[str] = self._file.schema_arrow.names
+        if repeated := [name for name, n in Counter(self._own_columns).items() if n > 1]:
+            raise ResultError(f"{path} has several columns named {repeated[0]}. Keep only one.")
         self._migration = migration_of(self.description, self._own_columns)
         self.columns = [*self._own_columns, *self._migration.adds]
         sizes = [
@@ -154,7 +162,7 @@ class TableFile:
         with self._reading():
             own = [name for name in self._own_columns if name in wanted]
             table = self._file.read_row_groups(groups, own, use_threads=False)
-            rows = table.to_pandas(use_threads=False)
+            rows = table.to_pandas(use_threads=False, ignore_metadata=True)
         if groups:
             rows.index = pd.RangeIndex(self._starts[groups[0]], self._starts[groups[-1] + 1])
         return (rows.assign(**self._migration.derive(rows)) if migrating else rows)[names]

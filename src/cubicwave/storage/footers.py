@@ -1,0 +1,35 @@
+"""A checksum of a Parquet file's footer, which holds the settings and has none of its own.
+
+It stands just before the footer, where readers do not look. A file that another program has
+rewritten, or an earlier release has written, has none.
+"""
+
+import hashlib
+import os
+from pathlib import Path
+from typing import BinaryIO
+
+from cubicwave.storage.files import PathLike
+
+MARK = b"cubicwave-footer"
+SEAL_BYTES = len(MARK) + hashlib.sha256().digest_size
+
+
+def seal_footer(stream: BinaryIO) -> None:
+    stream.seek(start := _footer_start(stream))
+    footer = stream.read()
+    stream.seek(start)
+    stream.write(MARK + hashlib.sha256(footer).digest() + footer)
+
+
+def footer_is_sound(path: PathLike) -> bool:
+    with Path(path).open("rb") as stream:
+        stream.seek(max(0, _footer_start(stream) - SEAL_BYTES))
+        seal = stream.read(SEAL_BYTES)
+        return not seal.startswith(MARK) or seal.endswith(hashlib.sha256(stream.read()).digest())
+
+
+def _footer_start(stream: BinaryIO) -> int:
+    """The file ends in the footer, its length in four bytes, and "PAR1"."""
+    end = stream.seek(max(0, stream.seek(0, os.SEEK_END) - 8))
+    return end - int.from_bytes(stream.read(4), "little")

@@ -1,0 +1,37 @@
+"""Text for a terminal that may lack Greek letters, as under a Latin-1 locale."""
+
+import codecs
+import io
+import sys
+import unicodedata
+
+SPELLED = "cubicwave.spelled"  # the name of an error handler of codecs
+SIGNS = {"≤": "<=", "≥": ">=", "×": "x", "−": "-", "–": "-", "²": "^2", "³": "^3", "√": "sqrt"}
+
+
+def _spelled(character: str) -> str:
+    *kind, name = unicodedata.name(character, "?").split()
+    if kind[:1] == ["GREEK"]:
+        return name.title() if character.isupper() else name.lower()
+    plain = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
+    return SIGNS.get(character, plain or "?")
+
+
+def _replace(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    return "".join(map(_spelled, error.object[error.start : error.end])), error.end
+
+
+codecs.register_error(SPELLED, _replace)
+
+
+def printable(text: str) -> str:
+    """With whatever standard output cannot encode spelled out."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    return text.encode(encoding, SPELLED).decode(encoding)
+
+
+def spell_out_on_console() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors=SPELLED)
