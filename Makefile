@@ -3,7 +3,7 @@ WORKERS ?= 2
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --constraint requirements.lock --editable
 
-.PHONY: all test test-browser test-large test-wheel test-install test-slurm lint benchmark benchmark-large docs lock
+.PHONY: all test test-browser test-large test-wheel test-install test-slurm mutants lint benchmark benchmark-large docs lock
 
 all: .venv/installed
 	@$(BIN)/cubicwave run
@@ -20,11 +20,14 @@ test-wheel: .venv/installed-dev
 test-browser test-install test-slurm: test-%: .venv/installed-dev
 	$(BIN)/pytest -m $*
 
+mutants: .venv/installed-dev
+	OMP_NUM_THREADS=1 $(BIN)/python tests/mutants.py
+
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/snakefmt --check Snakefile workflow/rules
+	$(BIN)/snakefmt --check Snakefile workflow
 
 benchmark: .venv/installed
 	$(BIN)/python benchmarks/compare.py

@@ -5,6 +5,7 @@ from snakemake.utils import min_version
 min_version("9.27")
 
 
+include: "workflow/rules/common.smk"
 include: "workflow/rules/settings.smk"
 include: "workflow/rules/perturbation.smk"
 include: "workflow/rules/diagram.smk"
@@ -32,5 +33,5 @@ rule all:
         rules.explorer.output,
 
 
-# Last, because it applies to all the rules above.
-include: "workflow/rules/running.smk"
+# The results of the rules above are judged by the provenance that they record.
+RUN.freshness.watch_new_rules()

@@ -72,3 +72,5 @@ figures:
     - omega: [2.4, 2.52]
   compared_modes: [4, 8, 12] # drawn beside continuation.modes
   explorer_points: 12000
+
+user: {} # keys for rules of your own, which find them in config["user"]

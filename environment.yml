@@ -7,7 +7,7 @@ dependencies:
   - pip
   - pip:
       - matplotlib>=3.11
-      - numba>=0.68
+      - numba>=0.68,<0.69
       - numpy>=2.4
       - pandas>=3.1
       - plotly>=7.2
@@ -17,7 +17,7 @@ dependencies:
       - python-flint>=0.9
       - pyyaml>=6.0
       - scipy>=1.17
-      - snakemake[reports]>=9.27,<10
+      - snakemake[reports]>=9.27,<9.28
       - threadpoolctl>=3.8
       - tqdm>=4.70
       - -e .

@@ -76,7 +76,7 @@ def with_script(folder, inside, before=""):
     """A copy of the workflow in which the rule static_solutions runs other lines."""
     home = copy_workflow(folder / "home")
     (home / "workflow/scripts/static_solutions.py").write_text(
-        f"import os, time\n{before}\n"
+        f"import os, time\nimport cubicwave.pipeline.startup\n{before}\n"
         "from cubicwave.errors import SolverError\n"
         "from cubicwave.pipeline.job import log, running\n"
         f"with running(snakemake):\n    {inside}\n"

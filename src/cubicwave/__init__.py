@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from cubicwave.api import trace_diagram
+    from cubicwave.dynamics.stability import Stability
     from cubicwave.errors import CubicwaveError
     from cubicwave.model.solution import Solution
+    from cubicwave.pipeline.workspace import snakefile
     from cubicwave.proofs.search import Certificate, prove
     from cubicwave.results.diagram import Diagram, load_diagram
     from cubicwave.results.stored import load_solution
@@ -23,12 +25,14 @@ __all__ = [
     "CubicwaveError",
     "Diagram",
     "Solution",
+    "Stability",
     "converge",
     "load_diagram",
     "load_solution",
     "prove",
     "read_table",
     "refine",
+    "snakefile",
     "solve_at_amplitude",
     "solve_at_frequency",
     "trace_diagram",
@@ -38,12 +42,14 @@ _HOMES = {
     "CubicwaveError": "errors",
     "Diagram": "results.diagram",
     "Solution": "model.solution",
+    "Stability": "dynamics.stability",
     "converge": "solvers.refinement",
     "load_diagram": "results.diagram",
     "load_solution": "results.stored",
     "prove": "proofs.search",
     "read_table": "storage.tables",
     "refine": "solvers.single",
+    "snakefile": "pipeline.workspace",
     "solve_at_amplitude": "solvers.single",
     "solve_at_frequency": "solvers.single",
     "trace_diagram": "api",

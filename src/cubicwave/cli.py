@@ -7,17 +7,44 @@ from importlib.metadata import version
 from pathlib import Path
 
 from cubicwave.errors import CubicwaveError
-from cubicwave.pipeline.workspace import copy_missing, workflow_home
+from cubicwave.pipeline.workspace import copy_missing, snakefile
+from cubicwave.text import spell_out_on_console
+
+RUN_HELP = """\
+usage: cubicwave run [TARGET ...] [OPTION ...]
+
+Build the targets here, or everything if none is given. A target is a stage,
+such as diagram, or a file, such as results/diagram/12x12/points.parquet.
+
+  --list-target-rules       describe the stages
+  -n, --dry-run             show what would run, and why
+  --config KEY=VALUE ...    change settings, such as continuation.modes=12
+  --configfile FILE ...     lay files of settings over config.yaml
+  --cores N                 use N cores instead of all
+  --directory FOLDER        work there instead of here
+  --forcerun STAGE ...      repeat stages that are up to date
+  --profile profiles/slurm  send the jobs to a cluster
+  --report report.html      collect the figures, with their settings
+
+Put targets first. These are Snakemake's options, and all its others work too:
+see `snakemake --help`."""
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    spell_out_on_console()
+    try:
+        dispatch(list(sys.argv[1:] if arguments is None else arguments))
+    except CubicwaveError as error:
+        sys.exit(f"cubicwave: {error}")
+
+
+def dispatch(arguments: list[str]) -> None:
     if arguments[:1] == ["run"]:  # argparse would claim some of Snakemake's options
         run(arguments[1:])
     parser = argparse.ArgumentParser(prog="cubicwave", description="Rebuild arXiv:2407.16507.")
     parser.add_argument("--version", action="version", version=version("cubicwave"))
     commands = parser.add_subparsers(required=True)
-    starting = commands.add_parser("init", help="write an editable config")
+    starting = commands.add_parser("init", help="start a study: a config and a Snakefile to edit")
     starting.add_argument("path", type=Path, metavar="directory")
     starting.set_defaults(command=init)
     commands.add_parser("run", help="run the workflow here; all arguments go to Snakemake")
@@ -29,31 +56,35 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
 
 def init(directory: Path) -> None:
-    if (directory / "config.yaml").exists():
+    """Writes what is missing, so a study of an earlier release gains its Snakefile."""
+    home, profiles = snakefile().parent, ("default", "slurm")
+    written = copy_missing(home, directory, "config.yaml")
+    written += copy_missing(home / "workflow/study", directory, "Snakefile")
+    written += copy_missing(home, directory, *(f"profiles/{name}/config.yaml" for name in profiles))
+    if written:
+        print(f"Wrote {', '.join(written)} in {directory}.")
+    if "config.yaml" not in written:
         sys.exit(
             f"{directory / 'config.yaml'} exists and was left alone. Move it away to start anew."
         )
-    try:
-        copy_missing(workflow_home(), directory, "config.yaml", "profiles/slurm/config.yaml")
-    except OSError as error:
-        sys.exit(f"{directory} cannot be set up: {error.strerror}.")
-    print(f"Wrote {directory / 'config.yaml'}. Edit it, then run `cubicwave run` in {directory}.")
+    print("Edit config.yaml, then run `cubicwave run` or `snakemake --cores N` there.")
 
 
 def run(arguments: Sequence[str]) -> None:
+    if {"-h", "--help"} & set(arguments):
+        print(RUN_HELP)
+        sys.exit(0)
     from cubicwave.pipeline.command import run_workflow
 
     sys.exit(run_workflow(arguments))
 
 
 def verify(file: Path) -> None:
-    """The exit status is 0 only if every row that is marked proved holds."""
+    """The exit status is 0 only if some row is marked proved, and every such row holds."""
     from cubicwave.proofs.verification import report
 
     try:
         sys.exit(0 if report(file) else 1)
-    except CubicwaveError as error:
-        sys.exit(f"cubicwave: {error}")
     except KeyboardInterrupt:
         sys.exit("Interrupted before all rows were checked.")
 

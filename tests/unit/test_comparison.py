@@ -7,7 +7,8 @@ from cubicwave.errors import SolverError
 from cubicwave.model.truncation import Truncation
 from cubicwave.studies.comparison import compare_diagrams
 from cubicwave.studies.components import components_of
-from cubicwave.studies.focusing import direct_diagram, transform_diagram
+from cubicwave.studies.direct_focusing import direct_diagram
+from cubicwave.studies.focusing import transform_diagram
 
 
 @pytest.fixture(scope="module")

@@ -20,10 +20,10 @@ from cubicwave.galerkin.measures import node_margin
 from cubicwave.galerkin.system import GalerkinSystem, Jacobian
 from cubicwave.model.solution import state_of
 from cubicwave.model.truncation import Truncation
-from cubicwave.pipeline.config.costs import stored_points
 from cubicwave.solvers.problem import WaveProblem
 from cubicwave.storage.journals import RestartFolder
 from cubicwave.storage.tables import write_table
+from cubicwave.studies.costs import stored_points
 
 NO_SEARCH = Search(0, 0, [])
 

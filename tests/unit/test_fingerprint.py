@@ -11,7 +11,7 @@ SOURCES = {
     "a/first.py": "from .second import x\nfrom ..b import third",
     "a/second.py": "def f():\n try: pass\n except OSError: import lib.b.late",
     "b/__init__.py": "",
-    "b/third.py": "if TYPE_CHECKING:\n    import lib.b.plot\nimport_module('lib.b.plot')",
+    "b/third.py": "if TYPE_CHECKING:\n    import lib.b.plot\nfrom . import plot  # on demand",
     "b/third.html": "",
     "b/late.py": "",
     "b/plot.py": "",

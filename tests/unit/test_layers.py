@@ -1,12 +1,13 @@
 """Imports run one way: kernels ← solvers ← studies ← scripts, and tables → plots."""
 
 import ast
+import re
 
 import pytest
 from support import ROOT
 
 PACKAGE = ROOT / "src/cubicwave"
-BASE = {"arguments", "arrays", "compiling", "errors", "progress"}
+BASE = {"arguments", "arrays", "compiling", "errors", "progress", "text"}
 CORE = BASE | {"model", "galerkin"}
 SOLVERS = CORE | {"continuation", "perturbation", "solvers"}
 DIAGRAMS = SOLVERS | {"storage", "dynamics", "diagram", "results"}
@@ -33,10 +34,17 @@ def within(module, part):
     return f"{module}.".startswith(f"{part}.")
 
 
+def without_conveniences(module, source):
+    """The methods of the public classes may reach upward, for a plot or for stability."""
+    if module not in ("model.solution", "results.diagram"):
+        return source
+    return re.sub(r"from cubicwave\.(dynamics|plots)\..*", "pass", source)
+
+
 def forbidden_imports(module, source):
     part = next(part for part in MAY_IMPORT if within(module, part))
     names = []
-    for node in ast.walk(ast.parse(source)):
+    for node in ast.walk(ast.parse(without_conveniences(module, source))):
         if isinstance(node, ast.Import):
             names += [alias.name for alias in node.names]
         elif isinstance(node, ast.ImportFrom):
@@ -63,8 +71,15 @@ def test_no_part_imports_one_above_it():
         ("proofs.check.theorem", "from ..search import prove"),
         ("continuation.walk", "import cubicwave.galerkin.system"),
         ("plots.diagrams", "def f():\n    from cubicwave.solvers.trunk import trunk_solution"),
+        ("model.truncation", "from cubicwave.plots.style import BLUE"),
         ("studies.static", "import snakemake"),
     ],
 )
 def test_an_import_against_the_direction_is_noticed(module, line):
     assert forbidden_imports(module, line)
+
+
+def test_one_file_knows_snakemake():
+    importing = re.compile(r"^\s*(from|import) snakemake", re.MULTILINE)
+    files = [path.name for path in PACKAGE.rglob("*.py") if importing.search(path.read_text())]
+    assert files == ["internals.py"]

@@ -15,7 +15,8 @@ from cubicwave.results.stored import StoredCurves
 from cubicwave.studies.anatomy import branch_anatomy
 from cubicwave.studies.comparison import compare_diagrams
 from cubicwave.studies.convergence import residual_convergence
-from cubicwave.studies.focusing import direct_diagram, transform_diagram
+from cubicwave.studies.direct_focusing import direct_diagram
+from cubicwave.studies.focusing import transform_diagram
 from cubicwave.studies.scaling import compare_with_trunk
 from cubicwave.studies.static import static_solutions
 

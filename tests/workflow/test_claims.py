@@ -23,7 +23,8 @@ from cubicwave.results.stored import StoredCurves
 from cubicwave.storage.tables import write_table
 from cubicwave.studies.anatomy import branch_anatomy
 from cubicwave.studies.convergence import residual_convergence
-from cubicwave.studies.focusing import direct_diagram, transform_diagram
+from cubicwave.studies.direct_focusing import direct_diagram
+from cubicwave.studies.focusing import transform_diagram
 from cubicwave.studies.high_order import series_study
 from cubicwave.studies.scaling import compare_with_trunk
 from cubicwave.studies.small_amplitude import sweep

@@ -10,8 +10,7 @@ import pandas as pd
 import pytest
 from support import SMALL, command, cubicwave_run, snakemake, with_script
 
-from cubicwave.model.truncation import Truncation
-from cubicwave.pipeline.closing import closing_lines
+from cubicwave.results.summary import closing_lines
 from cubicwave.storage.tables import write_table
 
 STATIC = "results/focusing/static.parquet"
@@ -53,14 +52,14 @@ def test_the_closing_lines_count_what_the_tables_hold(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for path, columns in tables.items():
         write_table(path, pd.DataFrame(columns), {})
-    lines = closing_lines(tables, Truncation(5, 5))
+    lines = closing_lines(tables)
     assert lines[0].startswith("Audit of 3x3, scope trunk_family: INCOMPLETE")
     assert lines[1].startswith("Audit of 5x5, scope connected: complete; 5 of 6")
     assert lines[2:4] == [
         "Claims of the paper: 2 confirmed, 1 misprint.",
         "Claims of our own: 1 confirmed.",
     ]
-    assert "2 of 4 attempts proved, on 1 of 2 branches" in lines[4]
+    assert "2 of 4 attempts proved, with the labels of 1 of 2 branches" in lines[4]
 
 
 @pytest.mark.parametrize(
@@ -103,7 +102,6 @@ def test_a_warning_arrives_at_once_and_an_interrupt_is_no_failure(tmp_path):
         ("--dry-run", "rule static_solutions:"),
         ("--list-target-rules", "small_amplitude ("),
         ("--dag", "digraph snakemake_dag"),
-        ("--help", "--forcerun"),
         ("--printshellcmds", "Finished jobid"),
     ],
 )
@@ -117,8 +115,24 @@ def test_a_report_after_the_run_leaves_the_closing_lines_true(tmp_path):
     assert "Built 1 table" in output and (tmp_path / "report.html").exists()
 
 
-def test_snakemakes_own_errors_are_shown(tmp_path):
-    assert "No rule to produce nothing" in cubicwave_run(tmp_path, "nothing", succeeds=False)
+@pytest.mark.parametrize(
+    ("target", "guess"),
+    [
+        ("stabilty", "stability"),
+        ("figures/diagrams.pdf", "figures/diagram.pdf"),
+        ("results/diagram/6x9/point.parquet", "results/diagram/6x9/points.parquet"),
+        ("xyz", None),
+    ],
+)
+def test_a_mistyped_target_gets_a_suggestion(tmp_path, target, guess):
+    output = cubicwave_run(tmp_path, target, succeeds=False)
+    assert f"No rule to produce {target}." in output and "Exception" not in output
+    assert f"Did you mean {guess}?" in output if guess else "Did you mean" not in output
+
+
+def test_the_help_fits_a_screen_and_points_to_snakemakes(tmp_path):
+    lines = cubicwave_run(tmp_path, "--help").splitlines()
+    assert len(lines) <= 24 and max(map(len, lines)) <= 80 and "snakemake --help" in lines[-1]
 
 
 @pytest.mark.parametrize("encoding", ["utf-16", "latin-1"])
@@ -147,5 +161,7 @@ def test_verify_needs_neither_snakemake_nor_a_solver(tmp_path):
     for proved in (False, True):
         write_table(tmp_path / "t", pd.DataFrame([row | {"proved": proved}]), {})
         run = subprocess.run(verify, capture_output=True, text=True)
-        assert run.returncode == proved and ("row 0" in run.stdout) == proved
-    assert not re.search(r"\| +(snakemake|numba|cubicwave\.(continuation|diagram))\b", run.stderr)
+        assert run.returncode == 1 and ("row 0" if proved else "Nothing is proved") in run.stdout
+    assert not re.search(
+        r"\| +(snakemake|numba|cubicwave\.(continuation|diagram|solvers))\b", run.stderr
+    )

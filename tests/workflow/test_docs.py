@@ -23,7 +23,11 @@ def test_the_library_examples_run_and_cover_the_api(built, monkeypatch):
 
 def test_every_config_key_is_documented():
     page = (ROOT / "docs/configuration.md").read_text()
-    keys = [f"{name}.{key}" for name, section in Config() for key in type(section).model_fields]
+    keys = [
+        f"{name}.{key}"
+        for name, values in Config().model_dump(warnings=False).items()
+        for key in values
+    ]
     assert [key for key in keys if f"`{key}`" not in page] == []
 
 

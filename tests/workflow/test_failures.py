@@ -1,15 +1,28 @@
 import os
+import re
+import select
 import shutil
 import signal
 import subprocess
+import sys
 import time
 
+import psutil
 import pytest
-from support import SMALL, assert_same_tables, command, planned_rules, snakemake
+from support import (
+    SMALL,
+    assert_same_tables,
+    command,
+    cubicwave_run,
+    planned_rules,
+    snakemake,
+    with_script,
+)
 
 from cubicwave import read_table
 
 TARGET = "results/diagram/5x5/points.parquet"
+STATIC = "results/focusing/static.parquet"
 
 
 def test_a_killed_continuation_resumes_and_gives_the_same_diagram(tmp_path):
@@ -98,3 +111,61 @@ def test_an_untidy_config_means_the_same_as_the_clean_one(rebuilt, name, encodin
     assert (
         planned_rules(rebuilt, overlay=rebuilt / name if name == "overlay.yaml" else None) == set()
     )
+
+
+def test_a_job_ends_with_a_snakemake_that_is_killed_alone(tmp_path):
+    home = with_script(tmp_path, "print(os.getpid(), flush=True); time.sleep(300)")
+    with subprocess.Popen(command(tmp_path, STATIC, home=home), stdout=subprocess.PIPE) as run:
+        job = os.pidfd_open(int(run.stdout.readline()))
+        run.kill()
+    assert select.select([job], [], [], 60)[0]
+    snakemake(tmp_path, STATIC)
+
+
+def test_a_job_waits_for_an_orphan_that_cannot_know_of_the_kill(tmp_path):
+    """A stopped job stands for one on another node."""
+    slow = ["results/diagram/3x3/windows/0.parquet", "--config", "continuation={max_step: 1e-3}"]
+    journal, log = tmp_path / f"{slow[0]}.restart/edges", tmp_path / "logs/trace_window/3x3-0.log"
+    with subprocess.Popen(command(tmp_path, *slow)) as run:
+        wait_until(lambda: journal.exists() and journal.stat().st_size > 100_000, run)
+        orphan = psutil.Process(run.pid).children(recursive=True)[-1]
+        orphan.suspend()
+        run.kill()
+    with subprocess.Popen(command(tmp_path, *slow)) as run:
+        try:
+            wait_until(lambda: log.exists() and "earlier run is still" in log.read_text(), run)
+        finally:
+            orphan.resume()
+    assert run.returncode == 0 and len(read_table(tmp_path / slow[0])) > 1000
+
+
+def wait_until(condition, run):
+    while not condition():
+        assert run.poll() is None
+        time.sleep(0.05)
+
+
+@pytest.mark.parametrize("folder", ["", "results", "logs", "figures"])
+def test_a_folder_that_cannot_be_written_gets_one_sentence(tmp_path, folder):
+    (tmp_path / "study" / folder).parent.mkdir(exist_ok=True)
+    (tmp_path / "study" / folder).symlink_to("/proc/self/fdinfo")  # closed even to root
+    output = cubicwave_run(tmp_path / "study", STATIC, succeeds=False)
+    assert re.search("cannot be (written|used)", output) and "Traceback" not in output
+
+
+def test_a_plain_locale_and_an_unwritable_home(rebuilt):
+    hostile = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0", "HOME": "/proc/none"}
+    env = {name: value for name, value in os.environ.items() if not name.startswith("XDG_")}
+
+    def cubicwave(*words):
+        program = [sys.executable, "-m", "cubicwave.cli", *words]
+        done = subprocess.run(program, env=env | hostile, capture_output=True, encoding="ascii")
+        assert done.returncode == 0 and "arning" not in done.stderr, done.stderr
+        return done.stdout
+
+    assert "small epsilon" in cubicwave("run", *command(rebuilt, "--list-target-rules")[3:])
+    again = ["--forcerun", "claims", "explorer", "plot_series"]
+    cubicwave(
+        "run", *command(rebuilt, "claims", *again, "--report", "r.html", "--report-after-run")[3:]
+    )
+    assert "Ω" in (rebuilt / "results/claims.html").read_text()

@@ -3,10 +3,11 @@
 import os
 import random
 import shutil
+import time
 from base64 import urlsafe_b64encode
 
 import pytest
-from support import DATA, copy_workflow, planned_rules, snakemake
+from support import DATA, copy_workflow, cubicwave_run, planned_rules, snakemake
 
 from cubicwave import read_table
 from cubicwave.storage.provenance import read_provenance
@@ -127,3 +128,17 @@ def test_a_profile_of_the_users_changes_neither_reruns_nor_locking(rebuilt):
     )
     output = snakemake(rebuilt, STATIC, cwd=rebuilt)
     assert "profile profiles/default" in output and "rule static_solutions:" in output
+
+
+def test_copied_results_without_logs_are_kept_for_every_stage(copied):
+    stages = ["perturbation", "series", "small_amplitude", "convergence", "growth", "claims"]
+    assert planned_rules(copied, *stages, "explorer", "plot_diagram") == set()
+    assert "Nothing to be done" in snakemake(copied, *stages, "explorer", "plot_diagram")
+
+
+def test_inputs_dated_in_the_future_are_used(copied):
+    (copied / "figures/diagram.pdf").unlink()
+    for path in copied.glob("results/**/*.parquet"):
+        os.utime(path, (0, time.time() + 120))
+    assert "Built 1 figure" in cubicwave_run(copied, "figures/diagram.pdf")
+    assert planned_rules(copied) == set()

@@ -1,8 +1,9 @@
 import shutil
 
 import pytest
-from support import ROOT, copy_workflow, planned_rules, snakemake
+from support import ROOT, copy_workflow, planned_rules, snakemake, with_script
 
+STATIC = "results/focusing/static.parquet"
 SMALL_PLOTS = {"plot_small_profiles", "plot_small_errors", "plot_small_frequency"}
 
 
@@ -67,3 +68,38 @@ def test_an_edited_kernel_reruns_the_diagram(built, library):
 
 def test_fresh_time_stamps_on_the_workflow_rerun_nothing(built, tmp_path):
     assert "Nothing to be done" in snakemake(built, "-n", home=copy_workflow(tmp_path))
+
+
+EDIT = "source.write_text(text.replace('16 * quarter', '17 * quarter'))"
+UNDO = "source.write_text(text)"
+LOAD = "import cubicwave.studies.static"
+
+
+@pytest.mark.parametrize(
+    ("before", "inside"),
+    [
+        (f"{EDIT}; {LOAD}", "pass"),
+        (f"{EDIT}; {LOAD}; {UNDO}", "pass"),
+        ("", f"{EDIT}; {LOAD}; {UNDO}"),
+    ],
+)
+def test_a_job_notices_code_that_has_changed_since_the_run_began(tmp_path, library, before, inside):
+    package, env = library
+    found = f"import pathlib; source = pathlib.Path({str(package / 'studies/static.py')!r})"
+    home = with_script(tmp_path, inside, f"{found}; text = source.read_text()\n{before}")
+    output = snakemake(tmp_path, STATIC, home=home, env=env, succeeds=False)
+    assert "static.py has changed since the run began" in output
+
+
+def test_a_job_notices_an_edit_that_was_made_before_it_started(tmp_path, library):
+    package, env = library
+    home = copy_workflow(tmp_path / "home")
+    with (home / "Snakefile").open("a") as rules:
+        rules.write(f"\nonstart: shell('echo >> {package}/studies/static.py')\n")
+    output = snakemake(tmp_path, STATIC, home=home, env=env, succeeds=False)
+    assert "behind static_solutions.py has changed" in output and not (tmp_path / STATIC).exists()
+
+
+def test_a_job_may_not_load_code_that_its_fingerprint_misses(tmp_path):
+    home = with_script(tmp_path, "__import__('cubicwave.plots.labels')")
+    assert "does not cover" in snakemake(tmp_path, STATIC, home=home, succeeds=False)

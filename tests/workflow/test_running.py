@@ -22,7 +22,7 @@ def test_spaces_in_the_paths_of_the_workflow_and_the_environment(built, tmp_path
     assert_same_tables(built, tmp_path / "my study")
 
 
-def test_a_benchmark_measures_the_job_and_not_its_launcher(built):
+def test_a_job_records_its_time_and_memory(built):
     usage = pd.read_csv(built / "logs/plot/diagram.tsv", sep="\t").iloc[0]
     assert usage["max_rss"] > 80 and usage["cpu_time"] > 0
 

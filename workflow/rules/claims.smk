@@ -22,12 +22,11 @@ rule claims:
         page=report("results/claims.html", caption="../report/claims.rst", category="Claims"),
     log:
         "logs/claims.log",
-    benchmark:
-        "logs/claims.tsv"
+    priority: 1
     threads: 1
     resources:
-        mem_mb=diagram_mem_mb,
-        runtime=costs.BASE_RUNTIME,
+        mem_mb=per_attempt(diagram_mem_mb),
+        runtime=per_attempt(costs.BASE_RUNTIME),
     params:
         **recipe("claims.py", uses=["continuation.modes", "focusing.direct_modes"]),
     script:

@@ -1,25 +1,5 @@
-from cubicwave.diagram.windows import window_cuts
-
 PLAN = {key: f"continuation.{key}" for key in ("omega_max", "tips_per_job", "scope", "store_every")}
 PLAN["steps"] = STEPS
-
-
-def window_count(wildcards):
-    continuation = SETTINGS.continuation
-    return 1 + len(
-        window_cuts(truncation_of(wildcards), continuation.omega_max, continuation.tips_per_job)
-    )
-
-
-def window_files(wildcards):
-    folder = f"results/diagram/{wildcards.truncation}/windows"
-    return [f"{folder}/{window}.parquet" for window in range(window_count(wildcards))]
-
-
-def window_load(wildcards):
-    """The truncation, and the points of one window, which may hold well over its share."""
-    truncation = truncation_of(wildcards)
-    return truncation, diagram_points(truncation) * min(1, 2.5 / window_count(wildcards))
 
 
 rule trace_window:
@@ -28,12 +8,13 @@ rule trace_window:
         edges="results/diagram/{truncation}/windows/{window}.parquet",
     log:
         "logs/trace_window/{truncation}-{window}.log",
-    benchmark:
-        "logs/trace_window/{truncation}-{window}.tsv"
+    wildcard_constraints:
+        window=r"\d+",
+    priority: window_priority
     threads: 1
     resources:
-        mem_mb=lambda wildcards: costs.table_memory(*window_load(wildcards)),
-        runtime=lambda wildcards: costs.walk_runtime(*window_load(wildcards)),
+        mem_mb=per_attempt(lambda wildcards: costs.table_memory(*window_load(wildcards))),
+        runtime=per_attempt(lambda wildcards: costs.walk_runtime(*window_load(wildcards))),
     params:
         **recipe(
             "trace_window.py",
@@ -54,12 +35,11 @@ rule merge_windows:
         audit="results/diagram/{truncation}/audit.parquet",
     log:
         "logs/merge_windows/{truncation}.log",
-    benchmark:
-        "logs/merge_windows/{truncation}.tsv"
+    priority: main_first(4)
     threads: 1
     resources:
-        mem_mb=diagram_mem_mb,
-        runtime=lambda wildcards: costs.walk_runtime(*window_load(wildcards)),
+        mem_mb=per_attempt(diagram_mem_mb),
+        runtime=per_attempt(lambda wildcards: costs.walk_runtime(*window_load(wildcards))),
     params:
         **recipe(
             "merge_windows.py",
@@ -76,10 +56,6 @@ rule diagram:
         expand(rules.merge_windows.output, truncation=str(MAIN)),
 
 
-def compared(table):
-    return [f"results/diagram/{n}x{n}/{table}.parquet" for n in COMPARED]
-
-
 rule growth:
     """how the diagram grows over figures.compared_modes and continuation.modes"""
     input:
@@ -92,12 +68,11 @@ rule growth:
         tips="results/growth/tips.parquet",
     log:
         "logs/growth.log",
-    benchmark:
-        "logs/growth.tsv"
+    priority: 1
     threads: 1
     resources:
-        mem_mb=costs.table_memory(MAIN, diagram_points(Truncation.of(COMPARED[-1]))),
-        runtime=costs.BASE_RUNTIME,
+        mem_mb=per_attempt(costs.table_memory(MAIN, diagram_points(Truncation.of(COMPARED[-1])))),
+        runtime=per_attempt(costs.BASE_RUNTIME),
     params:
         **recipe(
             "growth.py",
@@ -114,12 +89,11 @@ rule convergence:
         residuals="results/convergence/residuals.parquet",
     log:
         "logs/convergence.log",
-    benchmark:
-        "logs/convergence.tsv"
+    priority: 1
     threads: 1
     resources:
-        mem_mb=costs.dense_memory(SETTINGS.convergence.max_modes),
-        runtime=costs.BASE_RUNTIME + SETTINGS.convergence.max_modes // 4,
+        mem_mb=per_attempt(costs.dense_memory(SETTINGS.convergence.max_modes)),
+        runtime=per_attempt(costs.BASE_RUNTIME + SETTINGS.convergence.max_modes // 4),
     params:
         **recipe(
             "convergence.py",

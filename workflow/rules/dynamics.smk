@@ -1,9 +1,3 @@
-def stability_runtime(wildcards):
-    truncation, samples = truncation_of(wildcards), SETTINGS.stability.samples
-    solutions = diagram_points(truncation) if samples == "all" else samples
-    return costs.floquet_runtime(SETTINGS.stability.mode_factor * max(truncation), solutions)
-
-
 rule integrate_samples:
     """stored solutions integrated over one period"""
     input:
@@ -13,12 +7,13 @@ rule integrate_samples:
         time_check="results/dynamics/{truncation}/time_check.parquet",
     log:
         "logs/integrate_samples/{truncation}.log",
-    benchmark:
-        "logs/integrate_samples/{truncation}.tsv"
+    priority: main_first(3)
     threads: 1
     resources:
-        mem_mb=diagram_mem_mb,
-        runtime=costs.BASE_RUNTIME + sum(modes**3 for modes in SETTINGS.time_check.modes) // 20_000,
+        mem_mb=per_attempt(diagram_mem_mb),
+        runtime=per_attempt(
+            costs.BASE_RUNTIME + sum(modes**3 for modes in SETTINGS.time_check.modes) // 20_000
+        ),
     params:
         **recipe("time_check.py", modes="time_check.modes"),
     script:
@@ -40,12 +35,11 @@ rule floquet_multipliers:
         growth="results/dynamics/{truncation}/growth.parquet",
     log:
         "logs/floquet_multipliers/{truncation}.log",
-    benchmark:
-        "logs/floquet_multipliers/{truncation}.tsv"
+    priority: main_first(3)
     threads: 1
     resources:
-        mem_mb=diagram_mem_mb,
-        runtime=stability_runtime,
+        mem_mb=per_attempt(diagram_mem_mb),
+        runtime=per_attempt(stability_runtime),
     params:
         **recipe(
             "stability.py",

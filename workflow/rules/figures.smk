@@ -1,21 +1,3 @@
-from typing import NamedTuple
-
-
-class Drawing(NamedTuple):
-    """A figure NAME is drawn by the function NAME of the module cubicwave.plots.FAMILY."""
-
-    family: str
-    category: str
-    tables: dict
-    options: dict = {}
-    keys: tuple = ()  # of the config, behind the options
-
-    @property
-    def uses(self):
-        of_main = f"/{MAIN}/" in str(self.tables)
-        return [*self.keys, *(["continuation.modes"] if of_main else [])]
-
-
 PAPER, BEYOND = "The paper's figures", "Beyond the paper"
 POINTS = {"points": f"{DIAGRAM}/points.parquet"}
 SPECIAL = {"special": f"{DIAGRAM}/special_points.parquet"}
@@ -100,13 +82,14 @@ for number, (figure, drawing) in enumerate(FIGURES.items(), 1):
             ),
         log:
             f"logs/plot/{figure}.log",
-        benchmark:
-            f"logs/plot/{figure}.tsv"
+        priority: WHILE_COMPILING if drawing.family == "small" else 0
         localrule: True
         threads: 1
         resources:
-            mem_mb=costs.table_memory(MAIN, diagram_points(MAIN)) + SETTINGS.figures.dpi**2 // 1000,
-            runtime=costs.BASE_RUNTIME,
+            mem_mb=per_attempt(
+                costs.table_memory(MAIN, diagram_points(MAIN)) + SETTINGS.figures.dpi**2 // 1000
+            ),
+            runtime=per_attempt(costs.BASE_RUNTIME),
         params:
             **recipe(
                 "plot.py",
@@ -144,12 +127,11 @@ rule explorer:
         ),
     log:
         "logs/explorer.log",
-    benchmark:
-        "logs/explorer.tsv"
+    priority: 1
     threads: 1
     resources:
-        mem_mb=diagram_mem_mb,
-        runtime=costs.BASE_RUNTIME,
+        mem_mb=per_attempt(diagram_mem_mb),
+        runtime=per_attempt(costs.BASE_RUNTIME),
     params:
         **recipe("explorer.py", max_points="figures.explorer_points", uses=["continuation.modes"]),
     script:

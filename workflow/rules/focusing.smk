@@ -1,11 +1,6 @@
 DIRECT = Truncation.of(SETTINGS.focusing.direct_modes)
 
 
-def transposed_diagram(wildcards):
-    n_tau, n_x = truncation_of(wildcards)
-    return f"results/diagram/{n_x}x{n_tau}/points.parquet"
-
-
 rule transform_diagram:
     """the focusing image of a diagram, checked against the focusing system"""
     input:
@@ -14,12 +9,11 @@ rule transform_diagram:
         points="results/focusing/{truncation}/points.parquet",
     log:
         "logs/transform_diagram/{truncation}.log",
-    benchmark:
-        "logs/transform_diagram/{truncation}.tsv"
+    priority: main_first(3)
     threads: 1
     resources:
-        mem_mb=diagram_mem_mb,
-        runtime=costs.BASE_RUNTIME,
+        mem_mb=per_attempt(diagram_mem_mb),
+        runtime=per_attempt(costs.BASE_RUNTIME),
     params:
         **recipe(
             "transform_diagram.py", omega_max="continuation.omega_max", scope="continuation.scope"
@@ -37,13 +31,14 @@ rule continue_focusing:
         comparison="results/focusing/{truncation}/comparison.parquet",
     log:
         "logs/continue_focusing/{truncation}.log",
-    benchmark:
-        "logs/continue_focusing/{truncation}.tsv"
+    priority: main_first(3)
     threads: 1
     resources:
-        mem_mb=diagram_mem_mb,
-        runtime=lambda wildcards: costs.walk_runtime(
-            truncation_of(wildcards), diagram_points(truncation_of(wildcards))
+        mem_mb=per_attempt(diagram_mem_mb),
+        runtime=per_attempt(
+            lambda wildcards: costs.walk_runtime(
+                truncation_of(wildcards), diagram_points(truncation_of(wildcards))
+            )
         ),
     params:
         **recipe(
@@ -62,13 +57,12 @@ rule static_solutions:
         static="results/focusing/static.parquet",
     log:
         "logs/static_solutions.log",
-    benchmark:
-        "logs/static_solutions.tsv"
+    priority: WHILE_COMPILING
     localrule: True
     threads: 1
     resources:
-        mem_mb=costs.BASE_MEMORY,
-        runtime=costs.BASE_RUNTIME,
+        mem_mb=per_attempt(costs.BASE_MEMORY),
+        runtime=per_attempt(costs.BASE_RUNTIME),
     params:
         **recipe(
             "static_solutions.py",

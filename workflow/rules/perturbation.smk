@@ -7,12 +7,15 @@ rule perturbation:
         misprints="results/perturbation/misprints.parquet",
     log:
         "logs/perturbation.log",
-    benchmark:
-        "logs/perturbation.tsv"
+    priority: WHILE_COMPILING
     threads: 1
     resources:
-        mem_mb=costs.precise_memory(SETTINGS.perturbation.modes, SETTINGS.perturbation.digits),
-        runtime=costs.precise_runtime(SETTINGS.perturbation.modes, SETTINGS.perturbation.digits, 10),
+        mem_mb=per_attempt(
+            costs.precise_memory(SETTINGS.perturbation.modes, SETTINGS.perturbation.digits)
+        ),
+        runtime=per_attempt(
+            costs.precise_runtime(SETTINGS.perturbation.modes, SETTINGS.perturbation.digits, 10)
+        ),
     params:
         **recipe("perturbation.py", modes="perturbation.modes", digits="perturbation.digits"),
     script:
@@ -31,12 +34,15 @@ rule series:
         mode_poles="results/perturbation/mode_poles.parquet",
     log:
         "logs/series.log",
-    benchmark:
-        "logs/series.tsv"
+    priority: WHILE_COMPILING
     threads: 1
     resources:
-        mem_mb=costs.precise_memory(SETTINGS.series.modes, SERIES_DIGITS, SETTINGS.series.order),
-        runtime=costs.precise_runtime(SETTINGS.series.modes, SERIES_DIGITS, SETTINGS.series.order),
+        mem_mb=per_attempt(
+            costs.precise_memory(SETTINGS.series.modes, SERIES_DIGITS, SETTINGS.series.order)
+        ),
+        runtime=per_attempt(
+            costs.precise_runtime(SETTINGS.series.modes, SERIES_DIGITS, SETTINGS.series.order)
+        ),
     params:
         **recipe("series.py", order="series.order", modes="series.modes", digits="series.digits"),
     script:
@@ -53,12 +59,11 @@ rule small_amplitude:
         slopes="results/small_amplitude/slopes.parquet",
     log:
         "logs/small_amplitude.log",
-    benchmark:
-        "logs/small_amplitude.tsv"
+    priority: WHILE_COMPILING
     threads: 1
     resources:
-        mem_mb=costs.precise_memory(SWEEP.modes, SWEEP.digits),
-        runtime=costs.precise_runtime(SWEEP.modes, SWEEP.digits, len(SWEEP.epsilons)),
+        mem_mb=per_attempt(costs.precise_memory(SWEEP.modes, SWEEP.digits)),
+        runtime=per_attempt(costs.precise_runtime(SWEEP.modes, SWEEP.digits, len(SWEEP.epsilons))),
     params:
         **recipe(
             "small_amplitude.py",

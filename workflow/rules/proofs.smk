@@ -1,25 +1,6 @@
-from functools import cache
-
 from cubicwave.pipeline.config.proofs import CHECKER_MEMORY
 
 PROOF_KEYS = ["continuation.omega_max", *(f"proofs.{key}" for key in config["proofs"])]
-
-
-@cache
-def proof_batches(truncation):
-    return plainly(SETTINGS.proofs.batches, truncation, SETTINGS.continuation.omega_max)
-
-
-def proof_batch(wildcards):
-    batches = proof_batches(truncation_of(wildcards))
-    if int(wildcards.batch) >= len(batches):
-        sys.exit(f"cubicwave: the proofs of {wildcards.truncation} have {len(batches)} batches.")
-    return batches[int(wildcards.batch)]
-
-
-def proof_batch_files(wildcards):
-    folder = f"results/proofs/{wildcards.truncation}/batches"
-    return [f"{folder}/{n}.parquet" for n in range(len(proof_batches(truncation_of(wildcards))))]
 
 
 rule attempt_proofs:
@@ -30,15 +11,16 @@ rule attempt_proofs:
         attempts="results/proofs/{truncation}/batches/{batch}.parquet",
     log:
         "logs/attempt_proofs/{truncation}-{batch}.log",
-    benchmark:
-        "logs/attempt_proofs/{truncation}-{batch}.tsv"
     wildcard_constraints:
         batch=r"\d+",
+    priority: main_first(3)
     threads: 1
     resources:
-        mem_mb=costs.BASE_MEMORY + CHECKER_MEMORY,
-        runtime=lambda wildcards: SETTINGS.proofs.runtime(
-            truncation_of(wildcards), proof_batch(wildcards)
+        mem_mb=per_attempt(costs.BASE_MEMORY + CHECKER_MEMORY),
+        runtime=per_attempt(
+            lambda wildcards: SETTINGS.proofs.runtime(
+                truncation_of(wildcards), proof_batch(wildcards)
+            )
         ),
     params:
         **recipe(
@@ -61,16 +43,17 @@ rule collect_proofs:
         frequencies="results/proofs/{truncation}/frequencies.parquet",
     log:
         "logs/collect_proofs/{truncation}.log",
-    benchmark:
-        "logs/collect_proofs/{truncation}.tsv"
+    priority: main_first(3)
     threads: 1
     resources:
-        mem_mb=lambda wildcards: costs.BASE_MEMORY
-        + len(proof_batch_files(wildcards))
-        * min(SETTINGS.proofs.attempts_per_job, 1000)
-        * truncation_of(wildcards).size
-        // 1000,
-        runtime=costs.BASE_RUNTIME,
+        mem_mb=per_attempt(
+            lambda wildcards: costs.BASE_MEMORY
+            + len(proof_batch_files(wildcards))
+            * min(SETTINGS.proofs.attempts_per_job, 1000)
+            * truncation_of(wildcards).size
+            // 1000
+        ),
+        runtime=per_attempt(costs.BASE_RUNTIME),
     params:
         **recipe("collect_proofs.py", uses=PROOF_KEYS),
     script:
@@ -78,6 +61,6 @@ rule collect_proofs:
 
 
 rule proofs:
-    """existence proofs on the trunk and on the branches"""
+    """existence proofs for solutions with the labels of the trunk and the branches"""
     input:
         expand(rules.collect_proofs.output, truncation=str(MAIN)),

@@ -1,3 +1,4 @@
+import cubicwave.pipeline.startup
 from cubicwave.pipeline.job import running
 from cubicwave.proofs.attempts import attempt_batch
 from cubicwave.results.stored import StoredCurves

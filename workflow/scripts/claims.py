@@ -1,3 +1,4 @@
+import cubicwave.pipeline.startup
 from cubicwave.claims.review import review_claims
 from cubicwave.pipeline.job import running
 from cubicwave.storage.tables import TableFile

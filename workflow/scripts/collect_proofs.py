@@ -1,3 +1,4 @@
+import cubicwave.pipeline.startup
 from cubicwave.pipeline.job import running
 from cubicwave.proofs.table import by_frequency, merged
 from cubicwave.storage.tables import read_table

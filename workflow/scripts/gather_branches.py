@@ -1,4 +1,5 @@
-from cubicwave.diagram.secondary import renumbered
+import cubicwave.pipeline.startup
+from cubicwave.diagram.columns import renumbered
 from cubicwave.pipeline.job import running
 from cubicwave.storage.tables import TableFile, read_table
 

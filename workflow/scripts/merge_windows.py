@@ -1,3 +1,4 @@
+import cubicwave.pipeline.startup
 from cubicwave.diagram.assembly import Assembly
 from cubicwave.diagram.ledger import legs_in
 from cubicwave.diagram.merging import merge_windows, search_until_complete

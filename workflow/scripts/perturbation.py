@@ -1,3 +1,4 @@
+import cubicwave.pipeline.startup
 from cubicwave.claims.paper.identities import identities_table
 from cubicwave.claims.paper.misprints import misprints_table
 from cubicwave.perturbation.closed_forms import coefficients_table, constants_table

@@ -1,5 +1,6 @@
 from importlib import import_module
 
+import cubicwave.pipeline.startup
 from cubicwave.pipeline.job import running
 from cubicwave.plots.style import save, styled
 

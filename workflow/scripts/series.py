@@ -1,3 +1,4 @@
+import cubicwave.pipeline.startup
 from cubicwave.pipeline.job import running
 from cubicwave.studies.high_order import series_study
 from cubicwave.studies.pade import mode_poles

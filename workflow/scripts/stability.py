@@ -1,3 +1,4 @@
+import cubicwave.pipeline.startup
 from cubicwave.dynamics.stability import LIMITS
 from cubicwave.pipeline.job import running
 from cubicwave.results.stored import StoredCurves

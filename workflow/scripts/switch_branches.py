@@ -1,3 +1,4 @@
+import cubicwave.pipeline.startup
 from cubicwave.continuation.problem import StepControl
 from cubicwave.diagram.secondary import secondary_branches
 from cubicwave.pipeline.job import running

@@ -1,3 +1,4 @@
+import cubicwave.pipeline.startup
 from cubicwave.pipeline.job import running
 from cubicwave.results.stored import StoredCurves
 from cubicwave.studies.time_check import time_check

@@ -1,3 +1,4 @@
+import cubicwave.pipeline.startup
 from cubicwave.diagram.merging import trace_window
 from cubicwave.diagram.plan import DiagramPlan
 from cubicwave.pipeline.job import running

@@ -1,3 +1,4 @@
+import cubicwave.pipeline.startup
 from cubicwave.pipeline.job import running
 from cubicwave.storage.tables import TableFile
 from cubicwave.studies.focusing import transform_diagram

@@ -13,8 +13,9 @@ from cubicwave.arrays import Floats, Integers
 from cubicwave.continuation.edges import BOUNDARY, FAILED, FENCE, SEED
 from cubicwave.continuation.graph import End, Passage
 from cubicwave.diagram.audit import Search, audit_diagram
+from cubicwave.diagram.columns import SPECIAL
 from cubicwave.diagram.plan import ON_THE_BOUND
-from cubicwave.diagram.records import SPECIAL, curves_table, special_points_table
+from cubicwave.diagram.records import curves_table, special_points_table
 from cubicwave.diagram.scope import NODE
 from cubicwave.diagram.survey import Survey
 from cubicwave.diagram.tracing import ORIGIN

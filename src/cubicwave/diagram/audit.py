@@ -7,12 +7,11 @@ import pandas as pd
 
 from cubicwave.arrays import Floats
 from cubicwave.continuation.edges import CROSSING, FAILED, FOLD, sketch
+from cubicwave.diagram.columns import MAX_RESIDUAL, TIP
 from cubicwave.diagram.scope import is_sought
 from cubicwave.diagram.search import few_mode_solutions, sample_frequencies
 from cubicwave.diagram.survey import Survey
-from cubicwave.diagram.tips import TIP, principal_tips
-
-MAX_RESIDUAL = 1e-9
+from cubicwave.diagram.tips import principal_tips
 
 
 @dataclass(frozen=True)

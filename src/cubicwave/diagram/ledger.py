@@ -11,7 +11,8 @@ import pandas as pd
 
 from cubicwave.arrays import Floats, Integers
 from cubicwave.continuation.edges import FOLD, Edge
-from cubicwave.diagram.records import Columns, table_of, with_coefficients
+from cubicwave.diagram.columns import with_coefficients
+from cubicwave.diagram.records import Columns, table_of
 from cubicwave.galerkin.system import GalerkinSystem
 from cubicwave.storage.files import PathLike
 from cubicwave.storage.tables import TableFile

@@ -1,30 +1,17 @@
 """Edges and curves as the columns of a table."""
 
-from collections.abc import Iterable
-
 import numpy as np
 import pandas as pd
 
-from cubicwave.arrays import Floats
-from cubicwave.continuation.edges import CROSSING, FAILED, FOLD, Edge
+from cubicwave.continuation.edges import FAILED, Edge
+from cubicwave.diagram.columns import with_coefficients
 from cubicwave.diagram.scope import NODE
-from cubicwave.diagram.tips import TIP, neutral_mode
+from cubicwave.diagram.tips import neutral_mode
 from cubicwave.diagram.tracing import ORIGIN
 from cubicwave.galerkin.measures import descriptors
 from cubicwave.galerkin.system import GalerkinSystem
 from cubicwave.solvers.problem import WaveProblem
 
-SPECIAL = (TIP, FOLD, CROSSING)
-LEADING_COLUMNS = [
-    "curve",
-    "arclength",
-    "omega",
-    "energy",
-    "morse_index",
-    "residual",
-    "event",
-    "coefficients",
-]
 Columns = dict[str, np.ndarray]
 
 
@@ -48,13 +35,6 @@ def table_of(system: GalerkinSystem, pieces: list[Columns]) -> pd.DataFrame:
         return table_of(system, [columns_of(system, point)]).iloc[:0]
     joined = {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
     return pd.DataFrame(joined).astype({"event": "str"})
-
-
-def with_coefficients(rows: pd.DataFrame, coefficients: Iterable[Floats | None]) -> pd.DataFrame:
-    """The rows with their coefficients, and with the columns in the order of the files."""
-    rows = rows.assign(coefficients=pd.Series(list(coefficients), rows.index, dtype=object))
-    leading = [name for name in LEADING_COLUMNS if name in rows]
-    return rows[[*leading, *rows.columns.drop(leading)]]
 
 
 def points_table(system: GalerkinSystem, curves: list[Edge], first_number: int = 0) -> pd.DataFrame:

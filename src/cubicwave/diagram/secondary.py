@@ -1,6 +1,6 @@
 """Branch switching: the secondary branch through a tip, followed in its subspace's coordinates."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
@@ -10,10 +10,11 @@ import pandas as pd
 from cubicwave.arrays import Floats
 from cubicwave.continuation.edges import Edge, mirror
 from cubicwave.continuation.problem import StepControl
+from cubicwave.diagram.columns import TIP
 from cubicwave.diagram.records import points_table
 from cubicwave.diagram.subspace_index import SubspaceIndex
 from cubicwave.diagram.subspaces import Subspace
-from cubicwave.diagram.tips import TIP, principal_tip
+from cubicwave.diagram.tips import principal_tip
 from cubicwave.diagram.tracing import curves_from_origin, inserted, with_origin
 from cubicwave.errors import SolverError
 from cubicwave.model.truncation import Mode, Truncation
@@ -36,16 +37,6 @@ def secondary_branches(
             embedded = Edge(states, np.array([index.at(x) for x in states]), curve.events)
             yield _labelled(points_table(whole, [embedded], count), j, k)
             count += 1
-
-
-def renumbered(tables: Iterable[Iterable[pd.DataFrame]]) -> Iterator[pd.DataFrame]:
-    """The parts of several tables of curves, as the parts of one."""
-    count = 0
-    for parts in tables:
-        offset = count
-        for part in parts:
-            count = offset + int(part["curve"].to_numpy().max(initial=-1)) + 1
-            yield part.assign(curve=part["curve"] + offset)
 
 
 def _labelled(table: pd.DataFrame, j: int, k: int) -> pd.DataFrame:

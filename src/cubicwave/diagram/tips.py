@@ -11,13 +11,12 @@ from cubicwave.arrays import Floats
 from cubicwave.continuation.edges import CROSSING
 from cubicwave.continuation.problem import Window
 from cubicwave.continuation.saddles import Saddle
+from cubicwave.diagram.columns import TIP
 from cubicwave.diagram.subspaces import Subspace
 from cubicwave.errors import SolverError
 from cubicwave.galerkin.system import Jacobian
 from cubicwave.model.truncation import Mode, Truncation, two_mode_tip_frequency
 from cubicwave.solvers.problem import WaveProblem
-
-TIP = "tip"
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,6 @@
 """A time-periodic solution, its energy and its symmetries."""
 
 from dataclasses import dataclass
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,10 +11,12 @@ from cubicwave.arrays import Floats
 from cubicwave.galerkin import measures
 from cubicwave.galerkin.basis import odd_numbers
 from cubicwave.model.truncation import Modes, Truncation
+from cubicwave.text import printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from cubicwave.dynamics.stability import Stability
     from cubicwave.galerkin.system import GalerkinSystem
 
 
@@ -40,7 +41,7 @@ class Solution:
 
     def __repr__(self) -> str:
         equation = "focusing" if self.focusing else "defocusing"
-        return (
+        return printable(
             f"<Solution: {equation}, {self.truncation} modes, "
             f"Ω = {self.omega:.10g}, E = {self.energy:.10g}>"
         )
@@ -97,19 +98,17 @@ class Solution:
         coefficients = measures.swapped(self.coefficients, self.omega)
         return Solution(coefficients, 1 / self.omega, not self.focusing)
 
-    # These two load their modules by name, so that the stages that use a Solution do not depend on
-    # them and are not repeated when they change.
+    def stability(self) -> "Stability":
+        """Linear stability. If the verdict is "unresolved", `converge` first and ask again."""
+        from cubicwave.dynamics.stability import stability_of  # on demand
 
-    def stability(self) -> Any:
-        """Linear stability: an object with `verdict`, `multipliers` and `log_multiplier`.
-
-        If the verdict is "unresolved", `converge` the solution and ask again.
-        """
-        return import_module("cubicwave.dynamics.stability").stability_of(self)
+        return stability_of(self)
 
     def plot(self, axes: "Axes | None" = None) -> "Axes":
         """Draw u over one period, in a new figure unless Matplotlib axes are given."""
-        return import_module("cubicwave.plots.solution").plot_solution(self, axes)
+        from cubicwave.plots.solution import plot_solution  # on demand
+
+        return plot_solution(self, axes)
 
 
 def l2_norm(coefficients: Floats) -> float:

@@ -1,16 +1,18 @@
 """`cubicwave run`: Snakemake in this process, with our console and our reading of configs."""
 
 import gc
+import os
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
 from pathlib import Path
+from tempfile import TemporaryFile
 
 from cubicwave.errors import CubicwaveError
 from cubicwave.pipeline.config.overlays import nested_entry, stand_in
 from cubicwave.pipeline.console import Console
-from cubicwave.pipeline.outcome import INTERRUPTED
-from cubicwave.pipeline.workspace import workflow_home
+from cubicwave.pipeline.outcome import INTERRUPTED, Outcome
+from cubicwave.pipeline.workspace import snakefile
 
 # With any of these, the user is asking for Snakemake's own output.
 OWN_OUTPUT = ("dryrun", "touch", "verbose", "printshellcmds", "debug", "debug_dag", "logger")
@@ -18,60 +20,68 @@ OWN_OUTPUT = ("dryrun", "touch", "verbose", "printshellcmds", "debug", "debug_da
 
 def run_workflow(arguments: Sequence[str]) -> int:
     """The exit status, which is Snakemake's."""
-    try:
-        return 0 if _run(["--snakefile", str(workflow_home() / "Snakefile"), *arguments]) else 1
-    except KeyboardInterrupt:
-        print(INTERRUPTED, file=sys.stderr)
-        return 130
-
-
-def _run(arguments: list[str]) -> bool:
     gc.disable()  # a third of the time of these imports
-    from snakemake import cli
-    from snakemake.exceptions import print_exception
-    from snakemake.logging import logger
+    from cubicwave.pipeline.internals import logger, run_in_process
 
-    gc.freeze()
-    gc.enable()
-    console = Console()
+    outcome = Outcome()
+
+    def adapt(options: Namespace) -> None:
+        nonlocal outcome
+        gc.freeze()
+        gc.enable()
+        _adapt(options, is_default=options.snakefile in (str(snakefile()), snakefile()))
+        outcome = Console() if _is_brief(options) else outcome
+        logger.addFilter(outcome)
+
     try:
-        parser, options = cli.parse_args(arguments)
-        _adapt(options)
-        if _is_brief(options):
-            logger.addFilter(console)
-        return cli.args_to_api(options, parser)
-    except CubicwaveError as error:
-        sys.exit(f"cubicwave: {error}")
+        return 0 if run_in_process(["--snakefile", str(snakefile()), *arguments], adapt) else 1
     except KeyboardInterrupt:
-        if not console.interrupted:
-            raise
-        return False
-    except Exception as error:
-        print_exception(error)
-        return False
+        if not outcome.interrupted:
+            print(INTERRUPTED, file=sys.stderr)
+        return 130
+    except CubicwaveError:
+        raise
+    except Exception as error:  # in the options, before Snakemake reports errors itself
+        raise CubicwaveError(str(error).strip() or repr(error)) from error
     finally:
-        console.close()
+        outcome.close()
 
 
-def _adapt(options: Namespace) -> None:
-    from snakemake.cli import parse_cores
-
+def _adapt(options: Namespace, is_default: bool) -> None:
+    directory = Path(options.directory or ".").absolute()
+    if reason := _refusal_to_write(directory / ".snakemake"):
+        raise CubicwaveError(f"{directory} cannot be written ({reason}). Use --directory.")
+    for variable, default in (("XDG_CACHE_HOME", ".cache"), ("XDG_CONFIG_HOME", ".config")):
+        folder = Path(os.environ.get(variable) or f"{os.environ.get('HOME', '')}/{default}")
+        if _refusal_to_write(folder):  # Snakemake and Matplotlib must keep files there
+            os.environ[variable] = str(directory / ".snakemake/home" / default)
+    study = directory / "Snakefile"
+    if is_default and study.is_file() and b"cubicwave" in study.read_bytes():
+        options.snakefile = str(study)
     if options.cores is None and options.jobs is None:  # under a profile of the user's
-        options.cores = parse_cores("all")
+        options.cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count()
     if options.config:
         options.config = [nested_entry(entry) for entry in options.config]
     if options.configfile:
-        folder = Path(options.directory or ".", ".snakemake/overlays")
-        options.configfile = [_readable(Path(path), folder) for path in options.configfile]
+        options.configfile = [_readable(Path(path), directory) for path in options.configfile]
 
 
-def _readable(overlay: Path, folder: Path) -> Path:
-    from snakemake.common.configfile import load_configfile
+def _refusal_to_write(folder: Path) -> str | None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        TemporaryFile(dir=folder).close()
+    except OSError as error:
+        return error.strerror
+    return None
+
+
+def _readable(overlay: Path, directory: Path) -> Path:
+    from cubicwave.pipeline.internals import load_configfile
 
     try:
         load_configfile(overlay)
     except Exception:
-        return stand_in(overlay, folder)
+        return stand_in(overlay, directory / ".snakemake/overlays")
     return overlay
 
 

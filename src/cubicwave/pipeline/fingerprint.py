@@ -1,7 +1,8 @@
 """A hash of the code behind a rule, so that an edit reruns just the stages it can affect.
 
-Every import statement that can run is followed, also inside a function. `import_module` is not:
-it is how a convenience method reaches code that no result depends on, such as a plot.
+Every import statement that can run is followed, also inside a function, unless it is marked
+"# on demand": that is how a convenience method reaches code that no stage uses through it, such as
+a plot. A job that loads such a module all the same fails; see `safeguards`.
 """
 
 import ast
@@ -14,16 +15,15 @@ PACKAGE = Path(__file__).parents[1]
 ASSETS = (".html", ".js", ".css")
 
 
-def fingerprint(script: Path, *modules: str, package: Path = PACKAGE) -> str:
-    """Covers the script, the named modules and all of the package that they import."""
-    digest = hashlib.sha256(script.read_bytes())
-    for file in files_behind(script, *modules, package=package):
-        digest.update(file.read_bytes())
-    return digest.hexdigest()[:16]
+def fingerprint(files: Iterable[Path]) -> str:
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:16]
 
 
 def files_behind(script: Path, *modules: str, package: Path = PACKAGE) -> list[Path]:
-    """A template or the like counts as part of the module with whose name its own begins."""
+    """The named modules, and all of the package that they and the script import.
+
+    A template or the like counts as part of the module with whose name its own begins.
+    """
     pending = [*_imports(script, package), *_sources(modules, package)]
     sources: set[Path] = set()
     while pending:
@@ -41,12 +41,13 @@ def _assets(source: Path) -> list[Path]:
 @cache
 def _imports(source: Path, package: Path, exports: bool = False) -> list[Path]:
     """With `exports`, also what is imported for type checkers only, and so loaded on demand."""
-    modules, asked = [], []
-    for node in _statements(ast.parse(source.read_bytes(), source).body, exports):
+    modules, asked, text = [], [], source.read_bytes()
+    lines = text.splitlines()
+    for node in _statements(ast.parse(text, source).body, exports):
         if isinstance(node, ast.Import):
             modules += [alias.name for alias in node.names]
             asked += [alias.name for alias in node.names]
-        elif isinstance(node, ast.ImportFrom):
+        elif isinstance(node, ast.ImportFrom) and b"# on demand" not in lines[node.lineno - 1]:
             module = _absolute(node, source, package)
             members = [f"{module}.{alias.name}" for alias in node.names]
             modules += [module, *members]

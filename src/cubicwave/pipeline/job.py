@@ -1,9 +1,12 @@
 """What every workflow script needs around its work: checked inputs, stamped outputs and a log."""
 
+import gc
 import sys
+import time
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -12,7 +15,8 @@ from threadpoolctl import threadpool_limits
 
 from cubicwave.errors import ResultError
 from cubicwave.model.truncation import Truncation
-from cubicwave.pipeline.joblog import log, logged
+from cubicwave.pipeline.joblog import log, logged, usage
+from cubicwave.pipeline.safeguards import end_with_the_run, planned_code, wait_for_twin
 from cubicwave.storage.files import write_text
 from cubicwave.storage.journals import RestartFolder
 from cubicwave.storage.provenance import Provenance, digest_of, read_provenance
@@ -26,7 +30,8 @@ class Job:
         self._output = snakemake.output
         self.settings = {**dict(snakemake.params.items()), **dict(snakemake.wildcards.items())}
         del self.settings["declared"]
-        self.provenance = _provenance(**self.settings.pop("provenance"))
+        planned = self.settings.pop("provenance")
+        self.provenance = _provenance(planned["own"], planned["inputs"])
 
     @property
     def truncation(self) -> Truncation:
@@ -66,12 +71,20 @@ def running(snakemake: Any) -> Iterator[Job]:
     pa.set_cpu_count(snakemake.threads)
     if numba := sys.modules.get("numba"):  # Snakemake limits the BLAS threads but not Numba's
         numba.set_num_threads(min(snakemake.threads, numba.config.NUMBA_NUM_THREADS))
+    gc.freeze()  # what the imports made stays for good, so no collection need look at it
+    gc.enable()
+    # Snakemake has just written this copy of the script.
+    started, params = Path(sys.argv[0]).stat().st_ctime, snakemake.params
     with logged(snakemake.rule, snakemake.log[0]), threadpool_limits(snakemake.threads):
-        job = Job(snakemake)
-        yield job
+        with planned_code(params.provenance["files"], params.code, started):
+            end_with_the_run()
+            wait_for_twin(snakemake.output[0])
+            job = Job(snakemake)
+            yield job
         for path in snakemake.output:
             if read_provenance(path) != job.provenance:
                 raise ResultError(f"{path} has no provenance. Write it with a method of the Job.")
+        write_text(Path(snakemake.log[0]).with_suffix(".tsv"), usage(abs(time.time() - started)))
 
 
 def _provenance(own: Mapping[str, Any], inputs: Mapping[str, Any]) -> Provenance:

@@ -1,14 +1,18 @@
 """A job's log: how it is written, and how the console finds the warnings and the error in it."""
 
-import gc
 import logging
+import os
 import re
+import resource
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import timedelta
 
 from cubicwave.errors import CubicwaveError
 
+# Variables of the environment: Snakemake's process, and whether a console relays the logs.
+RUN_PROCESS, CONSOLE = "CUBICWAVE_RUN", "CUBICWAVE_CONSOLE"
 WARNING, ERROR = "warning: ", "error: "
 _ENTRY = re.compile(r"^\d\d:\d\d:\d\d \w+: ", re.MULTILINE)
 
@@ -24,12 +28,11 @@ class _Marking(logging.Formatter):
 @contextmanager
 def logged(rule: str, path: str) -> Iterator[None]:
     """Ends a failing job with its reason, and with a traceback only if that is a surprise."""
-    gc.freeze()  # what the imports made stays for good, so no collection need look at it
-    gc.enable()
-    handlers: list[logging.Handler] = [
-        logging.StreamHandler(),
-        logging.FileHandler(path, "w", "utf-8"),
-    ]
+    try:
+        handlers: list[logging.Handler] = [logging.FileHandler(path, "w", "utf-8")]
+    except OSError as error:
+        sys.exit(f"cubicwave: {path} cannot be written ({error.strerror}).")
+    handlers += [] if CONSOLE in os.environ else [logging.StreamHandler()]
     for handler in handlers:
         handler.setFormatter(_Marking(f"%(asctime)s {rule}: %(mark)s%(message)s", "%H:%M:%S"))
     logging.basicConfig(handlers=handlers)
@@ -51,3 +54,20 @@ def entries(text: str, mark: str) -> list[str]:
     """The messages in a log that bear the mark, each with all its lines."""
     marked = (entry for entry in _ENTRY.split(text) if entry.startswith(mark))
     return [entry.removeprefix(mark).rstrip() for entry in marked]
+
+
+def usage(seconds: float) -> str:
+    """In the columns of Snakemake's benchmarks, which only sample the peak. Sizes are in MB."""
+    used = resource.getrusage(resource.RUSAGE_SELF)
+    cpu_time = used.ru_utime + used.ru_stime
+    columns = {
+        "s": f"{seconds:.2f}",
+        "h:m:s": str(timedelta(seconds=int(seconds))),
+        "max_rss": f"{used.ru_maxrss / 1024:.2f}",
+        **dict.fromkeys(["max_vms", "max_uss", "max_pss"], "NA"),
+        "io_in": f"{used.ru_inblock / 2048:.2f}",
+        "io_out": f"{used.ru_oublock / 2048:.2f}",
+        "mean_load": f"{100 * cpu_time / seconds:.2f}",
+        "cpu_time": f"{cpu_time:.2f}",
+    }
+    return "".join("\t".join(row) + "\n" for row in (columns, columns.values()))

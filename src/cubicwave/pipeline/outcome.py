@@ -4,18 +4,20 @@ import logging
 import sys
 import time
 from collections import Counter
-from contextlib import chdir
+from collections.abc import Callable, Collection
+from contextlib import chdir, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from signal import SIGINT, default_int_handler, getsignal, signal
 from types import FrameType
 from typing import Any
 
-from cubicwave.model.truncation import Truncation
+from cubicwave.pipeline.explaining import plain_error
 from cubicwave.pipeline.joblog import ERROR, entries
 
 INTERRUPTED = "Interrupted. Finished results are kept, and the same command resumes the run."
-SILENT = "It ended without a word, as when it is killed at a limit of memory or time."
+UP_TO_DATE = "Nothing to be done: all that was asked for is up to date."
+SILENT = "See its output above. If it has none, it may have been killed at a limit of memory."
 CAUSE_LINES = 12
 FAILURES_SHOWN = 3
 
@@ -25,21 +27,29 @@ class JobView:
     rule: str
     name: str
     log: Path | None
+    outputs: list[str]
     executor_says: str | None = None  # such as that Slurm saw a time limit
 
+    def __post_init__(self) -> None:
+        self._earlier_log = self._log_time()  # Snakemake is about to delete that one
+
+    def _log_time(self) -> int | None:
+        return self.log.stat().st_mtime_ns if self.log and self.log.exists() else None
+
     def log_text(self) -> str:
-        try:
-            return self.log.read_text("utf-8", "replace") if self.log else ""
-        except OSError:
-            return ""
+        with suppress(OSError):
+            if self.log and self._log_time() != self._earlier_log:
+                return self.log.read_text("utf-8", "replace")
+        return ""
 
     def failure(self) -> str:
-        errors = entries(self.log_text(), ERROR)
-        lines = errors[-1].splitlines() if errors else []
+        text = self.log_text()
+        ours = entries(text, ERROR) or ([""] if entries(text, "") else [])
+        lines = (ours or [text])[-1].splitlines()
         if len(lines) > CAUSE_LINES:
             lines[CAUSE_LINES // 2 : -CAUSE_LINES // 2] = ["..."]
-        cause = lines or (self.executor_says or SILENT).splitlines()
-        return "\n    ".join([f"{self.name} failed; its log is {self.log}", *cause])
+        title = f"{self.name} failed" + (f"; its log is {self.log}" if self.log else ".")
+        return "\n    ".join([title, *(lines or (self.executor_says or SILENT).splitlines())])
 
 
 class Outcome(logging.Filter):
@@ -51,12 +61,17 @@ class Outcome(logging.Filter):
         self.finished: list[JobView] = []
         self.failed: dict[int, JobView] = {}
         self.interrupted = self.succeeded = False
+        self.targets: Callable[[], list[str]] = list
         self._started = time.monotonic()
-        self._run: tuple[Any, Truncation, Path] | None = None
+        self._run: tuple[Collection[str], Path] | None = None
+        self._budget: int | None = None
 
-    def follow(self, workflow: Any, main: Truncation) -> None:
+    def follow(self, outputs: Collection[str], budget: int | None) -> None:
         """Call in a run that executes jobs. Any other has no closing lines."""
-        self._run = self._run or (workflow.dag, main, Path.cwd())  # a report builds another DAG
+        self._run, self._budget = (outputs, Path.cwd()), budget
+
+    def say(self, text: str) -> None:
+        print(text, file=sys.stderr)
 
     def _interrupt(self, number: int, frame: FrameType | None) -> None:
         self.interrupted = True
@@ -69,51 +84,60 @@ class Outcome(logging.Filter):
                 signal(SIGINT, self._interrupt)
             case "job_info":
                 self.failed.pop(fields["jobid"], None)  # it is being tried again
-                self.running[fields["jobid"]] = _view(fields)
+                job = self.running[fields["jobid"]] = _view(fields)
+                if self._budget and fields["resources"].get("mem_mb", 0) >= self._budget:
+                    self.say(
+                        f"{job.name} may need more than the {self._budget} MB of memory that this "
+                        "run has. It will run alone, and may be killed."
+                    )
             case "job_finished" if fields["job_id"] in self.running:
                 self.finished.append(self.running.pop(fields["job_id"]))
             case "job_error" if fields["jobid"] in self.running:
                 job = self.failed[fields["jobid"]] = self.running.pop(fields["jobid"])
                 job.executor_says = fields.get("rule_msg")
+            case "progress":
+                self.succeeded = fields["done"] == fields["total"]
+            case "error":
+                self.succeeded = False
+                record.msg = plain_error(fields.get("exception", ""), text, self.targets())
         self.succeeded |= text.startswith("Nothing to be done")
         self.interrupted |= text.startswith("Will exit after finishing")  # on SIGTERM
         return True
 
     def close(self) -> None:
-        if lines := self._lines():
-            print("", *lines, sep="\n", file=sys.stderr)
-        self._run = None
+        if self._run is not None:
+            (outputs, directory), self._run = self._run, None
+            with chdir(directory):  # Snakemake has left it by now
+                if lines := self._lines(outputs):
+                    self.say("\n".join(["", *lines]))
 
-    def _lines(self) -> list[str]:
-        if self._run is None:
-            return []
-        if self.interrupted and not self.succeeded:
-            return [INTERRUPTED]
-        dag, main, directory = self._run
-        with chdir(directory):  # Snakemake has left it by now
-            if not self.succeeded:
-                return self._failures()
-            from cubicwave.pipeline.closing import closing_lines
+    def _lines(self, outputs: Collection[str]) -> list[str]:
+        if not self.succeeded:
+            return [INTERRUPTED] if self.interrupted else self._failures()
+        from cubicwave.results.summary import closing_lines
 
-            outputs = [str(path) for job in dag.jobs for path in job.output]
-            return [self._built(dag), *closing_lines(outputs, main)]
+        return [self._built(), *closing_lines(outputs)]
 
     def _failures(self) -> list[str]:
         shown = [job.failure() for job in list(self.failed.values())[:FAILURES_SHOWN]]
         others = Counter(job.rule for job in list(self.failed.values())[FAILURES_SHOWN:])
-        return shown + [f"Also failed: {count} of {rule}." for rule, count in others.items()]
+        lines = shown + [f"Also failed: {count} of {rule}." for rule, count in others.items()]
+        return lines or ["The run did not finish. See above, or .snakemake/log/."] * bool(
+            self.running
+        )
 
-    def _built(self, dag: Any) -> str:
-        built = [path for job in dag.finished_jobs for path in job.output]
-        if not built:
-            return "Nothing to be done: all that was asked for is up to date."
-        kinds = {".parquet": "table", ".pdf": "figure", ".html": "page"}
-        counts = Counter(kinds.get(Path(path).suffix) for path in built)
-        parts = [f"{n} {kind}{'s' * (n > 1)}" for kind in kinds.values() if (n := counts[kind])]
-        return f"Built {', '.join(parts)} in {time.monotonic() - self._started:.0f} s."
+    def _built(self) -> str:
+        kinds = {".parquet": "table", ".pdf": "figure", ".png": None, ".html": "page"}
+        built = {Path(path) for job in self.finished for path in job.outputs}
+        counts = Counter(kinds.get(path.suffix, "other file") for path in built)
+        counts["figure"] = len({p.with_suffix("") for p in built if p.suffix in (".pdf", ".png")})
+        names = ("table", "figure", "page", "other file")
+        if parts := [f"{n} {name}{'s' * (n > 1)}" for name in names if (n := counts[name])]:
+            return f"Built {', '.join(parts)} in {time.monotonic() - self._started:.0f} s."
+        return "Done." if self.finished else UP_TO_DATE
 
 
 def _view(fields: dict[str, Any]) -> JobView:
     name = " ".join([fields["rule_name"], *filter(None, fields["wildcards"].values())])
-    logs = [Path(str(path)) for path in fields["log"]]
-    return JobView(fields["rule_name"], name, logs[0] if logs else None)
+    log = next((Path(str(path)) for path in fields["log"]), None)
+    return JobView(fields["rule_name"], name, log, list(map(str, fields["output"])))

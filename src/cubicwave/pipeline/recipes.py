@@ -8,9 +8,8 @@ from operator import getitem
 from pathlib import Path
 from typing import Any
 
-from snakemake.iocontainers import Wildcards
-
-from cubicwave.pipeline.fingerprint import fingerprint
+from cubicwave.pipeline.fingerprint import files_behind, fingerprint
+from cubicwave.pipeline.internals import Rule, Wildcards, Workflow
 from cubicwave.storage.provenance import Provenance, hash_of
 
 Keys = Iterable[str] | Callable[[Any], Iterable[str]]
@@ -20,6 +19,7 @@ Keys = Iterable[str] | Callable[[Any], Iterable[str]]
 class Recipes:
     config: Mapping[str, Any]
     scripts: Path
+    planner: "Planner"
 
     def __call__(
         self,
@@ -34,7 +34,8 @@ class Recipes:
         other params or the names of inputs are derived; it may be a function of the wildcards.
         """
         named = [key for group in keys.values() for key in _members(group)]
-        code = fingerprint(self.scripts / script, *modules)
+        files = [self.scripts / script, *files_behind(self.scripts / script, *modules)]
+        code = fingerprint(files)
 
         def declared(wildcards: Any) -> dict[str, Any]:
             used = [*named, *(uses(wildcards) if callable(uses) else uses)]
@@ -43,8 +44,15 @@ class Recipes:
                 "code": {code: " with ".join([script, *modules])},
             }
 
+        def for_job(wildcards: Any, output: Any) -> dict[str, Any]:
+            """What the job needs to check its code and its inputs, and to stamp its outputs."""
+            plan = self.planner.plan_for(output[0])
+            assert plan is not None
+            wanted = {path: made and vars(made.provenance) for path, made in plan.inputs.items()}
+            return {"own": vars(plan.own), "inputs": wanted, "files": files}
+
         values = {name: self._value(group) for name, group in keys.items()}
-        return values | {"code": code, "declared": declared}
+        return values | {"code": code, "declared": declared, "provenance": for_job}
 
     def _value(self, key: str | Mapping[str, str]) -> Any:
         if isinstance(key, str):
@@ -61,53 +69,46 @@ class Plan:
     """One job as the rules describe it today, whether or not it will run."""
 
     outputs: list[str]
-    benchmark: str | None
     inputs: dict[str, "Plan | None"]  # None for a file that no recipe makes
     own: Provenance
     provenance: Provenance
 
-    def for_job(self) -> dict[str, Any]:
-        """What the job needs to check its inputs and to stamp its outputs, as plain values."""
-        wanted = {path: plan and vars(plan.provenance) for path, plan in self.inputs.items()}
-        return {"own": vars(self.own), "inputs": wanted}
-
 
 class Planner:
-    def __init__(self, rules: Iterable[Any]) -> None:
-        self._params = {rule: dict(rule.params.items()) for rule in rules}
-        self.rules = [rule for rule, params in self._params.items() if "declared" in params]
+    def __init__(self, workflow: Workflow) -> None:
+        self._workflow = workflow
         self.busy = False  # while it calls the input functions of a rule
         self._plans: dict[Any, Plan] = {}
 
-    def plan(self, rule: Any, wildcards: Mapping[str, str]) -> Plan:
-        key = (rule.name, *sorted(wildcards.items()))
+    @property
+    def rules(self) -> list[Rule]:
+        """Those with a recipe."""
+        return [rule for rule in self._workflow.rules if "declared" in rule.params]
+
+    def plan(self, rule: Rule, wildcards: Mapping[str, str]) -> Plan:
+        key = (rule, *sorted(wildcards.items()))
         if key not in self._plans:
             self._plans[key] = self._new_plan(rule, dict(wildcards))
         return self._plans[key]
 
     def plan_for(self, path: str) -> Plan | None:
-        rule = next((rule for rule in self.rules if rule.is_producer(path)), None)
-        return rule and self.plan(rule, rule.get_wildcards(path))
+        for rule in self.rules:
+            if (wildcards := rule.wildcards_for(path)) is not None:
+                return self.plan(rule, wildcards)
+        return None
 
-    def _new_plan(self, rule: Any, wildcards: dict[str, str]) -> Plan:
+    def _new_plan(self, rule: Rule, wildcards: dict[str, str]) -> Plan:
         self.busy = True
         try:
-            files = rule.expand_input(wildcards)[0]
+            paths = rule.inputs(wildcards)
         finally:
             self.busy = False
-        inputs = {str(path): self.plan_for(str(path)) for path in files}
-        params = _evaluated(self._params[rule], Wildcards(fromdict=wildcards))
+        inputs = {path: self.plan_for(path) for path in paths}
+        params = _evaluated(rule.params, Wildcards(fromdict=wildcards))
         declared = params.pop("declared")
-        own = Provenance(
-            declared["config"], declared["code"], hash_of([params, wildcards, list(inputs)])
-        )
-        return Plan(
-            outputs=list(map(str, rule.expand_output(wildcards)[0])),
-            benchmark=rule.benchmark and str(rule.expand_benchmark(wildcards)),
-            inputs=inputs,
-            own=own,
-            provenance=own.inheriting(plan.provenance for plan in inputs.values() if plan),
-        )
+        own = Provenance(declared["config"], declared["code"], hash_of([params, wildcards, paths]))
+        sources = (plan.provenance for plan in inputs.values() if plan)
+        return Plan(rule.outputs(wildcards), inputs, own, own.inheriting(sources))
 
 
 def _evaluated(params: Mapping[str, Any], wildcards: Any) -> dict[str, Any]:

@@ -1,68 +1,64 @@
 """What is settled when a run begins, whichever profile is in force."""
 
 import atexit
+import os
 import sys
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
-
-from snakemake.logging import logger
-from snakemake.settings.enums import Quietness, RerunTrigger
+from typing import Any, ClassVar, TypeVar
 
 from cubicwave.errors import CubicwaveError
-from cubicwave.model.truncation import Truncation
-from cubicwave.pipeline import scheduling
 from cubicwave.pipeline.freshness import Freshness
-from cubicwave.pipeline.launch import hookup
+from cubicwave.pipeline.internals import Workflow, allow_spaces_in_interpreter, logger
+from cubicwave.pipeline.joblog import RUN_PROCESS
+from cubicwave.pipeline.memory import available_memory
 from cubicwave.pipeline.outcome import Outcome
-from cubicwave.pipeline.workspace import copy_missing, lock_directory
-from cubicwave.storage.files import remove_abandoned_drafts
+from cubicwave.pipeline.workspace import copy_missing, take_directory
 
-FOLDERS = ("results", "figures")
+T = TypeVar("T")
+
+
+def plainly(function: Callable[..., T], *arguments: Any) -> T:
+    """Call a function whose refusal should reach the user as one message, with no traceback."""
+    try:
+        return function(*arguments)
+    except CubicwaveError as error:
+        sys.exit(f"cubicwave: {error}")
 
 
 class Run:
-    """Make one after the last rule."""
+    _of_workflow: ClassVar[dict[int, "Run"]] = {}
 
-    def __init__(self, workflow: Any, home: Path, main: Truncation) -> None:
-        self._workflow, self._home, self._main = workflow, home, main
-        self.freshness = Freshness(workflow, on_dag=self._settle)
-        self._rules = self.freshness.rules
+    @classmethod
+    def of(cls, workflow: Any, home: Path) -> "Run":
+        """One for each workflow, however many modules load the rules."""
+        if id(workflow) not in cls._of_workflow:
+            cls._of_workflow[id(workflow)] = cls(workflow, home)
+        return cls._of_workflow[id(workflow)]
+
+    def __init__(self, workflow: Any, home: Path) -> None:
+        self.workflow, self._home = Workflow(workflow), home
+        self.freshness = Freshness(self.workflow, home / "workflow/scripts", self._settle)
+        self.checks: list[Callable[[], None]] = []  # for when all Snakefiles have been read
         self._outcome = next((f for f in logger.filters if isinstance(f, Outcome)), Outcome())
+        self._outcome.targets = self._targets
         logger.addFilter(self._outcome)
-        scheduling.set_priorities(self._rules, main)
-        scheduling.grow_with_attempts(workflow, self._rules)
-        hookup.launch_through_client()
+        os.environ[RUN_PROCESS] = str(os.getpid())
+        allow_spaces_in_interpreter()
+
+    def _targets(self) -> list[str]:
+        return [name for rule in self.workflow.rules for name in (rule.name, *rule.patterns)]
 
     def _settle(self) -> None:
         """Snakemake has now read its options, and has not yet decided which jobs to run."""
-        workflow = self._workflow
-        workflow.dag_settings.force_incomplete = True
-        # The other triggers consult .snakemake/, which may speak of files since replaced.
-        workflow.dag_settings.rerun_triggers = {RerunTrigger.MTIME}
-        if workflow.executor_plugin is None or workflow.dryrun:
-            return
-        _take_directory()
-        scheduling.keep_within_memory(workflow)
-        hookup.let_jobs_measure_themselves(workflow, self._rules)
-        if not workflow.touch and Quietness.ALL not in (workflow.output_settings.quiet or ()):
-            self._outcome.follow(workflow, self._main)
-            atexit.register(self._outcome.close)  # no hook is called if there is nothing to do
-
-    def start(self) -> None:
-        hookup.start_server(self._workflow)
-        scheduling.warn_of_large_jobs(self._workflow)
-        copy_missing(self._home, Path(), *(f"{folder}/README.md" for folder in FOLDERS))
-
-    def succeed(self) -> None:
-        self._outcome.succeeded = True
-
-
-def _take_directory() -> None:
-    try:
-        lock_directory()
-    except CubicwaveError as error:
-        sys.exit(f"cubicwave: {error}")
-    for lock in Path(".snakemake/locks").glob("*.lock"):  # now known to be a killed run's
-        lock.unlink(missing_ok=True)
-    for folder in FOLDERS:
-        remove_abandoned_drafts(Path(folder).rglob(".*.part"))
+        for check in self.checks:
+            plainly(check)
+        self.workflow.rerun_incomplete()
+        if self.workflow.mode in ("run", "touch"):
+            plainly(take_directory)
+        if self.workflow.mode == "run":
+            plainly(copy_missing, self._home, Path(), "results/README.md", "figures/README.md")
+            budget = self.workflow.limit_memory(available_memory())
+            if not self.workflow.is_quiet:
+                self._outcome.follow(self.freshness.times, budget)
+                atexit.register(self._outcome.close)  # `onsuccess` is the user's

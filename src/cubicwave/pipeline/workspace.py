@@ -1,40 +1,46 @@
 """The directory in which the workflow runs."""
 
-import fcntl
-import os
 import shutil
-from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
 from cubicwave.errors import CubicwaveError
+from cubicwave.storage.files import lock, remove_abandoned_drafts
 
 
-def workflow_home() -> Path:
-    """The folder of the Snakefile: inside an installed package, or the top of a checkout."""
+def snakefile() -> Path:
+    """The workflow, for `include:` or `module`: in the installed package, or in the checkout."""
     package = Path(__file__).resolve().parents[1]
-    return package / "_workflow" if (package / "_workflow").is_dir() else package.parents[1]
+    home = package / "_workflow" if (package / "_workflow").is_dir() else package.parents[1]
+    return home / "Snakefile"
 
 
 @cache
-def lock_directory() -> None:
-    """Keep a second run out for as long as this process lives.
+def take_directory() -> None:
+    """Keep a second run out while this process lives, and clear what a killed one has left.
 
     Snakemake's own lock outlives a killed run and then blocks the restart; this one cannot.
     """
-    Path(".snakemake").mkdir(exist_ok=True)
-    descriptor = os.open(".snakemake/cubicwave.lock", os.O_CREAT | os.O_RDWR, 0o666)
-    with suppress(OSError):  # some cluster file systems have no locks
+    try:
+        is_alone = lock(Path(".snakemake/cubicwave.lock"))
+    except BlockingIOError:
+        raise CubicwaveError(
+            f"Another run is working in {Path.cwd()}. Wait for it, or use --directory."
+        ) from None
+    for stale in Path(".snakemake/locks").glob("*.lock") if is_alone else ():
+        stale.unlink(missing_ok=True)
+    for folder in ("results", "figures"):
+        remove_abandoned_drafts(Path(folder).rglob(".*.part"))
+
+
+def copy_missing(home: Path, directory: Path, *names: str) -> list[str]:
+    missing = [name for name in names if (home / name).exists() and not (directory / name).exists()]
+    for name in missing:
         try:
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise CubicwaveError(
-                f"Another run is working in {Path.cwd()}. Wait for it, or use --directory."
-            ) from None
-
-
-def copy_missing(home: Path, directory: Path, *names: str) -> None:
-    for name in names:
-        if (home / name).exists() and not (directory / name).exists():
             (directory / name).parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(home / name, directory / name)
+        except OSError as error:
+            raise CubicwaveError(
+                f"{directory / name} cannot be written ({error.strerror}). Work elsewhere."
+            ) from None
+    return missing

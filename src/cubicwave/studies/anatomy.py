@@ -10,7 +10,8 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
 from cubicwave.arrays import Floats, Integers
-from cubicwave.diagram.tips import TIP, principal_tip
+from cubicwave.diagram.columns import TIP
+from cubicwave.diagram.tips import principal_tip
 from cubicwave.errors import SolverError
 from cubicwave.galerkin.measures import EXCITED
 from cubicwave.model.truncation import Mode

@@ -1,4 +1,4 @@
-"""The focusing equation: the image of a diagram, and a direct continuation to check it with."""
+"""The focusing equation: the image of a diagram, which needs no solver."""
 
 from collections.abc import Iterable, Iterator
 
@@ -6,16 +6,10 @@ import numpy as np
 import pandas as pd
 
 from cubicwave.arrays import Floats
-from cubicwave.continuation.problem import StepControl
-from cubicwave.diagram.audit import MAX_RESIDUAL
-from cubicwave.diagram.records import SPECIAL, points_table, with_coefficients
-from cubicwave.diagram.scope import CONNECTED
-from cubicwave.diagram.tracing import curves_from_origin
+from cubicwave.diagram.columns import MAX_RESIDUAL, SPECIAL, with_coefficients
 from cubicwave.errors import SolverError
 from cubicwave.galerkin.measures import residuals, swapped, swapped_chords
-from cubicwave.galerkin.system import FOCUSING
 from cubicwave.model.truncation import Truncation
-from cubicwave.solvers.problem import WaveProblem
 
 
 def transform_diagram(parts: Iterable[pd.DataFrame], source: Truncation) -> Iterator[pd.DataFrame]:
@@ -36,7 +30,7 @@ def _image(rows: pd.DataFrame, source: Truncation) -> pd.DataFrame:
     omega, stored = rows["omega"].to_numpy(), rows["stored"].to_numpy()
     a = np.array(list(rows["coefficients"][stored]), float).reshape(-1, *source)
     images, residual = swapped(a, omega[stored]), rows["residual"].to_numpy(copy=True)
-    residual[stored], _ = residuals(images, 1 / omega[stored], FOCUSING)
+    residual[stored], _ = residuals(images, 1 / omega[stored], -1)
     if not residual.max() <= MAX_RESIDUAL:
         raise SolverError(
             f"The transformed point at Ω = {1 / omega[residual.argmax()]:.10g} does not solve the "
@@ -65,11 +59,3 @@ def _image_chords(rows: pd.DataFrame) -> Floats:
     """The chord that leads to each row, or zero at the start of a curve."""
     chords = swapped_chords(np.diff(rows["arclength"]), *rows[["omega", "norm"]].to_numpy().T)
     return np.append(0.0, np.where(np.diff(rows["curve"]) == 0, chords, 0.0))
-
-
-def direct_diagram(
-    truncation: Truncation, omega_min: float, control: StepControl, scope: str = CONNECTED
-) -> pd.DataFrame:
-    """Continuation of the focusing system itself, from Ω = 1 downwards, with no other seed."""
-    problem, name = WaveProblem(truncation, FOCUSING), "The direct focusing continuation"
-    return points_table(problem, curves_from_origin(name, problem, control, omega_min, scope))

@@ -1,1 +1,1 @@
-"""The workflow's settings: what they may be, how they are read, and what they cost."""
+"""The workflow's settings: what they may be, and how they are read."""

@@ -22,7 +22,7 @@ def stand_in(overlay: Path, folder: Path) -> Path:
 
 
 def original_of(path: Path) -> Path:
-    return Path(json.loads(path.read_text())["overlay"]) if path.name.endswith(STAND_IN) else path
+    return Path(json.loads(path.read_bytes())["overlay"]) if path.name.endswith(STAND_IN) else path
 
 
 def nested_entry(entry: str) -> str:

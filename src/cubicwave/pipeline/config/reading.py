@@ -14,39 +14,46 @@ from pathlib import Path
 from typing import Any, get_args
 
 import yaml
-from pydantic import BaseModel, ValidationError
+from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from cubicwave.errors import ConfigError
 from cubicwave.pipeline.config.overlays import original_of
 from cubicwave.pipeline.config.schema import Config
-from cubicwave.pipeline.config.slips import decimal_commas, glued_colon
+from cubicwave.pipeline.config.slips import Keys, decimal_commas, glued_colon
 from cubicwave.storage.files import PathLike
 
 MAX_BYTES = 1_000_000
 MAX_VALUES = 100_000
-Places = dict[tuple[str | int, ...], str]
+Places = dict[Keys, str]
 
 log = logging.getLogger(__name__)
 
 
 def load_config(
-    files: Iterable[PathLike],
+    layers: Iterable[PathLike | Mapping[str, Any]],
     overrides: Mapping[str, Any] | None = None,
     typed: Iterable[str] = (),
     warn: Callable[[str], None] = log.warning,
+    others: Iterable[str] = (),
 ) -> Config:
-    """Later files override earlier ones key by key, and the overrides come last.
+    """Later files or values override earlier ones key by key, and the overrides come last.
 
-    `typed` are the overrides as they stood on the command line.
+    `typed` are the overrides as they stood on the command line. `others` are keys to leave out.
     """
     merged: dict[str, Any] = {}
     places: Places = {}
     doubts: Places = {}
-    for file in files:
-        _merge(merged, _read(original_of(Path(file)), places, doubts))
-    _forget(places, overrides or {}, ())
-    _merge(merged, overrides or {})
+    for layer in layers:
+        if isinstance(layer, Mapping):
+            _place(places, layer, "the Snakefile's config")
+        else:
+            layer = _read(original_of(Path(layer)), places, doubts)
+        merge(merged, layer)
+    _place(places, overrides or {}, "--config")
+    merge(merged, overrides or {})
+    for key in others:
+        merged.pop(key, None)
     for entry in typed:
         _inspect_entry(entry, doubts)
     for keys, doubt in doubts.items():
@@ -93,6 +100,8 @@ def _read(path: Path, places: Places, doubts: Places) -> dict[str, Any]:
     try:
         root = yaml.compose(text, yaml.BaseLoader)
         values = {} if root is None else _plain(root, (), path, places)
+        if isinstance(values, dict) and values.get("user"):  # typed as Snakemake would
+            values["user"] = yaml.safe_load(text)["user"]
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line if error.problem_mark else 0
         if (slip := glued_colon(text)) and slip[0] <= line + 1:
@@ -113,7 +122,7 @@ def _read(path: Path, places: Places, doubts: Places) -> dict[str, Any]:
     return values
 
 
-def _plain(node: yaml.Node, keys: tuple[str | int, ...], path: Path, places: Places) -> Any:
+def _plain(node: yaml.Node, keys: Keys, path: Path, places: Places) -> Any:
     if len(places) > MAX_VALUES:
         raise ConfigError(f"{path} holds more than {MAX_VALUES} values. Shorten its lists.")
     places[keys] = f"{path}, line {node.start_mark.line + 1}"
@@ -132,36 +141,35 @@ def _plain(node: yaml.Node, keys: tuple[str | int, ...], path: Path, places: Pla
             values[name] = _plain(value, (*keys, name), path, places)
             places[(*keys, name)] = place
         return values
-    if slip := glued_colon(node.value):  # no value is free text
+    if keys[:1] != ("user",) and (slip := glued_colon(node.value)):  # none of ours is free text
         raise ConfigError(f"{places[keys]}: {slip[1]}.")
     if node.value in ("", "~", "null"):
         return {} if len(keys) <= 1 else None  # a section whose keys are all commented out
     return node.value
 
 
-def _merge(target: dict[str, Any], source: Mapping[str, Any]) -> None:
+def merge(target: dict[str, Any], source: Mapping[str, Any]) -> None:
     for key, value in source.items():
         if isinstance(value, Mapping):
             if not isinstance(target.get(key), dict):
                 target[key] = {}
-            _merge(target[key], value)
+            merge(target[key], value)
         else:
             target[key] = value
 
 
-def _forget(places: Places, overrides: Mapping[str, Any], keys: tuple[str, ...]) -> None:
-    """Values from the command line no longer stand where a file had them."""
-    for key, value in overrides.items():
+def _place(places: Places, values: Mapping[str, Any], place: str, keys: Keys = ()) -> None:
+    """Values from elsewhere no longer stand where a file had them."""
+    for key, value in values.items():
         here = (*keys, key)
         if isinstance(value, Mapping):
-            _forget(places, value, here)
+            places.setdefault(here, place)
+            _place(places, value, place, here)
         else:
-            places.update(
-                {known: "--config" for known in [*places, here] if known[: len(here)] == here}
-            )
+            places |= {known: place for known in [*places, here] if known[: len(here)] == here}
 
 
-def _dotted(keys: tuple[str | int, ...]) -> str:
+def _dotted(keys: Keys) -> str:
     return "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in keys).lstrip(".")
 
 
@@ -187,7 +195,7 @@ def _explain(detail: ErrorDetails, places: Places) -> str:
     return f"{place}: {_dotted(keys)} is {given}: {message.replace('Input should be', 'make it')}."
 
 
-def _likely_key(keys: tuple[str | int, ...], value: Any, on_command_line: bool) -> str:
+def _likely_key(keys: Keys, value: Any, on_command_line: bool) -> str:
     name, known = str(keys[-1]), _keys_of(keys[:-1])
     if name[:1].isdigit():  # what follows the comma in {max_step: 0,05}
         return "If it is part of a number, write that with a decimal point."
@@ -198,11 +206,12 @@ def _likely_key(keys: tuple[str | int, ...], value: Any, on_command_line: bool) 
         forms = [form.format(home, key, f"{value!s:.60}") for home in homes]
         return f"Put it in its section: {' or '.join(forms)}."
     close = difflib.get_close_matches(name, known, 1)
-    return f"Did you mean {close[0]}?" if close else f"Choose from {', '.join(known)}."
+    own = " Keys for rules of your own go into the section user." if len(keys) == 1 else ""
+    return f"Did you mean {close[0]}?" if close else f"Choose from {', '.join(known)}.{own}"
 
 
-def _keys_of(keys: tuple[str | int, ...]) -> list[str]:
+def _keys_of(keys: Keys) -> list[str]:
     model: Any = Config
     for key in keys:
         model = get_args(model)[0] if isinstance(key, int) else model.model_fields[key].annotation
-    return list(model.model_fields) if issubclass(model, BaseModel) else []
+    return list(getattr(model, "model_fields", ()))

@@ -1,6 +1,6 @@
 """Every key with its default and its limits."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     BaseModel,
@@ -9,8 +9,8 @@ from pydantic import (
     model_validator,
 )
 
+from cubicwave.diagram.highlights import choose_tips
 from cubicwave.model.truncation import Truncation
-from cubicwave.pipeline.config.highlights import choose_tips
 from cubicwave.pipeline.config.proofs import Proofs
 from cubicwave.pipeline.config.values import (
     MAX_LIST,
@@ -130,6 +130,7 @@ class Config(Section):
     proofs: Proofs = Proofs()
     growth: Growth = Growth()
     figures: Figures = Figures()
+    user: dict[str, Any] = {}  # for the user's own rules, and not checked
 
     def switched_tips(self, truncation: Truncation, everywhere: bool = False) -> list[list[int]]:
         setting = "all" if everywhere else self.branches.tips

@@ -3,15 +3,12 @@
 import re
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import Any, get_args
 
 import yaml
-from pydantic import BaseModel
-
-from cubicwave.pipeline.config.schema import Config
 
 Keys = tuple[str | int, ...]
 
+WHOLE_NUMBERS = {"modes", "compared_modes", "tip", "tips", "branches", "user"}  # or not ours
 _GLUED = re.compile(r"(?:^|[{,-])\s*(?P<key>[A-Za-z_]\w*):(?P<value>[^\s,}]+)")
 
 
@@ -32,7 +29,7 @@ def decimal_commas(node: yaml.Node | None, keys: Keys = ()) -> Iterator[tuple[Ke
         for number, item in enumerate(node.value):
             yield from decimal_commas(item, (*keys, number))
         for left, right in pairwise(node.value):
-            if _could_be_one_number(left, right) and _holds_reals(keys):
+            if _could_be_one_number(left, right) and WHOLE_NUMBERS.isdisjoint(keys):
                 a, b = left.value, right.value
                 warning = (
                     f"has {a},{b}, which is read as the two numbers {a} and {b}. Write {a}.{b} if "
@@ -46,22 +43,3 @@ def _could_be_one_number(left: yaml.Node, right: yaml.Node) -> bool:
     touching = right.start_mark.index == left.end_mark.index + 1
     joined = f"{left.value},{right.value}"
     return bare and touching and bool(re.fullmatch(r"\+?\d+,\d+([eE][-+]?\d+)?", joined))
-
-
-def _holds_reals(keys: Keys) -> bool:
-    kinds: list[Any] = [Config]
-    for key in (key for key in keys if isinstance(key, str)):
-        fields = getattr(kinds[0], "model_fields", {})
-        if key not in fields:
-            return False
-        kinds = list(_leaves(fields[key].annotation))
-    return float in kinds or str in kinds  # an ε is kept as text
-
-
-def _leaves(annotation: Any) -> Iterator[type]:
-    if annotation in (int, float, str) or (
-        isinstance(annotation, type) and issubclass(annotation, BaseModel)
-    ):
-        yield annotation
-    for argument in get_args(annotation):
-        yield from _leaves(argument)

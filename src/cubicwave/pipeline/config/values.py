@@ -13,7 +13,7 @@ from pydantic import (
 from pydantic import ValidatorFunctionWrapHandler as Handler
 
 from cubicwave.model.truncation import Truncation
-from cubicwave.pipeline.config import costs
+from cubicwave.studies import costs
 
 MAX_MODES = 128
 MAX_DIGITS = 2000

@@ -15,12 +15,12 @@ TO_OPEN = ("figures/explorer.html", "results/claims.html")
 SOURCES = {"paper": "Claims of the paper", "cubicwave": "Claims of our own"}
 
 
-def closing_lines(outputs: Collection[str], main: Truncation) -> list[str]:
+def closing_lines(outputs: Collection[str]) -> list[str]:
     """`outputs` are those of all the jobs behind the targets, whether or not they had to run."""
     present = [path for path in outputs if Path(path).exists()]
     audits = _by_truncation(present, r"results/diagram/(\w+)/audit\.parquet")
     certificates = _by_truncation(present, r"results/proofs/(\w+)/certificates\.parquet")
-    chief = {main, max(audits, key=lambda truncation: truncation.size, default=main)}
+    chief = {*certificates, max(audits, key=lambda truncation: truncation.size, default=None)}
     lines = []
     for truncation, path in audits.items():
         lines += _or_reason(_audit, path, truncation, truncation in chief)
@@ -67,7 +67,7 @@ def _proofs(path: str, truncation: Truncation) -> Iterator[str]:
     branches = attempts.query("j > 1").groupby(["j", "k"])["proved"].any()
     yield (
         f"Proofs from {truncation}: {attempts['proved'].sum()} of {len(attempts)} attempts "
-        f"proved, on {branches.sum()} of {len(branches)} branches tried; see {path}."
+        f"proved, with the labels of {branches.sum()} of {len(branches)} branches; see {path}."
     )
 
 

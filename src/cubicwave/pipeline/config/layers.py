@@ -1,0 +1,58 @@
+"""Which files and values make the config: alone, under `include:` and as a `module`."""
+
+import difflib
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from cubicwave.errors import ConfigError
+from cubicwave.pipeline.config.reading import load_config, merge
+from cubicwave.pipeline.config.schema import Config
+from cubicwave.pipeline.internals import Workflow, load_configfile
+
+
+def settings_of(workflow: Workflow, defaults: Path, config: Mapping[str, Any]) -> Config:
+    """`config` is Snakemake's, as the Snakefile that loads ours has left it."""
+    if workflow.config_is_given:
+        return load_config([defaults, config], others=_foreign(config), warn=_warn)
+    overlays, overrides, typed = workflow.command_line
+    loaded: dict[str, Any] = {}
+    for layer in [*map(load_configfile, [*workflow.loaded_files, *overlays]), overrides]:
+        merge(loaded, layer)
+    assigned = _beyond(config, loaded)
+    # A key on the command line is foreign only if the other Snakefile has files of its own.
+    others = _foreign({**loaded, **assigned} if workflow.loaded_files else assigned)
+    files = [defaults, *filter(Path.exists, [Path("config.yaml")]), *workflow.loaded_files]
+    return load_config([*files, assigned, *overlays], overrides, typed, _warn, others)
+
+
+def require_unchanged(settings: Config, config: Mapping[str, Any]) -> None:
+    sections = {name: config.get(name, {}) for name in Config.model_fields}
+    for name, section in load_config([sections]):
+        if name != "user" and section != getattr(settings, name):
+            raise ConfigError(
+                f"config[{name!r}] was changed after the rules were loaded, which has no effect. "
+                "Change it before that, or in config.yaml."
+            )
+
+
+def _beyond(config: Mapping[str, Any], loaded: Mapping[str, Any]) -> dict[str, Any]:
+    """What Python statements have put into the config. Files are better read by us."""
+    return {
+        key: _beyond(value, loaded[key])
+        if isinstance(value, Mapping) and isinstance(loaded.get(key), Mapping)
+        else value
+        for key, value in config.items()
+        if key not in loaded or loaded[key] != value
+    }
+
+
+def _foreign(config: Mapping[str, Any]) -> list[str]:
+    """The other workflow's own keys. One that resembles a section of ours is taken for a slip."""
+    sections = list(Config.model_fields)
+    return [key for key in config if not difflib.get_close_matches(str(key), sections, 1, 0.8)]
+
+
+def _warn(warning: str) -> None:
+    print(f"cubicwave: warning: {warning}", file=sys.stderr)

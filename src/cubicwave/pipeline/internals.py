@@ -1,0 +1,159 @@
+"""All that cubicwave uses of Snakemake beyond its manual, and why nothing documented will do.
+
+None of it replaces Snakemake's code. Each name is looked up before it is used, and another minor
+version is refused, since an attribute that Snakemake no longer reads would fail in silence.
+"""
+
+import os
+import shlex
+import sys
+from argparse import Namespace
+from collections.abc import Callable, Mapping
+from operator import attrgetter
+from pathlib import Path
+from typing import Any
+
+import snakemake
+from snakemake.common.configfile import load_configfile as load_configfile
+from snakemake.io import IOFile
+from snakemake.iocontainers import Wildcards as Wildcards
+from snakemake.logging import logger as logger
+from snakemake.settings.enums import Quietness
+from snakemake_interface_storage_plugins.io import Mtime
+
+TESTED_VERSION = "9.27"
+
+
+def guarded(owner: Any, *names: str) -> Any:
+    """The owner, if it has all these dotted attributes."""
+    try:
+        if snakemake.__version__.rpartition(".")[0] != TESTED_VERSION:
+            raise AttributeError("it is untested")
+        attrgetter(*names)(owner)
+    except AttributeError as error:
+        sys.exit(
+            f"cubicwave cannot work with Snakemake {snakemake.__version__}: {error}. "
+            f"Run pip install 'snakemake=={TESTED_VERSION}.*'."
+        )
+    return owner
+
+
+def run_in_process(arguments: list[str], adapt: Callable[[Namespace], None]) -> bool:
+    """The documented API takes no command line, and a second process would hide the log records."""
+    from snakemake import cli
+
+    parser, options = guarded(cli, "parse_args", "args_to_api").parse_args(arguments)
+    adapt(options)
+    return cli.args_to_api(options, parser)
+
+
+def allow_spaces_in_interpreter() -> None:
+    """Snakemake puts sys.executable into shell commands unquoted, also into those for Slurm."""
+    if shlex.quote(sys.executable) != sys.executable:
+        folder, sys.executable = os.path.split(sys.executable)
+        os.environ["PATH"] = os.pathsep.join([folder, *os.get_exec_path()])
+
+
+class Rule:
+    """A rule as data, so that its jobs can be worked out without running any."""
+
+    def __init__(self, rule: Any) -> None:
+        methods = ("is_producer", "get_wildcards", "expand_input", "expand_output")
+        self._rule = guarded(rule, *methods, "set_input", "set_params", "params._names")
+        self.name: str = rule.name
+        self.params: dict[str, Any] = dict(rule.params.items())
+        self.patterns: list[str] = list(map(str, rule.output))
+
+    def wildcards_for(self, path: str) -> dict[str, str] | None:
+        return self._rule.get_wildcards(path) if self._rule.is_producer(path) else None
+
+    def inputs(self, wildcards: Mapping[str, str]) -> list[str]:
+        return list(map(str, self._rule.expand_input(wildcards)[0]))
+
+    def outputs(self, wildcards: Mapping[str, str]) -> list[str]:
+        return list(map(str, self._rule.expand_output(wildcards)[0]))
+
+    def extend(self, input: Callable[[Any], list[str]], param: Callable[[Any], str]) -> None:
+        """Only an input function is called before Snakemake decides what to run."""
+        self._rule.set_input(input)
+        self._rule.set_params(param)
+
+    def show_in_report(self, **params: Callable[..., str]) -> None:
+        """In place of the rule's own params, which are today's and not those of the result."""
+        self._rule.params._names.clear()
+        self._rule.set_params(**params)
+
+
+class Workflow:
+    def __init__(self, workflow: Any) -> None:
+        options = ("config_settings.configfiles", "config_settings.config_args")
+        self._workflow = guarded(workflow, "rules", "modifier.skip_configfile", *options)
+        self._rules: dict[Any, Rule] = {}
+
+    @property
+    def rules(self) -> list[Rule]:
+        for rule in set(self._workflow.rules) - self._rules.keys():
+            self._rules[rule] = Rule(rule)
+        return [self._rules[rule] for rule in self._workflow.rules]
+
+    @property
+    def config_is_given(self) -> bool:
+        """Whether the file being read is a module with a `config:`."""
+        return bool(self._workflow.modifier.skip_configfile)
+
+    @property
+    def command_line(self) -> tuple[list[Path], dict[str, Any], list[str]]:
+        """The overlays, and --config as read and as typed. `config` has them merged and rounded."""
+        settings = self._workflow.config_settings
+        return list(settings.configfiles), settings.config, list(settings.config_args or ())
+
+    @property
+    def loaded_files(self) -> list[Path]:
+        """Those of the `configfile:` statements so far."""
+        loaded = map(Path, guarded(self._workflow, "configfiles").configfiles)
+        return [path for path in loaded if path not in self.command_line[0]]
+
+    @property
+    def graph(self) -> object | None:
+        """The graph of jobs being built, or None in a process that only runs a job of another."""
+        workflow = guarded(self._workflow, "is_main_process", "dag")
+        return workflow.dag if workflow.is_main_process else None
+
+    @property
+    def mode(self) -> str:
+        """What is done with the graph: "describe" (as in a report), "dry", "touch" or "run"."""
+        workflow = guarded(self._workflow, "executor_plugin")
+        if workflow.executor_plugin is None:
+            return "describe"
+        return "dry" if workflow.dryrun else "touch" if workflow.touch else "run"
+
+    @property
+    def is_quiet(self) -> bool:
+        settings = guarded(self._workflow, "output_settings.quiet").output_settings
+        return Quietness.ALL in (settings.quiet or ())
+
+    def rerun_incomplete(self) -> None:
+        """As the flag does. A profile could, but one of the user's would replace it."""
+        settings = guarded(self._workflow, "dag_settings.force_incomplete").dag_settings
+        settings.force_incomplete = True
+
+    def limit_memory(self, megabytes: int) -> int | None:
+        """The budget of a local run: that of --resources, or this one, which no profile knows."""
+        workflow = guarded(self._workflow, "local_exec", "global_resources", "register_resource")
+        if workflow.local_exec and "mem_mb" not in workflow.global_resources:
+            workflow.register_resource("mem_mb", megabytes)
+        return workflow.global_resources.get("mem_mb").value if workflow.local_exec else None
+
+    def force(self, path: str) -> None:
+        """As --forcerun does. No hook lets a workflow say that a file is out of date."""
+        guarded(self._workflow, "dag.forcefiles.add").dag.forcefiles.add(path)
+
+    def assume_time(self, path: str, time: float) -> None:
+        """While the graph is built. `ancient` would also hide that an input is being rebuilt."""
+        guarded(self._workflow, "iocache.mtime").iocache.mtime[path] = Mtime(local=time)
+
+    def forget_unless(self, path: str, param: str) -> None:
+        """As --cleanup-metadata does, if the job that Snakemake remembers lacked this param."""
+        notes = guarded(self._workflow.persistence, "params", "cleanup_metadata")
+        if (remembered := notes.params(IOFile(path))) is not None and repr(param) not in remembered:
+            notes.cleanup_metadata(IOFile(path))

@@ -1,0 +1,19 @@
+"""A direct continuation of the focusing equation, to check the image of a diagram with."""
+
+import pandas as pd
+
+from cubicwave.continuation.problem import StepControl
+from cubicwave.diagram.records import points_table
+from cubicwave.diagram.scope import CONNECTED
+from cubicwave.diagram.tracing import curves_from_origin
+from cubicwave.galerkin.system import FOCUSING
+from cubicwave.model.truncation import Truncation
+from cubicwave.solvers.problem import WaveProblem
+
+
+def direct_diagram(
+    truncation: Truncation, omega_min: float, control: StepControl, scope: str = CONNECTED
+) -> pd.DataFrame:
+    """Continuation of the focusing system itself, from Ω = 1 downwards, with no other seed."""
+    problem, name = WaveProblem(truncation, FOCUSING), "The direct focusing continuation"
+    return points_table(problem, curves_from_origin(name, problem, control, omega_min, scope))

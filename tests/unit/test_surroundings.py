@@ -1,0 +1,46 @@
+"""Limits of memory, plain locales, and other versions of Snakemake."""
+
+from types import SimpleNamespace
+
+import pytest
+import snakemake
+
+from cubicwave import Solution
+from cubicwave.pipeline import internals
+from cubicwave.pipeline.memory import available_memory
+
+
+@pytest.mark.parametrize(
+    ("groups", "limits"),
+    [
+        ("0::/slurm/job_7/step_0", {"slurm/job_7/memory.max": 3e8, "slurm/memory.max": "max"}),
+        ("0::/slurm/job_7", {"slurm/job_7/memory.high": 3e8, "memory.max": 9e8}),
+        ("0::/elsewhere", {"memory.max": 3e8, "slurm/memory.max": 1e8}),
+        ("5:cpu:/\n4:memory:/slurm/job_7/x", {"memory/slurm/job_7/memory.limit_in_bytes": 3e8}),
+    ],
+)
+def test_the_memory_budget_is_the_least_limit_above_this_process(tmp_path, groups, limits):
+    files = {
+        f"sys/fs/cgroup/{name}": str(limit).removesuffix(".0") for name, limit in limits.items()
+    }
+    assert available_memory(tmp_path) > 300
+    for name, text in (files | {"proc/self/cgroup": groups}).items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(f"{text}\n")
+    assert available_memory(tmp_path) == 300
+
+
+def test_a_solution_can_be_printed_in_latin_1(monkeypatch):
+    assert "Ω = 2" in repr(Solution([[1]], 2))
+    monkeypatch.setattr("sys.stdout", SimpleNamespace(encoding="latin-1"))
+    assert "Omega = 2" in repr(Solution([[1]], 2))
+
+
+def test_another_snakemake_fails_loudly(monkeypatch):
+    workflow = SimpleNamespace(dag_settings=SimpleNamespace(force_incomplete=False))
+    assert internals.guarded(workflow, "dag_settings.force_incomplete") is workflow
+    with pytest.raises(SystemExit, match=r"no attribute 'rules'.*pip install"):
+        internals.Workflow(workflow)
+    monkeypatch.setattr(snakemake, "__version__", "9.28.0")
+    with pytest.raises(SystemExit, match=r"9\.28\.0: it is untested"):
+        internals.guarded(workflow, "dag_settings")
