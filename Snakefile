@@ -15,6 +15,7 @@ include: "workflow/rules/dynamics.smk"
 include: "workflow/rules/proofs.smk"
 include: "workflow/rules/claims.smk"
 include: "workflow/rules/figures.smk"
+include: "workflow/rules/models.smk"
 
 
 report: "workflow/report/overview.rst"

@@ -73,4 +73,15 @@ figures:
   compared_modes: [4, 8, 12] # drawn beside continuation.modes
   explorer_points: 12000
 
+# `cubicwave run models` builds these, and the default build does not; see docs/models.md.
+# u_tt + bending·u_xxxx − tension·u_xx + mass·u ± u³ = 0. What is left out is as in the paper.
+models:
+  beam: {bending: 1, tension: 0, modes: 32x8}
+  focusing_beam: {bending: 1, tension: 0, focusing: true, modes: 16x4}
+  klein_gordon: {mass: 1, modes: 12x12}
+  asymmetric: {space: all, modes: 8x16}
+  cosine: {time: cosine, modes: 16x8}
+  sine: {time: sine, modes: 16x8}
+  all_modes: {time: cosine, space: all, modes: 16x16}
+
 user: {} # keys for rules of your own, which find them in config["user"]

@@ -7,19 +7,25 @@ import sys
 import sysconfig
 import venv
 from decimal import Decimal
+from fractions import Fraction
 from pathlib import Path
 
 import forked
 import numpy as np
 import pandas as pd
+import plain
 
-from cubicwave import read_table
+from cubicwave import Model, Solution, read_table
+from cubicwave.results.stored import StoredCurves
+from cubicwave.solvers.newton import newton
 
 ROOT = Path(__file__).resolve().parents[1]
 DATA = ROOT / "tests" / "data"
-SMALL = DATA / "small.yaml"
+SMALL, MODELS = DATA / "small.yaml", DATA / "models.yaml"
 REFERENCE = json.loads((DATA / "reference.json").read_text())
 TIPS = pd.read_csv(DATA / "tips.csv")
+MODEL_VALUES = pd.read_csv(DATA / "models.csv")
+MODEL_VALUES["model"] = [Model(*row) for row in MODEL_VALUES.iloc[:, :6].itertuples(index=False)]
 
 
 def agrees(value, printed):
@@ -37,6 +43,23 @@ def new_special_points(diagram, modes):
         assert gaps.min() < 1e-5, old
         unmatched = unmatched.drop(gaps.idxmin())
     return [(point.kind, round(point.omega, 4)) for point in unmatched.itertuples()]
+
+
+def reference_branch(row):
+    """The solution in a row of MODEL_VALUES, by Newton's method from the two-mode model."""
+    omega, a = float(Fraction(row.omega)), np.zeros((16, 6))
+    j, k = plain.numbers(row.model, a.shape)
+    linear = plain.stiffness(row.model, np.array([1, row.k])) - (omega * np.array([1, row.j])) ** 2
+    first, second = np.linalg.solve([[9, 12], [12, 9]], -16 * row.model.sign * linear) ** 0.5
+    a[j == 1, 0], a[j == row.j, k == abs(row.k)] = first, np.sign(row.k) * second
+    return newton(Solution(a, omega, model=row.model))
+
+
+def curves_in(table, modes):
+    """A table that was never written, with the settings that its file would have."""
+    table = table.copy()
+    table.attrs = {"settings": {"truncation": modes}}
+    return StoredCurves(table)
 
 
 def random_state(truncation, seed, omega=1.7):

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from cubicwave.api import trace_diagram
     from cubicwave.dynamics.stability import Stability
     from cubicwave.errors import CubicwaveError
+    from cubicwave.model.equation import Model
     from cubicwave.model.solution import Solution
     from cubicwave.pipeline.workspace import snakefile
     from cubicwave.proofs.search import Certificate, prove
@@ -24,6 +25,7 @@ __all__ = [
     "Certificate",
     "CubicwaveError",
     "Diagram",
+    "Model",
     "Solution",
     "Stability",
     "converge",
@@ -41,6 +43,7 @@ _HOMES = {
     "Certificate": "proofs.search",
     "CubicwaveError": "errors",
     "Diagram": "results.diagram",
+    "Model": "model.equation",
     "Solution": "model.solution",
     "Stability": "dynamics.stability",
     "converge": "solvers.refinement",

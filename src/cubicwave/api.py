@@ -11,6 +11,7 @@ from cubicwave.diagram.assembly import Assembly
 from cubicwave.diagram.merging import search_until_complete, trace_window
 from cubicwave.diagram.plan import DiagramPlan
 from cubicwave.diagram.scope import CONNECTED
+from cubicwave.model.equation import PAPER, Model, chosen_model
 from cubicwave.model.truncation import Modes, Truncation
 from cubicwave.results.diagram import Diagram, diagram_of
 from cubicwave.studies.focusing import transform_diagram
@@ -24,18 +25,21 @@ def trace_diagram(
     omega_max: float = 200.0,
     max_step: float = 0.1,
     accept_incomplete: bool = False,
-    focusing: bool = False,
+    focusing: bool | None = None,
     scope: str = CONNECTED,
+    model: Model | None = None,
 ) -> Diagram:
     """The audited diagram, traced in this process. A focusing one ends at Ω = 1 / omega_max."""
-    truncation, focusing = Truncation.of(modes), flag("focusing", focusing)
+    truncation, model = Truncation.of(modes), chosen_model(model, focusing)
+    is_image = model.focusing and model.has_swap
     accept_incomplete = flag("accept_incomplete", accept_incomplete)
     plan = DiagramPlan(
-        truncation.transposed if focusing else truncation,
+        truncation.transposed if is_image else truncation,
         positive("omega_max", omega_max),
         StepControl(positive("max_step", max_step)),
         tips_per_job=truncation.size,
         scope=scope,
+        model=PAPER if is_image else model,
     )
     settings = {"truncation": str(truncation), "omega_max": plan.omega_max, "scope": scope}
     # The matrices are small, and threads only slow them down. The limit holds for the whole
@@ -44,9 +48,10 @@ def trace_diagram(
         survey = trace_window(plan, 0, [])
         tables = Assembly(survey, search_until_complete(survey), accept_incomplete)
         parts = tables.points()
-        points = pd.concat(transform_diagram(parts, plan.truncation) if focusing else parts)
-        points.attrs = {"settings": settings | {"focusing": focusing}}
-        if focusing:
+        points = pd.concat(transform_diagram(parts, plan.truncation) if is_image else parts)
+        points.attrs = {"settings": settings | {"model": vars(model).copy()}}
+        points.attrs["settings"] |= {"focusing": is_image} if model.has_swap else {}
+        if is_image:
             return diagram_of(points, audit=tables.audit, source_curves=tables.curves)
         special = pd.concat(tables.special_points(), ignore_index=True)
     special.attrs = points.attrs

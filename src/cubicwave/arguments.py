@@ -41,14 +41,6 @@ def whole(name: str, value: Any, least: int | None = None) -> int:
     return int(value) if isinstance(value, numbers.Integral) else int(number)
 
 
-def odd(name: str, value: Any) -> int:
-    """A mode number: 1, 3, 5, …"""
-    number = whole(name, value)
-    if number < 1 or number % 2 == 0:
-        raise refusal(name, "positive and odd", value)
-    return number
-
-
 def flag(name: str, value: Any) -> bool:
     """True or False, also as 1 or 0. A string is refused, since "False" would count as true."""
     plain = _unwrapped(value)

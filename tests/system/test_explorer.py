@@ -11,21 +11,22 @@ import pandas as pd
 import pytest
 from playwright.sync_api import sync_playwright
 
-from cubicwave import CubicwaveError, read_table
+from cubicwave import CubicwaveError, Model, read_table, trace_diagram
 from cubicwave.claims.page import claims_page
 from cubicwave.continuation.problem import StepControl
 from cubicwave.diagram.secondary import secondary_branches
-from cubicwave.galerkin.measures import relative_pde_residual
-from cubicwave.model.truncation import Truncation
+from cubicwave.galerkin.measures import residuals
+from cubicwave.model.basis import Basis
 from cubicwave.plots.explorer import explorer_page
 from cubicwave.proofs.attempts import attempt_batch
+from cubicwave.proofs.check.equation import Equation
 from cubicwave.proofs.table import merged
 from cubicwave.results.stored import StoredCurves
 from cubicwave.storage.tables import write_table
 
 pytestmark = pytest.mark.browser
 
-PAPER = Truncation(16, 16)
+PAPER = Basis.of((16, 16))
 QUIET = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -48,7 +49,7 @@ PIXELS = """([xs, ys]) => {
 def study(tmp_path_factory, diagram16):
     """The page of the 16×16 diagram. The stability verdicts are made up: it only shows them."""
     directory, points = tmp_path_factory.mktemp("explorer"), diagram16.points
-    attempts = attempt_batch(StoredCurves.of(points, PAPER), ["300"], ["69/40"], [], 1, False)
+    attempts = attempt_batch(StoredCurves(points), ["300"], ["69/40"], [], 1, False)
     verdicts = ["unstable", "no growth", "unstable", "unresolved"]
     tables = {
         "points": points,
@@ -57,7 +58,7 @@ def study(tmp_path_factory, diagram16):
         "stability": pd.DataFrame(
             {"row": [90, 500, 900, 950], "verdict": verdicts, "growth_rate": [1, 0, 0.1, np.nan]}
         ),
-        "certificates": merged([attempts]),
+        "certificates": merged([attempts], Equation()),
     }
     paths = {name: f"results/{name}.parquet" for name in tables}
     (directory / "figures").mkdir()
@@ -151,7 +152,7 @@ def loaded(page):
     assert np.abs(z - u(tau, x[:, None])).max() < 2e-3 * np.abs(z).max()
     logs = np.array(plotted(page, "data[0].z", "spectrum"), float).T
     sizes = np.abs(u.coefficients)
-    visible = sizes > max(1e-10 * sizes.max(), np.sort(sizes, None)[-256])
+    visible = sizes > max(1e-10 * sizes.max(), np.sort(sizes, None)[-256:][0])
     assert logs[visible] == pytest.approx(np.log10(sizes[visible]), abs=1e-3)
     assert page.inner_text("#modes").startswith("{} × {}".format(*sizes.shape))
     return u
@@ -161,7 +162,7 @@ def assert_shows_its_solution(page):
     u = loaded(page)
     assert float(page.inner_text("#omega")) == u.omega
     assert float(page.inner_text("#energy")) == pytest.approx(u.energy, rel=1e-14)
-    residual = relative_pde_residual(u.coefficients, u.omega, -1 if u.focusing else 1)
+    _, (residual,) = residuals(u.coefficients[None], np.array([u.omega]), u.model)
     assert float(page.inner_text("#residual").split(",")[0]) == pytest.approx(residual, rel=0.06)
 
 
@@ -265,6 +266,28 @@ def test_the_controls(page):
     click(page, 1 / point["omega"], point["swapped_energy"])
     assert page.is_disabled("#stability")
     assert_shows_its_solution(page)
+
+
+@pytest.mark.parametrize("time", ["cosine", "sine"])
+def test_another_model_is_drawn_with_its_own_waves(page, tmp_path, monkeypatch, time):
+    model = Model(0.01, 1, 0.5, time=time, space="all")
+    diagram = trace_diagram((5, 4), omega_max=3, model=model)
+    tables = {
+        "points": diagram.points,
+        "special": diagram.special_points,
+        "secondary": secondary_branches(Basis.of((5, 4), model), [(2, 4)], 2, StepControl()),
+    }
+    monkeypatch.chdir(tmp_path)
+    for name, table in tables.items():
+        write_table(f"{name}.parquet", table, diagram.points.attrs["settings"])
+    paths = {name: f"{name}.parquet" for name in tables}
+    (tmp_path / "page.html").write_text(explorer_page(**paths, max_points=1000), "utf-8")
+    page.goto((tmp_path / "page.html").as_uri())
+    page.wait_for_selector("body[data-ready]")
+    jump(page, "2,4")
+    assert_shows_its_solution(page)
+    assert loaded(page).model == model and "(2,4)" in page.inner_text("#kind")
+    assert not page.is_visible("#equation")
 
 
 def test_proved_solutions_show_enclosures_rounded_outward(page):

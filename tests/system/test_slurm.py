@@ -9,6 +9,7 @@ from pathlib import Path
 import psutil
 import pytest
 from support import (
+    MODELS,
     ROOT,
     SMALL,
     assert_same_tables,
@@ -49,6 +50,15 @@ def test_slurm_gives_the_tables_of_a_local_run(built, tmp_path):
         list(built.glob("results/**/*.parquet"))
     )
     assert_same_tables(built, tmp_path)
+
+
+def test_slurm_gives_the_models_of_a_local_run(tmp_path):
+    local, remote = tmp_path / "local", tmp_path / "remote"
+    options = ["--profile", ROOT / "profiles/slurm", *LOCAL_SLURM.split()]
+    run = beside_slurm(command(remote, "models", *options, overlay=MODELS))
+    assert run.returncode == 0 and "rule_trace_model_window" in run.stdout, run.stdout[-5000:]
+    snakemake(local, "models", overlay=MODELS)
+    assert_same_tables(remote, local)
 
 
 def test_the_console_spaces_and_an_untidy_overlay_reach_through_slurm(built, tmp_path):

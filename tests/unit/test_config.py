@@ -21,8 +21,11 @@ def load(tmp_path):
 
 def test_the_shipped_file_holds_every_default():
     shipped = load_config([ROOT / "config.yaml"])
-    assert shipped.model_dump(warnings=False) == Config().model_dump(warnings=False)
-    for name, section in shipped:
+    sections = {name: section for name, section in shipped if name not in ("models", "user")}
+    for name, section in sections.items():
+        assert section.model_dump(warnings=False) == getattr(Config(), name).model_dump(
+            warnings=False
+        )
         assert section.model_fields_set == set(type(section).model_fields), name
 
 
@@ -167,3 +170,31 @@ def test_a_dotted_key_on_the_command_line(entry, section, key, value):
 def test_a_key_outside_its_section_is_shown_the_form_that_works():
     with pytest.raises(ConfigError, match=r"'continuation=\{max_step: 0.5\}'"):
         load_config([], {"max_step": 0.5})
+
+
+@pytest.mark.parametrize(
+    ("model", "message"),
+    [
+        ("a: {bendng: 1}", "Did you mean bending"),
+        ("a: {tension: 0}", "models.a: bending and tension must not"),
+        ("a: {time: even}", "models.a.time is even"),
+        ("a: {modes: 3x0}", "32x8 for the modes in time and in space"),
+        ("a: {time: cosine, modes: 1}", "two modes in time"),
+        ("a: {mass: 8, omega_max: 2}", "omega_max must be finite and above 3"),
+        ("a: {space: all, proofs: {trunk: [4/3]}}", "lacks Q even.*nearby"),
+        ("a: {bending: 0.1, proofs: {trunk: [3/2]}}", "no proof for"),
+        ("a: {proofs: {branches: [[2, 3]]}}", r"\(2,3\) has no branch"),
+        ("a: {modes: 2, proofs: {branches: [[3, 5]]}}", "Raise models.a.modes to 3"),
+        ("../a: {}", "a model's name is a letter"),
+    ],
+)
+def test_a_mistake_in_a_model_is_explained(load, model, message):
+    with pytest.raises(ConfigError, match=message):
+        load(f"models:\n  {model}")
+
+
+def test_a_later_layer_edits_adds_and_removes_models():
+    edits = {"beam": {"mass": "2"}, "sine": "off", "mine": None}
+    models = load_config([ROOT / "config.yaml"], {"models": edits}).models
+    assert (models["beam"].bending, models["beam"].mass, models["mine"].modes) == (1, 2, "16x16")
+    assert "sine" not in models and "cosine" in models

@@ -6,6 +6,7 @@ import pytest
 from cubicwave.continuation import tracer
 from cubicwave.continuation.graph import Graph, joined
 from cubicwave.continuation.problem import StepControl, Window
+from cubicwave.continuation.symmetry import Symmetry
 from cubicwave.continuation.tracer import Terrain
 from cubicwave.continuation.walk import Walk, edges_through
 
@@ -36,6 +37,8 @@ class DenseSplitting:
 
 class Bubble:
     """y = 1 and z (z² + (p − 2)² − r²) = δ: a line and a circle, with two imperfect pitchforks."""
+
+    symmetry = Symmetry(np.ones(2, int))
 
     def __init__(self, imperfection, radius=1.0):
         self.imperfection, self.radius = imperfection, radius
@@ -73,8 +76,12 @@ def walked(problem, **options):
     return edges_through(terrain(problem, **options), [start(problem)])
 
 
+def curves_of(edges):
+    return joined(edges, Bubble.symmetry)
+
+
 def graph_of(edges):
-    graph = Graph()
+    graph = Graph(Bubble.symmetry)
     for edge in edges:
         graph.add(edge)
     return graph
@@ -90,7 +97,7 @@ def test_a_narrow_gap_is_a_crossing_whose_every_arm_is_traced(imperfection, max_
         [2 - radius, 2 + radius], abs=1e-9
     )
     assert [len(crossing.ports) for crossing in crossings] == [4, 4]
-    (line, line_closed), (circle, circle_closed) = joined(edges)
+    (line, line_closed), (circle, circle_closed) = curves_of(edges)
     assert (line_closed, circle_closed) == (False, True)
     assert line.states[[0, -1], -1].tolist() == [0, 4]
     length = np.linalg.norm(np.diff(circle.states, axis=0), axis=1).sum()
@@ -100,7 +107,7 @@ def test_a_narrow_gap_is_a_crossing_whose_every_arm_is_traced(imperfection, max_
 @pytest.mark.parametrize("max_step", [1.0, 0.1, 0.013])
 @pytest.mark.parametrize("imperfection", [2e-11, 1e-7, 1e-3])
 def test_a_wider_gap_is_followed_round_its_corner(imperfection, max_step):
-    ((curve, _),) = joined(walked(Bubble(imperfection), max_step=max_step))
+    ((curve, _),) = curves_of(walked(Bubble(imperfection), max_step=max_step))
     assert "crossing" not in curve.events and curve.states[-1, -1] == 4
     assert curve.states[:, 1].min() > 0 and curve.states[:, 1].max() == pytest.approx(1, abs=0.01)
 
@@ -127,7 +134,7 @@ def test_a_loop_with_no_vertex_closes_at_its_seed_and_is_traced_once(points, mon
     monkeypatch.setattr(tracer, "MAX_POINTS", points)
     problem = Bubble(0.01)
     seeds = [np.array([1, np.roots([1, 0, (p - 2) ** 2 - 1, -0.01]).min(), p]) for p in (2, 2.5)]
-    ((loop, closed),) = joined(edges_through(terrain(problem), seeds))
+    ((loop, closed),) = curves_of(edges_through(terrain(problem), seeds))
     assert closed and loop.events.count("fold") == 2 and loop.states[:, 1].max() < 0
 
 
@@ -152,7 +159,7 @@ def test_a_walk_that_is_given_some_edges_traces_exactly_the_rest(monkeypatch):
     edges = walked(problem)
     for count in range(1, len(edges)):
         rest = []
-        walk = Walk(terrain(problem), lambda edge, rest=rest: rest.append(edge) or edge)
+        walk = Walk(terrain(problem), lambda edge, rest=rest: rest.append(edge) or (edge, edge))
         for edge in edges[:count]:
             walk.add(edge, *edge.states[[0, -1]])
         assert not walk.visit_point(start(problem))

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from support import DATA
 
-from cubicwave import refine, solve_at_frequency
+from cubicwave import Model, refine, solve_at_frequency
 from cubicwave.errors import SolverError
 from cubicwave.galerkin import reference
 from cubicwave.model.solution import Solution
@@ -56,7 +56,8 @@ def test_tolerance_is_met_and_each_direction_grows_by_its_need(tolerance, focusi
 @pytest.mark.parametrize("shape", [(1, 1), (3, 7), (11, 4)])
 def test_fast_residual_equals_the_plain_one(shape):
     a = np.random.default_rng(0).standard_normal(shape)
-    assert matrix_free.residual(a, 1.7) == pytest.approx(reference.residual(a, 1.7), abs=1e-10)
+    found = matrix_free.LargeSystem(Model(), 1.7).residual(a)
+    assert found == pytest.approx(reference.residual(a, 1.7), abs=1e-10)
 
 
 def test_resolved_solutions_come_back_unchanged():

@@ -18,6 +18,7 @@ from cubicwave.errors import SolverError
 from cubicwave.galerkin import reference
 from cubicwave.galerkin.measures import node_margin
 from cubicwave.galerkin.system import GalerkinSystem, Jacobian
+from cubicwave.model.basis import Basis
 from cubicwave.model.solution import state_of
 from cubicwave.model.truncation import Truncation
 from cubicwave.solvers.problem import WaveProblem
@@ -177,8 +178,8 @@ def test_diagram_does_not_depend_on_the_windows(tmp_path, diagram10):
     paths = [tmp_path / f"{number}.parquet" for number in range(len(plan.windows))]
     for number, path in enumerate(paths):
         write_table(path, trace_window(plan, number, []).edges_table(), {})
-    survey = merge_windows(plan, map(legs_in, paths), [])
-    assert len(survey.graph.edges) < sum(len(list(legs_in(path))) for path in paths), (
+    survey = merge_windows(plan, (legs_in(path, plan.basis) for path in paths), [])
+    assert len(survey.graph.edges) < sum(len(list(legs_in(path, plan.basis))) for path in paths), (
         "some edge should have been traced from both of its ends"
     )
     assert_same_diagram(diagram_from(survey), diagram10)
@@ -214,8 +215,11 @@ def test_the_special_points_at_16_modes_are_those_of_the_first_release(diagram16
     assert new_special_points(diagram16, 16) == []
 
 
-def test_a_survey_resumes_from_any_cut_of_its_journal(tmp_path):
-    plan, folder = plan_of(7, 10.0), RestartFolder(tmp_path, {})
+@pytest.mark.parametrize(
+    "model", [cubicwave.Model(), cubicwave.Model(focusing=True, time="cosine", space="all")]
+)
+def test_a_survey_resumes_from_any_cut_of_its_journal(tmp_path, model):
+    plan, folder = plan_of(7, 10.0, model=model), RestartFolder(tmp_path, {})
     expected = pd.concat(trace_window(plan, 0, folder.journal("whole")).edges_table())
     data = (tmp_path / "whole").read_bytes()
     for length in np.random.default_rng(0).integers(0, len(data), 4):
@@ -301,15 +305,15 @@ def tangled():
 
 
 def test_the_trunks_family_ends_at_nodes_and_keeps_all_without_one(tangled):
-    (whole, family), truncation = tangled, Truncation(3, 22)
+    (whole, family), basis = tangled, Basis.of((3, 22))
     assert family.audit["scope"][0] == "trunk_family" and len(family.points) < len(whole.points)
     ends = (family.points["event"] == "node").to_numpy()[1:]
     inside = np.array(
-        [family_margin(truncation, np.append(a, 1)) for a in family.points["coefficients"][1:]]
+        [family_margin(basis, np.append(a, 1)) for a in family.points["coefficients"][1:]]
     )
     assert ends.any() and np.abs(inside[ends]).max() < 1e-9 and inside[~ends].min() > 0
     assert ends.sum() == (family.curves[["start", "end"]] == "node").sum().sum()
-    nodeless = whole.points[node_margin(np.stack(whole.points["coefficients"])[:, :22]) > 0]
+    nodeless = whole.points[node_margin(basis, np.stack(whole.points["coefficients"])) > 0]
     for row in nodeless.query("event == ''").sample(40, random_state=0).itertuples():
         energies = np.array([u.energy for u in family.solutions_at(row.omega)])
         assert np.abs(energies / row.energy - 1).min() < 1e-7

@@ -1,5 +1,6 @@
 import mpmath
 import numpy as np
+import plain
 import pytest
 from scipy.integrate import solve_ivp
 from scipy.special import ellipk
@@ -12,7 +13,7 @@ from cubicwave.dynamics.kick import kick_history
 from cubicwave.dynamics.products import log_eigenvalues
 from cubicwave.dynamics.stability import assess
 from cubicwave.errors import SolverError
-from cubicwave.model.truncation import Truncation
+from cubicwave.model.equation import Model
 from cubicwave.plots.stretches import changes, stretches
 from cubicwave.results.stored import StoredCurves
 from cubicwave.solvers.refinement import converge
@@ -28,7 +29,7 @@ def unstable():
 
 def curves_of(modes, omega_max):
     points = cubicwave.trace_diagram(modes, omega_max=omega_max).points
-    return StoredCurves.of(points, Truncation.of(modes))
+    return StoredCurves(points)
 
 
 @pytest.fixture(scope="module")
@@ -45,7 +46,9 @@ def runge_kutta_multipliers(u, modes):
     def linearised(t, flat):
         q, p = flat.reshape(2, modes, 2 * modes)
         potential = sines.T * (3 * sign * u(u.omega * t, x) ** 2) @ sines / 30
-        return np.concatenate([p, -(k**2)[:, None] * q - potential @ q]).ravel()
+        return np.concatenate(
+            [p, -plain.stiffness(u.model, k)[:, None] * q - potential @ q]
+        ).ravel()
 
     period, start = 2 * np.pi / u.omega, np.eye(2 * modes).ravel()
     end = solve_ivp(linearised, (0, period), start, "DOP853", [period], rtol=1e-11, atol=1e-11)
@@ -55,7 +58,10 @@ def runge_kutta_multipliers(u, modes):
 def test_integrator_has_order_six_on_the_duffing_oscillator():
     # One mode gives q″ + q + (3/4) q³ = 0, whose period is an elliptic integral.
     period = 4 * ellipk(3 / 14) / np.sqrt(7 / 4)
-    ends = [WaveEquation(1, 1).evolve(np.ones(1), np.zeros(1), period, steps) for steps in (32, 64)]
+    ends = [
+        WaveEquation(1, Model()).evolve(np.ones(1), np.zeros(1), period, steps)
+        for steps in (32, 64)
+    ]
     assert np.log2(ends[0].velocity[0] / ends[1].velocity[0]) == pytest.approx(6, abs=0.1)
     assert ends[1].energy_drift < 1e-8
 
@@ -92,6 +98,14 @@ def test_multipliers_equal_those_of_a_runge_kutta_monodromy(omega, focusing):
     assert np.abs(nontrivial[:, None] - quick).min(axis=1).max() < 2e-4
     largest = np.abs(expected).max()
     assert abs(u.stability().multipliers[0]) == pytest.approx(largest, rel=1e-4)
+
+
+@pytest.mark.parametrize("model", plain.MODELS, ids=str)
+def test_multipliers_equal_those_of_a_runge_kutta_monodromy_in_every_class(model):
+    """They belong to the linearisation about any periodic u, which need solve nothing."""
+    u = cubicwave.Solution(np.random.default_rng(0).uniform(-0.4, 0.4, (3, 2)), 2.9, model=model)
+    expected, found = runge_kutta_multipliers(u, 6), floquet_spectrum(u, 3).multipliers
+    assert len(found) == 12 and np.abs(expected[:, None] - found).min(axis=1).max() < 1e-6
 
 
 def test_trivial_pair_pairing_and_convergence(unstable):
@@ -208,12 +222,12 @@ def test_a_strong_instability_leaves_the_other_multipliers_on_the_circle(omega, 
 
 def test_multipliers_from_pieces_equal_those_of_their_exact_product():
     u = cubicwave.solve_at_frequency(0.08, (50, 8), focusing=True)
-    pieces = floquet.quarter_period_maps(u, 8, floquet.QUICK)
+    pieces = floquet.mirror_maps(u, 8, floquet.QUICK)
     spectrum = floquet_spectrum(u, 8, floquet.QUICK)
     assert len(pieces) > 3
     with mpmath.workdps(80):
         product = mpmath.eye(16)
-        for factor in floquet._half_period(pieces):
+        for factor in floquet._there_and_back(pieces):
             product = mpmath.matrix(factor[0].tolist()) * product
         exact = np.array([complex(value**2) for value in mpmath.eig(product, right=False)])
     found = np.exp(spectrum.odd)

@@ -5,6 +5,7 @@ import pytest
 
 import cubicwave
 from cubicwave import CubicwaveError, Solution, converge, prove
+from cubicwave.model.basis import Basis
 from cubicwave.model.truncation import Truncation
 from cubicwave.solvers.following import followed
 
@@ -41,7 +42,7 @@ def test_the_foot_of_a_branch_is_not_taken_for_the_trunk(diagram16, change):
     assert found.energy == pytest.approx(47.1354, abs=1e-4)
 
 
-@pytest.mark.parametrize("pair", Truncation(16, 16).resonant_pairs(), ids=str)
+@pytest.mark.parametrize("pair", Basis(Truncation(16, 16)).resonant_pairs(), ids=str)
 def test_each_arm_is_followed_from_foot_to_middle_and_back_but_not_past_its_foot(diagram16, pair):
     reached = 0
     for arm in (arm for arm in arms(diagram16, *pair) if len(arm) > 3):
@@ -92,3 +93,14 @@ def test_converge_notices_the_loss_of_a_small_mode(diagram16):
     u = max(map(diagram16.solution, rows.index), key=lambda u: abs(u.coefficients[2, 14]))
     with pytest.raises(CubicwaveError, match=r"slid .* \(5,29\) has faded"):
         converge(u, 1e-5)
+
+
+@pytest.mark.parametrize(("epsilon", "modes"), [(1e-5, 2), (1e-5, 8), (3e-4, 1), (1e-8, 8)])
+def test_a_tiny_solution_is_the_trunk(epsilon, modes):
+    u = cubicwave.solve_at_amplitude(epsilon, modes)
+    assert prove(u, "3/2").energy[0] == pytest.approx(3.4691737639)
+    if epsilon < 1e-6:
+        with pytest.raises(CubicwaveError, match="too close to the trunk's origin"):
+            converge(u)
+    else:
+        assert converge(u).energy == pytest.approx(cubicwave.solve_at_frequency(u.omega).energy)

@@ -77,3 +77,13 @@ def test_a_folder_with_only_some_tables_is_a_diagram():
 @pytest.mark.parametrize("version", VERSIONS[1:])
 def test_old_certificates_still_verify(version):
     assert report(results(version) / "proofs/3x3/certificates.parquet")
+
+
+def test_a_stored_model_comes_back_and_older_tables_are_the_papers():
+    folder = results(3) / "models/cosine"
+    assert cubicwave.load_diagram(folder).model == cubicwave.Model(mass=0.5, time="cosine")
+    assert report(folder / "certificates.parquet")
+    for version in VERSIONS:
+        for stage, focusing in ("diagram", False), ("focusing", True):
+            diagram = cubicwave.load_diagram(results(version) / stage / "3x3")
+            assert diagram.model == cubicwave.Model(focusing=focusing)

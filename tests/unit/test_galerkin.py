@@ -1,6 +1,7 @@
 import itertools
 
 import numpy as np
+import plain
 import pytest
 from scipy.linalg import lapack
 from support import random_state
@@ -10,19 +11,24 @@ from cubicwave.galerkin import reference
 from cubicwave.galerkin.measures import residuals
 from cubicwave.galerkin.splitting import ResonantSplitting
 from cubicwave.galerkin.system import GalerkinSystem, Jacobian
+from cubicwave.model.basis import Basis
+from cubicwave.model.equation import FOCUSING, PAPER
+from cubicwave.model.solution import Solution
 from cubicwave.model.truncation import Truncation
+from cubicwave.solvers.matrix_free import LargeSystem
 
 SHAPES = [Truncation(1, 1), Truncation(1, 4), Truncation(5, 2), Truncation(6, 7)]
-both_signs = pytest.mark.parametrize("sign", [1, -1])
+both_signs = pytest.mark.parametrize("model", [PAPER, FOCUSING], ids=str)
+all_models = pytest.mark.parametrize("model", plain.MODELS, ids=str)
 all_shapes = pytest.mark.parametrize("truncation", SHAPES, ids=str)
 
 
 @both_signs
 @all_shapes
-def test_residual_equals_the_papers_quadrature(truncation, sign):
+def test_residual_equals_the_papers_quadrature(truncation, model):
     x = random_state(truncation, 1)
-    expected = reference.residual(x[:-1].reshape(truncation), x[-1], sign)
-    assert GalerkinSystem(truncation, sign).evaluate(x)[0] == pytest.approx(
+    expected = reference.residual(x[:-1].reshape(truncation), x[-1], model.sign)
+    assert GalerkinSystem(truncation, model).evaluate(x)[0] == pytest.approx(
         expected.ravel(), abs=1e-11
     )
 
@@ -39,16 +45,36 @@ def test_cubic_term_equals_a_direct_triple_sum():
     cubic = np.zeros(truncation, complex)
     for triple in itertools.product(waves, repeat=3):
         js, ks, weights = zip(*triple, strict=True)
-        if sum(js) > 0 and sum(ks) > 0 and truncation.holds(sum(js), sum(ks)):
+        if sum(js) > 0 and sum(ks) > 0 and Basis(truncation).holds(sum(js), sum(ks)):
             cubic[sum(js) // 2, sum(ks) // 2] += 4j * np.prod(weights)
-    plus, minus = (GalerkinSystem(truncation, sign).evaluate(x)[0] for sign in (1, -1))
+    plus, minus = (GalerkinSystem(truncation, model).evaluate(x)[0] for model in (PAPER, FOCUSING))
     assert (plus - minus) / 2 == pytest.approx(cubic.ravel(), abs=1e-12)
+
+
+@all_models
+@pytest.mark.parametrize("shape", [(2, 1), (2, 5), (6, 2), (5, 6)])
+def test_residual_and_jacobian_equal_a_plain_quadrature(shape, model):
+    system, a = GalerkinSystem(Truncation(*shape), model), np.random.default_rng(0).random(shape)
+    x, norms = system.basis.state(a, 1.7), system.basis.norms
+    residual, jacobian = plain.galerkin(model, a, 1.7)
+    assert system.evaluate(x)[0] / norms == pytest.approx(residual.ravel(), abs=1e-10)
+    assert Jacobian(system, x).dense() == pytest.approx(
+        norms[:, None] * jacobian / norms, abs=1e-10
+    )
+    assert LargeSystem(model, 1.7).residual(x[:-1].reshape(shape)).ravel() == pytest.approx(
+        system.evaluate(x)[0], abs=1e-10
+    )
+    u = Solution(a, 1.7, model=model)
+    whole = plain.galerkin(model, u.resized([3 * n for n in shape]).coefficients, 1.7)[0]
+    whole[0] *= norms[0]
+    assert u.pde_residual() == pytest.approx(np.pi / 2**0.5 * np.linalg.norm(whole))
+    assert u.energy == pytest.approx(plain.energy(u, np.pi / 2 * (model.time == "odd")))
 
 
 @both_signs
 @all_shapes
-def test_first_derivatives_equal_finite_differences(truncation, sign):
-    system, x = GalerkinSystem(truncation, sign), random_state(truncation, 3)
+def test_first_derivatives_equal_finite_differences(truncation, model):
+    system, x = GalerkinSystem(truncation, model), random_state(truncation, 3)
     differences = reference.difference_jacobian(lambda y: system.evaluate(y)[0], x)
     jacobian = Jacobian(system, x)
     assert jacobian.dense() == pytest.approx(differences[:, :-1], abs=1e-4)
@@ -57,10 +83,10 @@ def test_first_derivatives_equal_finite_differences(truncation, sign):
     assert jacobian.diagonal == pytest.approx(jacobian.dense().diagonal())
 
 
-@both_signs
-@all_shapes
-def test_second_derivative_equals_differences_of_the_residual(truncation, sign):
-    system = GalerkinSystem(truncation, sign)
+@all_models
+@pytest.mark.parametrize("truncation", SHAPES[2:], ids=str)
+def test_second_derivative_equals_differences_of_the_residual(truncation, model):
+    system = GalerkinSystem(truncation, model)
     x, d, v = (random_state(truncation, seed, 0.3 * seed) for seed in (4, 5, 6))
     # F is a cubic polynomial, so this mixed central difference has no truncation error.
     corners = [s * t * system.evaluate(x + s * d + t * v)[0] for s in (1, -1) for t in (1, -1)]
@@ -129,13 +155,13 @@ def test_a_failure_in_lapack_is_reported(routine, diagram8, monkeypatch):
 
 @both_signs
 @all_shapes
-def test_the_residuals_of_a_stack_equal_those_of_the_papers_quadrature(truncation, sign):
+def test_the_residuals_of_a_stack_equal_those_of_the_papers_quadrature(truncation, model):
     a = random_state(truncation, 9)[:-1].reshape(truncation)
     padded = np.pad(a, [(0, 2 * size) for size in truncation])
-    defect = reference.residual(padded, 1.7, sign)
+    defect = reference.residual(padded, 1.7, model.sign)
     cube = defect - reference.residual(padded, 1.7, 0)
-    (galerkin,), (pde,) = residuals(a[None], np.array([1.7]), sign)
+    (galerkin,), (pde,) = residuals(a[None], np.array([1.7]), model)
     assert pde == pytest.approx(np.linalg.norm(defect) / np.linalg.norm(cube))
     assert galerkin == pytest.approx(
-        GalerkinSystem(truncation, sign).relative_residual(np.append(a, 1.7))
+        GalerkinSystem(truncation, model).relative_residual(np.append(a, 1.7))
     )

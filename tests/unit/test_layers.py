@@ -13,7 +13,7 @@ SOLVERS = CORE | {"continuation", "perturbation", "solvers"}
 DIAGRAMS = SOLVERS | {"storage", "dynamics", "diagram", "results"}
 MAY_IMPORT = {
     "continuation": BASE,
-    "galerkin": BASE | {"model.truncation"},
+    "galerkin": BASE | {"model.axes", "model.basis", "model.equation", "model.truncation"},
     "model": CORE,
     "storage": CORE,
     "perturbation": CORE,
@@ -25,7 +25,7 @@ MAY_IMPORT = {
     "proofs": DIAGRAMS,
     "studies": DIAGRAMS,
     "claims": DIAGRAMS | {"studies"},
-    "plots": CORE | {"storage", "results.stored", "results.rows", "proofs.table"},
+    "plots": CORE | {"storage", "results.stored", "results.rows", "diagram.scope", "proofs.table"},
     "api": DIAGRAMS | {"studies"},
 } | dict.fromkeys(BASE, BASE)
 

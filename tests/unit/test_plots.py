@@ -10,7 +10,7 @@ import pytest
 from cubicwave import Solution
 from cubicwave.plots import diagrams, secondary
 from cubicwave.plots.explorer import explorer_page, thin
-from cubicwave.plots.plane import smooth, split_tips
+from cubicwave.plots.plane import runs, smooth, split_tips
 from cubicwave.plots.solution import values_over_period
 from cubicwave.storage.tables import write_table
 
@@ -76,3 +76,11 @@ def test_the_explorer_holds_the_largest_coefficients_of_stored_rows_only(diagram
         zlib.decompress(base64.b64decode(primary["solutions"]["0"][3][2:])), "<i2"
     )
     assert set(np.flatnonzero(codes)) == set(np.argsort(-np.abs(a))[: 256 * 4000 // 5000])
+
+
+def test_segments_are_joined_only_where_they_touch_and_agree():
+    points = np.array([[0, 0], [1, 1], [2, 0], [3, 1], [4, 0], [5, 1]], float)
+    segments = np.stack([points[:-1], points[1:]], axis=1)[[0, 1, 2, 4]]
+    lines, values = runs(segments, np.array([7, 7, 8, 8.0]))
+    assert [line[:, 0].tolist() for line in lines] == [[0, 1, 2], [2, 3], [4, 5]]
+    assert values.tolist() == [7, 8, 8] and runs(segments[:0], values[:0])[0] == []

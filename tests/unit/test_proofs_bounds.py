@@ -15,10 +15,27 @@ from cubicwave import solve_at_frequency
 from cubicwave.proofs.check import candidate, inverse
 from cubicwave.proofs.check.balls import Balls, above, below, raised, working_precision
 from cubicwave.proofs.check.candidate import Candidate, _cosines
+from cubicwave.proofs.check.equation import PAPER, Equation
 from cubicwave.proofs.check.modes import linear_part, near_modes, summation_constant
 from cubicwave.proofs.check.refusal import ProofError
 
 exactly = np.vectorize(Fraction, otypes=[object])
+# Each class as a string and as a beam, with either sign and masses of both, at an admissible P/Q.
+OTHERS = [
+    (*omega, Equation.of(*equation, *symmetry))
+    for omega, symmetry in (
+        ((3, 2), ("odd", "odd")),
+        ((5, 4), ("odd", "all")),
+        ((4, 3), ("cosine", "odd")),
+        ((2, 3), ("sine", "odd")),
+    )
+    for equation in ((0, 1, 2.3, True), (1, 0, -0.7, False))
+]
+all_equations = pytest.mark.parametrize(("p", "q", "equation"), [(3, 2, PAPER), *OTHERS])
+
+
+def exact_linear(p, q, j, k, equation):
+    return k ** (2 * equation.power) - Fraction(p * j, q) ** 2 + Fraction(equation.mass)
 
 
 def holds(balls, values):
@@ -93,20 +110,43 @@ def test_grid_of_cosines_and_sines(turns, function):
             assert ball.contains(function(fmpq(f * (2 * i + 1), 48)))
 
 
-@pytest.mark.parametrize(("p", "q"), [(2, 1), (3, 2), (69, 40), (10, 1), (11, 10), (2, 3)])
+@pytest.mark.parametrize(
+    ("p", "q", "equation"),
+    [(*omega, PAPER) for omega in ((2, 1), (3, 2), (69, 40), (10, 1), (11, 10), (2, 3))] + OTHERS,
+)
 @pytest.mark.parametrize(("shift", "cutoff"), [(0.25, 0.5), (1, 2), (2, 7), (3.7, 11.3), (8, 91)])
-def test_near_modes_equal_a_brute_force_list(p, q, shift, cutoff):
-    j, k = np.mgrid[1 : 2 * q * (shift + cutoff) + 50 : 2, 1 : q * (shift + cutoff) + 50 : 2]
-    close = np.abs(k**2 - (p * j / q) ** 2 + shift) <= cutoff + 1
+def test_near_modes_equal_a_brute_force_list(p, q, equation, shift, cutoff):
+    last, time, space = q * (shift + cutoff) + 50, equation.time, equation.space
+    j, k = np.mgrid[time.first : 2 * last : time.step, 1 : last : space.step]
+    centre = equation.sign * Fraction(shift)
+    close = np.abs(k ** (2 * equation.power) - (p * j / q) ** 2) <= shift + cutoff + 4
     wanted = [
-        (a, b)
-        for a, b in zip(j[close].astype(int).tolist(), k[close].astype(int).tolist(), strict=True)
-        if abs(b * b - Fraction(p * a, q) ** 2 + Fraction(shift)) <= Fraction(cutoff)
+        mode
+        for mode in zip(j[close].astype(int).tolist(), k[close].astype(int).tolist(), strict=True)
+        if abs(exact_linear(p, q, *mode, equation) + centre) <= Fraction(cutoff)
     ]
-    found = near_modes(p, q, float(shift), float(cutoff))
+    found = near_modes(p, q, float(shift), float(cutoff), equation)
     assert list(zip(*found, strict=True)) == wanted
-    values = [b * b - Fraction(p * a, q) ** 2 for a, b in wanted]
-    assert not wanted or holds(linear_part(p, q, *found), np.array(values))
+    values = [exact_linear(p, q, *mode, equation) for mode in wanted]
+    assert not wanted or holds(linear_part(p, q, *found, equation), np.array(values))
+
+
+@all_equations
+def test_summation_constant_is_that_of_the_manual_and_bounds_the_sum(p, q, equation):
+    j, k, d = equation.time.numbers(900), equation.space.numbers(2000), equation.space.step
+    squared = float(summation_constant(p, q, equation)) ** 2
+    assert squared > np.sum((k ** (2.0 * equation.power) - (p * j[:, None] / q) ** 2) ** -2.0)
+    rows = j[(j > 0) & (j <= 2 * q)]
+    terms = (1 / rows**2 + np.pi**2 / 24 / q**2) / np.sin(np.pi * (p * rows / q - 1) / d) ** 2
+    expected = (np.pi * q / (d * p)) ** 2 * terms.sum() + (j[0] == 0) * np.pi**4 / 90
+    assert squared == pytest.approx(expected, rel=1e-12)
+
+
+@pytest.mark.parametrize("equation", [equation for *_, equation in OTHERS])
+def test_a_frequency_is_admitted_exactly_if_every_first_factor_is_odd(equation):
+    j, kappa = equation.time.numbers(4)[:, None], equation.space.numbers(4) ** equation.power
+    for p, q in itertools.product(range(1, 9), repeat=2):
+        assert equation.admits(p, q) == ((q * kappa - p * j) % 2).all()
 
 
 @pytest.mark.parametrize(("p", "q"), [(2, 1), (3, 2), (69, 40), (101, 100), (10, 1)])
@@ -122,13 +162,17 @@ def test_summation_constant(p, q):
     assert 1 < squared / float(rows * (mpmath.pi * q / (2 * p)) ** 2) < 1.5
 
 
-def exponentials(a):
-    """i·u as a sum of c·exp(ijτ + ikx), with exact c."""
-    return {
-        (s * (2 * m + 1), t * (2 * n + 1)): t * Fraction(a[m, n]) / 4
-        for (m, n), s, t in itertools.product(np.ndindex(a.shape), (-1, 1), (-1, 1))
-        if a[m, n]
-    }
+def exponentials(a, equation=PAPER):
+    """u as a sum of c·exp(ijτ + ikx), with exact c, but for a factor i for each sine."""
+    terms, time = defaultdict(Fraction), equation.time
+    j, k = time.numbers(len(a)).tolist(), equation.space.numbers(a.shape[1]).tolist()
+    for (m, n), s, t in itertools.product(np.argwhere(a), (-1, 1), (-1, 1)):
+        terms[s * j[m], t * k[n]] += s**time.is_sine * t * Fraction(a[m, n]) / 4
+    return terms
+
+
+def square(u, equation):
+    return {key: c if equation.time.is_sine else -c for key, c in product(u, u).items()}
 
 
 def product(first, second):
@@ -138,21 +182,21 @@ def product(first, second):
     return result
 
 
-def exact_defect_squared(p, q, a):
-    u = exponentials(a)
-    return sum(
-        (4 * ((k * k - Fraction(p * j, q) ** 2) * u.get((j, k), 0) - c)) ** 2
-        for (j, k), c in product(product(u, u), u).items()
-        if j > 0 and k > 0
+def exact_defect_squared(p, q, a, equation=PAPER):
+    u = exponentials(a, equation)
+    return 4 * sum(
+        (exact_linear(p, q, *mode, equation) * u.get(mode, 0) + equation.sign * c) ** 2
+        for mode, c in product(square(u, equation), u).items()
     )
 
 
-@pytest.mark.parametrize("shape", [(1, 1), (1, 4), (3, 2), (4, 5), (2, 150)])
-def test_defect_bounds_the_exact_residual_on_all_modes(shape):
+@all_equations
+@pytest.mark.parametrize("shape", [(2, 1), (2, 4), (4, 3), (2, 150)])
+def test_defect_bounds_the_exact_residual_on_all_modes(p, q, equation, shape):
     a = np.random.default_rng(2).standard_normal(shape)
-    a[:, 5:-1] *= np.arange(5, shape[1] - 1) % 64 == 0  # a long row, sparse to keep this quick
-    u = Candidate(69, 40, a)
-    assert 1 <= Fraction(u.defect) ** 2 / exact_defect_squared(69, 40, a) < 1 + 1e-10
+    a[:, 2:-1] *= np.arange(2, shape[1] - 1) % 64 == 0  # a long row, sparse to keep this quick
+    u = Candidate(p, q, a, equation)
+    assert 1 <= Fraction(u.defect) ** 2 / exact_defect_squared(p, q, a, equation) < 1 + 1e-10
     assert Fraction(u.height) >= exactly(np.abs(a)).sum()
     assert Fraction(u.shift) >= 3 * Fraction(u.height) ** 2 / 2
 
@@ -174,24 +218,32 @@ def test_the_radius_of_the_linear_part_reaches_the_block_and_the_defect(monkeypa
     assert np.diagonal(inverse.near_blocks(u, 30.0)[0].radius).min() >= 1e3 and u.defect >= 1e3
 
 
-@pytest.mark.parametrize("shape", [(1, 1), (2, 2)])
-def test_blocks_enclose_the_exact_matrices_far_beyond_the_truncation(shape):
+@all_equations
+@pytest.mark.parametrize("shape", [(2, 1), (2, 2)])
+def test_blocks_enclose_the_exact_matrices_far_beyond_the_truncation(p, q, equation, shape):
     a = np.random.default_rng(3).uniform(-1, 1, shape)
-    u = Candidate(3, 2, a)
-    modes = list(zip(*(m.tolist() for m in near_modes(3, 2, u.shift, 30.0)), strict=True))
-    assert max(j for j, _ in modes) > 8 * shape[0]
-    potential = {key: -3 * c for key, c in product(exponentials(a), exponentials(a)).items()}
-    images = [
-        product(potential, {(s * j, t * k): t for s in (-1, 1) for t in (-1, 1)}) for j, k in modes
-    ]
-    outside = {key for image in images for key in image if min(key) > 0} - set(modes)
-    linear = np.diag([k * k - Fraction(3 * j, 2) ** 2 for j, k in modes])
-    block = linear + np.array([[image[mode] for mode in modes] for image in images])
-    coupling = np.array([[image[mode] for mode in outside] for image in images])
-    for found, wanted in zip(
-        inverse.near_blocks(u, 30.0), (block, coupling @ coupling.T), strict=True
-    ):
-        assert holds(found, wanted)
+    u, cutoff = Candidate(p, q, a, equation), 30.0 if equation.time.step == 2 else 14.0
+    near = near_modes(p, q, u.shift, cutoff, equation)
+    modes = list(zip(*(numbers.tolist() for numbers in near), strict=True))
+    assert max(j for j, _ in modes) > 2 * u.j[-1]
+    potential = {key: 3 * c for key, c in square(exponentials(a, equation), equation).items()}
+    images = []
+    for j, k in modes:
+        unit = np.zeros((equation.time.place(j) + 1, equation.space.place(k) + 1))
+        unit[-1, -1] = 2
+        images.append(product(potential, exponentials(unit, equation)))
+    # The entries between modes of norm 1, times the square root of 2 for each j = 0.
+    inside = np.array([[2 * image[mode] for mode in modes] for image in images])
+    outside = {(j, k) for image in images for j, k in image if j >= 0 < k} - set(modes)
+    coupling = np.array([[2 * image[mode] for mode in outside] for image in images])
+    weights = np.array([Fraction(1, 1 + (j == 0)) for j, _ in outside])
+    linear = np.diag([exact_linear(p, q, j, k, equation) * (1 + (j == 0)) for j, k in modes])
+    wanted = linear + equation.sign * inside, (coupling * weights) @ coupling.T
+    scales = np.sqrt(np.outer(*[1 + (near[0] == 0)] * 2))
+    for found, exact in zip(inverse.near_blocks(u, cutoff), wanted, strict=True):
+        is_rational = scales % 1 == 0
+        assert holds(found[is_rational], exact[is_rational] / exactly(scales[is_rational]))
+        assert found.middle == pytest.approx(exact.astype(float) / scales, abs=1e-9)
         assert found.radius.max() < 1e-9
 
 
@@ -250,3 +302,20 @@ def test_inadmissible_frequencies_are_refused(p, q):
 def test_coefficients_must_be_a_matrix_of_finite_doubles(a):
     with pytest.raises(ProofError, match="coefficients must be"):
         Candidate(2, 1, np.array(a))
+
+
+@pytest.mark.parametrize(
+    ("equation", "reason"),
+    [
+        ((0.5, 1, 0, False, "odd", "odd"), "covers only"),
+        ((0, 2, 0, False, "odd", "odd"), "covers only"),
+        ((0, 1, -1, False, "odd", "odd"), "above −1"),
+        ((0, 1, math.inf, False, "odd", "odd"), "finite"),
+        ((0, 1, 0, False, "sine", "all"), "every rational frequency"),
+        ((0, 1, 0, False, "cosine", "odd"), r"include the mode \(1,1\)"),
+        ((0, 1, 0, False, "odd", "all"), "Q even"),
+    ],
+)
+def test_what_the_theorem_does_not_cover_is_refused(equation, reason):
+    with pytest.raises(ProofError, match=reason):
+        Candidate(2, 1, np.ones((1, 1)), Equation.of(*equation))

@@ -15,10 +15,12 @@ from support import DATA
 
 from cubicwave import CubicwaveError, load_solution, refine, solve_at_frequency
 from cubicwave.errors import ResultError
+from cubicwave.model.basis import Basis
 from cubicwave.model.solution import Solution
 from cubicwave.model.truncation import Truncation
 from cubicwave.pipeline.config.proofs import Proofs
 from cubicwave.proofs.attempts import attempt_batch
+from cubicwave.proofs.check.equation import PAPER
 from cubicwave.proofs.check.theorem import Enclosures, Hints
 from cubicwave.proofs.frequencies import admissible
 from cubicwave.proofs.search import prove
@@ -97,12 +99,12 @@ def test_hopeless_requests_say_why(u, omega, reason):
 
 @pytest.fixture(scope="module")
 def curves(diagram8):
-    return StoredCurves.of(diagram8.points, Truncation(8, 8))
+    return StoredCurves(diagram8.points)
 
 
 @pytest.fixture(scope="module")
 def table(curves):
-    return merged([attempt_batch(curves, ["69/40", "30"], ["69/40"], [(3, 5)], 1, False)])
+    return merged([attempt_batch(curves, ["69/40", "30"], ["69/40"], [(3, 5)], 1, False)], PAPER)
 
 
 def test_three_solutions_at_69_40_differ_and_a_repeat_does_not_count(table):
@@ -118,7 +120,7 @@ def test_three_solutions_at_69_40_differ_and_a_repeat_does_not_count(table):
 
 
 def test_every_branch_of_a_diagram_is_proved(curves):
-    pairs = curves.truncation.resonant_pairs()
+    pairs = curves.basis.resonant_pairs()
     rows = attempt_batch(curves, [], [], pairs, 1, False).query("proved")
     assert list(zip(rows["j"], rows["k"], strict=True)) == pairs
     for name in "energy", "focusing_energy":
@@ -126,13 +128,13 @@ def test_every_branch_of_a_diagram_is_proved(curves):
 
 
 def test_points_on_both_arms(curves):
-    rows = merged([attempt_batch(curves, [], [], [(5, 7)], 2, True)]).query("distinct")
+    rows = merged([attempt_batch(curves, [], [], [(5, 7)], 2, True)], PAPER).query("distinct")
     signs = [np.sign(row.coefficients[2 * row.n_x + 3]) for row in rows.itertuples()]
     assert sorted(signs) == [-1, -1, 1, 1]
 
 
 def test_failed_attempts_stay_as_rows(curves):
-    rows = merged([attempt_batch(curves, ["30"], ["30", "41/2"], [(3, 31)], 1, False)])
+    rows = merged([attempt_batch(curves, ["30"], ["30", "41/2"], [(3, 31)], 1, False)], PAPER)
     assert len(rows) == 4 and not rows["proved"].any() and rows["energy_lower"].isna().all()
     assert rows["reason"].str.contains("does not reach|out of reach|no point|no gap").all()
     assert summary(rows) == "No solution proved in 4 attempts."
@@ -223,8 +225,8 @@ def test_verify_counts_distinct_solutions_and_leading_modes(table, tmp_path, cap
 
 
 def test_a_large_third_mode_keeps_the_label_but_is_not_counted_as_led(diagram16, tmp_path, capsys):
-    curves = StoredCurves.of(diagram16.points, Truncation(16, 16))
-    table = merged([attempt_batch(curves, [], ["39/10"], [], 1, False)]).query("distinct")
+    curves = StoredCurves(diagram16.points)
+    table = merged([attempt_batch(curves, [], ["39/10"], [], 1, False)], PAPER).query("distinct")
     write_table(tmp_path / "t", table, {})
     led = 0
     for row in table.itertuples():
@@ -235,7 +237,7 @@ def test_a_large_third_mode_keeps_the_label_but_is_not_counted_as_led(diagram16,
 
 
 def test_rows_without_hints_keep_every_bound(curves, tmp_path):
-    rows = attempt_batch(curves, ["7/2"], [], curves.truncation.resonant_pairs()[6:], 1, False)
+    rows = attempt_batch(curves, ["7/2"], [], curves.basis.resonant_pairs()[6:], 1, False)
     assert rows["proved"].sum() > 15
     assert faults(rows.drop(columns=list(Hints._fields)), tmp_path) == {}
 
@@ -275,10 +277,10 @@ def test_verification_loads_no_solver(table, tmp_path):
 @pytest.mark.parametrize("modes", [1, 5, 16, 32])
 @pytest.mark.parametrize("per_job", [1, 60])
 def test_batches_hold_each_target_once(modes, per_job):
-    truncation, settings = Truncation.of(modes), Proofs(attempts_per_job=per_job)
-    batches = settings.batches(truncation, 200)
+    basis, settings = Basis(Truncation.of(modes)), Proofs(attempts_per_job=per_job)
+    batches = settings.batches(basis, 200)
     targets = {key: [x for batch in batches for x in batch[key]] for key in batches[0]}
-    assert sorted(map(tuple, targets["branches"])) == truncation.resonant_pairs()
+    assert sorted(map(tuple, targets["branches"])) == basis.resonant_pairs()
     assert (targets["trunk"], targets["frequencies"]) == (settings.trunk, ["69/40"])
     assert all(len(batch["branches"]) <= per_job for batch in batches)
 

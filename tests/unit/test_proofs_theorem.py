@@ -18,19 +18,12 @@ from cubicwave.model.solution import Solution
 from cubicwave.proofs.check import inverse, theorem
 from cubicwave.proofs.check.balls import Balls
 from cubicwave.proofs.check.candidate import Candidate
+from cubicwave.proofs.check.equation import PAPER
 from cubicwave.proofs.check.inverse import near_blocks, require_gap
+from cubicwave.proofs.check.labels import bears_label, differ, label, leads
 from cubicwave.proofs.check.modes import summation_constant
 from cubicwave.proofs.check.refusal import ProofError
-from cubicwave.proofs.check.theorem import (
-    Hints,
-    bears_label,
-    check,
-    contraction,
-    differ,
-    enclosures,
-    label,
-    leads,
-)
+from cubicwave.proofs.check.theorem import Hints, check, contraction, enclosures
 from cubicwave.proofs.hints import find_gap
 from cubicwave.solvers.refinement import converge
 
@@ -192,7 +185,7 @@ def test_a_fundamental_within_its_error_is_refused():
 
 def test_a_label_whose_mode_is_within_its_error_is_refused(monkeypatch):
     p, q, true = fine("2")
-    monkeypatch.setattr(theorem, "label", lambda a: (3, 2 * a.shape[1] - 1))
+    monkeypatch.setattr(theorem, "label", lambda u: (3, u.k[-1]))
     u, hints = hinted(p, q, true.coefficients)
     with pytest.raises(ProofError, match=r"mode \(3,\d+\) is not enclosed"):
         check(u, hints._replace(radius=1e-6))
@@ -248,13 +241,14 @@ def test_other_rounding_and_flushing_to_zero_are_refused(bits):
 
 def test_leading_modes_exceed_all_others_by_both_errors():
     a = np.array([[1.0, 0.1, 0.0], [0.0, -0.4, -0.5]])
-    assert leads(a, 0.04, 3, 5) and leads(a, 0.2, 1, 1)
-    assert not leads(a, 0.06, 3, 5) and not leads(a, 0.0, 3, 3)
-    assert not leads(a * [[0.3], [1]], 0.0, 3, 5)
+    u = Candidate(2, 1, a)
+    assert leads(u, 0.04, 3, 5) and leads(u, 0.2, 1, 1)
+    assert not leads(u, 0.06, 3, 5) and not leads(u, 0.0, 3, 3)
+    assert not leads(Candidate(2, 1, a * [[0.3], [1]]), 0.0, 3, 5)
 
 
 def test_rescaled_copy_is_refused(monkeypatch):
-    monkeypatch.setattr(theorem, "label", lambda a: (1, 3))  # which is its largest mode
+    monkeypatch.setattr(theorem, "label", lambda u: (1, 3))  # which is its largest mode
     copy = fine("2")[2].resized(10).rescaled(1, 3)
     with pytest.raises(ProofError, match=r"\(1,1\) is not enclosed away from zero"):
         check(*hinted(6, 1, copy.coefficients))
@@ -303,24 +297,24 @@ def test_point_on_a_fold_is_refused(diagram8):
 
 def test_solutions_differ_only_beyond_both_errors_and_both_signs():
     a, b = np.array([[1.0, 0.5]]), np.array([[1.0], [0.25]])
-    assert differ(a, 0.2, b, 0.2)
-    assert not differ(a, 0.4, b, 0.2)
-    assert not differ(a, 0.2, b, 0.4)
-    assert not differ(a, 1e-9, -a, 1e-9)
-    assert not differ(a, 0.0, a, 0.0)
+    assert differ(a, 0.2, b, 0.2, PAPER)
+    assert not differ(a, 0.4, b, 0.2, PAPER)
+    assert not differ(a, 0.2, b, 0.4, PAPER)
+    assert not differ(a, 1e-9, -a, 1e-9, PAPER)
+    assert not differ(a, 0.0, a, 0.0, PAPER)
 
 
 def test_labels_are_those_of_the_diagram(diagram8):
     for a in diagram8.points["coefficients"][1::7]:
-        assert label(a.reshape(8, 8)) == tuple(branch_of(a.reshape(8, 8)))
-    branch, trunk = fine(*CASES[-1])[2].coefficients, fine("2")[2].coefficients
+        assert label(Candidate(2, 1, a.reshape(8, 8))) == tuple(branch_of(a.reshape(8, 8)))
+    branch, trunk = (Candidate(2, 1, fine(*case)[2].coefficients) for case in (CASES[-1], ["2"]))
     assert [bears_label(branch, *mode) for mode in ((3, 5), (1, 1), (3, 7))] == [True, False, False]
     assert [bears_label(trunk, *mode) for mode in ((1, 1), (3, 5), (3, 1))] == [True, False, False]
 
 
 def test_checker_imports_nothing_of_the_solvers():
     allowed = ("cubicwave.proofs.check", "cubicwave.errors", "cubicwave.arrays", "numpy", "flint")
-    allowed += ("math", "dataclasses", "fractions", "functools", "typing")
+    allowed += ("math", "dataclasses", "fractions", "functools", "itertools", "typing")
     allowed += ("threading", "contextlib", "collections.abc")
     imported = set()
     for source in (ROOT / "src/cubicwave/proofs/check").glob("*.py"):

@@ -16,6 +16,7 @@ from cubicwave.diagram.assembly import Assembly
 from cubicwave.diagram.merging import search_until_complete, trace_window
 from cubicwave.diagram.plan import DiagramPlan
 from cubicwave.errors import SolverError
+from cubicwave.model.basis import Basis
 from cubicwave.model.truncation import Truncation
 from cubicwave.results.stored import StoredCurves
 from cubicwave.storage.tables import TableFile, write_table
@@ -30,7 +31,7 @@ def test_three_solutions_have_the_frequency_of_the_sequel(diagram16):
 
 
 def test_both_arms_of_the_reference_branches_are_found_and_labelled(diagram16):
-    curves = StoredCurves.of(diagram16.points, Truncation(16, 16))
+    curves = StoredCurves(diagram16.points)
     for row in BRANCHES.itertuples():
         found = curves.solutions_at(Fraction(row.omega), (row.j, row.k))
         arm = [u for u in found if u.coefficients[row.j // 2, row.k // 2] * row.resonant > 0]
@@ -42,7 +43,7 @@ def test_labels_name_the_trunk_and_the_mode_that_leads_a_branch(diagram16):
         rows = diagram16.branch(tip.j, tip.k)
         assert (rows.query("event == 'tip'")["omega"] - tip.omega).abs().min() < 1e-9
         high = np.abs(np.stack(rows.query("resonant.abs() > 0.1 * norm")["coefficients"]))[:, 16:]
-        assert (high.argmax(axis=1) + 16 == Truncation(16, 16).position(tip.j, tip.k)).all()
+        assert (high.argmax(axis=1) + 16 == Basis(Truncation(16, 16)).position(tip.j, tip.k)).all()
     for row in diagram16.branch(1, 1)[1:].sample(60, random_state=0).itertuples():
         assert row.energy == pytest.approx(cubicwave.solve_at_frequency(row.omega).energy, rel=0.15)
 
@@ -123,7 +124,7 @@ def test_any_row_of_a_thinned_table_is_found_again(thinned, diagram8, equation):
 
 def test_a_row_that_is_found_again_must_match_its_energy(thinned):
     points = cubicwave.read_table(thinned / "diagram/8x8/points.parquet")
-    curves = StoredCurves.of(points.assign(energy=points["energy"] * 1.001), Truncation(8, 8))
+    curves = StoredCurves(points.assign(energy=points["energy"] * 1.001))
     with pytest.raises(SolverError, match="its curve led to"):
         curves.solution(points.index[~points["stored"]][50])
 

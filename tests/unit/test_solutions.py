@@ -104,7 +104,7 @@ def test_solving_by_amplitude_and_by_frequency_agree(focusing):
         lambda: Solution(np.ones(3), 1.5),
         lambda: Solution([[1, 2], [3]], 1.5),
         lambda: cubicwave.trace_diagram(3, max_step=-1),
-        lambda: Solution(np.ones((2, 2)), 1.5).rescaled(2, 3),
+        lambda: Solution(np.ones((2, 2)), 1.5).rescaled(0, 3),
     ],
 )
 def test_bad_arguments_are_refused(call):
@@ -118,7 +118,7 @@ def test_newton_says_where_it_gave_up():
 
 
 def test_the_trunk_is_the_solution_of_the_diagram_with_the_largest_fundamental(diagram8):
-    curves = StoredCurves.of(diagram8.points, Truncation(8, 8))
+    curves = StoredCurves(diagram8.points)
     folds = diagram8.special_points.query("kind == 'fold'")["omega"].to_numpy()
     for omega in np.outer(folds, 1 + np.array([-1e-6, 1e-7, 1e-4])).flat:
         best = max(curves.solutions_at(omega), key=lambda u: u.coefficients[0, 0])
@@ -248,7 +248,7 @@ def test_what_is_no_real_number_is_a_value_error(slot):
             SLOTS[slot](bad)
 
 
-@pytest.mark.parametrize("bad", ["False", None, 2, 0.5, [True]])
+@pytest.mark.parametrize("bad", ["False", 2, 0.5, [True]])
 def test_focusing_is_true_or_false(bad):
     for call in (cubicwave.solve_at_frequency, cubicwave.solve_at_amplitude):
         with pytest.raises(ValueError, match="focusing must be"):

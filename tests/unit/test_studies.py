@@ -1,14 +1,16 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support import REFERENCE, TIPS, agrees
+from support import REFERENCE, TIPS, agrees, curves_in
 
 import cubicwave
 from cubicwave.continuation.problem import StepControl
 from cubicwave.diagram.secondary import secondary_branches
 from cubicwave.errors import SolverError
 from cubicwave.galerkin.measures import descriptors
-from cubicwave.galerkin.system import FOCUSING, GalerkinSystem, Jacobian
+from cubicwave.galerkin.system import GalerkinSystem, Jacobian
+from cubicwave.model.basis import Basis
+from cubicwave.model.equation import FOCUSING
 from cubicwave.model.truncation import Truncation
 from cubicwave.plots.plane import smooth
 from cubicwave.results.stored import StoredCurves
@@ -20,7 +22,7 @@ from cubicwave.studies.focusing import transform_diagram
 from cubicwave.studies.scaling import compare_with_trunk
 from cubicwave.studies.static import static_solutions
 
-SIXTEEN = Truncation(16, 16)
+SIXTEEN = Basis.of((16, 16))
 
 
 def secondary_table(pairs):
@@ -49,12 +51,10 @@ def test_a_one_mode_secondary_branch_has_a_closed_form():
 def test_a_secondary_branch_is_the_rescaled_trunk_with_branches_of_its_own():
     table = secondary_table([(3, 5)])
     assert table["residual"].max() < 1e-12
-    assert (
-        compare_with_trunk(StoredCurves.of(table, SIXTEEN))["energy_deviation"].abs().max() < 1e-5
-    )
+    assert compare_with_trunk(curves_in(table, 16))["energy_deviation"].abs().max() < 1e-5
     own_tip = table.query("event == 'tip'")["omega"].max()
     assert own_tip == pytest.approx(5 / 3 * TIPS["omega"][0], rel=1e-3)
-    assert_morse_indices(table, GalerkinSystem(SIXTEEN))
+    assert_morse_indices(table, GalerkinSystem.of(SIXTEEN))
 
 
 def test_every_secondary_branch_passes_its_tip_with_the_right_morse_indices():
@@ -63,11 +63,11 @@ def test_every_secondary_branch_passes_its_tip_with_the_right_morse_indices():
     expected = TIPS.query("modes == 16").set_index(["j", "k"])["omega"]
     assert lowest.tolist() == pytest.approx(expected[lowest.index].tolist(), abs=1e-9)
     assert len(lowest) == 105
-    assert_morse_indices(table.query("energy > 1e-2").iloc[::5], GalerkinSystem(SIXTEEN))
+    assert_morse_indices(table.query("energy > 1e-2").iloc[::5], GalerkinSystem.of(SIXTEEN))
 
 
 def test_every_branch_runs_from_the_trunk_to_its_tip_and_back(diagram16):
-    curves = StoredCurves.of(diagram16.points, SIXTEEN)
+    curves = StoredCurves(diagram16.points)
     for pair in SIXTEEN.resonant_pairs():
         branch = branch_anatomy(curves, pair)
         stations = branch[branch["station"] != ""].set_index("station")
@@ -87,7 +87,7 @@ def test_every_branch_runs_from_the_trunk_to_its_tip_and_back(diagram16):
 def test_a_branch_that_is_cut_off_from_the_trunk_has_no_anatomy():
     points = cubicwave.trace_diagram(4, omega_max=2.43).points
     with pytest.raises(SolverError, match="does not come down to the trunk"):
-        branch_anatomy(StoredCurves.of(points, Truncation(4, 4)), (3, 7))
+        branch_anatomy(StoredCurves(points), (3, 7))
 
 
 def test_the_tip_is_located_again_for_each_truncation():
@@ -102,7 +102,7 @@ def test_transformed_and_direct_focusing_diagrams_agree():
     assert_morse_indices(transformed, GalerkinSystem(source.transposed, FOCUSING))
     direct = direct_diagram(source.transposed, 1 / 20, StepControl())
     assert (compare_diagrams(direct, transformed)["kind"] == "tip").sum() >= len(
-        source.resonant_pairs()
+        Basis(source).resonant_pairs()
     )
     with pytest.raises(SolverError, match="transformed diagram lacks"):
         compare_diagrams(direct, transformed.assign(energy=transformed["energy"] * 1.001))
@@ -124,7 +124,7 @@ def test_the_focusing_columns_are_those_of_the_transformed_coefficients(diagram8
     chords = np.linalg.norm(np.diff(states, axis=0), axis=1)
     assert np.diff(image["arclength"])[along] == pytest.approx(chords[along], rel=1e-5)
     assert (image.groupby("curve")["arclength"].first() == 0).all()
-    measured = descriptors(states[:, :-1].reshape(-1, 8, 8), states[:, -1], True)
+    measured = descriptors(states[:, :-1].reshape(-1, 8, 8), states[:, -1], FOCUSING)
     for name, values in measured.items():
         assert image[name].to_numpy() == pytest.approx(values, abs=1e-9), name
 

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from support import snakemake
+from support import curves_in, snakemake
 
 from cubicwave import read_table, trace_diagram
 from cubicwave.claims.branches import sign_flip
@@ -17,6 +17,7 @@ from cubicwave.claims.review import outcomes_of, review_claims
 from cubicwave.continuation.problem import StepControl
 from cubicwave.diagram.secondary import secondary_branches
 from cubicwave.errors import SolverError
+from cubicwave.model.basis import Basis
 from cubicwave.model.truncation import PAPER_TIPS, Truncation
 from cubicwave.perturbation.closed_forms import constants_table
 from cubicwave.results.stored import StoredCurves
@@ -50,7 +51,10 @@ def evidence(table, **settings):
 
 @pytest.fixture(scope="module")
 def sound(diagram16):
-    parts, small = secondary_branches(PAPER, PAPER_TIPS, 1.2, StepControl()), Truncation(4, 4)
+    parts, small = (
+        secondary_branches(Basis(PAPER), PAPER_TIPS, 1.2, StepControl()),
+        Truncation(4, 4),
+    )
     secondary = pd.concat(parts, ignore_index=True)
     found = {
         "constants": constants_table(2, 30),
@@ -62,8 +66,8 @@ def sound(diagram16):
         "special_points": diagram16.special_points,
         "audit": diagram16.audit,
         "secondary": secondary,
-        "scaling": compare_with_trunk(StoredCurves.of(secondary, PAPER)),
-        "anatomy": branch_anatomy(StoredCurves.of(diagram16.points, PAPER), PAPER_TIPS[0]),
+        "scaling": compare_with_trunk(curves_in(secondary, 16)),
+        "anatomy": branch_anatomy(StoredCurves(diagram16.points), PAPER_TIPS[0]),
         "residuals": residual_convergence([2.66911, 2.6504], (3, 5), 46),
         "focusing": next(transform_diagram([diagram16.points], PAPER)),
         "static": static_solutions(3, 30),
@@ -217,7 +221,7 @@ def test_a_path_may_end_at_a_node_only_in_the_trunks_family(sound):
 
 
 def test_every_branch_returns_to_the_trunk_reversed(diagram16):
-    curves = StoredCurves.of(diagram16.points, PAPER)
+    curves = StoredCurves(diagram16.points)
     for pair in PAPER.resonant_pairs():
         (finding,) = sign_flip({"anatomy": branch_anatomy(curves, pair)})
         assert finding.verdict == "confirmed", finding.computed

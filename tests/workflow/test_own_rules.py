@@ -62,6 +62,12 @@ def test_a_study_builds_the_paper_by_default(study, built):
     assert "rule plot_series:" in run(study, "-n")
 
 
+def test_a_study_keeps_its_rules_in_another_directory(study):
+    append(study / "Snakefile", "rule mine:\n    output: touch('mine')\n")
+    run(study, "mine", "--directory", "elsewhere", program="cubicwave.cli")
+    assert (study / "elsewhere/mine").exists()
+
+
 def test_init_gives_an_older_study_its_snakefile_and_overwrites_nothing(study):
     (study / "Snakefile").unlink()
     with pytest.raises(SystemExit, match="left alone"):
@@ -107,7 +113,7 @@ def test_a_rule_without_a_recipe_is_rerun_for_its_params_code_and_input(study):
     ("body", "cause"),
     [
         ("shell: 'echo no luck >&2; exit 3'", "no luck"),
-        ("log: 'mine.log'\n    shell: 'echo no luck > {log}; exit 3'", "no luck"),
+        ("log: 'mine.log'\n    shell: 'echo no luck > {log}; exit 3'", "\n    no luck"),
         ("run: 1 / 0", "ZeroDivisionError"),
         ("shell: 'true'", "mine (missing locally"),
     ],

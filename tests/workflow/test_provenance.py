@@ -101,7 +101,7 @@ def test_a_new_input_reruns_what_depends_on_it(copied):
 
 def test_an_edited_literal_param_reruns_its_rule(copied, tmp_path):
     home = copy_workflow(tmp_path / "home")
-    rules, line = home / "workflow/rules/figures.smk", "function=figure,"
+    rules, line = home / "workflow/rules/figures.smk", "drawing.uses),"
     rules.write_text(rules.read_text().replace(line, f"{line} literal=1,"))
     assert planned_rules(copied, "figures/diagram.png", home=home) == {"plot_diagram"}
 

@@ -17,6 +17,7 @@ rule switch_branches:
         runtime=per_attempt(secondary_runtime),
     params:
         **recipe("switch_branches.py", reach="branches.reach", steps=STEPS, uses=switched_keys),
+        **BASIS,
         tips=switched_tips,
     script:
         "../scripts/switch_branches.py"

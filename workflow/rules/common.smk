@@ -1,15 +1,18 @@
 # The functions that the rules call.
 
 import sys
-from functools import cache
 from typing import NamedTuple
 
 from cubicwave.diagram.windows import window_cuts
+from cubicwave.diagram.highlights import choose_tips
 from cubicwave.errors import ConfigError
+from cubicwave.model.basis import Basis
+from cubicwave.model.equation import Model
 from cubicwave.model.truncation import Truncation
 from cubicwave.studies import costs
 from cubicwave.pipeline.config.values import MAX_MODES, diagram_memory
 from cubicwave.pipeline.run import plainly
+from cubicwave.proofs.frequencies import why_not_covered
 
 # Most jobs wait for the main diagram, so its windows lead, and the short plots come last.
 # While its first window compiles the kernels, the other cores do work that needs few of them.
@@ -17,11 +20,11 @@ FIRST_WINDOW, WHILE_COMPILING = 6, 5
 
 
 def main_first(priority):
-    return lambda wildcards: priority if wildcards.truncation == str(MAIN) else priority - 2
+    return lambda wildcards: priority if wildcards.get("truncation") == str(MAIN) else priority - 2
 
 
 def window_priority(wildcards):
-    is_first = (wildcards.truncation, wildcards.window) == (str(MAIN), "0")
+    is_first = (wildcards.get("truncation"), wildcards.window) == (str(MAIN), "0")
     return FIRST_WINDOW if is_first else main_first(4)(wildcards)
 
 
@@ -42,41 +45,76 @@ def checked_truncation(text):
     return truncation
 
 
+# A diagram is the paper's at the wildcard {truncation}, or that of the model {name}.
+
+
+def section_of(wildcards):
+    """The part of the config that has its omega_max and scope."""
+    if (name := wildcards.get("name")) is None:
+        return SETTINGS.continuation
+    if name not in SETTINGS.models:
+        sys.exit(
+            f"cubicwave: the config has no model {name}, only {', '.join(SETTINGS.models) or 'none'}."
+        )
+    return SETTINGS.models[name]
+
+
+def basis_of(wildcards):
+    if wildcards.get("name"):
+        return section_of(wildcards).basis
+    return Basis.of(plainly(checked_truncation, wildcards.get("truncation", MAIN)))
+
+
 def truncation_of(wildcards):
-    return plainly(checked_truncation, wildcards.truncation)
+    return basis_of(wildcards).truncation
 
 
-def diagram_points(truncation):
-    return costs.stored_points(
-        truncation, SETTINGS.continuation.max_step, SETTINGS.continuation.max_turn
+def folder_of(wildcards, stage="diagram"):
+    if name := wildcards.get("name"):
+        return f"results/models/{name}"
+    return f"results/{stage}/{wildcards.truncation}"
+
+
+def key_of(key, papers="continuation."):
+    """A model has such a key of its own."""
+    return (
+        lambda wildcards: (f"models.{wildcards.name}." if wildcards.get("name") else papers) + key
     )
+
+
+def model_keys(wildcards):
+    keys = [*vars(Model()), "modes"] if wildcards.get("name") else []
+    return [key_of(key)(wildcards) for key in keys]
+
+
+def diagram_points(basis):
+    steps = SETTINGS.continuation
+    tips = len(basis.resonant_pairs()) * (1 if basis.model == Model() else 2)
+    return costs.stored_points(basis.truncation, steps.max_step, steps.max_turn, tips)
 
 
 def diagram_mem_mb(wildcards):
     """For a job that holds a whole diagram: the one it is asked for, or else the configured one."""
-    truncation = truncation_of(wildcards) if "truncation" in wildcards.keys() else MAIN
-    return costs.table_memory(truncation, diagram_points(truncation))
+    return costs.table_memory(truncation_of(wildcards), diagram_points(basis_of(wildcards)))
 
 
 # diagram.smk
 
 
 def window_count(wildcards):
-    continuation = SETTINGS.continuation
-    return 1 + len(
-        window_cuts(truncation_of(wildcards), continuation.omega_max, continuation.tips_per_job)
-    )
+    basis, omega_max = basis_of(wildcards), section_of(wildcards).omega_max
+    end = basis.model.progress(omega_max**basis.model.sign)
+    return 1 + len(window_cuts(basis, end, SETTINGS.continuation.tips_per_job))
 
 
 def window_files(wildcards):
-    folder = f"results/diagram/{wildcards.truncation}/windows"
-    return [f"{folder}/{window}.parquet" for window in range(window_count(wildcards))]
+    return [f"{folder_of(wildcards)}/windows/{n}.parquet" for n in range(window_count(wildcards))]
 
 
 def window_load(wildcards):
     """The truncation, and the points of one window, which may hold well over its share."""
-    truncation = truncation_of(wildcards)
-    return truncation, diagram_points(truncation) * min(1, 2.5 / window_count(wildcards))
+    share = min(1, 2.5 / window_count(wildcards))
+    return truncation_of(wildcards), share * diagram_points(basis_of(wildcards))
 
 
 def compared(table):
@@ -87,7 +125,8 @@ def compared(table):
 
 
 def every_tip(wildcards):
-    return plainly(SETTINGS.switched_tips, truncation_of(wildcards), True)
+    pairs = choose_tips("all", basis_of(wildcards), section_of(wildcards).omega_max, "")
+    return list(map(list, pairs))
 
 
 def part_count(wildcards):
@@ -96,13 +135,16 @@ def part_count(wildcards):
 
 def switched_tips(wildcards):
     """Those of the config, or one part of all. The dear ones, of low j, are dealt out in turn."""
+    if wildcards.get("name"):
+        return every_tip(wildcards)
     if not wildcards.which:
         return plainly(SETTINGS.switched_tips, truncation_of(wildcards))
     return every_tip(wildcards)[int(wildcards.which.removeprefix("_all/")) :: part_count(wildcards)]
 
 
 def switched_keys(wildcards):
-    return ["continuation.omega_max"] + ([] if wildcards.which else ["branches.tips"])
+    chosen = ["branches.tips"] if wildcards.get("which") == "" else []
+    return [key_of("omega_max")(wildcards), *chosen, *model_keys(wildcards)]
 
 
 def secondary_runtime(wildcards):
@@ -133,28 +175,42 @@ def transposed_diagram(wildcards):
 
 def stability_runtime(wildcards):
     truncation, samples = truncation_of(wildcards), SETTINGS.stability.samples
-    solutions = diagram_points(truncation) if samples == "all" else samples
+    solutions = diagram_points(basis_of(wildcards)) if samples == "all" else samples
     return costs.floquet_runtime(SETTINGS.stability.mode_factor * max(truncation), solutions)
 
 
 # proofs.smk
 
 
-@cache
-def proof_batches(truncation):
-    return plainly(SETTINGS.proofs.batches, truncation, SETTINGS.continuation.omega_max)
+def proofs_of(wildcards):
+    return section_of(wildcards).proofs if wildcards.get("name") else SETTINGS.proofs
+
+
+def proof_keys(wildcards):
+    keys = [key_of(f"proofs.{key}", "")(wildcards) for key in config["proofs"]]
+    return [key_of("omega_max")(wildcards), *keys, *model_keys(wildcards)]
+
+
+def proof_batches(wildcards):
+    """None for a model that the theorem does not cover."""
+    basis, omega_max = basis_of(wildcards), section_of(wildcards).omega_max
+    return (
+        []
+        if why_not_covered(basis.model)
+        else plainly(proofs_of(wildcards).batches, basis, omega_max)
+    )
 
 
 def proof_batch(wildcards):
-    batches = proof_batches(truncation_of(wildcards))
+    batches = proof_batches(wildcards)
     if int(wildcards.batch) >= len(batches):
-        sys.exit(f"cubicwave: the proofs of {wildcards.truncation} have {len(batches)} batches.")
+        sys.exit(f"cubicwave: {folder_of(wildcards, 'proofs')} has {len(batches)} batches.")
     return batches[int(wildcards.batch)]
 
 
 def proof_batch_files(wildcards):
-    folder = f"results/proofs/{wildcards.truncation}/batches"
-    return [f"{folder}/{n}.parquet" for n in range(len(proof_batches(truncation_of(wildcards))))]
+    folder = f"{folder_of(wildcards, 'proofs')}/batches"
+    return [f"{folder}/{n}.parquet" for n in range(len(proof_batches(wildcards)))]
 
 
 # figures.smk
@@ -173,3 +229,14 @@ class Drawing(NamedTuple):
     def uses(self):
         of_main = f"/{MAIN}/" in str(self.tables)
         return [*self.keys, *(["continuation.modes"] if of_main else [])]
+
+
+def drawn_by(family, function, options={}, uses=()):
+    """The params of a rule that draws a figure."""
+    name = f"cubicwave.plots.{family}"
+    shared = recipe("plot.py", name, dpi="figures.dpi", uses=uses)
+    return shared | {"module": name, "function": function, "options": options}
+
+
+def explored_keys(wildcards):
+    return [] if wildcards.get("name") else ["continuation.modes"]

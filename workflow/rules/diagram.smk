@@ -1,5 +1,11 @@
-PLAN = {key: f"continuation.{key}" for key in ("omega_max", "tips_per_job", "scope", "store_every")}
-PLAN["steps"] = STEPS
+PLAN = {
+    "omega_max": key_of("omega_max"),
+    "scope": key_of("scope"),
+    "tips_per_job": "continuation.tips_per_job",
+    "store_every": "continuation.store_every",
+    "steps": STEPS,
+    "uses": model_keys,
+}
 
 
 rule trace_window:
@@ -16,10 +22,8 @@ rule trace_window:
         mem_mb=per_attempt(lambda wildcards: costs.table_memory(*window_load(wildcards))),
         runtime=per_attempt(lambda wildcards: costs.walk_runtime(*window_load(wildcards))),
     params:
-        **recipe(
-            "trace_window.py",
-            **PLAN,
-        ),
+        **recipe("trace_window.py", **PLAN),
+        **BASIS,
     script:
         "../scripts/trace_window.py"
 
@@ -46,6 +50,7 @@ rule merge_windows:
             **PLAN,
             accept_incomplete="continuation.accept_incomplete",
         ),
+        **BASIS,
     script:
         "../scripts/merge_windows.py"
 
@@ -71,7 +76,9 @@ rule growth:
     priority: 1
     threads: 1
     resources:
-        mem_mb=per_attempt(costs.table_memory(MAIN, diagram_points(Truncation.of(COMPARED[-1])))),
+        mem_mb=per_attempt(
+            costs.table_memory(MAIN, diagram_points(Basis(Truncation.of(COMPARED[-1]))))
+        ),
         runtime=per_attempt(costs.BASE_RUNTIME),
     params:
         **recipe(

@@ -86,20 +86,10 @@ for number, (figure, drawing) in enumerate(FIGURES.items(), 1):
         localrule: True
         threads: 1
         resources:
-            mem_mb=per_attempt(
-                costs.table_memory(MAIN, diagram_points(MAIN)) + SETTINGS.figures.dpi**2 // 1000
-            ),
+            mem_mb=per_attempt(diagram_mem_mb({}) + SETTINGS.figures.dpi**2 // 1000),
             runtime=per_attempt(costs.BASE_RUNTIME),
         params:
-            **recipe(
-                "plot.py",
-                f"cubicwave.plots.{drawing.family}",
-                dpi="figures.dpi",
-                uses=drawing.uses,
-            ),
-            module=f"cubicwave.plots.{drawing.family}",
-            function=figure,
-            options=drawing.options,
+            **drawn_by(drawing.family, figure, drawing.options, drawing.uses),
         script:
             "../scripts/plot.py"
 
@@ -133,6 +123,6 @@ rule explorer:
         mem_mb=per_attempt(diagram_mem_mb),
         runtime=per_attempt(costs.BASE_RUNTIME),
     params:
-        **recipe("explorer.py", max_points="figures.explorer_points", uses=["continuation.modes"]),
+        **recipe("explorer.py", max_points="figures.explorer_points", uses=explored_keys),
     script:
         "../scripts/explorer.py"

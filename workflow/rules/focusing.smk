@@ -37,7 +37,7 @@ rule continue_focusing:
         mem_mb=per_attempt(diagram_mem_mb),
         runtime=per_attempt(
             lambda wildcards: costs.walk_runtime(
-                truncation_of(wildcards), diagram_points(truncation_of(wildcards))
+                truncation_of(wildcards), diagram_points(basis_of(wildcards))
             )
         ),
     params:

@@ -1,12 +1,10 @@
 from cubicwave.pipeline.config.proofs import CHECKER_MEMORY
 
-PROOF_KEYS = ["continuation.omega_max", *(f"proofs.{key}" for key in config["proofs"])]
-
 
 rule attempt_proofs:
     """one batch of a diagram's solutions, converged and checked"""
     input:
-        points="results/diagram/{truncation}/points.parquet",
+        points=lambda wildcards: f"{folder_of(wildcards)}/points.parquet",
     output:
         attempts="results/proofs/{truncation}/batches/{batch}.parquet",
     log:
@@ -18,17 +16,19 @@ rule attempt_proofs:
     resources:
         mem_mb=per_attempt(costs.BASE_MEMORY + CHECKER_MEMORY),
         runtime=per_attempt(
-            lambda wildcards: SETTINGS.proofs.runtime(
+            lambda wildcards: proofs_of(wildcards).runtime(
                 truncation_of(wildcards), proof_batch(wildcards)
             )
         ),
     params:
         **recipe(
             "attempt_proofs.py",
-            points_per_branch="proofs.points_per_branch",
-            both_arms="proofs.both_arms",
-            uses=PROOF_KEYS,
+            points_per_branch=key_of("proofs.points_per_branch", ""),
+            both_arms=key_of("proofs.both_arms", ""),
+            uses=proof_keys,
         ),
+        **BASIS,
+        thrifty=lambda wildcards: bool(wildcards.get("name")),
         targets=proof_batch,
     script:
         "../scripts/attempt_proofs.py"
@@ -49,13 +49,14 @@ rule collect_proofs:
         mem_mb=per_attempt(
             lambda wildcards: costs.BASE_MEMORY
             + len(proof_batch_files(wildcards))
-            * min(SETTINGS.proofs.attempts_per_job, 1000)
+            * min(proofs_of(wildcards).attempts_per_job, 1000)
             * truncation_of(wildcards).size
             // 1000
         ),
         runtime=per_attempt(costs.BASE_RUNTIME),
     params:
-        **recipe("collect_proofs.py", uses=PROOF_KEYS),
+        **recipe("collect_proofs.py", uses=proof_keys),
+        **BASIS,
     script:
         "../scripts/collect_proofs.py"
 

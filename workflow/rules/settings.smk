@@ -22,6 +22,11 @@ MAIN = Truncation.of(SETTINGS.continuation.modes)
 DIAGRAM = f"results/diagram/{MAIN}"
 COMPARED = sorted({*SETTINGS.figures.compared_modes, MAIN.n_x})
 STEPS = {key: f"continuation.{key}" for key in ("max_step", "max_turn", "max_steps")}
+# The params by which a script knows its diagram.
+BASIS = {
+    "truncation": lambda wildcards: str(truncation_of(wildcards)),
+    "model": lambda wildcards: vars(basis_of(wildcards).model),
+}
 
 
 wildcard_constraints:

@@ -6,8 +6,9 @@ from cubicwave.diagram.plan import DiagramPlan
 from cubicwave.pipeline.job import running
 
 with running(snakemake) as job, job.restart_folder() as restart:
-    windows = map(legs_in, snakemake.input.windows)
-    survey = merge_windows(DiagramPlan.of(job.settings), windows, restart.journal("edges"))
+    plan = DiagramPlan.of(job.settings)
+    windows = (legs_in(path, plan.basis) for path in snakemake.input.windows)
+    survey = merge_windows(plan, windows, restart.journal("edges"))
     tables = Assembly(survey, search_until_complete(survey), snakemake.params.accept_incomplete)
     job.write("points", tables.points())
     job.write("special_points", tables.special_points())

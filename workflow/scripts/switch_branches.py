@@ -8,5 +8,6 @@ from cubicwave.studies.scaling import compare_with_trunk
 with running(snakemake) as job:
     params = snakemake.params
     control = StepControl(**params.steps)
-    job.write("secondary", secondary_branches(job.truncation, params.tips, params.reach, control))
-    job.write("scaling", compare_with_trunk(StoredCurves.open(snakemake.output.secondary)))
+    job.write("secondary", secondary_branches(job.basis, params.tips, params.reach, control))
+    if snakemake.output.get("scaling"):  # only the paper's equation has that symmetry
+        job.write("scaling", compare_with_trunk(StoredCurves.open(snakemake.output.secondary)))

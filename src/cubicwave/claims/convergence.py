@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cubicwave.claims.findings import OURS, PAPER, Claim, Outcome, Tables
+from cubicwave.model.basis import Basis
 from cubicwave.model.truncation import Truncation
 
 WHERE = "Fig. 8"
@@ -71,7 +72,10 @@ def staircase(tables: Tables) -> Iterator[Outcome]:
         return
     residuals = _above_rounding(series)
     drops = (residuals.shift() / residuals).iloc[1:]
-    gains = np.diff([Truncation.of(modes).subspace(3, 5).n_x for modes in residuals.index]) > 0
+    gains = (
+        np.diff([Basis(Truncation.of(modes)).multiples(3, 5)[0].n_x for modes in residuals.index])
+        > 0
+    )
     computed = (
         f"falls {drops[gains].min():.0f}-fold or more "
         f"at N = {', '.join(map(str, drops.index[gains]))}, "

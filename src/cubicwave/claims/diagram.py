@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from cubicwave.claims.findings import OURS, Claim, Outcome, Tables
-from cubicwave.model.truncation import two_mode_tip_frequency
+from cubicwave.model.basis import Basis
+from cubicwave.model.equation import Model
 from cubicwave.storage.tables import truncation_of
 from cubicwave.studies.components import components_of, has_no_arm
 
@@ -47,7 +48,7 @@ def tips(tables: Tables) -> Iterator[Outcome]:
     found = special[special["kind"] == "tip"]
     # The audit's count is not taken on trust: a pair well inside the range must have its tip.
     inside = (
-        p for p in truncation.resonant_pairs() if 1.05 * two_mode_tip_frequency(*p) < omega_max
+        p for p in Basis(truncation).resonant_pairs() if 1.05 * Model().tip_estimate(*p) < omega_max
     )
     pairs = set(zip(found["j"], found["k"], strict=True))
     missing = set(inside) - pairs

@@ -9,15 +9,8 @@ import numpy as np
 
 from cubicwave.arrays import Floats
 from cubicwave.continuation.corrector import norm
-from cubicwave.continuation.edges import (
-    CROSSING,
-    SAME_PLACE,
-    SEED,
-    TERMINAL,
-    Edge,
-    mirror,
-    orientation,
-)
+from cubicwave.continuation.edges import CROSSING, SEED, TERMINAL, Edge
+from cubicwave.continuation.symmetry import SAME_PLACE, Symmetry
 
 PARALLEL = 0.97  # the cosine between two chords that leave a crossing along one line
 
@@ -34,17 +27,21 @@ class End(NamedTuple):
 
 
 class Port(NamedTuple):
-    """How an edge leaves a vertex."""
+    """How an edge leaves a vertex. At a symmetric one, it may stand for its image too."""
 
-    heading: Floats
+    headings: Floats  # rows: its own, and that of the image if it is another
     morse_index: int
     chord: float
-    sign: int  # −1 if the edge ends at the mirror image of the vertex
+    image: int  # of the vertex, at which the edge ends
+
+    @property
+    def heading(self) -> Floats:
+        return self.headings[0]
 
     def coincides(self, other: "Port") -> bool:
         # Two curves that cross at a small angle differ in their Morse index.
         return self.morse_index == other.morse_index and bool(
-            self.heading @ other.heading > PARALLEL
+            (self.headings @ other.heading).max() > PARALLEL
         )
 
 
@@ -52,7 +49,13 @@ class Port(NamedTuple):
 class Vertex:
     place: Floats
     event: str
+    symmetry: Symmetry
     ports: dict[End, Port] = field(default_factory=dict)
+
+    @property
+    def headings(self) -> Floats:
+        """Of all its edges and their images."""
+        return np.concatenate([port.headings for port in self.ports.values()])
 
     @property
     def degree(self) -> int:
@@ -67,31 +70,31 @@ class Vertex:
     def is_whole(self) -> bool:
         """Whether all its edges are there, and none of them twice."""
         ports = list(self.ports.values())
-        return len(ports) == self.degree and not any(
+        return len(self.headings) == self.degree and not any(
             port.coincides(other) for number, port in enumerate(ports) for other in ports[:number]
         )
 
     def port_of(self, edge: Edge, side: int) -> Port:
         inner = 1 if side == 0 else -2
-        chord, sign = (
-            edge.states[inner] - edge.states[side],
-            orientation(self.place, edge.states[side]),
-        )
-        heading = chord / max(norm(chord), 1e-300)
+        chord, signs = edge.states[inner] - edge.states[side], self.symmetry.signs
+        images = self.symmetry.images_onto(self.place, edge.states[side])
+        heading, *others = signs[images] * chord / max(norm(chord), 1e-300)
+        opposite = [other for other in others if other @ heading < 0][: self.degree > 1]
         index = int(edge.morse_indices[[side, inner]].max())
-        return Port(heading if sign > 0 else mirror(heading), index, norm(chord), sign)
+        return Port(np.array([heading, *opposite]), index, norm(chord), images[0])
 
 
 class Passage(NamedTuple):
-    """An edge as part of a curve: the way through its rows, and the sign of its unknowns."""
+    """An edge as part of a curve: the way through its rows, and which image of it."""
 
     edge: int
     way: int
-    sign: int
+    image: int
 
 
 class Graph:
-    def __init__(self) -> None:
+    def __init__(self, symmetry: Symmetry) -> None:
+        self.symmetry = symmetry.of_sketches
         self.edges: list[Edge] = []
         self.vertex_of: dict[End, Vertex] = {}
         self.vertices: list[Vertex] = []  # by parameter
@@ -111,12 +114,12 @@ class Graph:
             for shift in (-slack, slack)
         )
         candidates = (vertex for vertex in self.vertices[first:last] if vertex.degree > 1)
-        return next((vertex for vertex in candidates if orientation(vertex.place, place)), None)
+        return next((v for v in candidates if self.symmetry.images_onto(v.place, place)), None)
 
     def holds_point(self, place: Floats, morse_index: int) -> bool:
         value = float(place[-1])
         return any(
-            edge.passes(place, morse_index)
+            edge.image_through(place, morse_index, self.symmetry) is not None
             for edge, (lower, upper) in zip(self.edges, self._ranges, strict=True)
             if lower <= value <= upper
         )
@@ -133,40 +136,42 @@ class Graph:
         is_seed = edge.events[0] in (SEED, *TERMINAL)
         return is_seed and self.holds_point(edge.states[0], edge.morse_indices[0])
 
-    def routes(self) -> Iterator[tuple[list[Passage], bool]]:
-        """Each curve and whether it is closed: open ones first, each from its lower end."""
+    def routes(self, way: int = 1) -> Iterator[tuple[list[Passage], bool]]:
+        """Each curve and whether it is closed: open ones first, the parameter going this way."""
         onward = self._straight_pairs()
 
-        def sign(end: End) -> int:
-            return self.vertex_of[end].ports[end].sign
-
         def rank(end: End) -> tuple[bool, bool, float]:
-            return end in onward, self.vertex_of[end].is_regular, _parameter(self.vertex_of[end])
+            vertex = self.vertex_of[end]
+            return end in onward, vertex.is_regular, way * _parameter(vertex)
 
         used: set[int] = set()
         for start in sorted(self.vertex_of, key=rank):
-            route, end, flip = [], start, 1
+            route, end, image = [], start, 0
             while end.edge not in used:
                 used.add(end.edge)
-                route.append(Passage(end.edge, 1 if end.side == 0 else -1, flip))
+                route.append(Passage(end.edge, 1 if end.side == 0 else -1, image))
                 following = onward.get(end.other, start)
-                end, flip = following, flip * sign(end.other) * sign(following)
+                end, image = following, image ^ self.image_at(end.other) ^ self.image_at(following)
             if route:
                 yield route, start in onward
+
+    def image_at(self, end: End) -> int:
+        return self.vertex_of[end].ports[end].image
 
     def _attach(self, end: End) -> Vertex:
         edge = self.edges[end.edge]
         place, event = edge.states[end.side], edge.events[end.side]
         vertex = None if event in TERMINAL else self.vertex_at(place)
         if vertex is None:
-            insort(self.vertices, vertex := Vertex(place, event), key=_parameter)
+            insort(self.vertices, vertex := Vertex(place, event, self.symmetry), key=_parameter)
         vertex.ports[end], self.vertex_of[end] = vertex.port_of(edge, end.side), vertex
         return vertex
 
     def _straight_pairs(self) -> dict[End, End]:
         pairs: dict[End, End] = {}
         for vertex in self.vertices:
-            free = {end: port.heading for end, port in vertex.ports.items()}
+            # An edge that would go on as its own image ends its curve.
+            free = {end: p.heading for end, p in vertex.ports.items() if len(p.headings) == 1}
             while len(free) > 1:
                 end, heading = free.popitem()
                 opposite = min((float(heading @ free[other]), other) for other in free)[1]
@@ -179,17 +184,17 @@ def _parameter(vertex: Vertex) -> float:
     return float(vertex.place[-1])
 
 
-def joined(edges: Sequence[Edge]) -> Iterator[tuple[Edge, bool]]:
+def joined(edges: Sequence[Edge], symmetry: Symmetry, way: int = 1) -> Iterator[tuple[Edge, bool]]:
     """The curves that whole edges make, each continuous in sign, and whether it is closed."""
-    graph = Graph()
+    graph = Graph(symmetry)
     for edge in edges:
-        graph.add(edge.sketched)
-    for route, closed in graph.routes():
+        graph.add(edge.sketched(symmetry))
+    for route, closed in graph.routes(way):
         states, indices, events = [], [], []
-        for position, (number, way, sign) in enumerate(route):
+        for position, (number, order, image) in enumerate(route):
             edge, fresh = edges[number], slice(position > 0, None)
-            states.append((edge.states if sign > 0 else mirror(edge.states))[::way][fresh])
-            indices.append(edge.morse_indices[::way][fresh])
-            events += ["" if event == SEED else event for event in edge.events[::way][fresh]]
+            states.append((symmetry.signs[image] * edge.states)[::order][fresh])
+            indices.append(edge.morse_indices[::order][fresh])
+            events += ["" if event == SEED else event for event in edge.events[::order][fresh]]
         failure = "; ".join(filter(None, (edges[passage.edge].failure for passage in route)))
         yield Edge(np.concatenate(states), np.concatenate(indices), tuple(events), failure), closed

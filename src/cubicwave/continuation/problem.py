@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from cubicwave.arrays import Floats
+from cubicwave.continuation.symmetry import Symmetry
 
 
 class Splitting(Protocol):
@@ -28,6 +29,10 @@ class Splitting(Protocol):
 
 
 class Problem(Protocol):
+    @property
+    def symmetry(self) -> Symmetry:
+        """The solutions that it maps to each other count as one."""
+
     def evaluate(self, x: Floats) -> tuple[Floats, float, float]:
         """F, its size relative to its terms, and the scale of the terms that couple unknowns."""
 

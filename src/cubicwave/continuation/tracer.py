@@ -11,7 +11,7 @@ import numpy as np
 
 from cubicwave.arrays import Floats
 from cubicwave.continuation.corrector import Point, norm
-from cubicwave.continuation.edges import BOUNDARY, FAILED, FENCE, FOLD, SEED, Edge, mirror
+from cubicwave.continuation.edges import BOUNDARY, FAILED, FENCE, FOLD, SEED, Edge
 from cubicwave.continuation.problem import Problem, StepControl, Window
 from cubicwave.continuation.saddles import SAME_MODE, Saddle, SaddleModel, locate_saddle
 from cubicwave.continuation.steps import (
@@ -157,10 +157,11 @@ class EdgeTracer:
     def _ending_between(self, last: Stop, stop: Stop) -> Stop | None:
         window, fence = self.terrain.window, self.terrain.fence
         for seed in self.seeds:
-            if (last.x[-1] - seed.x[-1]) * (stop.x[-1] - seed.x[-1]) < 0 and (
-                sign := _edge([last, stop]).passes(seed.x, seed.morse_index)
-            ):
-                return Stop(seed.x if sign > 0 else mirror(seed.x), seed.morse_index, SEED)
+            if (last.x[-1] - seed.x[-1]) * (stop.x[-1] - seed.x[-1]) < 0:
+                symmetry = self.problem.symmetry
+                image = _edge([last, stop]).image_through(seed.x, seed.morse_index, symmetry)
+                if image is not None:
+                    return Stop(symmetry.signs[image] * seed.x, seed.morse_index, SEED)
         ending, index = None, max(last.morse_index, stop.morse_index)
         if not window.holds(stop.x):
             bound = min(max(stop.x[-1], window.lower), window.upper)

@@ -1,6 +1,6 @@
 """The walk over the solution graph: every half-edge of every vertex is followed exactly once.
 
-States that differ only in the sign of the unknowns count as one. All that a walk knows comes from
+States that are images of each other count as one. All that a walk knows comes from
 the edges it was given, so it resumes, or joins other walks, by being given theirs.
 """
 
@@ -12,7 +12,7 @@ import numpy as np
 
 from cubicwave.arrays import Floats
 from cubicwave.continuation.corrector import Point
-from cubicwave.continuation.edges import BOUNDARY, SEED, Edge, sketch
+from cubicwave.continuation.edges import BOUNDARY, SEED, Edge
 from cubicwave.continuation.graph import Graph, Vertex
 from cubicwave.continuation.problem import Window
 from cubicwave.continuation.saddles import Saddle, saddle_at
@@ -33,14 +33,17 @@ class Unfinished:
 class Walk:
     """It leaves only the crossings in `share`, but follows each edge to its end, wherever that is.
 
-    `keep` receives each new edge, and returns it with any points that it wants to add.
+    `keep` receives each new edge, and returns it with any points that it adds, and its sketch.
     """
 
     def __init__(
-        self, terrain: Terrain, keep: Callable[[Edge], Edge], share: Window | None = None
+        self,
+        terrain: Terrain,
+        keep: Callable[[Edge], tuple[Edge, Edge]],
+        share: Window | None = None,
     ) -> None:
         self.terrain, self.problem = terrain, terrain.problem
-        self.graph = Graph()
+        self.graph, self.sketch = Graph(self.problem.symmetry), self.problem.symmetry.sketch
         self._keep, self._share = keep, share or terrain.window
         self._unfinished: OrderedDict[Vertex, Unfinished] = OrderedDict()
 
@@ -49,7 +52,7 @@ class Walk:
         start, end = self.graph.add(sketched)
         before = self._unfinished[start].steps if start in self._unfinished else 0
         for vertex, x in ((start, first), (end, last)):
-            if len(vertex.ports) >= vertex.degree:
+            if len(vertex.headings) >= vertex.degree:
                 self._unfinished.pop(vertex, None)
             elif vertex.is_regular or self._share.holds(x):
                 steps = before + len(sketched.events) - 1 if vertex.event == "" else 0
@@ -64,7 +67,7 @@ class Walk:
 
     def visit_crossing(self, x: Floats) -> None:
         self.finish()
-        if not self.graph.vertex_at(sketch(x)):
+        if not self.graph.vertex_at(self.sketch(x)):
             saddle = saddle_at(self.problem, x)
             event, lines = self.terrain.classify(saddle)
             self._record(self._tracer().from_crossing(saddle, event, lines[0]))
@@ -85,11 +88,11 @@ class Walk:
         return True
 
     def holds(self, x: Floats) -> bool:
-        return self.graph.holds_point(sketch(x), self.problem.split(x).morse_index)
+        return self.graph.holds_point(self.sketch(x), self.problem.split(x).morse_index)
 
     def _record(self, edge: Edge) -> None:
-        edge = self._keep(edge)
-        self.add(edge.sketched, edge.states[0], edge.states[-1])
+        edge, sketched = self._keep(edge)
+        self.add(sketched, edge.states[0], edge.states[-1])
 
     def _tracer(self, steps_before: int = 0) -> EdgeTracer:
         seeds = [
@@ -102,12 +105,12 @@ class Walk:
 
     def _depart(self, vertex: Vertex, unfinished: Unfinished) -> Edge:
         x, tracer = unfinished.x, self._tracer(unfinished.steps)
-        back, *_ = ports = list(vertex.ports.values())
+        back, *_ = vertex.ports.values()
         axis = parameter_axis(x.size)
         try:
             if vertex.is_regular:
                 point = Point.at(self.problem, x, axis)
-                if sketch(point.tangent) @ back.heading > 0:
+                if self.sketch(point.tangent) @ back.heading > 0:
                     point = Point.at(self.problem, x, -point.tangent, point.split)
                 return tracer.from_point(point, vertex.event, back.chord)
             saddle = unfinished.saddle = unfinished.saddle or saddle_at(self.problem, x)
@@ -116,8 +119,8 @@ class Walk:
             return stillborn(Stop(x, back.morse_index, vertex.event), axis, failure)
         _, lines = self.terrain.classify(saddle)
         headings = np.concatenate([lines, -lines])
-        sketches = sketch(headings)
-        cosines = sketches @ np.array([port.heading for port in ports]).T
+        sketches = self.sketch(headings)
+        cosines = sketches @ vertex.headings.T
         taken = (cosines / np.linalg.norm(sketches, axis=1)[:, None]).argmax(axis=0)
         return tracer.from_crossing(saddle, vertex.event, np.delete(headings, taken, axis=0)[0])
 
@@ -126,9 +129,9 @@ def edges_through(terrain: Terrain, points: Iterable[Floats]) -> list[Edge]:
     """All that is connected to these regular points, for a graph that fits in memory."""
     edges: list[Edge] = []
 
-    def keep(edge: Edge) -> Edge:
+    def keep(edge: Edge) -> tuple[Edge, Edge]:
         edges.append(edge)
-        return edge
+        return edge, edge.sketched(terrain.problem.symmetry)
 
     walk = Walk(terrain, keep)
     for x in points:

@@ -1,6 +1,7 @@
-"""From a survey to the audited tables of a diagram, cut at omega_max."""
+"""From a survey to the audited tables of a diagram, cut at the end of its range."""
 
 import logging
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -16,7 +17,7 @@ from cubicwave.diagram.audit import Search, audit_diagram
 from cubicwave.diagram.columns import SPECIAL
 from cubicwave.diagram.plan import ON_THE_BOUND
 from cubicwave.diagram.records import curves_table, special_points_table
-from cubicwave.diagram.scope import NODE
+from cubicwave.diagram.scope import DEGENERATE, NODE
 from cubicwave.diagram.survey import Survey
 from cubicwave.diagram.tracing import ORIGIN
 from cubicwave.errors import SolverError
@@ -24,8 +25,8 @@ from cubicwave.errors import SolverError
 log = logging.getLogger(__name__)
 
 HOLES_IN_MESSAGE = 5
-# A point of a curve: its row in the survey, the sign it gets, and the chord that leads to it.
-STOP = np.dtype([("row", int), ("sign", float), ("chord", float)])
+# A point of a curve: its row in the survey, which image of it, and the chord that leads to it.
+STOP = np.dtype([("row", int), ("image", int), ("chord", float)])
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ class Assembly:
         self._survey, rows = survey, survey.ledger.rows()
         curves = list(_curves(survey, rows))
         stops = np.concatenate([np.empty(0, STOP), *(curve.stops for curve in curves)])
-        self._rows, self._signs = stops["row"], stops["sign"]
+        self._rows, self._images = stops["row"], stops["image"]
         self._points = _points(survey, rows, curves, stops)
         places = _place_numbers(survey)[self._rows]
         special = self._points["event"].isin(SPECIAL) & ~pd.Series(places).duplicated()
@@ -55,6 +56,8 @@ class Assembly:
         truncation, endings = survey.plan.truncation, self.curves["end"].value_counts()
         reasons = ", ".join(f"{count} {why}" for why, count in endings.items())
         log.info("%s %s; curves end: %s", truncation, audit.summary(), reasons)
+        for part in audit.left_out:
+            warnings.warn(f"The {truncation} diagram is not complete: {part}.", stacklevel=3)
         if audit.holes:
             holes = f"{len(audit.holes)} holes, first: {'; '.join(audit.holes[:HOLES_IN_MESSAGE])}"
             if not accept_incomplete:
@@ -66,51 +69,57 @@ class Assembly:
             log.warning("The %s diagram is kept with %s.", truncation, holes)
 
     def points(self) -> Iterator[pd.DataFrame]:
-        return self._survey.ledger.filled(self._points, self._rows, self._signs)
+        return self._survey.ledger.filled(self._points, self._rows, self._images)
 
     def special_points(self) -> Iterator[pd.DataFrame]:
         """Each tip, fold and crossing once, by frequency, with its first row among the points."""
         rows = self._special.index.to_numpy()
-        for part in self._survey.ledger.filled(self._special, self._rows[rows], self._signs[rows]):
+        for part in self._survey.ledger.filled(self._special, self._rows[rows], self._images[rows]):
             yield special_points_table(self._survey.problem, part)
 
 
 def _curves(survey: Survey, rows: pd.DataFrame) -> Iterator[Curve]:
-    arclength, omega = rows["arclength"].to_numpy(), rows["omega"].to_numpy()
-    for route, closed in survey.graph.routes():
+    arclength, omega, kept = (
+        rows["arclength"].to_numpy(),
+        rows["omega"].to_numpy(),
+        survey.plan.kept,
+    )
+    is_kept, origin = (kept.lower <= omega) & (omega <= kept.upper), survey.plan.model.origin
+    for route, closed in survey.graph.routes(survey.plan.model.sign):
         stops = _stops_along(route, survey.ledger.starts, arclength)
-        if omega[stops["row"][0]] == 1:
-            stops["sign"] *= np.sign(stops["sign"][1] * rows["fundamental"].iat[stops["row"][1]])
-        below = omega[stops["row"]] <= survey.plan.kept.upper
+        if omega[stops["row"][0]] == origin:  # of the generators, only the first negates (1, 1)
+            is_negative = rows["fundamental"].iat[stops["row"][1]] < 0
+            stops["image"] ^= (stops["image"][1] ^ is_negative) & 1
+        below = is_kept[stops["row"]]
         if below.all():
             yield Curve(stops, closed)
             continue
-        if closed:  # begin above the cut, so that no piece is broken where the loop begins
+        if closed:  # begin beyond the cut, so that no piece is broken where the loop begins
             again = stops[1:].copy()
-            again["sign"] *= _closing_sign(survey, route)
+            again["image"] ^= _closing_image(survey, route)
             first = int(below.argmin())
             stops = np.concatenate([stops[first:], again[:first]])
-            below = omega[stops["row"]] <= survey.plan.kept.upper
+            below = is_kept[stops["row"]]
         for start, stop in np.flatnonzero(np.diff(below, prepend=0, append=0)).reshape(-1, 2):
             yield Curve(stops[start:stop], False)
 
 
 def _stops_along(route: list[Passage], starts: list[int], arclength: Floats) -> np.ndarray:
     pieces: list[np.ndarray] = []
-    for number, way, sign in route:
+    for number, way, image in route:
         stops = np.zeros(starts[number + 1] - starts[number], STOP)
-        stops["row"], stops["sign"] = np.arange(starts[number], starts[number + 1])[::way], sign
+        stops["row"], stops["image"] = np.arange(starts[number], starts[number + 1])[::way], image
         stops["chord"][1:] = np.abs(np.diff(arclength[stops["row"]]))
         pieces.append(stops[1:] if pieces else stops)
     return np.concatenate(pieces)
 
 
-def _closing_sign(survey: Survey, route: list[Passage]) -> int:
-    """−1 if a closed curve ends at the negative of its first point."""
+def _closing_image(survey: Survey, route: list[Passage]) -> int:
+    """The image of its first point at which a closed curve ends."""
     first, last = route[0], route[-1]
     ends = End(first.edge, 0 if first.way > 0 else -1), End(last.edge, -1 if last.way > 0 else 0)
-    start, end = (survey.graph.vertex_of[end].ports[end].sign for end in ends)
-    return start * first.sign * end * last.sign
+    start, end = map(survey.graph.image_at, ends)
+    return start ^ first.image ^ end ^ last.image
 
 
 def _points(
@@ -120,12 +129,17 @@ def _points(
     points["curve"] = np.repeat(np.arange(len(curves)), [len(curve.stops) for curve in curves])
     chords = pd.Series(stops["chord"]).where(points["curve"].duplicated(), 0.0)
     points["arclength"] = chords.groupby(points["curve"]).cumsum()
-    points[["fundamental", "resonant"]] *= stops["sign"][:, None]
-    omega_max = survey.plan.omega_max
-    on_bound = points["omega"] >= omega_max * (1 - ON_THE_BOUND)
-    events = points["event"].replace({SEED: "", FENCE: NODE}).mask(points["omega"] == 1, ORIGIN)
-    points["event"] = events.mask(on_bound & (events == ""), BOUNDARY)
-    points["omega"] = points["omega"].clip(upper=omega_max)
+    plan, signs, omega = survey.plan, survey.problem.symmetry.signs, points["omega"].to_numpy()
+    resonant = plan.basis.position(points["branch_j"].to_numpy(), points["branch_k"].to_numpy())
+    points["fundamental"] *= signs[stops["image"], plan.basis.fundamental]
+    points["resonant"] *= signs[stops["image"], resonant]
+    beyond = plan.model.sign * (omega / plan.end - 1)
+    events = (
+        points["event"].replace({SEED: "", FENCE: NODE}).mask(omega == plan.model.origin, ORIGIN)
+    )
+    events = events.mask((events == NODE) & (plan.region.band_margin(omega) < 1e-9), DEGENERATE)
+    points["event"] = events.mask((beyond >= -ON_THE_BOUND) & (events == ""), BOUNDARY)
+    points["omega"] = np.where(beyond > 0, plan.end, omega)
     return points
 
 

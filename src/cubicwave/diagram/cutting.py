@@ -1,4 +1,4 @@
-"""An edge made ready for a table: with its points on omega_max, and thinned."""
+"""An edge made ready for a table: with its points on the end of the range, and thinned."""
 
 import numpy as np
 
@@ -11,17 +11,16 @@ from cubicwave.diagram.tracing import inserted
 from cubicwave.errors import SolverError
 
 
-def with_bound(problem: Problem, edge: Edge, omega_max: float) -> Edge:
-    """With a point wherever the edge passes omega_max, for the diagram to be cut at."""
-    side = _side_of_bound(edge, omega_max)
+def with_bound(problem: Problem, edge: Edge, end: float) -> Edge:
+    """With a point wherever the edge passes that frequency, for the diagram to be cut at."""
+    side = _side_of_bound(edge, end)
     for row in np.flatnonzero(side[:-1] * side[1:] < 0)[::-1]:
         first, second = edge.states[row : row + 2]
         try:
-            x = state_at_parameter(problem, first, second, omega_max)
+            x = state_at_parameter(problem, first, second, end)
         except SolverError as reason:
             raise SolverError(
-                f"A curve could not be cut at Ω = {omega_max:.10g}: {reason}. "
-                "Change continuation.omega_max a little."
+                f"A curve could not be cut at Ω = {end:.10g}: {reason}. Change omega_max a little."
             ) from None
         edge = inserted(edge, row + 1, x, BOUNDARY)
     return edge
@@ -29,12 +28,12 @@ def with_bound(problem: Problem, edge: Edge, omega_max: float) -> Edge:
 
 def rows_to_store(edge: Edge, plan: DiagramPlan) -> Mask:
     """Every row that is left out can be reached from a regular one, with no fold between."""
-    special = (np.array(edge.events) != "") | (_side_of_bound(edge, plan.omega_max) == 0)
+    special = (np.array(edge.events) != "") | (_side_of_bound(edge, plan.end) == 0)
     stored = special | np.roll(special, 1)
     stored[:: plan.store_every] = stored[-1] = True
     return stored
 
 
-def _side_of_bound(edge: Edge, omega_max: float) -> Floats:
-    excess = edge.states[:, -1] / omega_max - 1
+def _side_of_bound(edge: Edge, end: float) -> Floats:
+    excess = edge.states[:, -1] / end - 1
     return np.where(np.abs(excess) <= ON_THE_BOUND, 0, np.sign(excess))

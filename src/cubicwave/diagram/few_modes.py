@@ -1,7 +1,7 @@
 """The model in which only (1, 1) and a few branch modes are present (arXiv:2408.05158).
 
 Modes that do not resonate with each other have amplitudes with
-9Aᵢ² + 12 Σ_(l≠i) A_l² = 16(Ω²jᵢ² − kᵢ²), so each Aᵢ² is linear in Ω².
+9Aᵢ² + 12 Σ_(l≠i) A_l² = ∓16λᵢ, so each Aᵢ² is linear in Ω².
 """
 
 import itertools
@@ -13,55 +13,64 @@ from functools import lru_cache
 import numpy as np
 
 from cubicwave.arrays import Floats
-from cubicwave.model.truncation import Mode, Truncation
+from cubicwave.diagram.scope import Scope
+from cubicwave.model.basis import Basis
+from cubicwave.model.equation import Model
+from cubicwave.model.truncation import Mode
+
+MOST_MODES = 6  # besides (1, 1); the number of families, and of signs, grows exponentially
 
 
 @dataclass(frozen=True)
 class Family:
-    """The model's solutions with these branch modes, which exist between two frequencies."""
+    """The solutions with these branch modes, which exist between two frequencies."""
 
+    model: Model
     modes: tuple[Mode, ...]
     lower: float
     upper: float
 
     @classmethod
-    def of(cls, modes: tuple[Mode, ...]) -> "Family":
-        slopes, offsets = _squares(modes)
+    def of(cls, model: Model, modes: tuple[Mode, ...]) -> "Family":
+        slopes, offsets = _squares(model, modes)
         with np.errstate(divide="ignore"):
             zeros = -offsets / slopes
-        lower, upper = zeros[slopes > 0].max(initial=1), zeros[slopes <= 0].min(initial=math.inf)
-        return cls(modes, math.sqrt(lower), math.sqrt(max(upper, 0)))
+        lower, upper = zeros[slopes > 0].max(initial=0), zeros[slopes <= 0].min(initial=math.inf)
+        return cls(model, modes, math.sqrt(lower), math.sqrt(max(upper, 0)))
 
     def frequency(self, part: float) -> float:
         return self.lower + part * (self.upper - self.lower)
 
     def amplitudes(self, omega: float) -> Iterator[Floats]:
         """Of (1, 1), which is positive, and of the branch modes, with every choice of signs."""
-        slopes, offsets = _squares(self.modes)
+        slopes, offsets = _squares(self.model, self.modes)
         for signs in itertools.product((1, -1), repeat=len(self.modes)):
             yield np.sqrt(slopes * omega**2 + offsets) * (1, *signs)
 
 
-def _squares(modes: tuple[Mode, ...]) -> tuple[Floats, Floats]:
+def _squares(model: Model, modes: tuple[Mode, ...]) -> tuple[Floats, Floats]:
     """Each Aᵢ² as slope · Ω² + offset."""
-    j2, k2 = np.array([(1, 1), *modes], float).T ** 2
-    slopes, offsets = (64 * d.sum() / (12 * d.size - 3) - 16 / 3 * d for d in (j2, -k2))
+    j, k = np.array([(1, 1), *modes], float).T
+    parts = (model.sign * j * j, -model.sign * model.stiffness(k))
+    slopes, offsets = (64 * d.sum() / (12 * d.size - 3) - 16 / 3 * d for d in parts)
     return slopes, offsets
 
 
 @lru_cache(maxsize=4)
-def families(truncation: Truncation) -> list[Family]:
+def families(basis: Basis) -> list[Family]:
     """The trunk, every branch, and every set of branches that can be excited together."""
-    branches = [Family.of((pair,)) for pair in truncation.resonant_pairs()]
+    model, scope = basis.model, Scope(basis)
+    branches = [Family.of(model, (pair,)) for pair in basis.resonant_pairs()]
+    branches = [b for b in branches if scope.band_margin(np.array([b.lower, b.upper])).max() > 0]
     branches.sort(key=lambda branch: branch.lower)
 
     def extended(family: Family, start: int) -> Iterator[Family]:
         yield family
-        for number in range(start, len(branches)):
+        for number in range(start, len(branches) if len(family.modes) < MOST_MODES else 0):
             if branches[number].lower >= family.upper:
                 break
-            larger = Family.of(family.modes + branches[number].modes)
+            larger = Family.of(model, family.modes + branches[number].modes)
             if larger.lower < larger.upper:
                 yield from extended(larger, number + 1)
 
-    return list(extended(Family.of(()), 0))
+    return list(extended(Family.of(model, ()), 0))

@@ -3,37 +3,46 @@
 import math
 from collections.abc import Sequence
 
+from cubicwave.diagram.scope import Scope
 from cubicwave.errors import ConfigError
-from cubicwave.model.truncation import PAPER_TIPS, Mode, Truncation, two_mode_tip_frequency
+from cubicwave.model.basis import Basis
+from cubicwave.model.truncation import PAPER_TIPS, Mode
 
 
 def choose_tips(
-    setting: str | Sequence[Sequence[int]], truncation: Truncation, omega_max: float, key: str
+    setting: str | Sequence[Sequence[int]], basis: Basis, omega_max: float, key: str
 ) -> list[Mode]:
     """Resolve "all", "paper" (or the nearest tips that there are) or a list of pairs."""
-    within = [pair for pair in truncation.resonant_pairs() if _branch_end(*pair) < omega_max]
+    model, pairs, scope = basis.model, basis.resonant_pairs(), Scope(basis)
+
+    def needs(j: int, k: int, times: float = 3) -> float:
+        """The omega_max that safely covers the branch, whose foot is twice as far as its tip."""
+        birth = model.birth(j, k)
+        return max(birth + times * (model.tip_estimate(j, k) - birth), 1e-300) ** model.sign
+
+    within = [pair for pair in pairs if needs(*pair) < omega_max]
     if setting == "all":
-        return [p for p in truncation.resonant_pairs() if two_mode_tip_frequency(*p) < omega_max]
+        reached = (pair for pair in pairs if needs(*pair, 1) < omega_max)
+        return [pair for pair in reached if scope.band_margin(model.tip_estimate(*pair)) > 0]
     if isinstance(setting, str):
         chosen: list[Mode] = []
         for wanted in PAPER_TIPS[: len(within)]:
             unused = (pair for pair in within if pair not in chosen)
             chosen.append(min((math.dist(pair, wanted), pair) for pair in unused)[1])
         return chosen
+    section = key.rpartition(".proofs")[0] or "continuation"
     for j, k in setting:
-        if not truncation.holds(j, k):
+        size = max(model.time_axis.place(j), model.space_axis.place(k)) + 1
+        if not (model.has_branch(j, k) and Basis.of((size, size), model).holds(j, k)):
+            raise ConfigError(f"{key}: the mode ({j},{k}) has no branch in {model}.")
+        if not basis.holds(j, k):
             raise ConfigError(
-                f"{key}: the tip ({j},{k}) lies outside the truncation {truncation}. Raise "
-                f"continuation.modes to {k // 2 + 1}, or choose k ≤ {2 * truncation.n_x - 1}."
+                f"{key}: the tip ({j},{k}) lies outside the truncation {basis.truncation}. "
+                f"Raise {section}.modes to {size}."
             )
         if (j, k) not in within:
             raise ConfigError(
-                f"{key}: the branch ({j},{k}) reaches past continuation.omega_max. Raise that "
-                f"above {_branch_end(j, k) + 0.01:.2f}, or choose a tip with a smaller k/j."
+                f"{key}: the branch ({j},{k}) reaches past {section}.omega_max. Raise that "
+                f"above {needs(j, k) + 0.01:.2f}, or choose a tip nearer the origin."
             )
     return list(dict.fromkeys((j, k) for j, k in setting))
-
-
-def _branch_end(j: int, k: int) -> float:
-    """A frequency safely above the place where the branch leaves the trunk."""
-    return k / j + 3 * (two_mode_tip_frequency(j, k) - k / j)

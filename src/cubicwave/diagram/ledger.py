@@ -13,7 +13,8 @@ from cubicwave.arrays import Floats, Integers
 from cubicwave.continuation.edges import FOLD, Edge
 from cubicwave.diagram.columns import with_coefficients
 from cubicwave.diagram.records import Columns, table_of
-from cubicwave.galerkin.system import GalerkinSystem
+from cubicwave.model.basis import Basis
+from cubicwave.solvers.problem import WaveProblem
 from cubicwave.storage.files import PathLike
 from cubicwave.storage.tables import TableFile
 
@@ -22,11 +23,11 @@ VALUES_AT_ONCE = 2_000_000  # coefficients in one part of a table
 
 @dataclass(frozen=True)
 class Leg:
-    """An edge as it is kept: sketched, measured, and with the coefficients of its `stored` rows."""
+    """An edge as it is kept: sketched, measured, and with the unknowns of its `stored` rows."""
 
     sketch: Edge
     columns: Columns
-    coefficients: Floats
+    unknowns: Floats
     adopted: bool = False  # from another job, which has looked beyond its folds
 
     @property
@@ -37,11 +38,8 @@ class Leg:
     def _positions(self) -> list[int]:
         return list(accumulate(self.columns["stored"].tolist(), initial=0))
 
-    def coefficients_of(self, row: int) -> Floats:
-        return self.coefficients[self._positions[row]]
-
     def state(self, row: int) -> Floats:
-        return np.append(self.coefficients_of(row), self.columns["omega"][row])
+        return np.append(self.unknowns[self._positions[row]], self.columns["omega"][row])
 
 
 class Legs(Protocol):
@@ -53,7 +51,7 @@ class Legs(Protocol):
 
 
 class Ledger:
-    def __init__(self, system: GalerkinSystem, journal: Legs) -> None:
+    def __init__(self, system: WaveProblem, journal: Legs) -> None:
         self._system, self.journal = system, journal
         self.starts = [0]  # of each leg among all rows
         self._columns: list[Columns] = []
@@ -79,8 +77,10 @@ class Ledger:
         """The points of all legs, without coefficients."""
         return table_of(self._system, self._columns)
 
-    def filled(self, table: pd.DataFrame, rows: Integers, signs: Floats) -> Iterator[pd.DataFrame]:
-        """A table in parts, with the coefficients of these rows of `rows()`, times these signs."""
+    def filled(
+        self, table: pd.DataFrame, rows: Integers, images: Integers
+    ) -> Iterator[pd.DataFrame]:
+        """A table in parts, with the coefficients of these images of these rows of `rows()`."""
         numbers = np.searchsorted(self.starts, rows, "right") - 1
         size = max(1, VALUES_AT_ONCE // self._system.truncation.size)
         loaded = None
@@ -93,7 +93,8 @@ class Ledger:
                 return None
             if loaded is None or loaded[0] != number:
                 loaded = number, self.journal[number]
-            return signs[position] * loaded[1].coefficients_of(row)
+            x = self._system.symmetry.signs[images[position]] * loaded[1].state(row)
+            return self._system.basis.coefficients(x).ravel()
 
         for start in range(0, max(1, len(table)), size):
             part = table.iloc[start : start + size]
@@ -105,10 +106,10 @@ class Ledger:
         table["edge"] = np.repeat(np.arange(len(edges)), lengths)
         table["failure"] = pd.array(np.repeat([edge.failure for edge in edges], lengths), "str")
         table["sketch"] = pd.Series([x for edge in edges for x in edge.states], dtype=object)
-        return self.filled(table, np.arange(len(table)), np.ones(len(table)))
+        return self.filled(table, np.arange(len(table)), np.zeros(len(table), int))
 
 
-def legs_in(path: PathLike) -> Iterator[Leg]:
+def legs_in(path: PathLike, basis: Basis) -> Iterator[Leg]:
     """The edges in the table of a window, one at a time."""
     file = TableFile(path)
     table = file.read_without_coefficients()
@@ -122,4 +123,4 @@ def legs_in(path: PathLike) -> Iterator[Leg]:
         places = np.stack(list(sketches[start:stop]))
         sketch = Edge(places, own["morse_index"], tuple(own["event"]), failures[start])
         coefficients = np.array([next(stored) for _ in range(own["stored"].sum())])
-        yield Leg(sketch, own, coefficients, adopted=True)
+        yield Leg(sketch, own, coefficients * basis.norms, adopted=True)

@@ -1,6 +1,7 @@
 """Tracing a diagram in windows, joining them, and completing what they leave."""
 
 import logging
+import warnings
 from collections.abc import Iterable
 
 from cubicwave.diagram.audit import Search, search_diagram
@@ -14,6 +15,8 @@ MAX_SEARCHES = 6
 
 
 def trace_window(plan: DiagramPlan, number: int, journal: Legs) -> Survey:
+    if plan.advice and number == 0:
+        warnings.warn(plan.advice, stacklevel=3)
     survey = Survey(f"window {number}", plan, plan.windows[number], journal)
     survey.trace_share()
     return survey

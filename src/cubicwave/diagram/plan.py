@@ -3,15 +3,20 @@
 import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from cubicwave.continuation.problem import StepControl, Window
-from cubicwave.diagram.scope import CONNECTED, SCOPES
-from cubicwave.diagram.windows import LOWEST_FREQUENCY, reach_of, window_cuts
+from cubicwave.diagram.scope import CONNECTED, SCOPES, Scope
+from cubicwave.diagram.windows import START, reach_of, window_cuts
+from cubicwave.model.basis import Basis
+from cubicwave.model.equation import PAPER, Model, model_in
 from cubicwave.model.truncation import Truncation
 
-# A special point this close to omega_max, relatively, lies on it: its own Ω is no more exact.
+# A special point this close to the end, relatively, lies on it: its own Ω is no more exact.
 ON_THE_BOUND = 2e-12
+# At the origin, a beam's last mode in space may be this much faster than the last harmonic.
+LOPSIDED = 5
 
 
 @dataclass(frozen=True)
@@ -22,10 +27,12 @@ class DiagramPlan:
     tips_per_job: int
     scope: str = CONNECTED
     store_every: int = 1
+    model: Model = PAPER
 
     def __post_init__(self) -> None:
-        if not LOWEST_FREQUENCY < self.omega_max < float("inf"):
-            raise ValueError(f"omega_max must be finite and above {LOWEST_FREQUENCY}")
+        if not START < self.model.progress(self.end) < float("inf"):
+            least = self.model.frequency(START) ** self.model.sign
+            raise ValueError(f"omega_max must be finite and above {least:.10g}")
         if self.scope not in SCOPES:
             raise ValueError(f"scope must be one of {', '.join(SCOPES)}, not {self.scope!r}")
 
@@ -39,18 +46,49 @@ class DiagramPlan:
             settings["tips_per_job"],
             settings["scope"],
             settings["store_every"],
+            model_in(settings),
         )
 
     @property
+    def basis(self) -> Basis:
+        return Basis.of(self.truncation, self.model)
+
+    @cached_property
+    def region(self) -> Scope:
+        return Scope(self.basis, self.scope)
+
+    @property
+    def end(self) -> float:
+        """The frequency at which the curves are cut."""
+        return self.omega_max**self.model.sign
+
+    @property
     def walked(self) -> Window:
-        return Window(LOWEST_FREQUENCY, reach_of(self.omega_max))
+        return self._between(START, reach_of(self.model.progress(self.end)))
 
     @property
     def kept(self) -> Window:
-        return Window(1.0, self.omega_max * (1 + ON_THE_BOUND))
+        return self._between(1.0, self.model.progress(self.end) * (1 + ON_THE_BOUND))
 
     @property
     def windows(self) -> list[Window]:
-        cuts = window_cuts(self.truncation, self.omega_max, self.tips_per_job)
-        bounds = [self.walked.lower, *cuts, self.walked.upper]
-        return [Window(*pair) for pair in itertools.pairwise(bounds)]
+        """The first holds the start of the trunk."""
+        end = self.model.progress(self.end)
+        bounds = [START, *window_cuts(self.basis, end, self.tips_per_job), reach_of(end)]
+        return [self._between(*pair) for pair in itertools.pairwise(bounds)]
+
+    @property
+    def advice(self) -> str:
+        """A warning, or nothing."""
+        model, j, k = self.model, self.basis.j[-1], self.basis.k[-1]
+        resonant = model.birth(1, k) / model.origin  # the harmonic of the last k, at the origin
+        if model.focusing or model.bending * k * k < model.tension or resonant <= LOPSIDED * j:
+            return ""
+        return (
+            f"A beam needs far more modes in time than in space: in {self.truncation}, k = {k:.0f} "
+            f"resonates with harmonics up to {resonant:.0f}, but j ends at {j:.0f}. Most "
+            "branches are missing, and the others wind through many more tips. 32x8 does well."
+        )
+
+    def _between(self, first: float, last: float) -> Window:
+        return Window(*sorted(map(self.model.frequency, (first, last))))

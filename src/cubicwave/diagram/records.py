@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from cubicwave.continuation.edges import FAILED, Edge
-from cubicwave.diagram.columns import with_coefficients
-from cubicwave.diagram.scope import NODE
+from cubicwave.continuation.edges import CROSSING, FAILED, Edge
+from cubicwave.diagram.columns import TIP, with_coefficients
+from cubicwave.diagram.scope import DEGENERATE, NODE
 from cubicwave.diagram.tips import neutral_mode
 from cubicwave.diagram.tracing import ORIGIN
 from cubicwave.galerkin.measures import descriptors
@@ -18,13 +18,13 @@ Columns = dict[str, np.ndarray]
 def columns_of(system: GalerkinSystem, edge: Edge) -> Columns:
     """All that a table says of each point, but its curve and its coefficients."""
     chords = np.linalg.norm(np.diff(edge.states, axis=0), axis=1)
-    a, omega = edge.states[:, :-1].reshape(-1, *system.truncation), edge.states[:, -1].copy()
+    a, omega = system.basis.coefficients(edge.states), edge.states[:, -1].copy()
     return {
         "arclength": np.append(0.0, np.cumsum(chords)),
         "omega": omega,
         "morse_index": edge.morse_indices,
         "event": np.array(edge.events, object),
-        **descriptors(a, omega, system.sign < 0),
+        **descriptors(a, omega, system.model),
         "stored": np.ones(len(omega), bool),
     }
 
@@ -41,21 +41,30 @@ def points_table(system: GalerkinSystem, curves: list[Edge], first_number: int =
     table = table_of(system, [columns_of(system, curve) for curve in curves])
     lengths = [len(curve.events) for curve in curves]
     table["curve"] = first_number + np.repeat(np.arange(len(curves)), lengths)
-    return with_coefficients(table, (x[:-1] for curve in curves for x in curve.states))
+    return with_coefficients(
+        table, (system.basis.coefficients(x).ravel() for curve in curves for x in curve.states)
+    )
 
 
 def special_points_table(problem: WaveProblem, rows: pd.DataFrame) -> pd.DataFrame:
     """These tips, folds and crossings of a points table, with their rows in it."""
     table = rows.rename(columns={"event": "kind"}).reset_index(names="row")
     points = zip(table["kind"], table["coefficients"], table["omega"], strict=True)
-    modes = [neutral_mode(problem, kind, np.append(a, omega)) for kind, a, omega in points]
+    modes = [
+        neutral_mode(problem, kind, problem.basis.state(a, omega)) for kind, a, omega in points
+    ]
     table[["j", "k"]] = np.array(modes, int).reshape(-1, 2)
     return table[["kind", "j", "k", "omega", "energy", "curve", "row", "coefficients"]]
 
 
 def curves_table(points: pd.DataFrame, closed: list[bool], failures: pd.Series) -> pd.DataFrame:
     """How each curve starts and ends. `failures` has an entry for every point."""
-    endings = points["event"].where(points["event"].isin((ORIGIN, NODE, FAILED)), "omega_max")
+    events, omega = points["event"], points["omega"]
+    # A curve ends at a tip or a crossing if it would go on as its own image.
+    is_mirrored = events.isin((TIP, CROSSING)) & ~omega.isin([omega.min(), omega.max()])
+    endings = events.where(
+        events.isin((ORIGIN, NODE, DEGENERATE, FAILED)) | is_mirrored, "omega_max"
+    )
     endings = endings.mask(np.array(closed, bool)[points["curve"]], "closed")
     grouped = points[["curve", "omega"]].assign(ending=endings).groupby("curve")
     table = grouped.agg(

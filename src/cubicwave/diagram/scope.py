@@ -4,25 +4,45 @@ import numpy as np
 
 from cubicwave.arrays import Floats
 from cubicwave.galerkin.measures import node_margin
-from cubicwave.model.truncation import Truncation
+from cubicwave.model.basis import Basis
 
 CONNECTED, TRUNK_FAMILY = SCOPES = ("connected", "trunk_family")
-NODE = "node"  # the ending of a curve that leaves the trunk's family
+# The endings of a curve that leaves the trunk's family, and of one that meets a degenerate band.
+NODE, DEGENERATE = "node", "degenerate"
 
-# The first harmonic's part of the norm, above which a node in it marks the tangle. A weaker one
-# often has a node, where it passes through zero on the way to a side branch's tip and back.
-DOMINANT = 0.95
-LEADING = 0.2  # the part of the norm that a[0, 0] has in the solutions that seeds and audits seek
-
-
-def family_margin(truncation: Truncation, x: Floats) -> float:
-    """Negative outside the trunk's family: the first harmonic dominates, and has a node."""
-    first, a = x[: truncation.n_x], x[:-1]
-    return max(float(node_margin(first)), DOMINANT - np.sqrt(first.dot(first) / a.dot(a)))
+# The profile's part of the norm, above which a node in it marks the tangle. Weaker ones often
+# have a node, where they pass through zero on the way to a side branch's tip and back.
+# With even modes too, a single front also slides beside a strong branch, so less is enough.
+DOMINANT, DOMINANT_WITH_EVEN = 0.95, 0.5
+LEADING = 0.2  # the part of the norm that (1, 1) has in the solutions that seeds and audits seek
+FEWEST_DIAGONAL = 3  # branches (j, j) that make a degenerate band too hard to walk through
 
 
-def is_sought(truncation: Truncation, x: Floats) -> bool:
-    """Whether a solution belongs to a diagram of either scope, even if nothing joins it to it."""
-    return bool(
-        abs(x[0]) > LEADING * np.linalg.norm(x[:-1]) and node_margin(x[: truncation.n_x]) > 0
-    )
+def family_margin(basis: Basis, x: Floats) -> float:
+    """Negative outside the trunk's family: the profile dominates, and has a node."""
+    shape, a = x[basis.profile], x[:-1]
+    dominant = DOMINANT if basis.profile_axis.step == 2 else DOMINANT_WITH_EVEN
+    return max(float(node_margin(basis, a)), dominant - np.sqrt(shape.dot(shape) / a.dot(a)))
+
+
+class Scope:
+    def __init__(self, basis: Basis, name: str = CONNECTED) -> None:
+        self._basis, self._is_family = basis, name == TRUNK_FAMILY
+        diagonal = sum(j == k for j, k in basis.resonant_pairs())
+        self.band = basis.model.degenerate_band if diagonal >= FEWEST_DIAGONAL else None
+        self.fence = self._margin if self.band or self._is_family else None
+
+    def band_margin(self, omega: Floats | float) -> Floats:
+        """Negative at the frequencies that are left out."""
+        lower, upper = self.band or (0, 0)
+        return np.maximum(lower - omega, omega - upper)
+
+    def seeks(self, x: Floats) -> bool:
+        """Whether a solution belongs to a diagram of either scope, even if it is not joined."""
+        leads = abs(x[self._basis.fundamental]) > LEADING * np.linalg.norm(x[:-1])
+        return bool(leads and node_margin(self._basis, x[:-1]) > 0 and self.band_margin(x[-1]) > 0)
+
+    def _margin(self, x: Floats) -> float:
+        """Curves end where it turns negative."""
+        family = family_margin(self._basis, x) if self._is_family else np.inf
+        return min(family, float(self.band_margin(x[-1])))

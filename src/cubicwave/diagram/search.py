@@ -9,11 +9,14 @@ import numpy as np
 
 from cubicwave.arrays import Floats
 from cubicwave.continuation.corrector import correct, norm
-from cubicwave.continuation.edges import orientation
 from cubicwave.continuation.problem import Window
 from cubicwave.continuation.steps import parameter_axis
 from cubicwave.diagram.few_modes import Family, families
+from cubicwave.diagram.subspaces import Subspace
+from cubicwave.diagram.tips import located
 from cubicwave.errors import SolverError
+from cubicwave.galerkin.basis import alternating_signs
+from cubicwave.model.basis import Basis
 from cubicwave.model.truncation import Truncation
 from cubicwave.solvers.problem import WaveProblem
 from cubicwave.solvers.trunk import trunk_solution
@@ -36,11 +39,12 @@ def across_gap(problem: WaveProblem, fold: Floats) -> Iterator[Floats]:
             yield np.append(x[:-1], fold[-1])
 
 
-def sample_frequencies(truncation: Truncation, draw: int) -> list[float]:
+def sample_frequencies(basis: Basis, draw: int) -> list[float]:
     """Frequencies inside evenly spread branches. Each draw has others, and none knows omega_max."""
-    branches = [family for family in families(truncation) if len(family.modes) == 1]
+    branches = [family for family in families(basis) if len(family.modes) == 1]
     count, shift = min(len(branches), 30 + len(branches) // 12), (draw + 1) * GOLDEN % 1
-    omegas = [1 + shift, 3 * truncation.n_x + draw]  # also if there is no branch
+    # Two on the trunk, also if there is no branch.
+    omegas = list(map(basis.model.frequency, (1 + shift, 3 * basis.truncation.n_x + draw)))
     for number in range(count):
         branch = branches[int((number + shift) * len(branches) / count)]
         omegas.append(branch.frequency(0.1 + 0.8 * ((number + draw * count + 1) * GOLDEN % 1)))
@@ -48,39 +52,44 @@ def sample_frequencies(truncation: Truncation, draw: int) -> list[float]:
 
 
 def side_branch_solutions(problem: WaveProblem, window: Window) -> Iterator[Floats]:
-    """A solution on each arm of each side branch whose middle lies in the window.
+    """A solution on each arm with no principal tip whose middle lies in the window.
 
     Resolved gaps cut an arm into pieces, and join each to an arm with one more mode. So every loop
     holds a whole arm: that of a branch, with its principal tip, or that of a side branch.
     """
-    for family in families(problem.truncation):
-        if len(family.modes) > 1 and window.lower <= family.frequency(0.5) < window.upper:
-            yield from _solutions(problem, family, family.frequency(0.5))
+    for family in families(problem.basis):
+        if family.modes and window.lower <= (middle := family.frequency(0.5)) < window.upper:
+            has_tip = len(family.modes) == 1 and located(Subspace(problem.basis, *family.modes[0]))
+            yield from () if has_tip else _solutions(problem, family, middle)
 
 
 def few_mode_solutions(problem: WaveProblem, omega: float) -> list[Floats]:
     """The distinct solutions that Newton's method reaches from all guesses at this frequency."""
     found: list[Floats] = []
-    for family in families(problem.truncation):
+    for family in families(problem.basis):
         if family.lower < omega < family.upper:
             for x in _solutions(problem, family, omega):
-                if not any(orientation(x, other) for other in found):
+                if not any(problem.symmetry.images_onto(x, other) for other in found):
                     found.append(x)
     return found
 
 
 def _solutions(problem: WaveProblem, family: Family, omega: float) -> Iterator[Floats]:
-    profile = _fundamental_profile(problem.truncation.n_x, omega)
-    positions = [problem.truncation.position(*mode) for mode in family.modes]
+    basis = problem.basis
+    positions = [basis.position(*mode) for mode in family.modes]
     for fundamental, *others in family.amplitudes(omega):
-        guess = np.append(np.zeros(problem.truncation.size), omega)
-        guess[: profile.size], guess[positions] = fundamental * profile, others
+        guess = np.append(np.zeros(basis.truncation.size), omega)
         with suppress(SolverError):
+            guess[basis.overtones] = fundamental * _fundamental_profile(basis, omega)
+            guess[positions] = others
             yield problem.solve_near(guess)
 
 
 @lru_cache(maxsize=1)
-def _fundamental_profile(n_x: int, omega: float) -> Floats:
-    """The trunk's shape, which is far from sin x at a high frequency, for a unit amplitude."""
-    (profile,) = trunk_solution(Truncation(1, n_x), omega).coefficients
-    return profile / (4 / 3 * math.sqrt(omega**2 - 1))
+def _fundamental_profile(basis: Basis, omega: float) -> Floats:
+    """The trunk's overtones, which are large far from its origin, for a unit amplitude."""
+    model, count = basis.model, basis.overtones.size
+    line = Truncation(count, 1) if model.focusing else Truncation(1, count)
+    profile = trunk_solution(line, omega, model.narrowed).coefficients.ravel()
+    signs = alternating_signs(count) if model.focusing and model.time_axis.is_sine else 1
+    return signs * profile / (4 / 3 * math.sqrt(abs(model.detuning(omega))))

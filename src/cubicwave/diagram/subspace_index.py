@@ -27,7 +27,7 @@ class SubspaceIndex:
 
     def at(self, x: Floats) -> int:
         jacobian = Jacobian(self._whole, x)
-        strength = jacobian.potential.max()
+        strength = np.abs(jacobian.potential).max()
         if strength == 0:
             return _negatives(jacobian.linear)
         resonant = np.count_nonzero(np.abs(jacobian.diagonal) < RESONANT_WIDTH * strength)

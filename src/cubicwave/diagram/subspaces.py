@@ -1,14 +1,17 @@
-"""The invariant subspaces spanned by the modes (j·odd, k·odd).
+"""The invariant subspaces of the modes whose numbers are multiples of j and of k.
 
-By the scaling u → k·u(jτ, kx), Ω → kΩ/j, the system inside one is exactly the Galerkin system of a
-smaller truncation. Those are the subspace's own coordinates.
+Their modes (j·odd, k·odd) are invariant too. With u = S·v(jτ, kx), Ω = SΩ′/j and S² = w(k), they
+are a smaller truncation of a model whose trunk starts at 1: the subspace's own coordinates.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from cubicwave.arrays import Floats, Integers, Mask
+from cubicwave.model.basis import Basis
+from cubicwave.model.equation import Model
 from cubicwave.model.truncation import Truncation
 
 ABSENT = 1e-8  # relative size of a coefficient that counts as zero
@@ -16,45 +19,54 @@ ABSENT = 1e-8  # relative size of a coefficient that counts as zero
 
 @dataclass(frozen=True)
 class Subspace:
-    truncation: Truncation
+    basis: Basis
     j: int
     k: int
 
     @classmethod
-    def around(cls, truncation: Truncation, x: Floats) -> "Subspace":
-        """The smallest subspace that holds the state: (1, 1) is the whole space."""
-        a = np.abs(x[:-1]).reshape(truncation)
-        m, n = np.nonzero(a >= ABSENT * a.max())
-        return cls(truncation, int(np.gcd.reduce(2 * m + 1)), int(np.gcd.reduce(2 * n + 1)))
+    def around(cls, basis: Basis, x: Floats) -> "Subspace":
+        """The smallest that holds the state: (1, 1) is the whole space, and j = 0 is static."""
+        present = np.abs(x[:-1]) >= ABSENT * np.abs(x[:-1]).max()
+        return cls(basis, *(int(np.gcd.reduce(n[present].astype(int))) for n in (basis.j, basis.k)))
 
-    @property
-    def inner(self) -> Truncation:
-        return self.truncation.subspace(self.j, self.k)
+    @cached_property
+    def inner(self) -> Basis:
+        model, k, w = self.basis.model, self.k, self.basis.model.stiffness(self.k)
+        terms = (model.bending * k**4 / w, model.tension * k**2 / w, model.mass / w)
+        return Basis.of(self._core[0], Model(*terms, model.focusing))
 
     @property
     def members(self) -> Mask:
         """Which of the flattened coefficients belong to the subspace."""
-        mask = np.zeros(self.truncation, dtype=bool)
-        mask[self.j // 2 :: self.j, self.k // 2 :: self.k] = True
-        return mask.ravel()
+        in_time = self.basis.j % self.j if self.j else self.basis.j
+        return (in_time == 0) & (self.basis.k % self.k == 0)
 
     @property
     def blocks(self) -> Integers:
-        """A label for each mode. On the subspace the Jacobian couples only modes of one label.
+        """A label for each mode. On the inner modes the Jacobian couples only those of one label.
 
         Products with u² shift a mode by even multiples of j and k, and the sign of a wave number is
-        immaterial. The mode (1, 1) has the label 0.
+        immaterial.
         """
-        j, k = (np.arange(1, 2 * modes, 2) for modes in self.truncation)
-        time = np.minimum(j % (2 * self.j), -j % (2 * self.j)) // 2
-        space = np.minimum(k % (2 * self.k), -k % (2 * self.k)) // 2
-        return np.add.outer(time * self.k, space).ravel()
+        j, k = self.basis.j.astype(int), self.basis.k.astype(int)
+        time = np.minimum(j % (2 * self.j), -j % (2 * self.j))
+        return time * (self.k + 1) + np.minimum(k % (2 * self.k), -k % (2 * self.k))
 
     def embed(self, inner_states: Floats) -> Floats:
-        states = np.zeros((*inner_states.shape[:-1], self.truncation.size + 1))
-        states[..., np.flatnonzero(self.members)] = self.k * inner_states[..., :-1]
-        states[..., -1] = inner_states[..., -1] * self.k / self.j
+        _, positions, signs = self._core
+        states = np.zeros((*inner_states.shape[:-1], self.basis.truncation.size + 1))
+        states[..., positions] = self._scale * signs * inner_states[..., :-1]
+        states[..., -1] = inner_states[..., -1] * self._scale / self.j
         return states
 
     def restrict(self, x: Floats) -> Floats:
-        return np.append(x[:-1][self.members] / self.k, x[-1] * self.j / self.k)
+        _, positions, signs = self._core
+        return np.append(signs * x[positions] / self._scale, x[-1] * self.j / self._scale)
+
+    @cached_property
+    def _core(self) -> tuple[Truncation, Integers, Floats]:
+        return self.basis.multiples(self.j, self.k)
+
+    @cached_property
+    def _scale(self) -> float:
+        return float(self.basis.model.birth(1, self.k))

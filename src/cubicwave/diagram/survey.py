@@ -14,7 +14,7 @@ from cubicwave.diagram.cutting import rows_to_store, with_bound
 from cubicwave.diagram.ledger import Ledger, Leg, Legs
 from cubicwave.diagram.plan import DiagramPlan
 from cubicwave.diagram.records import columns_of
-from cubicwave.diagram.scope import TRUNK_FAMILY, family_margin, is_sought
+from cubicwave.diagram.scope import TRUNK_FAMILY, family_margin
 from cubicwave.diagram.search import across_gap, side_branch_solutions
 from cubicwave.diagram.tips import principal_tips
 from cubicwave.diagram.tracing import terrain_of, trunk_start, with_origin
@@ -33,8 +33,8 @@ class Survey:
 
     def __init__(self, name: str, plan: DiagramPlan, share: Window, journal: Legs) -> None:
         self.name, self.plan, self.share = name, plan, share
-        self.problem = WaveProblem(plan.truncation)
-        terrain = terrain_of(self.problem, plan.control, plan.walked, plan.scope)
+        self.problem = WaveProblem.of(plan.basis)
+        terrain = terrain_of(self.problem, plan.control, plan.walked, plan.region)
         self.walk = Walk(terrain, self._keep, share)
         self.graph = self.walk.graph
         self.ledger = Ledger(self.problem, journal)
@@ -46,10 +46,11 @@ class Survey:
             log.info("%s: resuming after %d steps", name, self.ledger.steps)
 
     def trace_share(self) -> None:
-        """From (Ω, E) = (1, 0), the principal tips and the side branches in this window."""
-        if self.share.lower == self.plan.walked.lower:
-            self.walk.visit_point(trunk_start(self.problem))
-        tips = principal_tips(self.plan.truncation, self.share)
+        """From the origin, the principal tips and the side branches in this window."""
+        start = trunk_start(self.problem)
+        if self.share.holds(start):
+            self.walk.visit_point(start)
+        tips = principal_tips(self.plan.basis, self.share)
         for tip in progress(tips, self.name, "tips"):
             try:
                 self.walk.visit_crossing(tip.state)
@@ -74,28 +75,28 @@ class Survey:
         while self._unprobed:
             leg = self.ledger.journal[self._unprobed.pop(0)]
             for fold in map(leg.state, leg.folds):
-                if is_sought(self.plan.truncation, fold):
+                if self.plan.region.seeks(fold):
                     for x in across_gap(self.problem, fold):
                         self.visit(x)
 
     def visit(self, x: Floats) -> bool:
         """Trace the curve through a solution, if it is sought and new."""
-        return is_sought(self.plan.truncation, x) and self.walk.visit_point(x)
+        return self.plan.region.seeks(x) and self.walk.visit_point(x)
 
     def edges_table(self) -> Iterator[pd.DataFrame]:
         return self.ledger.edges_table()
 
-    def _keep(self, edge: Edge) -> Edge:
-        edge = with_bound(self.problem, with_origin(edge, BOUNDARY), self.plan.omega_max)
+    def _keep(self, edge: Edge) -> tuple[Edge, Edge]:
+        edge = with_bound(self.problem, with_origin(edge, self.plan.model, BOUNDARY), self.plan.end)
         columns = columns_of(self.problem, edge)
         stored = columns["stored"] = rows_to_store(edge, self.plan)
-        leg = Leg(edge.sketched, columns, edge.states[stored, :-1])
+        leg = Leg(edge.sketched(self.problem.symmetry), columns, edge.states[stored, :-1])
         self.ledger.journal.append(leg)
         self._register(leg)
         if time.monotonic() - self._reported > REPORT_SECONDS:
             self._reported = time.monotonic()
             log.info("%s: %s so far", self.name, self.ledger)
-        return edge
+        return edge, leg.sketch
 
     def _take_in(self, leg: Leg) -> None:
         self._register(leg)
@@ -109,12 +110,13 @@ class Survey:
 
     def _watch_for_tangle(self, folds: list[Floats]) -> None:
         before = self._tangled_folds
-        self._tangled_folds += sum(family_margin(self.plan.truncation, x) < 0 for x in folds)
+        self._tangled_folds += sum(family_margin(self.plan.basis, x) < 0 for x in folds)
         if before < TANGLED_FOLDS <= self._tangled_folds:
             log.warning(
                 "The %s walk is caught in a tangle near Ω = %.4g: %d folds so far belong to "
                 "solutions with a sharp front, which can stand in very many places, and there may "
-                "be hours more of them. Set continuation.scope to %s to leave them out.",
+                "be hours more of them. Set continuation.scope, or the model's scope, to %s to "
+                "leave them out.",
                 self.plan.truncation,
                 folds[-1][-1],
                 self._tangled_folds,

@@ -1,5 +1,7 @@
 """Tips: the points where a branch passes through an invariant subspace."""
 
+import logging
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -12,11 +14,15 @@ from cubicwave.continuation.edges import CROSSING
 from cubicwave.continuation.problem import Window
 from cubicwave.continuation.saddles import Saddle
 from cubicwave.diagram.columns import TIP
+from cubicwave.diagram.scope import Scope
 from cubicwave.diagram.subspaces import Subspace
 from cubicwave.errors import SolverError
 from cubicwave.galerkin.system import Jacobian
-from cubicwave.model.truncation import Mode, Truncation, two_mode_tip_frequency
+from cubicwave.model.basis import Basis
+from cubicwave.model.truncation import Mode
 from cubicwave.solvers.problem import WaveProblem
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -31,61 +37,85 @@ class PrincipalTip:
         return self.subspace.embed(self.inner_state)
 
 
-def principal_tip(truncation: Truncation, j: int, k: int) -> Floats:
-    return _located(Subspace(truncation, j, k)).state
+def principal_tip(basis: Basis, j: int, k: int) -> Floats:
+    if (tip := located(Subspace(basis, j, k))) is None:
+        raise SolverError(f"the branch ({j},{k}) of {basis.truncation} has no principal tip")
+    return tip.state
 
 
-def principal_tips(truncation: Truncation, window: Window) -> list[PrincipalTip]:
-    """The principal tip of every resonant pair, as far as it lies in the window, by frequency."""
-    tips = [
-        _located(Subspace(truncation, j, k))
-        for j, k in truncation.resonant_pairs()
+def principal_tips(basis: Basis, window: Window) -> list[PrincipalTip]:
+    """The principal tip of every resonant pair, as far as it lies in the window, by frequency.
+
+    The estimates are unreliable in a degenerate band, so no tip is sought there.
+    """
+    model, scope = basis.model, Scope(basis)
+    tips: list[PrincipalTip] = []
+    for j, k in basis.resonant_pairs():
         # The estimate errs by far less than the distance from the secondary branch's birth.
-        if k / j <= window.upper and 2 * two_mode_tip_frequency(j, k) - k / j >= window.lower
-    ]
-    return sorted((tip for tip in tips if window.holds(tip.state)), key=lambda tip: tip.state[-1])
+        estimate, birth = model.tip_estimate(j, k), model.birth(j, k)
+        lowest, highest = sorted([birth, 2 * estimate - birth])
+        if lowest <= window.upper and highest >= window.lower and scope.band_margin(estimate) > 0:
+            tips += filter(None, [located(Subspace(basis, j, k))])
+    inside = (t for t in tips if window.holds(t.state) and scope.band_margin(t.state[-1]) > 0)
+    return sorted(inside, key=lambda tip: tip.state[-1])
 
 
 @lru_cache(maxsize=10_000)
-def _located(subspace: Subspace) -> PrincipalTip:
-    """Found inside the subspace, with no path following, it can seed and audit the walk."""
-    j, k = subspace.j, subspace.k
-    whole, inner = WaveProblem(subspace.truncation), WaveProblem(subspace.inner)
-    coupled = np.flatnonzero(subspace.blocks == 0)
+def located(subspace: Subspace) -> PrincipalTip | None:
+    """Found inside the subspace, with no path following, it can seed and audit the walk.
+
+    There is none if (1, 1) mixes with another mode just where it would be neutral, so that its
+    eigenvalue jumps over zero.
+    """
+    basis, j, k = subspace.basis, subspace.j, subspace.k
+    whole, inner = WaveProblem.of(basis), WaveProblem.of(subspace.inner)
+    blocks, birth = subspace.blocks, basis.model.birth(j, k)
+    coupled = np.flatnonzero(blocks == blocks[basis.fundamental])
+    first = int(coupled.searchsorted(basis.fundamental))
 
     def secondary(omega: float) -> Floats:
-        return inner.solve_near(inner.one_mode_state(omega * j / k))
+        if not inner.model.progress(omega / birth) > 1:
+            raise SolverError("the search for a tip has left the secondary branch")
+        return inner.solve_near(inner.one_mode_state(omega / birth))
 
     def fundamental_eigenvalue(omega: float) -> float:
         block = Jacobian(whole, subspace.embed(secondary(omega))).block(coupled, coupled)
         # Modes far from resonance cannot lead, so only eigenvalues near zero are computed.
-        reach = abs(block[0, 0]) + np.linalg.norm(block[0, 1:]) + 1e-9
+        reach = 1.5 * np.linalg.norm(block[first]) + 1e-9
         values, vectors = eigh(block, subset_by_value=(-2 * reach, 2 * reach))
-        return float(values[np.abs(vectors[0]).argmax()])
+        return float(values[np.abs(vectors[first]).argmax()])
 
-    estimate = two_mode_tip_frequency(j, k)
-    nearby = estimate + (estimate - k / j) / 100
-    root = root_scalar(fundamental_eigenvalue, x0=estimate, x1=nearby, xtol=1e-12, rtol=1e-13)
-    if not root.converged:
-        raise SolverError(
-            f"the tip ({j},{k}) of {subspace.truncation} was not found near Ω = {estimate:.6f}"
-        )
-    return PrincipalTip(subspace, secondary(root.root))
+    estimate = basis.model.tip_estimate(j, k)
+    ratio = estimate / birth
+    for search in (
+        {"x0": estimate, "x1": estimate * ratio**0.01},
+        {"bracket": sorted([birth * ratio**0.3, birth * ratio**2])},
+    ):
+        with suppress(SolverError, ValueError):
+            root = root_scalar(fundamental_eigenvalue, xtol=1e-12, rtol=1e-13, **search)
+            if (
+                root.converged
+                and abs(fundamental_eigenvalue(root.root)) < 1e-6 * (j * root.root) ** 2
+            ):
+                return PrincipalTip(subspace, secondary(root.root))
+    log.info(
+        "(%d,%d) has no principal tip near Ω = %.6g; its arms are seeds instead", j, k, estimate
+    )
+    return None
 
 
 def neutral_mode(problem: WaveProblem, kind: str, x: Floats) -> Mode:
     """For a tip its subspace, and otherwise the mode that is most nearly neutral."""
     if kind == TIP:
-        subspace = Subspace.around(problem.truncation, x)
+        subspace = Subspace.around(problem.basis, x)
         return subspace.j, subspace.k
     split = problem.split(x)
-    position = np.abs(split.modes[np.abs(split.values).argmin()]).argmax()
-    return int(problem.j[position]), int(problem.k[position])
+    return problem.basis.mode(np.abs(split.modes[np.abs(split.values).argmin()]).argmax())
 
 
-def classify(truncation: Truncation, saddle: Saddle) -> tuple[str, Floats]:
+def classify(basis: Basis, saddle: Saddle) -> tuple[str, Floats]:
     """At a tip the walk keeps to the line that leaves the subspace; the other is secondary."""
-    members = Subspace.around(truncation, saddle.x).members
+    members = Subspace.around(basis, saddle.x).members
     if members.all():
         return CROSSING, saddle.lines
     outside = np.linalg.norm(saddle.lines[:, :-1][:, ~members], axis=1)

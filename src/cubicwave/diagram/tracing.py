@@ -10,33 +10,23 @@ from cubicwave.continuation.graph import joined
 from cubicwave.continuation.problem import StepControl, Window
 from cubicwave.continuation.tracer import Terrain
 from cubicwave.continuation.walk import edges_through
-from cubicwave.diagram.scope import CONNECTED, TRUNK_FAMILY, family_margin
+from cubicwave.diagram.scope import CONNECTED, Scope
 from cubicwave.diagram.tips import classify
-from cubicwave.diagram.windows import LOWEST_FREQUENCY
+from cubicwave.diagram.windows import START
 from cubicwave.errors import SolverError
-from cubicwave.model.solution import solution_at, state_of
+from cubicwave.model.equation import Model
 from cubicwave.solvers.problem import WaveProblem
 
 ORIGIN = "origin"
 
 
-def terrain_of(
-    problem: WaveProblem, control: StepControl, window: Window, scope: str = CONNECTED
-) -> Terrain:
-    truncation = problem.truncation
-
-    def margin(x: Floats) -> float:
-        if problem.sign > 0:
-            return family_margin(truncation, x)
-        return family_margin(truncation.transposed, state_of(solution_at(problem, x).swapped()))
-
-    fence = margin if scope == TRUNK_FAMILY else None
-    return Terrain(problem, control, window, partial(classify, truncation), fence)
+def terrain_of(problem: WaveProblem, control: StepControl, window: Window, scope: Scope) -> Terrain:
+    return Terrain(problem, control, window, partial(classify, problem.basis), scope.fence)
 
 
 def trunk_start(problem: WaveProblem) -> Floats:
-    """The trunk just beside (Ω, E) = (1, 0), on the side where this equation has it."""
-    return problem.solve_near(problem.one_mode_state(LOWEST_FREQUENCY**problem.sign))
+    """The trunk just beside its origin."""
+    return problem.solve_near(problem.one_mode_state(problem.model.frequency(START)))
 
 
 def curves_from_origin(
@@ -44,8 +34,11 @@ def curves_from_origin(
 ) -> list[Edge]:
     """All that is connected to the start of the trunk, as far as a frequency. No other seed."""
     start = trunk_start(problem)
-    terrain = terrain_of(problem, control, Window(*sorted([start[-1], omega_end])), scope)
-    curves = [curve for curve, _ in joined(edges_through(terrain, [start]))]
+    window = Window(*sorted([start[-1], omega_end]))
+    edges = edges_through(
+        terrain_of(problem, control, window, Scope(problem.basis, scope)), [start]
+    )
+    curves = [curve for curve, _ in joined(edges, problem.symmetry, problem.model.sign)]
     if failure := "; ".join(curve.failure for curve in curves if curve.failure):
         raise SolverError(f"{name} stopped {failure}")
     return curves
@@ -62,13 +55,13 @@ def inserted(edge: Edge, row: int, x: Floats, event: str) -> Edge:
     )
 
 
-def with_origin(edge: Edge, event: str = ORIGIN) -> Edge:
-    """Put (Ω, E) = (1, 0) at an end of the edge that lies beside it."""
+def with_origin(edge: Edge, model: Model, event: str = ORIGIN) -> Edge:
+    """Put the trunk's origin at an end of the edge that lies beside it."""
     for side in (0, -1):
-        if edge.events[side] == BOUNDARY and edge.states[side, -1] == LOWEST_FREQUENCY:
+        if edge.events[side] == BOUNDARY and edge.states[side, -1] == model.frequency(START):
             events = list(edge.events)
             events[side] = ""
             edge = Edge(edge.states, edge.morse_indices, tuple(events), edge.failure)
-            origin = np.append(np.zeros(edge.states.shape[1] - 1), 1.0)
+            origin = np.append(np.zeros(edge.states.shape[1] - 1), model.origin)
             return inserted(edge, len(events) if side else 0, origin, event)
     return edge

@@ -1,8 +1,8 @@
-"""Floquet multipliers of v_tt = v_xx ∓ 3u²v around a periodic solution u.
+"""Floquet multipliers of the equation linearised around a periodic solution u.
 
-u² is symmetric about x = π/2, so odd and even spatial modes evolve apart. It is also symmetric in
-time about τ = 0 and τ = π/2, so the map [[a, b], [c, d]] of (q, q̇) over a quarter period holds
-everything: an eigenvalue sin²(θ/4) of aᵀd stands for the pair of multipliers exp(±iθ).
+u² is symmetric in time about two phases a quarter period apart, or half a period in a wider class.
+So the map [[a, b], [c, d]] of (q, q̇) between them holds everything: an eigenvalue cos²(θ/2) of aᵀd
+stands for the pair exp(±iθ) there and back. If u has only odd k, odd and even modes evolve apart.
 
 If that map is large, it is kept in pieces, and the multipliers come from `products`.
 """
@@ -18,8 +18,8 @@ from cubicwave.arrays import Floats
 from cubicwave.dynamics.composition import LONG_STEPS, SIXTH_ORDER, Composition
 from cubicwave.dynamics.products import log_eigenvalues, scaled_product
 from cubicwave.errors import SolverError
-from cubicwave.galerkin.basis import odd_numbers
-from cubicwave.model.solution import Solution, sign_of
+from cubicwave.galerkin.basis import midpoint_waves, transforms
+from cubicwave.model.solution import Solution
 
 LEADING = 1e-2  # a harmonic of u with this part of the largest coefficient sets the step too
 MAX_OSCILLATIONS = 5000
@@ -28,7 +28,7 @@ PHASES_AT_ONCE = 2000
 
 
 class Stepping(NamedTuple):
-    """How a quarter period is divided."""
+    """How the time between the two phases is divided."""
 
     composition: Composition
     per_oscillation: float  # of the fastest mode
@@ -36,7 +36,7 @@ class Stepping(NamedTuple):
 
 
 class Map(NamedTuple):
-    """Each block is a stack of two: for the odd and for the even wave numbers up to 2·modes."""
+    """Each block is a stack: for the odd and for the even k up to 2·modes, or for all at once."""
 
     a: Floats
     b: Floats
@@ -54,7 +54,7 @@ ROUGH = Stepping(LONG_STEPS, 0.7, 9)
 class FloquetSpectrum:
     """The exponents ln μ, one of each pair ±ln μ, with a real part that is not negative."""
 
-    odd: np.ndarray  # without the trivial one
+    odd: np.ndarray  # without the trivial one; all the others if the parities are coupled
     even: np.ndarray
     # That of the time shift and the change of energy, which is zero for an exact solution.
     trivial: complex
@@ -81,55 +81,60 @@ class FloquetSpectrum:
 
 def floquet_spectrum(solution: Solution, modes: int, stepping: Stepping = FINE) -> FloquetSpectrum:
     """With `modes` odd and as many even perturbation modes."""
-    pieces = quarter_period_maps(solution, modes, stepping)
-    defect = max(map(_pairing_defect, pieces))
+    pieces, time = mirror_maps(solution, modes, stepping), solution.model.time_axis
     if len(pieces) > 1:
-        factors = np.array(_half_period(pieces))
-        odd, even = (_one_of_each_pair(2 * log_eigenvalues([*factors[:, p]])) for p in (0, 1))
+        stacks = np.swapaxes(_there_and_back(pieces), 0, 1)
+        odd, *even = (_one_of_each_pair(time.step * log_eigenvalues([*s])) for s in stacks)
         trivial = np.abs(odd).argmin()
-        return FloquetSpectrum(np.delete(odd, trivial), even, complex(odd[trivial]), defect)
-    reduced = pieces[0].a.mT @ pieces[0].d
-    values, vectors = np.linalg.eig(reduced[0])
-    # The time shift is v = u_t, which starts at zero with the velocity u_tt.
-    shift = (odd_numbers(len(solution.coefficients)) ** 2 @ solution.coefficients)[:modes]
-    trivial = np.abs(shift @ vectors[: shift.size]).argmax()
-    odd, even = _exponents(values), _exponents(np.linalg.eigvals(reduced[1]))
-    return FloquetSpectrum(np.delete(odd, trivial), even, complex(odd[trivial]), defect)
+    else:
+        # The time shift v = u_t starts with the velocity u_tt, or for sines at rest.
+        reduced = pieces[0].d.mT @ pieces[0].a if time.is_sine else pieces[0].a.mT @ pieces[0].d
+        values, vectors = np.linalg.eig(reduced[0])
+        j = time.numbers(len(solution.coefficients))
+        shift = ((j if time.is_sine else j * j) @ solution.coefficients)[: len(vectors)]
+        trivial = np.abs(shift @ vectors[: shift.size]).argmax()
+        odd, *even = (_exponents(v, time.step) for v in (values, *np.linalg.eigvals(reduced[1:])))
+    defect = max(map(_pairing_defect, pieces))
+    return FloquetSpectrum(np.delete(odd, trivial), np.ravel(even), complex(odd[trivial]), defect)
 
 
 def fastest_growing(solution: Solution, modes: int) -> tuple[float, np.ndarray, np.ndarray]:
     """The largest ln|μ|, and its complex position and velocity at t = 0 for k = 1, …, 2·modes."""
-    half, scale = scaled_product(_half_period(quarter_period_maps(solution, modes, FINE)))
-    values, vectors = np.linalg.eig(half)
+    product, scale = scaled_product(_there_and_back(mirror_maps(solution, modes, FINE)))
+    values, vectors = np.linalg.eig(product)
     parity, leader = np.unravel_index(np.abs(values).argmax(), values.shape)
     mode = np.zeros((2, 2 * modes), complex)
-    mode[:, parity::2] = vectors[parity, :, leader].reshape(2, modes)
-    return 2 * (scale + math.log(abs(values[parity, leader]))), mode[0], mode[1]
+    mode[:, parity :: len(product)] = vectors[parity, :, leader].reshape(2, -1)
+    laps = solution.model.time_axis.step
+    return laps * (scale + math.log(abs(values[parity, leader]))), mode[0], mode[1]
 
 
-def quarter_period_maps(solution: Solution, modes: int, stepping: Stepping) -> list[Map]:
-    """The maps over its successive pieces, of which there is one unless growth is strong."""
-    sizes = np.abs(solution.coefficients).max(axis=1)
-    harmonic = 2 * np.flatnonzero(sizes >= LEADING * sizes.max())[-1] + 1
-    oscillations = (2 * modes / solution.omega + harmonic) / 4
-    steps = max(stepping.fewest, math.ceil(stepping.per_oscillation * oscillations))
+def mirror_maps(solution: Solution, modes: int, stepping: Stepping) -> list[Map]:
+    """From one phase of symmetry to the next, in pieces. There is one unless growth is strong."""
+    model, sizes = solution.model, np.abs(solution.coefficients).max(axis=1)
+    time, space, size = model.time_axis, model.space_axis, 2 * modes // model.space_axis.step
+    harmonic = time.numbers(sizes.size)[sizes >= LEADING * sizes.max()][-1]
+    oscillations = (model.birth(1, 2 * modes) / solution.omega + harmonic) / (2 * time.step)
+    steps = max(
+        stepping.fewest * 2 // time.step, math.ceil(stepping.per_oscillation * oscillations)
+    )
     if oscillations > MAX_OSCILLATIONS:
         raise SolverError(f"At Ω = {solution.omega:.10g} the period is too long to integrate over.")
-    flows, kicks = stepping.composition.schedule(np.pi / 2 / solution.omega, steps)
+    flows, kicks = stepping.composition.schedule(np.pi / time.step / solution.omega, steps)
     phases = np.array_split(
         solution.omega * np.cumsum(flows[:-1]), 1 + kicks.size // PHASES_AT_ONCE
     )
-    means = np.concatenate([_potential_means(solution, part, 2 * modes + 1) for part in phases])
-    differences, sums = _couplings(means * kicks[:, None], modes)
+    means = np.concatenate([_potential_means(solution, part, 2 * size + 1) for part in phases])
+    differences, sums = _couplings(means * kicks[:, None], size, space.offset)
 
-    k = np.arange(1.0, 2 * modes + 1).reshape(modes, 2).T[..., None]
-    rotations = np.exp(-1j * flows[:, None, None, None] * k)
-    identity = np.concatenate([k * np.eye(modes), 1j * np.eye(modes) + 0 * k], axis=2)  # kq + iq̇
+    w = model.birth(1, np.arange(1.0, 2 * modes + 1)).reshape(size, space.step).T[..., None]
+    rotations = np.exp(-1j * flows[:, None, None, None] * w)
+    identity = np.concatenate([w * np.eye(size), 1j * np.eye(size) + 0 * w], axis=2)  # wq + iq̇
     z, ends = identity.copy(), []
     with np.errstate(over="ignore", invalid="ignore"):
         for stage in range(kicks.size):
             z *= rotations[stage]
-            q = z.real / k
+            q = z.real / w
             z.imag -= (differences[stage] - sums[stage]) @ q
             if stage % stepping.composition.kicks.size == 0 and np.abs(q).max() > LARGEST_MAP:
                 ends.append(z)
@@ -139,11 +144,11 @@ def quarter_period_maps(solution: Solution, modes: int, stepping: Stepping) -> l
         raise SolverError(
             f"At Ω = {solution.omega:.10g} the potential is too strong for the steps."
         )
-    return [Map(*np.split(z.real / k, 2, axis=2), *np.split(z.imag, 2, axis=2)) for z in ends]
+    return [Map(*np.split(z.real / w, 2, axis=2), *np.split(z.imag, 2, axis=2)) for z in ends]
 
 
-def _half_period(pieces: list[Map]) -> list[Floats]:
-    """The second quarter period is the first one in reverse."""
+def _there_and_back(pieces: list[Map]) -> list[Floats]:
+    """Beyond the second phase of symmetry, the potential runs backwards."""
     there = [np.block([[a, b], [c, d]]) for a, b, c, d in pieces]
     return there + [np.block([[d.mT, b.mT], [c.mT, a.mT]]) for a, b, c, d in pieces[::-1]]
 
@@ -155,28 +160,27 @@ def _pairing_defect(piece: Map) -> float:
 
 
 def _potential_means(solution: Solution, phases: Floats, count: int) -> Floats:
-    """The mean over x of ±3u² cos(2qx) at each phase, for q < count."""
-    n_tau, n_x = solution.coefficients.shape
-    x = odd_numbers(2 * n_x) * np.pi / (8 * n_x)
-    u = np.cos(np.outer(phases, odd_numbers(n_tau))) @ (
-        solution.coefficients @ np.sin(np.outer(odd_numbers(n_x), x))
+    """The means over x of ±3u² against the cosines of 0, 1, … steps, at each phase."""
+    (n_tau, n_x), time, space = (
+        solution.truncation,
+        solution.model.time_axis,
+        solution.model.space_axis,
     )
-    present = min(count, 2 * n_x)
-    means = np.zeros((phases.size, count))
-    means[:, :present] = u**2 @ np.cos(np.outer(x, 2 * np.arange(present))) / x.size
-    return 3 * sign_of(solution.focusing) * means
+    u = time.waves(phases, n_tau) @ (solution.coefficients @ midpoint_waves(space, n_x, 2))
+    means = (u**2 @ transforms(time, space, 1, n_x).x_means)[:, :count]
+    return 3 * solution.model.sign * np.pad(means, [(0, 0), (0, count - means.shape[1])])
 
 
-def _couplings(means: Floats, modes: int) -> tuple[Floats, Floats]:
-    """Views of the means at q = |k − k′|/2 and, for each parity, at q = (k + k′)/2."""
-    mirrored = means[:, np.abs(np.arange(1 - modes, modes))]
-    differences = sliding_window_view(mirrored, modes, axis=1)[:, ::-1]
-    sums = sliding_window_view(means[:, 1:], modes, axis=1)
-    return differences, sliding_window_view(sums, modes, axis=1)
+def _couplings(means: Floats, size: int, offset: int) -> tuple[Floats, Floats]:
+    """Views of the means at |k − k′| and, for each member of the stack, at k + k′."""
+    mirrored = means[:, np.abs(np.arange(1 - size, size))]
+    differences = sliding_window_view(mirrored, size, axis=1)[:, ::-1]
+    sums = sliding_window_view(means[:, offset:], size, axis=1)
+    return differences, sliding_window_view(sums, size, axis=1)
 
 
-def _exponents(values: np.ndarray) -> np.ndarray:
-    exponents = 4j * np.arcsin(np.sqrt(values.astype(complex)))
+def _exponents(values: np.ndarray, laps: int) -> np.ndarray:
+    exponents = 2j * laps * np.arccos(np.sqrt(values.astype(complex)))
     return _principal(np.where(exponents.real < 0, -exponents, exponents))
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from cubicwave.dynamics.evolution import WaveEquation, steps_per_period
 from cubicwave.dynamics.floquet import fastest_growing
-from cubicwave.model.solution import Solution, sign_of
+from cubicwave.model.solution import Solution
 
 KICK = 1e-8
 LINEAR_UP_TO = 1e-4
@@ -19,13 +19,14 @@ def kick_history(solution: Solution) -> tuple[float, list[float]]:
     """
     modes = solution.truncation.n_x
     log_multiplier, position, velocity = fastest_growing(solution, modes)
-    equation = WaveEquation(2 * modes, sign_of(solution.focusing))
-    start, rest = equation.initial_position(solution), np.zeros(2 * modes)
-    size = equation.distance(start, rest)
+    equation = WaveEquation(position.size, solution.model)
+    start, speed = equation.initial_state(solution)
+    size = equation.distance(start, speed)
     scale = KICK * size / equation.distance(position, velocity)
-    states = [(start, rest)]
+    states = [(start, speed)]
     states += [
-        (start + scale * part(position), scale * part(velocity)) for part in (np.real, np.imag)
+        (start + scale * part(position), speed + scale * part(velocity))
+        for part in (np.real, np.imag)
     ]
     period, steps = 2 * np.pi / solution.omega, steps_per_period(solution) // 2
     history = [KICK]

@@ -27,6 +27,7 @@ SPLITTING_MARGIN = 3.0
 LARGEST_RESIDUAL = 0.1
 LARGEST_SPLITTING = 0.1 / SPLITTING_MARGIN
 LARGEST_QUIET_GROWTH = 0.005
+FASTEST = 64  # perturbations reach at least this multiple of the lowest frequency
 LIMITS = {
     "threshold_floor": THRESHOLD_FLOOR,
     "residual_margin": RESIDUAL_MARGIN,
@@ -69,6 +70,8 @@ def assess(
     threshold = max(floor, RESIDUAL_MARGIN * residual)
     odd, even = _growth(spectrum.odd), _growth(spectrum.even)
     growth = max(odd, even)
+    if solution.model.space_axis.step == 1:  # the parities are coupled
+        odd = even = math.nan
     return Stability(
         verdict=_verdict(spectrum, coarser, residual, threshold),
         growth_rate=growth * solution.omega / (2 * np.pi),
@@ -92,7 +95,10 @@ def stability_of(solution: Solution) -> Stability:
     leading, present = (
         np.flatnonzero(sizes >= part * sizes.max())[-1] + 1 for part in (1e-2, 1e-6)
     )
-    return assess(solution, int(max(32, 2 * leading, math.ceil(4 / 3 * present))), FINE)
+    model = solution.model
+    modes = max(2 * leading, 4 / 3 * present) * model.space_axis.step / 2
+    fewest = max(8, model.wave_number(FASTEST * max(model.origin, math.sqrt(model.tension))) / 2)
+    return assess(solution, math.ceil(max(modes, min(fewest, FASTEST / 2))), FINE)
 
 
 def _verdict(

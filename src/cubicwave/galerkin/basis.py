@@ -1,8 +1,4 @@
-"""Transforms between coefficients and the quadrature grid.
-
-The grid has 2N midpoints of [0, π/2] in each direction. That rule integrates cos(2pθ) exactly for
-p < 4N, and a product of four kept modes has p ≤ 4N − 2, so the cubic term is free of aliasing.
-"""
+"""Transforms between the unknowns and the quadrature grid, on which u³ has no aliasing."""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -10,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from cubicwave.arrays import Floats
-from cubicwave.model.truncation import Truncation
+from cubicwave.model.axes import Axis
 
 
 class Transforms(NamedTuple):
     """u = tau_to_grid @ a @ x_to_grid, and a = tau_from_grid @ u @ x_from_grid.
 
-    (tau_means @ f @ x_means)[p, q] is the mean of f cos(2pτ) cos(2qx).
+    (tau_means @ f @ x_means)[p, q] is the mean of f against the cosines of p and q steps.
     """
 
     tau_to_grid: Floats
@@ -36,29 +32,30 @@ def alternating_signs(count: int) -> Floats:
     return np.resize([1.0, -1.0], count)
 
 
-def _harmonics(frequencies: Floats, points: int) -> Floats:
-    """Angles frequency × midpoint, reduced exactly so that high modes keep all their digits."""
-    steps = np.outer(frequencies, odd_numbers(points)) % (8 * points)
-    return steps * (np.pi / (4 * points))
+def _angles(numbers: Floats, points: int, step: int) -> Floats:
+    """number × midpoint of [0, π/step], reduced exactly so that high modes keep their digits."""
+    return (
+        np.outer(numbers, odd_numbers(points)) % (4 * step * points) * (np.pi / (2 * step * points))
+    )
+
+
+@lru_cache(maxsize=64)
+def midpoint_waves(axis: Axis, count: int, pairs: int) -> Floats:
+    """A row for each wave over its norm, on a grid that is exact for so many pairs of them."""
+    angles = _angles(axis.numbers(count), axis.points(count, pairs), axis.step)
+    return (np.sin if axis.is_sine else np.cos)(angles) / axis.norms(count)[:, None]
 
 
 @lru_cache(maxsize=32)
-def midpoint_values(n_tau: int, n_x: int, factor: int) -> tuple[Floats, Floats]:
-    """u = cosines @ a @ sines, on `factor` times as many midpoints of [0, π/2] as modes."""
-    cosines = np.cos(_harmonics(odd_numbers(n_tau), factor * n_tau))
-    return cosines.T.copy(), np.sin(_harmonics(odd_numbers(n_x), factor * n_x))
-
-
-@lru_cache(maxsize=32)
-def transforms(truncation: Truncation) -> Transforms:
-    n_tau, n_x = truncation
-    cosines, sines = midpoint_values(n_tau, n_x, 2)
-    tau_means, x_means = (np.cos(_harmonics(np.arange(0.0, 4 * n, 2), 2 * n)) for n in truncation)
+def transforms(time: Axis, space: Axis, n_tau: int, n_x: int) -> Transforms:
+    in_time, in_space = midpoint_waves(time, n_tau, 2), midpoint_waves(space, n_x, 2)
+    times, places = in_time.shape[1], in_space.shape[1]
+    tau_means, x_means = (np.cos(_angles(np.arange(float(n)), n, 1)) / n for n in (times, places))
     return Transforms(
-        cosines,
-        sines,
-        cosines.T.copy() / n_tau,
-        sines.T.copy() / n_x,
-        tau_means / (2 * n_tau),
-        x_means.T.copy() / (2 * n_x),
+        in_time.T.copy(),
+        in_space,
+        in_time / (times / 2),
+        in_space.T.copy() / (places / 2),
+        tau_means,
+        x_means.T.copy(),
     )

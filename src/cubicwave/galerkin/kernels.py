@@ -11,6 +11,10 @@ from cubicwave.compiling import compiled
 from cubicwave.galerkin.basis import Transforms
 
 Preconditioner = tuple[Integers, Floats, Floats, Floats]
+# j², and w(k) − w(1)j², of each mode; the origin √w(1); the sign of u³.
+Terms = tuple[Floats, Floats, float, float]
+# The offsets of the axes of time and space, and −1 if the former has sines, else +1.
+Products = tuple[int, int, float]
 
 
 @compiled
@@ -38,52 +42,64 @@ def product(scale: float, first: Floats, second: Floats) -> Floats:
 
 
 @compiled
-def residual(
-    basis: Transforms, j2: Floats, k2: Floats, sign: float, x: Floats
-) -> tuple[Floats, float, float]:
+def residual(basis: Transforms, terms: Terms, x: Floats) -> tuple[Floats, float, float]:
     """F, its largest entry relative to the terms of its own row, and the largest cubic term."""
+    j2, mismatch, origin, sign = terms
     u, omega = to_grid(basis, x[:-1]), x[-1]
     f = project(basis, product(sign, u, u), u)
     largest_cubic = 0.0
     for i in range(f.size):
         largest_cubic = max(largest_cubic, abs(f[i]))
-    # Written this way, the resonant rows keep their digits as Ω approaches 1.
-    detuning = (omega - 1.0) * (omega + 1.0)
+    # Written this way, the resonant rows keep their digits as Ω approaches the origin.
+    detuning = (omega - origin) * (omega + origin)
     error = 0.0
     for i in range(f.size):
-        f[i] += (k2[i] - j2[i] - detuning * j2[i]) * x[i]
-        terms = largest_cubic + omega * omega * j2[i] * abs(x[i]) + 1e-300
-        if not abs(f[i]) <= error * terms:
-            error = abs(f[i]) / terms if abs(f[i]) < np.inf else np.inf
+        f[i] += (mismatch[i] - detuning * j2[i]) * x[i]
+        size = largest_cubic + omega * omega * j2[i] * abs(x[i]) + 1e-300
+        if not abs(f[i]) <= error * size:
+            error = abs(f[i]) / size if abs(f[i]) < np.inf else np.inf
     return f, error, largest_cubic
 
 
 @compiled
-def linearise(
-    basis: Transforms, j2: Floats, k2: Floats, sign: float, x: Floats
-) -> tuple[Floats, Floats, Floats]:
+def linearise(basis: Transforms, terms: Terms, x: Floats) -> tuple[Floats, Floats, Floats]:
     """The Jacobian's linear part, and u and the potential ±3u² on the grid."""
+    j2, mismatch, origin, sign = terms
     u, linear = to_grid(basis, x[:-1]), np.empty(j2.size)
     for i in range(linear.size):
-        linear[i] = k2[i] - j2[i] - (x[-1] - 1.0) * (x[-1] + 1.0) * j2[i]
+        linear[i] = mismatch[i] - (x[-1] - origin) * (x[-1] + origin) * j2[i]
     return linear, u, product(3.0 * sign, u, u)
 
 
 @compiled
-def jacobian_diagonal(spectrum: Floats, linear: Floats) -> Floats:
+def coupling(spectrum: Floats, products: Products, m: int, n: int, m2: int, n2: int) -> float:
+    """The potential's entry between two modes, from its means against cosines."""
+    tau_offset, x_offset, tau_sign = products
+    # Unsigned, so that no index is checked for being counted from the end.
+    p, p_far = np.uint64(abs(m - m2)), np.uint64(m + m2 + tau_offset)
+    q, q_far = np.uint64(abs(n - n2)), np.uint64(n + n2 + x_offset)
+    entry = spectrum[p, q] - spectrum[p, q_far] + tau_sign * spectrum[p_far, q]
+    entry -= tau_sign * spectrum[p_far, q_far]
+    if tau_offset == 0 and m * m2 == 0:  # the constant has another norm
+        entry *= 0.5 if m == m2 else np.sqrt(0.5)
+    return entry
+
+
+@compiled
+def jacobian_diagonal(spectrum: Floats, products: Products, linear: Floats) -> Floats:
     n_tau, n_x = spectrum.shape[0] // 2, spectrum.shape[1] // 2
     diagonal = np.empty(linear.size)
     for m in range(n_tau):
         for n in range(n_x):
-            p, q = 2 * m + 1, 2 * n + 1
-            potential = spectrum[0, 0] - spectrum[0, q] + spectrum[p, 0] - spectrum[p, q]
-            diagonal[m * n_x + n] = linear[m * n_x + n] + potential
+            diagonal[m * n_x + n] = linear[m * n_x + n] + coupling(spectrum, products, m, n, m, n)
     return diagonal
 
 
 @compiled
-def jacobian_block(spectrum: Floats, linear: Floats, rows: Integers, columns: Integers) -> Floats:
-    """Entries of diag(linear) + potential, from the potential's means against cos(2pτ) cos(2qx)."""
+def jacobian_block(
+    spectrum: Floats, products: Products, linear: Floats, rows: Integers, columns: Integers
+) -> Floats:
+    """Entries of diag(linear) + potential."""
     n_x = spectrum.shape[1] // 2
     block = np.empty((columns.size, rows.size))
     ms, ns = np.empty(rows.size, np.int64), np.empty(rows.size, np.int64)
@@ -92,24 +108,20 @@ def jacobian_block(spectrum: Floats, linear: Floats, rows: Integers, columns: In
     for column in range(columns.size):
         m, n = columns[column] // n_x, columns[column] % n_x
         for row in range(rows.size):
-            # Unsigned, so that no index is checked for being counted from the end.
-            p, p_far = np.uint64(abs(m - ms[row])), np.uint64(m + ms[row] + 1)
-            q, q_far = np.uint64(abs(n - ns[row])), np.uint64(n + ns[row] + 1)
-            entry = (
-                spectrum[p, q] - spectrum[p, q_far] + spectrum[p_far, q] - spectrum[p_far, q_far]
-            )
-            block[column, row] = entry + (
+            block[column, row] = coupling(spectrum, products, m, n, ms[row], ns[row]) + (
                 linear[rows[row]] if rows[row] == columns[column] else 0.0
             )
     return block.T
 
 
 @compiled
-def jacobian_blocks(spectrum: Floats, linear: Floats, positions: Integers) -> Floats:
+def jacobian_blocks(
+    spectrum: Floats, products: Products, linear: Floats, positions: Integers
+) -> Floats:
     count, size = positions.shape
     blocks = np.empty((count, size, size))
     for number in range(count):
-        block = jacobian_block(spectrum, linear, positions[number], positions[number])
+        block = jacobian_block(spectrum, products, linear, positions[number], positions[number])
         for row in range(size):
             for column in range(size):
                 blocks[number, row, column] = block[row, column]
@@ -194,9 +206,9 @@ def relax(
         vector, image = rows[row], images[row]
         load = 1.0 if row == rows.shape[0] - 1 else 0.0
         for sweep in range(1, max_sweeps + 1):
-            coupling = project(basis, potential, to_grid(basis, vector))
+            coupled = project(basis, potential, to_grid(basis, vector))
             for i in range(linear.size):
-                image[i] = coupling[i] + linear[i] * vector[i] + load * forcing[i]
+                image[i] = coupled[i] + linear[i] * vector[i] + load * forcing[i]
             update = precondition(preconditioner, image)
             for i in range(linear.size):
                 vector[i] -= update[i]

@@ -7,21 +7,28 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cubicwave.arrays import Floats, Integers
-from cubicwave.galerkin.basis import alternating_signs, midpoint_values, odd_numbers
+from cubicwave.galerkin.basis import alternating_signs, midpoint_waves
+from cubicwave.model.basis import Basis
+from cubicwave.model.equation import PAPER, Model
 
 # A mode (j,k) makes a branch once its velocity, j|a|, is this part of the coefficients' norm, which
 # gives it about 1% of the energy. A low mode must be larger still, since the trunk itself
-# drives those modes strongly over a wide range of Ω.
+# drives those modes strongly over a wide range of Ω. If focusing, k takes the part of j.
 EXCITED = 0.1
 FORCED_BELOW = 9
+PRESENT = 1e-6
 GRID_VALUES_AT_ONCE = 50_000  # stays in the processor's cache
 
 
-def energy(a: Floats, omega: ArrayLike) -> Floats:
-    """The energy at τ = π/2, where u vanishes and all of it is kinetic."""
-    n_tau = a.shape[-2]
-    velocity = (alternating_signs(n_tau) * odd_numbers(n_tau)) @ a
-    return np.pi / 4 * np.square(omega) * np.vecdot(velocity, velocity)
+def energy(a: Floats, omega: ArrayLike, model: Model = PAPER) -> Floats:
+    """At a moment when u vanishes and all of it is kinetic, or else at τ = 0, when none is."""
+    (n_tau, n_x), time, space = a.shape[-2:], model.time_axis, model.space_axis
+    if time.first:
+        velocity = (time.numbers(n_tau) * (1 if time.is_sine else alternating_signs(n_tau))) @ a
+        return np.pi / 4 * np.square(omega) * np.vecdot(velocity, velocity)
+    b = a.sum(axis=-2)
+    quartic = np.mean((b @ midpoint_waves(space, n_x, 2)) ** 4, axis=-1)
+    return np.pi / 4 * (b**2 @ model.stiffness(space.numbers(n_x)) + model.sign * quartic)
 
 
 def swapped(a: Floats, omega: ArrayLike) -> Floats:
@@ -41,29 +48,28 @@ def swapped_chords(chords: Floats, omega: Floats, norm: Floats) -> Floats:
     return np.sqrt(squares.clip(0))
 
 
-def relative_pde_residual(a: Floats, omega: ArrayLike, sign: float) -> Floats:
-    """The L² norm of Ω²u_ττ − u_xx ± u³, with no projection, over that of u³. Zero for u = 0."""
-    stack, omegas = a.reshape(-1, *a.shape[-2:]), np.broadcast_to(omega, a.shape[:-2]).ravel()
-    return residuals(stack, omegas, sign)[1].reshape(a.shape[:-2])
+def residuals(a: Floats, omega: Floats, model: Model) -> tuple[Floats, Floats]:
+    """For a stack: max |F| over the largest term of F, and the relative residual of the PDE.
 
-
-def residuals(a: Floats, omega: Floats, sign: float) -> tuple[Floats, Floats]:
-    """For a stack: max |F| over the largest term of F, and the relative residual of the PDE."""
+    That is the L² norm of the whole equation, with no projection, over that of u³.
+    """
     _, n_tau, n_x = a.shape
-    cosines, sines = midpoint_values(n_tau, n_x, 3)  # exact for a product of six modes
-    j2, k2 = odd_numbers(n_tau)[:, None] ** 2, odd_numbers(n_x) ** 2
+    time, space = model.time_axis, model.space_axis
+    in_time, in_space = midpoint_waves(time, n_tau, 3), midpoint_waves(space, n_x, 3)
+    j, k, norms = time.numbers(n_tau)[:, None], space.numbers(n_x), time.norms(n_tau)[:, None]
     galerkin, pde = np.empty((2, len(a)))
     count = max(1, GRID_VALUES_AT_ONCE // (9 * n_tau * n_x))
     for start in range(0, len(a), count):
         part = slice(start, start + count)
-        frequency = omega[part, None, None]
-        linear = sign * (k2 - j2 - (frequency - 1) * (frequency + 1) * j2) * a[part]
-        u = cosines @ a[part] @ sines
+        frequency, x = omega[part, None, None], a[part] * norms
+        linear = model.sign * model.linear_part(j, k, frequency) * x
+        u = in_time.T @ x @ in_space
         cube = u * u * u
-        cubic = cosines.T @ cube @ sines.T * (4 / (9 * n_tau * n_x))
-        terms = np.maximum(np.abs(cubic), np.abs(a[part]) * np.maximum(k2, frequency**2 * j2))
-        galerkin[part] = np.abs(linear + cubic).max((1, 2)) / terms.max((1, 2), initial=1e-300)
-        defect = cosines @ linear @ sines + cube
+        cubic = in_time @ cube @ in_space.T * (4 / u[0].size)
+        terms = np.abs(x) * np.maximum(model.stiffness(k), (frequency * j) ** 2)
+        largest = np.maximum(np.abs(cubic), terms).max((1, 2), initial=1e-300)
+        galerkin[part] = np.abs(linear + cubic).max((1, 2)) / largest
+        defect = in_time.T @ linear @ in_space + cube
         pde[part] = _norms(defect) / np.maximum(_norms(cube), 1e-300)
     return galerkin, pde
 
@@ -73,44 +79,49 @@ def _norms(stack: Floats) -> Floats:
     return np.sqrt(np.vecdot(flat, flat))
 
 
-def node_margin(first_harmonic: Floats) -> Floats:
-    """Negative if Σ a[0, n] sin kx has a node inside (0, π). It lies between −1 and 1."""
-    _, sines = midpoint_values(1, first_harmonic.shape[-1], 8)
-    profile = first_harmonic @ sines / sines[0]  # so that a node is seen as it enters from x = 0
+def node_margin(basis: Basis, flat: Floats) -> Floats:
+    """Negative if the profile has a node that (1, 1) lacks; from −1 to 1."""
+    shape = flat[..., basis.profile]
+    waves = midpoint_waves(basis.profile_axis, shape.shape[-1], 8)
+    profile = shape @ waves / waves[0]  # so that a node is seen as it enters from the end
     lowest, highest = profile.min(axis=-1), profile.max(axis=-1)
     return lowest * highest / np.maximum(np.maximum(lowest**2, highest**2), 1e-300)
 
 
-def branch_of(a: Floats, focusing: bool = False) -> tuple[Integers, Integers]:
-    """The largest excited mode with 3 ≤ j < k, or (1, 1) on the trunk, where there is none.
+def branch_of(a: Floats, model: Model = PAPER) -> tuple[Integers, Integers]:
+    """The largest excited mode, or (1, 1) on the trunk, where there is none.
 
-    A solution of the tangle has none either, but it has a node. It is named after its largest mode
-    (1, k) with k ≥ 3. For the focusing equation j and k change roles.
+    The trunk forces no mode of even j or k, so those are excited as soon as they are there. A
+    solution of the tangle has no excited mode, but a node. It is named after its largest overtone.
     """
-    if focusing:
-        return branch_of(swapped(a, 1.0))[::-1]
-    n_tau, n_x = a.shape[-2:]
-    j, k = np.repeat(odd_numbers(n_tau), n_x), np.tile(odd_numbers(n_x), n_tau)
-    sizes = np.abs(a).reshape(*a.shape[:-2], n_tau * n_x)
-    floor = EXCITED * np.maximum(1, FORCED_BELOW / j) * np.sqrt(np.vecdot(sizes, sizes))[..., None]
-    leader = np.where((j > 1) & (j < k) & (j * sizes > floor), sizes, 0).argmax(axis=-1)
-    overtone = np.where((j == 1) & (k > 1), sizes, 0).argmax(axis=-1)
-    leader = np.where((leader == 0) & (node_margin(a[..., 0, :]) < 0), overtone, leader)
-    return j[leader].astype(np.int64), k[leader].astype(np.int64)
+    basis = Basis.of(a.shape[-2:], model)
+    flat = a.reshape(*a.shape[:-2], basis.j.size)
+    sizes, order = np.abs(flat), np.maximum(basis.k if model.focusing else basis.j, 1)
+    forced = EXCITED * np.maximum(1, FORCED_BELOW / order) / order
+    floor = np.where(model.has_branch(basis.j, basis.k), forced, np.inf)
+    floor = np.where(basis.is_narrow, floor, PRESENT)
+    excited = sizes / np.maximum(np.sqrt(np.vecdot(sizes, sizes)), 1e-300)[..., None] > floor
+    overtones = sizes[..., basis.overtones] * (basis.overtones != basis.fundamental)
+    overtone = basis.overtones[np.where(node_margin(basis, flat) < 0, overtones.argmax(axis=-1), 0)]
+    leader = np.where(excited.any(axis=-1), (sizes * excited).argmax(axis=-1), overtone)
+    return basis.j[leader].astype(np.int64), basis.k[leader].astype(np.int64)
 
 
-def descriptors(a: Floats, omega: Floats, focusing: bool) -> dict[str, np.ndarray]:
+def descriptors(a: Floats, omega: Floats, model: Model) -> dict[str, np.ndarray]:
     """The columns that let a stack of solutions be sorted and drawn without its coefficients."""
-    j, k = branch_of(a, focusing)
-    galerkin, pde = residuals(a, omega, -1 if focusing else 1)
+    basis, (j, k) = Basis.of(a.shape[1:], model), branch_of(a, model)
+    flat, position = a.reshape(len(a), basis.j.size), basis.position(j, k)
+    galerkin, pde = residuals(a, omega, model)
     return {
-        "energy": energy(a, omega),
+        "energy": energy(a, omega, model),
         "residual": galerkin,
         "branch_j": j,
         "branch_k": k,
-        "fundamental": a[:, 0, 0].copy(),
-        "resonant": np.where(j * k > 1, a[np.arange(len(a)), j // 2, k // 2], 0.0),
+        "fundamental": flat[:, basis.fundamental].copy(),
+        "resonant": np.where(position != basis.fundamental, flat[np.arange(len(a)), position], 0.0),
         "norm": _norms(a),
         "relative_pde_residual": pde,
-        "swapped_energy": energy(swapped(a, omega), 1 / omega),
+        "swapped_energy": energy(swapped(a, omega), 1 / omega)
+        if model.has_swap
+        else omega * np.nan,
     }

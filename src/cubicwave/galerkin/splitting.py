@@ -39,8 +39,10 @@ class Elimination:
         self._potential, self._omega = jacobian.potential, omega
         self.strength = strength = float(np.abs(jacobian.potential).max())
         self._diagonal = diagonal = jacobian.diagonal
-        width = max(RESONANT_WIDTH * strength, abs(diagonal[0]), 1e-300)
+        width = max(RESONANT_WIDTH * strength, abs(diagonal[system.basis.fundamental]), 1e-300)
         self._resonant = resonant = kernels.within(diagonal, width)
+        if not resonant.size:
+            raise SolverError("the state is not finite")
         coupled = kernels.within(diagonal, width * (COUPLED_WIDTH / RESONANT_WIDTH))
         # How far a change of Ω² moves the eigenvalues that matter.
         self._leverage = width * (system.j2 / np.maximum(np.abs(diagonal), width)).max()
@@ -98,7 +100,7 @@ class ResonantSplitting:
             rows = self._elimination.rows
             rows[-1] -= self.solve_stiff(forcing)
         images, sweeps = kernels.relax(
-            system.basis,
+            system.transforms,
             jacobian.linear,
             jacobian.potential,
             self._elimination.preconditioner,
@@ -125,7 +127,7 @@ class ResonantSplitting:
     def outlook(self, direction: Floats) -> tuple[Floats, float]:
         system = self._system
         soft, diagonal = kernels.eigenvalue_rates(
-            system.basis, system.j2, system.sign, self._u, self._omega, direction, self.modes
+            system.transforms, system.j2, system.sign, self._u, self._omega, direction, self.modes
         )
         return soft, self._elimination.horizon(diagonal)
 

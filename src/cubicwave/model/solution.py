@@ -1,15 +1,16 @@
 """A time-periodic solution, its energy and its symmetries."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cubicwave.arguments import flag, odd, positive, real, refusal
+from cubicwave.arguments import positive, real, refusal, whole
 from cubicwave.arrays import Floats
 from cubicwave.galerkin import measures
-from cubicwave.galerkin.basis import odd_numbers
+from cubicwave.model.basis import Basis
+from cubicwave.model.equation import Model, chosen_model
 from cubicwave.model.truncation import Modes, Truncation
 from cubicwave.text import printable
 
@@ -20,38 +21,45 @@ if TYPE_CHECKING:
     from cubicwave.galerkin.system import GalerkinSystem
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, eq=False, repr=False, init=False)
 class Solution:
-    """u(τ, x) = Σ coefficients[m, n] cos((2m+1)τ) sin((2n+1)x), with τ = Ωt.
+    """u(τ, x) = Σ coefficients[m, n] cos(jτ) sin(kx) with τ = Ωt, where j = 2m+1 and k = 2n+1.
 
-    It belongs to u_tt = u_xx − u³, or to u_tt = u_xx + u³ if `focusing` is set.
+    Another `model` has another equation or other modes. `focusing` is short for that field of it.
     """
 
     coefficients: Floats
     omega: float
-    focusing: bool = False
+    focusing: bool
+    model: Model
 
-    def __post_init__(self) -> None:
-        coefficients = _real_array("coefficients", self.coefficients)
-        if coefficients.ndim != 2 or coefficients.size == 0:
-            raise ValueError(f"coefficients must be a matrix, not of shape {coefficients.shape}")
-        object.__setattr__(self, "coefficients", coefficients)
-        object.__setattr__(self, "omega", positive("omega", self.omega))
-        object.__setattr__(self, "focusing", flag("focusing", self.focusing))
+    def __init__(
+        self,
+        coefficients: ArrayLike,
+        omega: float,
+        focusing: bool | None = None,
+        model: Model | None = None,
+    ) -> None:
+        a, model = _real_array("coefficients", coefficients), chosen_model(model, focusing)
+        if a.ndim != 2 or a.size == 0:
+            raise ValueError(f"coefficients must be a matrix, not of shape {a.shape}")
+        Basis.of(a.shape, model)  # which refuses a truncation without (1, 1)
+        fields = {"coefficients": a, "omega": positive("omega", omega), "model": model}
+        vars(self).update(fields, focusing=model.focusing)
 
     def __repr__(self) -> str:
-        equation = "focusing" if self.focusing else "defocusing"
+        sign = "focusing" if self.focusing else "defocusing"
         return printable(
-            f"<Solution: {equation}, {self.truncation} modes, "
+            f"<Solution: {sign if self.model.has_swap else self.model}, {self.truncation} modes, "
             f"Ω = {self.omega:.10g}, E = {self.energy:.10g}>"
         )
 
     def __call__(self, tau: ArrayLike, x: ArrayLike) -> Floats:
         """u at the given phases and places, which broadcast against each other."""
         n_tau, n_x = self.coefficients.shape
-        cosines = np.cos(_real_array("tau", tau)[..., None] * odd_numbers(n_tau))
-        sines = np.sin(_real_array("x", x)[..., None] * odd_numbers(n_x))
-        return np.sum(cosines @ self.coefficients * sines, axis=-1)
+        in_time = self.model.time_axis.waves(_real_array("tau", tau), n_tau)
+        in_space = self.model.space_axis.waves(_real_array("x", x), n_x)
+        return np.sum(in_time @ self.coefficients * in_space, axis=-1)
 
     @property
     def truncation(self) -> Truncation:
@@ -59,23 +67,23 @@ class Solution:
 
     @property
     def energy(self) -> float:
-        """The energy at τ = π/2, where u vanishes and all of it is kinetic."""
-        return float(measures.energy(self.coefficients, self.omega))
+        """The conserved energy, taken at a moment when u or its velocity vanishes."""
+        return float(measures.energy(self.coefficients, self.omega, self.model))
 
     def residual(self) -> float:
         """The largest entry of the Galerkin residual, relative to the largest term."""
         return system_of(self).relative_residual(state_of(self))
 
     def pde_residual(self) -> float:
-        """The L² norm over [0, 2π] × [0, π] of Ω²u_ττ − u_xx ± u³, with no projection."""
+        """The L² norm over [0, 2π] × [0, π] of the equation's left side, with no projection."""
         n_tau, n_x = self.coefficients.shape
         padded = self.resized((3 * n_tau, 3 * n_x))  # room for every mode of u³
         return l2_norm(system_of(padded).evaluate(state_of(padded))[0])
 
     def relative_pde_residual(self) -> float:
         """That norm over the norm of u³: the part of the cubic term that is left unbalanced."""
-        sign = sign_of(self.focusing)
-        return float(measures.relative_pde_residual(self.coefficients, self.omega, sign))
+        stack = self.coefficients[None], np.array([self.omega])
+        return float(measures.residuals(*stack, self.model)[1][0])
 
     def resized(self, modes: Modes) -> "Solution":
         """Cut or padded with zeros to another truncation. `refine` then solves it there."""
@@ -83,18 +91,32 @@ class Solution:
         kept = self.coefficients[: target.n_tau, : target.n_x]
         coefficients = np.zeros(target)
         coefficients[: kept.shape[0], : kept.shape[1]] = kept
-        return Solution(coefficients, self.omega, self.focusing)
+        return Solution(coefficients, self.omega, model=self.model)
 
     def rescaled(self, j: int, k: int) -> "Solution":
-        """k·u(jτ, kx) with frequency kΩ/j, in a truncation large enough to hold it."""
-        j, k = odd("j", j), odd("k", k)
-        n_tau, n_x = self.coefficients.shape
-        coefficients = np.zeros((j * n_tau - j // 2, k * n_x - k // 2))
-        coefficients[j // 2 :: j, k // 2 :: k] = k * self.coefficients
-        return Solution(coefficients, self.omega * k / j, self.focusing)
+        """S·u(jτ, kx) at the frequency SΩ/j, with S = k for a string and k² for a beam.
+
+        An even j or k leads into a wider class.
+        """
+        j, k, model, basis = whole("j", j, 1), whole("k", k, 1), self.model, basis_of(self)
+        if k > 1 and (model.mass or (model.bending and model.tension)):
+            raise ValueError(f"only a pure string or beam has a scaling in x, and not {model}")
+        time = "cosine" if j % 2 == 0 and model.time == "odd" else model.time
+        model = replace(model, time=time, space=model.space if k % 2 else "all")
+        rows = model.time_axis.place(j * basis.j.astype(int))
+        columns = model.space_axis.place(k * basis.k.astype(int))
+        scale = k * k if model.bending else k
+        coefficients = np.zeros((rows[-1] + 1, columns[-1] + 1))
+        coefficients[rows, columns] = scale * self.coefficients.ravel()
+        return Solution(coefficients, self.omega * scale / j, model=model)
 
     def swapped(self) -> "Solution":
         """Time and space exchanged: defocusing becomes focusing with frequency 1/Ω, and back."""
+        if not self.model.has_swap:
+            raise ValueError(
+                "time and space can be exchanged only in u_tt = u_xx ± u³ with odd j and k, and "
+                f"not in {self.model}"
+            )
         coefficients = measures.swapped(self.coefficients, self.omega)
         return Solution(coefficients, 1 / self.omega, not self.focusing)
 
@@ -112,37 +134,35 @@ class Solution:
 
 
 def l2_norm(coefficients: Floats) -> float:
-    """The L² norm over [0, 2π] × [0, π] of the function with these coefficients."""
+    """The L² norm over [0, 2π] × [0, π] of the function with these unknowns of a state."""
     return float(np.pi / np.sqrt(2) * np.linalg.norm(coefficients))
 
 
 def relative_distance(u: Solution, reference: Solution) -> float:
     """In the energy norm of the linear equation, over a period. The truncations may differ."""
     common = Truncation(*map(max, u.truncation, reference.truncation))
-    j, k = odd_numbers(common.n_tau)[:, None], odd_numbers(common.n_x)
-    a, b = (
-        np.hypot(reference.omega * j, k) * v.resized(common).coefficients for v in (u, reference)
-    )
+    basis = Basis.of(common, reference.model)
+    weights = np.sqrt((reference.omega * basis.j) ** 2 + basis.model.stiffness(basis.k))
+    a, b = (weights * state_of(v.resized(common))[:-1] for v in (u, reference))
     return float(np.linalg.norm(a - b) / np.linalg.norm(b))
 
 
-def sign_of(focusing: bool) -> int:
-    """The sign of u³ in Ω²u_ττ − u_xx ± u³ = 0."""
-    return -1 if focusing else 1
+def basis_of(solution: Solution) -> Basis:
+    return Basis.of(solution.truncation, solution.model)
 
 
 def system_of(solution: Solution) -> "GalerkinSystem":
     from cubicwave.galerkin.system import GalerkinSystem  # Numba is slow to load
 
-    return GalerkinSystem(solution.truncation, sign_of(solution.focusing))
+    return GalerkinSystem(solution.truncation, solution.model)
 
 
 def state_of(solution: Solution) -> Floats:
-    return np.append(solution.coefficients, solution.omega)
+    return basis_of(solution).state(solution.coefficients, solution.omega)
 
 
-def solution_at(system: "GalerkinSystem", x: Floats) -> Solution:
-    return Solution(x[:-1].reshape(system.truncation), x[-1], system.sign < 0)
+def solution_at(basis: Basis, x: Floats) -> Solution:
+    return Solution(basis.coefficients(x), x[-1], model=basis.model)
 
 
 def _real_array(name: str, values: Any) -> Floats:

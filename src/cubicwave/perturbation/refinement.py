@@ -15,6 +15,7 @@ from cubicwave.errors import SolverError
 from cubicwave.galerkin.basis import alternating_signs
 from cubicwave.galerkin.precise import Precise, largest, midpoints
 from cubicwave.galerkin.system import GalerkinSystem, Jacobian
+from cubicwave.model.equation import Model
 from cubicwave.model.truncation import Truncation
 from cubicwave.perturbation.closed_forms import Expansion
 
@@ -63,7 +64,7 @@ class _CorrectionSolver:
     """The Jacobian with the column of a[0, 0] given to Ω² − 1."""
 
     def __init__(self, a: Precise, detuning: arb, sign: int) -> None:
-        system = GalerkinSystem(Truncation.of(len(a)), sign)
+        system = GalerkinSystem(Truncation.of(len(a)), Model(focusing=sign < 0))
         x = np.append(in_cosines(a), 1.0)
         # Ω − 1 is too small for a double, so its term is added to the Jacobian of Ω = 1.
         matrix = Jacobian(system, x).dense()

@@ -42,7 +42,7 @@ def run_workflow(arguments: Sequence[str]) -> int:
     except CubicwaveError:
         raise
     except Exception as error:  # in the options, before Snakemake reports errors itself
-        raise CubicwaveError(str(error).strip() or repr(error)) from error
+        raise CubicwaveError(f"{type(error).__name__}: {error}") from error
     finally:
         outcome.close()
 
@@ -55,9 +55,9 @@ def _adapt(options: Namespace, is_default: bool) -> None:
         folder = Path(os.environ.get(variable) or f"{os.environ.get('HOME', '')}/{default}")
         if _refusal_to_write(folder):  # Snakemake and Matplotlib must keep files there
             os.environ[variable] = str(directory / ".snakemake/home" / default)
-    study = directory / "Snakefile"
-    if is_default and study.is_file() and b"cubicwave" in study.read_bytes():
-        options.snakefile = str(study)
+    for study in (directory / "Snakefile", Path("Snakefile").absolute()) if is_default else ():
+        if study.is_file() and b"cubicwave" in study.read_bytes():
+            options.snakefile = str(study)
     if options.cores is None and options.jobs is None:  # under a profile of the user's
         options.cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count()
     if options.config:

@@ -14,6 +14,7 @@ import pyarrow as pa
 from threadpoolctl import threadpool_limits
 
 from cubicwave.errors import ResultError
+from cubicwave.model.basis import Basis
 from cubicwave.model.truncation import Truncation
 from cubicwave.pipeline.joblog import log, logged, usage
 from cubicwave.pipeline.safeguards import end_with_the_run, planned_code, wait_for_twin
@@ -34,8 +35,12 @@ class Job:
         self.provenance = _provenance(planned["own"], planned["inputs"])
 
     @property
+    def basis(self) -> Basis:
+        return Basis.in_settings(self.settings)
+
+    @property
     def truncation(self) -> Truncation:
-        return Truncation.of(self.settings["truncation"])
+        return self.basis.truncation
 
     def write(
         self, name: str, table: pd.DataFrame | Iterable[pd.DataFrame], **more_settings: Any

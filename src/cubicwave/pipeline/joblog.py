@@ -5,6 +5,7 @@ import os
 import re
 import resource
 import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import timedelta
@@ -37,6 +38,7 @@ def logged(rule: str, path: str) -> Iterator[None]:
         handler.setFormatter(_Marking(f"%(asctime)s {rule}: %(mark)s%(message)s", "%H:%M:%S"))
     logging.basicConfig(handlers=handlers)
     log.setLevel(logging.INFO)
+    warnings.showwarning = lambda message, *_: log.warning("%s", message)
     try:
         yield
     except CubicwaveError as error:
@@ -52,7 +54,7 @@ def logged(rule: str, path: str) -> Iterator[None]:
 
 def entries(text: str, mark: str) -> list[str]:
     """The messages in a log that bear the mark, each with all its lines."""
-    marked = (entry for entry in _ENTRY.split(text) if entry.startswith(mark))
+    marked = (entry for entry in _ENTRY.split(text)[1:] if entry.startswith(mark))
     return [entry.removeprefix(mark).rstrip() for entry in marked]
 
 

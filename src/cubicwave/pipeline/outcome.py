@@ -44,8 +44,8 @@ class JobView:
 
     def failure(self) -> str:
         text = self.log_text()
-        ours = entries(text, ERROR) or ([""] if entries(text, "") else [])
-        lines = (ours or [text])[-1].splitlines()
+        # Of a log of ours only the error matters. Any other is a user's, and is shown as it is.
+        lines = ["" if entries(text, "") else text, *entries(text, ERROR)][-1].splitlines()
         if len(lines) > CAUSE_LINES:
             lines[CAUSE_LINES // 2 : -CAUSE_LINES // 2] = ["..."]
         title = f"{self.name} failed" + (f"; its log is {self.log}" if self.log else ".")

@@ -12,6 +12,7 @@ from cubicwave.pipeline.fingerprint import files_behind, fingerprint
 from cubicwave.pipeline.internals import Rule, Wildcards, Workflow
 from cubicwave.storage.provenance import Provenance, hash_of
 
+Key = str | Mapping[str, str] | Callable[[Any], str]
 Keys = Iterable[str] | Callable[[Any], Iterable[str]]
 
 
@@ -26,18 +27,19 @@ class Recipes:
         script: str,
         *modules: str,
         uses: Keys = (),
-        **keys: str | Mapping[str, str],
+        **keys: Key,
     ) -> dict[str, Any]:
         """The params of a rule: each keyword takes the value of a dotted config key.
 
         `modules` are those that the script loads by name. `uses` lists further keys, from which
-        other params or the names of inputs are derived; it may be a function of the wildcards.
+        other params or the names of inputs are derived; a key or `uses` may be a function of
+        the wildcards.
         """
-        named = [key for group in keys.values() for key in _members(group)]
         files = [self.scripts / script, *files_behind(self.scripts / script, *modules)]
         code = fingerprint(files)
 
         def declared(wildcards: Any) -> dict[str, Any]:
+            named = [key for group in keys.values() for key in _members(group, wildcards)]
             used = [*named, *(uses(wildcards) if callable(uses) else uses)]
             return {
                 "config": {key: self._value(key) for key in used},
@@ -54,14 +56,16 @@ class Recipes:
         values = {name: self._value(group) for name, group in keys.items()}
         return values | {"code": code, "declared": declared, "provenance": for_job}
 
-    def _value(self, key: str | Mapping[str, str]) -> Any:
+    def _value(self, key: Key) -> Any:
+        if callable(key):
+            return lambda wildcards: self._value(key(wildcards))
         if isinstance(key, str):
             return reduce(getitem, key.split("."), self.config)
         return {name: self._value(member) for name, member in key.items()}
 
 
-def _members(group: str | Mapping[str, str]) -> Iterable[str]:
-    return [group] if isinstance(group, str) else group.values()
+def _members(key: Key, wildcards: Any) -> Iterable[str]:
+    return [key(wildcards)] if callable(key) else [key] if isinstance(key, str) else key.values()
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ const { primary: PRIMARY, proved: PROVED } = DATA.sets;
 const BLUE = "#0072B2", RED = "#D55E00", GREEN = "#009E73", YELLOW = "#FBEFB0", PURPLE = "#B0186B";
 const MARGIN = { l: 62, r: 16, t: 30, b: 46 };
 const FINGER_PIXELS = 24;
-const BRANCH_REACH = 5; // in units of the tip's distance from k/j; two modes alone put the foot near 2
+const BRANCH_REACH = 5; // in units of the tip's distance from its birth; two modes alone put the foot near 2
 
 let indexOfRow = null; // from a row of `points` to its place in PRIMARY
 let selected = null; // {set, index}
@@ -18,13 +18,14 @@ const planeOf = (set) => set.planes[element("equation").value];
 const omegas = (set) => planeOf(set).x.values;
 const energies = (set) => planeOf(set).y.values;
 const pairText = (j, k) => (focusing() ? `(${k},${j})` : `(${j},${k})`);
-const tipEstimate = (j, k) => Math.sqrt((4 * k * k - 3) / (4 * j * j - 3));
+const progress = (omega) => (omega / DATA.trunk.origin) ** DATA.trunk.sign;
 
-/** Whether a row is on the branch of another. Far from Ω = k/j, a label only names a large mode. */
+/** Whether a row is on the branch of another. Far from its resonance, a label only names a large mode. */
 function isOnBranch(i, other = i) {
   const j = PRIMARY.j[other], k = PRIMARY.k[other];
-  const resonant = Math.abs(PRIMARY.omega[i] - k / j) < BRANCH_REACH * (tipEstimate(j, k) - k / j);
-  return j > 1 && PRIMARY.j[i] === j && PRIMARY.k[i] === k && resonant;
+  const [birth, tip] = DATA.pairs[[j, k]] ?? [];
+  const resonant = Math.abs(PRIMARY.omega[i] - birth) < BRANCH_REACH * Math.abs(tip - birth);
+  return PRIMARY.j[i] === j && PRIMARY.k[i] === k && resonant;
 }
 
 async function prepareCurves(set) {
@@ -46,12 +47,14 @@ function prepareProofs() {
     focusing: { x: { values: column(({ p, q }) => q / p) }, y: middles("focusing") },
   };
   element("proved").parentElement.hidden = !PROVED.proofs.length;
+  element("stability").parentElement.hidden = !DATA.stability.length;
+  element("equation").hidden = !DATA.trunk.hasImage;
 }
 
 /** Such as "tip (3,5)", "branch (3,5), fold" or "proved, with the label (1,1)". */
 function nameOf(setName, index) {
   const set = DATA.sets[setName], event = set.events?.[index];
-  const pair = pairText(set.j[index], set.k[index]), place = set.j[index] > 1 ? `branch ${pair}` : "trunk";
+  const pair = pairText(set.j[index], set.k[index]), place = set.j[index] * set.k[index] !== 1 ? `branch ${pair}` : "trunk";
   if (setName === "proved") return `proved, with the label ${pair}`;
   if (setName === "secondary") return [`secondary ${place}`, event].filter(Boolean).join(", ");
   const tip = event === "tip" && DATA.tips.find(({ row }) => row === set.row[index]);
@@ -115,9 +118,9 @@ const toAxis = (value) => (logarithmic() ? Math.log10(Math.max(value, 1e-300)) :
 const fromAxis = (value) => (logarithmic() ? 10 ** value : value);
 
 function wholeView() {
-  const tips = DATA.tips.map(({ row }) => PRIMARY.omega[indexOfRow.get(row)]);
+  const tips = DATA.tips.map(({ row }) => progress(PRIMARY.omega[indexOfRow.get(row)]));
   const last = focusing() ? Infinity : Math.max(3, 1.3 * highest(tips));
-  const shown = (values) => values.filter((_, index) => PRIMARY.omega[index] <= last);
+  const shown = (values) => values.filter((_, index) => progress(PRIMARY.omega[index]) <= last);
   const x = shown(omegas(PRIMARY)), top = highest(shown(energies(PRIMARY)));
   const y = logarithmic() ? [Math.min(focusing() ? 0.003 : 0.03, top / 100), 2 * top] : [0, 1.05 * top];
   return { x: [0.97 * lowest(x), 1.03 * highest(x)], y };
@@ -233,8 +236,8 @@ async function showSelection() {
   element("hint").hidden = true;
   element("details").hidden = false;
   element("fit").hidden = set !== PRIMARY || !isOnBranch(index);
-  drawProfile(a);
-  drawSpectrum(a);
+  drawProfile(a, DATA.axes);
+  drawSpectrum(a, DATA.axes);
   for (const [id, text] of Object.entries(factsOf(shown.set, index, a))) {
     element(id).textContent = text;
     if (element(id).matches("dd")) element(id).hidden = element(id).previousElementSibling.hidden = text === null;
@@ -266,14 +269,15 @@ function selectNear(place) {
 /** Select the principal tip (j,k), the one nearest to the two-mode estimate, and frame its branch. */
 function jump(text) {
   const typed = (text.match(/\d+/g) ?? []).map(Number);
-  const [j, k] = [lowest(typed), highest(typed)];
-  const distance = (index) => Math.abs(PRIMARY.omega[index] - tipEstimate(j, k));
+  const [j, k] = DATA.trunk.hasImage ? [lowest(typed), highest(typed)] : typed;
+  const distance = (index) => Math.abs(PRIMARY.omega[index] - DATA.pairs[[j, k]]?.[1]);
   const [index] = DATA.tips
     .filter((tip) => typed.length === 2 && tip.j === j && tip.k === k)
     .map(({ row }) => indexOfRow.get(row))
     .sort((a, b) => distance(a) - distance(b));
+  const pairs = Object.keys(DATA.pairs), hint = pairs.length ? `Try a pair from ${pairs[0]} to ${pairs.at(-1)}.` : "";
   element("message").textContent =
-    index === undefined ? `No branch “${text}” in this diagram. Try odd numbers 3 ≤ j < k ≤ ${2 * DATA.shape[1] - 1}.` : "";
+    index === undefined ? `No branch “${text}” in this diagram. ${hint}` : "";
   if (index === undefined) return;
   view = isOnBranch(index) ? branchView(index) : null;
   select("primary", nearestSolved(PRIMARY, index));

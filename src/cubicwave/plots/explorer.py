@@ -7,6 +7,7 @@ sample carries its largest coefficients.
 import base64
 import json
 import math
+import re
 import zlib
 from collections.abc import Iterable, Iterator
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
@@ -19,6 +20,7 @@ import pandas as pd
 from plotly.offline import get_plotlyjs
 
 from cubicwave.arrays import Floats, Integers
+from cubicwave.model.equation import PAPER
 from cubicwave.model.truncation import Truncation
 from cubicwave.plots.labels import diagram_label
 from cubicwave.results.stored import StoredCurves
@@ -40,15 +42,24 @@ def explorer_page(
     points: str,
     special: str,
     secondary: str,
-    stability: str,
-    max_points: int,
+    stability: str | None = None,
+    max_points: int = 12_000,
     certificates: str | None = None,
 ) -> str:
-    samples = read_table(stability, ["row", "verdict", "growth_rate"])
+    columns = ["row", "verdict", "growth_rate"]
+    samples = read_table(stability, columns) if stability else pd.DataFrame(columns=columns)
     tips = read_table(special, ["kind", "j", "k", "row"]).query("kind == 'tip'")
     curves = StoredCurves.open(points)
+    model = curves.model
+    equation = "u_tt = u_xx ± u³" if model == PAPER else str(model)
     data = {
-        "shape": curves.truncation,
+        "axes": [model.time_axis._asdict(), model.space_axis._asdict()],
+        "trunk": {"origin": model.origin, "sign": model.sign, "hasImage": model == PAPER},
+        # For each pair with a branch: its secondary branch's birth, and about where its tip is.
+        "pairs": {
+            f"{j},{k}": [model.birth(j, k), model.tip_estimate(j, k)]
+            for j, k in curves.basis.resonant_pairs()
+        },
         "decades": DECADES,
         "levels": LEVELS,
         "sets": {
@@ -61,6 +72,7 @@ def explorer_page(
     }
     here = Path(__file__)
     return Template(here.with_suffix(".html").read_text("utf-8")).substitute(
+        equation=re.sub(r"_(\w+)", r"<sub>\1</sub>", equation),
         label=diagram_label(curves.table),
         plotly=get_plotlyjs(),
         data=json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"),

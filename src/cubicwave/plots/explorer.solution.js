@@ -33,17 +33,20 @@ function drawMap(id, title, names, data) {
   return Plotly.react(id, [map], layout, { displayModeBar: false, responsive: true });
 }
 
-function drawProfile(a) {
+const numbersOf = ({ first, step }, count) => range(count).map((i) => first + step * i);
+
+function drawProfile(a, [time, space]) {
   const sizes = a.map((row) => row.map(Math.abs)), visible = highest(sizes.map(highest)) / 100;
   const lastVisible = (row) => row.findLastIndex((size) => size > visible) + 1;
   const grid = (count, end) => range(count + 1).map((i) => (i * end) / count);
   const samples = (least, wanted) => Math.min(MOST_SAMPLES, Math.max(least, wanted));
   const tau = grid(samples(96, 24 * lastVisible(sizes.map(highest))), 2 * Math.PI);
   const x = grid(samples(96, 12 * highest(sizes.map(lastVisible))), Math.PI);
-  const waves = (wave, angles, count) => angles.map((angle) => range(count).map((i) => wave((2 * i + 1) * angle)));
+  const waves = (axis, angles, count) =>
+    angles.map((angle) => numbersOf(axis, count).map((n) => (axis.is_sine ? Math.sin : Math.cos)(n * angle)));
   const dot = (first, second) => first.reduce((sum, term, i) => sum + term * second[i], 0);
-  const cosines = waves(Math.cos, tau, a.length);
-  const u = waves(Math.sin, x, a[0].length).map((sines) => {
+  const cosines = waves(time, tau, a.length);
+  const u = waves(space, x, a[0].length).map((sines) => {
     const harmonics = a.map((row) => dot(row, sines));
     return cosines.map((row) => dot(harmonics, row));
   });
@@ -51,9 +54,8 @@ function drawProfile(a) {
   return drawMap("profile", "u(τ, x)", ["τ", "x"], map);
 }
 
-function drawSpectrum(a) {
-  const odd = (count) => range(count).map((i) => 2 * i + 1);
+function drawSpectrum(a, [time, space]) {
   const logs = range(a[0].length).map((n) => a.map((row) => (row[n] ? Math.log10(Math.abs(row[n])) : null)));
-  const map = { x: odd(a.length), y: odd(a[0].length), z: logs, colorscale: "Viridis" };
-  return drawMap("spectrum", "log₁₀ |coefficient of cos jτ sin kx|", ["j", "k"], map);
+  const map = { x: numbersOf(time, a.length), y: numbersOf(space, a[0].length), z: logs, colorscale: "Viridis" };
+  return drawMap("spectrum", `log₁₀ |coefficient of ${time.is_sine ? "sin" : "cos"} jτ sin kx|`, ["j", "k"], map);
 }

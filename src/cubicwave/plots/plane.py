@@ -13,7 +13,7 @@ from cubicwave.plots.labels import diagram_label as diagram_label
 from cubicwave.plots.style import BLUE, ENERGY, OMEGA, RED
 from cubicwave.results.rows import principal_tips_among
 from cubicwave.storage.files import PathLike
-from cubicwave.storage.tables import read_table
+from cubicwave.storage.tables import model_of, read_table
 
 COLUMNS = ["curve", "arclength", "omega", "energy", "event"]
 SUBDIVISIONS = 6
@@ -44,6 +44,14 @@ def smooth(points: pd.DataFrame) -> Floats:
             )
         pieces += [plane[-1:], np.full((1, 2), np.nan)]
     return np.concatenate(pieces)
+
+
+def runs(segments: Floats, values: Floats) -> tuple[list[Floats], Floats]:
+    """Successive segments that touch and share a value as one line each, which draws far faster."""
+    breaks = (values[1:] != values[:-1]) | (segments[1:, 0] != segments[:-1, 1]).any(axis=1)
+    parts = filter(len, np.split(segments, np.flatnonzero(breaks) + 1))
+    lines = [np.vstack([part[:, 0], part[-1:, 1]]) for part in parts]
+    return lines, np.append(values[:1], values[1:][breaks])
 
 
 def draw(axes: Axes, line: Floats, color: str = BLUE, **style: Any) -> None:
@@ -89,10 +97,13 @@ def _counted(tips: pd.DataFrame, kind: str) -> str:
 
 def split_tips(points: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The principal tips, one for each pair and nearest to its two-mode estimate, and the rest."""
-    repeated = points["curve"].diff(-1) != 0  # a loop ends on the row that it starts with
+    first = points.groupby("curve")["omega"].transform("first")
+    # A loop ends on the row that it starts with.
+    repeated = (points["curve"].diff(-1) != 0) & ((points["omega"] - first).abs() < 1e-9 * first)
     tips = points[(points["event"] == "tip") & ~repeated]
-    on_branch = tips[tips["branch_j"] != tips["branch_k"]]
-    principal = principal_tips_among(on_branch, "branch_j", "branch_k")
+    model = model_of(points)
+    on_branch = tips[model.has_branch(tips["branch_j"], tips["branch_k"])]
+    principal = principal_tips_among(on_branch, "branch_j", "branch_k", model)
     return principal, tips.drop(principal.index)
 
 
@@ -111,16 +122,16 @@ def energy_range(line: Floats, omegas: Sequence[float]) -> tuple[float, float] |
 def last_frequency(points: pd.DataFrame) -> float:
     """Where an overview ends: well past the last tip, as far as the data go."""
     tips = points.loc[points["event"] == "tip", "omega"]
-    return float(min(points["omega"].max(), max([20.0, *(1.5 * tips)])))
+    return float(min(points["omega"].max(), max([20 * model_of(points).origin, *(1.5 * tips)])))
 
 
-def overview_axes(axes: Axes, line: Floats, omega_max: float) -> None:
-    """Log-log axes from Ω = 1, with plain numbers on them."""
-    _, top = energy_range(line, (1, omega_max)) or (0, 1)
+def overview_axes(axes: Axes, line: Floats, omega_max: float, origin: float = 1.0) -> None:
+    """Log-log axes from the trunk's origin, with plain numbers on them."""
+    _, top = energy_range(line, (origin, omega_max)) or (0, 1)
     axes.set(
         xscale="log",
         yscale="log",
-        xlim=(omega_max**-0.02, omega_max),
+        xlim=(origin * (omega_max / origin) ** -0.02, omega_max),
         ylim=(min(LOWEST_ENERGY, top / 100), 2 * top),
     )
     axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 3, 5)))

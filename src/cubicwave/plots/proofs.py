@@ -11,7 +11,14 @@ from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
 from cubicwave.arrays import Floats, Mask
 from cubicwave.plots.labels import diagram_label
-from cubicwave.plots.plane import energy_range, last_frequency, overview_axes, read_curves, smooth
+from cubicwave.plots.plane import (
+    energy_range,
+    last_frequency,
+    overview_axes,
+    read_curves,
+    runs,
+    smooth,
+)
 from cubicwave.plots.style import BLUE, ENERGY, GREY, OMEGA, new_figure, say, two_rows
 from cubicwave.storage.tables import read_table
 
@@ -56,8 +63,9 @@ def _shade(axes: Axes, line: Floats, residual: Floats, shown: Mask, width: float
     shown = shown & (np.minimum(line[:-1, 1], line[1:, 1]) > 0)
     segments = np.stack([line[:-1], line[1:]], axis=1)[shown]
     worse = np.maximum(np.maximum(residual[:-1], residual[1:]), 1e-16)[shown]
+    paths, worse = runs(segments, 10 ** np.log10(worse).round(1))
     lines = LineCollection(
-        list(segments), array=worse, cmap=SHADES, norm=SCALE, linewidths=width, capstyle="round"
+        paths, array=worse, cmap=SHADES, norm=SCALE, linewidths=width, capstyle="round"
     )
     lines.set_rasterized(len(segments) > 20_000)
     axes.add_collection(lines)

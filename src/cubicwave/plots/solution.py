@@ -6,7 +6,6 @@ from matplotlib.image import AxesImage
 
 from cubicwave.arguments import instance
 from cubicwave.arrays import Floats
-from cubicwave.galerkin.basis import odd_numbers
 from cubicwave.model.solution import Solution
 
 POINTS_PER_WAVE = 16
@@ -34,10 +33,10 @@ def values_over_period(u: Solution) -> Floats:
     """On a grid in (τ, x) that resolves every visible mode."""
     sizes = np.abs(u.coefficients)
     m, n = np.nonzero(sizes >= VISIBLE * sizes.max())
-    tau = _midpoints(2 * np.pi, POINTS_PER_WAVE * (2 * m.max() + 1))
-    x = _midpoints(np.pi, POINTS_PER_WAVE * (n.max() + 1))
-    j, k = map(odd_numbers, u.truncation)
-    return np.cos(np.outer(tau, j)) @ u.coefficients @ np.sin(np.outer(k, x))
+    time, space, (n_tau, n_x) = u.model.time_axis, u.model.space_axis, u.truncation
+    tau = _midpoints(2 * np.pi, POINTS_PER_WAVE * time.numbers(n_tau)[m.max()])
+    x = _midpoints(np.pi, POINTS_PER_WAVE * (space.numbers(n_x)[n.max()] + 1) / 2)
+    return time.waves(tau, n_tau) @ u.coefficients @ space.waves(x, n_x).T
 
 
 def draw_map(axes: Axes, values: Floats, limit: float) -> AxesImage:
@@ -54,6 +53,6 @@ def draw_map(axes: Axes, values: Floats, limit: float) -> AxesImage:
     )
 
 
-def _midpoints(length: float, wanted: int) -> np.ndarray:
+def _midpoints(length: float, wanted: float) -> np.ndarray:
     count = int(np.clip(wanted, 400, 2000))
     return (np.arange(count) + 0.5) * length / count

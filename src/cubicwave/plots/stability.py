@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 
 from cubicwave.arrays import Floats
 from cubicwave.plots.labels import diagram_label
-from cubicwave.plots.plane import overview_axes, read_curves, smooth
+from cubicwave.plots.plane import overview_axes, read_curves, runs, smooth
 from cubicwave.plots.stretches import changes, stretches
 from cubicwave.plots.style import BLUE, ENERGY, OMEGA, RED, new_figure, say, two_rows
 from cubicwave.storage.tables import read_table
@@ -51,11 +51,10 @@ def _diagram(axes: Axes, table: pd.DataFrame, samples: pd.DataFrame) -> ScalarMa
         ("unstable", RED, 1.1),
     ):
         chosen = (judged["verdict"] == verdict).to_numpy()
-        growth = judged["log_multiplier"].to_numpy()[chosen]
+        growth = np.where(verdict == "unstable", judged["log_multiplier"][chosen], 0)
+        paths, growth = runs(segments[chosen], growth)
         colours = heat.to_rgba(growth) if verdict == "unstable" and chosen.any() else colour
-        lines = LineCollection(
-            list(segments[chosen]), colors=colours, linewidths=width, capstyle="round"
-        )
+        lines = LineCollection(paths, colors=colours, linewidths=width, capstyle="round")
         lines.set_rasterized(len(segments) > 50_000)
         axes.add_collection(lines)
         handles.insert(0, Line2D([], [], color=colour, linewidth=1.5, label=verdict))

@@ -34,8 +34,9 @@ def stretches(
     plane = table[PLANE].to_numpy()
     (starts,) = np.nonzero(np.diff(table["curve"]) == 0)
     middles = (plane[starts] + plane[starts + 1]) / 2
-    owners = np.append(starts, starts + 1)
-    return np.stack([plane[owners], np.tile(middles, (2, 1))], axis=1), judged.iloc[owners]
+    halves = np.stack([plane[starts], middles, middles, plane[starts + 1]], axis=1)
+    owners = np.column_stack([starts, starts + 1]).ravel()
+    return halves.reshape(-1, 2, 2), judged.iloc[owners]
 
 
 def changes(table: pd.DataFrame, samples: pd.DataFrame) -> Floats:

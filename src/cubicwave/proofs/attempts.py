@@ -2,8 +2,9 @@
 
 import logging
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
-from itertools import islice, pairwise
+from itertools import islice, pairwise, product
 from typing import Any
 
 import numpy as np
@@ -11,11 +12,12 @@ import pandas as pd
 
 from cubicwave.arrays import Floats
 from cubicwave.errors import CubicwaveError
-from cubicwave.model.solution import Solution
-from cubicwave.model.truncation import Mode, two_mode_tip_frequency
+from cubicwave.galerkin.measures import branch_of
+from cubicwave.model.solution import Solution, basis_of
+from cubicwave.model.truncation import Mode
+from cubicwave.proofs.check.labels import bears_label, breaks_symmetry, label
 from cubicwave.proofs.check.refusal import require
-from cubicwave.proofs.check.theorem import bears_label, label
-from cubicwave.proofs.frequencies import fractions_between
+from cubicwave.proofs.frequencies import equation_of, fractions_between
 from cubicwave.proofs.search import certify
 from cubicwave.proofs.table import certificate_table
 from cubicwave.results.stored import StoredCurves
@@ -30,6 +32,9 @@ MIDDLE_SHARE = 0.3
 # The converged branch is shifted against the truncated one, so its ends are avoided.
 MARGIN = 0.1
 CANDIDATES = 6  # frequencies tried for each point
+# A thrifty search first looks for a frequency whose proof needs no larger Λ/w. A narrow gap can
+# cost a hundred times more.
+CHEAP_CUTOFF = 5.0
 
 
 def attempt_batch(
@@ -39,6 +44,7 @@ def attempt_batch(
     branches: Sequence[Sequence[int]],
     points_per_branch: int,
     both_arms: bool,
+    thrifty: bool = False,
 ) -> pd.DataFrame:
     rows: list[Row] = []
     for omega in trunk:
@@ -46,7 +52,7 @@ def attempt_batch(
     for omega in frequencies:
         rows += at_frequency(curves, Fraction(omega))
     for j, k in branches:
-        rows += on_branch(curves, (j, k), points_per_branch, both_arms)
+        rows += on_branch(curves, (j, k), points_per_branch, both_arms, thrifty)
     return certificate_table(rows)
 
 
@@ -61,54 +67,72 @@ def at_frequency(curves: StoredCurves, omega: Fraction, trunk_only: bool = False
     if not solutions:
         return [_row(purpose, omega, TRUNK, "the diagram does not reach this frequency")]
     if trunk_only:
-        solutions = [min(solutions, key=lambda u: np.linalg.norm(u.coefficients[1:, 1:]))]
+        solutions = [min(solutions, key=_excitation)]
     return [attempt(purpose, u, omega) for u in solutions]
 
 
-def on_branch(curves: StoredCurves, mode: Mode, points: int, both_arms: bool) -> Iterator[Row]:
+def _excitation(u: Solution) -> float:
+    basis = basis_of(u)
+    is_forced = basis.is_narrow & ((basis.j == 1) | (basis.k == 1))
+    return float(np.linalg.norm(u.coefficients.ravel()[~is_forced]))
+
+
+def on_branch(
+    curves: StoredCurves, mode: Mode, points: int, both_arms: bool, thrifty: bool = False
+) -> Iterator[Row]:
     """The arms differ in the sign of a[j,k]·a[1,1]. Each is cut into one stretch for each point."""
-    rows = curves.branch(*mode)
+    rows, model, equation = curves.branch(*mode), curves.model, equation_of(curves.model)
     rows = rows[
         np.minimum(rows["fundamental"].abs(), rows["resonant"].abs()) > MIDDLE_SHARE * rows["norm"]
     ]
     arms = [rows[sign * rows["fundamental"] * rows["resonant"] > 0] for sign in (1, -1)]
-    for arm in arms if both_arms else [arms[1] if arms[0].empty else arms[0]]:
+    if mode[0] * mode[1] % 2 == 0:  # the arms are each other's images
+        arms = [rows]
+    for arm in arms if both_arms else [arms[-1] if arms[0].empty else arms[0]]:
         if arm.empty:
-            tip = two_mode_tip_frequency(*mode)
-            omega = next(fractions_between(tip, 1.01 * tip))
+            tip = model.tip_estimate(*mode)
+            omega = next(fractions_between(tip, 1.01 * tip, equation))
             yield _row("branch", omega, mode, "the diagram has no point in the middle of this arm")
             continue
         lowest, highest = arm["omega"].min(), arm["omega"].max()
-        width = max(highest - lowest, 1e-4 * (highest - 1))
+        width = max(highest - lowest, 1e-4 * abs(highest - model.origin))
         cuts = lowest + width * np.linspace(MARGIN, 1 - MARGIN, points + 1)
         for lower, upper in pairwise(cuts):
-            for omega in islice(fractions_between(lower, upper), CANDIDATES):
-                distance = np.abs(arm["omega"] - float(omega)) / width + 3 * _impurity(arm)
-                yield (row := attempt("branch", curves.solution(distance.idxmin()), omega, mode))
+            starts, penalty = {}, 3 * _impurity(arm)
+            for omega in islice(fractions_between(lower, upper, equation), CANDIDATES):
+                distance = np.abs(arm["omega"] - float(omega)) / width + penalty
+                starts[omega] = distance.idxmin()
+            for widest, omega in product([CHEAP_CUTOFF, np.inf][not thrifty :], starts):
+                row = attempt("branch", curves.solution(starts[omega]), omega, mode, widest)
+                yield from [row] if row["proved"] or widest == np.inf else []
                 if row["proved"]:
                     break
 
 
-def attempt(purpose: str, start: Solution, omega: Fraction, mode: Mode | None = None) -> Row:
+def attempt(
+    purpose: str, start: Solution, omega: Fraction, mode: Mode | None = None, widest: float = np.inf
+) -> Row:
     """With `mode`, only a solution with that label counts."""
-    a = start.coefficients * (-1 if start.coefficients[0, 0] < 0 else 1)
-    refinement = Refinement(Solution(a, start.omega))
-    row = _row(purpose, omega, mode or (TRUNK if purpose == "trunk" else label(a)), "")
+    sign = -1 if start.coefficients.flat[basis_of(start).fundamental] < 0 else 1
+    refinement = Refinement(replace(start, coefficients=sign * start.coefficients))
+    j, k = map(int, branch_of(start.coefficients, start.model))
+    row = _row(purpose, omega, mode or (TRUNK if purpose == "trunk" else (j, k)), "")
     try:
         refinement.move(float(omega))
         row["truncated_energy"] = refinement.solution.energy
-        u, found, hints = certify(refinement, omega)
-        j, k = TRUNK if purpose == "trunk" and bears_label(u.a, *TRUNK) else label(u.a)
+        u, found, hints = certify(refinement, omega, widest)
+        j, k = TRUNK if purpose == "trunk" and bears_label(u, *TRUNK) else label(u)
         require(mode in (None, (j, k)), f"the converged solution has the label ({j},{k})")
     except CubicwaveError as error:
         row["reason"] = str(error)
         if "truncated_energy" in row:  # else the coefficients belong to another frequency
-            row |= _stored(refinement.a)
+            row |= _stored(refinement.solution.coefficients)
     else:
         row |= {
             "proved": True,
             "j": j,
             "k": k,
+            "breaks_symmetry": breaks_symmetry(u, found.coefficient_error),
             **_stored(u.a),
             **found._asdict(),
             **hints._asdict(),
@@ -129,6 +153,7 @@ def _row(purpose: str, omega: Fraction, mode: Mode, reason: str) -> Row:
         "purpose": purpose,
         "proved": False,
         "reason": reason,
+        "breaks_symmetry": False,
         **_stored(np.empty((0, 0))),
     }
 

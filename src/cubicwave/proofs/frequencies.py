@@ -1,4 +1,4 @@
-"""The frequencies at which the theorem applies: fractions P/Q with P + Q odd."""
+"""The frequencies at which the theorem applies: fractions P/Q with no exact resonance."""
 
 import math
 import re
@@ -6,37 +6,59 @@ from collections.abc import Iterator
 from fractions import Fraction
 from numbers import Rational, Real
 
-MAX_TERM = 100_000  # the largest P or Q that the checker takes
+from cubicwave.model.equation import Model
+from cubicwave.proofs.check.equation import MAX_TERM, PAPER, Equation
+from cubicwave.proofs.check.refusal import ProofError
 
 
-def admissible(omega: object) -> Fraction:
+class NotCoveredError(ProofError, ValueError):
+    """A refusal of the checker that is known from the arguments alone."""
+
+
+def equation_of(model: Model) -> Equation:
+    """The checker's own description of it."""
+    try:
+        return Equation.of(**vars(model))
+    except ProofError as reason:
+        raise NotCoveredError(f"There is no proof for {model}: {reason}.") from None
+
+
+def why_not_covered(model: Model) -> str:
+    try:
+        equation_of(model)
+    except NotCoveredError as reason:
+        return str(reason)
+    return ""
+
+
+def admissible(omega: object, equation: Equation = PAPER) -> Fraction:
     """Read a Fraction, an integer or text such as "69/40". Anything else gets suggestions."""
     if isinstance(omega, str) and re.fullmatch(r"\s*\d{1,30}\s*(/\s*0*[1-9]\d{0,30}\s*)?", omega):
         omega = Fraction("".join(omega.split()))
     if isinstance(omega, Rational) and not isinstance(omega, bool) and not omega <= 0:
         value = Fraction(int(omega.numerator), int(omega.denominator))
-        if (value.numerator + value.denominator) % 2:
+        if equation.admits(*value.as_integer_ratio()):
             return value
-        raise ValueError(
-            f"Ω = {value} has P + Q even, so infinitely many modes are exactly resonant and the "
-            f"theorem says nothing.{_suggestions(value)}"
+        raise NotCoveredError(
+            f"Ω = {value} lacks {equation.condition}, so infinitely many modes may be exactly "
+            f"resonant and the theorem says nothing.{_suggestions(value, equation)}"
         )
     raise ValueError(
-        f"A proof needs Ω as an exact, positive fraction P/Q with P + Q odd, such as '69/40', "
-        f"not {omega!r}.{_suggestions(omega)}"
+        f"A proof needs Ω as an exact, positive fraction P/Q with {equation.condition}, written "
+        f"like '69/40', not {omega!r}.{_suggestions(omega, equation)}"
     )
 
 
-def fractions_between(lower: float, upper: float) -> Iterator[Fraction]:
+def fractions_between(lower: float, upper: float, equation: Equation = PAPER) -> Iterator[Fraction]:
     """The admissible ones, by rising denominator, and from the middle outwards within each."""
     for q in range(1, MAX_TERM + 1):
         numerators = range(max(1, math.ceil(lower * q)), math.floor(upper * q) + 1)
         for p in sorted(numerators, key=lambda p: abs(2 * p / q - lower - upper)):
-            if (p + q) % 2 and math.gcd(p, q) == 1:
+            if equation.admits(p, q) and math.gcd(p, q) == 1:
                 yield Fraction(p, q)
 
 
-def _suggestions(omega: object) -> str:
+def _suggestions(omega: object, equation: Equation) -> str:
     try:
         value = float(omega) if isinstance(omega, Real | str) else math.nan
     except (ValueError, OverflowError):
@@ -44,7 +66,7 @@ def _suggestions(omega: object) -> str:
     if not 1e-4 <= value <= 1e4:
         return ""
     nearby = (
-        next(fractions_between(value * (1 - reach), value * (1 + reach)), None)
+        next(fractions_between(value * (1 - reach), value * (1 + reach), equation), None)
         for reach in (1e-2, 1e-3, 1e-4)
     )
     names = ", ".join(map(str, dict.fromkeys(filter(None, nearby))))

@@ -8,8 +8,8 @@ from scipy.fft import dctn
 
 from cubicwave.arrays import Floats
 from cubicwave.proofs.check.candidate import Candidate
-from cubicwave.proofs.check.modes import near_modes
-from cubicwave.proofs.check.refusal import ProofError
+from cubicwave.proofs.check.modes import linear_part, near_modes
+from cubicwave.proofs.check.refusal import ProofError, require
 
 FIRST_CUTOFF = 3.0  # in multiples of w
 # The hints leave this much room, so that they also hold with the rounding of another machine.
@@ -19,9 +19,9 @@ RADIUS_FACTOR = 2.2
 MOST_LOST = 0.85
 
 
-def find_gap(u: Candidate) -> tuple[float, float]:
-    """σ and Λ, with few modes in S."""
-    for found in rising_gaps(u):
+def find_gap(u: Candidate, widest: float = np.inf) -> tuple[float, float]:
+    """σ and Λ, with few modes in S and Λ/w at most `widest`."""
+    for found in rising_gaps(u, widest):
         if found.is_near_the_best:
             break
     return GAP_SHARE * found.gap, found.cutoff
@@ -33,13 +33,14 @@ class Gap(NamedTuple):
     is_near_the_best: bool
 
 
-def rising_gaps(u: Candidate) -> Iterator[Gap]:
+def rising_gaps(u: Candidate, widest: float = np.inf) -> Iterator[Gap]:
     """The widest gap that each of ever larger cutoffs can show. There is at least one."""
     cutoff, found = max(FIRST_CUTOFF * u.shift, 1e-6), False
     potential = 3 * u.values.middle**2
     means = [dctn(g, 2) / (4 * g.size) for g in (potential, potential**2)]
     while True:
         try:
+            require(not cutoff > widest * u.shift, f"Λ reached {widest:g}w")
             block, coupling = _near_blocks(u, means, cutoff)
         except ProofError as error:
             if found:
@@ -67,14 +68,18 @@ def rising_gaps(u: Candidate) -> Iterator[Gap]:
 
 def _near_blocks(u: Candidate, means: list[Floats], cutoff: float) -> tuple[Floats, Floats]:
     """The checker's A and BBᵀ without their error bounds, at a fraction of the cost."""
-    j, k = near_modes(u.p, u.q, u.shift, cutoff)
+    equation = u.equation
+    j, k = near_modes(u.p, u.q, u.shift, cutoff, equation)
+    axes = zip((j, k), (equation.time, equation.space), u.points, strict=True)
     (j_minus, j_plus), (k_minus, k_plus) = (
-        [np.minimum(abs(modes[:, None] + s * modes) // 2, points - 1) for s in (-1, 1)]
-        for modes, points in zip((j, k), u.points, strict=True)
+        [np.minimum(abs(modes[:, None] + s * modes) // waves.step, points - 1) for s in (-1, 1)]
+        for modes, waves, points in axes
     )
+    norms, sign = np.where(j, 1, np.sqrt(2)), -1 if equation.time.is_sine else 1
     potential, squared = (
-        g[j_minus, k_minus] - g[j_minus, k_plus] + g[j_plus, k_minus] - g[j_plus, k_plus]
+        (g[j_minus, k_minus] - g[j_minus, k_plus] + sign * (g[j_plus, k_minus] - g[j_plus, k_plus]))
+        / np.outer(norms, norms)
         for g in means
     )
-    linear = (k - j * u.p / u.q) * (k + j * u.p / u.q)
-    return np.diag(linear) + potential, squared - potential @ potential.T
+    linear = np.diag(linear_part(u.p, u.q, j, k, equation).middle)
+    return linear + equation.sign * potential, squared - potential @ potential.T

@@ -3,14 +3,17 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
+import numpy as np
+
 from cubicwave.arguments import instance
 from cubicwave.model.solution import Solution
 from cubicwave.proofs.check.balls import working_precision
 from cubicwave.proofs.check.candidate import Candidate
+from cubicwave.proofs.check.labels import breaks_symmetry
 from cubicwave.proofs.check.modes import near_modes
 from cubicwave.proofs.check.refusal import ProofError
 from cubicwave.proofs.check.theorem import Enclosures, Hints, check, contraction, enclosures
-from cubicwave.proofs.frequencies import admissible
+from cubicwave.proofs.frequencies import admissible, equation_of
 from cubicwave.proofs.hints import FIRST_CUTOFF, RADIUS_FACTOR, find_gap
 from cubicwave.solvers.refinement import SMALLEST_TOLERANCE, Refinement
 
@@ -23,6 +26,7 @@ class Certificate:
     """A true, smooth solution of frequency `omega` exists within `sup_error` of `solution`.
 
     Its energy lies in `energy`, and each coefficient within `coefficient_error` of the given one.
+    If it `breaks_symmetry`, it is proved to have a mode of even j or k.
     """
 
     solution: Solution
@@ -30,36 +34,42 @@ class Certificate:
     energy: tuple[float, float]
     sup_error: float
     coefficient_error: float
+    breaks_symmetry: bool = False
 
 
 def prove(u: Solution, omega: Fraction | int | str) -> Certificate:
     """Follow `u` to the frequency `omega`, converge it, and prove that a true solution is there.
 
-    `omega` is a fraction P/Q with P + Q odd, such as "69/40" or 2. A solution that cannot be
-    followed, converged or proved raises a CubicwaveError with the reason.
+    `omega` is a fraction P/Q, such as "69/40" or 2, with P + Q odd; a wider class needs more. A
+    solution that cannot be followed, converged or proved raises a CubicwaveError with the reason.
     """
-    u, frequency = instance("u", u, Solution), admissible(omega)
-    source = 1 / frequency if u.focusing else frequency
-    checked, found, _ = certify(Refinement(u.swapped() if u.focusing else u), source)
-    solution = Solution(checked.a, float(source))
-    if not u.focusing:
-        energy = found.energy_lower, found.energy_upper
-        return Certificate(solution, frequency, energy, found.sup_error, found.coefficient_error)
+    u = instance("u", u, Solution)
+    frequency = admissible(omega, equation_of(u.model))
+    is_image = u.focusing and u.model.has_swap
+    refinement = Refinement(u.swapped() if is_image else u)
+    checked, found, _ = certify(refinement, 1 / frequency if is_image else frequency)
+    solution = refinement.solution
+    if not is_image:
+        energy, error = (found.energy_lower, found.energy_upper), found.coefficient_error
+        broken = breaks_symmetry(checked, error)
+        return Certificate(solution, frequency, energy, found.sup_error, error, broken)
     image = Solution(solution.swapped().coefficients, float(frequency), focusing=True)
     energy = found.focusing_energy_lower, found.focusing_energy_upper
     # The bound on the supremum is one on the sum of all errors, and so on each.
     return Certificate(image, frequency, energy, found.focusing_sup_error, found.focusing_sup_error)
 
 
-def certify(refinement: Refinement, omega: Fraction) -> tuple[Candidate, Enclosures, Hints]:
+def certify(
+    refinement: Refinement, omega: Fraction, widest: float = np.inf
+) -> tuple[Candidate, Enclosures, Hints]:
     """Carries the refinement along, so that after a failure it holds the last candidate."""
     p, q = omega.as_integer_ratio()
     _require_hope(p, q, refinement)
     refinement.move(p / q)
     _require_hope(p, q, refinement)
     refinement.reach(ROUGH_TOLERANCE)
-    u = Candidate(p, q, refinement.a)
-    gap, cutoff = find_gap(u)
+    u = _candidate(p, q, refinement)
+    gap, cutoff = find_gap(u, widest)
     while True:
         # The residual in floating point steers, since the rigorous bound costs far more.
         hints = Hints(gap, cutoff, RADIUS_FACTOR * max(refinement.defect, 1e-30))
@@ -68,7 +78,7 @@ def certify(refinement: Refinement, omega: Fraction) -> tuple[Candidate, Enclosu
         if excess <= 1 or refinement.error <= SMALLEST_TOLERANCE:
             break
         refinement.reach(max(refinement.error / (1.2 * excess), SMALLEST_TOLERANCE))
-        u = Candidate(p, q, refinement.a)
+        u = _candidate(p, q, refinement)
     refinement.require_same()
     with working_precision():
         hints = Hints(gap, cutoff, RADIUS_FACTOR * u.defect)
@@ -80,16 +90,21 @@ def _width(u: Candidate, hints: Hints) -> float:
     scale = min(1.0, 1e-6 / float(contraction(u, hints)))
     found = enclosures(u, hints._replace(radius=scale * hints.radius))
     direct = 1 - found.energy_lower / found.energy_upper
-    return max(direct, 1 - found.focusing_energy_lower / found.focusing_energy_upper) / scale
+    image = 1 - found.focusing_energy_lower / found.focusing_energy_upper  # or NaN
+    return float(np.fmax(direct, image)) / scale
+
+
+def _candidate(p: int, q: int, refinement: Refinement) -> Candidate:
+    return Candidate(p, q, refinement.solution.coefficients, equation_of(refinement.solution.model))
 
 
 def _require_hope(p: int, q: int, refinement: Refinement) -> None:
     """Refuse what is beyond the checker's limits before any time is spent on converging it."""
-    u = Candidate(p, q, refinement.a)
-    if not u.a[0, 0]:
+    u = _candidate(p, q, refinement)
+    if not u.a[u.equation.time.place(1), 0]:
         raise ProofError("the mode (1,1) vanishes: prove the solution that this one rescales")
     try:
-        near_modes(p, q, u.shift, FIRST_CUTOFF * u.shift)
+        near_modes(p, q, u.shift, FIRST_CUTOFF * u.shift, u.equation)
     except ProofError as error:
         raise ProofError(
             f"A proof at Ω = {p}/{q} is out of reach: {error}. A smaller amplitude or "

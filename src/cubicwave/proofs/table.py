@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 
 from cubicwave.arrays import Floats
-from cubicwave.proofs.check.theorem import Enclosures, Hints, differ
+from cubicwave.proofs.check.equation import Equation
+from cubicwave.proofs.check.labels import differ
+from cubicwave.proofs.check.theorem import Enclosures, Hints
 
 COLUMNS: dict[str, Any] = {
     **dict.fromkeys(("p", "q"), np.int64),
@@ -17,6 +19,7 @@ COLUMNS: dict[str, Any] = {
     "proved": bool,
     "reason": "str",
     "distinct": bool,
+    "breaks_symmetry": bool,
     **dict.fromkeys((*Enclosures._fields, *Hints._fields, "truncated_energy"), float),
     **dict.fromkeys(("n_tau", "n_x"), np.int64),
     "coefficients": object,
@@ -29,7 +32,7 @@ def certificate_table(rows: Iterable[Mapping[str, Any]]) -> pd.DataFrame:
     return pd.DataFrame(filled, columns=list(COLUMNS)).astype(COLUMNS)
 
 
-def merged(parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
+def merged(parts: Sequence[pd.DataFrame], equation: Equation) -> pd.DataFrame:
     """One table by frequency. The rows marked `distinct` at one frequency differ pairwise."""
     table = pd.concat(parts).sort_values(["omega", "j", "k", "purpose", "truncated_energy"])
     table = table.reset_index(drop=True).assign(distinct=False)
@@ -37,7 +40,7 @@ def merged(parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
         kept: list[tuple[Floats, float]] = []
         for row in rows.itertuples():
             ball = np.reshape(row.coefficients, (row.n_tau, row.n_x)), row.coefficient_error
-            if all(differ(*ball, *other) for other in kept):
+            if all(differ(*ball, *other, equation) for other in kept):
                 kept.append(ball)
                 table.loc[row.Index, "distinct"] = True
     return table

@@ -12,16 +12,16 @@ from cubicwave.continuation.retracing import retrace
 from cubicwave.continuation.steps import parameter_axis, state_at_parameter
 from cubicwave.errors import SolverError
 from cubicwave.galerkin.measures import swapped_chords
-from cubicwave.model.solution import sign_of, solution_at, state_of
-from cubicwave.model.truncation import Truncation
+from cubicwave.model.basis import Basis
+from cubicwave.model.solution import solution_at, state_of
 from cubicwave.solvers.problem import WaveProblem
 
 AGREEMENT = 1e-8  # relative, of a recovered row with its stored Ω and E
 
 
 class RowSolver:
-    def __init__(self, truncation: Truncation, focusing: bool) -> None:
-        self.problem = WaveProblem(truncation, sign_of(focusing))
+    def __init__(self, basis: Basis, is_image: bool) -> None:
+        self.problem, self._is_image = WaveProblem.of(basis), is_image
 
     def between(self, first: Floats, second: Floats, omega: float) -> Floats:
         return state_at_parameter(self.problem, first, second, omega)
@@ -38,7 +38,7 @@ class RowSolver:
                 routes.append(np.arange(start, row + way, way))
         route = table.iloc[min(routes, key=len)]
         x = self._along(route, stored(route.index[0]))
-        found = (x[-1], solution_at(self.problem, x).energy)
+        found = (x[-1], solution_at(self.problem.basis, x).energy)
         expected = (route["omega"].iat[-1], route["energy"].iat[-1])
         if not np.allclose(found, expected, AGREEMENT, 0):
             raise SolverError(
@@ -51,12 +51,12 @@ class RowSolver:
         return x
 
     def _along(self, route: pd.DataFrame, x: Floats) -> Floats:
-        """A focusing curve is retraced as its defocusing image, for which its steps were chosen."""
+        """The image of a defocusing curve is retraced as that curve, whose steps it took."""
         omegas, chords = route["omega"].to_numpy(), np.abs(np.diff(route["arclength"]))
-        if self.problem.sign > 0:
+        if not self._is_image:
             return retrace(self.problem, x, omegas[-1] > omegas[0], chords)
         source = WaveProblem(self.problem.truncation.transposed)
         chords = swapped_chords(chords, omegas, route["norm"].to_numpy())
-        start = state_of(solution_at(self.problem, x).swapped())
+        start = state_of(solution_at(self.problem.basis, x).swapped())
         end = retrace(source, start, omegas[-1] < omegas[0], chords)
-        return state_of(solution_at(source, end).swapped())
+        return state_of(solution_at(source.basis, end).swapped())

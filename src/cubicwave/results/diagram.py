@@ -3,18 +3,22 @@
 import os
 import warnings
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from cubicwave.arguments import odd, positive, refusal
-from cubicwave.continuation.edges import SAME_PLACE, orientation
+from cubicwave.arguments import positive, refusal, whole
+from cubicwave.continuation.symmetry import SAME_PLACE
 from cubicwave.diagram.columns import SPECIAL
 from cubicwave.diagram.records import curves_table, special_points_table
+from cubicwave.diagram.scope import Scope
 from cubicwave.errors import ResultError
-from cubicwave.model.solution import Solution, sign_of
+from cubicwave.model.basis import Basis
+from cubicwave.model.equation import Model
+from cubicwave.model.solution import Solution
 from cubicwave.results.stored import StoredCurves
 from cubicwave.solvers.problem import WaveProblem
 from cubicwave.storage.files import PathLike
@@ -33,7 +37,7 @@ class Diagram:
     special_points: pd.DataFrame
     curves: pd.DataFrame
     audit: pd.DataFrame
-    _stored: StoredCurves = field(init=False)
+    _as_given: pd.DataFrame = field(init=False)
 
     def __repr__(self) -> str:
         omega, tips = self.points["omega"], (self.special_points["kind"] == "tip").sum()
@@ -43,10 +47,16 @@ class Diagram:
         )
 
     def __post_init__(self) -> None:
-        # The user may sort or thin `points` in place, so the curves are kept apart, in order.
-        points = self.points.sort_values(["curve", "arclength"], kind="stable")
-        curves = StoredCurves.of(points, truncation_of(points), _is_focusing(points))
-        object.__setattr__(self, "_stored", curves)
+        # The user may sort or thin `points` in place, so the curves are kept apart.
+        object.__setattr__(self, "_as_given", self.points.copy())
+
+    @cached_property
+    def _stored(self) -> StoredCurves:
+        return StoredCurves(self._as_given.sort_values(["curve", "arclength"], kind="stable"))
+
+    @property
+    def model(self) -> Model:
+        return self._stored.model
 
     def solution(self, row: int) -> Solution:
         """The solution in `points.loc[row]`."""
@@ -54,32 +64,36 @@ class Diagram:
         if len(rows) != 1:
             raise ResultError(f"Of the {len(self.points)} points, {len(rows)} are a row {row}.")
         table, place = self._stored.table, ["curve", "arclength", "omega"]
-        found = np.flatnonzero((table[place].to_numpy() == rows[place].to_numpy()).all(axis=1))
+        rows = rows.reindex(columns=place)
+        found = np.flatnonzero((table[place].to_numpy() == rows.to_numpy()).all(axis=1))
         if not found.size:
-            raise ResultError(f"Row {row} has been changed in its {', '.join(place)}.")
+            raise ResultError(f"Row {row} has been changed in, or has lost, {', '.join(place)}.")
         return self._stored.solution(found[0])
 
     def solutions_at(self, omega: float) -> list[Solution]:
-        """Every solution of this frequency, by energy. Of u and −u, the one with a[0, 0] ≥ 0."""
+        """Every solution of this frequency, by energy. Symmetric copies count once."""
         omega, traced = positive("omega", omega), self._stored.table["omega"]
         if not traced.min() <= omega <= traced.max():
             raise ValueError(
                 f"this diagram covers {traced.min():.10g} ≤ Ω ≤ {traced.max():.10g}, not {omega}"
             )
+        if Scope(self._stored.basis).band_margin(omega) < 0:
+            raise ValueError(f"Ω = {omega} is left out: all modes (j,j) resonate there at once")
         return self._stored.solutions_at(omega)
 
     def branch(self, j: int, k: int) -> pd.DataFrame:
         """The rows of `points` in which (j, k) is the leading excited mode; (1, 1) is the trunk.
 
-        A focusing branch has j > k, but may also be called by the name of its defocusing image.
+        A branch of the focusing string has j > k, but may be called by its defocusing image's name.
         """
-        j, k = odd("j", j), odd("k", k)
-        if self._stored.focusing and j < k:
+        j, k, basis = whole("j", j, 0), whole("k", k, 1), self._stored.basis
+        if self.model.focusing and self.model.has_swap and j < k:
             j, k = k, j
         if self._stored.branch(j, k).empty:
+            some = ", ".join("({},{})".format(*pair) for pair in basis.resonant_pairs()[:3])
             raise ValueError(
-                f"this diagram has no branch ({j},{k}). The branches are the pairs 3 ≤ j < k that "
-                f"its {self._stored.truncation} modes hold, with k/j in its range of Ω."
+                f"this diagram has no branch ({j},{k}). In its {basis.truncation} modes and its "
+                "range of Ω it has " + (f"those of pairs such as {some}." if some else "none.")
             )
         return self.points[(self.points["branch_j"] == j) & (self.points["branch_k"] == k)]
 
@@ -91,7 +105,7 @@ class Diagram:
 
 
 def load_diagram(folder: PathLike) -> Diagram:
-    """The diagram in a folder such as results/diagram/16x16 or results/focusing/16x16."""
+    """The diagram in a folder such as results/diagram/16x16 or results/models/beam."""
     if not isinstance(folder, str | os.PathLike):
         raise refusal("folder", "a path", folder)
     folder = Path(folder)
@@ -102,9 +116,7 @@ def load_diagram(folder: PathLike) -> Diagram:
     points = read_table(folder / "points.parquet")
     names = ("special_points", "curves", "audit")
     tables = {name: _companion(folder / f"{name}.parquet", points) for name in names}
-    return diagram_of(
-        points, **tables | (_of_source(folder, points) if _is_focusing(points) else {})
-    )
+    return diagram_of(points, **tables | (_of_source(folder, points) if _is_image(points) else {}))
 
 
 def _of_source(folder: Path, points: pd.DataFrame) -> dict[str, pd.DataFrame | None]:
@@ -131,7 +143,7 @@ def _companion(path: Path, points: pd.DataFrame, required: bool = True) -> pd.Da
         return None
     table = read_table(path)
     ours, theirs = (t.attrs.get("provenance", {}).get("config", {}) for t in (points, table))
-    if not _is_focusing(points):
+    if not _is_image(points):
         ours, theirs = points.attrs["settings"], table.attrs["settings"]
     differing = [key for key in ours if theirs.get(key, ours[key]) != ours[key]]
     if differing and required:
@@ -150,37 +162,39 @@ def diagram_of(
     source_curves: pd.DataFrame | None = None,
 ) -> Diagram:
     """The tables that are not given follow from the points, but for the audit, which is empty."""
+    problem = WaveProblem.of(Basis.in_settings(points.attrs["settings"]))
     if special_points is None:
-        problem = WaveProblem(truncation_of(points), sign_of(_is_focusing(points)))
-        special_points = special_points_table(problem, _distinct_special_rows(points))
+        special_points = special_points_table(problem, _distinct_special_rows(problem, points))
     if curves is None:
-        curves = curves_table(points, _closed(points), pd.Series("", points.index))
+        curves = curves_table(points, _closed(problem, points), pd.Series("", points.index))
     if source_curves is not None:  # only they know why a curve of a focusing image failed
         curves["failure"] = source_curves["failure"]
     return Diagram(points, special_points, curves, pd.DataFrame() if audit is None else audit)
 
 
-def _is_focusing(points: pd.DataFrame) -> bool:
+def _is_image(points: pd.DataFrame) -> bool:
     return bool(points.attrs["settings"].get("focusing", False))
 
 
-def _coincide(first: pd.Series, second: pd.Series) -> bool:
-    states = (np.append(row["coefficients"], row["omega"]) for row in (first, second))
-    return bool(orientation(*states))
+def _coincide(problem: WaveProblem, first: pd.Series, second: pd.Series) -> bool:
+    states = (problem.basis.state(row["coefficients"], row["omega"]) for row in (first, second))
+    return bool(problem.symmetry.images_onto(*states))
 
 
-def _distinct_special_rows(points: pd.DataFrame) -> pd.DataFrame:
+def _distinct_special_rows(problem: WaveProblem, points: pd.DataFrame) -> pd.DataFrame:
     """A crossing lies on two curves, and a loop ends where it starts."""
     special = points[points["event"].isin(SPECIAL)]
     repeated = [
         row
         for row, point in special.iterrows()
         for other in special.index[(special["omega"] - point["omega"]).abs() < SAME_PLACE]
-        if other < row and _coincide(point, special.loc[other])
+        if other < row and _coincide(problem, point, special.loc[other])
     ]
     return special.drop(repeated).sort_values("omega", kind="stable")
 
 
-def _closed(points: pd.DataFrame) -> list[bool]:
+def _closed(problem: WaveProblem, points: pd.DataFrame) -> list[bool]:
     curves = (curve for _, curve in points.groupby("curve"))
-    return [len(curve) > 2 and _coincide(curve.iloc[0], curve.iloc[-1]) for curve in curves]
+    return [
+        len(curve) > 2 and _coincide(problem, curve.iloc[0], curve.iloc[-1]) for curve in curves
+    ]

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from cubicwave.arrays import Mask
+from cubicwave.model.equation import PAPER, Model
 from cubicwave.model.solution import Solution
-from cubicwave.model.truncation import Truncation, two_mode_tip_frequency
+from cubicwave.model.truncation import Truncation
 
 
 def solutions_in(table: pd.DataFrame, truncation: Truncation) -> Iterator[Solution]:
@@ -20,8 +21,8 @@ def on_trunk(table: pd.DataFrame) -> Mask:
     return np.asarray((table["branch_j"] == 1) & (table["branch_k"] == 1))
 
 
-def principal_tips_among(tips: pd.DataFrame, j: str, k: str) -> pd.DataFrame:
+def principal_tips_among(tips: pd.DataFrame, j: str, k: str, model: Model = PAPER) -> pd.DataFrame:
     """For each pair in these two columns, the tip that is nearest to its two-mode estimate."""
-    estimates = list(map(two_mode_tip_frequency, tips[j], tips[k]))
+    estimates = model.tip_estimate(tips[j].to_numpy(), tips[k].to_numpy())
     distances = np.abs(tips["omega"].to_numpy() - estimates)
     return tips.iloc[distances.argsort(kind="stable")].drop_duplicates([j, k])

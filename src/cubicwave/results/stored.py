@@ -7,11 +7,14 @@ import numpy as np
 import pandas as pd
 
 from cubicwave.arrays import Floats, Integers
+from cubicwave.continuation.symmetry import Symmetry
 from cubicwave.errors import ResultError
-from cubicwave.model.solution import Solution
+from cubicwave.model.basis import Basis
+from cubicwave.model.equation import model_in
+from cubicwave.model.solution import Solution, solution_at
 from cubicwave.model.truncation import Mode, Truncation
 from cubicwave.storage.files import PathLike
-from cubicwave.storage.tables import TableFile, row_number, truncation_of
+from cubicwave.storage.tables import TableFile, row_number
 
 if TYPE_CHECKING:
     from cubicwave.results.between_rows import RowSolver
@@ -22,31 +25,20 @@ SAME_SOLUTION = 1e-9  # relative
 class StoredCurves:
     """`points`, `secondary` or their like. `table` has every column but the coefficients."""
 
-    def __init__(
-        self,
-        table: pd.DataFrame,
-        truncation: Truncation,
-        focusing: bool,
-        file: TableFile | None = None,
-    ) -> None:
-        self.table = table.drop(columns="coefficients", errors="ignore")
-        self.truncation, self.focusing, self._file = truncation, focusing, file
+    def __init__(self, table: pd.DataFrame, file: TableFile | None = None) -> None:
+        """The table's `attrs` are those of its file. Later changes of it do not reach here."""
+        settings, table = table.attrs["settings"], table.reset_index(drop=True)
+        self.table, self._file = table.drop(columns="coefficients", errors="ignore"), file
+        self.table.attrs = {"settings": settings}  # pandas copies them in every operation
+        self.basis, self.is_image = Basis.in_settings(settings), bool(settings.get("focusing"))
+        self.truncation, self.model = self.basis.truncation, self.basis.model
         self._stored, self._omega = table["stored"].to_numpy(), table["omega"].to_numpy()
         self._at_hand = table.get("coefficients", pd.Series())  # of successive rows
 
     @classmethod
     def open(cls, path: PathLike) -> "StoredCurves":
         file = TableFile(path)
-        table = file.read_without_coefficients()
-        focusing = table.attrs["settings"].get("focusing", False)
-        return cls(table, truncation_of(table), focusing, file)
-
-    @classmethod
-    def of(
-        cls, points: pd.DataFrame, truncation: Truncation, focusing: bool = False
-    ) -> "StoredCurves":
-        """Later changes of `points` do not reach it."""
-        return cls(points.reset_index(drop=True), truncation, focusing)
+        return cls(file.read_without_coefficients(), file)
 
     @property
     def stored_rows(self) -> Integers:
@@ -67,7 +59,7 @@ class StoredCurves:
         return self.table[(self.table["branch_j"] == j) & (self.table["branch_k"] == k)]
 
     def solutions_at(self, omega: float, branch: Mode | None = None) -> list[Solution]:
-        """Each solution of this frequency once, by energy, with a[0, 0] ≥ 0.
+        """Each solution of this frequency once, by energy, with a positive (1, 1).
 
         With `branch`, only those beside a row of that branch.
         """
@@ -81,9 +73,10 @@ class StoredCurves:
         for row in np.flatnonzero(across & (wanted[:-1] | wanted[1:])).tolist():
             found.append(self._solver().between(self._state(row), self._state(row + 1), omega))
         distinct: list[Floats] = []
+        signs = Symmetry(self.basis.parities).signs
         for x in found:  # a crossing lies on two curves, and a loop ends where it starts
-            x[:-1] *= -1 if x[0] < 0 else 1
-            if not any(_same(x[:-1], other[:-1]) for other in distinct):
+            x[:-1] *= -1 if x[self.basis.fundamental] < 0 else 1
+            if not any(_same(signs * x, other) for other in distinct):
                 distinct.append(x)
         return sorted(map(self._solution_of, distinct), key=lambda u: u.energy)
 
@@ -93,19 +86,19 @@ class StoredCurves:
         group = self._at_hand  # another thread may replace it
         if self._file and row not in group.index:
             group = self._at_hand = self._file.group_around(row, ["coefficients"])["coefficients"]
-        return np.append(group.at[row], self._omega[row])
+        return self.basis.state(group.at[row], self._omega[row])
 
     def _solution_of(self, x: Floats) -> Solution:
-        return Solution(x[:-1].reshape(self.truncation), x[-1], self.focusing)
+        return solution_at(self.basis, x)
 
     def _solver(self) -> "RowSolver":
         from cubicwave.results.between_rows import RowSolver  # most readers never need Numba
 
-        return RowSolver(self.truncation, self.focusing)
+        return RowSolver(self.basis, self.is_image)
 
 
-def _same(a: Floats, b: Floats) -> bool:
-    return bool(min(np.abs(a - b).max(), np.abs(a + b).max()) <= SAME_SOLUTION * np.abs(a).max())
+def _same(images: Floats, x: Floats) -> bool:
+    return bool(np.abs(images - x).max(axis=1).min() <= SAME_SOLUTION * np.abs(x[:-1]).max())
 
 
 def load_solution(path: PathLike, row: int) -> Solution:
@@ -122,4 +115,4 @@ def load_solution(path: PathLike, row: int) -> Solution:
         raise ResultError(f"Row {row} of {path} holds no solution.")
     shape = (values["n_tau"], values["n_x"]) if "n_x" in known else settings["truncation"]
     coefficients = np.reshape(values["coefficients"], Truncation.of(shape))
-    return Solution(coefficients, float(values["omega"]), settings.get("focusing", False))
+    return Solution(coefficients, float(values["omega"]), model=model_in(settings))

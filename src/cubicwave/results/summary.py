@@ -17,7 +17,7 @@ SOURCES = {"paper": "Claims of the paper", "cubicwave": "Claims of our own"}
 
 def closing_lines(outputs: Collection[str]) -> list[str]:
     """`outputs` are those of all the jobs behind the targets, whether or not they had to run."""
-    present = [path for path in outputs if Path(path).exists()]
+    present = sorted(path for path in outputs if Path(path).exists())
     audits = _by_truncation(present, r"results/diagram/(\w+)/audit\.parquet")
     certificates = _by_truncation(present, r"results/proofs/(\w+)/certificates\.parquet")
     chief = {*certificates, max(audits, key=lambda truncation: truncation.size, default=None)}
@@ -28,6 +28,10 @@ def closing_lines(outputs: Collection[str]) -> list[str]:
         lines += _or_reason(_claims, "results/claims.parquet")
     for truncation, path in certificates.items():
         lines += _or_reason(_proofs, path, truncation)
+    for match in filter(
+        None, map(re.compile(r"results/models/(.+)/audit\.parquet").fullmatch, present)
+    ):
+        lines += _or_reason(_model, match[1], Path(match[0]), present)
     return [*lines, *_places(present)]
 
 
@@ -69,6 +73,18 @@ def _proofs(path: str, truncation: Truncation) -> Iterator[str]:
         f"Proofs from {truncation}: {attempts['proved'].sum()} of {len(attempts)} attempts "
         f"proved, with the labels of {branches.sum()} of {len(branches)} branches; see {path}."
     )
+
+
+def _model(name: str, audit_path: Path, present: list[str]) -> Iterator[str]:
+    audit, proofs = read_table(audit_path).iloc[0], ""
+    if (path := str(audit_path.with_name("certificates.parquet"))) in present:
+        attempts = TableFile(path).read(["j", "k", "proved", "purpose"])
+        tried = attempts.query("purpose == 'branch'").groupby(["j", "k"])["proved"].any()
+        covered = f"Proofs with the labels of {tried.sum()} of {len(tried)} branches."
+        proofs = attempts.attrs["settings"].get("not_covered", covered)
+    verdict = "complete" if audit["complete"] else f"INCOMPLETE (see {audit_path})"
+    tips = f"{audit['tips_reached']} of {audit['tips_expected']} tips"
+    yield f"{name}, scope {audit['scope']}: {verdict}; {tips}. {proofs}".strip()
 
 
 def _places(present: list[str]) -> Iterator[str]:

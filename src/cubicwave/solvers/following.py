@@ -5,7 +5,7 @@ but where it passes through resonance the exact curve turns a corner onto that m
 forced mode is held at zero while it is soft, and the walk's guarded steps go straight on.
 """
 
-from copy import copy
+from dataclasses import replace
 
 import numpy as np
 
@@ -21,7 +21,7 @@ from cubicwave.continuation.steps import (
 )
 from cubicwave.errors import SolverError
 from cubicwave.galerkin.measures import branch_of
-from cubicwave.model.solution import Solution, solution_at, state_of
+from cubicwave.model.solution import Solution, basis_of, solution_at, state_of
 from cubicwave.solvers.newton import is_converged, problem_of
 from cubicwave.solvers.problem import WaveProblem
 from cubicwave.solvers.trunk import nearest_root, trunk_solution
@@ -44,36 +44,37 @@ class OwnModes:
         self._problem, x = problem_of(u), state_of(u)
         split = self._problem.split(x)
         sizes, squares = _eigenvalues(split), x[:-1] ** 2
-        # The overtones of the first harmonic are soft at a high frequency, but never resonant.
-        resonant = (self._problem.j > 1) | (self._problem.k == 1)
+        basis, resonant = self._problem.basis, np.ones(squares.size, bool)
+        resonant[basis.overtones[1:]] = False  # they can be soft, but never resonant
         own = resonant & (OWN * squares > sizes)
-        j, k = map(int, branch_of(u.coefficients))
-        own[u.truncation.position(j, k)] |= j > 1
+        label = basis.position(*branch_of(u.coefficients, u.model))
+        own[label] |= label not in basis.overtones
         self._own, self.forced = own, resonant & ~own
         self._limits = np.maximum(FADED, 2 * sizes / np.maximum(squares, 1e-300))
         self._watched = own & (sizes < split.softness)
 
     def require_in(self, u: Solution) -> None:
         """A mode can only fade by way of a soft eigenvalue. Others may pass through zero."""
-        sizes = _eigenvalues(split := self._problem.split(state_of(u)))
+        sizes = _eigenvalues(split := self._problem.split(x := state_of(u)))
         self._watched |= self._own & (sizes < split.softness)
         for position in np.flatnonzero(self._watched):
-            if sizes[position] > self._limits[position] * u.coefficients.flat[position] ** 2:
-                j, k = self._problem.j[position], self._problem.k[position]
-                raise SolverError(f"its mode ({j:.0f},{k:.0f}) has faded by Ω = {u.omega:.8g}")
+            if sizes[position] > self._limits[position] * x[position] ** 2:
+                j, k = self._problem.basis.mode(position)
+                raise SolverError(f"its mode ({j},{k}) has faded by Ω = {u.omega:.8g}")
 
 
 def followed(u: Solution, omega: float) -> Solution:
     """The same solution at another frequency, in its truncation. A refusal says where it ends."""
-    u = nearest_on_curve(u)
+    u = u if is_at_origin(u) else nearest_on_curve(u)
     if abs(omega - u.omega) <= ARRIVED * omega:
-        return Solution(u.coefficients, omega)
+        return replace(u, omega=omega)
     if sign := _trunk_sign(u):  # it is defined across all its gaps, also where it has no own mode
-        if omega <= 1:
-            raise SolverError("the trunk ends at Ω = 1")
-        return Solution(sign * trunk_solution(u.truncation, omega).coefficients, omega)
+        if u.model.progress(omega) <= 1:
+            raise SolverError(f"the trunk ends at Ω = {u.model.origin:.8g}")
+        trunk = trunk_solution(u.truncation, omega, u.model)
+        return replace(trunk, coefficients=sign * trunk.coefficients)
     problem, own = problem_of(u), OwnModes(u)
-    end = nearest_root(solution_at(problem, _walk(problem, own, state_of(u), omega)))
+    end = nearest_root(solution_at(problem.basis, _walk(problem, own, state_of(u), omega)))
     own.require_in(end)
     return end
 
@@ -89,7 +90,7 @@ def nearest_on_curve(u: Solution) -> Solution:
         tangent = BorderedSolver(split, tangent).tangent()
         x += (dx := BorderedSolver(split, tangent).correction(problem.evaluate(x)[0]))
         if norm(dx) <= 1e-6 * norm(x) and x[-1] > 0:
-            return solution_at(problem, correct(problem, x, tangent, 1e-4 * norm(x), split))
+            return solution_at(problem.basis, correct(problem, x, tangent, 1e-4 * norm(x), split))
     raise SolverError(f"no curve of {u.truncation} modes passes near it")
 
 
@@ -102,7 +103,7 @@ def _walk(free: WaveProblem, own: OwnModes, x: Floats, omega: float) -> Floats:
     way, control = np.sign(omega - x[-1]), StepControl()
     heading, step = way * parameter_axis(x.size), np.inf
     for _ in range(MAX_STEPS):
-        own.require_in(solution_at(free, x))
+        own.require_in(solution_at(free.basis, x))
         problem, start = _with_forced_modes_held(free, own.forced, x, heading)
         if way * start.tangent[-1] <= 0:
             raise SolverError(f"its curve turns back near Ω = {x[-1]:.8g}")
@@ -131,10 +132,10 @@ def _walk(free: WaveProblem, own: OwnModes, x: Floats, omega: float) -> Floats:
 def _with_forced_modes_held(
     free: WaveProblem, forced: Mask, x: Floats, heading: Floats
 ) -> tuple[WaveProblem, Point]:
-    problem, x = copy(free), x.copy()
+    problem, x = free, x.copy()
     split = problem.split(x)
     while (soft := forced & (_eigenvalues(split) < split.softness)).any():
-        problem.k2, x[:-1][soft] = problem.k2 + STIFF * split.softness * soft, 0
+        problem, x[:-1][soft] = problem.stiffened(np.where(soft, STIFF * split.softness, 0.0)), 0
         split = problem.split(x)
     across = BorderedSolver(split, heading).tangent()
     return problem, Point.near(problem, x, across, norm(x) / 4, split, steady=True)
@@ -147,9 +148,17 @@ def _eigenvalues(split: Splitting) -> Floats:
     return sizes
 
 
+def is_at_origin(u: Solution) -> bool:
+    """There Ω has too few digits to tell solutions apart, and only the trunk is led by (1, 1)."""
+    is_led = np.abs(u.coefficients).argmax() == basis_of(u).fundamental
+    return bool(is_led and abs(u.model.progress(u.omega) - 1) < 1e-6)
+
+
 def _trunk_sign(u: Solution) -> int:
     """+1 for the trunk, −1 for its negative and 0 for any other solution."""
-    if u.omega <= 1 or branch_of(u.coefficients) != (1, 1):
+    if is_at_origin(u):
+        return int(np.sign(u.coefficients.flat[basis_of(u).fundamental]))
+    if u.model.progress(u.omega) <= 1 or branch_of(u.coefficients, u.model) != (1, 1):
         return 0
-    trunk = trunk_solution(u.truncation, u.omega).coefficients
-    return next((s for s in (1, -1) if coincide(u, Solution(s * trunk, u.omega))), 0)
+    trunk = trunk_solution(u.truncation, u.omega, u.model).coefficients
+    return next((s for s in (1, -1) if coincide(u, replace(u, coefficients=s * trunk))), 0)

@@ -9,7 +9,7 @@ from cubicwave.continuation.corrector import TOLERANCE, BorderedSolver, norm
 from cubicwave.continuation.problem import Splitting
 from cubicwave.continuation.saddles import CROSSING_IMPERFECTION
 from cubicwave.errors import SolverError
-from cubicwave.model.solution import Solution, sign_of, solution_at, state_of
+from cubicwave.model.solution import Solution, solution_at, state_of
 from cubicwave.solvers.problem import WaveProblem
 
 MAX_SPLITTINGS = 60
@@ -25,7 +25,7 @@ Step = Callable[[Splitting, Floats, Floats, float], Floats]
 
 
 def problem_of(solution: Solution) -> WaveProblem:
-    return WaveProblem(solution.truncation, sign_of(solution.focusing))
+    return WaveProblem(solution.truncation, solution.model)
 
 
 def is_converged(guess: Solution) -> bool:
@@ -53,7 +53,7 @@ def iterate(guess: Solution, step: Step, radius: float = TRUST_RADIUS) -> Soluti
         error = _sharp_error(problem, x, f, cubic) if x[-1] == guess.omega else loose_error
         stalled = not error < SLOWEST_GAIN * last_error
         if error <= ROUNDING / 2 or (stalled and error <= TOLERANCE):
-            return solution_at(problem, x)
+            return solution_at(problem.basis, x)
         if splittings == MAX_SPLITTINGS or not (np.isfinite(error) and x[-1] > 0):
             raise SolverError(
                 f"Newton's method at Ω = {guess.omega:.10g} in {problem.truncation} modes stopped "
@@ -79,7 +79,7 @@ def soft_forces(split: Splitting, f: Floats, cubic: float) -> Floats:
 
 
 def _sharp_error(problem: WaveProblem, x: Floats, f: Floats, cubic: float) -> float:
-    """F relative to its terms when Ω is exact: near Ω = 1, k²a and Ω²j²a then cancel exactly."""
-    detuning = abs((x[-1] - 1) * (x[-1] + 1))
+    """F relative to its terms when Ω is exact: near the origin, they then cancel exactly."""
+    detuning = abs(problem.model.detuning(x[-1]))
     terms = cubic + detuning * problem.j2 * np.abs(x[:-1]) + 1e-300
     return float((np.abs(f) / terms).max()) if np.isfinite(cubic) else np.inf

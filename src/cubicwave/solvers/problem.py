@@ -1,5 +1,6 @@
 """The Galerkin system as a continuation problem."""
 
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -8,17 +9,28 @@ from cubicwave.arrays import Floats
 from cubicwave.continuation.corrector import correct, norm
 from cubicwave.continuation.problem import Splitting
 from cubicwave.continuation.steps import parameter_axis
+from cubicwave.continuation.symmetry import Symmetry
 from cubicwave.galerkin.splitting import ResonantSplitting
 from cubicwave.galerkin.system import GalerkinSystem
+from cubicwave.model.basis import Basis
+
+
+@lru_cache(maxsize=16)
+def symmetry_of(basis: Basis) -> Symmetry:
+    return Symmetry(basis.parities)
 
 
 class WaveProblem(GalerkinSystem):
+    @cached_property
+    def symmetry(self) -> Symmetry:
+        return symmetry_of(self.basis)
+
     def split(self, x: Floats, nearby: Any = None, rough: bool = False) -> Splitting:
         return ResonantSplitting(self, x, nearby, rough)
 
     def length_scale(self, x: Floats) -> float:
         # Amplitudes grow in proportion to Ω, so steps do too.
-        return max(1.0, float(x[-1]))
+        return max(self.model.origin, float(x[-1]))
 
     def solve_near(self, guess: Floats) -> Floats:
         """Newton's method at the frequency of the guess."""
@@ -27,7 +39,8 @@ class WaveProblem(GalerkinSystem):
         return x
 
     def one_mode_state(self, omega: float) -> Floats:
-        """The solution with cos τ sin x alone, which is close to the trunk at moderate Ω."""
+        """The solution with the mode (1, 1) alone, which is close to the trunk at moderate Ω."""
         x = np.zeros(self.truncation.size + 1)
-        x[0], x[-1] = 4 / 3 * np.sqrt(self.sign * (omega - 1) * (omega + 1)), omega
+        x[self.basis.fundamental] = 4 / 3 * np.sqrt(self.sign * self.model.detuning(omega))
+        x[-1] = omega
         return x

@@ -5,9 +5,11 @@ import numpy as np
 from cubicwave.arguments import instance, real
 from cubicwave.arrays import Floats
 from cubicwave.errors import SolverError
-from cubicwave.model.solution import Solution
-from cubicwave.solvers.following import OwnModes, coincide, followed, nearest_on_curve
-from cubicwave.solvers.matrix_free import carry, frequency_slope, whole_residual
+from cubicwave.model.basis import Basis
+from cubicwave.model.solution import Solution, basis_of, solution_at, state_of
+from cubicwave.model.truncation import Truncation
+from cubicwave.solvers.following import OwnModes, coincide, followed, is_at_origin, nearest_on_curve
+from cubicwave.solvers.matrix_free import LargeSystem
 
 MAX_SIDE = 4096  # modes in one direction
 MAX_SIZE = 400_000  # modes in all
@@ -17,7 +19,7 @@ LEFT_OUT = 0.01
 # A solution is recognised in at least this many modes a side, if it has them, and in as many as
 # hold the entries of this relative size, of it and of its tangent.
 CORE_SIDE, CORE_SIZE = 32, 1e-3
-NEWCOMER = 0.08  # an added time harmonic with this part of the norm makes another solution
+NEWCOMER = 0.2  # an added mode with this part of the norm makes another solution
 
 
 def converge(u: Solution, tolerance: float = 1e-10) -> Solution:
@@ -29,8 +31,6 @@ def converge(u: Solution, tolerance: float = 1e-10) -> Solution:
     u, tolerance = instance("u", u, Solution), real("tolerance", tolerance)
     if not SMALLEST_TOLERANCE <= tolerance < 1:
         raise ValueError(f"choose a tolerance from {SMALLEST_TOLERANCE} up to 1, not {tolerance}")
-    if not (np.isfinite(u.coefficients).all() and np.isfinite(u.omega)):
-        raise ValueError("the coefficients and the frequency of a solution must be finite")
     if not u.coefficients.any():
         return u
     refinement = Refinement(u)
@@ -40,108 +40,104 @@ def converge(u: Solution, tolerance: float = 1e-10) -> Solution:
 
 
 class Refinement:
-    """A solution whose rectangle of modes grows on demand. `a` is its defocusing form."""
+    """A solution whose rectangle of modes grows on demand."""
 
     def __init__(self, u: Solution) -> None:
-        self._given = u
-        source = u.swapped() if u.focusing else u
-        self._origin, self._omega = source.coefficients, source.omega
-        _require_room(self._origin.shape, "The solution has")
-        self._take(self._origin)
-
-    @property
-    def solution(self) -> Solution:
-        u, given = Solution(self.a, self._omega), self._given
-        return Solution(u.swapped().coefficients, given.omega, True) if given.focusing else u
+        _require_room(u.truncation, "The solution has")
+        self._start = u
+        self._take(u)
 
     def reach(self, tolerance: float) -> None:
         """Grow until the relative residual is below the tolerance."""
         while not self.error <= tolerance:
-            outside = max(LEFT_OUT * self.error, 0.2 * tolerance) * self._cubic
-            shape = tuple(
-                max(n, _enough(self._residual, axis, outside))
-                for axis, n in enumerate(self.a.shape)
-            )
+            u, outside = self.solution, max(LEFT_OUT * self.error, 0.2 * tolerance) * self._cubic
+            needed = (_enough(self._residual, axis, outside) for axis in (0, 1))
+            shape = Truncation(*map(max, u.truncation, needed))
             _require_room(
                 shape,
-                f"At Ω = {self._given.omega:.10g} the relative residual is still "
-                f"{self.error:.1e}, and a tolerance of {tolerance:.1e} needs at least",
+                f"At Ω = {u.omega:.10g} the relative residual is still {self.error:.1e}, and a "
+                f"tolerance of {tolerance:.1e} needs at least",
             )
             try:
-                self._take(carry(_fitted(self.a, shape), self._omega, outside))
+                a = LargeSystem(u.model, u.omega).carry(_unknowns(u.resized(shape)), outside)
             except SolverError:
+                if is_at_origin(u):
+                    raise SolverError(
+                        f"Ω = {u.omega!r} is too close to the trunk's origin for double precision. "
+                        "Solve for the trunk in more modes instead."
+                    ) from None
                 raise SolverError(
-                    f"The solution at Ω = {self._given.omega:.10g} ends in a fold as its modes "
-                    f"grow to {self._named(shape)}: this Ω lies outside the range of the converged "
-                    "branch, or in a gap that a higher resonance opens. Start from another point "
-                    "of the branch, nearer its middle."
+                    f"The solution at Ω = {u.omega:.10g} ends in a fold as its modes grow to "
+                    f"{shape}: this Ω lies outside the range of the converged branch, or in a gap "
+                    "that a higher resonance opens. Start from another point of the branch, nearer "
+                    "its middle."
                 ) from None
+            self._take(solution_at(Basis.of(shape, u.model), np.append(a, u.omega)))
 
     def require_same(self) -> None:
         """Newton's method knows no curves, so go back to the first modes and walk to the start."""
-        if self.a is self._origin:
+        u, (n_tau, n_x) = self.solution, self._start.truncation
+        if u is self._start or is_at_origin(u):
             return
-        harmonics = np.linalg.norm(self.a, axis=1) / np.linalg.norm(self.a)
-        harmonics[: len(self._origin)] = 0
+        added, basis = np.abs(u.coefficients) / np.linalg.norm(u.coefficients), basis_of(u)
+        added[:n_tau, :n_x] = added.flat[basis.overtones] = 0
         try:
-            if harmonics.max() > NEWCOMER:
-                raise SolverError(f"it has gained the harmonic {2 * harmonics.argmax() + 1}")
-            start = self._core()
-            back = nearest_on_curve(Solution(_fitted(self.a, start.truncation), self._omega))
+            if added.max() > NEWCOMER:
+                raise SolverError(
+                    "it has gained the mode ({},{})".format(*basis.mode(added.argmax()))
+                )
             # A start that is no exact solution stands for the nearest one, at whatever frequency.
-            start = nearest_on_curve(start)
+            start = nearest_on_curve(self._core())
+            back = nearest_on_curve(u.resized(start.truncation))
             OwnModes(start).require_in(back)
             if not coincide(start, followed(back, start.omega)):
                 raise SolverError("it leads to another solution")
         except SolverError as reason:
             raise SolverError(
-                f"Newton's method slid to another solution at Ω = {self._given.omega:.10g} as the "
-                f"modes grew to {self._named(self.a.shape)}: followed back, {reason}. This Ω may "
-                "lie outside the range of the converged branch. Start nearer its middle."
+                f"Newton's method slid to another solution at Ω = {u.omega:.10g} as the modes grew "
+                f"to {u.truncation}: followed back, {reason}. This Ω may lie outside the range of "
+                "the converged branch. Start nearer its middle."
             ) from None
 
     def move(self, omega: float) -> None:
-        """Follow a defocusing solution to another frequency."""
-        if omega == self._omega:
+        """Follow the start to another frequency."""
+        if omega == self._start.omega:
             return
         try:
-            self._given = followed(self._core(), omega)
+            self._start = followed(self._core(), omega)
         except SolverError as reason:
             raise SolverError(
-                f"The solution at Ω = {self._omega:.10g} does not reach Ω = {omega:.10g}: {reason}."
+                f"The solution at Ω = {self._start.omega:.10g} does not reach Ω = {omega:.10g}: "
+                f"{reason}."
             ) from None
-        self._origin, self._omega = self._given.coefficients, omega
-        self._take(self._origin)
+        self._take(self._start)
 
     def _core(self) -> Solution:
         """The start, without the modes that are too small to matter and too many to walk in."""
-        a, shape = self._origin, self._origin.shape
-        if max(shape) > CORE_SIDE:
-            # A mode that has only just been excited is small, but it dominates the tangent.
-            sizes = (np.abs(b) for b in (a, frequency_slope(a, self._omega)))
-            m, n = np.nonzero(sum(size >= CORE_SIZE * size.max() for size in sizes))
-            shape = tuple(np.minimum(shape, np.maximum(CORE_SIDE, [m.max() + 1, n.max() + 1])))
-        return Solution(_fitted(a, shape), self._omega)
+        u = self._start
+        if max(u.truncation) <= CORE_SIDE:
+            return u
+        # A mode that has only just been excited is small, but it dominates the tangent.
+        slope = LargeSystem(u.model, u.omega).frequency_slope(_unknowns(u))
+        sizes = (np.abs(b) for b in (u.coefficients, slope))
+        m, n = np.nonzero(sum(size >= CORE_SIZE * size.max() for size in sizes))
+        return u.resized(np.clip([m.max() + 1, n.max() + 1], CORE_SIDE, u.truncation).tolist())
 
-    def _take(self, a: Floats) -> None:
-        self.a = a
-        self._residual, self._cubic = whole_residual(a, self._omega)
+    def _take(self, u: Solution) -> None:
+        self.solution = u
+        self._residual, self._cubic = LargeSystem(u.model, u.omega).whole_residual(_unknowns(u))
         self.defect = float(np.linalg.norm(self._residual))
         self.error = self.defect / max(self._cubic, 1e-300)
 
-    def _named(self, shape: tuple[int, ...]) -> str:
-        return "x".join(map(str, shape[::-1] if self._given.focusing else shape))
+
+def _unknowns(u: Solution) -> Floats:
+    return state_of(u)[:-1].reshape(u.truncation)
 
 
 def _enough(residual: Floats, axis: int, outside: float) -> int:
     """The fewest modes along an axis beyond which the residual has at most the norm `outside`."""
     tails = np.cumsum(np.sum(residual**2, axis=1 - axis)[::-1])
     return int(np.count_nonzero(tails > outside**2))
-
-
-def _fitted(a: Floats, shape: tuple[int, ...]) -> Floats:
-    kept = a[: shape[0], : shape[1]]
-    return np.pad(kept, [(0, shape[0] - kept.shape[0]), (0, shape[1] - kept.shape[1])])
 
 
 def _require_room(shape: tuple[int, ...], subject: str) -> None:

@@ -16,13 +16,16 @@ from cubicwave.continuation.corrector import norm
 from cubicwave.continuation.problem import Splitting
 from cubicwave.errors import SolverError
 from cubicwave.galerkin.basis import odd_numbers
-from cubicwave.model.solution import Solution, state_of
+from cubicwave.model.basis import Basis
+from cubicwave.model.equation import PAPER, Model
+from cubicwave.model.solution import Solution, solution_at, state_of
 from cubicwave.model.truncation import Truncation
 from cubicwave.solvers.newton import ROUNDING, iterate, problem_of, soft_forces
 from cubicwave.solvers.problem import WaveProblem
 
 HIGHEST_FREQUENCY = 1e30  # far beyond it, products of the terms overflow
 FIRST_HARMONICS = 16
+STAGES = 12
 LONGEST_STEP = 0.5  # relative to the solution; it must clear the widest gap
 # The soft modes wait while the stiff ones move by more than this, relative to the solution.
 SETTLED = 1e-3
@@ -30,30 +33,58 @@ SETTLED = 1e-3
 LINEAR = 1e-2
 
 
-def trunk_solution(truncation: Truncation, omega: float) -> Solution:
-    """The defocusing solution that cos τ sin x dominates.
+def trunk_solution(truncation: Truncation, omega: float, model: Model = PAPER) -> Solution:
+    """The solution that the mode (1, 1) dominates.
 
     Where a branch leaves the trunk through a wide gap, this is the foot of that branch.
     """
-    if not 1 < omega <= HIGHEST_FREQUENCY:
-        raise ValueError(f"the defocusing trunk needs 1 < Ω ≤ {HIGHEST_FREQUENCY:g}, not {omega}")
+    if not (omega > 0 and 1 < model.progress(omega) <= HIGHEST_FREQUENCY):
+        lower, upper = sorted([model.origin, model.frequency(HIGHEST_FREQUENCY)])
+        sign = "focusing" if model.focusing else "defocusing"
+        raise ValueError(
+            f"the {sign} trunk needs Ω between {lower:.10g} and {upper:.10g}, not {omega}"
+        )
+    if model.focusing and model.has_swap:  # the other sign has a far better guess
+        image = trunk_solution(truncation.transposed, 1 / omega).swapped()
+        return Solution(image.coefficients, omega, model=model)
+    narrow, positions, signs = Basis.of(truncation, model).multiples(1, 1)
+    a = np.zeros(truncation)
+    a.flat[positions] = signs * _narrow_trunk(narrow, omega, model.narrowed).coefficients.ravel()
+    return Solution(a, omega, model=model)
+
+
+def _narrow_trunk(truncation: Truncation, omega: float, model: Model) -> Solution:
     # The coefficients fall exponentially, so a huge truncation is solved in a corner of it.
     harmonics = FIRST_HARMONICS
-    solution = _solve(_first_harmonic(_corner(truncation, harmonics, omega), omega))
+    solution = _first_solution(_corner(truncation, harmonics, omega, model), omega, model)
     while solution.truncation != truncation:
         harmonics *= 2
-        padded = solution.resized(_corner(truncation, harmonics, omega))
+        padded = solution.resized(_corner(truncation, harmonics, omega, model))
         if _spill(padded, solution.truncation) <= ROUNDING:
             return solution.resized(truncation)
         solution = _solve(padded)
     return solution
 
 
-def _corner(truncation: Truncation, harmonics: int, omega: float) -> Truncation:
-    """These harmonics in time, and the modes in space up to their resonances at k = Ωj."""
-    return Truncation(
-        min(truncation.n_tau, harmonics), min(truncation.n_x, math.ceil(harmonics * omega))
-    )
+def _corner(truncation: Truncation, harmonics: int, omega: float, model: Model) -> Truncation:
+    """These harmonics in time, and as many modes in space times the k that oscillates at Ω."""
+    n_x = math.ceil(harmonics * model.wave_number(omega))
+    return Truncation(min(truncation.n_tau, harmonics), min(truncation.n_x, n_x))
+
+
+def _first_solution(truncation: Truncation, omega: float, model: Model) -> Solution:
+    if not model.focusing:
+        return _solve(_first_harmonic(truncation, omega, model))
+    # It turns into a square wave in time, and a mass narrows it in space, so approach it in stages.
+    stages = [model.origin * (omega / model.origin) ** (n / STAGES) ** 2 for n in range(1, STAGES)]
+    lower, upper = model.degenerate_band or (0, 0)
+    stages = [s for s in stages if model.progress(s) > 1 + 1e-9 and not lower < s < upper] + [omega]
+    problem = WaveProblem(truncation, model)
+    shape = solution_at(problem.basis, problem.one_mode_state(stages[0])).coefficients
+    for before, stage in zip([stages[0], *stages], stages, strict=False):
+        growth = math.sqrt(model.detuning(stage) / model.detuning(before))
+        shape = _solve(Solution(growth * shape, stage, model=model)).coefficients
+    return Solution(shape, omega, model=model)
 
 
 def _spill(padded: Solution, inner: Truncation) -> float:
@@ -64,17 +95,21 @@ def _spill(padded: Solution, inner: Truncation) -> float:
     return float(forces.max() / cubic)
 
 
-def _first_harmonic(truncation: Truncation, omega: float) -> Solution:
-    """A guess. With cos τ alone the profile is Jacobi's sn, with coefficients 1/sinh(kθ)."""
-    k, detuning = odd_numbers(truncation.n_x), (omega - 1) * (omega + 1)
-    theta = math.asinh(2.3 / math.sqrt(detuning))  # the factor is √6 at Ω = 1 and π/√2 at ∞
+def _first_harmonic(truncation: Truncation, omega: float, model: Model) -> Solution:
+    """A guess. With cos τ alone a string's profile is Jacobi's sn, with coefficients 1/sinh(kθ)."""
+    k, width = odd_numbers(truncation.n_x), math.sqrt(max(model.wave_number(omega) ** 2 - 1, 1e-16))
+    theta = math.asinh(2.3 / width)  # the factor is √6 at the origin and π/√2 at ∞
     profile = np.exp((1 - k) * theta) * math.expm1(-2 * theta) / np.expm1(-2 * k * theta)
+    # The cubic term forces the overtones, and less so if they are stiffer than a string's.
+    linear = model.linear_part(1, k, omega)
+    profile[1:] *= np.minimum(
+        1, (k[1:] ** 2 - 1 + width**2) / width**2 / (2 - linear[1:] / linear[0])
+    )
     # The amplitude makes the residual orthogonal to the profile.
-    linear = (k**2 - 1 - detuning) @ profile**2
-    f, _, _ = WaveProblem(Truncation(1, k.size)).evaluate(np.append(profile, 1.0))
-    quartic = (f - (k**2 - 1) * profile) @ profile
-    amplitude = math.sqrt(-linear / quartic)
-    return Solution(amplitude * profile[None], omega).resized(truncation)
+    f, _, _ = WaveProblem(Truncation(1, k.size), model).evaluate(np.append(profile, model.origin))
+    quartic = (f - model.linear_part(1, k, model.origin) * profile) @ profile
+    amplitude = math.sqrt(-(linear @ profile**2) / quartic)
+    return Solution(amplitude * profile[None], omega, model=model).resized(truncation)
 
 
 def nearest_root(guess: Solution) -> Solution:

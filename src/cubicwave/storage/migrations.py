@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cubicwave.galerkin.measures import descriptors
+from cubicwave.model.equation import model_in
 from cubicwave.model.truncation import Truncation
 
 
@@ -35,8 +36,7 @@ def migration_of(description: Mapping[str, Any], columns: Sequence[str]) -> Migr
 def _describe(settings: Mapping[str, Any], rows: pd.DataFrame) -> dict[str, Any]:
     truncation = Truncation.of(settings["truncation"])
     a = np.array(list(rows["coefficients"]), float).reshape(-1, *truncation)
-    omega, focusing = rows["omega"].to_numpy(float), settings.get("focusing", False)
-    return descriptors(a, omega, focusing) | {"stored": True}
+    return descriptors(a, rows["omega"].to_numpy(float), model_in(settings)) | {"stored": True}
 
 
 def _only(names: Sequence[str], columns: Mapping[str, Any]) -> dict[str, Any]:

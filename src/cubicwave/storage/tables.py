@@ -18,12 +18,13 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from cubicwave.errors import ResultError
+from cubicwave.model.equation import Model, model_in
 from cubicwave.model.truncation import Truncation
 from cubicwave.storage.files import PathLike, atomic_write
 from cubicwave.storage.footers import footer_is_sound, seal_footer
 from cubicwave.storage.migrations import migration_of
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 METADATA_KEY = b"cubicwave"
 PACKAGES = ("cubicwave", "numpy", "scipy", "numba", "pandas", "pyarrow", "python-flint")
 # Small row groups keep the memory of writing low and let one solution be read alone.
@@ -48,7 +49,7 @@ def write_table(
     """
     description = {
         "format_version": FORMAT_VERSION,
-        "settings": settings,
+        "settings": {**settings, "model": vars(model_in(settings))},
         "packages": package_versions(),
         **more,
     }
@@ -216,3 +217,7 @@ def read_table(path: PathLike, columns: Iterable[str] | str | None = None) -> pd
 def truncation_of(table: pd.DataFrame) -> Truncation:
     """The truncation of the coefficients in a table that `read_table` returned."""
     return Truncation.of(table.attrs["settings"]["truncation"])
+
+
+def model_of(table: pd.DataFrame) -> Model:
+    return model_in(table.attrs.get("settings", {}))

@@ -54,7 +54,7 @@ def branch_anatomy(curves: StoredCurves, pair: Sequence[int] | None) -> pd.DataF
     rows, middle = np.concatenate([first[::-1], second[1:]]), len(first) - 1
 
     a = np.array([u.coefficients.ravel() for u in curves.solutions(rows)])
-    position, signs = curves.truncation.position(j, k), np.sign(a[:, 0])
+    position, signs = curves.basis.position(j, k), np.sign(a[:, 0])
     signs[middle], signs[middle + 1 :] = np.sign(a[middle, position]), -signs[middle + 1 :]
     a *= signs[:, None]
     shares = a[:, position] / a[middle, position]
@@ -76,7 +76,7 @@ def branch_anatomy(curves: StoredCurves, pair: Sequence[int] | None) -> pd.DataF
 
 
 def _tip_row(curves: StoredCurves, pair: Mode) -> int:
-    branch, omega = curves.branch(*pair), principal_tip(curves.truncation, *pair)[-1]
+    branch, omega = curves.branch(*pair), principal_tip(curves.basis, *pair)[-1]
     rows = branch.index[(branch["event"] == TIP) & ((branch["omega"] - omega).abs() < 1e-9)]
     if rows.empty:
         raise SolverError(f"The diagram lacks the tip {pair}. Choose another anatomy.tip.")

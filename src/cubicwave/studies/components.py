@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from cubicwave.arrays import Integers, Mask
-from cubicwave.continuation.edges import CROSSING, SAME_PLACE
+from cubicwave.continuation.edges import CROSSING
+from cubicwave.continuation.symmetry import SAME_PLACE
 
 SAME_ENERGY = 1e-6  # relative
 VANISHING = 1e-7  # below this part of the norm, the sign of a[0, 0] is noise

@@ -7,7 +7,8 @@ import pandas as pd
 
 from cubicwave.diagram.subspaces import Subspace
 from cubicwave.diagram.tips import principal_tip
-from cubicwave.model.solution import Solution, l2_norm
+from cubicwave.model.basis import Basis
+from cubicwave.model.solution import Solution, l2_norm, solution_at
 from cubicwave.model.truncation import Truncation
 from cubicwave.progress import progress
 from cubicwave.solvers.newton import newton
@@ -40,11 +41,11 @@ def _solutions(
 ) -> Iterator[tuple[str, int, int, Solution]]:
     for omega in trunk_omegas:
         yield "trunk", 1, 1, trunk_solution(truncation, omega)
-    if truncation.holds(j, k):
-        subspace = Subspace(truncation, j, k)
-        x = subspace.restrict(principal_tip(truncation, j, k))
+    if (basis := Basis(truncation)).holds(j, k):
+        subspace = Subspace(basis, j, k)
+        x = subspace.restrict(principal_tip(basis, j, k))
         # Continuation stops at 13 digits, and this study needs all of them.
-        inner = newton(Solution(x[:-1].reshape(subspace.inner), x[-1]))
+        inner = newton(solution_at(subspace.inner, x))
         yield "tip", j, k, inner.rescaled(j, k).resized(truncation)
 
 

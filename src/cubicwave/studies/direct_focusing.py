@@ -6,7 +6,7 @@ from cubicwave.continuation.problem import StepControl
 from cubicwave.diagram.records import points_table
 from cubicwave.diagram.scope import CONNECTED
 from cubicwave.diagram.tracing import curves_from_origin
-from cubicwave.galerkin.system import FOCUSING
+from cubicwave.model.equation import FOCUSING
 from cubicwave.model.truncation import Truncation
 from cubicwave.solvers.problem import WaveProblem
 

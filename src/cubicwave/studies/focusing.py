@@ -9,6 +9,7 @@ from cubicwave.arrays import Floats
 from cubicwave.diagram.columns import MAX_RESIDUAL, SPECIAL, with_coefficients
 from cubicwave.errors import SolverError
 from cubicwave.galerkin.measures import residuals, swapped, swapped_chords
+from cubicwave.model.equation import FOCUSING
 from cubicwave.model.truncation import Truncation
 
 
@@ -30,7 +31,7 @@ def _image(rows: pd.DataFrame, source: Truncation) -> pd.DataFrame:
     omega, stored = rows["omega"].to_numpy(), rows["stored"].to_numpy()
     a = np.array(list(rows["coefficients"][stored]), float).reshape(-1, *source)
     images, residual = swapped(a, omega[stored]), rows["residual"].to_numpy(copy=True)
-    residual[stored], _ = residuals(images, 1 / omega[stored], -1)
+    residual[stored], _ = residuals(images, 1 / omega[stored], FOCUSING)
     if not residual.max() <= MAX_RESIDUAL:
         raise SolverError(
             f"The transformed point at Ω = {1 / omega[residual.argmax()]:.10g} does not solve the "

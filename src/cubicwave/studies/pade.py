@@ -7,6 +7,7 @@ import pandas as pd
 from flint import acb, acb_poly, arb, arb_mat, arb_poly, ctx
 
 from cubicwave.galerkin.precise import PreciseGrid
+from cubicwave.model.basis import Basis
 from cubicwave.model.solution import Solution
 from cubicwave.model.truncation import Truncation
 from cubicwave.perturbation.elliptic import EllipticConstants
@@ -46,7 +47,7 @@ def mode_poles(modes: int, order: int) -> pd.DataFrame:
     with ctx.workdps(order + 30):
         profiles = lindstedt_series(PreciseGrid(modes), order, 1).profiles[1:]
         f1 = float(EllipticConstants.compute().f(1))
-        for j, k in Truncation.of(modes).resonant_pairs():
+        for j, k in Basis(Truncation.of(modes)).resonant_pairs():
             if 5 * k > 8 * j:
                 continue
             terms, before = [profile[j // 2, k // 2] for profile in profiles], np.empty(0)

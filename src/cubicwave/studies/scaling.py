@@ -36,7 +36,7 @@ def compare_with_trunk(curves: StoredCurves) -> pd.DataFrame:
         for solution in curves.solutions(sample.index):
             trunk = trunk_at(round(solution.omega * j / k, 15))
             inner = np.zeros(truncation)
-            n_tau, n_x = truncation.subspace(j, k)
+            n_tau, n_x = curves.basis.multiples(j, k)[0]
             inner[:n_tau, :n_x] = solution.coefficients[j // 2 :: j, k // 2 :: k] / k
             distance = np.linalg.norm(inner - trunk.coefficients) / np.linalg.norm(
                 trunk.coefficients

@@ -9,6 +9,7 @@ import pandas as pd
 
 from cubicwave.dynamics.evolution import return_after_one_period
 from cubicwave.errors import SolverError
+from cubicwave.model.basis import Basis
 from cubicwave.model.solution import Solution
 from cubicwave.model.truncation import Mode, Truncation
 from cubicwave.progress import progress
@@ -37,7 +38,7 @@ def time_check(points: StoredCurves, secondary: StoredCurves, sizes: Sequence[in
         progress(list(_samples(points, secondary)), "time check", "samples")
     ):
         for truncation in sorted({stored, *map(Truncation.of, sizes)}):
-            if not truncation.holds(*sample.mode):
+            if not Basis(truncation).holds(*sample.mode):
                 continue
             solution = sample.solution if truncation == stored else _moved(sample, truncation)
             error, drift = return_after_one_period(solution, 2 * SPATIAL_FACTOR * truncation.n_x)

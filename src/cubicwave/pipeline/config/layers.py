@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from cubicwave.errors import ConfigError
-from cubicwave.pipeline.config.reading import load_config, merge
+from cubicwave.pipeline.config.reading import load_config, merge, read_file
 from cubicwave.pipeline.config.schema import Config
 from cubicwave.pipeline.internals import Workflow, load_configfile
 
@@ -24,7 +24,9 @@ def settings_of(workflow: Workflow, defaults: Path, config: Mapping[str, Any]) -
     # A key on the command line is foreign only if the other Snakefile has files of its own.
     others = _foreign({**loaded, **assigned} if workflow.loaded_files else assigned)
     files = [defaults, *filter(Path.exists, [Path("config.yaml")]), *workflow.loaded_files]
-    return load_config([*files, assigned, *overlays], overrides, typed, _warn, others)
+    return load_config(
+        [*files, _unlisted_models(files), assigned, *overlays], overrides, typed, _warn, others
+    )
 
 
 def require_unchanged(settings: Config, config: Mapping[str, Any]) -> None:
@@ -35,6 +37,14 @@ def require_unchanged(settings: Config, config: Mapping[str, Any]) -> None:
                 f"config[{name!r}] was changed after the rules were loaded, which has no effect. "
                 "Change it before that, or in config.yaml."
             )
+
+
+def _unlisted_models(files: list[Path]) -> dict[str, Any]:
+    """A model that is deleted from a study's copy of the config must not come back from ours."""
+    ours, *theirs = (read_file(path).get("models") for path in files)
+    listed = [name for models in theirs if isinstance(models, dict) for name in models]
+    is_listing = any(models is not None for models in theirs)
+    return {"models": {name: "off" for name in ours or () if is_listing and name not in listed}}
 
 
 def _beyond(config: Mapping[str, Any], loaded: Mapping[str, Any]) -> dict[str, Any]:

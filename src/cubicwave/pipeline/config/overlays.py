@@ -28,10 +28,13 @@ def original_of(path: Path) -> Path:
 def nested_entry(entry: str) -> str:
     """continuation.modes=12 becomes continuation={modes: 12}."""
     name, equals, value = entry.partition("=")
-    section, _, key = name.strip().partition(".")
-    if not (key and equals):
+    section, *keys = name.strip().split(".")
+    if not (keys and equals):
         return entry
+    nested = json.dumps(value.strip())
     with suppress(yaml.YAMLError):
         if isinstance(yaml.compose(value, yaml.BaseLoader), yaml.CollectionNode):
-            return f"{section}={{{json.dumps(key)}: {value}}}"
-    return f"{section}={json.dumps({key: value.strip()})}"
+            nested = value
+    for key in reversed(keys):
+        nested = f"{{{json.dumps(key)}: {nested}}}"
+    return f"{section}={nested}"

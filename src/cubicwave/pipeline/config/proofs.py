@@ -7,8 +7,9 @@ from typing import Annotated, Any
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from cubicwave.diagram.highlights import choose_tips
+from cubicwave.model.basis import Basis
 from cubicwave.model.truncation import Truncation
-from cubicwave.pipeline.config.values import MAX_LIST, Distinct, Tip, Whole, or_word
+from cubicwave.pipeline.config.values import MAX_LIST, Distinct, Pair, Tip, Whole, or_word
 from cubicwave.proofs.frequencies import MAX_TERM, admissible
 from cubicwave.studies import costs
 
@@ -26,6 +27,7 @@ def _frequency(value: Any) -> str:
 Frequencies = Annotated[
     list[Annotated[str, BeforeValidator(_frequency)]], Field(max_length=MAX_LIST), Distinct
 ]
+Texts = Annotated[list[Annotated[str, BeforeValidator(str)]], Field(max_length=MAX_LIST), Distinct]
 
 
 class Proofs(BaseModel):
@@ -41,9 +43,11 @@ class Proofs(BaseModel):
     frequencies: Frequencies = ["69/40"]
     attempts_per_job: Annotated[Whole, Field(ge=1)] = 60
 
-    def batches(self, truncation: Truncation, omega_max: float) -> list[dict[str, list[Any]]]:
+    def batches(
+        self, basis: Basis, omega_max: float, key: str = "proofs"
+    ) -> list[dict[str, list[Any]]]:
         """What each job tries. Neighbours cost alike, so they are dealt out in turn."""
-        pairs = choose_tips(self.branches, truncation, omega_max, "proofs.branches")
+        pairs = choose_tips(self.branches, basis, omega_max, f"{key}.branches")
         load = self._load(len(pairs), len(self.frequencies))
         count = min(math.ceil(load / self.attempts_per_job), max(len(pairs), len(self.frequencies)))
         count = max(1, count)
@@ -64,3 +68,12 @@ class Proofs(BaseModel):
     def _load(self, branches: int, frequencies: int) -> int:
         on_each = self.points_per_branch * (1 + self.both_arms)
         return on_each * branches + ATTEMPTS_PER_FREQUENCY * frequencies
+
+
+class ModelProofs(Proofs):
+    """The model decides which pairs and frequencies are admissible."""
+
+    branches: Annotated[list[Pair], Field(max_length=10 * MAX_LIST), or_word("all")] = "all"  # type: ignore[assignment]
+    trunk: Texts = []
+    frequencies: Texts = []
+    attempts_per_job: Annotated[Whole, Field(ge=1)] = 30

@@ -24,6 +24,7 @@ from cubicwave.pipeline.config.slips import Keys, decimal_commas, glued_colon
 from cubicwave.storage.files import PathLike
 
 MAX_BYTES = 1_000_000
+OFF = ("off", "false")  # in place of a model, to remove one of an earlier layer
 MAX_VALUES = 100_000
 Places = dict[Keys, str]
 
@@ -54,6 +55,10 @@ def load_config(
     merge(merged, overrides or {})
     for key in others:
         merged.pop(key, None)
+    if isinstance(models := merged.get("models"), dict):
+        merged["models"] = {
+            name: m or {} for name, m in models.items() if str(m).lower() not in OFF
+        }
     for entry in typed:
         _inspect_entry(entry, doubts)
     for keys, doubt in doubts.items():
@@ -86,6 +91,10 @@ def _decode(data: bytes) -> str:
     except UnicodeDecodeError:
         # Keys and values are ASCII, so the true code page matters only to comments.
         return data.decode("cp1252", "replace")
+
+
+def read_file(path: Path) -> dict[str, Any]:
+    return _read(path, {}, {})
 
 
 def _read(path: Path, places: Places, doubts: Places) -> dict[str, Any]:
@@ -185,12 +194,17 @@ def _explain(detail: ErrorDetails, places: Places) -> str:
             return f"{place}: {slip[1]}."
         remedy = _likely_key(keys, detail["input"], on_command_line=place == "--config")
         return f"{place}: {_dotted(keys)} is not a known key. {remedy}"
+    if keys[-1] == "[key]":
+        rule = "a model's name is a letter, then letters, digits, _ or -"
+        return f"{places.get(keys[:-1], place)}: {rule}."
     if detail["type"] == "missing":
         return f"{place}: {_dotted(keys)} is missing. Add it."
     if detail["type"] == "model_type":
         message = f"write it as a section with the keys {', '.join(_keys_of(keys))}"
     if re.fullmatch(r"\d+,\d+([eE][-+]?\d+)?", str(detail["input"])):
         message += "; the decimal mark is a point, and digits are not grouped"
+    if isinstance(detail["input"], dict) and detail["type"] == "value_error":
+        return f"{place}: {_dotted(keys)}: {message.removesuffix('.')}."
     given = "empty" if detail["input"] is None else f"{detail['input']!s:.60}"
     return f"{place}: {_dotted(keys)} is {given}: {message.replace('Input should be', 'make it')}."
 
@@ -213,5 +227,6 @@ def _likely_key(keys: Keys, value: Any, on_command_line: bool) -> str:
 def _keys_of(keys: Keys) -> list[str]:
     model: Any = Config
     for key in keys:
-        model = get_args(model)[0] if isinstance(key, int) else model.model_fields[key].annotation
+        is_member = not hasattr(model, "model_fields")  # of a list, or of `models`
+        model = get_args(model)[-1] if is_member else model.model_fields[key].annotation
     return list(getattr(model, "model_fields", ()))

@@ -10,7 +10,9 @@ from pydantic import (
 )
 
 from cubicwave.diagram.highlights import choose_tips
+from cubicwave.model.basis import Basis
 from cubicwave.model.truncation import Truncation
+from cubicwave.pipeline.config.models import NAME, ModelSection
 from cubicwave.pipeline.config.proofs import Proofs
 from cubicwave.pipeline.config.values import (
     MAX_LIST,
@@ -130,17 +132,20 @@ class Config(Section):
     proofs: Proofs = Proofs()
     growth: Growth = Growth()
     figures: Figures = Figures()
+    models: dict[Annotated[str, Field(pattern=f"^{NAME}$")], ModelSection] = {}
     user: dict[str, Any] = {}  # for the user's own rules, and not checked
 
     def switched_tips(self, truncation: Truncation, everywhere: bool = False) -> list[list[int]]:
         setting = "all" if everywhere else self.branches.tips
-        chosen = choose_tips(setting, truncation, self.continuation.omega_max, "branches.tips")
+        chosen = choose_tips(
+            setting, Basis(truncation), self.continuation.omega_max, "branches.tips"
+        )
         return [list(pair) for pair in chosen]
 
     def anatomy_tip(self, truncation: Truncation) -> list[int] | None:
         tip = self.anatomy.tip
         setting = tip if isinstance(tip, str) else [tip]
-        chosen = choose_tips(setting, truncation, self.continuation.omega_max, "anatomy.tip")
+        chosen = choose_tips(setting, Basis(truncation), self.continuation.omega_max, "anatomy.tip")
         return list(chosen[0]) if chosen else None
 
     @model_validator(mode="after")
@@ -148,9 +153,11 @@ class Config(Section):
         truncation = Truncation.of(self.continuation.modes)
         self.switched_tips(truncation)
         self.anatomy_tip(truncation)
-        self.proofs.batches(truncation, self.continuation.omega_max)
+        self.proofs.batches(Basis(truncation), self.continuation.omega_max)
+        for name, section in self.models.items():
+            section.proofs.batches(section.basis, section.omega_max, f"models.{name}.proofs")
         j, k = self.convergence.tip
-        if not Truncation.of(self.convergence.max_modes).holds(j, k):
+        if not Basis(Truncation.of(self.convergence.max_modes)).holds(j, k):
             raise ValueError(
                 f"convergence.tip: the tip ({j},{k}) lies outside every truncation of the study. "
                 f"Raise convergence.max_modes above {k // 2}"

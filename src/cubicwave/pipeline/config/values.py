@@ -31,7 +31,7 @@ def _decimal(value: Any) -> Decimal:
     return number
 
 
-def _whole(value: Any) -> int:
+def whole(value: Any) -> int:
     number = _decimal(value)
     if number != int(number):
         raise ValueError("write a whole number")
@@ -103,7 +103,7 @@ def diagram_memory(modes: int) -> int:
 
 
 Real = Annotated[float, BeforeValidator(lambda value: float(_decimal(value)))]
-Whole = Annotated[int, BeforeValidator(_whole)]
+Whole = Annotated[int, BeforeValidator(whole)]
 Positive = Annotated[Real, Field(gt=0)]
 Frequency = Annotated[Real, Field(ge=1.001, le=10_000)]
 Epsilon = Annotated[str, BeforeValidator(epsilon_text)]
@@ -116,6 +116,7 @@ Order = Annotated[
     _at_most(MAX_ORDER, lambda n: costs.precise_memory(32, 4 * n, n)),
     AfterValidator(_even),
 ]
-Tip = Annotated[list[Whole], Field(min_length=2, max_length=2), AfterValidator(_resonant)]
+Pair = Annotated[list[Whole], Field(min_length=2, max_length=2)]
+Tip = Annotated[Pair, AfterValidator(_resonant)]
 Range = Annotated[list[Positive], Field(min_length=2, max_length=2), AfterValidator(_rising)]
 Distinct = AfterValidator(_distinct)

@@ -8,22 +8,21 @@ from flint import arb, fmpq
 
 from cubicwave.arrays import Floats, Integers
 from cubicwave.proofs.check.balls import Balls, above, raised, working_precision
+from cubicwave.proofs.check.equation import PAPER, Equation, Waves
 from cubicwave.proofs.check.modes import linear_part, require_admissible
 from cubicwave.proofs.check.refusal import require
 
 MAX_SIDE = 1200  # modes in one direction
 MAX_SIZE = 150_000
 MAX_COEFFICIENT = 1e6
-# With this many grid points for each mode, every mean that is taken below is exact.
-OVERSAMPLING = 4
 PIECE = 64
 
 
 class Candidate:
-    """ū = Σ a[m, n] cos((2m+1)τ) sin((2n+1)x) at Ω = p/q. The doubles are taken as exact."""
+    """ū, with the coefficients a of the equation's waves, at Ω = p/q. The doubles are exact."""
 
-    def __init__(self, p: int, q: int, a: Floats) -> None:
-        require_admissible(p, q)
+    def __init__(self, p: int, q: int, a: Floats, equation: Equation = PAPER) -> None:
+        require_admissible(p, q, equation)
         require(
             isinstance(a, np.ndarray) and a.dtype == np.float64 and a.ndim == 2 and a.size,
             "the coefficients must be a matrix of doubles",
@@ -37,32 +36,38 @@ class Candidate:
             (np.abs(a) <= MAX_COEFFICIENT).all(),
             f"the coefficients must be finite, and at most {MAX_COEFFICIENT:g} in size",
         )
-        self.p, self.q, self.a = p, q, np.array(a)
+        require(len(a) > equation.time.place(1), "the coefficients must include the mode (1,1)")
+        self.p, self.q, self.a, self.equation = p, q, np.array(a), equation
         self.a.flags.writeable = False  # the bounds below are computed once
-        self.points = OVERSAMPLING * a.shape[0], OVERSAMPLING * a.shape[1]
-        self.j, self.k = (np.arange(1, 2 * n, 2, dtype=np.int64) for n in a.shape)
+        self.j, self.k = equation.time.numbers(a.shape[0]), equation.space.numbers(a.shape[1])
+        self.points = _points(equation.time, self.j), _points(equation.space, self.k)
         self.height = float(raised(math.fsum(np.abs(a).flat), 2))  # U
         self.shift = float(raised(1.5 * self.height * self.height, 2))  # w
 
     @cached_property
     def defect(self) -> float:
-        """δ ≥ |λū + ū³| over all modes, which is twice a root mean square."""
-        linear = linear_part(self.p, self.q, self.j[:, None], self.k) * Balls.exact(self.a)
+        """δ ≥ ‖F(ū)‖ over all modes, which is twice a root mean square."""
+        linear = linear_part(self.p, self.q, self.j[:, None], self.k, self.equation)
         u = self.values
-        size = (self._on_grid(linear) + u * u * u).magnitude
+        cubic = u * u * u if self.equation.sign > 0 else -(u * u * u)
+        size = (self._on_grid(linear * Balls.exact(self.a)) + cubic).magnitude
         total = float(raised(np.sum(size * size), size.size))
         return above(2 * (arb(total) / size.size).sqrt())
 
     def potential_blocks(self, j: Integers, k: Integers) -> tuple[Balls, Balls]:
-        """Multiplication by V = 3ū², and by V², between the given modes."""
+        """Multiplication by V = 3ū², and by V², between the given modes, each of unit norm."""
         potential = Balls.exact(3) * self.values * self.values
-        in_time, j_minus, j_plus = _needed_means(j, self.points[0])
-        in_space, k_minus, k_plus = _needed_means(k, self.points[1])
+        in_time, j_minus, j_plus = _needed_means(j, self.equation.time, self.points[0])
+        in_space, k_minus, k_plus = _needed_means(k, self.equation.space, self.points[1])
         weight = Balls.reciprocal(self.points[0] * self.points[1])
 
         def block(values: Balls) -> Balls:
             g = in_time @ values @ in_space.transposed * weight
-            return g[j_minus, k_minus] - g[j_minus, k_plus] + g[j_plus, k_minus] - g[j_plus, k_plus]
+            near, far = (g[p, k_minus] - g[p, k_plus] for p in (j_minus, j_plus))
+            entries = near - far if self.equation.time.is_sine else near + far
+            return (
+                entries if j.all() else entries * _inverse_norms()[(j == 0) + 1 * (j[:, None] == 0)]
+            )
 
         return block(potential), block(potential * potential)
 
@@ -75,20 +80,39 @@ class Candidate:
         # The error bound of a product grows with its length, so the long one is cut into pieces.
         pieces = (
             coefficients[:, n : n + PIECE]
-            @ _cosines(self.k[n : n + PIECE], self.points[1], quarter_turns=1)
+            @ _waves(self.k[n : n + PIECE], self.equation.space, self.points[1])
             for n in range(0, self.k.size, PIECE)
         )
-        return _cosines(self.j, self.points[0]).transposed @ reduce(Balls.__add__, pieces)
+        in_time = _waves(self.j, self.equation.time, self.points[0])
+        return in_time.transposed @ reduce(Balls.__add__, pieces)
 
 
-def _needed_means(modes: Integers, points: int) -> tuple[Balls, Integers, Integers]:
-    """The cosines that a block needs, and where |m − m′|/2 and (m + m′)/2 stand among them."""
+def _points(waves: Waves, numbers: Integers) -> int:
+    """With so many, every mean that is taken is exact, and V² has no cosine of points − 1 steps."""
+    return 4 * numbers.size + 2 * (waves.first == waves.step)
+
+
+def _inverse_norms() -> Balls:
+    """For an entry between two modes of which none, one or both have j = 0."""
+    with working_precision():
+        return Balls.around([1 / arb(n).sqrt() for n in (1, 2, 4)])
+
+
+def _needed_means(modes: Integers, waves: Waves, points: int) -> tuple[Balls, Integers, Integers]:
+    """The cosines that a block needs, and where |m − m′| and m + m′ stand among them."""
     # The index points − 1 lies beyond the degree of V², so its mean is zero like all later ones.
-    minus, plus = (np.minimum(abs(modes[:, None] + s * modes) // 2, points - 1) for s in (-1, 1))
+    minus, plus = (
+        np.minimum(abs(modes[:, None] + s * modes) // waves.step, points - 1) for s in (-1, 1)
+    )
     needed = np.zeros(points, dtype=bool)
     needed[minus] = needed[plus] = True
     place = np.cumsum(needed) - 1
     return _cosines(2 * np.flatnonzero(needed), points), place[minus], place[plus]
+
+
+def _waves(numbers: Integers, waves: Waves, points: int) -> Balls:
+    """A row for each, at the midpoints of [0, π/step]."""
+    return _cosines(2 // waves.step * numbers, points, int(waves.is_sine))
 
 
 def _cosines(frequencies: Integers, points: int, quarter_turns: int = 0) -> Balls:

@@ -12,13 +12,14 @@ from cubicwave.proofs.check.refusal import ProofError, require
 
 def near_blocks(u: Candidate, cutoff: float) -> tuple[Balls, Balls]:
     """A, the Jacobian on S, and BBᵀ, where B couples S to all the other modes."""
-    j, k = near_modes(u.p, u.q, u.shift, cutoff)
+    j, k = near_modes(u.p, u.q, u.shift, cutoff, u.equation)
     if j.size == 0:
         return Balls.exact(np.empty((0, 0))), Balls.exact(np.empty((0, 0)))
     potential, squared = u.potential_blocks(j, k)
-    linear = linear_part(u.p, u.q, j, k)
+    linear = linear_part(u.p, u.q, j, k, u.equation)
     diagonal = Balls(np.diag(linear.middle), np.diag(linear.radius))
-    return diagonal + potential, squared - potential @ potential
+    block = diagonal + potential if u.equation.sign > 0 else diagonal - potential
+    return block, squared - potential @ potential
 
 
 def require_gap(u: Candidate, gap: float, cutoff: float) -> None:

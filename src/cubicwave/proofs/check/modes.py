@@ -1,4 +1,4 @@
-"""The linear part λ = k² − Ω²j² at Ω = p/q: step 1 of docs/proofs.md."""
+"""The linear part λ = κ² − Ω²j² at Ω = p/q: step 1 of docs/proofs.md."""
 
 import math
 from fractions import Fraction
@@ -8,49 +8,62 @@ from flint import arb, fmpq
 
 from cubicwave.arrays import Integers
 from cubicwave.proofs.check.balls import Balls
+from cubicwave.proofs.check.equation import MAX_TERM, PAPER, Equation
 from cubicwave.proofs.check.refusal import require
 
 # These bound time and memory, and keep every integer that becomes a double below 2⁵³.
-MAX_TERM = 100_000  # of p and q
 MAX_HARMONIC = 2_000_000
 MAX_NEAR_MODES = 3500
 
 
-def require_admissible(p: int, q: int) -> None:
+def require_admissible(p: int, q: int, equation: Equation) -> None:
     require(type(p) is type(q) is int and p > 0 and q > 0, "p and q must be positive integers")
-    require(math.gcd(p, q) == 1 and (p + q) % 2, "p/q must be in lowest terms, with p + q odd")
+    require(
+        math.gcd(p, q) == 1 and equation.admits(p, q),
+        f"p/q must be in lowest terms, with {equation.condition}",
+    )
     require(max(p, q) <= MAX_TERM, f"p and q may be at most {MAX_TERM:,}")
 
 
-def linear_part(p: int, q: int, j: Integers, k: Integers) -> Balls:
-    return Balls.exact(q * k - p * j) * Balls.exact(q * k + p * j) * Balls.reciprocal(q * q)
+def linear_part(p: int, q: int, j: Integers, k: Integers, equation: Equation = PAPER) -> Balls:
+    """λ + mass."""
+    kappa = k**equation.power
+    product = Balls.exact(q * kappa - p * j) * Balls.exact(q * kappa + p * j)
+    massless = product * Balls.reciprocal(q * q)
+    return massless + Balls.exact(equation.mass) if equation.mass else massless
 
 
-def near_modes(p: int, q: int, shift: float, cutoff: float) -> tuple[Integers, Integers]:
-    """S: the j and the k of every mode with |λ + shift| ≤ cutoff, for shift ≥ 0."""
-    lowest = math.ceil(q * q * (-Fraction(shift) - Fraction(cutoff)))
-    highest = math.floor(q * q * (-Fraction(shift) + Fraction(cutoff)))
-    last = -lowest // p  # as pj < |q²λ| ≤ −lowest
+def near_modes(
+    p: int, q: int, shift: float, cutoff: float, equation: Equation = PAPER
+) -> tuple[Integers, Integers]:
+    """S: the j and the k of every mode with |λ + mass + sign·shift| ≤ cutoff."""
+    centre = Fraction(equation.mass) + equation.sign * Fraction(shift)
+    lowest = math.ceil(q * q * (-centre - Fraction(cutoff)))
+    highest = math.floor(q * q * (-centre + Fraction(cutoff)))
+    last = max(-lowest, highest) // p  # as pj < |q²λ|
     too_many = f"more than {MAX_NEAR_MODES} modes are near resonance"
     require(last <= MAX_HARMONIC, f"modes beyond j = {MAX_HARMONIC:,} may be near resonance")
     modes: list[tuple[int, int]] = []
-    for j in range(1, last + 1, 2):
-        least, most = (p * j) ** 2 + lowest, (p * j) ** 2 + highest  # the range of (qk)²
+    for j in range(equation.time.first, last + 1, equation.time.step):
+        least, most = (p * j) ** 2 + lowest, (p * j) ** 2 + highest  # the range of (qκ)²
         if most > 0:
-            first = math.isqrt(max(least, 1) - 1) // q + 1
-            found = range(first | 1, math.isqrt(most) // q + 1, 2)
+            below, top = math.isqrt(max(least, 1) - 1) // q, math.isqrt(most) // q  # of κ
+            below, top = (math.isqrt(n) if equation.power == 2 else n for n in (below, top))
+            step = equation.space.step
+            found = range(below + 1 + below % step, top + 1, step)
             require(len(modes) + len(found) <= MAX_NEAR_MODES, too_many)
             modes += [(j, k) for k in found]
     j_values, k_values = np.array(modes, dtype=np.int64).reshape(-1, 2).T
     return j_values, k_values
 
 
-def summation_constant(p: int, q: int) -> arb:
+def summation_constant(p: int, q: int, equation: Equation = PAPER) -> arb:
     """C, with C² ≥ Σ λ⁻² over all modes."""
-    pi = arb.pi()
+    pi, step = arb.pi(), equation.space.step
     later_periods = pi**2 / (24 * q * q)
     total = sum(
-        (1 / arb(j * j) + later_periods) / arb.cos_pi_fmpq(fmpq(p * j, 2 * q)) ** 2
-        for j in range(1, 2 * q, 2)
+        (1 / arb(j * j) + later_periods) / arb.sin_pi_fmpq(fmpq(p * j - q, step * q)) ** 2
+        for j in range(1, 2 * q + 1, equation.time.step)
     )
-    return pi * q / (2 * p) * arb(total).sqrt()
+    constant_in_time = pi**4 / 90 if equation.time.first == 0 else 0
+    return ((pi * q / (step * p)) ** 2 * total + constant_in_time).sqrt()

@@ -1,0 +1,162 @@
+"""The equation and the symmetry class, as one value. Everything else asks it."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from cubicwave.arguments import flag, instance, real, refusal
+from cubicwave.model.axes import SPACE_AXES, TIME_AXES, Axis
+
+# Of w(1) and of the coefficients. The walk's tolerances are made for numbers near 1.
+SMALLEST, LARGEST = 1e-4, 1e6
+
+
+@dataclass(frozen=True)
+class Model:
+    """u_tt + bending·u_xxxx − tension·u_xx + mass·u ± u³ = 0 on [0, π], with − if `focusing`.
+
+    `time` keeps cos jτ for "odd" j, for all j ≥ 0 ("cosine"), or sin jτ for all j ("sine").
+    `space` keeps sin kx for "odd" or "all" k. The default is the problem of arXiv:2407.16507.
+    """
+
+    bending: float = 0.0
+    tension: float = 1.0
+    mass: float = 0.0
+    focusing: bool = False
+    time: str = "odd"
+    space: str = "odd"
+
+    def __post_init__(self) -> None:
+        for name in ("bending", "tension", "mass"):
+            object.__setattr__(self, name, real(name, getattr(self, name)))
+        object.__setattr__(self, "focusing", flag("focusing", self.focusing))
+        for name, axes in (("time", TIME_AXES), ("space", SPACE_AXES)):
+            if not (isinstance(value := getattr(self, name), str) and value in axes):
+                raise refusal(name, f"one of {', '.join(axes)}", value)
+        if min(self.bending, self.tension) < 0 or self.bending == self.tension == 0:
+            raise ValueError("bending and tension must not be negative, nor both zero")
+        if self.stiffness(1) <= 0:
+            raise ValueError("bending + tension + mass must be positive, or sin x cannot oscillate")
+        if self.stiffness(1) < SMALLEST or max(self.bending, self.tension, self.mass) > LARGEST:
+            raise ValueError(
+                f"bending + tension + mass must be at least {SMALLEST:g}, and each at most "
+                f"{LARGEST:g}. Scaling u and 1/t by s scales all three by s²."
+            )
+
+    def __str__(self) -> str:
+        terms = (
+            (self.bending, "u_xxxx"),
+            (-self.tension, "u_xx"),
+            (self.mass, "u"),
+            (self.sign, "u³"),
+        )
+        # With every digit, since a certificate is about exactly this equation.
+        equation = "".join(f" {'+' if c > 0 else '−'} {abs(c)} {term}" for c, term in terms if c)
+        equation = equation.replace(".0 ", " ").replace(" 1 ", " ")
+        modes = f"; time {self.time}, space {self.space}" * (self != self.narrowed)
+        return f"u_tt{equation} = 0{modes}"
+
+    @property
+    def sign(self) -> int:
+        """That of u³. It is also the direction in Ω in which the trunk leaves its origin."""
+        return -1 if self.focusing else 1
+
+    @property
+    def time_axis(self) -> Axis:
+        return TIME_AXES[self.time]
+
+    @property
+    def space_axis(self) -> Axis:
+        return SPACE_AXES[self.space]
+
+    @property
+    def narrowed(self) -> "Model":
+        """The same equation in the class of odd j and k, which every class holds."""
+        return replace(self, time="odd", space="odd")
+
+    @property
+    def has_swap(self) -> bool:
+        """Whether exchanging τ and x turns it into the same model with the other sign."""
+        return self in (PAPER, FOCUSING)
+
+    def stiffness(self, k: Any) -> Any:
+        """w(k), the squared frequency of sin kx."""
+        return (self.bending * k * k + self.tension) * k * k + self.mass
+
+    def wave_number(self, frequency: float) -> float:
+        """The real k that oscillates at this frequency, or 1 below the origin."""
+        excess = max(frequency**2, self.stiffness(1)) - self.mass
+        root = math.sqrt(self.tension**2 + 4 * self.bending * excess)
+        return math.sqrt(2 * excess / (self.tension + root))
+
+    @property
+    def origin(self) -> float:
+        """The frequency at which the trunk starts from u = 0."""
+        return math.sqrt(self.stiffness(1))
+
+    def detuning(self, omega: Any) -> Any:
+        """Ω² − w(1), with all its digits near the origin."""
+        return (omega - self.origin) * (omega + self.origin)
+
+    def linear_part(self, j: Any, k: Any, omega: Any) -> Any:
+        """λ = w(k) − Ω²j², in a form that keeps its digits for modes resonant at the origin."""
+        return self.stiffness(k) - self.stiffness(1) * j * j - self.detuning(omega) * j * j
+
+    def progress(self, omega: Any) -> Any:
+        """Ω over the origin, or its inverse if focusing: it rises from 1 along the trunk."""
+        return (omega / self.origin) ** self.sign
+
+    def frequency(self, progress: float) -> float:
+        return self.origin * progress**self.sign
+
+    def has_branch(self, j: Any, k: Any) -> Any:
+        """Whether the two-mode model gives (j, k) a tip and a foot on the trunk's side."""
+        w, first = self.stiffness(k), self.stiffness(1)
+        is_beyond = self.sign * (w - first * j * j) > 1e-12 * w
+        return (j > 1) & (k > 1) & is_beyond & (3 * w > 4 * first)
+
+    def tip_estimate(self, j: Any, k: Any) -> Any:
+        """Where the tip (j, k) would lie if only the modes (1, 1) and (j, k) were present."""
+        return ((4 * self.stiffness(k) - 3 * self.stiffness(1)) / (4 * j * j - 3)) ** 0.5
+
+    def foot_estimate(self, j: Any, k: Any) -> Any:
+        """Where the branch (j, k) would then leave the trunk."""
+        return ((3 * self.stiffness(k) - 4 * self.stiffness(1)) / (3 * j * j - 4)) ** 0.5
+
+    @property
+    def degenerate_band(self) -> tuple[float, float] | None:
+        """The frequencies at which all modes (j, j) are near resonance at once, if there are any.
+
+        A string with a mass has them round Ω² = tension, if its trunk goes that way.
+        """
+        step = max(self.time_axis.step, self.space_axis.step)
+        numbers = [1 + step * n for n in (1, 2, 3)]
+        if not all(self.has_branch(j, j) for j in numbers):
+            return None
+        ranges = [sorted([self.tip_estimate(j, j), self.foot_estimate(j, j)]) for j in numbers]
+        (lower, upper), *_ = ranges
+        is_shared = max(low for low, _ in ranges) < min(high for _, high in ranges)
+        return (lower - (upper - lower) / 4, upper + (upper - lower) / 4) if is_shared else None
+
+    def birth(self, j: Any, k: Any) -> Any:
+        """The frequency at which the secondary branch (j, k) starts from u = 0."""
+        return self.stiffness(k) ** 0.5 / j
+
+
+PAPER, FOCUSING = Model(), Model(focusing=True)
+
+
+def chosen_model(model: Model | None, focusing: bool | None) -> Model:
+    """From the two arguments of a public function. `focusing=True` is short for that field."""
+    model = PAPER if model is None else instance("model", model, Model)
+    if focusing is None or flag("focusing", focusing) == model.focusing:
+        return model
+    if model.focusing:
+        raise ValueError("focusing=False contradicts the model, which is focusing")
+    return replace(model, focusing=True)
+
+
+def model_in(settings: Mapping[str, Any]) -> Model:
+    """That of a table's settings. Before format 3 they name none, and it is the paper's."""
+    return chosen_model(Model(**settings.get("model", {})), settings.get("focusing") or None)

@@ -1,0 +1,60 @@
+"""The config section `models`: further equations and classes, each under a name."""
+
+from contextlib import suppress
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from cubicwave.continuation.problem import StepControl
+from cubicwave.diagram.plan import DiagramPlan
+from cubicwave.model.basis import Basis
+from cubicwave.model.equation import Model
+from cubicwave.model.truncation import Truncation
+from cubicwave.pipeline.config.proofs import ModelProofs
+from cubicwave.pipeline.config.values import MAX_MODES, Positive, Real, whole
+from cubicwave.proofs.frequencies import admissible, equation_of
+
+NAME = r"[A-Za-z][A-Za-z0-9_-]{0,60}"
+
+
+def _modes(value: Any) -> str:
+    sizes = (
+        value
+        if isinstance(value, list | tuple)
+        else str(value).lower().replace("×", "x").split("x")
+    )
+    with suppress(ValueError):
+        truncation = Truncation.of([*map(whole, sizes)] * (2 if len(sizes) == 1 else 1))
+        if max(truncation) <= MAX_MODES:
+            return str(truncation)
+    raise ValueError(
+        f"write 16, or 32x8 for the modes in time and in space, up to {MAX_MODES} each"
+    )
+
+
+class ModelSection(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    bending: Real = 0.0
+    tension: Real = 1.0
+    mass: Real = 0.0
+    focusing: bool = False
+    time: Literal["odd", "cosine", "sine"] = "odd"
+    space: Literal["odd", "all"] = "odd"
+    modes: Annotated[str, BeforeValidator(_modes)] = "16x16"
+    omega_max: Annotated[Positive, Field(le=10_000)] = 200.0
+    scope: Literal["connected", "trunk_family"] = "connected"
+    proofs: ModelProofs = ModelProofs()
+
+    @property
+    def basis(self) -> Basis:
+        model = Model(self.bending, self.tension, self.mass, self.focusing, self.time, self.space)
+        return Basis.of(Truncation.of(self.modes), model)
+
+    @model_validator(mode="after")
+    def _makes_sense(self) -> Self:
+        model = self.basis.model
+        DiagramPlan(self.basis.truncation, self.omega_max, StepControl(), 1, model=model)
+        for omega in (*self.proofs.trunk, *self.proofs.frequencies):
+            admissible(omega, equation_of(model))
+        return self

@@ -1,0 +1,110 @@
+"""The diagram of any model, and the string's symmetry classes over each other."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
+
+from cubicwave.arrays import Floats
+from cubicwave.diagram.scope import Scope
+from cubicwave.model.basis import Basis
+from cubicwave.plots.labels import diagram_label, formula
+from cubicwave.plots.plane import draw, energy_range, mark_tips, read_curves, smooth
+from cubicwave.plots.style import BLUE, GREEN, GREY, ORANGE, RED, SKY, new_figure
+from cubicwave.storage.tables import model_of, read_table
+
+NEAR = 2.0  # the zoom ends at this multiple or fraction of the origin
+CLASS_COLOURS = (ORANGE, RED, SKY, GREEN)
+CLASS_ZOOM = (1.3, 2.5)
+
+
+def model_diagram(points: str, certificates: str) -> Figure:
+    table = read_curves(points, "branch_j", "branch_k")
+    proved = read_table(certificates, ["omega", "energy_lower", "proved"]).query("proved")
+    model, band = model_of(table), Scope(Basis.in_settings(table.attrs["settings"])).band
+    progress, is_wide = model.progress(table["omega"]), _breaks(table, "j", "k")
+    last = min(progress.max(), 1.4 * max([NEAR, *progress[table["event"] == "tip"]]))
+    figure = new_figure(7.4)
+    panels = figure.subplots(2)
+    for axes, end, size in zip(
+        panels, (last, min(NEAR, 1 + (last - 1) / 3)), (1.8, 2.6), strict=True
+    ):
+        draw(axes, smooth(table[~is_wide]), BLUE, linewidth=0.5, label="odd $j$ and $k$")
+        if is_wide.any():
+            draw(axes, smooth(table[is_wide]), RED, linewidth=0.5, label="even $j$ or $k$")
+        mark_tips(axes, table, size, "tips")
+        if len(proved):
+            style = {
+                "color": GREEN,
+                "markersize": 1.5 * size,
+                "fillstyle": "none",
+                "markeredgewidth": 0.6,
+            }
+            axes.plot(
+                proved["omega"],
+                proved["energy_lower"],
+                "o",
+                label=f"proved ({len(proved)})",
+                **style,
+            )
+        if band:
+            axes.axvspan(*band, color=GREY, alpha=0.25, linewidth=0, label="left out")
+        _frame(axes, smooth(table), model.frequency(end**-0.02), model.frequency(end))
+    panels[0].set_title(f"{formula(model)},  {diagram_label(table)}")
+    panels[0].legend(loc="lower left" if model.focusing else "lower right", markerscale=2)
+    return figure
+
+
+def classes(diagrams: Sequence[str]) -> Figure:
+    tables = [read_curves(path, "branch_j", "branch_k") for path in diagrams]
+    last = min(8.0, *(table["omega"].max() for table in tables))
+    figure = new_figure(7.4)
+    panels = figure.subplots(2)
+    for axes, limits in zip(panels, ((0.98, last), CLASS_ZOOM), strict=True):
+        for number, table in enumerate(tables):
+            model = model_of(table)
+            # Of a class that is wide in both directions, only what no narrower one has.
+            numbers = "j" * (model.time != "odd") + "k" * (model.space != "odd")
+            rows = np.all([_breaks(table, number) for number in numbers], axis=0)
+            name = f"time {model.time}, space {model.space}: even ${'$ and $'.join(numbers)}$"
+            style = {"linewidth": 0.8, "linestyle": "--" if model.time == "sine" else "-"}
+            draw(axes, smooth(table[rows]), CLASS_COLOURS[number % 4], label=name, **style)
+        paper = smooth(tables[0][~_breaks(tables[0], "j", "k")])
+        draw(axes, paper, "black", linewidth=1.0, label="the paper's class: odd $j$ and $k$")
+        _frame(axes, np.concatenate(list(map(smooth, tables))), *limits)
+    panels[0].legend(loc="lower right")
+    _name_widest(panels[1], tables)
+    return figure
+
+
+def _breaks(table: pd.DataFrame, *numbers: str) -> pd.Series:
+    """The rows of the curves on which some label has an even j, or k, and so less symmetry."""
+    is_even = (table[[f"branch_{number}" for number in numbers]] % 2 == 0).any(axis=1)
+    return is_even.groupby(table["curve"]).transform("any")
+
+
+def _frame(axes: Axes, line: Floats, first: float, last: float) -> None:
+    limits = min(first, last), max(first, last)
+    lowest, top = energy_range(line, limits) or (0, 1)
+    early, _ = energy_range(line, sorted([first * (last / first) ** 0.05, last])) or (top, top)
+    axes.set(xlim=limits, yscale="log", ylim=(max(lowest / 1.5, early / 10), 1.8 * top))
+    if limits[1] > 3 * limits[0]:
+        axes.set_xscale("log")
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 3, 5)))
+        axes.xaxis.set_major_formatter(FormatStrFormatter("%g"))
+        axes.xaxis.set_minor_formatter(NullFormatter())
+
+
+def _name_widest(axes: Axes, tables: list[pd.DataFrame]) -> None:
+    """The branches with j ≤ 3, at their tips."""
+    tips = pd.concat(table.query("event == 'tip' and 1 < branch_j <= 3") for table in tables)
+    tips = tips[tips["omega"].between(*CLASS_ZOOM)].sort_values("omega")
+    for tip in tips.drop_duplicates(["branch_j", "branch_k"]).itertuples():
+        name = f"({tip.branch_j},{tip.branch_k})"
+        box = {"facecolor": "white", "linewidth": 0, "pad": 0.5}
+        place: dict[str, Any] = {"xytext": (-3, 1), "textcoords": "offset points", "ha": "right"}
+        axes.annotate(name, (tip.omega, tip.energy), size=8.5, bbox=box, **place)

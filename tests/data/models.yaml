@@ -1,0 +1,11 @@
+# Small models of each kind, in place of the shipped ones.
+continuation: {tips_per_job: 3, store_every: 3}
+figures: {dpi: 50}
+models:
+  beam: {modes: 5x2, focusing: true, mass: -0.5, omega_max: 4, proofs: {trunk: [2/3]}}
+  cosine: {modes: 5x3, omega_max: 3}
+  all_modes: {modes: 4x4, omega_max: 2.5}
+  focusing_beam: off
+  klein_gordon: off
+  asymmetric: off
+  sine: off

@@ -1,0 +1,78 @@
+import re
+
+import pytest
+from support import MODELS, cubicwave_run, planned_rules
+
+import cubicwave
+from cubicwave import Model, read_table
+from cubicwave.proofs.verification import report
+
+EXPECTED = {
+    "beam": (Model(1, 0, -0.5, True), (5, 2), 4),
+    "cosine": (Model(time="cosine"), (5, 3), 3),
+    "all_modes": (Model(time="cosine", space="all"), (4, 4), 2.5),
+}
+
+
+@pytest.fixture(scope="module")
+def run(tmp_path_factory):
+    directory = tmp_path_factory.mktemp("models")
+    return directory, cubicwave_run(directory, "models", overlay=MODELS)
+
+
+@pytest.mark.parametrize("name", EXPECTED)
+def test_windows_and_thinning_give_the_diagram_of_the_library(run, name):
+    (model, modes, omega_max), folder = EXPECTED[name], run[0] / "results/models" / name
+    stored = cubicwave.load_diagram(folder)
+    traced = cubicwave.trace_diagram(modes, omega_max=omega_max, model=model)
+    assert stored.model == model and stored.audit["complete"][0]
+    omegas = traced.special_points["omega"]
+    assert stored.special_points["omega"].tolist() == pytest.approx(omegas.tolist(), abs=1e-9)
+    for row in stored.points.query("not stored").iloc[::9].itertuples():
+        assert stored.solution(row.Index).energy == pytest.approx(row.energy, rel=1e-7)
+    for path in folder.rglob("*.parquet"):
+        assert Model(**read_table(path).attrs["settings"]["model"]) == model, path
+    for kind in ("png", "pdf", "html"):
+        assert (run[0] / f"figures/models/{name}.{kind}").stat().st_size > 5000
+
+
+def test_every_branch_is_proved_or_the_run_says_why_not(run):
+    directory, output = run
+    tables = {name: directory / f"results/models/{name}/certificates.parquet" for name in EXPECTED}
+    assert report(tables["beam"]) and report(tables["cosine"])
+    proved = read_table(tables["cosine"]).query("proved")
+    assert set(zip(proved["j"], proved["k"], strict=True)) == {(2, 3), (2, 5), (3, 5), (4, 5)}
+    assert proved["breaks_symmetry"].tolist() == (proved["j"] % 2 == 0).tolist()
+    assert read_table(tables["all_modes"]).empty
+    assert re.search(r"all_modes.*no proof.*every rational frequency", output, re.DOTALL)
+    assert (directory / "figures/classes.png").exists()
+
+
+@pytest.mark.parametrize(
+    ("edit", "expected"),
+    [
+        ("continuation={modes: 7, omega_max: 9}", set()),
+        (
+            "models={beam: {proofs: {trunk: []}}}",
+            {"attempt_model_proofs", "collect_model_proofs", "plot_model", "explore_model"},
+        ),
+        ("models={all_modes: off}", {"plot_classes"}),
+    ],
+)
+def test_an_edit_reruns_exactly_what_depends_on_it(run, edit, expected):
+    planned = planned_rules(run[0], "models", "--config", edit, overlay=MODELS)
+    assert planned - {"models"} == expected
+
+
+def test_another_equation_under_the_same_name_is_traced_again(run):
+    edit = "models={cosine: {time: sine}}"
+    assert "trace_model_window" in planned_rules(run[0], "models", "--config", edit, overlay=MODELS)
+
+
+def test_models_are_no_part_of_the_default_build(tmp_path):
+    assert not [rule for rule in planned_rules(tmp_path, overlay=MODELS) if "model" in rule]
+
+
+def test_an_unknown_name_gets_the_known_ones(tmp_path):
+    target = "figures/models/baem.png"
+    assert "only beam, cosine" in cubicwave_run(tmp_path, target, overlay=MODELS, succeeds=False)

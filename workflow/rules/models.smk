@@ -1,0 +1,101 @@
+# The rules of the paper's diagram, for each model {name} of the config.
+
+from cubicwave.pipeline.config.models import NAME
+
+FOLDER = "results/models/{name}"
+MODELS = "Other models"
+# The paper's equation in a wider class.
+CLASSES = [
+    name
+    for name, section in SETTINGS.models.items()
+    if section.basis.model != section.basis.model.narrowed == Model()
+]
+
+
+use rule trace_window as trace_model_window with:
+    output:
+        edges=FOLDER + "/windows/{window}.parquet",
+    log:
+        "logs/models/{name}/trace_window-{window}.log",
+    wildcard_constraints:
+        name=NAME,
+        window=r"\d+",
+
+
+use rule merge_windows as merge_model_windows with:
+    output:
+        points=FOLDER + "/points.parquet",
+        special_points=FOLDER + "/special_points.parquet",
+        curves=FOLDER + "/curves.parquet",
+        audit=FOLDER + "/audit.parquet",
+    log:
+        "logs/models/{name}/merge_windows.log",
+
+
+use rule switch_branches as switch_model_branches with:
+    output:
+        secondary=FOLDER + "/secondary.parquet",
+    log:
+        "logs/models/{name}/switch_branches.log",
+
+
+use rule attempt_proofs as attempt_model_proofs with:
+    output:
+        attempts=FOLDER + "/batches/{batch}.parquet",
+    log:
+        "logs/models/{name}/attempt_proofs-{batch}.log",
+
+
+use rule collect_proofs as collect_model_proofs with:
+    output:
+        certificates=FOLDER + "/certificates.parquet",
+        frequencies=FOLDER + "/frequencies.parquet",
+    log:
+        "logs/models/{name}/collect_proofs.log",
+
+
+use rule explorer as explore_model with:
+    input:
+        points=FOLDER + "/points.parquet",
+        special=FOLDER + "/special_points.parquet",
+        secondary=FOLDER + "/secondary.parquet",
+        certificates=FOLDER + "/certificates.parquet",
+    output:
+        page="figures/models/{name}.html",
+    log:
+        "logs/models/{name}/explorer.log",
+
+
+use rule plot_diagram as plot_model with:
+    input:
+        points=FOLDER + "/points.parquet",
+        certificates=FOLDER + "/certificates.parquet",
+    output:
+        pdf="figures/models/{name}.pdf",
+        png=report(
+            "figures/models/{name}.png", caption="../report/models/model.rst", category=MODELS
+        ),
+    log:
+        "logs/models/{name}/plot.log",
+    params:
+        **drawn_by("models", "model_diagram"),
+
+
+use rule plot_diagram as plot_classes with:
+    input:
+        diagrams=expand(FOLDER + "/points.parquet", name=CLASSES),
+    output:
+        pdf="figures/classes.pdf",
+        png=report("figures/classes.png", caption="../report/models/classes.rst", category=MODELS),
+    log:
+        "logs/plot/classes.log",
+    params:
+        **drawn_by("models", "classes"),
+
+
+rule models:
+    """the tables, proofs, figure and explorer of each model in the config"""
+    input:
+        expand("figures/models/{name}.{kind}", name=SETTINGS.models, kind=["png", "html"]),
+        expand(FOLDER + "/{table}.parquet", name=SETTINGS.models, table=["curves", "audit"]),
+        ["figures/classes.png"] if CLASSES else [],
