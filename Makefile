@@ -31,14 +31,15 @@ lint: .venv/installed-dev
 
 benchmark: .venv/installed
 	$(BIN)/python benchmarks/compare.py
-	$(BIN)/python benchmarks/builds.py cold default 32 3x48
+	$(BIN)/python benchmarks/builds.py cold default models 32 3x48
 
 benchmark-large: .venv/installed
-	$(BIN)/python benchmarks/builds.py 48 64
+	$(BIN)/python benchmarks/builds.py 48 64 all_modes
 
 docs: all
 	$(BIN)/snakemake --rulegraph | dot -Tsvg -Grankdir=LR -Gnodesep=0.12 -o docs/rules.svg
-	cp figures/diagram.png docs/diagram.png
+	$(BIN)/cubicwave run figures/classes.png
+	cp figures/diagram.png figures/classes.png docs
 
 # Pin the versions that are installed now.
 lock: .venv/installed-dev

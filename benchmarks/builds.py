@@ -15,24 +15,27 @@ import cubicwave
 
 FAMILY = ["--config", "continuation.scope=trunk_family"]
 THINNED = [*FAMILY, "continuation.store_every=16"]
-
-
-def diagram(modes: str) -> str:
-    return f"results/diagram/{modes}/points.parquet"
-
-
+ALL_MODES = ["--config", "models.all_modes={modes: 32, scope: trunk_family}"]
+# A title, the folder of the diagram that is counted, and arguments. {} stands for its points.
 BUILDS = {
-    "cold": ("default build, empty Numba cache", "16x16", []),
-    "default": ("default build", "16x16", []),
-    "32": ("32×32", "32x32", [diagram("32x32")]),
-    "3x48": ("3×48, the trunk's family", "3x48", [diagram("3x48"), *FAMILY]),
-    "48": ("48×48, the trunk's family, thinned", "48x48", [diagram("48x48"), *THINNED]),
-    "64": ("64×64, the trunk's family, thinned", "64x64", [diagram("64x64"), *THINNED]),
+    "cold": ("default build, empty Numba cache", "diagram/16x16", []),
+    "default": ("default build", "diagram/16x16", []),
+    "32": ("32×32", "diagram/32x32", ["{}"]),
+    "3x48": ("3×48, the trunk's family", "diagram/3x48", ["{}", *FAMILY]),
+    "48": ("48×48, the trunk's family, thinned", "diagram/48x48", ["{}", *THINNED]),
+    "64": ("64×64, the trunk's family, thinned", "diagram/64x64", ["{}", *THINNED]),
+    "models": ("the shipped models; counts of `beam`", "models/beam", ["models"]),
+    "all_modes": (
+        "`all_modes` at 32×32, the trunk's family",
+        "models/all_modes",
+        ["{}", *ALL_MODES],
+    ),
 }
 
 
 def build(name: str, directory: Path, cores: int) -> None:
-    title, modes, arguments = BUILDS[name]
+    title, folder, words = BUILDS[name]
+    arguments = [f"results/{folder}/points.parquet" if word == "{}" else word for word in words]
     directory.mkdir(parents=True)
     cache = {"NUMBA_CACHE_DIR": str(directory / "cache")} if name == "cold" else {}
     began = time.perf_counter()
@@ -46,7 +49,7 @@ def build(name: str, directory: Path, cores: int) -> None:
     seconds = time.perf_counter() - began
     jobs = pd.concat(pd.read_csv(path, sep="\t") for path in directory.glob("logs/**/*.tsv"))
     disk = sum(path.stat().st_size for path in directory.glob("results/**/*.parquet"))
-    audit = cubicwave.read_table(directory / diagram(modes).replace("points", "audit")).iloc[0]
+    audit = cubicwave.read_table(directory / f"results/{folder}/audit.parquet").iloc[0]
     tips = f"{audit['tips_reached']} of {audit['tips_expected']}"
     memory = f"{jobs['max_rss'].max():.0f}"
     show(title, f"{seconds:.0f}", len(jobs), memory, f"{disk / 1e6:.0f}", audit["points"], tips)

@@ -10,21 +10,27 @@ from multiprocessing import get_context
 
 import numpy as np
 from markdown_tables import show, show_header
-from peers import AUTO_LIBRARY, Track, run_auto, run_fixed_step
+from peers import AUTO_LIBRARY, START, Track, run_auto, run_fixed_step
 from threadpoolctl import threadpool_limits
 
 import cubicwave
 from cubicwave.continuation.problem import Window
 from cubicwave.diagram.tips import principal_tips
-from cubicwave.model.truncation import Truncation
+from cubicwave.model.basis import Basis
 
 OMEGA_MAX = 20.0
-STEP_LIMITS = {8: 10_000, 16: 800}  # neither peer notices that it runs in a loop
+BEAM = cubicwave.Model(bending=1, tension=0)
+# With limits on the steps, since neither peer notices that it runs in a loop.
+CASES = {
+    "8×8": (Basis.of((8, 8)), 10_000),
+    "16×16": (Basis.of((16, 16)), 800),
+    "beam, 16×4": (Basis.of((16, 4), BEAM), 10_000),
+}
 
 
-def tips_passed(track: Track, modes: int) -> int:
+def tips_passed(track: Track, basis: Basis) -> int:
     """The principal tips that lie beside a sign change of a[0, 0] on the track."""
-    tips = [tip.state for tip in principal_tips(Truncation.of(modes), Window(1, OMEGA_MAX))]
+    tips = [tip.state for tip in principal_tips(basis, Window(1, OMEGA_MAX))]
     places = np.array([(tip[-1], np.linalg.norm(tip[:-1])) for tip in tips])
     found = set()
     for row in np.flatnonzero(track.rows[:-1, 2] * track.rows[1:, 2] < 0):
@@ -35,50 +41,56 @@ def tips_passed(track: Track, modes: int) -> int:
     return len(found)
 
 
-def trace(modes: int, omega_max: float, max_step: float = 0.1) -> tuple[int, float, int, float]:
+def disagreement(track: Track, diagram: cubicwave.Diagram) -> float:
+    """The largest relative distance in the norm, from 25 of its points to our nearest solution."""
+    inside = track.rows[(track.rows[:, 0] > START) & (track.rows[:, 0] < OMEGA_MAX)]
+    gaps = [
+        min(abs(np.linalg.norm(u.coefficients) / norm - 1) for u in diagram.solutions_at(omega))
+        for omega, norm, _ in inside[np.linspace(0, len(inside) - 1, 25, dtype=int)]
+    ]
+    return float(max(gaps))
+
+
+def trace(basis: Basis, omega_max: float, max_step: float = 0.1) -> tuple[int, float, int, float]:
     """Steps, seconds, tips and this process's peak memory in MB, tables and audit included."""
     cubicwave.trace_diagram(3)  # loads the compiled kernels
     began = time.perf_counter()
-    audit = cubicwave.trace_diagram(modes, omega_max=omega_max, max_step=max_step).audit.iloc[0]
+    audit = cubicwave.trace_diagram(
+        basis.truncation, omega_max=omega_max, max_step=max_step, model=basis.model
+    ).audit.iloc[0]
     seconds = time.perf_counter() - began
     memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     return int(audit["points"]), seconds, int(audit["tips_reached"]), memory
 
 
 def side_by_side() -> None:
-    show_header("N", "method", "steps", "ms a step", "total s", "tips", "ending")
-    for modes, limit in STEP_LIMITS.items():
-        expected = len(Truncation.of(modes).resonant_pairs())
+    show_header("modes", "method", "steps", "ms a step", "total s", "tips", "ending", "off ours by")
+    for case, (basis, limit) in CASES.items():
+        ours = cubicwave.trace_diagram(basis.truncation, omega_max=OMEGA_MAX, model=basis.model)
         results = [
-            (f"cubicwave, step {step}", *trace(modes, OMEGA_MAX, step)[:3], "complete")
+            (f"cubicwave, step {step}", *trace(basis, OMEGA_MAX, step)[:3], "complete", "")
             for step in (0.1, 0.01)
         ]
         tracks = {
-            "AUTO-07p, step 0.01, detection on": run_auto(modes, OMEGA_MAX, 0.01, True, limit),
-            "AUTO-07p, step 0.1, detection off": run_auto(modes, OMEGA_MAX, 0.1, False, limit),
-            "the paper's, step 0.01": run_fixed_step(modes, OMEGA_MAX, 0.01, 2 * limit),
+            "AUTO-07p, step 0.01, detection on": run_auto(basis, OMEGA_MAX, 0.01, True, limit),
+            "AUTO-07p, step 0.1, detection off": run_auto(basis, OMEGA_MAX, 0.1, False, limit),
+            "the paper's, step 0.01": run_fixed_step(basis, OMEGA_MAX, 0.01, 2 * limit),
         }
-        results += [
-            (name, len(t.rows), t.seconds, tips_passed(t, modes), t.ending)
-            for name, t in tracks.items()
-        ]
-        for name, steps, seconds, tips, ending in results:
-            show(
-                modes,
-                name,
-                steps,
-                f"{1000 * seconds / steps:.2f}",
-                f"{seconds:.1f}",
-                f"{tips} of {expected}",
-                ending,
-            )
+        for name, t in tracks.items():
+            off = f"{disagreement(t, ours):.0e}"
+            results.append((name, len(t.rows), t.seconds, tips_passed(t, basis), t.ending, off))
+        for name, steps, seconds, tips, *rest in results:
+            times = f"{1000 * seconds / steps:.2f}", f"{seconds:.1f}"
+            show(case, name, steps, *times, f"{tips} of {ours.audit['tips_expected'][0]}", *rest)
 
 
 def growth(sizes: list[int]) -> None:
     show_header("N", "tips", "steps", "ms a step", "total s", "peak MB")
     for modes in sizes:
         with ProcessPoolExecutor(1, get_context("spawn")) as fresh:  # so that the peak is its own
-            steps, seconds, tips, memory = fresh.submit(trace, modes, 200.0).result()
+            steps, seconds, tips, memory = fresh.submit(
+                trace, Basis.of((modes, modes)), 200.0
+            ).result()
         show(modes, tips, steps, f"{1000 * seconds / steps:.2f}", f"{seconds:.1f}", f"{memory:.0f}")
 
 

@@ -11,8 +11,8 @@ import numpy as np
 from cubicwave.arrays import Floats
 from cubicwave.galerkin.reference import difference_jacobian
 from cubicwave.galerkin.system import GalerkinSystem
+from cubicwave.model.basis import Basis
 from cubicwave.model.solution import state_of
-from cubicwave.model.truncation import Truncation
 from cubicwave.solvers.trunk import trunk_solution
 
 AUTO_LIBRARY = Path("/usr/lib/auto-07p/lib")
@@ -29,8 +29,11 @@ class Track:
     ending: str
 
 
-def run_auto(modes: int, omega_max: float, max_step: float, detect: bool, max_steps: int) -> Track:
-    constants = f"""NDIM={modes**2}, IPS=0, IRS=0, ILP={int(detect)}, ICP=[1]
+def run_auto(
+    basis: Basis, omega_max: float, max_step: float, detect: bool, max_steps: int
+) -> Track:
+    """For the string or the beam, with odd j and k."""
+    constants = f"""NDIM={basis.truncation.size}, IPS=0, IRS=0, ILP={int(detect)}, ICP=[1]
 ISP={2 * detect}, ISW=1
 JAC=1, MXBF=0, NMX={max_steps}, NPR={max_steps}, IID=0, ITMX=8, ITNW=8, NWTN=8, IADS=1, NPAR=1
 EPSL={TOLERANCE}, EPSU={TOLERANCE}, EPSS=1e-7, DS={max_step / 10}, DSMIN=1e-12, DSMAX={max_step}
@@ -48,7 +51,8 @@ UZSTOP={{1: [1.001, {omega_max}]}}
             check=True,
         )
         (folder / "fort.2").write_text(constants)
-        np.savetxt(folder / "start.txt", state_of(trunk_solution(Truncation.of(modes), START)))
+        numbers = [*basis.truncation, 4 if basis.model.bending else 2, *_start(basis)]
+        (folder / "start.txt").write_text("\n".join(map(str, numbers)))
         began = time.perf_counter()
         subprocess.run([folder / "wave"], cwd=folder, check=True, capture_output=True)
         seconds = time.perf_counter() - began
@@ -60,10 +64,9 @@ UZSTOP={{1: [1.001, {omega_max}]}}
     )
 
 
-def run_fixed_step(modes: int, omega_max: float, step: float, max_steps: int) -> Track:
+def run_fixed_step(basis: Basis, omega_max: float, step: float, max_steps: int) -> Track:
     """The paper's method: a fixed step and a finite-difference Jacobian, on our residual kernel."""
-    system = GalerkinSystem(Truncation.of(modes))
-    x = state_of(trunk_solution(system.truncation, START))
+    system, x = GalerkinSystem.of(basis), _start(basis)
     tangent = last = np.eye(x.size)[-1]
     rows: list[tuple[float, float, float]] = []
 
@@ -86,6 +89,10 @@ def run_fixed_step(modes: int, omega_max: float, step: float, max_steps: int) ->
             return Track(np.array(rows), time.perf_counter() - began, "no convergence")
         rows.append((x[-1], float(np.linalg.norm(x[:-1])), x[0]))
     return Track(np.array(rows), time.perf_counter() - began, _ending(np.array(rows), omega_max))
+
+
+def _start(basis: Basis) -> Floats:
+    return state_of(trunk_solution(basis.truncation, START, basis.model))
 
 
 def _ending(rows: Floats, omega_max: float) -> str:

@@ -1,18 +1,21 @@
 ! The Galerkin system for AUTO-07p, with its exact Jacobian. U holds a[m,n] with n fastest.
 ! Row (j,k) is scaled by 2/(k² + Ω²j²), or AUTO's determinant overflows at 16 modes.
+! The string has k² where the beam has k⁴: `power` is 2 or 4.
 module galerkin
   implicit none
-  double precision, allocatable :: cosines(:,:), sines(:,:), means(:,:)
+  integer :: n_tau, n_x, power
+  double precision, allocatable :: cosines(:,:), sines(:,:), tau_means(:,:), x_means(:,:)
 contains
-  subroutine prepare(modes)
+  subroutine prepare(modes, shift, waves, means)
     integer, intent(in) :: modes
+    double precision, intent(in) :: shift
+    double precision, allocatable, intent(out) :: waves(:,:), means(:,:)
     double precision :: angle
     integer :: point, m
-    allocate(cosines(2*modes, modes), sines(2*modes, modes), means(0:2*modes-1, 2*modes))
+    allocate(waves(2*modes, modes), means(0:2*modes-1, 2*modes))
     do point = 1, 2*modes
       angle = (2*point - 1) * acos(-1d0) / (8*modes)
-      cosines(point, :) = [(cos((2*m - 1) * angle), m = 1, modes)]
-      sines(point, :) = [(sin((2*m - 1) * angle), m = 1, modes)]
+      waves(point, :) = [(cos((2*m - 1) * angle - shift), m = 1, modes)]
       means(:, point) = [(cos(2*m * angle) / (2*modes), m = 0, 2*modes - 1)]
     end do
   end subroutine
@@ -27,26 +30,24 @@ subroutine func(ndim, u, icp, par, ijac, f, dfdu, dfdp)
   double precision, intent(inout) :: dfdu(ndim, ndim), dfdp(ndim, *)
   double precision, allocatable :: grid(:,:), w(:,:)
   double precision :: j2(ndim), k2(ndim), scale(ndim)
-  integer :: modes, row, column, m, n, p, q
+  integer :: row, column, m, n, p, q
 
-  modes = nint(sqrt(dble(ndim)))
-  if (.not. allocated(cosines)) call prepare(modes)
-  j2 = [((2*((row - 1) / modes) + 1)**2, row = 1, ndim)]
-  k2 = [((2*mod(row - 1, modes) + 1)**2, row = 1, ndim)]
+  j2 = [((2*((row - 1) / n_x) + 1)**2, row = 1, ndim)]
+  k2 = [((2*mod(row - 1, n_x) + 1)**power, row = 1, ndim)]
   scale = 2 / (k2 + par(1)**2 * j2)
-  grid = matmul(matmul(sines, reshape(u, [modes, modes])), transpose(cosines))
+  grid = matmul(matmul(sines, reshape(u, [n_x, n_tau])), transpose(cosines))
   f = reshape(matmul(matmul(transpose(sines), grid**3), cosines), [ndim]) / ndim
   f = scale * (f + (k2 - par(1)**2 * j2) * u)
   if (ijac == 0) return
 
-  allocate(w(0:2*modes-1, 0:2*modes-1))
-  w(:, :) = 3 * matmul(matmul(means, grid**2), transpose(means))
+  allocate(w(0:2*n_x-1, 0:2*n_tau-1))
+  w(:, :) = 3 * matmul(matmul(x_means, grid**2), transpose(tau_means))
   do column = 1, ndim
-    p = (column - 1) / modes
-    q = mod(column - 1, modes)
-    do m = 0, modes - 1
-      do n = 0, modes - 1
-        row = m*modes + n + 1
+    p = (column - 1) / n_x
+    q = mod(column - 1, n_x)
+    do m = 0, n_tau - 1
+      do n = 0, n_x - 1
+        row = m*n_x + n + 1
         dfdu(row, column) = scale(row) * (w(abs(n - q), abs(m - p)) - w(n + q + 1, abs(m - p)) &
                                           + w(abs(n - q), m + p + 1) - w(n + q + 1, m + p + 1))
       end do
@@ -57,14 +58,17 @@ subroutine func(ndim, u, icp, par, ijac, f, dfdu, dfdp)
 end subroutine
 
 subroutine stpnt(ndim, u, par, t)
+  use galerkin
   implicit none
   integer, intent(in) :: ndim
   double precision, intent(inout) :: u(ndim), par(*)
   double precision, intent(in) :: t
   integer :: unit
   open(newunit=unit, file='start.txt')
-  read(unit, *) u, par(1)
+  read(unit, *) n_tau, n_x, power, u, par(1)
   close(unit)
+  call prepare(n_tau, 0d0, cosines, tau_means)
+  call prepare(n_x, acos(0d0), sines, x_means)
 end subroutine
 
 ! AUTO links against these, and an algebraic problem never calls them.
