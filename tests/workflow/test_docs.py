@@ -7,6 +7,7 @@ from packaging.utils import canonicalize_name
 from support import ROOT
 
 import cubicwave
+from cubicwave.pipeline.config.models import ModelSection
 from cubicwave.pipeline.config.schema import Config
 
 
@@ -21,6 +22,15 @@ def test_the_library_examples_run_and_cover_the_api(built, monkeypatch):
     assert [name for name in cubicwave.__all__ if name not in page] == []
 
 
+def test_the_examples_of_other_models_run(capsys):
+    pages = [(ROOT / name).read_text() for name in ("README.md", "docs/models.md")]
+    for page in pages:
+        exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], {})
+    assert re.fullmatch(r"(\(127\.791.*\n){2}True\n", capsys.readouterr().out)
+    section = yaml.safe_load(re.search(r"```yaml\n(.*?)```", pages[1], re.DOTALL)[1])
+    assert list(Config(**section).models) == ["stiff", "heavy"]
+
+
 def test_every_config_key_is_documented():
     page = (ROOT / "docs/configuration.md").read_text()
     keys = [
@@ -28,6 +38,7 @@ def test_every_config_key_is_documented():
         for name, values in Config().model_dump(warnings=False).items()
         for key in values
     ]
+    keys += ModelSection.model_fields
     assert [key for key in keys if f"`{key}`" not in page] == []
 
 
