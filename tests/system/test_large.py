@@ -5,7 +5,6 @@ import pytest
 from support import new_special_points
 
 import cubicwave
-from cubicwave.continuation.edges import sketch
 from cubicwave.continuation.problem import StepControl
 from cubicwave.diagram.assembly import Assembly
 from cubicwave.diagram.merging import search_until_complete, trace_window
@@ -40,8 +39,10 @@ def test_the_trunks_family_holds_every_solution_without_a_node(modes):
     regular = whole.points.query("event == ''")
     states = np.column_stack([np.stack(regular["coefficients"]), regular["omega"]])
     # Beside a tip the first harmonic may be rounding noise.
-    nodeless = (node_margin(states[:, :modes]) > 0) & (np.abs(states[:, :modes]).max(axis=1) > 1e-9)
-    places, indices = sketch(states[nodeless]), regular["morse_index"][nodeless]
+    nodeless = (node_margin(plan.basis, states) > 0) & (
+        np.abs(states[:, :modes]).max(axis=1) > 1e-9
+    )
+    places, indices = family.walk.sketch(states[nodeless]), regular["morse_index"][nodeless]
     assert nodeless.mean() > 0.7 and all(map(family.graph.holds_point, places, indices))
 
 

@@ -222,7 +222,7 @@ def test_a_path_may_end_at_a_node_only_in_the_trunks_family(sound):
 
 def test_every_branch_returns_to_the_trunk_reversed(diagram16):
     curves = StoredCurves(diagram16.points)
-    for pair in PAPER.resonant_pairs():
+    for pair in curves.basis.resonant_pairs():
         (finding,) = sign_flip({"anatomy": branch_anatomy(curves, pair)})
         assert finding.verdict == "confirmed", finding.computed
 

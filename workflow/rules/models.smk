@@ -2,7 +2,6 @@
 
 from cubicwave.pipeline.config.models import NAME
 
-FOLDER = "results/models/{name}"
 MODELS = "Other models"
 # The paper's equation in a wider class.
 CLASSES = [
@@ -14,7 +13,7 @@ CLASSES = [
 
 use rule trace_window as trace_model_window with:
     output:
-        edges=FOLDER + "/windows/{window}.parquet",
+        edges="results/models/{name}/windows/{window}.parquet",
     log:
         "logs/models/{name}/trace_window-{window}.log",
     wildcard_constraints:
@@ -24,42 +23,42 @@ use rule trace_window as trace_model_window with:
 
 use rule merge_windows as merge_model_windows with:
     output:
-        points=FOLDER + "/points.parquet",
-        special_points=FOLDER + "/special_points.parquet",
-        curves=FOLDER + "/curves.parquet",
-        audit=FOLDER + "/audit.parquet",
+        points="results/models/{name}/points.parquet",
+        special_points="results/models/{name}/special_points.parquet",
+        curves="results/models/{name}/curves.parquet",
+        audit="results/models/{name}/audit.parquet",
     log:
         "logs/models/{name}/merge_windows.log",
 
 
 use rule switch_branches as switch_model_branches with:
     output:
-        secondary=FOLDER + "/secondary.parquet",
+        secondary="results/models/{name}/secondary.parquet",
     log:
         "logs/models/{name}/switch_branches.log",
 
 
 use rule attempt_proofs as attempt_model_proofs with:
     output:
-        attempts=FOLDER + "/batches/{batch}.parquet",
+        attempts="results/models/{name}/batches/{batch}.parquet",
     log:
         "logs/models/{name}/attempt_proofs-{batch}.log",
 
 
 use rule collect_proofs as collect_model_proofs with:
     output:
-        certificates=FOLDER + "/certificates.parquet",
-        frequencies=FOLDER + "/frequencies.parquet",
+        certificates="results/models/{name}/certificates.parquet",
+        frequencies="results/models/{name}/frequencies.parquet",
     log:
         "logs/models/{name}/collect_proofs.log",
 
 
 use rule explorer as explore_model with:
     input:
-        points=FOLDER + "/points.parquet",
-        special=FOLDER + "/special_points.parquet",
-        secondary=FOLDER + "/secondary.parquet",
-        certificates=FOLDER + "/certificates.parquet",
+        points="results/models/{name}/points.parquet",
+        special="results/models/{name}/special_points.parquet",
+        secondary="results/models/{name}/secondary.parquet",
+        certificates="results/models/{name}/certificates.parquet",
     output:
         page="figures/models/{name}.html",
     log:
@@ -68,8 +67,8 @@ use rule explorer as explore_model with:
 
 use rule plot_diagram as plot_model with:
     input:
-        points=FOLDER + "/points.parquet",
-        certificates=FOLDER + "/certificates.parquet",
+        points="results/models/{name}/points.parquet",
+        certificates="results/models/{name}/certificates.parquet",
     output:
         pdf="figures/models/{name}.pdf",
         png=report(
@@ -83,7 +82,7 @@ use rule plot_diagram as plot_model with:
 
 use rule plot_diagram as plot_classes with:
     input:
-        diagrams=expand(FOLDER + "/points.parquet", name=CLASSES),
+        diagrams=expand("results/models/{name}/points.parquet", name=CLASSES),
     output:
         pdf="figures/classes.pdf",
         png=report("figures/classes.png", caption="../report/models/classes.rst", category=MODELS),
@@ -97,5 +96,9 @@ rule models:
     """the tables, proofs, figure and explorer of each model in the config"""
     input:
         expand("figures/models/{name}.{kind}", name=SETTINGS.models, kind=["png", "html"]),
-        expand(FOLDER + "/{table}.parquet", name=SETTINGS.models, table=["curves", "audit"]),
+        expand(
+            "results/models/{name}/{table}.parquet",
+            name=SETTINGS.models,
+            table=["curves", "audit"],
+        ),
         ["figures/classes.png"] if CLASSES else [],
