@@ -47,6 +47,7 @@ time_check:
 
 stability:
   samples: 600 # or all
+  changes: 60 # how many a root finder locates, on the trunk and low branches first; or all
   omega_max: 12
   mode_factor: 2 # perturbations reach this many times further in k than the solution
 
@@ -55,8 +56,11 @@ proofs: # every frequency is a fraction P/Q with P + Q odd
   points_per_branch: 1 # on each arm
   both_arms: false
   trunk: [101/100, 51/50, 21/20, 11/10, 7/6, 5/4, 4/3, 3/2, 8/5, 11/6,
-          2, 9/4, 8/3, 10/3, 7/2, 9/2, 16/3, 6, 8, 10]
+          2, 9/4, 8/3, 10/3, 7/2, 9/2, 16/3, 6, 8, 10,
+          27/16, 19/8, 61/20, 37/10, 35/8] # these five lie in its widest bands of instability
   frequencies: [69/40] # every solution of the diagram is tried at these
+  # A proved solution with one of these labels is also tried for a proof of instability; or all.
+  unstable: [[1, 1], [3, 5], [3, 15], [5, 9], [9, 15], [15, 25]]
   attempts_per_job: 60 # a smaller number makes more, shorter jobs
 
 growth: # from the diagrams of figures.compared_modes and continuation.modes

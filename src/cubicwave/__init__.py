@@ -14,7 +14,9 @@ if TYPE_CHECKING:
     from cubicwave.model.equation import Model
     from cubicwave.model.solution import Solution
     from cubicwave.pipeline.workspace import snakefile
-    from cubicwave.proofs.search import Certificate, prove
+    from cubicwave.proofs.certificate import Certificate, load_certificate
+    from cubicwave.proofs.instability import prove_unstable
+    from cubicwave.proofs.search import prove
     from cubicwave.results.diagram import Diagram, load_diagram
     from cubicwave.results.stored import load_solution
     from cubicwave.solvers.refinement import converge
@@ -29,9 +31,11 @@ __all__ = [
     "Solution",
     "Stability",
     "converge",
+    "load_certificate",
     "load_diagram",
     "load_solution",
     "prove",
+    "prove_unstable",
     "read_table",
     "refine",
     "snakefile",
@@ -40,16 +44,18 @@ __all__ = [
     "trace_diagram",
 ]
 _HOMES = {
-    "Certificate": "proofs.search",
+    "Certificate": "proofs.certificate",
     "CubicwaveError": "errors",
     "Diagram": "results.diagram",
     "Model": "model.equation",
     "Solution": "model.solution",
     "Stability": "dynamics.stability",
     "converge": "solvers.refinement",
+    "load_certificate": "proofs.certificate",
     "load_diagram": "results.diagram",
     "load_solution": "results.stored",
     "prove": "proofs.search",
+    "prove_unstable": "proofs.instability",
     "read_table": "storage.tables",
     "refine": "solvers.single",
     "snakefile": "pipeline.workspace",

@@ -1,9 +1,6 @@
 """The public function that traces a whole diagram. `cubicwave.__init__` says where the rest are."""
 
-import threading
-
 import pandas as pd
-from threadpoolctl import threadpool_limits
 
 from cubicwave.arguments import flag, positive
 from cubicwave.continuation.problem import StepControl
@@ -15,8 +12,7 @@ from cubicwave.model.equation import PAPER, Model, chosen_model
 from cubicwave.model.truncation import Modes, Truncation
 from cubicwave.results.diagram import Diagram, diagram_of
 from cubicwave.studies.focusing import transform_diagram
-
-_LIMITING = threading.Lock()
+from cubicwave.threads import single_threaded
 
 
 def trace_diagram(
@@ -42,9 +38,7 @@ def trace_diagram(
         model=PAPER if is_image else model,
     )
     settings = {"truncation": str(truncation), "omega_max": plan.omega_max, "scope": scope}
-    # The matrices are small, and threads only slow them down. The limit holds for the whole
-    # process, so two callers that overlapped would each restore the other's.
-    with _LIMITING, threadpool_limits(1):
+    with single_threaded():
         survey = trace_window(plan, 0, [])
         tables = Assembly(survey, search_until_complete(survey), accept_incomplete)
         parts = tables.points()

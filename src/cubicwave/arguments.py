@@ -6,6 +6,10 @@ import reprlib
 from contextlib import suppress
 from typing import Any, TypeVar
 
+import numpy as np
+
+from cubicwave.arrays import Floats
+
 T = TypeVar("T")
 
 
@@ -41,6 +45,14 @@ def whole(name: str, value: Any, least: int | None = None) -> int:
     return int(value) if isinstance(value, numbers.Integral) else int(number)
 
 
+def pair_of(name: str, value: Any) -> tuple[int, int]:
+    try:
+        j, k = value
+    except (TypeError, ValueError):
+        raise refusal(name, "a pair such as (5, 7)", value) from None
+    return whole("j", j), whole("k", k)
+
+
 def flag(name: str, value: Any) -> bool:
     """True or False, also as 1 or 0. A string is refused, since "False" would count as true."""
     plain = _unwrapped(value)
@@ -62,3 +74,14 @@ def refusal(name: str, wanted: str, value: Any) -> ValueError:
 def _unwrapped(value: Any) -> Any:
     """The Python object inside a NumPy scalar or an array with no axes."""
     return value.item() if getattr(value, "ndim", None) == 0 and hasattr(value, "item") else value
+
+
+def real_array(name: str, values: Any) -> Floats:
+    """A copy in double precision of finite real numbers of any type."""
+    array = np.asarray(values)
+    if array.dtype == object:
+        entries = [real(f"each entry of {name}", entry) for entry in array.flat]
+        array = np.reshape(entries, array.shape)
+    if array.dtype.kind not in "iuf" or not np.isfinite(array).all():
+        raise refusal(name, "real and finite", values)
+    return np.array(array, dtype=float, order="C")

@@ -48,7 +48,7 @@ def dispatch(arguments: list[str]) -> None:
     starting.add_argument("path", type=Path, metavar="directory")
     starting.set_defaults(command=init)
     commands.add_parser("run", help="run the workflow here; all arguments go to Snakemake")
-    verifying = commands.add_parser("verify", help="check a table of certificates anew")
+    verifying = commands.add_parser("verify", help="check a certificate, or a table of them, anew")
     verifying.add_argument("path", type=Path, metavar="file")
     verifying.set_defaults(command=verify)
     options = parser.parse_args(arguments)

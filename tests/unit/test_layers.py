@@ -7,7 +7,7 @@ import pytest
 from support import ROOT
 
 PACKAGE = ROOT / "src/cubicwave"
-BASE = {"arguments", "arrays", "compiling", "errors", "progress", "text"}
+BASE = {"arguments", "arrays", "compiling", "errors", "progress", "text", "threads"}
 CORE = BASE | {"model", "galerkin"}
 SOLVERS = CORE | {"continuation", "perturbation", "solvers"}
 DIAGRAMS = SOLVERS | {"storage", "dynamics", "diagram", "results"}
@@ -38,7 +38,7 @@ def without_conveniences(module, source):
     """The methods of the public classes may reach upward, for a plot or for stability."""
     if module not in ("model.solution", "results.diagram"):
         return source
-    return re.sub(r"from cubicwave\.(dynamics|plots)\..*", "pass", source)
+    return re.sub(r"from cubicwave\.(dynamics|plots|studies)\..*", "pass", source)
 
 
 def forbidden_imports(module, source):

@@ -29,9 +29,10 @@ rule time_check:
 rule floquet_multipliers:
     """Floquet multipliers along a diagram, and one instability integrated directly"""
     input:
-        points="results/diagram/{truncation}/points.parquet",
+        points=lambda wildcards: f"{folder_of(wildcards)}/points.parquet",
     output:
         stability="results/dynamics/{truncation}/stability.parquet",
+        changes="results/dynamics/{truncation}/changes.parquet",
         growth="results/dynamics/{truncation}/growth.parquet",
     log:
         "logs/floquet_multipliers/{truncation}.log",
@@ -44,14 +45,35 @@ rule floquet_multipliers:
         **recipe(
             "stability.py",
             samples="stability.samples",
+            changes="stability.changes",
             omega_max="stability.omega_max",
             mode_factor="stability.mode_factor",
         ),
+        **BASIS,
     script:
         "../scripts/stability.py"
 
 
+rule trunk_bands:
+    """the bands in which the trunk has a real multiplier, converged to the PDE"""
+    output:
+        bands="results/dynamics/{truncation}/bands.parquet",
+    log:
+        "logs/trunk_bands/{truncation}.log",
+    priority: main_first(3)
+    threads: 1
+    resources:
+        mem_mb=per_attempt(2 * costs.BASE_MEMORY),
+        runtime=per_attempt(costs.BASE_RUNTIME + int(SETTINGS.stability.omega_max / 10) ** 4),
+    params:
+        **recipe("bands.py", omega_max="stability.omega_max", uses=model_keys),
+        **BASIS,
+    script:
+        "../scripts/bands.py"
+
+
 rule stability:
-    """linear stability along the diagram"""
+    """linear stability along the diagram, and the trunk's bands"""
     input:
         f"results/dynamics/{MAIN}/stability.parquet",
+        f"results/dynamics/{MAIN}/bands.parquet",

@@ -3,7 +3,11 @@ POINTS = {"points": f"{DIAGRAM}/points.parquet"}
 SPECIAL = {"special": f"{DIAGRAM}/special_points.parquet"}
 ANATOMY = {"anatomy": f"{DIAGRAM}/anatomy.parquet"}
 ALL_SECONDARY = {"secondary": f"{DIAGRAM}/secondary_all.parquet"}
-STABILITY = {"stability": f"results/dynamics/{MAIN}/stability.parquet"}
+DYNAMICS = {
+    name: f"results/dynamics/{MAIN}/{name}.parquet"
+    for name in ("stability", "changes", "bands", "growth")
+}
+CERTIFICATES = {"certificates": f"results/proofs/{MAIN}/certificates.parquet"}
 SMALL = dict(rules.small_amplitude.output.items())
 
 FIGURES = {
@@ -55,14 +59,8 @@ FIGURES = {
     "time_check": Drawing(
         "convergence", BEYOND, {"returns": f"results/dynamics/{MAIN}/time_check.parquet"}
     ),
-    "stability": Drawing(
-        "stability",
-        BEYOND,
-        POINTS | STABILITY | {"growth": f"results/dynamics/{MAIN}/growth.parquet"},
-    ),
-    "proofs": Drawing(
-        "proofs", BEYOND, POINTS | {"certificates": f"results/proofs/{MAIN}/certificates.parquet"}
-    ),
+    "stability": Drawing("stability", BEYOND, POINTS | DYNAMICS | CERTIFICATES),
+    "proofs": Drawing("proofs", BEYOND, POINTS | CERTIFICATES),
 }
 
 for number, (figure, drawing) in enumerate(FIGURES.items(), 1):
@@ -106,8 +104,8 @@ rule explorer:
         points=POINTS["points"],
         special=SPECIAL["special"],
         secondary=ALL_SECONDARY["secondary"],
-        stability=STABILITY["stability"],
-        certificates=f"results/proofs/{MAIN}/certificates.parquet",
+        stability=DYNAMICS["stability"],
+        certificates=CERTIFICATES["certificates"],
     output:
         page=report(
             "figures/explorer.html",

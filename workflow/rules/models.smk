@@ -53,11 +53,28 @@ use rule collect_proofs as collect_model_proofs with:
         "logs/models/{name}/collect_proofs.log",
 
 
+use rule floquet_multipliers as model_multipliers with:
+    output:
+        stability="results/models/{name}/stability.parquet",
+        changes="results/models/{name}/changes.parquet",
+        growth="results/models/{name}/growth.parquet",
+    log:
+        "logs/models/{name}/floquet_multipliers.log",
+
+
+use rule trunk_bands as model_bands with:
+    output:
+        bands="results/models/{name}/bands.parquet",
+    log:
+        "logs/models/{name}/trunk_bands.log",
+
+
 use rule explorer as explore_model with:
     input:
         points="results/models/{name}/points.parquet",
         special="results/models/{name}/special_points.parquet",
         secondary="results/models/{name}/secondary.parquet",
+        stability="results/models/{name}/stability.parquet",
         certificates="results/models/{name}/certificates.parquet",
     output:
         page="figures/models/{name}.html",
@@ -80,6 +97,25 @@ use rule plot_diagram as plot_model with:
         **drawn_by("models", "model_diagram"),
 
 
+use rule plot_diagram as plot_model_stability with:
+    input:
+        **{
+            table: f"results/models/{{name}}/{table}.parquet"
+            for table in POINTS | DYNAMICS | CERTIFICATES
+        },
+    output:
+        pdf="figures/models/{name}/stability.pdf",
+        png=report(
+            "figures/models/{name}/stability.png",
+            caption="../report/stability.rst",
+            category=MODELS,
+        ),
+    log:
+        "logs/models/{name}/plot_stability.log",
+    params:
+        **drawn_by("stability", "stability"),
+
+
 use rule plot_diagram as plot_classes with:
     input:
         diagrams=expand("results/models/{name}/points.parquet", name=CLASSES),
@@ -96,6 +132,7 @@ rule models:
     """the tables, proofs, figure and explorer of each model in the config"""
     input:
         expand("figures/models/{name}.{kind}", name=SETTINGS.models, kind=["png", "html"]),
+        expand("figures/models/{name}/stability.png", name=SETTINGS.models),
         expand(
             "results/models/{name}/{table}.parquet",
             name=SETTINGS.models,

@@ -25,6 +25,7 @@ rule attempt_proofs:
             "attempt_proofs.py",
             points_per_branch=key_of("proofs.points_per_branch", ""),
             both_arms=key_of("proofs.both_arms", ""),
+            unstable=key_of("proofs.unstable", ""),
             uses=proof_keys,
         ),
         **BASIS,

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cubicwave.arrays import Floats
+from cubicwave.arrays import Floats, Integers
 
 
 class Composition(NamedTuple):
@@ -18,6 +18,13 @@ class Composition(NamedTuple):
         flows = np.append(np.tile(self.flows[:-1], steps), self.flows[-1])
         flows[self.kicks.size : -1 : self.kicks.size] += self.flows[-1]
         return flows * (duration / steps), np.tile(self.kicks, steps) * (duration / steps)
+
+
+def rotations(flows: Floats, frequencies: Floats) -> tuple[Floats, Integers]:
+    """The `turns` and the `order` of the kernels."""
+    lengths, order = np.unique(flows, return_inverse=True)
+    angles = np.multiply.outer(lengths, frequencies)
+    return np.stack([np.cos(angles), np.sin(angles)], axis=1), order
 
 
 def _odd_palindrome(*outer: float) -> Floats:

@@ -2,73 +2,82 @@
 
 import logging
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cubicwave.arrays import Floats
-from cubicwave.dynamics.composition import SIXTH_ORDER
-from cubicwave.errors import SolverError
+from cubicwave.dynamics import kernels
+from cubicwave.dynamics.composition import SIXTH_ORDER, Composition, rotations
 from cubicwave.model.equation import Model
 from cubicwave.model.solution import Solution, basis_of
 
 log = logging.getLogger(__name__)
 
 STEPS_PER_OSCILLATION = 20  # of the fastest mode that the solution can hold
-
-
-@dataclass(frozen=True)
-class Trajectory:
-    position: Floats
-    velocity: Floats
-    energy_drift: float  # the largest relative change after any step
+PARTS = 40  # of a period, after each of which the energy is looked at
 
 
 class WaveEquation:
+    """A state has the coefficients of u and of u_t as its two rows. States may be stacked."""
+
     def __init__(self, modes: int, model: Model) -> None:
-        self.k, self.sign = np.arange(1.0, modes + 1), model.sign
+        self.k, self.model = np.arange(1.0, modes + 1), model
         self.frequencies = np.sqrt(model.stiffness(self.k))
         # The trapezoidal rule on this grid is exact for the product of four modes.
         self._intervals = 2 * modes + 1
         self._sines = np.sin(
-            np.outer(np.arange(1, self._intervals), self.k) * np.pi / self._intervals
+            np.outer(self.k, np.arange(1, self._intervals)) * np.pi / self._intervals
         )
 
-    def energy(self, position: Floats, velocity: Floats) -> float:
-        quartic = np.sum((self._sines @ position) ** 4) / self._intervals
-        return float(np.pi / 4 * (self.distance(position, velocity) ** 2 + self.sign * quartic))
+    def energy(self, state: Floats) -> Floats:
+        quartic = np.sum((state[..., 0, :] @ self._sines) ** 4, axis=-1) / self._intervals
+        return np.pi / 4 * (self.norm(state) ** 2 + self.model.sign * quartic)
 
-    def distance(self, position: Floats, velocity: Floats) -> float:
+    def norm(self, state: np.ndarray) -> Floats:
         """The energy norm of the linear equation, up to a constant factor."""
-        return float(np.linalg.norm(np.append(self.frequencies * position, velocity)))
+        return np.linalg.norm(self.weighted(state), axis=(-2, -1))
 
-    def initial_state(self, solution: Solution) -> tuple[Floats, Floats]:
-        """The position and the velocity at t = 0, of which one vanishes."""
-        a, time, state = solution.coefficients, solution.model.time_axis, np.zeros((2, self.k.size))
-        weights = solution.omega * time.numbers(len(a)) if time.is_sine else np.ones(len(a))
-        k = solution.model.space_axis.numbers(a.shape[1]).astype(int)
-        state[int(time.is_sine), k - 1] = weights @ a
-        return state[0], state[1]
+    def weighted(self, state: np.ndarray) -> np.ndarray:
+        return state * [self.frequencies, np.ones(self.k.size)]
 
-    def evolve(self, position: Floats, velocity: Floats, duration: float, steps: int) -> Trajectory:
-        flows, kicks = SIXTH_ORDER.schedule(duration / steps, 1)
-        rotations = np.exp(-1j * np.outer(flows, self.frequencies))
-        forces = kicks * (2 * self.sign / self._intervals)
-        z = self.frequencies * position + 1j * velocity
-        start, drift = self.energy(position, velocity), 0.0
-        for step in range(steps):
-            for stage in range(kicks.size):
-                z *= rotations[stage]
-                u = self._sines.dot(z.real / self.frequencies)
-                z.imag -= forces[stage] * (u * u * u).dot(self._sines)
-            z *= rotations[-1]
-            change = abs(self.energy(z.real / self.frequencies, z.imag) / start - 1)
-            if not change < 1:
-                raise SolverError(
-                    f"the evolution blows up near t = {(step + 1) * duration / steps:.4g}"
-                )
-            drift = max(drift, change)
-        return Trajectory(z.real / self.frequencies, z.imag.copy(), drift)
+    def orbit(self, solution: Solution, phases: ArrayLike = 0.0, order: int = 0) -> Floats:
+        """Its states at these τ, or their derivative of that order by τ."""
+        a, time = solution.coefficients, self.model.time_axis
+        j, k = time.numbers(len(a)), self.model.space_axis.numbers(a.shape[1]).astype(int)
+        waves = (
+            np.exp(1j * np.multiply.outer(phases, j)) * (1j * j) ** order * (-1j) ** time.is_sine
+        )
+        state = np.zeros((*np.shape(phases), 2, self.k.size))
+        values = np.stack([waves, 1j * j * solution.omega * waves], axis=-2).real @ a
+        state[..., k[k <= self.k.size] - 1] = values[..., k <= self.k.size]
+        return state
+
+    def stepper(
+        self, duration: float, steps: int, scheme: Composition = SIXTH_ORDER
+    ) -> Callable[[Floats], Floats]:
+        """The map of a state over this time."""
+        modes = self.k.size
+        flows, kicks = scheme.schedule(duration, steps)
+        kicks = kicks * (2 * self.model.sign / self._intervals)
+
+        def by_parity(array: Floats, filler: float = 0.0) -> Floats:
+            even = np.pad(
+                array, [(0, 0)] * (array.ndim - 1) + [(0, modes % 2)], constant_values=filler
+            )
+            return even.reshape(*array.shape[:-1], -1, 2).mT.copy()
+
+        w, sines = by_parity(self.frequencies, 1), by_parity(self._sines[:, :modes].T)
+        turns, order = rotations(flows, w)
+        sines = sines.transpose(1, 2, 0).copy()
+
+        def advance(state: Floats) -> Floats:
+            z = by_parity(self.weighted(state))
+            kernels.nonlinear(z, w, turns, order, kicks, sines)
+            return z.mT.reshape(2, -1)[:, :modes] / self.weighted(np.ones((2, modes)))
+
+        return advance
 
 
 def steps_per_period(solution: Solution) -> int:
@@ -79,16 +88,20 @@ def steps_per_period(solution: Solution) -> int:
 
 def return_after_one_period(solution: Solution, modes: int) -> tuple[float, float]:
     """The relative distance from the start in the energy norm, and the energy drift."""
-    equation = WaveEquation(modes, solution.model)
-    start = equation.initial_state(solution)
-    steps = steps_per_period(solution)
-    try:
-        with np.errstate(over="ignore", invalid="ignore"):
-            end = equation.evolve(*start, 2 * np.pi / solution.omega, steps)
-    except SolverError as reason:  # the focusing equation can do this to a poor approximation
+    equation, steps = WaveEquation(modes, solution.model), steps_per_period(solution)
+    advance = equation.stepper(2 * np.pi / solution.omega / PARTS, math.ceil(steps / PARTS))
+    states = [equation.orbit(solution)]
+    for _ in range(PARTS):
+        states.append(advance(states[-1]))
+    with np.errstate(over="ignore", invalid="ignore"):
+        energies = equation.energy(np.array(states))
+        drifts = np.abs(energies / energies[0] - 1)
+    if not drifts.max() < 1:  # the focusing equation can do this to a poor approximation
         log.warning(
-            "from Ω = %.6g in %s modes %s", solution.omega, solution.coefficients.shape, reason
+            "from Ω = %.6g in %s modes the evolution blows up near t = %.4g",
+            solution.omega,
+            solution.truncation,
+            np.argmin(drifts < 1) / PARTS * 2 * np.pi / solution.omega,
         )
         return math.inf, math.inf
-    error = equation.distance(end.position - start[0], end.velocity - start[1])
-    return error / equation.distance(*start), end.energy_drift
+    return float(equation.norm(states[-1] - states[0]) / equation.norm(states[0])), drifts.max()

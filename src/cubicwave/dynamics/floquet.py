@@ -12,10 +12,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from cubicwave.arrays import Floats
-from cubicwave.dynamics.composition import LONG_STEPS, SIXTH_ORDER, Composition
+from cubicwave.dynamics import kernels
+from cubicwave.dynamics.composition import LONG_STEPS, rotations
 from cubicwave.dynamics.products import log_eigenvalues, scaled_product
 from cubicwave.errors import SolverError
 from cubicwave.galerkin.basis import midpoint_waves, transforms
@@ -30,7 +30,6 @@ PHASES_AT_ONCE = 2000
 class Stepping(NamedTuple):
     """How the time between the two phases is divided."""
 
-    composition: Composition
     per_oscillation: float  # of the fastest mode
     fewest: int
 
@@ -45,9 +44,7 @@ class Map(NamedTuple):
 
 
 # The multipliers are good to about 10⁻⁸, 10⁻⁵ and 10⁻⁴.
-FINE = Stepping(SIXTH_ORDER, 8, 80)
-QUICK = Stepping(LONG_STEPS, 1, 12)
-ROUGH = Stepping(LONG_STEPS, 0.7, 9)
+FINE, QUICK, ROUGH = Stepping(1.5, 50), Stepping(1, 12), Stepping(0.7, 9)
 
 
 @dataclass(frozen=True)
@@ -58,13 +55,42 @@ class FloquetSpectrum:
     even: np.ndarray
     # That of the time shift and the change of energy, which is zero for an exact solution.
     trivial: complex
-    # How far the map is from symplectic, which is what pairs μ with 1/μ.
-    pairing_defect: float
+    pieces: list[Map]
+    laps: int  # of there and back, in a period
+
+    @property
+    def pairing_defect(self) -> float:
+        """How far the map is from symplectic, which is what pairs μ with 1/μ."""
+        return max(map(_pairing_defect, self.pieces))
+
+    @property
+    def others(self) -> np.ndarray:
+        """All but the trivial one."""
+        return np.append(self.odd, self.even)
+
+    def mode(self, exponent: complex) -> np.ndarray:
+        """The complex position and velocity at t = 0, for k = 1, 2, …, of one of the others."""
+        parity, stacks = int(exponent not in self.odd), len(self.pieces[0].a)
+        lap = [factor[parity] for factor in _there_and_back(self.pieces)]
+        period, scale = scaled_product(lap * self.laps)
+        # Inverse iteration, from so near the eigenvalue that one step is enough.
+        shifted = period - np.exp(exponent - scale + 1e-11) * np.eye(len(period))
+        vector = np.linalg.solve(shifted, np.random.default_rng(0).standard_normal(len(period)))
+        mode = np.zeros((2, stacks * len(period) // 2), complex)
+        mode[:, parity::stacks] = (vector / vector[np.abs(vector).argmax()]).reshape(2, -1)
+        return mode
+
+    def reverses(self, exponent: complex) -> bool:
+        """Whether a real one's mode has changed sign after a lap, as that of an odd j has."""
+        parity, stacks = int(exponent not in self.odd), len(self.pieces[0].a)
+        lap, _ = scaled_product([factor[parity] for factor in _there_and_back(self.pieces)])
+        start = self.mode(exponent)[:, parity::stacks].real.ravel()
+        return bool(start @ lap @ start < 0)
 
     @property
     def exponents(self) -> np.ndarray:
         """All of them, the largest first."""
-        half = np.concatenate([self.odd, self.even, [self.trivial]])
+        half = np.append(self.others, self.trivial)
         return np.array(sorted([*half, *-half], key=lambda z: -z.real))
 
     @property
@@ -92,21 +118,10 @@ def floquet_spectrum(solution: Solution, modes: int, stepping: Stepping = FINE) 
         values, vectors = np.linalg.eig(reduced[0])
         j = time.numbers(len(solution.coefficients))
         shift = ((j if time.is_sine else j * j) @ solution.coefficients)[: len(vectors)]
-        trivial = np.abs(shift @ vectors[: shift.size]).argmax()
+        trivial = np.abs(np.linalg.inv(vectors)[:, : shift.size] @ shift).argmax()
         odd, *even = (_exponents(v, time.step) for v in (values, *np.linalg.eigvals(reduced[1:])))
-    defect = max(map(_pairing_defect, pieces))
-    return FloquetSpectrum(np.delete(odd, trivial), np.ravel(even), complex(odd[trivial]), defect)
-
-
-def fastest_growing(solution: Solution, modes: int) -> tuple[float, np.ndarray, np.ndarray]:
-    """The largest ln|μ|, and its complex position and velocity at t = 0 for k = 1, …, 2·modes."""
-    product, scale = scaled_product(_there_and_back(mirror_maps(solution, modes, FINE)))
-    values, vectors = np.linalg.eig(product)
-    parity, leader = np.unravel_index(np.abs(values).argmax(), values.shape)
-    mode = np.zeros((2, 2 * modes), complex)
-    mode[:, parity :: len(product)] = vectors[parity, :, leader].reshape(2, -1)
-    laps = solution.model.time_axis.step
-    return laps * (scale + math.log(abs(values[parity, leader]))), mode[0], mode[1]
+    others = np.delete(odd, trivial), np.ravel(even)
+    return FloquetSpectrum(*others, complex(odd[trivial]), pieces, time.step)
 
 
 def mirror_maps(solution: Solution, modes: int, stepping: Stepping) -> list[Map]:
@@ -120,31 +135,41 @@ def mirror_maps(solution: Solution, modes: int, stepping: Stepping) -> list[Map]
     )
     if oscillations > MAX_OSCILLATIONS:
         raise SolverError(f"At Ω = {solution.omega:.10g} the period is too long to integrate over.")
-    flows, kicks = stepping.composition.schedule(np.pi / time.step / solution.omega, steps)
+    flows, kicks = LONG_STEPS.schedule(np.pi / time.step / solution.omega, steps)
     phases = np.array_split(
         solution.omega * np.cumsum(flows[:-1]), 1 + kicks.size // PHASES_AT_ONCE
     )
     means = np.concatenate([_potential_means(solution, part, 2 * size + 1) for part in phases])
-    differences, sums = _couplings(means * kicks[:, None], size, space.offset)
+    means *= kicks[:, None]
 
-    w = model.birth(1, np.arange(1.0, 2 * modes + 1)).reshape(size, space.step).T[..., None]
-    rotations = np.exp(-1j * flows[:, None, None, None] * w)
-    identity = np.concatenate([w * np.eye(size), 1j * np.eye(size) + 0 * w], axis=2)  # wq + iq̇
-    z, ends = identity.copy(), []
-    with np.errstate(over="ignore", invalid="ignore"):
-        for stage in range(kicks.size):
-            z *= rotations[stage]
-            q = z.real / w
-            z.imag -= (differences[stage] - sums[stage]) @ q
-            if stage % stepping.composition.kicks.size == 0 and np.abs(q).max() > LARGEST_MAP:
-                ends.append(z)
-                z = identity.copy()
-        ends.append(z * rotations[-1])
-    if not np.abs(ends).max() < 1e10:
+    w = model.birth(1, np.arange(1.0, 2 * modes + 1)).reshape(size, space.step).T.copy()
+    try:
+        return _pieces(w, flows, means, space.offset)
+    except OverflowError:
         raise SolverError(
             f"At Ω = {solution.omega:.10g} the potential is too strong for the steps."
-        )
-    return [Map(*np.split(z.real / w, 2, axis=2), *np.split(z.imag, 2, axis=2)) for z in ends]
+        ) from None
+
+
+def _pieces(w: Floats, flows: Floats, means: Floats, offset: int) -> list[Map]:
+    """The whole map if it is small, and else its halves in the same way, down to single steps."""
+    whole, stages = _map(w, flows, means, offset), LONG_STEPS.kicks.size
+    size, cut = np.abs([whole.a, whole.b]).max(), len(means) // (2 * stages) * stages
+    if size <= (LARGEST_MAP if cut else 1e10):
+        return [whole]
+    if not cut:
+        raise OverflowError
+    first = _pieces(w, np.append(flows[:cut], 0), means[:cut], offset)
+    return first + _pieces(w, flows[cut:], means[cut:], offset)
+
+
+def _map(w: Floats, flows: Floats, means: Floats, offset: int) -> Map:
+    z = np.array([np.diag([*frequencies, *np.ones(w.shape[1])]) for frequencies in w])
+    z = z.reshape(len(w), 2, w.shape[1], -1)
+    for member, frequencies in enumerate(w):
+        turns, order = rotations(flows, frequencies)
+        kernels.linearised(z[member], frequencies, turns, order, means, offset + member)
+    return Map(*np.split(z[:, 0] / w[..., None], 2, axis=2), *np.split(z[:, 1], 2, axis=2))
 
 
 def _there_and_back(pieces: list[Map]) -> list[Floats]:
@@ -171,26 +196,18 @@ def _potential_means(solution: Solution, phases: Floats, count: int) -> Floats:
     return 3 * solution.model.sign * np.pad(means, [(0, 0), (0, count - means.shape[1])])
 
 
-def _couplings(means: Floats, size: int, offset: int) -> tuple[Floats, Floats]:
-    """Views of the means at |k − k′| and, for each member of the stack, at k + k′."""
-    mirrored = means[:, np.abs(np.arange(1 - size, size))]
-    differences = sliding_window_view(mirrored, size, axis=1)[:, ::-1]
-    sums = sliding_window_view(means[:, offset:], size, axis=1)
-    return differences, sliding_window_view(sums, size, axis=1)
-
-
 def _exponents(values: np.ndarray, laps: int) -> np.ndarray:
     exponents = 2j * laps * np.arccos(np.sqrt(values.astype(complex)))
-    return _principal(np.where(exponents.real < 0, -exponents, exponents))
+    return principal(np.where(exponents.real < 0, -exponents, exponents))
 
 
 def _one_of_each_pair(exponents: np.ndarray) -> np.ndarray:
     left, chosen = exponents[np.argsort(exponents.real)], []
     while left.size:
         chosen.append(left[-1])
-        left = np.delete(left[:-1], np.abs(_principal(left[:-1] + left[-1])).argmin())
-    return _principal(np.array(chosen))
+        left = np.delete(left[:-1], np.abs(principal(left[:-1] + left[-1])).argmin())
+    return principal(np.array(chosen))
 
 
-def _principal(exponents: np.ndarray) -> np.ndarray:
+def principal(exponents: np.ndarray) -> np.ndarray:
     return exponents.real + 1j * ((exponents.imag + np.pi) % (2 * np.pi) - np.pi)

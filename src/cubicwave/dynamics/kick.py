@@ -3,7 +3,8 @@
 import numpy as np
 
 from cubicwave.dynamics.evolution import WaveEquation, steps_per_period
-from cubicwave.dynamics.floquet import fastest_growing
+from cubicwave.dynamics.floquet import floquet_spectrum
+from cubicwave.dynamics.stability import fastest
 from cubicwave.model.solution import Solution
 
 KICK = 1e-8
@@ -17,22 +18,15 @@ def kick_history(solution: Solution) -> tuple[float, list[float]]:
     The real and the imaginary part of the mode each make a kick. Together their distances grow by
     |μ| from the first period on, even if μ is complex or barely above 1.
     """
-    modes = solution.truncation.n_x
-    log_multiplier, position, velocity = fastest_growing(solution, modes)
-    equation = WaveEquation(position.size, solution.model)
-    start, speed = equation.initial_state(solution)
-    size = equation.distance(start, speed)
-    scale = KICK * size / equation.distance(position, velocity)
-    states = [(start, speed)]
-    states += [
-        (start + scale * part(position), speed + scale * part(velocity))
-        for part in (np.real, np.imag)
-    ]
-    period, steps = 2 * np.pi / solution.omega, steps_per_period(solution) // 2
-    history = [KICK]
+    spectrum = floquet_spectrum(solution, solution.truncation.n_x)
+    mode = spectrum.mode(exponent := fastest(spectrum))
+    equation = WaveEquation(mode.shape[1], solution.model)
+    start = equation.orbit(solution)
+    size = equation.norm(start)
+    mode *= KICK * size / equation.norm(mode)
+    advance = equation.stepper(2 * np.pi / solution.omega, steps_per_period(solution) // 2)
+    states, history = [start, start + mode.real, start + mode.imag], [KICK]
     while history[-1] < LINEAR_UP_TO and len(history) <= MAX_PERIODS:
-        ends = [equation.evolve(*state, period, steps) for state in states]
-        states = [(end.position, end.velocity) for end in ends]
-        plain, real, imaginary = np.array(states)
-        history.append(equation.distance(*(real - plain + 1j * (imaginary - plain))) / size)
-    return log_multiplier, history
+        plain, real, imaginary = states = list(map(advance, states))
+        history.append(float(equation.norm(real - plain + 1j * (imaginary - plain)) / size))
+    return exponent.real, history

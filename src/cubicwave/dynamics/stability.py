@@ -12,6 +12,7 @@ from cubicwave.dynamics.floquet import (
     FloquetSpectrum,
     Stepping,
     floquet_spectrum,
+    principal,
 )
 from cubicwave.model.solution import Solution
 
@@ -43,6 +44,9 @@ class Stability:
     `multipliers` has those of one period, the largest first, and `exponents` their logarithms,
     which cannot overflow. `log_multiplier` is the largest ln|μ| without the trivial pair, and
     `growth_rate` is that over the period.
+
+    If it is unstable, `multiplier_angle` is |arg μ| of that multiplier, and `colliding_modes` has
+    the wave numbers k of the two modes that resonate in it. A real one has the same k twice.
     """
 
     verdict: str
@@ -56,6 +60,8 @@ class Stability:
     pairing_defect: float = field(repr=False)
     perturbation_modes: int = field(repr=False)
     relative_pde_residual: float
+    multiplier_angle: float = field(repr=False)
+    colliding_modes: tuple[int, int] | None = field(repr=False)
     multipliers: np.ndarray = field(repr=False)
     exponents: np.ndarray = field(repr=False)
 
@@ -72,49 +78,86 @@ def assess(
     growth = max(odd, even)
     if solution.model.space_axis.step == 1:  # the parities are coupled
         odd = even = math.nan
+    verdict = _verdict(spectrum, coarser, residual, threshold)
+    angle, colliding = resonance(spectrum) if verdict == UNSTABLE else (math.nan, None)
     return Stability(
-        verdict=_verdict(spectrum, coarser, residual, threshold),
+        verdict=verdict,
         growth_rate=growth * solution.omega / (2 * np.pi),
         log_multiplier=growth,
         log_multiplier_odd=odd,
         log_multiplier_even=even,
-        log_multiplier_fewer_modes=_growth(np.append(coarser.odd, coarser.even)),
+        log_multiplier_fewer_modes=_growth(coarser.others),
         threshold=threshold,
         trivial_splitting=spectrum.trivial_splitting,
         pairing_defect=spectrum.pairing_defect,
         perturbation_modes=2 * modes,
         relative_pde_residual=residual,
+        multiplier_angle=angle,
+        colliding_modes=colliding,
         multipliers=spectrum.multipliers,
         exponents=spectrum.exponents,
     )
 
 
 def stability_of(solution: Solution) -> Stability:
-    """With the modes that the solution's own content asks for, however large its truncation."""
+    return assess(solution, modes_for(solution), FINE)
+
+
+def modes_for(solution: Solution, k: int = 1) -> int:
+    """Of each parity: as many as its content asks for, beyond k, however large its truncation."""
     sizes = np.abs(solution.coefficients).max(axis=0)
     leading, present = (
         np.flatnonzero(sizes >= part * sizes.max())[-1] + 1 for part in (1e-2, 1e-6)
     )
     model = solution.model
-    modes = max(2 * leading, 4 / 3 * present) * model.space_axis.step / 2
+    modes = max(2 * leading, 4 / 3 * present) * model.space_axis.step / 2 + (k - 1) / 2
     fewest = max(8, model.wave_number(FASTEST * max(model.origin, math.sqrt(model.tension))) / 2)
-    return assess(solution, math.ceil(max(modes, min(fewest, FASTEST / 2))), FINE)
+    return math.ceil(max(modes, min(fewest, FASTEST / 2)))
+
+
+def fastest(spectrum: FloquetSpectrum) -> complex:
+    """The exponent with the largest real part, of those that can be told from the trivial one."""
+    distinct = np.abs(spectrum.odd) > SPLITTING_MARGIN * spectrum.trivial_splitting
+    return complex(max([*spectrum.odd[distinct], *spectrum.even], key=np.real, default=0))
+
+
+def resonance(spectrum: FloquetSpectrum) -> tuple[float, tuple[int, int]]:
+    """|arg μ| of the fastest multiplier, and the wave numbers of the two modes that collide in it.
+
+    A growing mode has no action in all: one wave number has what another lacks.
+    """
+    position, velocity = spectrum.mode(exponent := fastest(spectrum))
+    if is_real(exponent):
+        k = int(np.abs(position * velocity).argmax()) + 1
+        return 0.0, (k, k)
+    action = (position.conj() * velocity).imag
+    first, second = sorted([int(action.argmin()) + 1, int(action.argmax()) + 1])
+    return abs(exponent.imag), (first, second)
+
+
+def signed_square(spectrum: FloquetSpectrum, angle: float) -> float:
+    """Of half the difference between the two exponents that are nearest to i·angle.
+
+    It is (ln|μ|)² once they have collided, and goes on smoothly to negative values before.
+    """
+    offsets = principal(np.append(spectrum.others, -spectrum.others) - 1j * abs(angle))
+    first, second = offsets[np.abs(offsets).argsort()[:2]]
+    return float(((first - second) ** 2).real / 4)
+
+
+def is_real(exponent: complex) -> bool:
+    return abs(exponent.imag) < 1e-9
 
 
 def _verdict(
     spectrum: FloquetSpectrum, coarser: FloquetSpectrum, residual: float, threshold: float
 ) -> str:
     # With a residual as large as the cubic term, there is no solution to speak of.
-    if residual < 1 and min(_distinct_growth(spectrum), _distinct_growth(coarser)) > threshold:
+    if residual < 1 and min(fastest(spectrum).real, fastest(coarser).real) > threshold:
         return UNSTABLE
     resolved = residual <= LARGEST_RESIDUAL and spectrum.trivial_splitting <= LARGEST_SPLITTING
-    quiet = _growth(np.append(spectrum.odd, spectrum.even)) <= min(threshold, LARGEST_QUIET_GROWTH)
+    quiet = _growth(spectrum.others) <= min(threshold, LARGEST_QUIET_GROWTH)
     return NO_GROWTH if resolved and quiet else UNRESOLVED
-
-
-def _distinct_growth(spectrum: FloquetSpectrum) -> float:
-    distinct = np.abs(spectrum.odd) > SPLITTING_MARGIN * spectrum.trivial_splitting
-    return _growth(np.append(spectrum.odd[distinct], spectrum.even))
 
 
 def _growth(exponents: np.ndarray) -> float:

@@ -17,6 +17,7 @@ from cubicwave.model.equation import PAPER, Model
 EXCITED = 0.1
 FORCED_BELOW = 9
 PRESENT = 1e-6
+AT_TIP = 1e-7
 GRID_VALUES_AT_ONCE = 50_000  # stays in the processor's cache
 
 
@@ -107,21 +108,35 @@ def branch_of(a: Floats, model: Model = PAPER) -> tuple[Integers, Integers]:
     return basis.j[leader].astype(np.int64), basis.k[leader].astype(np.int64)
 
 
+def arm_of(j: Integers, k: Integers, fundamental: Floats, resonant: Floats) -> Integers:
+    """The sign of a[j,k] against a[1,1]; 0 on the trunk, and at a tip, where both arms meet.
+
+    If j or k is even, a symmetry reverses that sign, and the one arm is +1.
+    """
+    signs = np.sign(
+        np.where(np.abs(fundamental) > AT_TIP * np.abs(resonant), fundamental * resonant, 0)
+    )
+    return np.where(j * k % 2, signs, np.abs(signs)).astype(np.int64)
+
+
 def descriptors(a: Floats, omega: Floats, model: Model) -> dict[str, np.ndarray]:
     """The columns that let a stack of solutions be sorted and drawn without its coefficients."""
     basis, (j, k) = Basis.of(a.shape[1:], model), branch_of(a, model)
     flat, position = a.reshape(len(a), basis.j.size), basis.position(j, k)
     galerkin, pde = residuals(a, omega, model)
+    fundamental = flat[:, basis.fundamental].copy()
+    resonant = np.where(position != basis.fundamental, flat[np.arange(len(a)), position], 0.0)
     return {
         "energy": energy(a, omega, model),
         "residual": galerkin,
         "branch_j": j,
         "branch_k": k,
-        "fundamental": flat[:, basis.fundamental].copy(),
-        "resonant": np.where(position != basis.fundamental, flat[np.arange(len(a)), position], 0.0),
+        "fundamental": fundamental,
+        "resonant": resonant,
         "norm": _norms(a),
         "relative_pde_residual": pde,
         "swapped_energy": energy(swapped(a, omega), 1 / omega)
         if model.has_swap
         else omega * np.nan,
+        "arm": arm_of(j, k, fundamental, resonant),
     }

@@ -1,22 +1,24 @@
 """A time-periodic solution, its energy and its symmetries."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cubicwave.arguments import positive, real, refusal, whole
+from cubicwave.arguments import positive, real_array, whole
 from cubicwave.arrays import Floats
 from cubicwave.galerkin import measures
 from cubicwave.model.basis import Basis
 from cubicwave.model.equation import Model, chosen_model
 from cubicwave.model.truncation import Modes, Truncation
 from cubicwave.text import printable
+from cubicwave.threads import single_threaded
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from cubicwave.dynamics.long_run import Evolution, Kick
     from cubicwave.dynamics.stability import Stability
     from cubicwave.galerkin.system import GalerkinSystem
 
@@ -40,7 +42,7 @@ class Solution:
         focusing: bool | None = None,
         model: Model | None = None,
     ) -> None:
-        a, model = _real_array("coefficients", coefficients), chosen_model(model, focusing)
+        a, model = real_array("coefficients", coefficients), chosen_model(model, focusing)
         if a.ndim != 2 or a.size == 0:
             raise ValueError(f"coefficients must be a matrix, not of shape {a.shape}")
         Basis.of(a.shape, model)  # which refuses a truncation without (1, 1)
@@ -57,8 +59,8 @@ class Solution:
     def __call__(self, tau: ArrayLike, x: ArrayLike) -> Floats:
         """u at the given phases and places, which broadcast against each other."""
         n_tau, n_x = self.coefficients.shape
-        in_time = self.model.time_axis.waves(_real_array("tau", tau), n_tau)
-        in_space = self.model.space_axis.waves(_real_array("x", x), n_x)
+        in_time = self.model.time_axis.waves(real_array("tau", tau), n_tau)
+        in_space = self.model.space_axis.waves(real_array("x", x), n_x)
         return np.sum(in_time @ self.coefficients * in_space, axis=-1)
 
     @property
@@ -124,7 +126,29 @@ class Solution:
         """Linear stability. If the verdict is "unresolved", `converge` first and ask again."""
         from cubicwave.dynamics.stability import stability_of  # on demand
 
-        return stability_of(self)
+        with single_threaded():
+            return stability_of(self)
+
+    def evolve(
+        self,
+        periods: float,
+        kick: "Kick" = 0,
+        *,
+        size: float | None = None,
+        seed: int = 0,
+        modes: int | None = None,
+        frames: int = 1,
+    ) -> "Evolution":
+        """Integrate the PDE from τ = 0, in sin kx up to k = `modes`, keeping `frames` in a period.
+
+        `kick` is the relative size of a random push, or "fastest" for the fastest growing mode, or
+        a field to add to u, or a pair of fields for u and u_t. A field is a function of x, or
+        values at even distances from 0 to π. `size` scales all but the first kind.
+        """
+        from cubicwave.dynamics.long_run import evolve  # on demand
+
+        with single_threaded():
+            return evolve(self, periods, kick, size, seed, modes, frames)
 
     def plot(self, axes: "Axes | None" = None) -> "Axes":
         """Draw u over one period, in a new figure unless Matplotlib axes are given."""
@@ -163,14 +187,3 @@ def state_of(solution: Solution) -> Floats:
 
 def solution_at(basis: Basis, x: Floats) -> Solution:
     return Solution(basis.coefficients(x), x[-1], model=basis.model)
-
-
-def _real_array(name: str, values: Any) -> Floats:
-    """A copy in double precision of finite real numbers of any type."""
-    array = np.asarray(values)
-    if array.dtype == object:
-        entries = [real(f"each entry of {name}", entry) for entry in array.flat]
-        array = np.reshape(entries, array.shape)
-    if array.dtype.kind not in "iuf" or not np.isfinite(array).all():
-        raise refusal(name, "real and finite", values)
-    return np.array(array, dtype=float, order="C")

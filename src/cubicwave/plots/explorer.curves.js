@@ -7,8 +7,8 @@ const MOST_PIECES = 64;
 const CROWD = 10000; // with more rows than this in sight, the lines merge and may be coarser
 
 /** The derivative by arclength at each row, from the parabola through it and its neighbours. */
-function slopesOf(values, { curve, step }) {
-  const joined = (i) => i > 0 && i < values.length && curve[i] === curve[i - 1] && step[i] > 0;
+function slopesOf(values, step, isJoined) {
+  const joined = (i) => i > 0 && i < values.length && isJoined(i) && step[i] > 0;
   const secant = (i) => (values[i] - values[i - 1]) / step[i];
   return values.map((_, i) => {
     if (!joined(i)) return joined(i + 1) ? secant(i + 1) : 0;
@@ -25,35 +25,50 @@ function between({ values, slopes }, step, i, t) {
 }
 
 /**
- * Vertices {x, y, index} through the rows that `wanted` accepts, with nulls between the stretches.
+ * Vertices {x, y, index} along the steps that `wanted` accepts, with nulls between the stretches.
+ * Step i leads from row i − 1 to row i. It is drawn times `plane.sign(i)`, or not at all if that is 0.
  * `index` is the nearest row. Only what lies within one view of the visible part is drawn.
  */
 function smoothLine(set, plane, screen, wanted) {
   const line = { x: [], y: [], index: [] };
   const add = (x, y, index) => { line.x.push(x); line.y.push(y); line.index.push(index); };
-  const px = plane.x.values.map(screen.x), py = plane.y.values.map(screen.y);
+  const px = plane.x.values.map(screen.x), py = plane.shown.map(screen.y);
   const misses = (p, i, size) => Math.max(p[i - 1], p[i]) < -size || Math.min(p[i - 1], p[i]) > 2 * size;
   const distance = (a, b) => Math.hypot(px[a] - px[b], py[a] - py[b]);
   const near = (i) => i > 0 && !misses(px, i, screen.width) && !misses(py, i, screen.height);
   const grain = Math.max(1, px.filter((_, i) => near(i)).length / CROWD);
-  let last = null; // the row of the last vertex, while a stretch is open
+  let last = null, sign = 0; // the row of the last vertex, and the sign, while a stretch is open
   for (let i = 1; i <= px.length; i++) {
-    const drawn = i < px.length && set.curve[i] === set.curve[i - 1] && (wanted(i) || wanted(i - 1));
-    if (!drawn || !near(i)) {
-      if (last !== null) add(null, null, null);
-      last = null;
-      continue;
-    }
-    if (last === null) add(plane.x.values[i - 1], plane.y.values[i - 1], (last = i - 1));
-    if (distance(last, i) < grain && !set.solutions[i]) continue;
+    const own = i < px.length && wanted(i) && near(i) ? plane.sign(i) : 0;
+    if (sign && own !== sign) add(null, null, null);
+    if (own && own !== sign) add(plane.x.values[i - 1], own * plane.y.values[i - 1], (last = i - 1));
+    if (!(sign = own) || (distance(last, i) < grain && !set.solutions[i])) continue;
     const pieces = Math.min(MOST_PIECES, Math.ceil(distance(i - 1, i) / (grain * CHORD_PIXELS)));
     for (let n = 1; n < pieces; n++) {
       const t = n / pieces;
-      add(between(plane.x, set.step, i, t), between(plane.y, set.step, i, t), t < 0.5 ? i - 1 : i);
+      add(between(plane.x, set.step, i, t), sign * between(plane.y, set.step, i, t), t < 0.5 ? i - 1 : i);
     }
-    add(plane.x.values[i], plane.y.values[i], (last = i));
+    add(plane.x.values[i], sign * plane.y.values[i], (last = i));
   }
   return line;
+}
+
+/** A set's rows in the plane of Ω and the energy, or of Ω and the signed amplitude of their label. */
+function planeFor(set, isImage, isAmplitude) {
+  const x = isImage ? set.omega.map((omega) => 1 / omega) : set.omega;
+  let y = isImage ? set.focusingEnergy : set.energy, joined = (i) => set.curve[i] === set.curve[i - 1];
+  let shown = y, sign = (i) => +joined(i);
+  if (isAmplitude) {
+    const onCurve = joined, isTrunk = (i) => set.j[i] * set.k[i] === 1;
+    const arm = (i) => set.arm[i] * (isImage && (set.j[i] + set.k[i]) % 4 === 0 ? -1 : 1);
+    y = x.map((_, i) => (isTrunk(i) ? 0 : set.amplitude[i] * (isImage ? x[i] : 1)));
+    joined = (i) => onCurve(i) && set.j[i] === set.j[i - 1] && set.k[i] === set.k[i - 1];
+    // A tip lies on both arms.
+    sign = (i) => (joined(i) && arm(i) * arm(i - 1) >= 0 ? arm(i) || arm(i - 1) || 1 : 0);
+    shown = y.map((value, i) => value * (arm(i) || 1));
+  }
+  const coordinate = (values) => ({ values, slopes: set.step && slopesOf(values, set.step, joined) });
+  return { x: coordinate(x), y: coordinate(y), shown, sign };
 }
 
 /** The nearest row along the curve whose coefficients the page holds. */

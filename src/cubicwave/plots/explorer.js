@@ -13,10 +13,13 @@ let selected = null; // {set, index}
 let view = null; // {x: [low, high], y: [low, high]} in Ω and E, or null for the whole diagram
 
 const focusing = () => element("equation").value === "focusing";
-const logarithmic = () => element("scale").value === "log";
-const planeOf = (set) => set.planes[element("equation").value];
+const amplitudes = () => element("vertical").value === "amplitude";
+const logarithmic = (axis) => element("scale").value === "log" && !(axis === "y" && amplitudes());
+const planeOf = (set, isAmplitude = amplitudes()) =>
+  (set.planes[[focusing(), isAmplitude]] ??= planeFor(set, focusing(), isAmplitude));
 const omegas = (set) => planeOf(set).x.values;
-const energies = (set) => planeOf(set).y.values;
+const energies = (set) => planeOf(set, false).shown;
+const heights = (set) => planeOf(set).shown;
 const pairText = (j, k) => (focusing() ? `(${k},${j})` : `(${j},${k})`);
 const progress = (omega) => (omega / DATA.trunk.origin) ** DATA.trunk.sign;
 
@@ -30,22 +33,16 @@ function isOnBranch(i, other = i) {
 
 async function prepareCurves(set) {
   for (const [name, packed] of Object.entries(set.columns)) set[name] = await unpack(packed);
-  const coordinate = (values) => ({ values, slopes: slopesOf(values, set) });
-  set.planes = {
-    defocusing: { x: coordinate(set.omega), y: coordinate(set.energy) },
-    focusing: { x: coordinate(set.omega.map((omega) => 1 / omega)), y: coordinate(set.focusingEnergy) },
-  };
+  set.planes = {};
 }
 
 function prepareProofs() {
   const column = (value) => PROVED.proofs.map(value);
-  const middles = (equation) => ({ values: column(({ [equation]: e }) => (+e.lower + +e.upper) / 2) });
-  for (const name of ["row", "j", "k"]) PROVED[name] = column((proof) => proof[name]);
-  PROVED.omega = column(({ p, q }) => p / q);
-  PROVED.planes = {
-    defocusing: { x: { values: PROVED.omega }, y: middles("defocusing") },
-    focusing: { x: { values: column(({ p, q }) => q / p) }, y: middles("focusing") },
-  };
+  const middles = (equation) => column(({ [equation]: e }) => (+e.lower + +e.upper) / 2);
+  for (const name of ["row", "j", "k", "arm", "amplitude"]) PROVED[name] = column((proof) => proof[name]);
+  Object.assign(PROVED, {
+    omega: column(({ p, q }) => p / q), energy: middles("defocusing"), focusingEnergy: middles("focusing"), planes: {},
+  });
   element("proved").parentElement.hidden = !PROVED.proofs.length;
   element("stability").parentElement.hidden = !DATA.stability.length;
   element("equation").hidden = !DATA.trunk.hasImage;
@@ -76,19 +73,19 @@ function trace(setName, { x, y, index }, style) {
 
 function dots(setName, index, name, marker) {
   const pick = (values) => index.map((i) => values[i]), set = DATA.sets[setName];
-  return trace(setName, { x: pick(omegas(set)), y: pick(energies(set)), index }, { name, mode: "markers", marker });
+  return trace(setName, { x: pick(omegas(set)), y: pick(heights(set)), index }, { name, mode: "markers", marker });
 }
 
-function curves(setName, name, color, width, wanted = () => true) {
+function curves(setName, name, color, width, wanted = () => true, dash = "solid") {
   const set = DATA.sets[setName], line = smoothLine(set, planeOf(set), screen(), wanted);
-  return trace(setName, line, { name, mode: "lines", line: { color, width, simplify: false } });
+  return trace(setName, line, { name, mode: "lines", line: { color, width, dash, simplify: false } });
 }
 
 /** A halo round the selected branch, which may run over several curves. */
 function halo() {
   if (selected?.set !== "primary" || !isOnBranch(selected.index)) return [];
   const name = `branch ${pairText(PRIMARY.j[selected.index], PRIMARY.k[selected.index])}`;
-  return [curves("primary", name, YELLOW, 9, (i) => isOnBranch(i, selected.index))];
+  return [curves("primary", name, YELLOW, 9, (i) => isOnBranch(i, selected.index) || isOnBranch(i - 1, selected.index))];
 }
 
 function selectedCurve() {
@@ -96,50 +93,60 @@ function selectedCurve() {
   return curve ? [curves(selected.set, "selected curve", PURPLE, 2, (i) => curve[i] === curve[selected.index])] : [];
 }
 
+/** The sample that speaks for a row of `points`, or for a place between two. */
+function sampleAt(row) {
+  let low = 0, high = DATA.stability.length;
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    DATA.stability[middle].to_row < row ? (low = middle + 1) : (high = middle);
+  }
+  return DATA.stability[low]?.from_row <= row ? DATA.stability[low] : undefined;
+}
+
 function stabilityTraces() {
-  const verdictDots = (verdict, marker) => {
-    const samples = DATA.stability.filter((sample) => sample.verdict === verdict && indexOfRow.has(sample.row));
-    return dots("primary", samples.map(({ row }) => indexOfRow.get(row)), verdict, marker(samples));
-  };
+  const verdictOf = (i) => sampleAt((PRIMARY.row[i - 1] + PRIMARY.row[i]) / 2)?.verdict ?? "not judged";
+  const styles = { "not judged": ["#ccc", 1], unresolved: ["#888", 1.5, "dot"], "no growth": [BLUE, 1.5], unstable: [RED, 1.5, "6px,4px"] };
+  return Object.entries(styles).map(([verdict, [color, width, dash]]) =>
+    curves("primary", verdict, color, width, (i) => verdictOf(i) === verdict, dash));
+}
+
+function proofTraces() {
+  const outline = { color: "white", width: 0.5 }, all = range(PROVED.proofs.length);
+  const unstable = focusing() ? [] : all.filter((i) => PROVED.proofs[i].growth);
   return [
-    verdictDots("no growth", () => ({ color: "#56B4E9", size: 5 })),
-    verdictDots("unresolved", () => ({ color: "#888", size: 5, symbol: "x" })),
-    verdictDots("unstable", (samples) => ({
-      color: samples.map((sample) => Math.log10(sample.growth_rate)), size: 8,
-      colorscale: [[0, "#FFE08A"], [1, "#B10026"]], line: { color: "black", width: 0.5 },
-      colorbar: { title: { text: "log₁₀ growth rate", side: "right" }, thickness: 12, len: 0.6 },
-    })),
-  ];
+    dots("proved", all, "proved", { color: GREEN, size: 7, symbol: "diamond", line: outline }),
+    dots("proved", unstable, "proved unstable", { color: RED, size: 13, symbol: "star", line: outline }),
+  ].filter(({ x }) => x.length);
 }
 
 // ---- The view
 
-const toAxis = (value) => (logarithmic() ? Math.log10(Math.max(value, 1e-300)) : value);
-const fromAxis = (value) => (logarithmic() ? 10 ** value : value);
+const toAxis = (axis) => (logarithmic(axis) ? (value) => Math.log10(Math.max(value, 1e-300)) : (value) => value);
+const fromAxis = (axis) => (logarithmic(axis) ? (value) => 10 ** value : (value) => value);
 
 function wholeView() {
   const tips = DATA.tips.map(({ row }) => progress(PRIMARY.omega[indexOfRow.get(row)]));
   const last = focusing() ? Infinity : Math.max(3, 1.3 * highest(tips));
   const shown = (values) => values.filter((_, index) => progress(PRIMARY.omega[index]) <= last);
-  const x = shown(omegas(PRIMARY)), top = highest(shown(energies(PRIMARY)));
-  const y = logarithmic() ? [Math.min(focusing() ? 0.003 : 0.03, top / 100), 2 * top] : [0, 1.05 * top];
+  const x = shown(omegas(PRIMARY)), top = highest(shown(heights(PRIMARY))) || 1;
+  const y = logarithmic("y") ? [Math.min(focusing() ? 0.003 : 0.03, top / 100), 2 * top] : [amplitudes() ? -1.05 * top : 0, 1.05 * top];
   return { x: [0.97 * lowest(x), 1.03 * highest(x)], y };
 }
 
 /** The view in the units of Plotly's axes. */
 function axisRanges() {
   const { x, y } = view ?? wholeView();
-  const limits = ([low, high]) => [logarithmic() && low <= 0 ? high / 1e4 : low, high].map(toAxis);
-  return { x: limits(x), y: limits(y) };
+  const limits = (axis, [low, high]) => [logarithmic(axis) && low <= 0 ? high / 1e4 : low, high].map(toAxis(axis));
+  return { x: limits("x", x), y: limits("y", y) };
 }
 
 /** The size of the plotting area, and the maps from Ω and E to its pixels. */
 function screen() {
   const plot = element("diagram"), box = plot.querySelector(".nsewdrag")?.getBoundingClientRect();
   const width = box?.width || plot.clientWidth, height = box?.height || plot.clientHeight;
-  const pixel = ([low, high], size) => (value) => ((toAxis(value) - low) / (high - low)) * size;
+  const pixel = (map, [low, high], size) => (value) => ((map(value) - low) / (high - low)) * size;
   const { x, y } = axisRanges();
-  return { width, height, x: pixel(x, width), y: pixel(y, height) };
+  return { width, height, x: pixel(toAxis("x"), x, width), y: pixel(toAxis("y"), y, height) };
 }
 
 /** All rows of the branch (j,k), and the whole curve through a row of it unless that is far wider. */
@@ -152,32 +159,36 @@ function branchView(index) {
   const branch = all.filter((i) => onBranch(i) || beside(i, i - 1) || beside(i, i + 1));
   const own = all.filter((i) => curve[i] === curve[index]);
   const rows = width(own) < 3 * width(branch) ? [...branch, ...own] : branch;
-  const padded = (values, part) => {
-    const [low, high] = spanOf(values, rows).map(toAxis);
-    return [low - part * (high - low), high + part * (high - low)].map(fromAxis);
+  const padded = (axis, ends, part) => {
+    const [low, high] = ends.map(toAxis(axis));
+    return [low - part * (high - low), high + part * (high - low)].map(fromAxis(axis));
   };
-  return { x: padded(omegas(PRIMARY), 0.15), y: padded(energies(PRIMARY), 0.08) };
+  const [bottom, top] = spanOf(planeOf(PRIMARY).y.values, rows);
+  return { x: padded("x", spanOf(omegas(PRIMARY), rows), 0.15), y: padded("y", [amplitudes() ? -top : bottom, top], 0.08) };
 }
 
 function drawDiagram() {
   element("stability").disabled = focusing();
-  const traces = halo();
-  if (element("secondary").checked) traces.push(curves("secondary", "secondary", RED, 0.7));
-  traces.push(curves("primary", "primary", BLUE, 1), ...selectedCurve());
+  element("secondary").disabled = amplitudes();
+  element("message").textContent = "";
+  writeAddress(view, selected && [selected.set, DATA.sets[selected.set].row[selected.index]]);
+  const isOn = (id) => element(id).checked && !element(id).disabled, traces = halo();
+  if (isOn("secondary")) traces.push(curves("secondary", "secondary", isOn("stability") ? "#999" : RED, 0.7));
+  if (isOn("stability")) traces.push(...stabilityTraces());
+  else traces.push(curves("primary", "diagram", BLUE, 1), ...selectedCurve());
   traces.push(dots("primary", DATA.tips.map(({ row }) => indexOfRow.get(row)), "tips", { color: "black", size: 5 }));
-  if (element("stability").checked && !focusing()) traces.push(...stabilityTraces());
-  if (element("proved").checked && PROVED.proofs.length) {
-    const marker = { color: GREEN, size: 7, symbol: "diamond", line: { color: "white", width: 0.5 } };
-    traces.push(dots("proved", range(PROVED.proofs.length), "proved", marker));
-  }
+  if (isOn("proved")) traces.push(...proofTraces());
   if (selected) {
     const marker = { color: PURPLE, size: 14, symbol: "circle-open", line: { width: 3 } };
     traces.push({ ...dots(selected.set, [selected.index], "selected", marker), showlegend: false });
   }
   const ranges = axisRanges();
-  const axis = (text, range) => ({ title: { text }, type: element("scale").value, range, exponentformat: "power" });
+  const axis = (name, text) => ({
+    title: { text }, type: logarithmic(name) ? "log" : "linear", range: ranges[name], exponentformat: "power", minorloglabels: "complete",
+  });
   const layout = {
-    xaxis: axis("Ω", ranges.x), yaxis: axis("E", ranges.y), dragmode: "pan", hovermode: "closest",
+    xaxis: axis("x", "Ω"), yaxis: axis("y", amplitudes() ? "signed amplitude of the resonant mode" : "E"),
+    dragmode: "pan", hovermode: "closest",
     margin: { ...MARGIN }, legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
   };
   const options = {
@@ -195,7 +206,7 @@ function moveView(from, to, zoom) {
   const moved = (axis, size) => {
     const [low, high] = ranges[axis], span = (high - low) / zoom;
     const start = low + (from[axis] / size) * (high - low) - (to[axis] / size) * span;
-    return [start, start + span].map(fromAxis);
+    return [start, start + span].map(fromAxis(axis));
   };
   view = { x: moved("x", width), y: moved("y", height) };
   if (framePending) return;
@@ -207,9 +218,12 @@ function moveView(from, to, zoom) {
 
 function describe(setName, index) {
   const set = DATA.sets[setName], words = [nameOf(setName, index)];
-  const sample = set === PRIMARY && !focusing() && DATA.stability.find(({ row }) => row === set.row[index]);
-  if (set.curve) words.push(`on ${setName} curve ${set.curve[index]}`);
-  if (sample) words.push(sample.verdict === "unstable" ? `unstable, rate ${sample.growth_rate.toPrecision(3)}` : sample.verdict);
+  const sample = set === PRIMARY && !focusing() && sampleAt(set.row[index]);
+  if (set.curve) words.push(`on ${set === PRIMARY ? "" : "secondary "}curve ${set.curve[index]}`);
+  if (sample) {
+    const rate = sample.verdict === "unstable" ? `, rate ${sample.growth_rate.toPrecision(3)}` : "";
+    words.push(`${sample.verdict}${rate}${sample.row === set.row[index] ? "" : " at the nearest sample"}`);
+  }
   return words.join(", ");
 }
 
@@ -224,6 +238,7 @@ function factsOf(setName, index, a) {
     modes: `${a.length} × ${a[0].length}${a.length * a[0].length > set.kept ? `; the largest ${set.kept} are drawn` : ""}`,
     residual: proof ? null : `${set.residual[index].toExponential(1)}, relative to u³`,
     distance: proof ? `within ${bounds.supError} of u everywhere` : null,
+    growth: proof?.growth && !focusing() ? `linearly, with a real ln μ between ${proof.growth.lower} and ${proof.growth.upper}` : null,
     python: `import cubicwave; u = ${call}${focusing() ? ".swapped()" : ""}`,
   };
 }
@@ -266,9 +281,18 @@ function selectNear(place) {
   if (best.set) select(best.set, best.index);
 }
 
+/** Select the trunk in the middle of the whole diagram. */
+function selectTrunk() {
+  const onTrunk = range(PRIMARY.j.length).filter((i) => PRIMARY.j[i] * PRIMARY.k[i] === 1 && PRIMARY.solutions[i]);
+  view = null;
+  const { x, width } = screen(), offset = (i) => Math.abs(x(omegas(PRIMARY)[i]) - width / 2);
+  select("primary", onTrunk.reduce((best, i) => (offset(i) < offset(best) ? i : best)));
+}
+
 /** Select the principal tip (j,k), the one nearest to the two-mode estimate, and frame its branch. */
 function jump(text) {
   const typed = (text.match(/\d+/g) ?? []).map(Number);
+  if (`${typed}` === "1,1" || /trunk/i.test(text)) return selectTrunk();
   const [j, k] = DATA.trunk.hasImage ? [lowest(typed), highest(typed)] : typed;
   const distance = (index) => Math.abs(PRIMARY.omega[index] - DATA.pairs[[j, k]]?.[1]);
   const [index] = DATA.tips
@@ -276,27 +300,38 @@ function jump(text) {
     .map(({ row }) => indexOfRow.get(row))
     .sort((a, b) => distance(a) - distance(b));
   const pairs = Object.keys(DATA.pairs), hint = pairs.length ? `Try a pair from ${pairs[0]} to ${pairs.at(-1)}.` : "";
-  element("message").textContent =
-    index === undefined ? `No branch “${text}” in this diagram. ${hint}` : "";
-  if (index === undefined) return;
+  if (index === undefined) return (element("message").textContent = `No branch “${text}” in this diagram. ${hint}`);
   view = isOnBranch(index) ? branchView(index) : null;
   select("primary", nearestSolved(PRIMARY, index));
+}
+
+async function openAddress() {
+  const { view: wanted, set, row } = readAddress();
+  const index = Object.hasOwn(DATA.sets, set) ? DATA.sets[set].row.indexOf(row) : -1;
+  [view, selected] = [wanted, null];
+  [element("hint").hidden, element("details").hidden] = [false, true];
+  const diagram = await drawDiagram();
+  if (index >= 0) await select(set, nearestSolved(DATA.sets[set], index));
+  return diagram;
 }
 
 async function start() {
   await Promise.all([PRIMARY, DATA.sets.secondary].map(prepareCurves));
   prepareProofs();
   indexOfRow = new Map(Array.from(PRIMARY.row, (row, index) => [row, index]));
-  const diagram = await drawDiagram();
+  const diagram = await openAddress();
   const show = (wanted) => { view = wanted; drawDiagram(); };
   diagram.on("plotly_click", ({ points: [point] }) => select(point.data.meta, point.customdata[0]));
   diagram.on("plotly_relayout", () => {
     const { xaxis, yaxis } = diagram.layout;
-    show({ x: xaxis.range.map(fromAxis), y: yaxis.range.map(fromAxis) });
+    show({ x: xaxis.range.map(fromAxis("x")), y: yaxis.range.map(fromAxis("y")) });
   });
   followFingers(diagram, moveView, selectNear);
   for (const id of ["scale", "secondary", "stability", "proved"]) element(id).onchange = drawDiagram;
   element("equation").onchange = () => { view = null; selected ? select(selected.set, selected.index) : drawDiagram(); };
+  element("vertical").onchange = () => show(!element("details").hidden && !element("fit").hidden ? branchView(selected.index) : null);
+  element("pair").oninput = () => { element("message").textContent = ""; };
+  window.onhashchange = openAddress;
   element("reset").onclick = () => show(null);
   element("fit").onclick = () => show(branchView(selected.index));
   element("jump").onsubmit = (event) => { event.preventDefault(); jump(element("pair").value); };

@@ -10,7 +10,7 @@ import math
 import re
 import zlib
 from collections.abc import Iterable, Iterator
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from pathlib import Path
 from string import Template
 from typing import Any
@@ -20,13 +20,15 @@ import pandas as pd
 from plotly.offline import get_plotlyjs
 
 from cubicwave.arrays import Floats, Integers
-from cubicwave.model.equation import PAPER
+from cubicwave.galerkin.measures import arm_of
+from cubicwave.model.basis import Basis
+from cubicwave.model.equation import PAPER, Model
 from cubicwave.model.truncation import Truncation
 from cubicwave.plots.labels import diagram_label
 from cubicwave.results.stored import StoredCurves
 from cubicwave.storage.tables import TableFile, read_table
 
-SCRIPTS = ("explorer.curves.js", "explorer.solution.js", "explorer.touch.js", "explorer.js")
+SCRIPTS = [f"explorer{part}.js" for part in (".curves", ".solution", ".touch", ".address", "")]
 VERTICES_PER_SOLUTION = 10
 # The coefficients that a solution keeps, unless special points alone overrun the budget.
 COEFFICIENTS, FEWEST_COEFFICIENTS = 256, 32
@@ -46,7 +48,7 @@ def explorer_page(
     max_points: int = 12_000,
     certificates: str | None = None,
 ) -> str:
-    columns = ["row", "verdict", "growth_rate"]
+    columns = ["row", "from_row", "to_row", "verdict", "growth_rate"]
     samples = read_table(stability, columns) if stability else pd.DataFrame(columns=columns)
     tips = read_table(special, ["kind", "j", "k", "row"]).query("kind == 'tip'")
     curves = StoredCurves.open(points)
@@ -65,7 +67,7 @@ def explorer_page(
         "sets": {
             "primary": _curve_set(points, curves, max_points, samples["row"]),
             "secondary": _curve_set(secondary, StoredCurves.open(secondary), max_points // 3, []),
-            "proved": _proved_set(certificates),
+            "proved": _proved_set(certificates, model),
         },
         "tips": tips[["j", "k", "row"]].to_dict("records"),
         "stability": json.loads(samples.to_json(orient="records")),  # NaN becomes null
@@ -111,6 +113,8 @@ def _curve_set(
             "omega": _pack(shown["omega"], "f8"),
             "energy": _pack(shown["energy"], "f8"),
             "focusingEnergy": _pack(shown["swapped_energy"], "f8"),
+            "amplitude": _pack(shown["resonant"].abs(), "f4"),
+            "arm": _pack(shown["arm"], "i2"),
             "residual": _pack(shown["relative_pde_residual"], "f4"),
         },
         # These two are indexed by the place among the shown rows.
@@ -119,17 +123,23 @@ def _curve_set(
     }
 
 
-def _proved_set(path: str | None) -> dict[str, Any]:
+def _proved_set(path: str | None, model: Model) -> dict[str, Any]:
     proofs: list[dict[str, Any]] = []
     solutions: list[Packed] = []
     for group in TableFile(path).groups() if path else ():
         for row in group[group["proved"]].itertuples():
             shape = int(row.n_tau), int(row.n_x)
             solutions += _pack_solutions(row.coefficients[None], shape, COEFFICIENTS)
+            basis = Basis.of(shape, model)
+            first, own = row.coefficients[[basis.fundamental, basis.position(row.j, row.k)]]
+            growth = _bounds(row.log_multiplier_lower, row.log_multiplier_upper, 4)
             proofs.append(
                 {
                     "row": int(row.Index),
                     **{name: int(getattr(row, name)) for name in ("p", "q", "j", "k")},
+                    "amplitude": float(abs(own)),
+                    "arm": int(arm_of(row.j, row.k, first, own)) * ((row.j, row.k) != (1, 1)),
+                    "growth": growth if row.log_multiplier_lower > 0 else None,
                     "defocusing": _enclosure(row.energy_lower, row.energy_upper, row.sup_error),
                     "focusing": _enclosure(
                         row.focusing_energy_lower, row.focusing_energy_upper, row.focusing_sup_error
@@ -140,15 +150,18 @@ def _proved_set(path: str | None) -> dict[str, Any]:
 
 
 def _enclosure(lower: float, upper: float, sup_error: float) -> dict[str, str]:
+    error = Context(2, ROUND_CEILING).create_decimal_from_float(sup_error)
+    return _bounds(lower, upper, 12) | {"supError": f"{error:e}"}
+
+
+def _bounds(lower: float, upper: float, digits: int) -> dict[str, str]:
     """Short decimals, rounded outward so that they still hold."""
-
-    def rounded(value: float, digits: int, direction: str) -> Decimal:
-        return Context(digits, direction).create_decimal_from_float(value)
-
     return {
-        "lower": f"{rounded(lower, 12, ROUND_FLOOR):g}",
-        "upper": f"{rounded(upper, 12, ROUND_CEILING):g}",
-        "supError": f"{rounded(sup_error, 2, ROUND_CEILING):e}",
+        name: f"{Context(digits, direction).create_decimal_from_float(value):g}"
+        for name, value, direction in (
+            ("lower", lower, ROUND_FLOOR),
+            ("upper", upper, ROUND_CEILING),
+        )
     }
 
 

@@ -1,12 +1,15 @@
-"""A whole diagram on one pair of axes, for `Diagram.plot`."""
+"""A whole diagram or one branch on one pair of axes, for `Diagram.plot`."""
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from cubicwave.plots.labels import formula
+from cubicwave.arrays import Floats, Integers
+from cubicwave.galerkin.measures import arm_of
+from cubicwave.model.truncation import Mode
+from cubicwave.plots.labels import diagram_label, formula
 from cubicwave.plots.plane import (
     LOWEST_ENERGY,
-    diagram_label,
     draw,
     last_frequency,
     mark_tips,
@@ -14,19 +17,121 @@ from cubicwave.plots.plane import (
     smooth,
 )
 from cubicwave.plots.solution import axes_or_new
+from cubicwave.plots.stretches import VERTICALS, points_at, polyline, segments_of, stretches
+from cubicwave.plots.style import BLUE, GREY, OMEGA, RED
+from cubicwave.results.rows import on_trunk
+from cubicwave.results.stored import StoredCurves
 from cubicwave.storage.tables import model_of
 
+LIGHT_GREY = "0.78"
+VERDICTS = {"no growth": (BLUE, "-"), "unstable": (RED, (0, (3, 1.5))), "unresolved": (GREY, ":")}
 
-def plot_diagram(points: pd.DataFrame, axes: Axes | None) -> Axes:
-    axes, line = axes_or_new(axes), smooth(points)
-    draw(axes, line)
-    mark_tips(axes, points)
-    if (model := model_of(points)).focusing:
+
+def plot_diagram(
+    points: pd.DataFrame,
+    axes: Axes | None,
+    vertical: str,
+    samples: pd.DataFrame | None = None,
+    changes: pd.DataFrame | None = None,
+) -> Axes:
+    axes, model, segments = axes_or_new(axes), model_of(points), segments_of(points, vertical)
+    line = smooth(points) if vertical == "energy" else polyline(segments)
+    if samples is None:
+        draw(axes, line)
+    else:
+        draw(axes, line, LIGHT_GREY, linewidth=0.3, label="not judged")
+        _draw_verdicts(axes, segments, samples, changes, 0.8)
+    if vertical != "energy":
+        axes.set_xscale("log")
+        axes.set_xlim(right=None if model.focusing else last_frequency(points))
+    elif model.focusing:
         top = points["energy"].max()
         axes.set(xscale="log", yscale="log", ylim=(min(LOWEST_ENERGY, top / 100), 2 * top))
     else:
         overview_axes(axes, line, last_frequency(points), model.origin)
-    axes.set_title(
-        diagram_label(points) if model.has_swap else f"{formula(model)}\n{diagram_label(points)}"
-    )
+    if vertical == "energy":
+        mark_tips(axes, points)
+    axes.set(ylabel=VERTICALS[vertical], title=_title(points))
     return axes
+
+
+def plot_branch(
+    curves: StoredCurves,
+    pair: Mode,
+    rows: Integers,
+    axes: Axes | None,
+    vertical: str,
+    samples: pd.DataFrame | None = None,
+    changes: pd.DataFrame | None = None,
+) -> Axes:
+    """These rows of the branch, with the trunk and the starts of side branches behind them."""
+    axes, omega = axes_or_new(axes), curves.table["omega"]
+    lower, upper = omega[rows].min(), omega[rows].max()
+    near = omega.between(lower - (upper - lower), upper + (upper - lower))
+    beside = on_trunk(curves.table) & (
+        near | near.shift(1, fill_value=False) | near.shift(-1, fill_value=False)
+    )
+    table = (
+        _named(curves, pair, np.flatnonzero(beside)) if vertical == "amplitude" else curves.table
+    )
+    segments = segments_of(table, vertical)
+
+    def between(chosen: np.ndarray) -> Floats:
+        return polyline(segments[chosen[:-1] & chosen[1:]])
+
+    own = between(table.index.isin(rows))
+    if samples is None:
+        draw(axes, own, linewidth=1.5)
+    else:
+        _draw_verdicts(axes, segments, samples, changes, 1.5)
+    axes.margins(0.08)
+    limits = axes.get_xlim(), axes.get_ylim()
+    around = between(np.asarray(beside | table.index.isin(curves.branch(*pair).index)))
+    draw(axes, around, LIGHT_GREY, linewidth=0.8, zorder=1)
+    name = "the trunk" if pair == (1, 1) else "branch ({},{})".format(*pair)
+    axes.set(xlim=limits[0], ylim=limits[1], xlabel=OMEGA, ylabel=VERTICALS[vertical])
+    axes.set_title(f"{_title(table)}, {name}")
+    return axes
+
+
+def _named(curves: StoredCurves, pair: Mode, rows: Integers) -> pd.DataFrame:
+    """The table, with these rows as if they bore the pair's label."""
+    table, position = curves.table.copy(), curves.basis.position(*pair)
+    resonant = np.array([u.coefficients.flat[position] for u in curves.solutions(rows)])
+    arm = arm_of(
+        np.array(pair[0]), np.array(pair[1]), table["fundamental"].to_numpy()[rows], resonant
+    )
+    table.loc[rows, ["branch_j", "branch_k"]] = pair
+    table.loc[rows, "resonant"], table.loc[rows, "arm"] = resonant, arm
+    return table
+
+
+def _draw_verdicts(
+    axes: Axes, segments: Floats, samples: pd.DataFrame, changes: pd.DataFrame, width: float
+) -> None:
+    pieces, judged = stretches(segments, samples)
+    for verdict, (colour, dashes) in VERDICTS.items():
+        if (chosen := (judged["verdict"] == verdict).to_numpy()).any():
+            draw(
+                axes,
+                polyline(pieces[chosen]),
+                colour,
+                linestyle=dashes,
+                linewidth=width,
+                label=verdict,
+            )
+    if len(changes):
+        places = points_at(segments, changes["row"])
+        axes.plot(
+            *places.T,
+            "ko",
+            markersize=2.5 * width,
+            markerfacecolor="white",
+            label="change of stability",
+        )
+    axes.legend()
+
+
+def _title(points: pd.DataFrame) -> str:
+    model = model_of(points)
+    return diagram_label(points) if model.has_swap else f"{formula(model)}\n{diagram_label(points)}"

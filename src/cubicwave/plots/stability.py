@@ -1,4 +1,6 @@
-"""The diagram coloured by stability, and the checks of the multipliers."""
+"""The diagram coloured by stability, the trunk's bands, and the checks of the multipliers."""
+
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,27 +13,40 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from cubicwave.arrays import Floats
-from cubicwave.plots.labels import diagram_label
+from cubicwave.plots.labels import diagram_label, formula
 from cubicwave.plots.plane import overview_axes, read_curves, runs, smooth
-from cubicwave.plots.stretches import changes, stretches
-from cubicwave.plots.style import BLUE, ENERGY, OMEGA, RED, new_figure, say, two_rows
-from cubicwave.storage.tables import read_table
+from cubicwave.plots.stretches import points_at, segments_of, stretches
+from cubicwave.plots.style import BLUE, ENERGY, GREEN, OMEGA, PURPLE, RED, new_figure, say, two_rows
+from cubicwave.storage.tables import model_of, read_table
 
 GROWTH = r"$\ln|\mu|$"
 LIGHT_GREY = "0.75"
 HEAT = ListedColormap(colormaps["YlOrRd"](np.linspace(0.3, 1, 128)))
 SMALLEST_SHOWN = 1e-3  # of ln|μ|
+NAME_SPACING = 1 / 28  # of the width of the axes
+PROVED: dict[str, Any] = {
+    "marker": "*",
+    "color": GREEN,
+    "mec": "black",
+    "mew": 0.3,
+    "ms": 7,
+    "ls": "",
+    "zorder": 6,
+}
 
 
-def stability(points: str, stability: str, growth: str) -> Figure:
-    samples = read_table(stability)
-    table = read_curves(points, "branch_j", "branch_k", "relative_pde_residual")
-    figure = new_figure(8.4)
-    upper, lower = two_rows(figure, 3.1)
-    diagram, trunk = upper.subplots(2, 1, sharex=True, height_ratios=(3.6, 1))
-    heat = _diagram(diagram, table, samples)
+def stability(
+    points: str, stability: str, changes: str, bands: str, growth: str, certificates: str
+) -> Figure:
+    samples, table = read_table(stability), read_curves(points)
+    bounds = ["log_multiplier_lower", "log_multiplier_upper"]
+    proved = read_table(certificates, ["omega", "energy_lower", "j", "k", *bounds]).dropna()
+    figure = new_figure(9.2)
+    upper, lower = two_rows(figure, 3.8)
+    diagram, trunk = upper.subplots(2, 1, sharex=True, height_ratios=(2.1, 1))
+    heat = _diagram(diagram, table, samples, read_table(changes), proved)
     upper.colorbar(heat, ax=diagram, label=rf"{GROWTH} over a period", extend="min", pad=0.02)
-    _trunk(trunk, samples[samples["on_trunk"]])
+    _trunk(trunk, samples[samples["on_trunk"]], read_table(bands), proved.query("j * k == 1"))
 
     fewer, converged, direct = lower.subplots(1, 3)
     unstable, checked = samples[samples["verdict"] == "unstable"], samples[samples["converged"]]
@@ -41,9 +56,16 @@ def stability(points: str, stability: str, growth: str) -> Figure:
     return figure
 
 
-def _diagram(axes: Axes, table: pd.DataFrame, samples: pd.DataFrame) -> ScalarMappable:
+def _diagram(
+    axes: Axes,
+    table: pd.DataFrame,
+    samples: pd.DataFrame,
+    changes: pd.DataFrame,
+    proved: pd.DataFrame,
+) -> ScalarMappable:
     heat = ScalarMappable(LogNorm(SMALLEST_SHOWN, max(0.1, samples["log_multiplier"].max())), HEAT)
-    segments, judged = stretches(table, samples, samples.attrs["settings"]["largest_residual"])
+    segments, model = segments_of(table), model_of(table)
+    pieces, judged = stretches(segments, samples)
     handles: list[Line2D] = []
     for verdict, colour, width in (
         ("unresolved", LIGHT_GREY, 0.5),
@@ -52,32 +74,107 @@ def _diagram(axes: Axes, table: pd.DataFrame, samples: pd.DataFrame) -> ScalarMa
     ):
         chosen = (judged["verdict"] == verdict).to_numpy()
         growth = np.where(verdict == "unstable", judged["log_multiplier"][chosen], 0)
-        paths, growth = runs(segments[chosen], growth)
+        paths, growth = runs(pieces[chosen], growth)
         colours = heat.to_rgba(growth) if verdict == "unstable" and chosen.any() else colour
         lines = LineCollection(paths, colors=colours, linewidths=width, capstyle="round")
-        lines.set_rasterized(len(segments) > 50_000)
+        lines.set_rasterized(len(pieces) > 50_000)
         axes.add_collection(lines)
         handles.insert(0, Line2D([], [], color=colour, linewidth=1.5, label=verdict))
-    handles += axes.plot(
-        *changes(table, samples).T, "ko", ms=1.8, mew=0, label="change of stability"
-    )
-    overview_axes(axes, smooth(table), 1.02 * samples["omega"].max())
-    axes.set(ylabel=ENERGY)
-    axes.legend(handles=handles, loc="lower right", title=diagram_label(table), title_fontsize=8.5)
+    if len(changes):
+        handles += axes.plot(
+            *points_at(segments, changes["row"]).T, "ko", ms=1.8, mew=0, label="located change"
+        )
+    if len(proved):
+        handles += axes.plot(
+            proved["omega"], proved["energy_lower"], label="proved unstable", **PROVED
+        )
+    if model.focusing:
+        top = samples["energy"].max()
+        axes.set(
+            xscale="log",
+            yscale="log",
+            xlim=(samples["omega"].min(), 1.02 * model.origin),
+            ylim=(top / 1e3, 2 * top),
+        )
+    else:
+        overview_axes(axes, smooth(table), 1.02 * samples["omega"].max(), model.origin)
+    axes.set(ylabel=ENERGY, title="" if model.has_swap else formula(model))
+    place: Any = "lower left" if model.focusing else "lower right"
+    axes.legend(handles=handles, loc=place, title=diagram_label(table), title_fontsize=8.5)
     return heat
 
 
-def _trunk(axes: Axes, samples: pd.DataFrame) -> None:
-    samples = samples.sort_values("omega")
-    for parity, colour, style in (("odd", "black", "-"), ("even", RED, "--")):
-        growth = samples[f"log_multiplier_{parity}"]
-        label = f"{parity} modes"
-        axes.plot(
-            samples["omega"], growth, style, color=colour, lw=0.6, marker=".", ms=2, label=label
+def _trunk(axes: Axes, samples: pd.DataFrame, bands: pd.DataFrame, proved: pd.DataFrame) -> None:
+    """Each band as a bar from edge to edge, and each complex multiplier that a sample met."""
+    top = max([0.1, *bands["log_multiplier"], *samples["log_multiplier"]])
+    axes.set(xlabel=OMEGA, ylabel=f"{GROWTH} on the trunk", yscale="log", ylim=(1e-6, 150 * top))
+    if len(bands):
+        widths = bands["upper"] - bands["lower"]
+        label = "band $(j,k)$ of a real multiplier"
+        axes.bar(
+            bands["lower"],
+            bands["log_multiplier"],
+            widths,
+            align="edge",
+            label=label,
+            fc="#F6CDB0",
+            ec=RED,
+            lw=0.4,
         )
-    axes.set(xlabel=OMEGA, ylabel=f"{GROWTH} on the trunk")
-    axes.set_ylim(top=max(0.1, axes.get_ylim()[1]))
-    axes.legend(loc="upper left")
+    collisions = samples[samples["multiplier_angle"] > 0]
+    if len(collisions):
+        label = "complex, of the modes $k_1$+$k_2$"
+        axes.plot(
+            "omega",
+            "log_multiplier",
+            "o",
+            data=collisions,
+            color=PURPLE,
+            ms=2.2,
+            mew=0,
+            label=label,
+        )
+    if len(proved):
+        axes.plot(proved["omega"], proved["log_multiplier_lower"], **PROVED)
+    wide = bands[bands["log_multiplier"] > top / 10]
+    _name(
+        axes,
+        (wide["lower"] + wide["upper"]) / 2,
+        wide["log_multiplier"],
+        wide[["j", "k"]],
+        "({},{})",
+        RED,
+        5,
+    )
+    strongest = collisions.sort_values("log_multiplier", ascending=False)
+    modes = strongest[["colliding_k1", "colliding_k2"]]
+    _name(axes, strongest["omega"], strongest["log_multiplier"], modes, "{}+{}", PURPLE, -4)
+    if len(bands) or len(collisions):
+        axes.legend(loc="upper left", ncols=2)
+
+
+def _name(
+    axes: Axes, x: pd.Series, y: pd.Series, pairs: pd.DataFrame, form: str, colour: str, rise: float
+) -> None:
+    """In their order, as many as have room."""
+    room, taken = NAME_SPACING / 2 * np.ptp(np.log(axes.get_xlim())), [-np.inf]
+    for omega, height, pair in zip(x, y, pairs.to_numpy(), strict=True):
+        if np.abs(np.log(omega) - np.array(taken)).min() > room:
+            taken.append(np.log(omega))
+            style: dict[str, Any] = {
+                "ha": "center",
+                "va": "bottom" if rise > 0 else "top",
+                "rotation": 90,
+            }
+            axes.annotate(
+                form.format(*pair),
+                (omega, height),
+                (0, rise),
+                textcoords="offset points",
+                size=6.5,
+                color=colour,
+                **style,
+            )
 
 
 def _compare(axes: Axes, samples: pd.DataFrame, column: str, title: str, label: str) -> None:

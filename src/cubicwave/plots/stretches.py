@@ -1,55 +1,56 @@
-"""From verdicts at sampled rows to stretches of curve."""
+"""Curves as segments between their rows, and the stretches for which samples of stability speak."""
 
 import numpy as np
 import pandas as pd
 
 from cubicwave.arrays import Floats
 
-PLANE = ["omega", "energy"]
-ASPECT = (5, 1)  # of ln Ω and ln E in the figure
-# Lengths in that plane: how far a sample speaks for its curve, and when two locate a change.
-REACH, CLOSE = 1.5, 0.1
+VERTICALS = {"energy": r"$E$", "amplitude": "signed amplitude of the resonant mode"}
 
 
-def stretches(
-    table: pd.DataFrame, samples: pd.DataFrame, largest_residual: float
-) -> tuple[Floats, pd.DataFrame]:
-    """Each half of the way from a row to the next, and the verdict of the sample that it follows.
+def segments_of(table: pd.DataFrame, vertical: str = "energy") -> Floats:
+    """The points (Ω, y) at each row and at the next, or NaN if no line joins them.
 
-    That is the nearest sample on the same piece of the trunk or of a branch. With none in reach a
-    row is unresolved, and so is a poor solution beside a sample that shows no growth.
+    The signed amplitude leaps at a tip, which lies on both arms, and where the label changes.
     """
-    labels = table[["curve", "branch_j", "branch_k"]]
-    rows = pd.DataFrame(
-        {"piece": (labels.diff() != 0).any(axis=1).cumsum(), "along": _path_lengths(table)}
-    )
-    sampled = rows.join(samples.set_index("row")[["verdict", "log_multiplier"]], how="inner")
-    judged = pd.merge_asof(
-        rows, sampled, on="along", by="piece", direction="nearest", tolerance=REACH
-    )
-    poor = (table["relative_pde_residual"] > largest_residual) & ~table.index.isin(samples["row"])
-    doubtful = judged["verdict"].isna() | (poor & (judged["verdict"] == "no growth"))
-    judged.loc[doubtful, "verdict"] = "unresolved"
 
-    plane = table[PLANE].to_numpy()
-    (starts,) = np.nonzero(np.diff(table["curve"]) == 0)
-    middles = (plane[starts] + plane[starts + 1]) / 2
-    halves = np.stack([plane[starts], middles, middles, plane[starts + 1]], axis=1)
-    owners = np.column_stack([starts, starts + 1]).ravel()
-    return halves.reshape(-1, 2, 2), judged.iloc[owners]
+    def ends(column: str) -> Floats:
+        values = table[column].to_numpy(float)
+        return np.column_stack([values[:-1], values[1:]])
+
+    kept = ["curve"]
+    if vertical == "energy":
+        y = ends("energy")
+    else:
+        arms, kept = ends("arm"), [*kept, "branch_j", "branch_k"]
+        y = np.where(arms, arms, arms[:, ::-1]) * np.abs(ends("resonant"))
+        y[(arms.prod(axis=1) < 0) & (ends("fundamental").prod(axis=1) < 0)] = np.nan
+    y[np.diff(table[kept], axis=0).any(axis=1)] = np.nan
+    return np.stack([ends("omega"), y], axis=2)
 
 
-def changes(table: pd.DataFrame, samples: pd.DataFrame) -> Floats:
-    """(Ω, E) halfway between close samples, one unstable and the other with no growth."""
-    rows, verdicts = samples["row"].to_numpy(), samples["verdict"].to_numpy()
-    known = verdicts != "unresolved"
-    opposite = known[:-1] & known[1:] & (verdicts[:-1] != verdicts[1:])
-    close = (np.diff(rows) == 1) | (np.diff(_path_lengths(table)[rows]) <= CLOSE)
-    (first,) = np.nonzero(opposite & close & (np.diff(samples["curve"]) == 0))
-    plane = samples[PLANE].to_numpy()
-    return (plane[first] + plane[first + 1]) / 2
+def stretches(segments: Floats, samples: pd.DataFrame) -> tuple[Floats, pd.DataFrame]:
+    """The segments that the samples speak for, cut where the sample changes, and that sample."""
+    first, last = samples["from_row"].to_numpy(), samples["to_row"].to_numpy()
+    places = np.unique(np.concatenate([np.arange(len(segments) + 1), first, last]))
+    spans = np.column_stack([places[:-1], places[1:]])
+    owners = first.searchsorted(spans[:, 0], "right") - 1
+    spoken_for = (owners >= 0) & (spans[:, 1] <= last[owners])
+    rows = spans[spoken_for, 0].astype(int)
+    parts = (spans[spoken_for] - rows[:, None])[..., None]
+    pieces = (1 - parts) * segments[rows, :1] + parts * segments[rows, 1:]
+    return pieces, samples.iloc[owners[spoken_for]]
 
 
-def _path_lengths(table: pd.DataFrame) -> Floats:
-    logs = np.log(table[PLANE].clip(lower=1e-6).to_numpy()) * ASPECT
-    return np.append(0, np.cumsum(np.linalg.norm(np.diff(logs, axis=0), axis=1)))
+def points_at(segments: Floats, places: pd.Series) -> Floats:
+    rows = places.to_numpy().astype(int)
+    parts = (places.to_numpy() - rows)[:, None]
+    return (1 - parts) * segments[rows, 0] + parts * segments[rows, 1]
+
+
+def polyline(segments: Floats) -> Floats:
+    """One line through them, with NaN wherever two do not touch."""
+    vertices = np.concatenate([segments, np.full((len(segments), 1, 2), np.nan)], axis=1)
+    kept = np.ones(vertices.shape[:2], bool)
+    kept[:-1, 1:] = (segments[:-1, 1] != segments[1:, 0]).any(axis=1)[:, None]
+    return vertices[kept]

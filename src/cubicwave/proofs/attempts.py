@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import islice, pairwise, product
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -13,11 +14,14 @@ import pandas as pd
 from cubicwave.arrays import Floats
 from cubicwave.errors import CubicwaveError
 from cubicwave.galerkin.measures import branch_of
+from cubicwave.model.equation import Model
 from cubicwave.model.solution import Solution, basis_of
 from cubicwave.model.truncation import Mode
+from cubicwave.proofs.check.candidate import Candidate
 from cubicwave.proofs.check.labels import bears_label, breaks_symmetry, label
 from cubicwave.proofs.check.refusal import require
 from cubicwave.proofs.frequencies import equation_of, fractions_between
+from cubicwave.proofs.instability import find_growth
 from cubicwave.proofs.search import certify
 from cubicwave.proofs.table import certificate_table
 from cubicwave.results.stored import StoredCurves
@@ -35,6 +39,7 @@ CANDIDATES = 6  # frequencies tried for each point
 # A thrifty search first looks for a frequency whose proof needs no larger Λ/w. A narrow gap can
 # cost a hundred times more.
 CHEAP_CUTOFF = 5.0
+GROWTH_ROWS = 1300  # of the largest matrix in a proof of instability
 
 
 def attempt_batch(
@@ -45,6 +50,7 @@ def attempt_batch(
     points_per_branch: int,
     both_arms: bool,
     thrifty: bool = False,
+    unstable: Sequence[Sequence[int]] | str = (),
 ) -> pd.DataFrame:
     rows: list[Row] = []
     for omega in trunk:
@@ -53,7 +59,27 @@ def attempt_batch(
         rows += at_frequency(curves, Fraction(omega))
     for j, k in branches:
         rows += on_branch(curves, (j, k), points_per_branch, both_arms, thrifty)
+    for row in rows:
+        if row["proved"] and (unstable == "all" or [row["j"], row["k"]] in list(unstable)):
+            row |= _instability(row, curves.model)
     return certificate_table(rows)
+
+
+def _instability(row: Row, model: Model) -> Row:
+    a = row["coefficients"].reshape(row["n_tau"], row["n_x"])
+    u, solution = (
+        Candidate(row["p"], row["q"], a, equation_of(model)),
+        Solution(a, row["omega"], model=model),
+    )
+    try:
+        growth = find_growth(u, solution, row["sup_error"], GROWTH_ROWS)
+    except CubicwaveError as reason:
+        log.info("(%d,%d): %s", row["j"], row["k"], reason)
+        return {}
+    log.info(
+        "(%d,%d) at Ω = %d/%d: unstable, %.4g < ln μ < %.4g", *itemgetter(*"jkpq")(row), *growth[:2]
+    )
+    return growth._asdict()
 
 
 def at_frequency(curves: StoredCurves, omega: Fraction, trunk_only: bool = False) -> list[Row]:

@@ -12,6 +12,7 @@ from cubicwave.proofs.check.modes import linear_part, near_modes
 from cubicwave.proofs.check.refusal import ProofError, require
 
 FIRST_CUTOFF = 3.0  # in multiples of w
+GROWTH_CUTOFFS = (4, 8, 16, 32, 64, 128)  # likewise, for a proof of instability
 # The hints leave this much room, so that they also hold with the rounding of another machine.
 GAP_SHARE = 0.8
 RADIUS_FACTOR = 2.2

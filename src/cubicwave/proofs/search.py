@@ -1,12 +1,12 @@
 """From an approximate solution to a certificate: converge as far as the proof needs, then check."""
 
-from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
 
 from cubicwave.arguments import instance
 from cubicwave.model.solution import Solution
+from cubicwave.proofs.certificate import Certificate
 from cubicwave.proofs.check.balls import working_precision
 from cubicwave.proofs.check.candidate import Candidate
 from cubicwave.proofs.check.labels import breaks_symmetry
@@ -21,22 +21,6 @@ ENERGY_WIDTH = 1e-6  # relative; the enclosures are made narrower if rounding al
 ROUGH_TOLERANCE = 1e-5  # enough to fix the gap
 
 
-@dataclass(frozen=True, eq=False)
-class Certificate:
-    """A true, smooth solution of frequency `omega` exists within `sup_error` of `solution`.
-
-    Its energy lies in `energy`, and each coefficient within `coefficient_error` of the given one.
-    If it `breaks_symmetry`, it is proved to have a mode of even j or k.
-    """
-
-    solution: Solution
-    omega: Fraction
-    energy: tuple[float, float]
-    sup_error: float
-    coefficient_error: float
-    breaks_symmetry: bool = False
-
-
 def prove(u: Solution, omega: Fraction | int | str) -> Certificate:
     """Follow `u` to the frequency `omega`, converge it, and prove that a true solution is there.
 
@@ -45,18 +29,19 @@ def prove(u: Solution, omega: Fraction | int | str) -> Certificate:
     """
     u = instance("u", u, Solution)
     frequency = admissible(omega, equation_of(u.model))
-    is_image = u.focusing and u.model.has_swap
-    refinement = Refinement(u.swapped() if is_image else u)
-    checked, found, _ = certify(refinement, 1 / frequency if is_image else frequency)
-    solution = refinement.solution
-    if not is_image:
-        energy, error = (found.energy_lower, found.energy_upper), found.coefficient_error
-        broken = breaks_symmetry(checked, error)
-        return Certificate(solution, frequency, energy, found.sup_error, error, broken)
-    image = Solution(solution.swapped().coefficients, float(frequency), focusing=True)
-    energy = found.focusing_energy_lower, found.focusing_energy_upper
-    # The bound on the supremum is one on the sum of all errors, and so on each.
-    return Certificate(image, frequency, energy, found.focusing_sup_error, found.focusing_sup_error)
+    if u.focusing and u.model.has_swap:  # the other sign is the easier one to follow
+        certify(image := Refinement(u.swapped()), 1 / frequency)
+        u = Solution(image.solution.swapped().coefficients, float(frequency), focusing=True)
+    checked, found, hints = certify(refinement := Refinement(u), frequency)
+    return Certificate(
+        refinement.solution,
+        frequency,
+        (found.energy_lower, found.energy_upper),
+        found.sup_error,
+        found.coefficient_error,
+        breaks_symmetry(checked, found.coefficient_error),
+        hints=hints._asdict(),
+    )
 
 
 def certify(

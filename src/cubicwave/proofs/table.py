@@ -8,6 +8,7 @@ import pandas as pd
 
 from cubicwave.arrays import Floats
 from cubicwave.proofs.check.equation import Equation
+from cubicwave.proofs.check.instability import Growth
 from cubicwave.proofs.check.labels import differ
 from cubicwave.proofs.check.theorem import Enclosures, Hints
 
@@ -21,6 +22,7 @@ COLUMNS: dict[str, Any] = {
     "distinct": bool,
     "breaks_symmetry": bool,
     **dict.fromkeys((*Enclosures._fields, *Hints._fields, "truncated_energy"), float),
+    **Growth.__annotations__,
     **dict.fromkeys(("n_tau", "n_x"), np.int64),
     "coefficients": object,
 }
@@ -28,7 +30,9 @@ COLUMNS: dict[str, Any] = {
 
 def certificate_table(rows: Iterable[Mapping[str, Any]]) -> pd.DataFrame:
     """`distinct` stays false until `merged` has compared the rows."""
-    filled = [{**row, "distinct": False} for row in rows]
+    filled = [
+        {"growth_odd_j": False, "growth_odd_k": False, **row, "distinct": False} for row in rows
+    ]
     return pd.DataFrame(filled, columns=list(COLUMNS)).astype(COLUMNS)
 
 

@@ -1,35 +1,36 @@
 """A stored table of certificates, checked anew from its coefficients. No solver is imported."""
 
-import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from itertools import islice
-from numbers import Real
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
 
-import numpy as np
-import pandas as pd
 from tqdm import tqdm
 
 from cubicwave.arrays import Floats
 from cubicwave.errors import ResultError
 from cubicwave.model.equation import Model, model_in
-from cubicwave.proofs.check.balls import working_precision
-from cubicwave.proofs.check.candidate import Candidate
-from cubicwave.proofs.check.equation import PAPER, Equation
-from cubicwave.proofs.check.labels import bears_label, breaks_symmetry, differ, leads
+from cubicwave.proofs.certificate import Certificate, load_certificate
+from cubicwave.proofs.check.equation import Equation
+from cubicwave.proofs.check.instability import Growth
+from cubicwave.proofs.check.labels import breaks_symmetry, differ, leads
 from cubicwave.proofs.check.refusal import ProofError, require
-from cubicwave.proofs.check.theorem import Enclosures, Hints, check, enclosures
-from cubicwave.proofs.hints import rising_gaps
+from cubicwave.proofs.check.theorem import Enclosures, Hints
+from cubicwave.proofs.rows import WHOLE, check_row, claims_growth
 from cubicwave.storage.files import PathLike
 from cubicwave.storage.tables import TableFile
 
-WHOLE = ("p", "q", "j", "k", "n_tau", "n_x")
 REQUIRED = (*WHOLE, "coefficients", "proved", "energy_lower", "energy_upper", "sup_error")
-CHECKED = (*REQUIRED, "omega", "distinct", "breaks_symmetry", *Enclosures._fields, *Hints._fields)
-# A stored bound of these may be smaller than the derived one; of the others, larger.
-LOWER_BOUNDS = ("energy_lower", "focusing_energy_lower", "unique_within")
-MOST_CUTOFFS = 6  # that are tried for a row without hints
+CHECKED = (
+    *REQUIRED,
+    "omega",
+    "distinct",
+    "breaks_symmetry",
+    *Enclosures._fields,
+    *Hints._fields,
+    *Growth._fields,
+)
 Ball = tuple[int, Floats, float]  # a row, its coefficients and their error
 
 
@@ -42,11 +43,12 @@ class Verdict(NamedTuple):
     is_new: bool = False  # proved to differ from every earlier row that is new
     breaks_symmetry: bool = False
     leads: bool = False  # (1, 1) and the label's mode are proved to be the largest
+    is_unstable: bool = False
 
 
 def verdicts(path: PathLike) -> Iterator[Verdict]:
     """One for each row, in order."""
-    file = TableFile(path)
+    file = TableFile(path, or_foreign=True)
     if missing := [name for name in REQUIRED if name not in file.columns]:
         raise ResultError(f"{path} is no table of certificates: it lacks {', '.join(missing)}.")
     if 0 < sum(name in file.columns for name in Hints._fields) < len(Hints._fields):
@@ -60,13 +62,13 @@ def verdicts(path: PathLike) -> Iterator[Verdict]:
         for number, row in zip(group.index, group.to_dict("records"), strict=True):
             name = f"({row['j']},{row['k']}) at Ω = {row['p']}/{row['q']}"
             flags = row["proved"], row.get("distinct", False)
-            if all(flag is False for flag in flags):
+            if all(flag is False for flag in flags) and not claims_growth(row):
                 yield Verdict(number, name, False, "")
                 continue
             try:
                 require(
                     flags[0] is True and isinstance(flags[1], bool),
-                    "proved and distinct must be true or false, and only a proved row is distinct",
+                    "proved and distinct must be true or false, and only a proved row claims more",
                 )
                 u, found = check_row(row, equation)
                 ball, omega = (number, u.a, found.coefficient_error), (row["p"], row["q"])
@@ -94,6 +96,7 @@ def verdicts(path: PathLike) -> Iterator[Verdict]:
                 is_new,
                 breaks_symmetry(u, ball[2]),
                 leads(u, ball[2], *label),
+                claims_growth(row),
             )
 
 
@@ -101,29 +104,33 @@ def _twin(ball: Ball, others: list[Ball], equation: Equation) -> int | None:
     return next((other[0] for other in others if not differ(*ball[1:], *other[1:], equation)), None)
 
 
-def check_row(row: Mapping[str, Any], equation: Equation = PAPER) -> tuple[Candidate, Enclosures]:
-    """Prove the row's solution again, and hold each of its claims against the result."""
-    p, q, j, k, n_tau, n_x = (_whole(row, name) for name in WHOLE)
-    flat = row["coefficients"]
-    require(
-        isinstance(flat, np.ndarray) and flat.shape == (n_tau * n_x,),
-        f"it does not hold {n_tau}x{n_x} coefficients",
+def is_json(path: PathLike) -> bool:
+    with suppress(OSError), Path(path).open("rb") as stream:
+        return Path(path).suffix == ".json" or b"{" in stream.read(4)
+    return False
+
+
+def _report_one(certificate: Certificate) -> bool:
+    print(
+        f"The certificate holds: {certificate.solution.model} has a solution at "
+        "Ω = {}, with {!r} ≤ E ≤ {!r}.".format(certificate.omega, *certificate.energy)
     )
-    u = Candidate(p, q, flat.reshape(n_tau, n_x), equation)
-    found = check(u, _hints(row, u))
-    require(bears_label(u, j, k), f"the coefficients do not bear the label ({j},{k})")
-    require("omega" not in row or _number(row, "omega") == p / q, "omega is not p/q")
-    require(not (overstated := _overstated(row, found)), overstated)
-    require(
-        row.get("breaks_symmetry", False) is False or breaks_symmetry(u, found.coefficient_error),
-        "no mode of even j or k is enclosed away from zero",
-    )
-    return u, found
+    if certificate.log_multiplier:
+        print(
+            "It is linearly unstable, with a real {!r} < ln μ < {!r}.".format(
+                *certificate.log_multiplier
+            )
+        )
+    return True
 
 
 def report(path: PathLike) -> bool:
     """Print each failing row as it is found, then the counts. True if all of some claims hold."""
-    file, claims = TableFile(path), []
+    if is_json(path):
+        return _report_one(load_certificate(path))
+    file, claims = TableFile(path, or_foreign=True), []
+    if not file.description["settings"]:
+        print(f"{path} names no equation, so it is checked against {Model()}.")
     for verdict in tqdm(verdicts(path), total=len(file), leave=False, disable=None):
         claims += [verdict] if verdict.claimed else []
         if verdict.fault:
@@ -146,45 +153,11 @@ def report(path: PathLike) -> bool:
         f"In {len(leading)} of them, with the labels of {led} branches, (1,1) and the label's "
         "mode are proved to be the largest."
     )
+    if unstable := sum(verdict.is_unstable for verdict in held):
+        print(f"In {unstable} rows a real Floquet multiplier above 1 is enclosed.")
     if model != Model():
         broken = sum(verdict.breaks_symmetry for verdict in distinct)
         print(f"They solve {model}. {broken} are proved to have a mode of even j or k.")
     if others := [name for name in file.columns if name not in CHECKED]:
         print(f"These columns are no part of the proofs and were not checked: {', '.join(others)}.")
     return len(held) == len(claims)
-
-
-def _overstated(row: Mapping[str, Any], found: Enclosures) -> str:
-    """The first bound of the row that is sharper than the derived one, if there is any."""
-    for name, derived in found._asdict().items():
-        if name not in row or (math.isnan(derived) and pd.isna(row[name])):
-            continue  # another model has no focusing image, and claims none
-        stored = _number(row, name)
-        if not (stored <= derived if name in LOWER_BOUNDS else stored >= derived):
-            return f"{name} is given as {stored!r}, but only {derived!r} is proved"
-    return ""
-
-
-def _hints(row: Mapping[str, Any], u: Candidate) -> Hints:
-    """The stored ones. Without such columns, the first new ones that give the stored bounds."""
-    if all(name in row for name in Hints._fields):
-        return Hints(*(_number(row, name) for name in Hints._fields))
-    for found in islice(rising_gaps(u), MOST_CUTOFFS):
-        with working_precision():
-            hints = Hints(0.98 * found.gap, found.cutoff, 2 * u.defect)
-            if not _overstated(row, enclosures(u, hints)):
-                break
-    return hints
-
-
-def _number(row: Mapping[str, Any], name: str) -> float:
-    value = row[name]
-    require(isinstance(value, Real) and math.isfinite(value), f"{name} is not a finite number")
-    require(float(value) == value, f"{name} is not a double")
-    return float(value)
-
-
-def _whole(row: Mapping[str, Any], name: str) -> int:
-    value = _number(row, name)
-    require(value.is_integer() and value >= (name != "j"), f"{name} is not a positive integer")
-    return int(value)

@@ -2,6 +2,7 @@
 
 import os
 import warnings
+from copy import deepcopy
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -10,7 +11,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from cubicwave.arguments import positive, refusal, whole
+from cubicwave.arguments import flag, pair_of, positive, refusal, whole
+from cubicwave.arrays import Integers
 from cubicwave.continuation.symmetry import SAME_PLACE
 from cubicwave.diagram.columns import SPECIAL
 from cubicwave.diagram.records import curves_table, special_points_table
@@ -19,14 +21,20 @@ from cubicwave.errors import ResultError
 from cubicwave.model.basis import Basis
 from cubicwave.model.equation import Model
 from cubicwave.model.solution import Solution
+from cubicwave.model.truncation import Mode
 from cubicwave.results.stored import StoredCurves
 from cubicwave.solvers.problem import WaveProblem
 from cubicwave.storage.files import PathLike
 from cubicwave.storage.tables import read_table, row_number, truncation_of
 from cubicwave.text import printable
+from cubicwave.threads import single_threaded
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    from cubicwave.studies.stability import StabilityTables
+
+ORDER, ADDED = ["curve", "arclength"], ["amplitude", "piece"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,7 +45,8 @@ class Diagram:
     special_points: pd.DataFrame
     curves: pd.DataFrame
     audit: pd.DataFrame
-    _as_given: pd.DataFrame = field(init=False)
+    _in_order: pd.DataFrame = field(init=False)
+    _judged: dict[Mode | None, "StabilityTables"] = field(init=False, default_factory=dict)
 
     def __repr__(self) -> str:
         omega, tips = self.points["omega"], (self.special_points["kind"] == "tip").sum()
@@ -48,11 +57,11 @@ class Diagram:
 
     def __post_init__(self) -> None:
         # The user may sort or thin `points` in place, so the curves are kept apart.
-        object.__setattr__(self, "_as_given", self.points.copy())
+        object.__setattr__(self, "_in_order", self.points.sort_values(ORDER, kind="stable").copy())
 
     @cached_property
     def _stored(self) -> StoredCurves:
-        return StoredCurves(self._as_given.sort_values(["curve", "arclength"], kind="stable"))
+        return StoredCurves(self._in_order)
 
     @property
     def model(self) -> Model:
@@ -86,6 +95,74 @@ class Diagram:
 
         A branch of the focusing string has j > k, but may be called by its defocusing image's name.
         """
+        j, k = self._pair(j, k)
+        return self.points[(self.points["branch_j"] == j) & (self.points["branch_k"] == k)]
+
+    def arms(self, j: int, k: int) -> list[pd.DataFrame]:
+        """For each arm of a branch, its rows of `points` in order from the trunk to the tip.
+
+        They gain the signed `amplitude` of the mode (j, k), and `piece`, which rises by one
+        wherever a side branch interrupts the arm. If j or k is even there is one arm.
+        """
+        from cubicwave.results.arms import arms  # SciPy's graphs are slow to load
+
+        if not self.model.has_branch(*(pair := self._pair(j, k))):
+            raise ValueError(f"the label {pair} has no tip and no arms; `branch` gives its rows")
+        return [
+            self._in_order.iloc[arm.index].assign(**{name: arm[name].array for name in ADDED})
+            for arm in arms(self._stored, pair)
+        ]
+
+    def stability(self, branch: Mode | None = None) -> "StabilityTables":
+        """The `samples` with their verdicts, and the `changes` of stability between them.
+
+        On a branch (j, k), every row of its arms is a sample. Without one, 600 samples are spread
+        over the diagram up to Ω = 12, or down to 1/12. Their `row` counts along the curves.
+        """
+        from cubicwave.studies.stability import stability_of_branch, stability_of_diagram
+
+        pair = None if branch is None else self._pair(*pair_of("branch", branch))
+        if pair not in self._judged:
+            with single_threaded():
+                self._judged[pair] = (
+                    stability_of_branch(self._stored, self._rows_of(pair))
+                    if pair
+                    else stability_of_diagram(self._stored)
+                )
+        return deepcopy(self._judged[pair])
+
+    def plot(
+        self,
+        axes: "Axes | None" = None,
+        *,
+        branch: Mode | None = None,
+        vertical: str = "energy",
+        stability: bool = False,
+    ) -> "Axes":
+        """Draw the diagram, or one branch, in a new figure unless Matplotlib axes are given.
+
+        `vertical` is "energy", or "amplitude" for the signed one of the resonant mode, which parts
+        the arms. With `stability`, that is computed, and unstable stretches are dashed.
+        """
+        from cubicwave.plots.overview import plot_branch, plot_diagram  # on demand
+        from cubicwave.plots.stretches import VERTICALS
+
+        if not (isinstance(vertical, str) and vertical in VERTICALS):
+            raise refusal("vertical", " or ".join(map(repr, VERTICALS)), vertical)
+        pair = None if branch is None else self._pair(*pair_of("branch", branch))
+        judged = vars(self.stability(pair)) if flag("stability", stability) else {}
+        if pair is None:
+            return plot_diagram(self._stored.table, axes, vertical, **judged)
+        return plot_branch(self._stored, pair, self._rows_of(pair), axes, vertical, **judged)
+
+    def _rows_of(self, pair: Mode) -> Integers:
+        from cubicwave.results.arms import arms
+
+        parts = arms(self._stored, pair) if self.model.has_branch(*pair) else []
+        parts = parts or [self._stored.branch(*pair)]
+        return np.unique(np.concatenate([part.index for part in parts]))
+
+    def _pair(self, j: int, k: int) -> Mode:
         j, k, basis = whole("j", j, 0), whole("k", k, 1), self._stored.basis
         if self.model.focusing and self.model.has_swap and j < k:
             j, k = k, j
@@ -95,13 +172,7 @@ class Diagram:
                 f"this diagram has no branch ({j},{k}). In its {basis.truncation} modes and its "
                 "range of Ω it has " + (f"those of pairs such as {some}." if some else "none.")
             )
-        return self.points[(self.points["branch_j"] == j) & (self.points["branch_k"] == k)]
-
-    def plot(self, axes: "Axes | None" = None) -> "Axes":
-        """Draw energy against frequency, in a new figure unless Matplotlib axes are given."""
-        from cubicwave.plots.overview import plot_diagram  # on demand
-
-        return plot_diagram(self._stored.table, axes)
+        return j, k
 
 
 def load_diagram(folder: PathLike) -> Diagram:

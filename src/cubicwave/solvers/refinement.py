@@ -39,40 +39,64 @@ def converge(u: Solution, tolerance: float = 1e-10) -> Solution:
     return refinement.solution
 
 
-class Refinement:
-    """A solution whose rectangle of modes grows on demand."""
+def converge_across(u: Solution, chord: Floats, tolerance: float, modes: Truncation) -> Solution:
+    """The point of the converged curve that lies beside a point of the truncated one.
 
-    def __init__(self, u: Solution) -> None:
+    More modes move a branch in Ω, but hardly in its amplitudes. So the mode that changes most along
+    the chord of the curve is held, and Ω is free. The result has at least the given modes.
+    """
+    row, column = np.unravel_index(np.abs(chord).argmax(), chord.shape)
+    refinement = Refinement(u, (int(row), int(column)))
+    refinement.solve_in(modes, tolerance**2)
+    refinement.reach(tolerance)
+    found = refinement.solution
+    change = (found.coefficients - u.resized(found.truncation).coefficients).ravel()
+    change[basis_of(found).overtones] = 0
+    if np.abs(change).max() > NEWCOMER * np.linalg.norm(u.coefficients):
+        raise SolverError(f"Newton's method slid to another solution near Ω = {u.omega:.10g}.")
+    return found
+
+
+class Refinement:
+    """A solution whose rectangle of modes grows on demand. Unless a mode is `held`, Ω is."""
+
+    def __init__(self, u: Solution, held: tuple[int, int] | None = None) -> None:
         _require_room(u.truncation, "The solution has")
-        self._start = u
+        self._start, self._held = u, held
         self._take(u)
 
     def reach(self, tolerance: float) -> None:
         """Grow until the relative residual is below the tolerance."""
         while not self.error <= tolerance:
-            u, outside = self.solution, max(LEFT_OUT * self.error, 0.2 * tolerance) * self._cubic
-            needed = (_enough(self._residual, axis, outside) for axis in (0, 1))
+            u, outside = self.solution, max(LEFT_OUT * self.error, 0.2 * tolerance)
+            needed = (_enough(self._residual, axis, outside * self._cubic) for axis in (0, 1))
             shape = Truncation(*map(max, u.truncation, needed))
             _require_room(
                 shape,
                 f"At Ω = {u.omega:.10g} the relative residual is still {self.error:.1e}, and a "
                 f"tolerance of {tolerance:.1e} needs at least",
             )
-            try:
-                a = LargeSystem(u.model, u.omega).carry(_unknowns(u.resized(shape)), outside)
-            except SolverError:
-                if is_at_origin(u):
-                    raise SolverError(
-                        f"Ω = {u.omega!r} is too close to the trunk's origin for double precision. "
-                        "Solve for the trunk in more modes instead."
-                    ) from None
+            self.solve_in(shape, outside)
+
+    def solve_in(self, shape: Truncation, accuracy: float) -> None:
+        """Up to this relative residual of the truncated system."""
+        u = self.solution
+        system = LargeSystem(u.model, u.omega, self._held)
+        try:
+            a, omega = system.carry(_unknowns(u.resized(shape)), accuracy * self._cubic)
+        except SolverError:
+            if is_at_origin(u):
                 raise SolverError(
-                    f"The solution at Ω = {u.omega:.10g} ends in a fold as its modes grow to "
-                    f"{shape}: this Ω lies outside the range of the converged branch, or in a gap "
-                    "that a higher resonance opens. Start from another point of the branch, nearer "
-                    "its middle."
+                    f"Ω = {u.omega!r} is too close to the trunk's origin for double precision. "
+                    "Solve for the trunk in more modes instead."
                 ) from None
-            self._take(solution_at(Basis.of(shape, u.model), np.append(a, u.omega)))
+            raise SolverError(
+                f"The solution at Ω = {u.omega:.10g} ends in a fold as its modes grow to "
+                f"{shape}: this Ω lies outside the range of the converged branch, or in a gap "
+                "that a higher resonance opens. Start from another point of the branch, nearer "
+                "its middle."
+            ) from None
+        self._take(solution_at(Basis.of(shape, u.model), np.append(a, omega)))
 
     def require_same(self) -> None:
         """Newton's method knows no curves, so go back to the first modes and walk to the start."""

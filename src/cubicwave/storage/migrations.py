@@ -7,9 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from cubicwave.galerkin.measures import descriptors
+from cubicwave.galerkin.measures import arm_of, descriptors
 from cubicwave.model.equation import model_in
 from cubicwave.model.truncation import Truncation
+
+OF_ARM = ("branch_j", "branch_k", "fundamental", "resonant")
 
 
 class Migration(NamedTuple):
@@ -20,7 +22,8 @@ class Migration(NamedTuple):
 
 def migration_of(description: Mapping[str, Any], columns: Sequence[str]) -> Migration:
     if description["format_version"] > 1:
-        return Migration()
+        lacks_arm = set(columns) >= set(OF_ARM) and "arm" not in columns
+        return Migration(["arm"], OF_ARM, _arm) if lacks_arm else Migration()
     settings = description["settings"]
     if {"arclength", "coefficients"} <= set(columns):  # curves of any kind, and the anatomy
         needs = ["omega", "coefficients"]
@@ -28,9 +31,13 @@ def migration_of(description: Mapping[str, Any], columns: Sequence[str]) -> Migr
         unwanted = [*columns, *(["residual", "stored"] if "station" in columns else [])]
         adds = [name for name in derive(pd.DataFrame(columns=needs)) if name not in unwanted]
         return Migration(adds, needs, lambda rows: _only(adds, derive(rows)))
-    if "tips_expected" in columns:
+    if "tips_expected" in columns and "scope" not in columns:
         return Migration(["scope"], ["complete"], lambda rows: {"scope": "connected"})
     return Migration()
+
+
+def _arm(rows: pd.DataFrame) -> dict[str, Any]:
+    return {"arm": arm_of(*(rows[name].to_numpy() for name in OF_ARM))}
 
 
 def _describe(settings: Mapping[str, Any], rows: pd.DataFrame) -> dict[str, Any]:

@@ -89,7 +89,8 @@ def _row_groups(parts: Iterable[pd.DataFrame], schema: pa.Schema) -> Iterator[pa
 class TableFile:
     """A result file of any known format, read in today's, one row group at a time."""
 
-    def __init__(self, path: PathLike) -> None:
+    def __init__(self, path: PathLike, or_foreign: bool = False) -> None:
+        """With `or_foreign`, a Parquet file that has no description is taken with no settings."""
         if not isinstance(path, str | os.PathLike):
             raise ValueError(f"{path!r} is no path of a result file")
         self.path = path
@@ -98,7 +99,11 @@ class TableFile:
                 raise pa.ArrowInvalid("its footer does not match its checksum")
             self._file = pq.ParquetFile(path, page_checksum_verification=True)
             metadata = self._file.schema_arrow.metadata or {}
-            self.description: dict[Any, Any] = json.loads(metadata.get(METADATA_KEY, "{}"))
+            # Rows that `read_table` has given to pandas keep the description when pandas writes them.
+            text = metadata.get(METADATA_KEY, metadata.get(b"PANDAS_ATTRS", "{}"))
+            self.description: dict[Any, Any] = json.loads(text)
+        if or_foreign and "format_version" not in self.description:
+            self.description = {"format_version": FORMAT_VERSION, "settings": {}}
         found = self.description.get("format_version")
         if found is None:
             raise ResultError(f"{path} is not a cubicwave result: it has no format version.")

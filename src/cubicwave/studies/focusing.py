@@ -51,6 +51,7 @@ def _image(rows: pd.DataFrame, source: Truncation) -> pd.DataFrame:
         resonant=rows["resonant"] / omega * (-1) ** (j // 2 + k // 2),
         norm=rows["norm"] / omega,
         swapped_energy=rows["energy"],
+        arm=rows["arm"] * (-1) ** (j // 2 + k // 2),
     )
     flat = iter(images.reshape(-1, source.size))
     return with_coefficients(image, (next(flat) if kept else None for kept in stored))

@@ -1,52 +1,51 @@
-"""Which rows of a diagram get Floquet multipliers."""
+"""Which rows of a diagram get Floquet multipliers, and for which stretch each of them speaks."""
 
 import math
-from collections.abc import Mapping
-from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
-from cubicwave.arrays import Integers, Mask
-from cubicwave.dynamics.stability import NO_GROWTH, UNSTABLE
+from cubicwave.arrays import Floats, Integers, Mask
 from cubicwave.results.rows import on_trunk
+from cubicwave.results.stored import StoredCurves
 
 TRUNK_PART = 0.3  # of the samples
-# Lengths are measured in the plane of ln E and this multiple of ln Ω, as the diagram is drawn.
-STRETCH = 5.0
-LOCATED = 0.02  # a change of verdict is known well enough within this length
 
 
-def eligible_rows(table: pd.DataFrame, omega_max: float) -> Mask:
-    eligible = ((table["energy"] > 0) & (table["omega"] <= omega_max)).to_numpy(copy=True)
-    eligible[1] = True  # the first point beside the origin, so that there always is one
-    return eligible
+def eligible_rows(curves: StoredCurves, omega_max: float) -> Mask:
+    """Up to that frequency, or down to its inverse if focusing."""
+    table = curves.table
+    eligible = (table["norm"] > 0) & (table["omega"] ** curves.model.sign <= omega_max)
+    return np.asarray(eligible | (table.index == 1))  # beside the origin, so that there is one
+
+
+def run_numbers(table: pd.DataFrame, eligible: Mask) -> Integers:
+    """Successive eligible rows of one curve share a number. The other rows have −1."""
+    continued = eligible & np.roll(eligible, 1) & (table["curve"].diff() == 0).to_numpy()
+    return np.where(eligible, np.cumsum(~continued), -1)
 
 
 def spread_rows(table: pd.DataFrame, eligible: Mask, count: int) -> Integers:
-    """Rows spread evenly along the trunk in log Ω, and along the branches in log E."""
+    """Rows spread evenly along the trunk in log Ω, and along the branches in relative arclength."""
     trunk, chosen = on_trunk(table), []
-    for part, member, column in ((TRUNK_PART, trunk, "omega"), (1 - TRUNK_PART, ~trunk, "energy")):
+    steps = np.log(table["omega"]).diff().abs(), table["arclength"].diff() / table["norm"]
+    on_a_run = np.diff(run_numbers(table, eligible), prepend=-1) == 0
+    share = math.ceil(TRUNK_PART * count) if (eligible & ~trunk).any() else count
+    for number, member, step in zip((share, count - share), (trunk, ~trunk), steps, strict=True):
         (rows,) = np.nonzero(eligible & member)
-        if rows.size:
-            logs = np.log(table[column].where(eligible))
-            steps = logs.groupby(table["curve"]).diff().abs().fillna(0).to_numpy()
-            lengths = np.cumsum(steps[rows])
-            places = np.linspace(0, lengths[-1], math.ceil(part * count))
+        if rows.size and number:
+            lengths = np.cumsum(step.where(on_a_run, 0).to_numpy()[rows])
+            places = (np.arange(number) + 0.5) / number * lengths[-1]
             chosen.append(rows[lengths.searchsorted(places)])
-    return np.unique(np.concatenate(chosen))
+    return np.unique(np.concatenate([np.empty(0, int), *chosen]))
 
 
-def bisecting_rows(table: pd.DataFrame, eligible: Mask, verdicts: Mapping[int, str]) -> list[int]:
-    """A row halfway between each two neighbours of opposite verdict, the widest gaps first."""
-    logs = np.log(table[["omega", "energy"]].clip(lower=1e-300)).to_numpy() * (STRETCH, 1)
-    along = np.append(0, np.cumsum(np.linalg.norm(np.diff(logs, axis=0), axis=1)))
-    curve, gaps = table["curve"].to_numpy(), []
-    for first, last in pairwise(sorted(verdicts)):
-        opposite = {verdicts[first], verdicts[last]} == {UNSTABLE, NO_GROWTH}
-        joined = curve[first] == curve[last] and eligible[first:last].all()
-        length = along[last] - along[first]
-        if opposite and joined and last - first > 1 and length > LOCATED:
-            offsets = np.abs(along[first + 1 : last] - along[first] - length / 2)
-            gaps.append((length, first + 1 + int(offsets.argmin())))
-    return [row for _, row in sorted(gaps, reverse=True)]
+def reaches(rows: Integers, runs: Integers, changes: Floats) -> tuple[Floats, Floats]:
+    """From and to which row each sample speaks: up to a change, or halfway to its neighbour."""
+    borders = (rows[:-1] + rows[1:]) / 2
+    borders[rows.searchsorted(changes) - 1] = changes
+    ends = pd.Series(np.arange(runs.size)).groupby(runs).agg(["min", "max"]).loc[runs[rows]]
+    first, last = ends.to_numpy(float, copy=True).T
+    joined = np.diff(runs[rows]) == 0
+    first[1:][joined] = last[:-1][joined] = borders[joined]
+    return first, last

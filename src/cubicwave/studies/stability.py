@@ -1,102 +1,204 @@
-"""Linear stability along the diagram."""
+"""Linear stability along the curves of a diagram."""
 
 import logging
 import math
-from collections.abc import Iterable
-from typing import Any
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import brentq
 
-from cubicwave.dynamics.stability import LARGEST_RESIDUAL, UNRESOLVED, Stability, assess
+from cubicwave.arrays import Integers, Mask
+from cubicwave.diagram.columns import SPECIAL
+from cubicwave.dynamics.floquet import QUICK, floquet_spectrum
+from cubicwave.dynamics.stability import (
+    NO_GROWTH,
+    UNRESOLVED,
+    UNSTABLE,
+    Stability,
+    assess,
+    fastest,
+    resonance,
+    signed_square,
+)
 from cubicwave.errors import SolverError
-from cubicwave.model.solution import Solution
+from cubicwave.model.solution import Solution, basis_of
+from cubicwave.model.truncation import Truncation
 from cubicwave.progress import progress
 from cubicwave.results.rows import on_trunk
 from cubicwave.results.stored import StoredCurves
-from cubicwave.solvers.refinement import converge
-from cubicwave.studies.sampling import bisecting_rows, eligible_rows, spread_rows
+from cubicwave.solvers.refinement import converge_across
+from cubicwave.studies.sampling import eligible_rows, reaches, run_numbers, spread_rows
 
 log = logging.getLogger(__name__)
 
-SPREAD_PART = 0.75  # of the samples; the others locate the changes of verdict
-TOLERANCE = 3e-3  # the relative PDE residual to which a doubtful sample is converged
+TOLERANCE = 3e-3  # the relative PDE residual to which a sample is converged
 # A converged sample has no perturbation modes beyond its own, which can feign weaker growth.
 CONVERGED_FLOOR = 0.005
-WORTH_SETTLING = 0.01  # a doubtful sample is converged if its ln|μ| is above this
-CONTROL_EVERY = 12  # one in so many verdicts on solutions above that residual is checked as well
-MAX_ENLARGEMENT = 6  # of the number of modes in x; the cost grows with its fourth power
+OMEGA_MAX = 12.0
+MOST_MODES = 400  # of each parity; the cost grows with the fourth power
+LOCATED = 0.01  # of the distance between two rows
+LABELS = ["curve", "branch_j", "branch_k", "arm"]
+CHANGES = {
+    "row": float,
+    **dict.fromkeys(LABELS, int),
+    **dict.fromkeys(("omega", "energy", "amplitude", "threshold", "multiplier_angle"), float),
+    **dict.fromkeys(("colliding_k1", "colliding_k2"), int),
+}
 
-Sample = dict[str, Any]
+
+@dataclass(frozen=True, eq=False)
+class StabilityTables:
+    """With the columns of the result files `stability` and `changes`."""
+
+    samples: pd.DataFrame
+    changes: pd.DataFrame
 
 
-def stability_table(
-    curves: StoredCurves, samples: int | str, omega_max: float, mode_factor: float
-) -> pd.DataFrame:
-    """Verdicts at sampled rows. Those marked `converged` belong to the converged solution."""
-    table, eligible = curves.table, eligible_rows(curves.table, omega_max)
-    judge = _Judge(curves, math.ceil(mode_factor * curves.truncation.n_x))
-    if isinstance(samples, str):
-        judge.add(np.flatnonzero(eligible))
-    else:
-        judge.add(spread_rows(table, eligible, math.ceil(SPREAD_PART * samples)))
-        while (room := samples - len(judge.samples)) > 0 and (
-            rows := bisecting_rows(table, eligible, judge.verdicts)
-        ):
-            judge.add(rows[:room])
-    results = pd.DataFrame.from_dict(judge.samples, orient="index").sort_index()
+class Sample(NamedTuple):
+    row: int
+    stored: Stability
+    solution: Solution
+    judged: Stability
+    converged: bool = False
+
+
+def stability_of_diagram(
+    curves: StoredCurves,
+    samples: int | str = 600,
+    omega_max: float = OMEGA_MAX,
+    mode_factor: float = 2,
+    changes: int | str = "all",
+) -> StabilityTables:
+    eligible = eligible_rows(curves, omega_max)
+    is_all = isinstance(samples, str)
+    rows = np.flatnonzero(eligible) if is_all else spread_rows(curves.table, eligible, int(samples))
+    most = None if isinstance(changes, str) else changes
+    return stability_along(curves, eligible, rows, mode_factor, most)
+
+
+def stability_of_branch(curves: StoredCurves, rows: Integers) -> StabilityTables:
+    """At each of these rows but the special ones, whose zero eigenvalue would blur the verdict."""
+    is_trunk = on_trunk(curves.table)[rows].all()  # which goes on to where it needs too many modes
+    eligible = curves.table.index.isin(rows) & eligible_rows(
+        curves, OMEGA_MAX if is_trunk else np.inf
+    )
+    regular = ~curves.table["event"].isin(SPECIAL).to_numpy()
+    return stability_along(curves, eligible, np.flatnonzero(eligible & regular))
+
+
+def stability_along(
+    curves: StoredCurves,
+    eligible: Mask,
+    rows: Integers,
+    mode_factor: float = 2,
+    most_changes: int | None = None,
+) -> StabilityTables:
+    """Verdicts at these rows, and the changes between them wherever eligible rows join them."""
+    judge, table = _Judge(curves, mode_factor), curves.table
+    runs, order = run_numbers(table, eligible), table[["branch_j", "branch_k"]].max(axis=1)
+    samples = [judge.sample(row) for row in progress(rows.tolist(), "stability", "solutions")]
+    brackets = [
+        (first, second)
+        for first, second in pairwise(samples)
+        if runs[first.row] == runs[second.row]
+        and {first.judged.verdict, second.judged.verdict} == {UNSTABLE, NO_GROWTH}
+    ]
+    brackets.sort(key=lambda ends: order[ends[0].row : ends[1].row + 1].max())
+    found = (judge.change(*ends) for ends in progress(brackets[:most_changes], "changes", "roots"))
+    changes = pd.DataFrame(filter(None, found), columns=list(CHANGES)).astype(CHANGES)
+    changes = changes.sort_values("row", ignore_index=True)
+    first, last = reaches(rows, runs, changes["row"].to_numpy())
     labels = table[["curve", "omega", "energy"]].assign(on_trunk=on_trunk(table))
-    _report(results)
-    return labels.join(results, how="inner").reset_index(names="row")
+    verdicts = pd.DataFrame(map(_columns, samples), rows).assign(from_row=first, to_row=last)
+    counts = ", ".join(
+        f"{n} {verdict}" for verdict, n in verdicts["verdict"].value_counts().items()
+    )
+    log.info("%s; %d of %d changes located", counts, len(changes), len(brackets))
+    return StabilityTables(labels.join(verdicts, how="inner").reset_index(names="row"), changes)
 
 
 class _Judge:
-    """Judges the stored solutions, and converges the doubtful ones and a control sample."""
+    def __init__(self, curves: StoredCurves, mode_factor: float) -> None:
+        self._curves = curves
+        self._modes = self._modes_up_to(mode_factor * curves.truncation.n_x)
 
-    def __init__(self, curves: StoredCurves, modes: int) -> None:
-        self.samples: dict[int, Sample] = {}
-        self._curves, self._modes, self._trusted = curves, modes, 0
-
-    @property
-    def verdicts(self) -> dict[int, str]:
-        return {row: sample["verdict"] for row, sample in self.samples.items()}
-
-    def add(self, rows: Iterable[int]) -> None:
-        for row in progress(sorted(rows), "Floquet multipliers", "solutions"):
-            solution = self._curves.solution(row)
-            stored = _columns(assess(solution, self._modes))
-            self.samples[row] = stored | {
-                "converged": False,
-                "stored_verdict": stored["verdict"],
-                "stored_log_multiplier": stored["log_multiplier"],
-            }
-            if self._needs_converging(stored):
-                self.samples[row] |= self._converged(solution)
-
-    def _needs_converging(self, stored: Sample) -> bool:
-        if (residual := stored["relative_pde_residual"]) <= TOLERANCE:
-            return False
-        if stored["verdict"] == UNRESOLVED or residual > LARGEST_RESIDUAL:
-            return stored["log_multiplier"] > WORTH_SETTLING
-        self._trusted += 1
-        return self._trusted % CONTROL_EVERY == 1
-
-    def _converged(self, solution: Solution) -> Sample:
+    def sample(self, row: int) -> Sample:
+        u = self._curves.solution(row)
+        stored = assess(u, self._modes)
+        if stored.relative_pde_residual <= TOLERANCE:
+            return Sample(row, stored, u, stored)
         try:
-            finer = converge(solution, TOLERANCE)
-        except SolverError:  # the PDE may have no such solution at this frequency
-            return {"verdict": UNRESOLVED}
-        if finer.truncation.n_x > max(32, MAX_ENLARGEMENT * solution.truncation.n_x):
-            return {}
-        modes = max(self._modes, finer.truncation.n_x)
-        return _columns(assess(finer, modes, floor=CONVERGED_FLOOR)) | {"converged": True}
+            finer = self._converged(row, u.truncation)
+        except SolverError as reason:
+            log.info("Row %d stays unresolved. %s", row, reason)
+            doubt = replace(
+                stored, verdict=UNRESOLVED, multiplier_angle=math.nan, colliding_modes=None
+            )
+            return Sample(row, stored, u, doubt)
+        modes = max(self._modes, self._modes_up_to(finer.truncation.n_x))
+        return Sample(row, stored, finer, assess(finer, modes, floor=CONVERGED_FLOOR), True)
+
+    def change(self, first: Sample, second: Sample) -> tuple[Any, ...] | None:
+        """Where ln|μ| passes the threshold, by Brent's method on the curve between two samples."""
+        ends = first.judged, second.judged
+        quiet, growing = sorted((first, second), key=lambda end: end.judged.verdict == UNSTABLE)
+        growth = growing.judged.log_multiplier
+        level = min(max(end.threshold for end in ends), 0.9 * growth)
+        modes = max(end.perturbation_modes for end in ends) // 2
+        shape = Truncation(*map(max, first.solution.truncation, second.solution.truncation))
+        known: dict[float, float] = {quiet.row: -(growth**2), growing.row: growth**2 - level**2}
+        unstable = floquet_spectrum(growing.solution, modes, QUICK)  # the nearest one so far
+
+        def excess(place: float) -> float:
+            nonlocal unstable
+            if place in known:
+                return known[place]
+            spectrum = floquet_spectrum(self._converged(place, shape), modes, QUICK)
+            if (rate := fastest(spectrum).real) <= level:
+                return min(signed_square(spectrum, fastest(unstable).imag), rate**2) - level**2
+            unstable = spectrum
+            return rate**2 - level**2
+
+        try:
+            place = brentq(excess, first.row, second.row, xtol=LOCATED)
+            place = float(np.clip(place, first.row + LOCATED / 2, second.row - LOCATED / 2))
+            u = self._converged(place, shape)
+        except SolverError as reason:
+            log.info("The change after row %d is not located. %s", first.row, reason)
+            return None
+        curve, j, k, arm = self._curves.table[LABELS].iloc[round(place)]
+        amplitude = arm * abs(u.coefficients.flat[basis_of(u).position(j, k)])
+        angle, colliding = resonance(unstable)
+        return place, curve, j, k, arm, u.omega, u.energy, amplitude, level, angle, *colliding
+
+    def _converged(self, place: float, shape: Truncation) -> Solution:
+        """At a row, or between two."""
+        curve, row = self._curves.table["curve"], math.floor(place)
+        row -= row + 1 == len(curve) or curve.iat[row + 1] != curve.iat[row]
+        first, second = self._curves.solutions([row, row + 1])
+        part, chord = place - row, second.coefficients - first.coefficients
+        omega = first.omega + part * (second.omega - first.omega)
+        guess = Solution(first.coefficients + part * chord, omega, model=first.model)
+        u = converge_across(guess, chord, TOLERANCE, shape)
+        if self._modes_up_to(u.truncation.n_x) > MOST_MODES:
+            raise SolverError(f"It needs {u.truncation} modes, which are too many to judge.")
+        return u
+
+    def _modes_up_to(self, n_x: float) -> int:
+        """Of each parity, to reach as far in k as so many modes of the class."""
+        return math.ceil(n_x * self._curves.model.space_axis.step / 2)
 
 
-def _columns(stability: Stability) -> Sample:
-    return {name: value for name, value in vars(stability).items() if np.isscalar(value)}
-
-
-def _report(results: pd.DataFrame) -> None:
-    pairs = results[results["converged"]].groupby(["stored_verdict", "verdict"]).size()
-    for (before, after), count in pairs.items():
-        log.info("%d samples went from '%s' to '%s' when converged", count, before, after)
+def _columns(sample: Sample) -> dict[str, Any]:
+    k1, k2 = sample.judged.colliding_modes or (0, 0)
+    return {name: value for name, value in vars(sample.judged).items() if np.isscalar(value)} | {
+        "colliding_k1": k1,
+        "colliding_k2": k2,
+        "converged": sample.converged,
+        "converged_omega": sample.solution.omega,
+        "stored_verdict": sample.stored.verdict,
+        "stored_log_multiplier": sample.stored.log_multiplier,
+    }

@@ -28,6 +28,7 @@ Frequencies = Annotated[
     list[Annotated[str, BeforeValidator(_frequency)]], Field(max_length=MAX_LIST), Distinct
 ]
 Texts = Annotated[list[Annotated[str, BeforeValidator(str)]], Field(max_length=MAX_LIST), Distinct]
+Labels = Annotated[list[Pair], Field(max_length=10 * MAX_LIST), or_word("all")]
 
 
 class Proofs(BaseModel):
@@ -39,8 +40,10 @@ class Proofs(BaseModel):
     trunk: Frequencies = [
         *("101/100", "51/50", "21/20", "11/10", "7/6", "5/4", "4/3", "3/2", "8/5", "11/6"),
         *("2", "9/4", "8/3", "10/3", "7/2", "9/2", "16/3", "6", "8", "10"),
+        *("27/16", "19/8", "61/20", "37/10", "35/8"),
     ]
     frequencies: Frequencies = ["69/40"]
+    unstable: Labels = [[1, 1], [3, 5], [3, 15], [5, 9], [9, 15], [15, 25]]
     attempts_per_job: Annotated[Whole, Field(ge=1)] = 60
 
     def batches(
@@ -76,4 +79,5 @@ class ModelProofs(Proofs):
     branches: Annotated[list[Pair], Field(max_length=10 * MAX_LIST), or_word("all")] = "all"  # type: ignore[assignment]
     trunk: Texts = []
     frequencies: Texts = []
+    unstable: Labels = [[1, 1]]
     attempts_per_job: Annotated[Whole, Field(ge=1)] = 30

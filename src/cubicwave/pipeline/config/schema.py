@@ -95,6 +95,7 @@ class TimeCheck(Section):
 
 class Stability(Section):
     samples: Annotated[Whole, Field(ge=1, le=10**7), or_word("all")] = 600
+    changes: Annotated[Whole, Field(ge=0, le=10**7), or_word("all")] = 60
     omega_max: Frequency = 12.0
     mode_factor: Annotated[Real, Field(ge=1, le=8)] = 2.0
 

@@ -5,6 +5,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -77,6 +78,19 @@ class Balls:
     def reciprocal(cls, x: arb | int) -> "Balls":
         with working_precision():
             return cls.around([1 / arb(x)])
+
+    @classmethod
+    def joined(cls, rows: list[list["Balls"]]) -> "Balls":
+        """The matrix with these blocks."""
+        middles, radii = (
+            [[part(x) for x in row] for row in rows]
+            for part in map(attrgetter, ("middle", "radius"))
+        )
+        return cls(np.block(middles), np.block(radii))
+
+    @property
+    def as_diagonal(self) -> "Balls":
+        return Balls(np.diag(self.middle), np.diag(self.radius))
 
     @property
     def magnitude(self) -> Floats:

@@ -54,7 +54,7 @@ class Candidate:
         total = float(raised(np.sum(size * size), size.size))
         return above(2 * (arb(total) / size.size).sqrt())
 
-    def potential_blocks(self, j: Integers, k: Integers) -> tuple[Balls, Balls]:
+    def potential_blocks(self, j: Integers, k: Integers, is_sine: bool) -> tuple[Balls, Balls]:
         """Multiplication by V = 3ū², and by V², between the given modes, each of unit norm."""
         potential = Balls.exact(3) * self.values * self.values
         in_time, j_minus, j_plus = _needed_means(j, self.equation.time, self.points[0])
@@ -64,7 +64,7 @@ class Candidate:
         def block(values: Balls) -> Balls:
             g = in_time @ values @ in_space.transposed * weight
             near, far = (g[p, k_minus] - g[p, k_plus] for p in (j_minus, j_plus))
-            entries = near - far if self.equation.time.is_sine else near + far
+            entries = near - far if is_sine else near + far
             return (
                 entries if j.all() else entries * _inverse_norms()[(j == 0) + 1 * (j[:, None] == 0)]
             )

@@ -2,37 +2,39 @@
 
 import numpy as np
 from flint import arb
+from scipy import linalg
 
-from cubicwave.arrays import Floats
+from cubicwave.arrays import Floats, Integers
 from cubicwave.proofs.check.balls import Balls, raised
 from cubicwave.proofs.check.candidate import Candidate
 from cubicwave.proofs.check.modes import linear_part, near_modes
 from cubicwave.proofs.check.refusal import ProofError, require
 
 
-def near_blocks(u: Candidate, cutoff: float) -> tuple[Balls, Balls]:
-    """A, the Jacobian on S, and BBᵀ, where B couples S to all the other modes."""
-    j, k = near_modes(u.p, u.q, u.shift, cutoff, u.equation)
-    if j.size == 0:
-        return Balls.exact(np.empty((0, 0))), Balls.exact(np.empty((0, 0)))
-    potential, squared = u.potential_blocks(j, k)
-    linear = linear_part(u.p, u.q, j, k, u.equation)
-    diagonal = Balls(np.diag(linear.middle), np.diag(linear.radius))
+def near_blocks(u: Candidate, j: Integers, k: Integers, is_sine: bool) -> tuple[Balls, Balls]:
+    """A, the Jacobian on these modes, and BBᵀ, where B couples them to all the others."""
+    potential, squared = u.potential_blocks(j, k, is_sine)
+    diagonal = linear_part(u.p, u.q, j, k, u.equation).as_diagonal
     block = diagonal + potential if u.equation.sign > 0 else diagonal - potential
     return block, squared - potential @ potential
 
 
 def require_gap(u: Candidate, gap: float, cutoff: float) -> None:
-    room = arb(cutoff) - arb(u.shift) - arb(gap)
+    j, k = near_modes(u.p, u.q, u.shift, cutoff, u.equation)
+    inertia(u, *near_blocks(u, j, k, u.equation.time.is_sine), gap, cutoff)
+
+
+def inertia(u: Candidate, block: Balls, coupling: Balls, gap: float, cutoff: float) -> int:
+    """n₊, the number of positive eigenvalues of the Schur complement on S, if there is that gap."""
+    room, size = arb(cutoff) - arb(u.shift) - arb(gap), len(block.middle)
     require(gap > 0 and room > 0, "the hints must have σ > 0 and Λ > w + σ")
-    block, coupling = near_blocks(u, cutoff)
-    size = len(block.middle)
     margin = coupling * Balls.reciprocal(room) + Balls.exact(gap * np.eye(size))
-    del coupling
+    positives = positive_directions(block - margin)
     require(
-        positive_directions(block - margin) + positive_directions(-block - margin) == size,
+        positives + positive_directions(-block - margin) == size,
         f"the Jacobian is not shown to be free of spectrum within σ = {gap:.3g} of zero",
     )
+    return positives
 
 
 def positive_directions(matrix: Balls) -> int:
@@ -49,8 +51,12 @@ def positive_directions(matrix: Balls) -> int:
 
 def _guess_positive_subspace(matrix: Floats) -> Floats:
     """Not trusted: a poor guess can only lower the count."""
-    try:
-        values, vectors = np.linalg.eigh(matrix)
-    except np.linalg.LinAlgError:
-        raise ProofError("LAPACK found no eigenvectors") from None
-    return vectors[:, values > 0]
+    if not matrix.size:
+        return matrix
+    try:  # LDLᵀ, whose D has blocks of one or two rows, costs a tenth of the eigenvectors
+        lower, blocks, order = linalg.ldl(matrix)
+        values, vectors = linalg.eigh_tridiagonal(blocks.diagonal(), blocks.diagonal(1))
+        basis = linalg.solve_triangular(lower[order].T, vectors[:, values > 0], unit_diagonal=True)
+    except linalg.LinAlgError:
+        raise ProofError("LAPACK found no basis") from None
+    return basis[order.argsort()]

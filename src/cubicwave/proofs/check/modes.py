@@ -34,13 +34,16 @@ def linear_part(p: int, q: int, j: Integers, k: Integers, equation: Equation = P
 
 
 def near_modes(
-    p: int, q: int, shift: float, cutoff: float, equation: Equation = PAPER
+    p: int, q: int, shift: float, cutoff: float, equation: Equation = PAPER, last: int | None = None
 ) -> tuple[Integers, Integers]:
-    """S: the j and the k of every mode with |λ + mass + sign·shift| ≤ cutoff."""
+    """S: the j and the k of every mode with |λ + mass + sign·shift| ≤ cutoff.
+
+    Where the linear part can vanish there is no end of them, and `last` must bound j.
+    """
     centre = Fraction(equation.mass) + equation.sign * Fraction(shift)
     lowest = math.ceil(q * q * (-centre - Fraction(cutoff)))
     highest = math.floor(q * q * (-centre + Fraction(cutoff)))
-    last = max(-lowest, highest) // p  # as pj < |q²λ|
+    last = max(-lowest, highest) // p if last is None else last  # as pj < |q²λ|
     too_many = f"more than {MAX_NEAR_MODES} modes are near resonance"
     require(last <= MAX_HARMONIC, f"modes beyond j = {MAX_HARMONIC:,} may be near resonance")
     modes: list[tuple[int, int]] = []
@@ -49,8 +52,8 @@ def near_modes(
         if most > 0:
             below, top = math.isqrt(max(least, 1) - 1) // q, math.isqrt(most) // q  # of κ
             below, top = (math.isqrt(n) if equation.power == 2 else n for n in (below, top))
-            step = equation.space.step
-            found = range(below + 1 + below % step, top + 1, step)
+            first, step, _ = equation.space
+            found = range(below + 1 + (first - below - 1) % step, top + 1, step)
             require(len(modes) + len(found) <= MAX_NEAR_MODES, too_many)
             modes += [(j, k) for k in found]
     j_values, k_values = np.array(modes, dtype=np.int64).reshape(-1, 2).T

@@ -1,0 +1,157 @@
+"""One proved solution, and the JSON file in which it travels: docs/proving.md."""
+
+import json
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from cubicwave.arguments import real, refusal
+from cubicwave.errors import ResultError
+from cubicwave.model.equation import Model
+from cubicwave.model.solution import Solution
+from cubicwave.proofs.check.candidate import Candidate
+from cubicwave.proofs.check.instability import Growth
+from cubicwave.proofs.check.labels import label
+from cubicwave.proofs.check.refusal import ProofError, require
+from cubicwave.proofs.check.theorem import Enclosures, Hints
+from cubicwave.proofs.frequencies import equation_of
+from cubicwave.proofs.rows import check_row
+from cubicwave.storage.files import PathLike, write_text
+
+FORMAT, VERSION = "cubicwave certificate", 1
+CLAIMS = ("energy", "sup_error", "coefficient_error", "breaks_symmetry", "log_multiplier")
+HINTS = (*Hints._fields, *Growth._fields[2:])
+
+
+@dataclass(frozen=True, eq=False)
+class Certificate:
+    """A true, smooth solution of frequency `omega` exists within `sup_error` of `solution`.
+
+    Its energy lies in `energy`, and each coefficient within `coefficient_error` of the given one.
+    If it `breaks_symmetry`, it is proved to have a mode of even j or k. After `prove_unstable`,
+    `log_multiplier` encloses ln μ of a real Floquet multiplier μ > 1.
+    """
+
+    solution: Solution
+    omega: Fraction
+    energy: tuple[float, float]
+    sup_error: float
+    coefficient_error: float
+    breaks_symmetry: bool = False
+    log_multiplier: tuple[float, float] | None = None
+    hints: Mapping[str, Any] = field(default_factory=dict, repr=False)  # they only save time
+
+    def save(self, path: PathLike) -> None:
+        """Write one JSON file, with the coefficients exactly, as integers times powers of two."""
+        u, (fractions, exponents) = self.solution, np.frexp(self.solution.coefficients)
+        content = {
+            "format": FORMAT,
+            "format_version": VERSION,
+            "model": vars(u.model),
+            "omega": self.omega.as_integer_ratio(),
+            **{name: getattr(self, name) for name in CLAIMS},
+            "hints": dict(self.hints),
+            **_wave_numbers(u),
+            "mantissas": np.ldexp(fractions, 53).astype(np.int64).tolist(),
+            "exponents": (exponents - 53).tolist(),
+        }
+        lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in content.items())
+        write_text(_path(path), "{\n" + ",\n".join(lines) + "\n}\n")
+
+    def checked(self) -> tuple[Candidate, Enclosures]:
+        """Prove every claim anew, or raise a CubicwaveError. Anyone can make a Certificate."""
+        a, (p, q) = self.solution.coefficients, self.omega.as_integer_ratio()
+        equation = equation_of(self.solution.model)
+        require(self.solution.omega == p / q, "the solution's frequency is not omega")
+        row = {
+            **{name: self.hints[name] for name in HINTS if name in self.hints},
+            **dict(zip("pqjk", (p, q, *label(Candidate(p, q, a, equation))), strict=True)),
+            **dict(zip(("n_tau", "n_x"), a.shape, strict=True)),
+            **dict(zip(("energy_lower", "energy_upper"), self.energy, strict=True)),
+            **dict(zip(Growth._fields, self.log_multiplier or (), strict=False)),
+            **{name: getattr(self, name) for name in CLAIMS[1:4]},
+            "coefficients": a.ravel(),
+        }
+        return check_row(row, equation)
+
+
+def load_certificate(path: PathLike) -> Certificate:
+    """The certificate that `save` wrote, once each of its claims has been proved again."""
+    try:
+        content = json.loads(_path(path).read_bytes(), object_pairs_hook=_without_repeats)
+    except OSError as error:
+        raise ResultError(f"{path} cannot be read ({error.strerror}).") from None
+    except (json.JSONDecodeError, UnicodeError, KeyError, RecursionError) as error:
+        raise ResultError(f"{path} is no sound JSON file ({error}).") from None
+    if not isinstance(content, dict) or content.get("format") != FORMAT:
+        raise ResultError(f"{path} is no certificate: its `format` is not {FORMAT!r}.")
+    if (version := content.get("format_version")) != VERSION:
+        raise ResultError(f"{path} has format version {version}, not {VERSION}. Upgrade cubicwave.")
+    try:
+        certificate = _from_content(content)
+        certificate.checked()
+    except KeyError as error:
+        raise ResultError(f"{path} lacks the entry {error}.") from None
+    except ProofError as error:
+        raise ProofError(f"The certificate in {path} FAILS: {error}") from None
+    except (TypeError, ValueError, ArithmeticError) as error:
+        raise ResultError(f"{path} is a damaged certificate ({error}).") from None
+    return certificate
+
+
+def _from_content(content: dict[str, Any]) -> Certificate:
+    if unknown := content.keys() - {
+        "format",
+        "format_version",
+        "model",
+        "omega",
+        "hints",
+        "j",
+        "k",
+        "mantissas",
+        "exponents",
+        *CLAIMS,
+    }:
+        raise ValueError(f"nothing would check its entry {min(unknown)!r}")
+    mantissas, exponents = (np.array(content[name]) for name in ("mantissas", "exponents"))
+    if not (mantissas.dtype == exponents.dtype == np.int64 and mantissas.shape == exponents.shape):
+        raise ValueError("mantissas and exponents must be matrices of integers, of one shape")
+    with np.errstate(all="ignore"):
+        a = np.ldexp(mantissas, exponents)
+        if not (
+            np.isfinite(a).all() and (np.ldexp(a, -exponents).astype(np.int64) == mantissas).all()
+        ):
+            raise ValueError("a coefficient is not a double")
+    p, q = content["omega"]
+    u = Solution(a, p / q, model=Model(**content["model"]))
+    if any(content[name] != numbers for name, numbers in _wave_numbers(u).items()):
+        raise ValueError("j and k are not those of the model's class")
+    claims = {name: content[name] for name in CLAIMS}
+    for name in ("energy", "log_multiplier"):
+        if claims[name] is not None:
+            lower, upper = claims[name]
+            claims[name] = real(name, lower), real(name, upper)
+    return Certificate(u, Fraction(p, q), **claims, hints=dict(content.get("hints", {})))
+
+
+def _wave_numbers(u: Solution) -> dict[str, list[int]]:
+    axes = zip("jk", (u.model.time_axis, u.model.space_axis), u.truncation, strict=True)
+    return {name: axis.numbers(count).astype(int).tolist() for name, axis, count in axes}
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Another reader might take the other of two entries."""
+    if len(content := dict(pairs)) < len(pairs):
+        raise KeyError("an entry is repeated")
+    return content
+
+
+def _path(path: PathLike) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise refusal("path", "the name of a file", path)
+    return Path(path)

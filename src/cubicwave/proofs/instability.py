@@ -1,0 +1,69 @@
+"""From a proved solution to a proof that it is linearly unstable. The search trusts doubles."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from cubicwave.arguments import instance
+from cubicwave.dynamics.floquet import QUICK, floquet_spectrum
+from cubicwave.dynamics.stability import THRESHOLD_FLOOR, is_real, modes_for
+from cubicwave.model.solution import Solution
+from cubicwave.proofs.certificate import Certificate
+from cubicwave.proofs.check.candidate import Candidate
+from cubicwave.proofs.check.instability import Growth, check_growth, growing_modes
+from cubicwave.proofs.check.modes import MAX_NEAR_MODES
+from cubicwave.proofs.check.refusal import ProofError
+from cubicwave.proofs.hints import GROWTH_CUTOFFS
+from cubicwave.threads import single_threaded
+
+WIDTHS = (0.5, 0.1, 0.01)  # to each side of the computed ln μ, relative to it
+VISIBLE = 1e-4  # the coefficients that the computed multipliers take in
+
+
+def prove_unstable(certificate: Certificate) -> Certificate:
+    """The certificate, with `log_multiplier` enclosing ln μ of a real Floquet multiplier μ > 1.
+
+    So its true solution is linearly unstable. A CubicwaveError says why that is not proved.
+    """
+    certificate = instance("certificate", certificate, Certificate)
+    with single_threaded():
+        u, found = certificate.checked()
+        growth = find_growth(u, certificate.solution, found.sup_error)
+    hints = {name: getattr(growth, name) for name in Growth._fields[2:]}
+    return replace(certificate, log_multiplier=growth[:2], hints={**certificate.hints, **hints})
+
+
+def find_growth(
+    u: Candidate, solution: Solution, sup_error: float, most: int = MAX_NEAR_MODES
+) -> Growth:
+    """A matrix of `most` rows may be spent on a proof, and one of half as many on narrowing it."""
+    reason = "it has no real multiplier above 1, and a complex one is beyond this proof"
+    for rate, *block in _real_multipliers(solution):
+        reason = f"its real multiplier, with ln μ near {rate:.3g}, needs more than {most} modes"
+        best, widths = None, list(WIDTHS)
+        for cutoff in GROWTH_CUTOFFS:
+            with suppress(ProofError):
+                while widths:
+                    bounds = rate * (1 - widths[0]), rate * (1 + widths[0])
+                    claim = Growth(*bounds, block[0], block[1], cutoff * u.shift)
+                    if 2 * growing_modes(u, claim)[0].size > (most // 2 if best else most):
+                        break
+                    check_growth(u, sup_error, claim)
+                    best, widths = claim, widths[1:]
+        if best:
+            return best
+    raise ProofError(f"No instability is proved at Ω = {u.p}/{u.q}: {reason}.")
+
+
+def _real_multipliers(solution: Solution) -> Iterator[tuple[float, bool, bool]]:
+    """ln μ and the parities of its block, the largest first."""
+    sizes = np.abs(solution.coefficients)
+    core = solution.resized(
+        (np.max(np.nonzero(sizes >= VISIBLE * sizes.max()), axis=1) + 2).tolist()
+    )
+    spectrum = floquet_spectrum(core, modes_for(core), QUICK)
+    for exponent in sorted(filter(is_real, spectrum.others), key=np.real, reverse=True):
+        if exponent.real > THRESHOLD_FLOOR:
+            yield float(exponent.real), spectrum.reverses(exponent), bool(exponent in spectrum.odd)

@@ -1,0 +1,105 @@
+"""The claims of one stored certificate, held against a new proof. No solver is imported."""
+
+import math
+from collections.abc import Mapping
+from contextlib import suppress
+from itertools import islice, product
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cubicwave.proofs.check.balls import working_precision
+from cubicwave.proofs.check.candidate import Candidate
+from cubicwave.proofs.check.equation import PAPER, Equation
+from cubicwave.proofs.check.instability import Growth, check_growth
+from cubicwave.proofs.check.labels import bears_label, breaks_symmetry
+from cubicwave.proofs.check.refusal import ProofError, require
+from cubicwave.proofs.check.theorem import Enclosures, Hints, check, enclosures
+from cubicwave.proofs.hints import GROWTH_CUTOFFS, rising_gaps
+
+WHOLE = ("p", "q", "j", "k", "n_tau", "n_x")
+# A stored bound of these may be smaller than the derived one; of the others, larger.
+LOWER_BOUNDS = ("energy_lower", "focusing_energy_lower", "unique_within")
+MOST_CUTOFFS = 6  # that are tried for a row without hints
+
+
+def check_row(row: Mapping[str, Any], equation: Equation = PAPER) -> tuple[Candidate, Enclosures]:
+    """Prove the row's solution again, and hold each of its claims against the result."""
+    p, q, j, k, n_tau, n_x = (_whole(row, name) for name in WHOLE)
+    flat = row["coefficients"]
+    require(
+        isinstance(flat, np.ndarray) and flat.shape == (n_tau * n_x,),
+        f"it does not hold {n_tau}x{n_x} coefficients",
+    )
+    u = Candidate(p, q, flat.reshape(n_tau, n_x), equation)
+    found = check(u, _hints(row, u))
+    require(bears_label(u, j, k), f"the coefficients do not bear the label ({j},{k})")
+    require("omega" not in row or _number(row, "omega") == p / q, "omega is not p/q")
+    require(not (overstated := _overstated(row, found)), overstated)
+    require(
+        row.get("breaks_symmetry", False) is False or breaks_symmetry(u, found.coefficient_error),
+        "no mode of even j or k is enclosed away from zero",
+    )
+    if claims_growth(row):
+        _check_growth(row, u, found.sup_error)
+    return u, found
+
+
+def claims_growth(row: Mapping[str, Any]) -> bool:
+    return not all(pd.isna(row.get(name)) for name in Growth._fields[:2])
+
+
+def _check_growth(row: Mapping[str, Any], u: Candidate, sup_error: float) -> None:
+    """With the stored hints. Without such columns, with each block and cutoff in turn."""
+    lower, upper = (_number(row, name) for name in Growth._fields[:2])
+    if all(name in row for name in Growth._fields):
+        block = (row[name] is True for name in Growth._fields[2:4])
+        check_growth(
+            u,
+            sup_error,
+            Growth(lower, upper, next(block), next(block), _number(row, "growth_cutoff")),
+        )
+        return
+    for cutoff, odd_j, odd_k in product(GROWTH_CUTOFFS, (False, True), (True, False)):
+        with suppress(ProofError):
+            check_growth(u, sup_error, Growth(lower, upper, odd_j, odd_k, cutoff * u.shift))
+            return
+    raise ProofError(f"no real multiplier is shown to have {lower!r} < ln μ < {upper!r}")
+
+
+def _overstated(row: Mapping[str, Any], found: Enclosures) -> str:
+    """The first bound of the row that is sharper than the derived one, if there is any."""
+    for name, derived in found._asdict().items():
+        if name not in row or (math.isnan(derived) and pd.isna(row[name])):
+            continue  # another model has no focusing image, and claims none
+        stored = _number(row, name)
+        if not (stored <= derived if name in LOWER_BOUNDS else stored >= derived):
+            return f"{name} is given as {stored!r}, but only {derived!r} is proved"
+    return ""
+
+
+def _hints(row: Mapping[str, Any], u: Candidate) -> Hints:
+    """The stored ones. Without such columns, the first new ones that give the stored bounds."""
+    if all(name in row for name in Hints._fields):
+        return Hints(*(_number(row, name) for name in Hints._fields))
+    for found in islice(rising_gaps(u), MOST_CUTOFFS):
+        with working_precision():
+            hints = Hints(0.98 * found.gap, found.cutoff, 2 * u.defect)
+            if not _overstated(row, enclosures(u, hints)):
+                break
+    return hints
+
+
+def _number(row: Mapping[str, Any], name: str) -> float:
+    value: Any = row.get(name)
+    require(isinstance(value, Real) and math.isfinite(value), f"{name} is not a finite number")
+    require(float(value) == value, f"{name} is not a double")
+    return float(value)
+
+
+def _whole(row: Mapping[str, Any], name: str) -> int:
+    value = _number(row, name)
+    require(value.is_integer() and value >= (name != "j"), f"{name} is not a positive integer")
+    return int(value)

@@ -1,0 +1,85 @@
+"""A linear part plus a potential, on very many modes, applied through transforms and never formed.
+
+GMRES is preconditioned by the block on the near-resonant modes, and by the diagonal on the others.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft
+from scipy.linalg import lapack
+from scipy.sparse.linalg import LinearOperator, gmres
+
+from cubicwave.arrays import Floats
+from cubicwave.galerkin.grid import Grid
+from cubicwave.galerkin.kernels import jacobian_block, jacobian_diagonal
+
+MAX_BLOCK = 2000
+Place = tuple[int, int]  # a row and a column
+
+
+@dataclass(frozen=True)
+class Linearised:
+    grid: Grid
+    linear: Floats
+    potential: Floats  # on the grid
+
+    def __matmul__(self, h: Floats) -> Floats:
+        return self.linear * h + self.grid.coefficients(
+            self.potential * self.grid.values(h), h.shape
+        )
+
+    def diagonal(self) -> Floats:
+        return jacobian_diagonal(*self._entries()).reshape(self.linear.shape)
+
+    def solve(
+        self, f: Floats, tolerance: float, held: Place | None = None, border: Floats | float = 0.0
+    ) -> Floats:
+        """`border` replaces the column of a `held` mode, whose entry then is its factor."""
+        precondition = self._preconditioner(held, np.broadcast_to(border, f.shape).ravel())
+
+        def product(vector: Floats) -> Floats:
+            h = precondition(vector).reshape(f.shape)
+            factor = take(h, held)
+            return (self @ h + factor * border).ravel()
+
+        operator = LinearOperator((f.size, f.size), product, dtype=float)
+        vector, _ = gmres(operator, f.ravel(), rtol=tolerance, restart=60, maxiter=1)
+        return precondition(vector).reshape(f.shape)
+
+    def _entries(self) -> tuple[Floats, tuple[int, int, float], Floats]:
+        """What the kernels make the entries of."""
+        (time, space, _), (n_tau, n_x) = self.grid, self.linear.shape
+        means = fft.dctn(self.potential, 2)[: time.points(n_tau, 2), : space.points(n_x, 2)]
+        products = time.offset, space.offset, -1.0 if time.is_sine else 1.0
+        return means / (4 * self.potential.size), products, self.linear.ravel()
+
+    def _preconditioner(self, held: Place | None, border: Floats) -> Callable[[Floats], Floats]:
+        means, products, linear = self._entries()
+        diagonal = linear + means[0, 0]
+        distance = np.abs(diagonal)
+        if held:
+            distance.reshape(self.linear.shape)[held] = -1  # so that it comes first
+        (near,) = np.nonzero(distance <= max(np.abs(self.potential).max(), distance.min()))
+        near = near[np.argsort(distance[near])[:MAX_BLOCK]]
+        block = jacobian_block(means, products, linear, near, near)
+        if held:
+            block[:, 0] = border[near]
+        factors, pivots, _ = lapack.dgetrf(block)
+        diagonal[near] = 1
+
+        def apply(vector: Floats) -> Floats:
+            result = vector / diagonal
+            result[near] = lapack.dgetrs(factors, pivots, vector[near])[0]
+            return result
+
+        return apply
+
+
+def take(h: Floats, held: Place | None) -> float:
+    """Remove the held entry, and return it."""
+    if held is None:
+        return 0.0
+    value, h[held] = h[held], 0
+    return float(value)
