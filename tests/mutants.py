@@ -15,7 +15,10 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
 CHECKER = ROOT / "src/cubicwave/proofs/check"
-TESTS = [ROOT / "tests/unit" / f"test_proofs_{name}.py" for name in ("bounds", "theorem", "models")]
+TESTS = [
+    ROOT / "tests/unit" / f"test_proofs_{name}.py"
+    for name in ("instability", "bounds", "theorem", "models")
+]
 
 UNSOUND = {
     "balls": [
@@ -34,6 +37,8 @@ UNSOUND = {
         ("(n + 1) * EPSILON / 2", "EPSILON"),
         ("if self.radius.any():", "if False:"),
         ("raised(radius, n + 1)", "raised(radius, 0)"),
+        ("np.diag(self.radius)", "0 * np.diag(self.radius)"),
+        ("np.block(radii)", "0 * np.block(radii)"),
         ("with _PRECISION_IN_USE, ", "with "),
     ],
     "candidate": [
@@ -75,18 +80,47 @@ UNSOUND = {
     ],
     "inverse": [
         ("else diagonal - potential", "else diagonal + potential"),
-        ("np.diag(linear.radius)", "0 * np.diag(linear.radius)"),
         ("squared - potential @ potential", "Balls.exact(0 * squared.middle)"),
         ("arb(cutoff) - arb(u.shift) - arb(gap)", "arb(cutoff) - arb(gap)"),
         ("arb(cutoff) - arb(u.shift) - arb(gap)", "arb(cutoff) - arb(u.shift)"),
-        ("= near_blocks(u, cutoff)", "= (Balls.exact(b.middle) for b in near_blocks(u, cutoff))"),
+        ("*near_blocks(u, j, k, u.equation.time.is_sine)", "*near_blocks(u, j, k, False)"),
+        ("    return block, squared", "    return Balls.exact(block.middle), squared"),
+        ("coupling * Balls.rec", "Balls.exact(coupling.middle) * Balls.rec"),
+        ("return positives", "return 0"),
         ("(block - margin)", "(Balls.exact((block - margin).middle))"),
         ("(-block - margin)", "(Balls.exact((-block - margin).middle))"),
         ("gap * np.eye(size)", "0.99 * gap * np.eye(size)"),
         ("others = form.magnitude", "others = np.abs(form.middle)"),
         ("np.diagonal(form.radius)", "0"),
     ],
+    "instability": [
+        ("6 * arb(u.height)", "5.9 * arb(u.height)"),
+        (" + 3 * arb(sup_error)", ""),
+        ("k[j > 0], True)", "k[j > 0], False)"),
+        ("[[cosine_coupling, zeros]", "[[sine_coupling * Balls.exact(0), zeros]"),
+        ("transposed, sine_coupling]", "transposed, sine_coupling * Balls.exact(0)]"),
+        ("Balls.around([rate * rate])", "Balls.exact(0)"),
+        ("* Balls.around([rate * rate])", "* Balls.exact(float(rate * rate) * (1 + 1e-14))"),
+        ("2 * rate * u.p / u.q", "2 * rate"),
+        ("-(sines + square[j > 0][:, j > 0])", "-sines"),
+        ("-(sines + square", "(sines + square"),
+        ("[[cosines + square, twist]", "[[cosines, twist]"),
+        ("coupling, gap, growth.growth_cutoff)", "coupling, gap / 2, growth.growth_cutoff)"),
+        ("coupling, gap, growth.growth_cutoff)", "coupling, gap, 2 * growth.growth_cutoff)"),
+        ("0 < lower < upper", "lower < upper"),
+        ("0 < lower < upper <", "0 < lower and upper <"),
+        ("odd_j % time.step", "odd_j"),
+        ("(1 - odd_k) % space.step", "(1 - odd_k)"),
+        (" + _rate(u, upper) ** 2", ""),
+        ("_rate(u, upper) ** 2", "_rate(u, lower) ** 2"),
+        ("2 * u.p * _rate(u, lower)", "2 * u.p * _rate(u, upper)"),
+        ("2 * u.p * _rate", "2.2 * u.p * _rate"),
+        ("2 * j.size <=", "j.size <="),
+        ("2 * arb.pi() * u.q", "2 * arb(3.14159265358) * u.q"),
+    ],
     "modes": [
+        ("(first - below - 1) % step", "below % step"),
+        (" if last is None else last", ""),
         ("k**equation.power", "k"),
         ("massless + Balls.exact(equation.mass) if", "massless if"),
         ("Fraction(equation.mass) + ", ""),

@@ -1,6 +1,7 @@
 """Any model by plain quadrature over a whole period, with none of the product's formulas."""
 
 import numpy as np
+from scipy.integrate import solve_ivp
 
 from cubicwave import Model
 
@@ -47,3 +48,18 @@ def energy(u, tau):
     x = np.linspace(0, 2 * np.pi, 4 * k[-1] + 1, endpoint=False)
     quartic = np.mean((np.sin(np.outer(x, k)) @ q) ** 4) * (-1 if u.focusing else 1)
     return np.pi / 4 * (p @ p + stiffness(u.model, k) @ q**2 + quartic)
+
+
+def multipliers(u, modes):
+    """From a Runge–Kutta monodromy matrix over a whole period."""
+    k, x = np.arange(1, modes + 1), (np.arange(60) + 0.5) * np.pi / 60
+    sines, sign = np.sin(np.outer(x, k)), -1 if u.focusing else 1
+
+    def linearised(t, flat):
+        q, p = flat.reshape(2, modes, 2 * modes)
+        potential = sines.T * (3 * sign * u(u.omega * t, x) ** 2) @ sines / 30
+        return np.concatenate([p, -stiffness(u.model, k)[:, None] * q - potential @ q]).ravel()
+
+    period, start = 2 * np.pi / u.omega, np.eye(2 * modes).ravel()
+    end = solve_ivp(linearised, (0, period), start, "DOP853", [period], rtol=1e-11, atol=1e-11)
+    return np.linalg.eigvals(end.y.reshape(2 * modes, 2 * modes))

@@ -49,7 +49,7 @@ PIXELS = """([xs, ys]) => {
 def study(tmp_path_factory, diagram16):
     """The page of the 16×16 diagram. The stability verdicts are made up: it only shows them."""
     directory, points = tmp_path_factory.mktemp("explorer"), diagram16.points
-    attempts = attempt_batch(StoredCurves(points), ["300"], ["69/40"], [], 1, False)
+    attempts = attempt_batch(StoredCurves(points), ["300"], ["69/40"], [], 1, False, unstable="all")
     verdicts = ["unstable", "no growth", "unstable", "unresolved"]
     tables = {
         "points": points,
@@ -57,7 +57,7 @@ def study(tmp_path_factory, diagram16):
         "secondary": secondary_branches(PAPER, [(5, 31)], 2, StepControl()),
         "stability": pd.DataFrame(
             {"row": [90, 500, 900, 950], "verdict": verdicts, "growth_rate": [1, 0, 0.1, np.nan]}
-        ),
+        ).assign(from_row=[85, 495, 890.2, 920], to_row=[95, 505, 920, 960]),
         "certificates": merged([attempts], Equation()),
     }
     paths = {name: f"results/{name}.parquet" for name in tables}
@@ -219,7 +219,7 @@ def test_the_loop_of_the_tip_3_5_is_highlighted_whole_and_smooth(page):
         for axis, ends in zip("xy", step.T, strict=True)
     }
     page.evaluate(ZOOM, ranges)
-    drawn = line(page, "primary")
+    drawn = line(page, "diagram")
     omega, energy = drawn[np.nanargmin(np.abs(drawn[:, 0] - step[:, 0].mean()))]
     (true,) = curves.solutions_at(omega)
     assert step[0, 0] < omega < step[1, 0]
@@ -244,8 +244,12 @@ def test_the_controls(page):
     page.press("#pair", "Enter")
     assert "No branch" in page.inner_text("#message")
     page.check("#stability")
-    points = read_table("results/points.parquet")
-    assert line(page, "unstable")[:, 0].tolist() == points["omega"][[90, 900]].tolist()
+    assert page.inner_text("#message") == ""
+    omegas, drawn = read_table("results/points.parquet")["omega"], set(line(page, "unstable")[:, 0])
+    assert set(omegas[[85, 90, 95, 890, 920]]) <= drawn and not set(omegas[[84, 500, 921]]) & drawn
+    assert plotted(page, "data.find(trace => trace.name === 'unstable').line.dash") != "solid"
+    jump(page, "1,1")
+    assert page.inner_text("#kind").startswith("trunk")
     page.select_option("#scale", "linear")
     page.check("#secondary")
     jump(page, "(5,31)")
@@ -266,6 +270,41 @@ def test_the_controls(page):
     click(page, 1 / point["omega"], point["swapped_energy"])
     assert page.is_disabled("#stability")
     assert_shows_its_solution(page)
+
+
+@pytest.mark.parametrize("equation", ["defocusing", "focusing"])
+def test_the_signed_amplitude_parts_the_arms(page, diagram16, equation):
+    page.select_option("#equation", equation)
+    jump(page, "5,7")
+    page.select_option("#vertical", "amplitude")
+    assert plotted(page, "layout.yaxis.type") == "linear"
+    drawn = line(page, "diagram")
+    for arm in diagram16.arms(5, 7):
+        for row in arm.index[5:-1:4]:
+            u = diagram16.solution(row)
+            u, place = (u.swapped(), (3, 2)) if equation == "focusing" else (u, (2, 3))
+            point = u.omega, u.coefficients[place] * np.sign(u.coefficients[0, 0])
+            assert np.nanmin(np.abs(drawn - point).max(axis=1)) < 1e-6
+    low, high = plotted(page, "layout.yaxis.range")
+    assert low == -high and np.nanmax(np.abs(np.diff(drawn[:, 1]))) < high / 10
+
+
+def test_the_address_keeps_the_view_and_the_selection(page):
+    jump(page, "3,7")
+    page.check("#stability")
+    page.uncheck("#proved")
+    page.evaluate(ZOOM, {"xaxis.range": np.log10([8, 35]).tolist()})
+    labels = page.locator("#diagram .xtick").all_text_contents()
+    assert {"9", "10", "20", "30"} <= set(labels) and "2" not in labels
+    ranges = "layout.xaxis.range", "layout.yaxis.range"
+    before = page.inner_text("#python"), *(pytest.approx(plotted(page, name)) for name in ranges)
+    page.reload()
+    page.wait_for_selector("body[data-ready]")
+    assert (page.inner_text("#python"), *(plotted(page, name) for name in ranges)) == before
+    assert page.is_checked("#stability") and not page.is_checked("#proved")
+    page.evaluate("location.hash = 'x=5_1&y=a&selected=constructor_7&scale=cubic'")
+    page.wait_for_selector("#hint")
+    assert plotted(page, "layout.xaxis.range")[0] < 0 and page.is_checked("#proved")
 
 
 @pytest.mark.parametrize("time", ["cosine", "sine"])
@@ -296,6 +335,11 @@ def test_proved_solutions_show_enclosures_rounded_outward(page):
     assert len(line(page, "proved")) == len(proved) == 3 < len(attempts)
     page.select_option("#scale", "linear")
     page.evaluate(ZOOM, {"xaxis.range": [1.7, 1.76], "yaxis.range": [0, 60]})
+    (unstable,) = proved.dropna(subset="log_multiplier_lower").itertuples()
+    assert line(page, "proved unstable") == pytest.approx(np.array([[69 / 40, 42.5946]]), rel=1e-5)
+    click(page, unstable.omega, unstable.energy_lower)
+    lower, upper = map(Decimal, re.findall(r"\d[\d.]+", page.inner_text("#growth")))
+    assert lower <= unstable.log_multiplier_lower < unstable.log_multiplier_upper <= upper < 0.16
     proof = proved.iloc[proved["energy_lower"].argmax()]
     click(page, proof["omega"], proof["energy_lower"])
     for prefix, omega, pair in (("", "69/40", "(3,5)"), ("focusing_", "40/69", "(5,3)")):

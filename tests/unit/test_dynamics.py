@@ -2,7 +2,6 @@ import mpmath
 import numpy as np
 import plain
 import pytest
-from scipy.integrate import solve_ivp
 from scipy.special import ellipk
 
 import cubicwave
@@ -14,17 +13,21 @@ from cubicwave.dynamics.products import log_eigenvalues
 from cubicwave.dynamics.stability import assess
 from cubicwave.errors import SolverError
 from cubicwave.model.equation import Model
-from cubicwave.plots.stretches import changes, stretches
+from cubicwave.plots.stretches import segments_of, stretches
 from cubicwave.results.stored import StoredCurves
-from cubicwave.solvers.refinement import converge
+from cubicwave.solvers.refinement import converge, converge_across
 from cubicwave.studies.direct_growth import direct_growth
-from cubicwave.studies.stability import stability_table
+from cubicwave.studies.stability import stability_of_diagram
 from cubicwave.studies.static import static_profile
 
 
 @pytest.fixture(scope="module")
 def unstable():
     return cubicwave.solve_at_frequency(2.35, 12)
+
+
+def stability_table(*arguments):
+    return stability_of_diagram(*arguments).samples
 
 
 def curves_of(modes, omega_max):
@@ -39,31 +42,13 @@ def small():
     return curves, stability_table(curves, 60, 12, 2)
 
 
-def runge_kutta_multipliers(u, modes):
-    k, x = np.arange(1, modes + 1), (np.arange(60) + 0.5) * np.pi / 60
-    sines, sign = np.sin(np.outer(x, k)), -1 if u.focusing else 1
-
-    def linearised(t, flat):
-        q, p = flat.reshape(2, modes, 2 * modes)
-        potential = sines.T * (3 * sign * u(u.omega * t, x) ** 2) @ sines / 30
-        return np.concatenate(
-            [p, -plain.stiffness(u.model, k)[:, None] * q - potential @ q]
-        ).ravel()
-
-    period, start = 2 * np.pi / u.omega, np.eye(2 * modes).ravel()
-    end = solve_ivp(linearised, (0, period), start, "DOP853", [period], rtol=1e-11, atol=1e-11)
-    return np.linalg.eigvals(end.y.reshape(2 * modes, 2 * modes))
-
-
 def test_integrator_has_order_six_on_the_duffing_oscillator():
     # One mode gives q″ + q + (3/4) q³ = 0, whose period is an elliptic integral.
     period = 4 * ellipk(3 / 14) / np.sqrt(7 / 4)
-    ends = [
-        WaveEquation(1, Model()).evolve(np.ones(1), np.zeros(1), period, steps)
-        for steps in (32, 64)
-    ]
-    assert np.log2(ends[0].velocity[0] / ends[1].velocity[0]) == pytest.approx(6, abs=0.1)
-    assert ends[1].energy_drift < 1e-8
+    equation, start = WaveEquation(1, Model()), np.array([[1.0], [0.0]])
+    ends = [equation.stepper(period, steps)(start) for steps in (32, 64)]
+    assert np.log2(ends[0][1, 0] / ends[1][1, 0]) == pytest.approx(6, abs=0.1)
+    assert equation.energy(ends[1]) == pytest.approx(np.pi / 4 * (1 + 3 / 8), rel=1e-8)
 
 
 @pytest.mark.parametrize(("omega", "focusing"), [(2.0, False), (0.5, True)])
@@ -90,7 +75,7 @@ def test_a_blow_up_is_reported(caplog):
 @pytest.mark.parametrize(("omega", "focusing"), [(2.35, False), (0.6, True)])
 def test_multipliers_equal_those_of_a_runge_kutta_monodromy(omega, focusing):
     u = cubicwave.solve_at_frequency(omega, 12, focusing=focusing)
-    expected, found = runge_kutta_multipliers(u, 24), floquet_spectrum(u, 12).multipliers
+    expected, found = plain.multipliers(u, 24), floquet_spectrum(u, 12).multipliers
     nontrivial = expected[np.abs(expected - 1) > 1e-3]
     assert len(found) == 48 and len(nontrivial) == 46
     assert np.abs(nontrivial[:, None] - found).min(axis=1).max() < 1e-6
@@ -104,7 +89,7 @@ def test_multipliers_equal_those_of_a_runge_kutta_monodromy(omega, focusing):
 def test_multipliers_equal_those_of_a_runge_kutta_monodromy_in_every_class(model):
     """They belong to the linearisation about any periodic u, which need solve nothing."""
     u = cubicwave.Solution(np.random.default_rng(0).uniform(-0.4, 0.4, (3, 2)), 2.9, model=model)
-    expected, found = runge_kutta_multipliers(u, 6), floquet_spectrum(u, 3).multipliers
+    expected, found = plain.multipliers(u, 6), floquet_spectrum(u, 3).multipliers
     assert len(found) == 12 and np.abs(expected[:, None] - found).min(axis=1).max() < 1e-6
 
 
@@ -175,15 +160,38 @@ def test_growth_of_an_even_mode_is_not_hidden_by_the_trivial_pair():
     assert result.log_multiplier == pytest.approx(converge(u).stability().log_multiplier, rel=0.2)
 
 
-def test_changes_are_located_and_stretches_follow_the_samples(small):
+def test_stretches_cover_the_range_and_end_at_the_changes(small):
     curves, table = small
-    segments, judged = stretches(curves.table, table, 0.1)
-    assert segments.shape == (len(judged), 2, 2)
-    at_samples = judged.loc[table["row"], "verdict"].groupby(level=0).first()
-    assert at_samples.tolist() == table["verdict"].tolist()
-    located = changes(curves.table, table)
-    assert len(located) and np.isfinite(located).all()
-    assert (np.diff(table["row"]) == 1)[table["verdict"].ne(table["verdict"].shift())[1:]].any()
+    found = stability_of_diagram(curves, 60, 12, 2, 5)
+    pieces, judged = stretches(segments_of(curves.table), found.samples)
+    assert np.isfinite(pieces).all() and set(judged["row"]) == set(table["row"])
+    assert set(curves.table.query("1 < omega < 12")["omega"]) <= set(pieces[..., 0].flat)
+    assert 3 < len(found.changes) <= 5 and (found.changes["row"] % 1 > 0).all()
+    for place in found.changes["row"]:
+        beside = found.samples.query(f"from_row == {place!r} or to_row == {place!r}")
+        assert set(beside["verdict"]) == {"unstable", "no growth"}
+
+
+def test_hardly_a_sample_of_the_16_mode_diagram_stays_unresolved(diagram16):
+    samples = stability_of_diagram(StoredCurves(diagram16.points), 150, changes=0).samples
+    assert (samples["stored_verdict"] == "unresolved").mean() > 0.3
+    assert (samples["verdict"] == "unresolved").mean() < 0.03
+
+
+def test_a_point_beyond_the_converged_branchs_end_is_converged_beside_it(diagram8):
+    near_tip, tip = map(diagram8.solution, diagram8.arms(3, 11)[0].index[-2:])
+    with pytest.raises(SolverError):
+        converge(near_tip, 1e-4)
+    chord = tip.coefficients - near_tip.coefficients
+    found = converge_across(near_tip, chord, 1e-8, near_tip.truncation)
+    assert found.relative_pde_residual() < 1e-8 and 0 < abs(found.omega / near_tip.omega - 1) < 1e-2
+    assert found.coefficients[0, 0] == near_tip.coefficients[0, 0]
+
+
+def test_a_real_multiplier_beside_the_trivial_pair_is_not_taken_for_it():
+    for omega in np.linspace(0.43, 0.56, 14):  # below the maximum of the focusing trunk's energy
+        stability = cubicwave.solve_at_frequency(omega, 24, focusing=True).stability()
+        assert stability.trivial_splitting < 3e-3 and stability.verdict != "unresolved"
 
 
 @pytest.mark.parametrize("modes", [1, 3, (2, 4), (6, 2), 5])
@@ -232,7 +240,6 @@ def test_multipliers_from_pieces_equal_those_of_their_exact_product():
         exact = np.array([complex(value**2) for value in mpmath.eig(product, right=False)])
     found = np.exp(spectrum.odd)
     assert np.abs(exact / found[:, None] - 1).min(axis=1).max() < 1e-8
-    assert floquet.fastest_growing(u, 8)[0] == pytest.approx(spectrum.odd.real.max(), rel=1e-4)
 
 
 def test_eigenvalues_of_a_product_beyond_the_range_of_doubles():

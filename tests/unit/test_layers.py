@@ -36,7 +36,7 @@ def within(module, part):
 
 def without_conveniences(module, source):
     """The methods of the public classes may reach upward, for a plot or for stability."""
-    if module not in ("model.solution", "results.diagram"):
+    if module not in ("model.solution", "results.diagram", "dynamics.long_run"):
         return source
     return re.sub(r"from cubicwave\.(dynamics|plots|studies)\..*", "pass", source)
 

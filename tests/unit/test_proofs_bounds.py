@@ -215,7 +215,10 @@ def test_the_radius_of_the_linear_part_reaches_the_block_and_the_defect(monkeypa
     for module in (inverse, candidate):
         monkeypatch.setattr(module, "linear_part", uncertain)
     u = Candidate(3, 2, np.ones((1, 1)))
-    assert np.diagonal(inverse.near_blocks(u, 30.0)[0].radius).min() >= 1e3 and u.defect >= 1e3
+    assert (
+        np.diagonal(inverse.near_blocks(u, u.j, u.k, False)[0].radius).min() >= 1e3
+        and u.defect >= 1e3
+    )
 
 
 @all_equations
@@ -240,7 +243,9 @@ def test_blocks_enclose_the_exact_matrices_far_beyond_the_truncation(p, q, equat
     linear = np.diag([exact_linear(p, q, j, k, equation) * (1 + (j == 0)) for j, k in modes])
     wanted = linear + equation.sign * inside, (coupling * weights) @ coupling.T
     scales = np.sqrt(np.outer(*[1 + (near[0] == 0)] * 2))
-    for found, exact in zip(inverse.near_blocks(u, cutoff), wanted, strict=True):
+    for found, exact in zip(
+        inverse.near_blocks(u, *near, equation.time.is_sine), wanted, strict=True
+    ):
         is_rational = scales % 1 == 0
         assert holds(found[is_rational], exact[is_rational] / exactly(scales[is_rational]))
         assert found.middle == pytest.approx(exact.astype(float) / scales, abs=1e-9)
@@ -257,7 +262,7 @@ def test_positive_directions_need_every_matrix_in_the_balls():
 @pytest.mark.parametrize(
     "lie", [np.eye(2), np.ones((2, 2)), np.zeros((2, 2)), np.array([[1, 1], [1, 1 + 1e-15]])]
 )
-def test_lying_eigenvectors_cannot_raise_the_count(lie, monkeypatch):
+def test_a_lying_basis_cannot_raise_the_count(lie, monkeypatch):
     monkeypatch.setattr(inverse, "_guess_positive_subspace", lambda _: lie)
     assert inverse.positive_directions(Balls.exact([[1, 2], [2, 1]])) <= 1
 

@@ -21,7 +21,7 @@ from cubicwave.proofs.check.candidate import Candidate
 from cubicwave.proofs.check.equation import PAPER
 from cubicwave.proofs.check.inverse import near_blocks, require_gap
 from cubicwave.proofs.check.labels import bears_label, differ, label, leads
-from cubicwave.proofs.check.modes import summation_constant
+from cubicwave.proofs.check.modes import near_modes, summation_constant
 from cubicwave.proofs.check.refusal import ProofError
 from cubicwave.proofs.check.theorem import Hints, check, contraction, enclosures
 from cubicwave.proofs.hints import find_gap
@@ -99,7 +99,9 @@ def test_modes_outside_s_can_close_a_gap_that_the_block_alone_shows(seed):
         u, values = Candidate(3, 2, a), np.linalg.eigvalsh(dense_jacobian(a, 1.5, 14, 20))
         gap = 1.001 * np.abs(values).min()
         cutoff = 2 * (u.shift + gap)
-        block = np.linalg.eigvalsh(near_blocks(u, cutoff)[0].middle)
+        block = np.linalg.eigvalsh(
+            near_blocks(u, *near_modes(u.p, u.q, u.shift, cutoff), False)[0].middle
+        )
         misleading += np.abs(block).min(initial=np.inf) > gap
         with pytest.raises(ProofError):
             require_gap(u, gap, cutoff)
@@ -117,7 +119,10 @@ def test_far_modes_count_when_s_is_empty():
 def test_margin_is_that_of_the_theorem():
     """With one mode in S, hypothesis 1 is a quadratic inequality for σ."""
     u, cutoff = Candidate(2, 1, np.array([[0.9]])), 3.0
-    block, coupling = (balls.middle.item() for balls in near_blocks(u, cutoff))
+    block, coupling = (
+        balls.middle.item()
+        for balls in near_blocks(u, *near_modes(u.p, u.q, u.shift, cutoff), False)
+    )
     room = cutoff - u.shift
     largest = np.roots([1, -(abs(block) + room), abs(block) * room - coupling]).min()
     require_gap(u, largest * (1 - 1e-9), cutoff)
@@ -204,7 +209,7 @@ def test_the_whole_gap_of_the_hints_is_checked():
 @pytest.mark.parametrize("radii", [(1.0, 0.0), (0.0, 20.0)])
 def test_the_gap_must_hold_for_every_matrix_in_the_balls(sign, radii, monkeypatch):
     def blocks(*radii):
-        pairs = zip((sign * 1.0, 0.1), radii, strict=True)
+        pairs = list(zip((sign * 1.0, 0.1), radii, strict=True))
         return lambda *_: [Balls(np.array([[m]]), np.array([[r]])) for m, r in pairs]
 
     u = Candidate(2, 1, np.array([[0.01]]))
@@ -315,7 +320,7 @@ def test_labels_are_those_of_the_diagram(diagram8):
 def test_checker_imports_nothing_of_the_solvers():
     allowed = ("cubicwave.proofs.check", "cubicwave.errors", "cubicwave.arrays", "numpy", "flint")
     allowed += ("math", "dataclasses", "fractions", "functools", "itertools", "typing")
-    allowed += ("threading", "contextlib", "collections.abc")
+    allowed += ("threading", "contextlib", "collections.abc", "operator", "scipy")
     imported = set()
     for source in (ROOT / "src/cubicwave/proofs/check").glob("*.py"):
         for node in ast.walk(ast.parse(source.read_text())):

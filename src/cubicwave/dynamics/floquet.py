@@ -31,7 +31,7 @@ class Stepping(NamedTuple):
     """How the time between the two phases is divided."""
 
     per_oscillation: float  # of the fastest mode
-    fewest: int
+    fewest: float
 
 
 class Map(NamedTuple):
@@ -43,8 +43,8 @@ class Map(NamedTuple):
     d: Floats
 
 
-# The multipliers are good to about 10⁻⁸, 10⁻⁵ and 10⁻⁴.
-FINE, QUICK, ROUGH = Stepping(1.5, 50), Stepping(1, 12), Stepping(0.7, 9)
+# The multipliers are good to about 10⁻⁸ and 10⁻⁵.
+FINE, QUICK = Stepping(1.5, 60), Stepping(1, 12)
 
 
 @dataclass(frozen=True)
@@ -130,9 +130,8 @@ def mirror_maps(solution: Solution, modes: int, stepping: Stepping) -> list[Map]
     time, space, size = model.time_axis, model.space_axis, 2 * modes // model.space_axis.step
     harmonic = time.numbers(sizes.size)[sizes >= LEADING * sizes.max()][-1]
     oscillations = (model.birth(1, 2 * modes) / solution.omega + harmonic) / (2 * time.step)
-    steps = max(
-        stepping.fewest * 2 // time.step, math.ceil(stepping.per_oscillation * oscillations)
-    )
+    fewest = stepping.fewest * 2 / time.step * max(1, model.origin / solution.omega)
+    steps = math.ceil(max(fewest, stepping.per_oscillation * oscillations))
     if oscillations > MAX_OSCILLATIONS:
         raise SolverError(f"At Ω = {solution.omega:.10g} the period is too long to integrate over.")
     flows, kicks = LONG_STEPS.schedule(np.pi / time.step / solution.omega, steps)

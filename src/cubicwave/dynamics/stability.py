@@ -8,7 +8,6 @@ import numpy as np
 from cubicwave.dynamics.floquet import (
     FINE,
     QUICK,
-    ROUGH,
     FloquetSpectrum,
     Stepping,
     floquet_spectrum,
@@ -69,9 +68,11 @@ class Stability:
 def assess(
     solution: Solution, modes: int, stepping: Stepping = QUICK, floor: float = THRESHOLD_FLOOR
 ) -> Stability:
-    """With `modes` perturbation modes of each parity, and again with a quarter fewer."""
+    """With `modes` of each parity, and again with a quarter fewer modes and steps."""
     spectrum = floquet_spectrum(solution, modes, stepping)
-    coarser = floquet_spectrum(solution, max(1, modes * 3 // 4), ROUGH)
+    coarser = floquet_spectrum(
+        solution, max(1, modes * 3 // 4), Stepping(*np.multiply(stepping, 0.75))
+    )
     residual = solution.relative_pde_residual()
     threshold = max(floor, RESIDUAL_MARGIN * residual)
     odd, even = _growth(spectrum.odd), _growth(spectrum.even)

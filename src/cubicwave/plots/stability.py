@@ -16,11 +16,11 @@ from cubicwave.arrays import Floats
 from cubicwave.plots.labels import diagram_label, formula
 from cubicwave.plots.plane import overview_axes, read_curves, runs, smooth
 from cubicwave.plots.stretches import points_at, segments_of, stretches
-from cubicwave.plots.style import BLUE, ENERGY, GREEN, OMEGA, PURPLE, RED, new_figure, say, two_rows
+from cubicwave.plots.style import BLUE, ENERGY, GREEN, OMEGA, RED, new_figure, say, two_rows
 from cubicwave.storage.tables import model_of, read_table
 
 GROWTH = r"$\ln|\mu|$"
-LIGHT_GREY = "0.75"
+LIGHT_GREY, PURPLE = "0.75", "#7B1F5E"
 HEAT = ListedColormap(colormaps["YlOrRd"](np.linspace(0.3, 1, 128)))
 SMALLEST_SHOWN = 1e-3  # of ln|μ|
 NAME_SPACING = 1 / 28  # of the width of the axes
@@ -51,7 +51,7 @@ def stability(
     fewer, converged, direct = lower.subplots(1, 3)
     unstable, checked = samples[samples["verdict"] == "unstable"], samples[samples["converged"]]
     _compare(fewer, unstable, "log_multiplier_fewer_modes", "unstable samples", "with fewer modes")
-    _compare(converged, checked, "stored_log_multiplier", "converged samples", "before converging")
+    _compare(converged, checked, "stored_log_multiplier", "converged samples", "as stored")
     _direct(direct, read_table(growth))
     return figure
 
@@ -135,7 +135,7 @@ def _trunk(axes: Axes, samples: pd.DataFrame, bands: pd.DataFrame, proved: pd.Da
             label=label,
         )
     if len(proved):
-        axes.plot(proved["omega"], proved["log_multiplier_lower"], **PROVED)
+        axes.plot(proved["omega"], proved.filter(like="log_multiplier").mean(axis=1), **PROVED)
     wide = bands[bands["log_multiplier"] > top / 10]
     _name(
         axes,

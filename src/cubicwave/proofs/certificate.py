@@ -26,6 +26,17 @@ from cubicwave.storage.files import PathLike, write_text
 FORMAT, VERSION = "cubicwave certificate", 1
 CLAIMS = ("energy", "sup_error", "coefficient_error", "breaks_symmetry", "log_multiplier")
 HINTS = (*Hints._fields, *Growth._fields[2:])
+ENTRIES = (
+    "format",
+    "format_version",
+    "model",
+    "omega",
+    *CLAIMS,
+    "hints",
+    *"jk",
+    "mantissas",
+    "exponents",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,12 +79,13 @@ class Certificate:
         a, (p, q) = self.solution.coefficients, self.omega.as_integer_ratio()
         equation = equation_of(self.solution.model)
         require(self.solution.omega == p / q, "the solution's frequency is not omega")
+        growth = [real("log_multiplier", bound) for bound in self.log_multiplier or ()]
         row = {
             **{name: self.hints[name] for name in HINTS if name in self.hints},
             **dict(zip("pqjk", (p, q, *label(Candidate(p, q, a, equation))), strict=True)),
             **dict(zip(("n_tau", "n_x"), a.shape, strict=True)),
             **dict(zip(("energy_lower", "energy_upper"), self.energy, strict=True)),
-            **dict(zip(Growth._fields, self.log_multiplier or (), strict=False)),
+            **dict(zip(Growth._fields, growth, strict=False)),
             **{name: getattr(self, name) for name in CLAIMS[1:4]},
             "coefficients": a.ravel(),
         }
@@ -82,11 +94,12 @@ class Certificate:
 
 def load_certificate(path: PathLike) -> Certificate:
     """The certificate that `save` wrote, once each of its claims has been proved again."""
+    file = _path(path)
     try:
-        content = json.loads(_path(path).read_bytes(), object_pairs_hook=_without_repeats)
+        content = json.loads(file.read_bytes(), object_pairs_hook=_without_repeats)
     except OSError as error:
         raise ResultError(f"{path} cannot be read ({error.strerror}).") from None
-    except (json.JSONDecodeError, UnicodeError, KeyError, RecursionError) as error:
+    except (ValueError, RecursionError) as error:
         raise ResultError(f"{path} is no sound JSON file ({error}).") from None
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise ResultError(f"{path} is no certificate: its `format` is not {FORMAT!r}.")
@@ -99,24 +112,13 @@ def load_certificate(path: PathLike) -> Certificate:
         raise ResultError(f"{path} lacks the entry {error}.") from None
     except ProofError as error:
         raise ProofError(f"The certificate in {path} FAILS: {error}") from None
-    except (TypeError, ValueError, ArithmeticError) as error:
+    except (TypeError, ValueError, ArithmeticError, AttributeError) as error:
         raise ResultError(f"{path} is a damaged certificate ({error}).") from None
     return certificate
 
 
 def _from_content(content: dict[str, Any]) -> Certificate:
-    if unknown := content.keys() - {
-        "format",
-        "format_version",
-        "model",
-        "omega",
-        "hints",
-        "j",
-        "k",
-        "mantissas",
-        "exponents",
-        *CLAIMS,
-    }:
+    if unknown := content.keys() - ENTRIES | content.get("hints", {}).keys() - HINTS:
         raise ValueError(f"nothing would check its entry {min(unknown)!r}")
     mantissas, exponents = (np.array(content[name]) for name in ("mantissas", "exponents"))
     if not (mantissas.dtype == exponents.dtype == np.int64 and mantissas.shape == exponents.shape):
@@ -135,7 +137,7 @@ def _from_content(content: dict[str, Any]) -> Certificate:
     for name in ("energy", "log_multiplier"):
         if claims[name] is not None:
             lower, upper = claims[name]
-            claims[name] = real(name, lower), real(name, upper)
+            claims[name] = lower, upper
     return Certificate(u, Fraction(p, q), **claims, hints=dict(content.get("hints", {})))
 
 
@@ -147,7 +149,7 @@ def _wave_numbers(u: Solution) -> dict[str, list[int]]:
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     """Another reader might take the other of two entries."""
     if len(content := dict(pairs)) < len(pairs):
-        raise KeyError("an entry is repeated")
+        raise ValueError("an entry is repeated")
     return content
 
 

@@ -39,7 +39,7 @@ def find_growth(
     u: Candidate, solution: Solution, sup_error: float, most: int = MAX_NEAR_MODES
 ) -> Growth:
     """A matrix of `most` rows may be spent on a proof, and one of half as many on narrowing it."""
-    reason = "it has no real multiplier above 1, and a complex one is beyond this proof"
+    reason = "no real multiplier above 1 was found, and a complex one is beyond this proof"
     for rate, *block in _real_multipliers(solution):
         reason = f"its real multiplier, with ln μ near {rate:.3g}, needs more than {most} modes"
         best, widths = None, list(WIDTHS)

@@ -48,19 +48,16 @@ def check_row(row: Mapping[str, Any], equation: Equation = PAPER) -> tuple[Candi
 
 
 def claims_growth(row: Mapping[str, Any]) -> bool:
-    return not all(pd.isna(row.get(name)) for name in Growth._fields[:2])
+    return not all(pd.isna(row.get(name)) is True for name in Growth._fields[:2])
 
 
 def _check_growth(row: Mapping[str, Any], u: Candidate, sup_error: float) -> None:
     """With the stored hints. Without such columns, with each block and cutoff in turn."""
     lower, upper = (_number(row, name) for name in Growth._fields[:2])
-    if all(name in row for name in Growth._fields):
-        block = (row[name] is True for name in Growth._fields[2:4])
-        check_growth(
-            u,
-            sup_error,
-            Growth(lower, upper, next(block), next(block), _number(row, "growth_cutoff")),
-        )
+    if any(name in row for name in Growth._fields[2:]):
+        odd_j, odd_k = (row.get(name) for name in Growth._fields[2:4])
+        growth = Growth(lower, upper, odd_j, odd_k, _number(row, "growth_cutoff"))  # type: ignore[arg-type]
+        check_growth(u, sup_error, growth)
         return
     for cutoff, odd_j, odd_k in product(GROWTH_CUTOFFS, (False, True), (True, False)):
         with suppress(ProofError):

@@ -116,7 +116,8 @@ class Diagram:
     def stability(self, branch: Mode | None = None) -> "StabilityTables":
         """The `samples` with their verdicts, and the `changes` of stability between them.
 
-        On a branch (j, k), every row of its arms is a sample. Without one, 600 samples are spread
+        On a branch (j, k), every row of its arms is a sample, judged closely. Without one,
+        600 samples are spread
         over the diagram up to Ω = 12, or down to 1/12. Their `row` counts along the curves.
         """
         from cubicwave.studies.stability import stability_of_branch, stability_of_diagram

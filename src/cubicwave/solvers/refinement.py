@@ -47,7 +47,7 @@ def converge_across(u: Solution, chord: Floats, tolerance: float, modes: Truncat
     """
     row, column = np.unravel_index(np.abs(chord).argmax(), chord.shape)
     refinement = Refinement(u, (int(row), int(column)))
-    refinement.solve_in(modes, tolerance**2)
+    refinement.solve_in(modes, tolerance / 100)
     refinement.reach(tolerance)
     found = refinement.solution
     change = (found.coefficients - u.resized(found.truncation).coefficients).ravel()

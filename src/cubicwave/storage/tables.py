@@ -99,7 +99,7 @@ class TableFile:
                 raise pa.ArrowInvalid("its footer does not match its checksum")
             self._file = pq.ParquetFile(path, page_checksum_verification=True)
             metadata = self._file.schema_arrow.metadata or {}
-            # Rows that `read_table` has given to pandas keep the description when pandas writes them.
+            # When pandas writes rows that `read_table` gave it, the description goes there.
             text = metadata.get(METADATA_KEY, metadata.get(b"PANDAS_ATTRS", "{}"))
             self.description: dict[Any, Any] = json.loads(text)
         if or_foreign and "format_version" not in self.description:

@@ -1,6 +1,7 @@
 """The check of the Floquet multipliers by integration of the nonlinear equation."""
 
 import logging
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ from cubicwave.dynamics.kick import kick_history
 from cubicwave.dynamics.stability import THRESHOLD_FLOOR, UNSTABLE
 from cubicwave.errors import SolverError
 from cubicwave.results.stored import StoredCurves
-from cubicwave.solvers.refinement import converge
+from cubicwave.solvers.refinement import Refinement
 
 log = logging.getLogger(__name__)
 
@@ -27,15 +28,15 @@ def direct_growth(stability: pd.DataFrame, curves: StoredCurves) -> pd.DataFrame
     clear = unstable.loc[growth >= min(0.1, growth.max() / 2), "row"]
     residuals = curves.table["relative_pde_residual"].loc[clear]
     for row in residuals.sort_values(kind="stable").index[:MAX_ATTEMPTS]:
+        sample = unstable.set_index("row").loc[row]
+        refinement = Refinement(replace(curves.solution(row), omega=sample["converged_omega"]))
         try:
-            solution = converge(curves.solution(row), TOLERANCE)
+            refinement.reach(TOLERANCE)
         except SolverError as reason:
             log.warning("Row %d cannot serve for the kick. %s", row, reason)
             continue
-        predicted, history = kick_history(solution)
-        _require_agreement(
-            solution.omega, growth[unstable["row"] == row].item(), predicted, history
-        )
+        predicted, history = kick_history(solution := refinement.solution)
+        _require_agreement(solution.omega, sample["log_multiplier"], predicted, history)
         rows = [(row, solution.omega, predicted, *entry) for entry in enumerate(history)]
         return pd.DataFrame(rows, columns=COLUMNS)
     return pd.DataFrame(columns=COLUMNS, dtype=float)

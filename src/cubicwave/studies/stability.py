@@ -12,9 +12,8 @@ from scipy.optimize import brentq
 
 from cubicwave.arrays import Integers, Mask
 from cubicwave.diagram.columns import SPECIAL
-from cubicwave.dynamics.floquet import QUICK, floquet_spectrum
+from cubicwave.dynamics.floquet import FINE, QUICK, Stepping, floquet_spectrum
 from cubicwave.dynamics.stability import (
-    NO_GROWTH,
     UNRESOLVED,
     UNSTABLE,
     Stability,
@@ -34,9 +33,6 @@ from cubicwave.studies.sampling import eligible_rows, reaches, run_numbers, spre
 
 log = logging.getLogger(__name__)
 
-TOLERANCE = 3e-3  # the relative PDE residual to which a sample is converged
-# A converged sample has no perturbation modes beyond its own, which can feign weaker growth.
-CONVERGED_FLOOR = 0.005
 OMEGA_MAX = 12.0
 MOST_MODES = 400  # of each parity; the cost grows with the fourth power
 LOCATED = 0.01  # of the distance between two rows
@@ -47,6 +43,16 @@ CHANGES = {
     **dict.fromkeys(("omega", "energy", "amplitude", "threshold", "multiplier_angle"), float),
     **dict.fromkeys(("colliding_k1", "colliding_k2"), int),
 }
+
+
+class Effort(NamedTuple):
+    tolerance: float  # the relative PDE residual to which a sample is converged
+    # Of its threshold. It has no perturbation modes beyond its own, which can feign weaker growth.
+    floor: float
+    stepping: Stepping
+
+
+SURVEY, CLOSE_LOOK = Effort(3e-3, 5e-3, QUICK), Effort(1e-4, 5e-4, FINE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +82,7 @@ def stability_of_diagram(
     is_all = isinstance(samples, str)
     rows = np.flatnonzero(eligible) if is_all else spread_rows(curves.table, eligible, int(samples))
     most = None if isinstance(changes, str) else changes
-    return stability_along(curves, eligible, rows, mode_factor, most)
+    return _along(_Judge(curves, mode_factor, SURVEY), eligible, rows, most)
 
 
 def stability_of_branch(curves: StoredCurves, rows: Integers) -> StabilityTables:
@@ -86,25 +92,20 @@ def stability_of_branch(curves: StoredCurves, rows: Integers) -> StabilityTables
         curves, OMEGA_MAX if is_trunk else np.inf
     )
     regular = ~curves.table["event"].isin(SPECIAL).to_numpy()
-    return stability_along(curves, eligible, np.flatnonzero(eligible & regular))
+    return _along(_Judge(curves, 2, CLOSE_LOOK), eligible, np.flatnonzero(eligible & regular), None)
 
 
-def stability_along(
-    curves: StoredCurves,
-    eligible: Mask,
-    rows: Integers,
-    mode_factor: float = 2,
-    most_changes: int | None = None,
+def _along(
+    judge: "_Judge", eligible: Mask, rows: Integers, most_changes: int | None
 ) -> StabilityTables:
     """Verdicts at these rows, and the changes between them wherever eligible rows join them."""
-    judge, table = _Judge(curves, mode_factor), curves.table
+    table = judge.curves.table
     runs, order = run_numbers(table, eligible), table[["branch_j", "branch_k"]].max(axis=1)
     samples = [judge.sample(row) for row in progress(rows.tolist(), "stability", "solutions")]
     brackets = [
         (first, second)
-        for first, second in pairwise(samples)
-        if runs[first.row] == runs[second.row]
-        and {first.judged.verdict, second.judged.verdict} == {UNSTABLE, NO_GROWTH}
+        for first, second in pairwise(s for s in samples if s.judged.verdict != UNRESOLVED)
+        if runs[first.row] == runs[second.row] and first.judged.verdict != second.judged.verdict
     ]
     brackets.sort(key=lambda ends: order[ends[0].row : ends[1].row + 1].max())
     found = (judge.change(*ends) for ends in progress(brackets[:most_changes], "changes", "roots"))
@@ -121,14 +122,14 @@ def stability_along(
 
 
 class _Judge:
-    def __init__(self, curves: StoredCurves, mode_factor: float) -> None:
-        self._curves = curves
+    def __init__(self, curves: StoredCurves, mode_factor: float, effort: Effort) -> None:
+        self.curves, self._effort = curves, effort
         self._modes = self._modes_up_to(mode_factor * curves.truncation.n_x)
 
     def sample(self, row: int) -> Sample:
-        u = self._curves.solution(row)
-        stored = assess(u, self._modes)
-        if stored.relative_pde_residual <= TOLERANCE:
+        u, (tolerance, floor, stepping) = self.curves.solution(row), self._effort
+        stored = assess(u, self._modes, stepping)
+        if stored.relative_pde_residual <= tolerance:
             return Sample(row, stored, u, stored)
         try:
             finer = self._converged(row, u.truncation)
@@ -139,7 +140,7 @@ class _Judge:
             )
             return Sample(row, stored, u, doubt)
         modes = max(self._modes, self._modes_up_to(finer.truncation.n_x))
-        return Sample(row, stored, finer, assess(finer, modes, floor=CONVERGED_FLOOR), True)
+        return Sample(row, stored, finer, assess(finer, modes, stepping, floor), True)
 
     def change(self, first: Sample, second: Sample) -> tuple[Any, ...] | None:
         """Where ln|μ| passes the threshold, by Brent's method on the curve between two samples."""
@@ -150,13 +151,15 @@ class _Judge:
         modes = max(end.perturbation_modes for end in ends) // 2
         shape = Truncation(*map(max, first.solution.truncation, second.solution.truncation))
         known: dict[float, float] = {quiet.row: -(growth**2), growing.row: growth**2 - level**2}
-        unstable = floquet_spectrum(growing.solution, modes, QUICK)  # the nearest one so far
+        unstable = floquet_spectrum(
+            growing.solution, modes, self._effort.stepping
+        )  # the nearest one so far
 
         def excess(place: float) -> float:
             nonlocal unstable
             if place in known:
                 return known[place]
-            spectrum = floquet_spectrum(self._converged(place, shape), modes, QUICK)
+            spectrum = floquet_spectrum(self._converged(place, shape), modes, self._effort.stepping)
             if (rate := fastest(spectrum).real) <= level:
                 return min(signed_square(spectrum, fastest(unstable).imag), rate**2) - level**2
             unstable = spectrum
@@ -169,27 +172,27 @@ class _Judge:
         except SolverError as reason:
             log.info("The change after row %d is not located. %s", first.row, reason)
             return None
-        curve, j, k, arm = self._curves.table[LABELS].iloc[round(place)]
+        curve, j, k, arm = self.curves.table[LABELS].iloc[round(place)]
         amplitude = arm * abs(u.coefficients.flat[basis_of(u).position(j, k)])
         angle, colliding = resonance(unstable)
         return place, curve, j, k, arm, u.omega, u.energy, amplitude, level, angle, *colliding
 
     def _converged(self, place: float, shape: Truncation) -> Solution:
         """At a row, or between two."""
-        curve, row = self._curves.table["curve"], math.floor(place)
+        curve, row = self.curves.table["curve"], math.floor(place)
         row -= row + 1 == len(curve) or curve.iat[row + 1] != curve.iat[row]
-        first, second = self._curves.solutions([row, row + 1])
+        first, second = self.curves.solutions([row, row + 1])
         part, chord = place - row, second.coefficients - first.coefficients
         omega = first.omega + part * (second.omega - first.omega)
         guess = Solution(first.coefficients + part * chord, omega, model=first.model)
-        u = converge_across(guess, chord, TOLERANCE, shape)
+        u = converge_across(guess, chord, self._effort.tolerance, shape)
         if self._modes_up_to(u.truncation.n_x) > MOST_MODES:
             raise SolverError(f"It needs {u.truncation} modes, which are too many to judge.")
         return u
 
     def _modes_up_to(self, n_x: float) -> int:
         """Of each parity, to reach as far in k as so many modes of the class."""
-        return math.ceil(n_x * self._curves.model.space_axis.step / 2)
+        return math.ceil(n_x * self.curves.model.space_axis.step / 2)
 
 
 def _columns(sample: Sample) -> dict[str, Any]:

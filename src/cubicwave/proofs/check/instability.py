@@ -33,6 +33,7 @@ class Growth(NamedTuple):
 def check_growth(u: Candidate, sup_error: float, growth: Growth) -> None:
     """Prove the claim for a solution of the class within `sup_error` of ū, or raise ProofError."""
     require_standard_arithmetic()
+    require(sup_error >= 0, "the distance from ū must not be negative")
     with working_precision(), np.errstate(all="ignore"):  # Balls refuses what overflows
         j, k = growing_modes(u, growth)
         gap = above((6 * arb(u.height) + 3 * arb(sup_error)) * arb(sup_error))
@@ -58,6 +59,7 @@ def check_growth(u: Candidate, sup_error: float, growth: Growth) -> None:
 def growing_modes(u: Candidate, growth: Growth) -> tuple[Integers, Integers]:
     """S, as cosines. Those with j > 0 are in it as sines too."""
     lower, upper, odd_j, odd_k, cutoff = growth
+    require(type(odd_j) is type(odd_k) is bool, "the parities must be true or false")
     require(
         0 < lower < upper < math.inf and 0 < cutoff < math.inf,
         "the bounds of ln μ must be positive and rise, and they and Λ must be finite",

@@ -54,7 +54,7 @@ def near_modes(
             below, top = (math.isqrt(n) if equation.power == 2 else n for n in (below, top))
             first, step, _ = equation.space
             found = range(below + 1 + (first - below - 1) % step, top + 1, step)
-            require(len(modes) + len(found) <= MAX_NEAR_MODES, too_many)
+            require(len(modes) + len(found[: MAX_NEAR_MODES + 1]) <= MAX_NEAR_MODES, too_many)
             modes += [(j, k) for k in found]
     j_values, k_values = np.array(modes, dtype=np.int64).reshape(-1, 2).T
     return j_values, k_values

@@ -1,0 +1,84 @@
+"""The trunk's bands against the crossings of the wider classes, and against the multipliers."""
+
+import numpy as np
+import pytest
+
+from cubicwave import Model, converge, solve_at_frequency, trace_diagram
+from cubicwave.studies import bands
+from cubicwave.studies.bands import trunk_bands
+
+
+@pytest.fixture(scope="module")
+def table():
+    table, left_out = trunk_bands(Model(), 3.2)
+    assert left_out == []
+    return table.set_index(["j", "k"])
+
+
+def real_rates(omega, model):
+    exponents = converge(solve_at_frequency(omega, 24, model=model)).stability().exponents
+    return exponents.real[(np.abs(exponents.imag) < 1e-9) & (exponents.real > 0)]
+
+
+def test_the_published_bands(table):
+    for mode, (cosine, sine, rate) in {
+        (2, 3): (1.676025, 1.710039, 0.086),
+        (4, 7): (1.804674, 1.805096, 0.0027),
+        (2, 4): (2.321984, 2.404397, 0.143),
+        (2, 5): (2.966059, 3.096607, 0.173),
+    }.items():
+        assert table.loc[mode].iloc[:4].tolist() == pytest.approx([cosine, sine] * 2, abs=6e-7)
+        assert table.loc[mode, "log_multiplier"] == pytest.approx(rate, abs=5e-4)
+
+
+@pytest.mark.parametrize(("model", "modes"), [(Model(), (12, 16)), (Model(1, 0), (14, 8))], ids=str)
+def test_every_band_lies_between_crossings_of_the_cosine_and_the_sine_diagram(model, modes):
+    feet = {}
+    for time in ("cosine", "sine"):
+        wide = Model(model.bending, model.tension, time=time, space="all")
+        diagram = trace_diagram(modes, omega_max=2.45, model=wide)
+        crossings = diagram.special_points.query("kind == 'crossing' and j * k % 2 == 0 and j < 7")
+        on_trunk = [
+            np.isclose(solve_at_frequency(c.omega, modes, model=wide).energy, c.energy, rtol=1e-6)
+            for c in crossings.itertuples()
+        ]
+        feet[time] = crossings[on_trunk].set_index(["j", "k"])["omega"]
+    found = trunk_bands(model, 2.45)[0].set_index(["j", "k"])
+    assert (found["cosine_foot"] - feet["cosine"][found.index]).abs().max() < 1e-6
+    # The sine class is a quarter period later, when a sine of odd j is a cosine again.
+    even = found.query("j % 2 == 0")
+    assert (even["sine_foot"] - feet["sine"][even.index]).abs().max() < 1e-6
+    wide_enough = (feet["cosine"] - feet["sine"]).abs() > 1e-6
+    assert set(even.index) == set(wide_enough.index[wide_enough]) and len(found) > len(even) > 1
+
+
+def test_a_real_multiplier_comes_and_goes_within_a_millionth_of_each_edge(table):
+    for band in table.query("upper - lower > 1e-4").itertuples():
+        for edge, inward in (band.lower, 1e-6), (band.upper, -1e-6):
+            inside, outside = (real_rates(edge + step, Model()) for step in (inward, -inward))
+            # The trivial pair is split by less.
+            assert (inside > 1e-4).sum() == (outside > 1e-4).sum() + 1, band
+
+
+def test_a_band_is_cut_at_the_end_of_the_range_and_low_orders_may_be_absent():
+    last = trunk_bands(Model(), 1.7)[0].iloc[-1]
+    assert (last["j"], last["k"], last["upper"]) == (2, 3, 1.7) and last["sine_foot"] > 1.71
+    assert trunk_bands(Model(), 1.3)[0][["j", "k"]].to_numpy().tolist() == [[4, 5]]
+    assert trunk_bands(Model(), 1.0001)[0].empty
+
+
+def test_a_focusing_trunk_has_bands_up_to_its_degenerate_frequencies():
+    model = Model(mass=5, focusing=True)
+    found, left_out = trunk_bands(model, 2)
+    assert "every mode (j,j) resonates" in left_out[0]
+    for band in found.query("log_multiplier > 1e-3").itertuples():
+        rates = real_rates((band.lower + band.upper) / 2, model)
+        assert np.abs(rates / band.log_multiplier - 1).min() < 1e-3
+    assert (found["log_multiplier"] > 1e-3).sum() > 2
+
+
+def test_edges_that_the_multipliers_deny_are_left_out_with_a_warning(monkeypatch, caplog):
+    pivot = bands.pivot_of
+    monkeypatch.setattr(bands, "pivot_of", lambda *arguments: pivot(*arguments) + 0.02)
+    found, left_out = trunk_bands(Model(), 1.5)
+    assert found.empty and "(3,4): no real multiplier fits" in left_out[0] in caplog.text
