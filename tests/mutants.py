@@ -1,7 +1,7 @@
 """Break the checker in one place at a time, and list the breaks that its tests let pass.
 
-Run by `make mutants`. Besides those listed here, each call that stands alone, such as a `require`,
-is left out in turn, and so is each part of its condition.
+Run by `make mutants`, or with the names of some modules. Besides those listed here, each call that
+stands alone, such as a `require`, is left out in turn, and so is each part of its condition.
 """
 
 import ast
@@ -156,9 +156,11 @@ UNSOUND = {
 }
 
 
-def mutants():
+def mutants(modules=()):
     """The module, what was done to it, and its new text."""
     for path in sorted(CHECKER.glob("*.py")):
+        if modules and path.stem not in modules:
+            continue
         source = path.read_text("utf-8")
         for old, new in UNSOUND.get(path.stem, ()):
             assert source.count(old) == 1, f"{path.name} must hold {old!r} once"
@@ -196,7 +198,7 @@ def survives(mutant):
 def main():
     import cubicwave.api  # noqa: F401  (once, for all the forks)
 
-    everything = [("__init__.py", "no change", ""), *mutants()]
+    everything = [("__init__.py", "no change", ""), *mutants(sys.argv[1:])]
     with multiprocessing.get_context("fork").Pool(maxtasksperchild=1) as pool:
         control, *outcomes = pool.map(survives, everything, chunksize=1)
     assert control, "the tests fail with no mutant"

@@ -293,7 +293,7 @@ def test_the_address_keeps_the_view_and_the_selection(page):
     jump(page, "3,7")
     page.check("#stability")
     page.uncheck("#proved")
-    page.evaluate(ZOOM, {"xaxis.range": np.log10([8, 35]).tolist()})
+    page.evaluate(ZOOM, {"xaxis.range": np.log10([7, 70]).tolist()})
     labels = page.locator("#diagram .xtick").all_text_contents()
     assert {"9", "10", "20", "30"} <= set(labels) and "2" not in labels
     ranges = "layout.xaxis.range", "layout.yaxis.range"

@@ -248,3 +248,18 @@ def test_eigenvalues_of_a_product_beyond_the_range_of_doubles():
     core = np.diag(np.exp(logs)) + np.triu(random.standard_normal((6, 6)), 1) / 100
     factors = [bases[n - 299] @ core @ bases[n].T for n in range(300)]
     assert np.sort(log_eigenvalues(factors).real)[::-1] == pytest.approx(300 * logs, abs=1e-8)
+
+
+def test_a_focusing_solutions_defect_is_not_taken_for_an_instability():
+    diagram = cubicwave.trace_diagram((10, 3), model=Model(1, 0, focusing=True), omega_max=3)
+    curves, spurious = StoredCurves(diagram.points), 0
+    for row in diagram.points.query("branch_j > 1 and event == ''").index[::9]:
+        first, second = curves.solutions([row, row + 1])
+        chord = second.coefficients - first.coefficients
+        rough, fine = (
+            converge_across(first, chord, tolerance, first.truncation).stability()
+            for tolerance in (1e-3, 1e-10)
+        )
+        spurious += rough.log_multiplier > 0.02 and fine.verdict == "no growth"
+        assert rough.verdict in (fine.verdict, "unresolved") or fine.log_multiplier < 0.005
+    assert spurious

@@ -93,6 +93,8 @@ use rule plot_diagram as plot_model with:
         ),
     log:
         "logs/models/{name}/plot.log",
+    wildcard_constraints:
+        name=NAME,
     params:
         **drawn_by("models", "model_diagram"),
 

@@ -64,6 +64,14 @@ class FloquetSpectrum:
         return max(map(_pairing_defect, self.pieces))
 
     @property
+    def log_amplification(self) -> float:
+        """By how much a displacement grows on the way between the two phases."""
+        maps = [np.block([[a, b], [c, d]]) for a, b, c, d in self.pieces]
+        product, scale = scaled_product(maps)
+        size = len(self.pieces[0].a[0])
+        return scale + math.log(np.abs(product[:, :size, :size]).max())
+
+    @property
     def others(self) -> np.ndarray:
         """All but the trivial one."""
         return np.append(self.odd, self.even)

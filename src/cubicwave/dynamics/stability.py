@@ -23,6 +23,9 @@ THRESHOLD_FLOOR = 1e-4
 RESIDUAL_MARGIN = 0.5
 # An odd exponent within this many splittings of zero cannot be told from the trivial one.
 SPLITTING_MARGIN = 3.0
+# A focusing orbit passes close to static solutions, which amplify its defect. A real exponent of
+# up to 4·asinh(this × amplification × √residual) may then be the defect's doing.
+DEFECT_MARGIN = 0.1
 # Beyond any of these, the absence of growth above the threshold says nothing.
 LARGEST_RESIDUAL = 0.1
 LARGEST_SPLITTING = 0.1 / SPLITTING_MARGIN
@@ -79,7 +82,8 @@ def assess(
     growth = max(odd, even)
     if solution.model.space_axis.step == 1:  # the parities are coupled
         odd = even = math.nan
-    verdict = _verdict(spectrum, coarser, residual, threshold)
+    doubt = _doubt(spectrum, coarser, residual) if solution.focusing else 0.0
+    verdict = _verdict(spectrum, coarser, residual, threshold, doubt)
     angle, colliding = resonance(spectrum) if verdict == UNSTABLE else (math.nan, None)
     return Stability(
         verdict=verdict,
@@ -116,9 +120,9 @@ def modes_for(solution: Solution, k: int = 1) -> int:
     return math.ceil(max(modes, min(fewest, FASTEST / 2)))
 
 
-def fastest(spectrum: FloquetSpectrum) -> complex:
+def fastest(spectrum: FloquetSpectrum, doubt: float = 0.0) -> complex:
     """The exponent with the largest real part, of those that can be told from the trivial one."""
-    distinct = np.abs(spectrum.odd) > SPLITTING_MARGIN * spectrum.trivial_splitting
+    distinct = np.abs(spectrum.odd) > max(doubt, SPLITTING_MARGIN * spectrum.trivial_splitting)
     return complex(max([*spectrum.odd[distinct], *spectrum.even], key=np.real, default=0))
 
 
@@ -151,14 +155,25 @@ def is_real(exponent: complex) -> bool:
 
 
 def _verdict(
-    spectrum: FloquetSpectrum, coarser: FloquetSpectrum, residual: float, threshold: float
+    spectrum: FloquetSpectrum,
+    coarser: FloquetSpectrum,
+    residual: float,
+    threshold: float,
+    doubt: float,
 ) -> str:
     # With a residual as large as the cubic term, there is no solution to speak of.
-    if residual < 1 and min(fastest(spectrum).real, fastest(coarser).real) > threshold:
+    if residual < 1 and min(fastest(s, doubt).real for s in (spectrum, coarser)) > threshold:
         return UNSTABLE
     resolved = residual <= LARGEST_RESIDUAL and spectrum.trivial_splitting <= LARGEST_SPLITTING
     quiet = _growth(spectrum.others) <= min(threshold, LARGEST_QUIET_GROWTH)
-    return NO_GROWTH if resolved and quiet else UNRESOLVED
+    return NO_GROWTH if resolved and quiet and doubt <= LARGEST_QUIET_GROWTH else UNRESOLVED
+
+
+def _doubt(spectrum: FloquetSpectrum, coarser: FloquetSpectrum, residual: float) -> float:
+    """The size of an exponent that the residual, or the error of the steps, may have made."""
+    log_size = spectrum.log_amplification + math.log(DEFECT_MARGIN * math.sqrt(residual + 1e-16))
+    of_residual = 4 * (math.asinh(math.exp(log_size)) if log_size < 100 else log_size + math.log(2))
+    return max(of_residual, 10 * abs(_growth(spectrum.others) - _growth(coarser.others)))
 
 
 def _growth(exponents: np.ndarray) -> float:

@@ -184,7 +184,8 @@ function drawDiagram() {
   }
   const ranges = axisRanges();
   const axis = (name, text) => ({
-    title: { text }, type: logarithmic(name) ? "log" : "linear", range: ranges[name], exponentformat: "power", minorloglabels: "complete",
+    title: { text }, type: logarithmic(name) ? "log" : "linear", range: ranges[name], minorloglabels: "complete",
+    exponentformat: logarithmic(name) && ranges[name].every((log) => Math.abs(log) < 4) ? "none" : "power",
   });
   const layout = {
     xaxis: axis("x", "Ω"), yaxis: axis("y", amplitudes() ? "signed amplitude of the resonant mode" : "E"),

@@ -14,6 +14,7 @@ from cubicwave.plots.plane import (
     last_frequency,
     mark_tips,
     overview_axes,
+    plain_frequencies,
     smooth,
 )
 from cubicwave.plots.solution import axes_or_new
@@ -49,6 +50,7 @@ def plot_diagram(
         axes.set(xscale="log", yscale="log", ylim=(min(LOWEST_ENERGY, top / 100), 2 * top))
     else:
         overview_axes(axes, line, last_frequency(points), model.origin)
+    plain_frequencies(axes)
     if vertical == "energy":
         mark_tips(axes, points)
     axes.set(ylabel=VERTICALS[vertical], title=_title(points))

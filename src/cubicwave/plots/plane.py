@@ -134,6 +134,10 @@ def overview_axes(axes: Axes, line: Floats, omega_max: float, origin: float = 1.
         xlim=(origin * (omega_max / origin) ** -0.02, omega_max),
         ylim=(min(LOWEST_ENERGY, top / 100), 2 * top),
     )
+    plain_frequencies(axes)
+
+
+def plain_frequencies(axes: Axes) -> None:
     axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 3, 5)))
     axes.xaxis.set_major_formatter(FormatStrFormatter("%g"))
     axes.xaxis.set_minor_formatter(NullFormatter())

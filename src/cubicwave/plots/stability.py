@@ -14,9 +14,9 @@ from matplotlib.lines import Line2D
 
 from cubicwave.arrays import Floats
 from cubicwave.plots.labels import diagram_label, formula
-from cubicwave.plots.plane import overview_axes, read_curves, runs, smooth
+from cubicwave.plots.plane import overview_axes, plain_frequencies, read_curves, runs, smooth
 from cubicwave.plots.stretches import points_at, segments_of, stretches
-from cubicwave.plots.style import BLUE, ENERGY, GREEN, OMEGA, RED, new_figure, say, two_rows
+from cubicwave.plots.style import BLUE, ENERGY, GREEN, GREY, OMEGA, RED, new_figure, say, two_rows
 from cubicwave.storage.tables import model_of, read_table
 
 GROWTH = r"$\ln|\mu|$"
@@ -63,7 +63,8 @@ def _diagram(
     changes: pd.DataFrame,
     proved: pd.DataFrame,
 ) -> ScalarMappable:
-    heat = ScalarMappable(LogNorm(SMALLEST_SHOWN, max(0.1, samples["log_multiplier"].max())), HEAT)
+    rates = samples.query("verdict == 'unstable'")["log_multiplier"]
+    heat = ScalarMappable(LogNorm(SMALLEST_SHOWN, max([0.1, *rates])), HEAT)
     segments, model = segments_of(table), model_of(table)
     pieces, judged = stretches(segments, samples)
     handles: list[Line2D] = []
@@ -96,17 +97,19 @@ def _diagram(
             xlim=(samples["omega"].min(), 1.02 * model.origin),
             ylim=(top / 1e3, 2 * top),
         )
+        plain_frequencies(axes)
     else:
         overview_axes(axes, smooth(table), 1.02 * samples["omega"].max(), model.origin)
     axes.set(ylabel=ENERGY, title="" if model.has_swap else formula(model))
-    place: Any = "lower left" if model.focusing else "lower right"
+    place: Any = "upper left" if model.focusing else "lower right"
     axes.legend(handles=handles, loc=place, title=diagram_label(table), title_fontsize=8.5)
     return heat
 
 
 def _trunk(axes: Axes, samples: pd.DataFrame, bands: pd.DataFrame, proved: pd.DataFrame) -> None:
     """Each band as a bar from edge to edge, and each complex multiplier that a sample met."""
-    top = max([0.1, *bands["log_multiplier"], *samples["log_multiplier"]])
+    collisions = samples[samples["multiplier_angle"] > 0]
+    top = max([0.1, *bands["log_multiplier"], *collisions["log_multiplier"]])
     axes.set(xlabel=OMEGA, ylabel=f"{GROWTH} on the trunk", yscale="log", ylim=(1e-6, 150 * top))
     if len(bands):
         widths = bands["upper"] - bands["lower"]
@@ -121,7 +124,6 @@ def _trunk(axes: Axes, samples: pd.DataFrame, bands: pd.DataFrame, proved: pd.Da
             ec=RED,
             lw=0.4,
         )
-    collisions = samples[samples["multiplier_angle"] > 0]
     if len(collisions):
         label = "complex, of the modes $k_1$+$k_2$"
         axes.plot(
@@ -151,6 +153,8 @@ def _trunk(axes: Axes, samples: pd.DataFrame, bands: pd.DataFrame, proved: pd.Da
     _name(axes, strongest["omega"], strongest["log_multiplier"], modes, "{}+{}", PURPLE, -4)
     if len(bands) or len(collisions):
         axes.legend(loc="upper left", ncols=2)
+    else:
+        axes.text(0.5, 0.5, "no band was found", ha="center", transform=axes.transAxes, color=GREY)
 
 
 def _name(

@@ -53,6 +53,7 @@ class Effort(NamedTuple):
 
 
 SURVEY, CLOSE_LOOK = Effort(3e-3, 5e-3, QUICK), Effort(1e-4, 5e-4, FINE)
+FOCUSING = Effort(1e-10, 5e-4, FINE)  # whose orbits amplify their defects
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,24 +124,34 @@ def _along(
 
 class _Judge:
     def __init__(self, curves: StoredCurves, mode_factor: float, effort: Effort) -> None:
-        self.curves, self._effort = curves, effort
+        self.curves = curves
+        self._effort, self._closer = (
+            [FOCUSING] * 2 if curves.model.focusing else (effort, CLOSE_LOOK)
+        )
         self._modes = self._modes_up_to(mode_factor * curves.truncation.n_x)
 
     def sample(self, row: int) -> Sample:
-        u, (tolerance, floor, stepping) = self.curves.solution(row), self._effort
-        stored = assess(u, self._modes, stepping)
-        if stored.relative_pde_residual <= tolerance:
-            return Sample(row, stored, u, stored)
-        try:
-            finer = self._converged(row, u.truncation)
-        except SolverError as reason:
-            log.info("Row %d stays unresolved. %s", row, reason)
-            doubt = replace(
-                stored, verdict=UNRESOLVED, multiplier_angle=math.nan, colliding_modes=None
-            )
-            return Sample(row, stored, u, doubt)
-        modes = max(self._modes, self._modes_up_to(finer.truncation.n_x))
-        return Sample(row, stored, finer, assess(finer, modes, stepping, floor), True)
+        """One that stays unresolved gets a closer look."""
+        stored = assess(u := self.curves.solution(row), self._modes, self._effort.stepping)
+        found = Sample(row, stored, u, stored)
+        for tolerance, floor, stepping in dict.fromkeys([self._effort, self._closer]):
+            if found.judged.relative_pde_residual > tolerance:
+                try:
+                    finer = self._converged(row, found.solution.truncation, tolerance)
+                except SolverError as reason:
+                    log.info("Row %d stays unresolved. %s", row, reason)
+                    doubt = replace(
+                        found.judged,
+                        verdict=UNRESOLVED,
+                        multiplier_angle=math.nan,
+                        colliding_modes=None,
+                    )
+                    return found._replace(judged=doubt)
+                modes = max(self._modes, self._modes_up_to(finer.truncation.n_x))
+                found = Sample(row, stored, finer, assess(finer, modes, stepping, floor), True)
+            if found.judged.verdict != UNRESOLVED:
+                break
+        return found
 
     def change(self, first: Sample, second: Sample) -> tuple[Any, ...] | None:
         """Where ln|μ| passes the threshold, by Brent's method on the curve between two samples."""
@@ -159,7 +170,9 @@ class _Judge:
             nonlocal unstable
             if place in known:
                 return known[place]
-            spectrum = floquet_spectrum(self._converged(place, shape), modes, self._effort.stepping)
+            spectrum = floquet_spectrum(
+                self._converged(place, shape, self._effort.tolerance), modes, self._effort.stepping
+            )
             if (rate := fastest(spectrum).real) <= level:
                 return min(signed_square(spectrum, fastest(unstable).imag), rate**2) - level**2
             unstable = spectrum
@@ -168,7 +181,7 @@ class _Judge:
         try:
             place = brentq(excess, first.row, second.row, xtol=LOCATED)
             place = float(np.clip(place, first.row + LOCATED / 2, second.row - LOCATED / 2))
-            u = self._converged(place, shape)
+            u = self._converged(place, shape, self._effort.tolerance)
         except SolverError as reason:
             log.info("The change after row %d is not located. %s", first.row, reason)
             return None
@@ -177,7 +190,7 @@ class _Judge:
         angle, colliding = resonance(unstable)
         return place, curve, j, k, arm, u.omega, u.energy, amplitude, level, angle, *colliding
 
-    def _converged(self, place: float, shape: Truncation) -> Solution:
+    def _converged(self, place: float, shape: Truncation, tolerance: float) -> Solution:
         """At a row, or between two."""
         curve, row = self.curves.table["curve"], math.floor(place)
         row -= row + 1 == len(curve) or curve.iat[row + 1] != curve.iat[row]
@@ -185,7 +198,7 @@ class _Judge:
         part, chord = place - row, second.coefficients - first.coefficients
         omega = first.omega + part * (second.omega - first.omega)
         guess = Solution(first.coefficients + part * chord, omega, model=first.model)
-        u = converge_across(guess, chord, self._effort.tolerance, shape)
+        u = converge_across(guess, chord, tolerance, shape)
         if self._modes_up_to(u.truncation.n_x) > MOST_MODES:
             raise SolverError(f"It needs {u.truncation} modes, which are too many to judge.")
         return u
