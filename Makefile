@@ -39,7 +39,8 @@ benchmark-large: .venv/installed
 docs: all
 	$(BIN)/snakemake --rulegraph | dot -Tsvg -Grankdir=LR -Gnodesep=0.12 -o docs/rules.svg
 	$(BIN)/cubicwave run figures/classes.png
-	cp figures/diagram.png figures/classes.png docs
+	cp figures/classes.png docs
+	$(BIN)/python docs/terms.py
 
 # Pin the versions that are installed now.
 lock: .venv/installed-dev

@@ -15,6 +15,7 @@ include: "workflow/rules/dynamics.smk"
 include: "workflow/rules/proofs.smk"
 include: "workflow/rules/claims.smk"
 include: "workflow/rules/figures.smk"
+include: "workflow/rules/paper.smk"
 include: "workflow/rules/models.smk"
 
 
@@ -22,7 +23,7 @@ report: "workflow/report/overview.rst"
 
 
 rule all:
-    """every table and figure, the claims and the explorer"""
+    """every table and figure, the claims, the explorer and the report"""
     default_target: True
     input:
         rules.perturbation.output,
@@ -32,6 +33,7 @@ rule all:
         rules.claims.output,
         rules.figures.input,
         rules.explorer.output,
+        rules.paper.output,
 
 
 # The results of the rules above are judged by the provenance that they record.

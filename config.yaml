@@ -1,5 +1,5 @@
 # Edit a value and run again: only the stages that use it are repeated.
-# docs/configuration.md gives the limits of each key.
+# `cubicwave manual configuration` gives the limits of each key.
 
 perturbation: # the closed-form tables
   modes: 32
@@ -77,7 +77,7 @@ figures:
   compared_modes: [4, 8, 12] # drawn beside continuation.modes
   explorer_points: 12000
 
-# `cubicwave run models` builds these, and the default build does not; see docs/models.md.
+# `cubicwave run models` builds these, and the default build does not; see `cubicwave manual models`.
 # u_tt + bending·u_xxxx − tension·u_xx + mass·u ± u³ = 0. What is left out is as in the paper.
 models:
   beam: {bending: 1, tension: 0, modes: 32x8}

@@ -1,4 +1,4 @@
-"""`cubicwave init DIR`, `cubicwave run [snakemake arguments]` and `cubicwave verify FILE`."""
+"""The commands `init DIR`, `run [snakemake arguments]`, `verify FILE` and `manual [PAGE]`."""
 
 import argparse
 import sys
@@ -51,6 +51,9 @@ def dispatch(arguments: list[str]) -> None:
     verifying = commands.add_parser("verify", help="check a certificate, or a table of them, anew")
     verifying.add_argument("path", type=Path, metavar="file")
     verifying.set_defaults(command=verify)
+    reading = commands.add_parser("manual", help="print a page of the manual, or list the pages")
+    reading.add_argument("path", type=Path, metavar="page", nargs="?")
+    reading.set_defaults(command=manual)
     options = parser.parse_args(arguments)
     options.command(options.path)
 
@@ -68,6 +71,15 @@ def init(directory: Path) -> None:
             f"{directory / 'config.yaml'} exists and was left alone. Move it away to start anew."
         )
     print("Edit config.yaml, then run `cubicwave run` or `snakemake --cores N` there.")
+
+
+def manual(page: Path | None) -> None:
+    folder = snakefile().parent / "docs"
+    pages = {path.stem: path for path in sorted(folder.glob("*.md"))}
+    listing = f"The manual is in {folder}. Start with `tutorial`. Its pages: {', '.join(pages)}."
+    if page and page.stem not in pages:
+        sys.exit(f"cubicwave: there is no page {page}. {listing}")
+    print(pages[page.stem].read_text("utf-8") if page else listing)
 
 
 def run(arguments: Sequence[str]) -> None:

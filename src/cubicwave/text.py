@@ -1,9 +1,10 @@
-"""Text for a terminal that may lack Greek letters, as under a Latin-1 locale."""
+"""Text for a terminal that may lack Greek letters, and for bounds that must stay bounds."""
 
 import codecs
 import io
 import sys
 import unicodedata
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
 SPELLED = "cubicwave.spelled"  # the name of an error handler of codecs
 SIGNS = {"≤": "<=", "≥": ">=", "×": "x", "−": "-", "–": "-", "²": "^2", "³": "^3", "√": "sqrt"}
@@ -35,3 +36,12 @@ def spell_out_on_console() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors=SPELLED)
+
+
+def rounded_outward(lower: float, upper: float, digits: int) -> dict[str, str]:
+    """The bounds of an enclosure as short decimals that still hold."""
+    bounds = ("lower", lower, ROUND_FLOOR), ("upper", upper, ROUND_CEILING)
+    return {
+        name: f"{Context(digits, direction).create_decimal_from_float(value):g}"
+        for name, value, direction in bounds
+    }

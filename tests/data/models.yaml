@@ -1,5 +1,6 @@
 # Small models of each kind, in place of the shipped ones.
 continuation: {tips_per_job: 3, store_every: 3}
+stability: {samples: 30, changes: 3, omega_max: 2.5}
 figures: {dpi: 50}
 models:
   beam: {modes: 5x2, focusing: true, mass: -0.5, omega_max: 4, proofs: {trunk: [2/3]}}

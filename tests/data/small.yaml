@@ -9,6 +9,6 @@ continuation: {modes: 5, omega_max: 60, tips_per_job: 3}
 convergence: {max_modes: 20}
 focusing: {direct_modes: 5}
 time_check: {modes: [8, 16]}
-stability: {samples: 60}
+stability: {samples: 60, changes: 10, omega_max: 5}
 proofs: {trunk: [101/100, 3/2, 2]}
 figures: {dpi: 50, compared_modes: []}

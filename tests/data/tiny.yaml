@@ -6,7 +6,7 @@ continuation: {modes: 3, omega_max: 2.5}
 convergence: {max_modes: 4}
 focusing: {direct_modes: 3, static_solutions: 1}
 time_check: {modes: [4]}
-stability: {samples: 20}
+stability: {samples: 20, omega_max: 2.5}
 models:
   {beam: off, focusing_beam: off, klein_gordon: off, asymmetric: off, sine: off, all_modes: off,
    cosine: {mass: 0.5, modes: 3x2, omega_max: 2.5}}

@@ -47,7 +47,9 @@ def test_an_installed_package_rebuilds_the_paper(source, tmp_path, monkeypatch):
     assert len(run(cubicwave, "run", "--cores", "2", cwd=study).splitlines()) < 100
     captions = {path.stem for path in ROOT.glob("workflow/report/*.rst")}
     figures = {path.stem for path in study.glob("figures/*.pdf")}
-    assert figures == captions - {"overview", "claims", "explorer"}
+    assert figures == captions - {"overview", "claims", "explorer", "paper"}
+    assert (study / "results/paper.pdf").stat().st_size > 100_000
+    assert run(cubicwave, "manual", "tutorial") == (ROOT / "docs/tutorial.md").read_text() + "\n"
     assert (study / "results/diagram/5x5/points.parquet").exists()
 
     run(*install)

@@ -116,3 +116,34 @@ def test_the_whole_diagram_and_bad_arguments():
     for arguments in {"vertical": "E"}, {"branch": 5}, {"branch": (9, 9)}, {"stability": "no"}:
         with pytest.raises(ValueError, match=r"must be|no branch"):
             diagram.plot(Figure().subplots(), **arguments)
+
+
+@pytest.mark.parametrize(("j", "k"), [(3, 5), (2, 1), (1, 2), (4, 6)])
+@pytest.mark.parametrize("model", [Model(), Model(1, 0)], ids=str)
+def test_a_rescaled_diagram_holds_solutions_of_the_pde(model, j, k):
+    diagram = trace_diagram((5, 3), omega_max=2, model=model)
+    copy, pair = diagram.rescaled(j, k), (5, 3) if model.bending else (3, 5)
+    assert copy.points["omega"].iloc[0] == pytest.approx(model.birth(j, k))
+    for point in copy.arms(*pair)[0].iloc[::7].itertuples():
+        u = copy.solution(point.Index)
+        assert (u.omega, u.energy) == pytest.approx((point.omega, point.energy), rel=1e-2)
+        assert u.residual() < 1e-9 and u.model == copy.model
+        assert point.amplitude == u.coefficients.flat[
+            Basis(u.truncation, u.model).position(j * pair[0], k * pair[1])
+        ] * np.sign(point.fundamental)
+        assert min(abs(v.energy / u.energy - 1) for v in copy.solutions_at(u.omega)) < 1e-6
+    for arguments in {}, {"branch": pair, "vertical": "amplitude"}:
+        lower, upper = copy.plot(Figure().subplots(), **arguments).get_xlim()
+        assert 0.9 * model.birth(j, k) < lower < point.omega < upper
+    assert copy.rescaled(2, 3).curves.equals(diagram.rescaled(2 * j, 3 * k).curves)
+
+
+def test_what_cannot_be_rescaled_is_refused(diagram8):
+    with pytest.raises(ValueError, match="pure string or beam"):
+        trace_diagram(2, model=Model(mass=1)).rescaled(1, 3)
+    with pytest.raises(ValueError, match="at least 1"):
+        diagram8.rescaled(0, 1)
+    with pytest.raises(ValueError, match="more disturbances"):
+        diagram8.rescaled(3, 5).stability()
+    with pytest.raises(ValueError, match=r"covers 1\.66"):
+        diagram8.rescaled(3, 5).solutions_at(1.5)

@@ -26,6 +26,7 @@ MAY_IMPORT = {
     "studies": DIAGRAMS,
     "claims": DIAGRAMS | {"studies"},
     "plots": CORE | {"storage", "results.stored", "results.rows", "diagram.scope", "proofs.table"},
+    "report": CORE | {"storage", "results.rows", "claims.findings"},
     "api": DIAGRAMS | {"studies"},
 } | dict.fromkeys(BASE, BASE)
 

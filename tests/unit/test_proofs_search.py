@@ -24,8 +24,9 @@ from cubicwave.proofs.check.equation import PAPER
 from cubicwave.proofs.check.theorem import Enclosures, Hints
 from cubicwave.proofs.frequencies import admissible
 from cubicwave.proofs.search import prove
-from cubicwave.proofs.table import by_frequency, merged, summary
+from cubicwave.proofs.table import by_frequency, merged
 from cubicwave.proofs.verification import report, verdicts
+from cubicwave.results.rows import proved_labels
 from cubicwave.results.stored import StoredCurves
 from cubicwave.storage.tables import write_table
 
@@ -114,9 +115,7 @@ def test_three_solutions_at_69_40_differ_and_a_repeat_does_not_count(table):
     for row, energy in zip(distinct.itertuples(), AT_69_40, strict=True):
         assert encloses(row.energy_lower, row.energy_upper, energy, 1e-10)
     assert by_frequency(table).iloc[0].tolist() == [69, 40, 1.725, 4, 4, 3]
-    assert summary(table) == (
-        "4 solutions proved, with 1 of 1 branch labels; 3 at Ω = 69/40. 1 of 6 attempts failed."
-    )
+    assert proved_labels(table).to_dict() == {(3, 5): True}
 
 
 def test_every_branch_of_a_diagram_is_proved(curves):
@@ -137,7 +136,7 @@ def test_failed_attempts_stay_as_rows(curves):
     rows = merged([attempt_batch(curves, ["30"], ["30", "41/2"], [(3, 31)], 1, False)], PAPER)
     assert len(rows) == 4 and not rows["proved"].any() and rows["energy_lower"].isna().all()
     assert rows["reason"].str.contains("does not reach|out of reach|no point|no gap").all()
-    assert summary(rows) == "No solution proved in 4 attempts."
+    assert not proved_labels(rows).any()
 
 
 def test_failure_without_a_message_is_no_proof(curves, monkeypatch):

@@ -238,5 +238,9 @@ def drawn_by(family, function, options={}, uses=()):
     return shared | {"module": name, "function": function, "options": options}
 
 
+def caption_of(figure):
+    return " ".join((HOME / f"workflow/report/{figure}.rst").read_text("utf-8").split())
+
+
 def explored_keys(wildcards):
     return [] if wildcards.get("name") else ["continuation.modes"]

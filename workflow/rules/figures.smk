@@ -43,6 +43,7 @@ FIGURES = {
         },
     ),
     "self_similar": Drawing("secondary", BEYOND, POINTS | ALL_SECONDARY),
+    "fractal": Drawing("fractal", BEYOND, POINTS),
     "truncations": Drawing(
         "diagrams",
         BEYOND,
@@ -76,7 +77,9 @@ for number, (figure, drawing) in enumerate(FIGURES.items(), 1):
                 f"figures/{figure}.png",
                 caption=f"../report/{figure}.rst",
                 category=drawing.category,
-                labels={"figure": f"{number:02} {figure}"},
+                labels={
+                    "figure": f"Figure {number}: {figure}" if drawing.category == PAPER else figure
+                },
             ),
         log:
             f"logs/plot/{figure}.log",

@@ -9,7 +9,7 @@ from cubicwave.model.truncation import PAPER_TIPS
 from cubicwave.results.rows import on_trunk
 
 VANISHING = 1e-9
-ALIKE = 0.1  # the trunk's a[0, 0] is within 8% of that of its one-mode model
+ALIKE = 0.1  # the trunk's a(1,1) is within 8% of that of its one-mode model
 
 
 def secondary_branches(tables: Tables) -> Iterator[Outcome]:

@@ -58,14 +58,16 @@ def tips(tables: Tables) -> Iterator[Outcome]:
     counted = audit["tips_reached"] == audit["tips_expected"] <= len(pairs)
     yield turning.judged(
         "at every branch",
-        f"{computed}; largest |a[0,0]| {largest:.0e}",
+        f"{computed}; largest |a(1,1)| {largest:.0e}",
         f"{VANISHING:.0e}",
         counted and not missing and largest < VANISHING,
     )
 
 
 def path(tables: Tables) -> Iterator[Outcome]:
-    claim = Claim("The path of solutions from (Ω, E) = (1, 0) is a continuous curve", "Sec. 3.3")
+    claim = Claim(
+        "The path of solutions from (Ω, E) = (1, 0) is a continuous curve", "Sec. 3.3; Fig. 4"
+    )
     if _has_holes(tables):
         yield claim.unchecked(COMPLETE)
         return
@@ -126,7 +128,7 @@ def components(tables: Tables) -> Iterator[Outcome]:
 
 def beyond_the_last_branch(tables: Tables) -> Iterator[Outcome]:
     special = tables["special_points"]
-    claim = Claim("The trunk has no further features beyond the last branch", "Sec. 3.3")
+    claim = Claim("The trunk has no further features beyond the last branch", "Sec. 3.3; Fig. 4")
     omega_max = special.attrs["settings"]["omega_max"]
     if _has_holes(tables):
         yield claim.unchecked(COMPLETE)

@@ -1,5 +1,6 @@
 """A statement, and what a check of it reports."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -7,6 +8,12 @@ import pandas as pd
 
 CONFIRMED, MISPRINT, NOT_REPRODUCED = "confirmed", "misprint", "not reproduced"
 PAPER, OURS = "paper", "cubicwave"
+# The names of the paper's figures, in its order.
+FIGURES = (
+    *("small_profiles", "small_errors", "small_frequency", "diagram", "bifurcations"),
+    *("branch_profiles", "branch_modes", "residual_convergence", "focusing_diagram"),
+)
+FIGURE_PLACE = re.compile(r"Figs?\. \d(?: and \d)?")
 
 Tables = Mapping[str, pd.DataFrame]
 
@@ -58,7 +65,7 @@ class Claim:
         return Finding(
             self.text,
             stated,
-            computed,
+            re.sub(r"-?\b0(\.0+)?e\+00\b", "0", computed),
             tolerance,
             verdict,
             explanation,
@@ -73,3 +80,8 @@ class Claim:
 
     def unchecked(self, needs: str) -> Unchecked:
         return Unchecked(self.text, self.where, needs)
+
+
+def figures_in(where: str) -> list[int]:
+    """The numbers of the figures that a place names."""
+    return [int(n) for place in FIGURE_PLACE.findall(where) for n in re.findall(r"\d", place)]

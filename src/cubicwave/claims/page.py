@@ -1,5 +1,6 @@
 """The verdicts as one page."""
 
+import re
 from html import escape
 from pathlib import Path
 from string import Template
@@ -7,7 +8,15 @@ from string import Template
 import pandas as pd
 
 from cubicwave.claims.equations import equation_index
-from cubicwave.claims.findings import CONFIRMED, MISPRINT, NOT_REPRODUCED, OURS, PAPER
+from cubicwave.claims.findings import (
+    CONFIRMED,
+    FIGURE_PLACE,
+    FIGURES,
+    MISPRINT,
+    NOT_REPRODUCED,
+    OURS,
+    PAPER,
+)
 
 
 def tally(claims: pd.DataFrame, source: str) -> str:
@@ -49,10 +58,20 @@ def _section(title: str, rows: pd.DataFrame) -> str:
     head = "".join(f"<th>{name}</th>" for name in rows.columns)
     body = "".join(
         "<tr>"
-        + "".join(f'<td data-column="{name}">{escape(text)}</td>' for name, text in row.items())
+        + "".join(f'<td data-column="{name}">{_cell(text)}</td>' for name, text in row.items())
         + "</tr>\n"
         for row in rows.to_dict("records")
     )
     return (
         f"<h2>{title}</h2>\n<table><thead><tr>{head}</tr></thead>\n<tbody>{body}</tbody></table>\n"
     )
+
+
+def _cell(text: str) -> str:
+    """A figure's number is a link to it, and a number such as 6.3e-04 stays on one line."""
+
+    def link(number: re.Match[str]) -> str:
+        return f'<a href="../figures/{FIGURES[int(number[0][-1]) - 1]}.png">{number[0]}</a>'
+
+    text = re.sub(r"-?[\d.]+e[-+]?\d+", r'<span class="number">\g<0></span>', escape(text))
+    return FIGURE_PLACE.sub(lambda place: re.sub(r"(Figs?\. )?\d", link, place[0]), text)

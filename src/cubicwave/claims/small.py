@@ -46,7 +46,8 @@ def focusing_series(tables: Tables) -> Iterator[Outcome]:
         ]
     )
     last = series["order"].max()
-    computed = f"the ratio of the ξₙ is (−1)^(n/2) to within {gap:.0e}, through n = {last}"
+    closeness = f"to within {gap:.0e}" if gap else "in every stored digit"
+    computed = f"the ratio of the ξₙ is (−1)^(n/2) {closeness}, through n = {last}"
     unrelated = "Higher orders of the focusing and defocusing series have no simple relation"
     yield Claim(unrelated, "Sec. 2.5").judged(
         "no simple relation",
@@ -67,8 +68,8 @@ def slopes(tables: Tables) -> Iterator[Outcome]:
     sweep, epsilons = sweep[usable], epsilons[usable]
     needs = "two ε up to 2e-4, and more small_amplitude.modes the smaller they are"
     for column, name, where, slope in (
-        ("first_order_error", "‖u − εu⁽¹⁾‖", "Fig. 2", 3),
-        ("third_order_error", "‖u − εu⁽¹⁾ − ε³u⁽³⁾‖", "Fig. 2", 5),
+        ("first_order_error", "‖u − εu⁽¹⁾‖", "Figs. 1 and 2", 3),
+        ("third_order_error", "‖u − εu⁽¹⁾ − ε³u⁽³⁾‖", "Figs. 1 and 2", 5),
         ("frequency_error", "|Ω_N − Ω_P|", "Fig. 3", 6),
     ):
         claim = Claim(f"The slope of {name} against ε", where)

@@ -1,1 +1,1 @@
-"""The Galerkin system for u(τ, x) = Σ a[m, n] cos((2m+1)τ) sin((2n+1)x)."""
+"""The Galerkin system for u(τ, x) = Σ a(j,k) cos jτ sin kx."""

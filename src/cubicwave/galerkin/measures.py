@@ -109,7 +109,7 @@ def branch_of(a: Floats, model: Model = PAPER) -> tuple[Integers, Integers]:
 
 
 def arm_of(j: Integers, k: Integers, fundamental: Floats, resonant: Floats) -> Integers:
-    """The sign of a[j,k] against a[1,1]; 0 on the trunk, and at a tip, where both arms meet.
+    """The sign of a(j,k) against a(1,1); 0 on the trunk, and at a tip, where both arms meet.
 
     If j or k is even, a symmetry reverses that sign, and the one arm is +1.
     """

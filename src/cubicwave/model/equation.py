@@ -139,6 +139,14 @@ class Model:
         is_shared = max(low for low, _ in ranges) < min(high for _, high in ranges)
         return (lower - (upper - lower) / 4, upper + (upper - lower) / 4) if is_shared else None
 
+    def scaling(self, j: int, k: int) -> tuple["Model", int]:
+        """The class that holds S·u(jτ, kx), and S. Its frequency is SΩ/j, and its energy S⁴E."""
+        if k > 1 and (self.mass or (self.bending and self.tension)):
+            raise ValueError(f"only a pure string or beam has a scaling in x, and not {self}")
+        time = "cosine" if j % 2 == 0 and self.time == "odd" else self.time
+        wider = replace(self, time=time, space=self.space if k % 2 else "all")
+        return wider, k * k if self.bending else k
+
     def birth(self, j: Any, k: Any) -> Any:
         """The frequency at which the secondary branch (j, k) starts from u = 0."""
         return self.stiffness(k) ** 0.5 / j

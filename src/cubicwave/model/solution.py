@@ -1,6 +1,6 @@
 """A time-periodic solution, its energy and its symmetries."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -100,14 +100,10 @@ class Solution:
 
         An even j or k leads into a wider class.
         """
-        j, k, model, basis = whole("j", j, 1), whole("k", k, 1), self.model, basis_of(self)
-        if k > 1 and (model.mass or (model.bending and model.tension)):
-            raise ValueError(f"only a pure string or beam has a scaling in x, and not {model}")
-        time = "cosine" if j % 2 == 0 and model.time == "odd" else model.time
-        model = replace(model, time=time, space=model.space if k % 2 else "all")
+        j, k, basis = whole("j", j, 1), whole("k", k, 1), basis_of(self)
+        model, scale = self.model.scaling(j, k)
         rows = model.time_axis.place(j * basis.j.astype(int))
         columns = model.space_axis.place(k * basis.k.astype(int))
-        scale = k * k if model.bending else k
         coefficients = np.zeros((rows[-1] + 1, columns[-1] + 1))
         coefficients[rows, columns] = scale * self.coefficients.ravel()
         return Solution(coefficients, self.omega * scale / j, model=model)

@@ -9,7 +9,7 @@ from scipy.special import ellipe, ellipk
 
 @cache
 def first_coefficient() -> float:
-    """f₁ in a[0, 0] = εf₁. It does without FLINT, whose precision all threads share."""
+    """f₁ in a(1,1) = εf₁. It does without FLINT, whose precision all threads share."""
     m = brentq(lambda m: 6 * ellipe(m) + (8 * m - 7) * ellipk(m), 0.1, 0.3, xtol=1e-17)
     q = math.exp(-math.pi * ellipk(1 - m) / ellipk(m))
     return math.sqrt(q) / (1 + q)

@@ -37,7 +37,7 @@ def in_cosines(coefficients: Precise) -> Floats:
 
 
 def solve_small(expansion: Expansion, epsilon: arb) -> PreciseSolution:
-    """Solve for Ω and all coefficients but a[0, 0] = εf₁, starting from the leading order alone."""
+    """Solve for Ω and all coefficients but a(1,1) = εf₁, starting from the leading order alone."""
     grid, sign = expansion.grid, expansion.sign
     a, detuning = epsilon * expansion.first, 2 * expansion.xi2 * epsilon**2  # Ω² − 1
     # Resonant rows are smaller than the others by ε², and so lose that many digits.
@@ -61,7 +61,7 @@ def solve_small(expansion: Expansion, epsilon: arb) -> PreciseSolution:
 
 
 class _CorrectionSolver:
-    """The Jacobian with the column of a[0, 0] given to Ω² − 1."""
+    """The Jacobian with the column of a(1,1) given to Ω² − 1."""
 
     def __init__(self, a: Precise, detuning: arb, sign: int) -> None:
         system = GalerkinSystem(Truncation.of(len(a)), Model(focusing=sign < 0))

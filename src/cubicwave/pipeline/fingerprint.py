@@ -12,7 +12,7 @@ from functools import cache
 from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1]
-ASSETS = (".html", ".js", ".css")
+ASSETS = (".html", ".js", ".css", ".typ")
 
 
 def fingerprint(files: Iterable[Path]) -> str:

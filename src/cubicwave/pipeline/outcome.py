@@ -127,11 +127,17 @@ class Outcome(logging.Filter):
         )
 
     def _built(self) -> str:
-        kinds = {".parquet": "table", ".pdf": "figure", ".png": None, ".html": "page"}
+        kinds = {".parquet": "table", ".pdf": "figure", ".png": "figure", ".html": "page"}
         built = {Path(path) for job in self.finished for path in job.outputs}
-        counts = Counter(kinds.get(path.suffix, "other file") for path in built)
-        counts["figure"] = len({p.with_suffix("") for p in built if p.suffix in (".pdf", ".png")})
-        names = ("table", "figure", "page", "other file")
+        things = {
+            (
+                path.with_suffix(""),
+                "report" if path.name == "paper.pdf" else kinds.get(path.suffix, "other file"),
+            )
+            for path in built
+        }
+        counts = Counter(kind for _, kind in things)
+        names = ("table", "figure", "page", "report", "other file")
         if parts := [f"{n} {name}{'s' * (n > 1)}" for name in names if (n := counts[name])]:
             return f"Built {', '.join(parts)} in {time.monotonic() - self._started:.0f} s."
         return "Done." if self.finished else UP_TO_DATE

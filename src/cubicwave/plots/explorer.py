@@ -10,7 +10,7 @@ import math
 import re
 import zlib
 from collections.abc import Iterable, Iterator
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from decimal import ROUND_CEILING, Context
 from pathlib import Path
 from string import Template
 from typing import Any
@@ -27,6 +27,7 @@ from cubicwave.model.truncation import Truncation
 from cubicwave.plots.labels import diagram_label
 from cubicwave.results.stored import StoredCurves
 from cubicwave.storage.tables import TableFile, read_table
+from cubicwave.text import rounded_outward
 
 SCRIPTS = [f"explorer{part}.js" for part in (".curves", ".solution", ".touch", ".address", "")]
 VERTICES_PER_SOLUTION = 10
@@ -132,7 +133,7 @@ def _proved_set(path: str | None, model: Model) -> dict[str, Any]:
             solutions += _pack_solutions(row.coefficients[None], shape, COEFFICIENTS)
             basis = Basis.of(shape, model)
             first, own = row.coefficients[[basis.fundamental, basis.position(row.j, row.k)]]
-            growth = _bounds(row.log_multiplier_lower, row.log_multiplier_upper, 4)
+            growth = rounded_outward(row.log_multiplier_lower, row.log_multiplier_upper, 4)
             proofs.append(
                 {
                     "row": int(row.Index),
@@ -151,18 +152,7 @@ def _proved_set(path: str | None, model: Model) -> dict[str, Any]:
 
 def _enclosure(lower: float, upper: float, sup_error: float) -> dict[str, str]:
     error = Context(2, ROUND_CEILING).create_decimal_from_float(sup_error)
-    return _bounds(lower, upper, 12) | {"supError": f"{error:e}"}
-
-
-def _bounds(lower: float, upper: float, digits: int) -> dict[str, str]:
-    """Short decimals, rounded outward so that they still hold."""
-    return {
-        name: f"{Context(digits, direction).create_decimal_from_float(value):g}"
-        for name, value, direction in (
-            ("lower", lower, ROUND_FLOOR),
-            ("upper", upper, ROUND_CEILING),
-        )
-    }
+    return rounded_outward(lower, upper, 12) | {"supError": f"{error:e}"}
 
 
 def _stored_solutions(path: str, rows: Integers, shape: Truncation, kept: int) -> Iterator[Packed]:

@@ -49,7 +49,7 @@ def plot_diagram(
         top = points["energy"].max()
         axes.set(xscale="log", yscale="log", ylim=(min(LOWEST_ENERGY, top / 100), 2 * top))
     else:
-        overview_axes(axes, line, last_frequency(points), model.origin)
+        overview_axes(axes, line, last_frequency(points), points["omega"].iat[0])
     plain_frequencies(axes)
     if vertical == "energy":
         mark_tips(axes, points)
@@ -58,6 +58,7 @@ def plot_diagram(
 
 
 def plot_branch(
+    table: pd.DataFrame,
     curves: StoredCurves,
     pair: Mode,
     rows: Integers,
@@ -67,15 +68,14 @@ def plot_branch(
     changes: pd.DataFrame | None = None,
 ) -> Axes:
     """These rows of the branch, with the trunk and the starts of side branches behind them."""
-    axes, omega = axes_or_new(axes), curves.table["omega"]
+    axes, omega = axes_or_new(axes), table["omega"]
     lower, upper = omega[rows].min(), omega[rows].max()
     near = omega.between(lower - (upper - lower), upper + (upper - lower))
-    beside = on_trunk(curves.table) & (
+    beside = on_trunk(table) & (
         near | near.shift(1, fill_value=False) | near.shift(-1, fill_value=False)
     )
-    table = (
-        _named(curves, pair, np.flatnonzero(beside)) if vertical == "amplitude" else curves.table
-    )
+    if vertical == "amplitude":
+        table = _named(table, curves, pair, np.flatnonzero(beside))
     segments = segments_of(table, vertical)
 
     def between(chosen: np.ndarray) -> Floats:
@@ -96,10 +96,11 @@ def plot_branch(
     return axes
 
 
-def _named(curves: StoredCurves, pair: Mode, rows: Integers) -> pd.DataFrame:
-    """The table, with these rows as if they bore the pair's label."""
-    table, position = curves.table.copy(), curves.basis.position(*pair)
+def _named(table: pd.DataFrame, curves: StoredCurves, pair: Mode, rows: Integers) -> pd.DataFrame:
+    """The table, with these rows as if they bore the pair's label. It may be a rescaled one."""
+    table, position = table.copy(), curves.basis.position(*pair)
     resonant = np.array([u.coefficients.flat[position] for u in curves.solutions(rows)])
+    resonant *= table["norm"].max() / curves.table["norm"].max()
     arm = arm_of(
         np.array(pair[0]), np.array(pair[1]), table["fundamental"].to_numpy()[rows], resonant
     )

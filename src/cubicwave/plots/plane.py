@@ -122,7 +122,7 @@ def energy_range(line: Floats, omegas: Sequence[float]) -> tuple[float, float] |
 def last_frequency(points: pd.DataFrame) -> float:
     """Where an overview ends: well past the last tip, as far as the data go."""
     tips = points.loc[points["event"] == "tip", "omega"]
-    return float(min(points["omega"].max(), max([20 * model_of(points).origin, *(1.5 * tips)])))
+    return float(min(points["omega"].max(), max([20 * points["omega"].iat[0], *(1.5 * tips)])))
 
 
 def overview_axes(axes: Axes, line: Floats, omega_max: float, origin: float = 1.0) -> None:

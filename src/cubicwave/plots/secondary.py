@@ -32,7 +32,7 @@ def bifurcations(points: str, secondary: str, scaling: str) -> Figure:
     groups = [tips.iloc[:1], tips] if len(tips) > 1 else [tips]
     for axes, shown in zip(figure.subplots(1, len(groups), squeeze=False)[0], groups, strict=True):
         chosen, circles = (t.merge(shown[["j", "k"]]) for t in (branches, rescaled))
-        draw(axes, line, linewidth=0.8, label="primary")
+        draw(axes, line, linewidth=0.8, label="trunk and branches")
         draw(axes, smooth(chosen), color=RED, linewidth=0.9, label="secondary")
         if len(shown) <= MOST_LABELS:
             axes.plot(
@@ -77,7 +77,7 @@ def self_similar(points: str, secondary: str) -> Figure:
     figure = new_figure(4.6)
     whole, collapsed = figure.subplots(1, 2, width_ratios=(1.5, 1))
     draw(whole, secondary_line, color=RED, linewidth=0.3, alpha=0.7, label="secondary")
-    draw(whole, line, linewidth=0.45, label="primary")
+    draw(whole, line, linewidth=0.45, label="trunk and branches")
     mark_tips(whole, table, 1.8, "tips")
     overview_axes(whole, secondary_line, last_frequency(table))
     whole.set_title("all secondary branches")
@@ -93,11 +93,11 @@ def _collapse(axes: Axes, line: Floats, branches: pd.DataFrame) -> None:
         energy=branches["energy"] / branches["k"] ** 4,
     )
     reach = float(scaled["omega"].max())
-    draw(axes, line, linewidth=0.45, label="primary")
+    draw(axes, line, linewidth=0.45, label="trunk and branches")
     draw(axes, smooth(scaled), color=RED, linewidth=0.7, label="secondary, scaled")
     axes.legend(loc="lower right")
     _, top = energy_range(line, (1, reach)) or (0, 1)
     axes.set(yscale="log", xlim=(0.98, reach), ylim=(0.03, 2 * max(top, scaled["energy"].max())))
     axes.set(
-        xlabel=r"$\Omega\,j/k$", ylabel="$E/k^4$", title="the same, scaled back onto the primary"
+        xlabel=r"$\Omega\,j/k$", ylabel="$E/k^4$", title="the same, scaled back onto the trunk"
     )

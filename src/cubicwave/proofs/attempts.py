@@ -106,7 +106,7 @@ def _excitation(u: Solution) -> float:
 def on_branch(
     curves: StoredCurves, mode: Mode, points: int, both_arms: bool, thrifty: bool = False
 ) -> Iterator[Row]:
-    """The arms differ in the sign of a[j,k]·a[1,1]. Each is cut into one stretch for each point."""
+    """The arms differ in the sign of a(j,k)·a(1,1). Each is cut into one stretch for each point."""
     rows, model, equation = curves.branch(*mode), curves.model, equation_of(curves.model)
     rows = rows[
         np.minimum(rows["fundamental"].abs(), rows["resonant"].abs()) > MIDDLE_SHARE * rows["norm"]

@@ -56,18 +56,3 @@ def by_frequency(table: pd.DataFrame) -> pd.DataFrame:
         attempts=("proved", "size"), proved=("proved", "sum"), distinct=("distinct", "sum")
     )
     return counts.sort_values(["distinct", "omega"], ascending=[False, True], ignore_index=True)
-
-
-def summary(table: pd.DataFrame) -> str:
-    """One line. It needs the columns p, q, omega, j, k, purpose, proved and distinct."""
-    if not table["proved"].any():
-        return f"No solution proved in {len(table)} attempts."
-    branches = (
-        table[(table["purpose"] == "branch") & (table["j"] > 1)].groupby(["j", "k"])["proved"].any()
-    )
-    p, q, most = by_frequency(table)[["p", "q", "distinct"]].iloc[0]
-    return (
-        f"{table['distinct'].sum()} solutions proved, with {branches.sum()} of {len(branches)} "
-        f"branch labels; {most} at Ω = {p}/{q}. {(~table['proved']).sum()} of {len(table)} "
-        "attempts failed."
-    )

@@ -23,7 +23,7 @@ NEAR_TRUNK = 0.8  # the mode (1, 1) over the norm, on the way from a foot to a p
 
 
 def arms(curves: StoredCurves, pair: Mode) -> list[pd.DataFrame]:
-    """Rows with the branch's label, its signed `amplitude`, and a `piece` that counts breaks."""
+    """Rows with the branch's label, the arm's `side`, and a `piece` that counts breaks."""
     found = []
     for sign in sorted({*curves.branch(*pair)["arm"]} - {0}, reverse=True):
         way = curves.table.loc[Ways(curves, pair, sign).to_foot()]
@@ -32,7 +32,7 @@ def arms(curves: StoredCurves, pair: Mode) -> list[pd.DataFrame]:
         is_leap = (np.abs(np.diff(way.index)) != 1) | (np.diff(way["curve"]) != 0)
         moves = np.linalg.norm(np.diff(_places(way, pair), axis=0), axis=1) > 1e-6 * way["norm"][1:]
         pieces = np.append(0, np.cumsum(is_leap & moves))
-        found.append(way.assign(amplitude=sign * way["resonant"].abs(), piece=pieces))
+        found.append(way.assign(side=sign, piece=pieces))
     return found
 
 

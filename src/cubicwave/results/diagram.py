@@ -22,6 +22,7 @@ from cubicwave.model.basis import Basis
 from cubicwave.model.equation import Model
 from cubicwave.model.solution import Solution
 from cubicwave.model.truncation import Mode
+from cubicwave.results.rows import rescaled_rows
 from cubicwave.results.stored import StoredCurves
 from cubicwave.solvers.problem import WaveProblem
 from cubicwave.storage.files import PathLike
@@ -34,7 +35,7 @@ if TYPE_CHECKING:
 
     from cubicwave.studies.stability import StabilityTables
 
-ORDER, ADDED = ["curve", "arclength"], ["amplitude", "piece"]
+ORDER = ["curve", "arclength"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -72,7 +73,7 @@ class Diagram:
         rows = self.points[self.points.index == row_number(row)]
         if len(rows) != 1:
             raise ResultError(f"Of the {len(self.points)} points, {len(rows)} are a row {row}.")
-        table, place = self._stored.table, ["curve", "arclength", "omega"]
+        table, place = self._in_order, ["curve", "arclength", "omega"]
         rows = rows.reindex(columns=place)
         found = np.flatnonzero((table[place].to_numpy() == rows.to_numpy()).all(axis=1))
         if not found.size:
@@ -81,11 +82,7 @@ class Diagram:
 
     def solutions_at(self, omega: float) -> list[Solution]:
         """Every solution of this frequency, by energy. Symmetric copies count once."""
-        omega, traced = positive("omega", omega), self._stored.table["omega"]
-        if not traced.min() <= omega <= traced.max():
-            raise ValueError(
-                f"this diagram covers {traced.min():.10g} ≤ Ω ≤ {traced.max():.10g}, not {omega}"
-            )
+        omega = self._in_range(omega)
         if Scope(self._stored.basis).band_margin(omega) < 0:
             raise ValueError(f"Ω = {omega} is left out: all modes (j,j) resonate there at once")
         return self._stored.solutions_at(omega)
@@ -108,9 +105,12 @@ class Diagram:
 
         if not self.model.has_branch(*(pair := self._pair(j, k))):
             raise ValueError(f"the label {pair} has no tip and no arms; `branch` gives its rows")
+        found = ((self._in_order.iloc[way.index], way) for way in arms(self._stored, pair))
         return [
-            self._in_order.iloc[arm.index].assign(**{name: arm[name].array for name in ADDED})
-            for arm in arms(self._stored, pair)
+            rows.assign(
+                amplitude=way["side"].array * rows["resonant"].abs(), piece=way["piece"].array
+            )
+            for rows, way in found
         ]
 
     def stability(self, branch: Mode | None = None) -> "StabilityTables":
@@ -132,6 +132,14 @@ class Diagram:
                 )
         return deepcopy(self._judged[pair])
 
+    def rescaled(self, j: int, k: int) -> "Diagram":
+        """The copy S·u(jτ, kx) of every solution, as in `Solution.rescaled`, for natural j and k.
+
+        Its labels are those of the original. Its tables have no `coefficients`, which would be
+        nearly all zero: ask for a `solution`.
+        """
+        return _Rescaled.of(self, whole("j", j, 1), whole("k", k, 1))
+
     def plot(
         self,
         axes: "Axes | None" = None,
@@ -152,9 +160,19 @@ class Diagram:
             raise refusal("vertical", " or ".join(map(repr, VERTICALS)), vertical)
         pair = None if branch is None else self._pair(*pair_of("branch", branch))
         judged = vars(self.stability(pair)) if flag("stability", stability) else {}
+        table = self._in_order.drop(columns="coefficients", errors="ignore").reset_index(drop=True)
         if pair is None:
-            return plot_diagram(self._stored.table, axes, vertical, **judged)
-        return plot_branch(self._stored, pair, self._rows_of(pair), axes, vertical, **judged)
+            return plot_diagram(table, axes, vertical, **judged)
+        rows = self._rows_of(pair)
+        return plot_branch(table, self._stored, pair, rows, axes, vertical, **judged)
+
+    def _in_range(self, omega: float) -> float:
+        omega, traced = positive("omega", omega), self._in_order["omega"]
+        if not traced.min() <= omega <= traced.max():
+            raise ValueError(
+                f"this diagram covers {traced.min():.10g} ≤ Ω ≤ {traced.max():.10g}, not {omega}"
+            )
+        return omega
 
     def _rows_of(self, pair: Mode) -> Integers:
         from cubicwave.results.arms import arms
@@ -174,6 +192,43 @@ class Diagram:
                 "range of Ω it has " + (f"those of pairs such as {some}." if some else "none.")
             )
         return j, k
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _Rescaled(Diagram):
+    original: Diagram
+    j: int
+    k: int
+
+    @classmethod
+    def of(cls, original: Diagram, j: int, k: int) -> "_Rescaled":
+        _, scale = original.model.scaling(j, k)
+        tables = original._in_order, original.special_points, original.curves
+        points, special, curves = (rescaled_rows(table, j, scale) for table in tables)
+        return cls(points, special, curves, original.audit, original, j, k)
+
+    @cached_property
+    def _stored(self) -> StoredCurves:
+        return self.original._stored
+
+    @property
+    def model(self) -> Model:
+        return self.original.model.scaling(self.j, self.k)[0]
+
+    def solution(self, row: int) -> Solution:
+        return super().solution(row).rescaled(self.j, self.k)
+
+    def solutions_at(self, omega: float) -> list[Solution]:
+        source = self._in_range(omega) * self.j / self.original.model.scaling(self.j, self.k)[1]
+        traced = self._stored.table["omega"]
+        found = self.original.solutions_at(np.clip(source, traced.min(), traced.max()))
+        return [u.rescaled(self.j, self.k) for u in found]
+
+    def rescaled(self, j: int, k: int) -> Diagram:
+        return self.original.rescaled(self.j * whole("j", j, 1), self.k * whole("k", k, 1))
+
+    def stability(self, branch: Mode | None = None) -> "StabilityTables":
+        raise ValueError("a rescaled solution has more disturbances; ask it for its `stability()`")
 
 
 def load_diagram(folder: PathLike) -> Diagram:

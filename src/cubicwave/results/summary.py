@@ -9,9 +9,10 @@ import pandas as pd
 
 from cubicwave.errors import ResultError
 from cubicwave.model.truncation import Truncation
+from cubicwave.results.rows import proved_labels
 from cubicwave.storage.tables import TableFile, read_table
 
-TO_OPEN = ("figures/explorer.html", "results/claims.html")
+TO_OPEN = ("results/paper.pdf", "figures/explorer.html", "results/claims.html")
 SOURCES = {"paper": "Claims of the paper", "cubicwave": "Claims of our own"}
 
 
@@ -67,8 +68,8 @@ def _claims(path: str) -> Iterator[str]:
 
 
 def _proofs(path: str, truncation: Truncation) -> Iterator[str]:
-    attempts = TableFile(path).read(["j", "k", "proved"])
-    branches = attempts.query("j > 1").groupby(["j", "k"])["proved"].any()
+    attempts = TableFile(path).read(["j", "k", "proved", "purpose"])
+    branches = proved_labels(attempts)
     yield (
         f"Proofs from {truncation}: {attempts['proved'].sum()} of {len(attempts)} attempts "
         f"proved, with the labels of {branches.sum()} of {len(branches)} branches; see {path}."
@@ -79,7 +80,7 @@ def _model(name: str, audit_path: Path, present: list[str]) -> Iterator[str]:
     audit, proofs = read_table(audit_path).iloc[0], ""
     if (path := str(audit_path.with_name("certificates.parquet"))) in present:
         attempts = TableFile(path).read(["j", "k", "proved", "purpose"])
-        tried = attempts.query("purpose == 'branch'").groupby(["j", "k"])["proved"].any()
+        tried = proved_labels(attempts)
         covered = f"Proofs with the labels of {tried.sum()} of {len(tried)} branches."
         proofs = attempts.attrs["settings"].get("not_covered", covered)
     verdict = "complete" if audit["complete"] else f"INCOMPLETE (see {audit_path})"
@@ -89,7 +90,7 @@ def _model(name: str, audit_path: Path, present: list[str]) -> Iterator[str]:
 
 def _places(present: list[str]) -> Iterator[str]:
     pages = [path for path in TO_OPEN if path in present]
-    figures = sorted(path for path in present if path.endswith(".pdf"))
+    figures = sorted(path for path in present if re.fullmatch(r"figures/.*\.pdf", path))
     if len(figures) > 3:
         figures = [f"the {len(figures)} figures in figures/"]
     if pages or figures:

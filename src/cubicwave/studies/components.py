@@ -8,7 +8,7 @@ from cubicwave.continuation.edges import CROSSING
 from cubicwave.continuation.symmetry import SAME_PLACE
 
 SAME_ENERGY = 1e-6  # relative
-VANISHING = 1e-7  # below this part of the norm, the sign of a[0, 0] is noise
+VANISHING = 1e-7  # below this part of the norm, the sign of a(1,1) is noise
 
 
 def has_no_arm(points: pd.DataFrame) -> Mask:

@@ -78,6 +78,6 @@ def _is_positive(z: complex) -> bool:
 
 
 def _trunk_frequency(amplitude: float) -> float:
-    """Where a[0, 0] has this value in 2×2 modes, which have no branches."""
+    """Where a(1,1) has this value in 2×2 modes, which have no branches."""
     guess = Solution(np.array([[amplitude]]), np.sqrt(1 + 9 * amplitude**2 / 16)).resized(2)
     return newton(guess, normal=np.eye(guess.coefficients.size + 1)[0]).omega

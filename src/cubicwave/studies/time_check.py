@@ -77,7 +77,7 @@ def _moved(sample: Sample, truncation: Truncation) -> Solution:
     if sample.family != "branch":
         return newton(guess)
     normal = np.zeros(truncation.size + 1)
-    normal[0] = 1  # a branch is too steep to keep Ω, so a[0, 0] is kept
+    normal[0] = 1  # a branch is too steep to keep Ω, so a(1,1) is kept
     return newton(guess, normal)
 
 

@@ -1,0 +1,1 @@
+"""The replication report, results/paper.pdf."""

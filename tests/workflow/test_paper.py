@@ -1,0 +1,69 @@
+"""The report says what the tables hold, whatever the settings."""
+
+import re
+
+import pypdfium2
+from support import DATA, snakemake
+
+from cubicwave import read_table
+from cubicwave.claims.findings import FIGURES, figures_in
+
+
+def text_of(folder):
+    pages = pypdfium2.PdfDocument(folder / "results/paper.pdf")
+    text = " ".join(page.get_textpage().get_text_range() for page in pages)
+    return " ".join(text.replace("\ufffe", "").split())
+
+
+def test_the_small_builds_report_has_its_own_numbers(built):
+    text, claims = text_of(built), read_table(built / "results/claims.parquet")
+    papers = claims.query("source == 'paper'")["verdict"]
+    proved = read_table(built / "results/proofs/5x5/certificates.parquet").query("distinct")
+    bands = read_table(built / "results/dynamics/5x5/bands.parquet")
+    for statement in (
+        "An independent reproduction of F. Ficek and M. Maliborski, arXiv:2407.16507",
+        f"hold {len(papers)} of its statements",
+        f"{(papers == 'confirmed').sum()} are confirmed",
+        f"existence of {len(proved)} smooth periodic solutions",
+        f"instability of {proved['log_multiplier_lower'].count()} of them",
+        f"locate {len(bands)} bands",
+        "In 5 × 5 modes",
+        "reaches 6 of the 6 tips",
+        "no data for",
+        "modes = 5;",
+        "typst ",
+        *(f"Figure {number}." for number in range(1, 10)),
+    ):
+        assert statement in text
+    assert not re.search(r"16 × 16|105|\bnan\b|\de[-+]\d|\^\(", text)
+
+
+def test_a_report_with_next_to_nothing_leaves_it_out(tmp_path):
+    (tmp_path / "bare.yaml").write_text(
+        (DATA / "tiny.yaml")
+        .read_text()
+        .replace("modes: 3, omega_max: 2.5", "modes: 2, omega_max: 1.1")
+        .replace("{samples: 20, omega_max: 2.5}", "{samples: 1, omega_max: 1.1}")
+        + "proofs: {trunk: [], frequencies: []}\n"
+    )
+    snakemake(tmp_path, "paper", overlay=tmp_path / "bare.yaml")
+    text = text_of(tmp_path)
+    assert "We judge 1 sample of" in text and "reaches 0 of the 0 tips" in text
+    for absent in ("we prove the existence", "Proofs.", "shows a few generations", "was kicked"):
+        assert absent not in text
+
+
+def test_claims_link_to_their_figures_and_keep_numbers_whole(built):
+    page = (built / "results/claims.html").read_text()
+    cited = {
+        n
+        for where in read_table(built / "results/claims.parquet")["where"]
+        for n in figures_in(where)
+    }
+    links = set(re.findall(r'href="(\.\./figures/[^"]+)"', page))
+    assert links >= {f"../figures/{FIGURES[n - 1]}.png" for n in cited} and cited == set(
+        range(1, 10)
+    )
+    assert all((built / "results" / link).exists() for link in links)
+    cells = re.sub(r'<span class="number">[^<]*</span>', "", page.partition("<!--")[0])
+    assert not re.search(r"\de[-+]\d", cells) and "0e+00" not in page

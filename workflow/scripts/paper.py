@@ -1,0 +1,9 @@
+import cubicwave.pipeline.startup
+from cubicwave.pipeline.job import running
+from cubicwave.report.paper import paper
+from cubicwave.storage.files import atomic_write
+
+with running(snakemake) as job:
+    document = paper(dict(snakemake.input.items()), snakemake.params.captions, job.provenance)
+    with atomic_write(snakemake.output.paper) as stream:
+        stream.write(document)
