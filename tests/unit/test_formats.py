@@ -1,5 +1,6 @@
 """Results of every released format open, whole."""
 
+import numpy as np
 import pandas as pd
 import pyarrow.parquet as pq
 import pytest
@@ -87,3 +88,16 @@ def test_a_stored_model_comes_back_and_older_tables_are_the_papers():
         for stage, focusing in ("diagram", False), ("focusing", True):
             diagram = cubicwave.load_diagram(results(version) / stage / "3x3")
             assert diagram.model == cubicwave.Model(focusing=focusing)
+
+
+@pytest.mark.parametrize("version", VERSIONS)
+@pytest.mark.parametrize("stage", ["diagram", "focusing"])
+def test_an_old_diagram_has_its_arms(version, stage):
+    diagram = cubicwave.load_diagram(results(version) / stage / "3x3")
+    for arm, sign in zip(diagram.arms(3, 5), (1, -1), strict=True):
+        u = diagram.solution(arm.index[5]).coefficients
+        assert (
+            arm["arm"].iloc[5]
+            == sign
+            == np.sign(u[0, 0] * (u if stage == "diagram" else u.T)[1, 2])
+        )

@@ -19,7 +19,7 @@ STATIC = "results/focusing/static.parquet"
 def test_a_whole_build_is_brief_and_says_what_it_found(built):
     output = (built.parent / "console.txt").read_text()
     assert len(output.splitlines()) < 100 and "jobid" not in output
-    for words in ("6 of 6 principal tips", "Claims of the paper: ", "Open figures/explorer.html"):
+    for words in ("6 of 6 principal tips", "Claims of the paper: ", "Open results/paper.pdf"):
         assert words in output
     assert "rule merge_windows:" in (built / "logs/snakemake.log").read_text()
 
@@ -47,6 +47,7 @@ def test_the_closing_lines_count_what_the_tables_hold(tmp_path, monkeypatch):
             "j": [1, 3, 3, 3],
             "k": [1, 5, 5, 7],
             "proved": [True, True, False, False],
+            "purpose": ["trunk", "frequency", "branch", "branch"],
         },
     }
     monkeypatch.chdir(tmp_path)

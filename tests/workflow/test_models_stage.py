@@ -54,7 +54,8 @@ def test_every_branch_is_proved_or_the_run_says_why_not(run):
         ("continuation={modes: 7, omega_max: 9}", set()),
         (
             "models={beam: {proofs: {trunk: []}}}",
-            {"attempt_model_proofs", "collect_model_proofs", "plot_model", "explore_model"},
+            {"attempt_model_proofs", "collect_model_proofs", "plot_model", "explore_model"}
+            | {"plot_model_stability"},
         ),
         ("models={all_modes: off}", {"plot_classes"}),
     ],

@@ -35,7 +35,7 @@ def test_the_small_builds_report_has_its_own_numbers(built):
         *(f"Figure {number}." for number in range(1, 10)),
     ):
         assert statement in text
-    assert not re.search(r"16 × 16|105|\bnan\b|\de[-+]\d|\^\(", text)
+    assert not re.search(r"16 × 16|105 (of|tips)|\bnan\b|\de[-+]\d|\^\(", text)
 
 
 def test_a_report_with_next_to_nothing_leaves_it_out(tmp_path):

@@ -91,7 +91,7 @@ def test_a_job_refuses_inputs_of_other_settings(copied):
 
 
 def test_a_new_input_reruns_what_depends_on_it(copied):
-    users = {"claims", "plot_focusing_diagram"}
+    users = {"claims", "plot_focusing_diagram", "paper"}
     assert planned_rules(copied, "all", "-R", "static_solutions") == {"static_solutions", *users}
     table = read_table(copied / STATIC)
     write_table(copied / STATIC, table[:1], **table.attrs)

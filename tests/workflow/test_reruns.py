@@ -23,12 +23,12 @@ def test_a_second_run_does_nothing(rebuilt):
     ],
 )
 def test_a_config_edit_reruns_exactly_its_stages(built, edit, expected):
-    assert planned_rules(built, "--config", edit) == expected
+    assert planned_rules(built, "--config", edit) == expected | ({"paper"} if expected else set())
 
 
 def test_dpi_redraws_and_the_step_recomputes(built):
     redrawn = planned_rules(built, "--config", "figures={dpi: 60}")
-    assert redrawn == {f"plot_{path.stem}" for path in built.glob("figures/*.png")}
+    assert redrawn - {"paper"} == {f"plot_{path.stem}" for path in built.glob("figures/*.png")}
     recomputed = planned_rules(built, "--config", "continuation={max_step: 0.05}")
     assert {"trace_window", "switch_branches", "plot_diagram"} <= recomputed
     assert not recomputed & {"series", "small_amplitude", "convergence", "perturbation"}
@@ -44,10 +44,11 @@ def library(tmp_path):
 @pytest.mark.parametrize(
     ("module", "expected"),
     [
-        ("plots/small.py", SMALL_PLOTS),
+        ("plots/small.py", {*SMALL_PLOTS, "paper"}),
         ("plots/explorer.js", {"explorer"}),
-        ("dynamics/floquet.py", {"floquet_multipliers", "plot_stability", "explorer"}),
-        ("studies/high_order.py", {"series", "claims", "plot_series"}),
+        ("studies/bands.py", {"trunk_bands", "plot_stability", "paper"}),
+        ("report/paper.typ", {"paper"}),
+        ("studies/high_order.py", {"series", "claims", "plot_series", "paper"}),
         ("cli.py", set()),
     ],
 )

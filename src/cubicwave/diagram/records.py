@@ -25,7 +25,6 @@ def columns_of(system: GalerkinSystem, edge: Edge) -> Columns:
         "morse_index": edge.morse_indices,
         "event": np.array(edge.events, object),
         **descriptors(a, omega, system.model),
-        "stored": np.ones(len(omega), bool),
     }
 
 

@@ -138,5 +138,6 @@ def descriptors(a: Floats, omega: Floats, model: Model) -> dict[str, np.ndarray]
         "swapped_energy": energy(swapped(a, omega), 1 / omega)
         if model.has_swap
         else omega * np.nan,
+        "stored": np.ones(len(a), bool),
         "arm": arm_of(j, k, fundamental, resonant),
     }

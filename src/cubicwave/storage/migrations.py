@@ -43,7 +43,7 @@ def _arm(rows: pd.DataFrame) -> dict[str, Any]:
 def _describe(settings: Mapping[str, Any], rows: pd.DataFrame) -> dict[str, Any]:
     truncation = Truncation.of(settings["truncation"])
     a = np.array(list(rows["coefficients"]), float).reshape(-1, *truncation)
-    return descriptors(a, rows["omega"].to_numpy(float), model_in(settings)) | {"stored": True}
+    return descriptors(a, rows["omega"].to_numpy(float), model_in(settings))
 
 
 def _only(names: Sequence[str], columns: Mapping[str, Any]) -> dict[str, Any]:
