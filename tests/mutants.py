@@ -7,6 +7,7 @@ stands alone, such as a `require`, is left out in turn, and so is each part of i
 import ast
 import multiprocessing
 import os
+import resource
 import sys
 import tempfile
 from pathlib import Path
@@ -17,8 +18,9 @@ ROOT = Path(__file__).resolve().parents[1]
 CHECKER = ROOT / "src/cubicwave/proofs/check"
 TESTS = [
     ROOT / "tests/unit" / f"test_proofs_{name}.py"
-    for name in ("instability", "bounds", "theorem", "models")
+    for name in ("bounds", "theorem", "instability", "models")
 ]
+MEMORY = 8 * 2**30
 
 UNSOUND = {
     "balls": [
@@ -51,6 +53,12 @@ UNSOUND = {
         ("else -(u * u * u)", "else u * u * u"),
         ("2 * (arb(total)", "1.99 * (arb(total)"),
         ("Balls.exact(3)", "Balls.exact(2.99)"),
+        ("(rows + columns + 2) * EPSILON", "(columns + 2) * EPSILON"),
+        ("(rows + columns + 2) * EPSILON", "(rows + 2) * EPSILON"),
+        ("in_time.radius.max(initial=0) + ", ""),
+        (" + in_space.radius.max(initial=0)", ""),
+        (" + values.radius.sum()", ""),
+        ("np.abs(values.middle).sum()", "np.abs(values.middle.sum())"),
         ("near - far if", "near + far if"),
         ("if j.all()", "if True"),
         ("(1, 2, 4)", "(1, 2, 2)"),
@@ -119,6 +127,8 @@ UNSOUND = {
         ("2 * arb.pi() * u.q", "2 * arb(3.14159265358) * u.q"),
     ],
     "modes": [
+        ("np.minimum(p * harmonics % q, -p * harmonics % q)", "p * harmonics % q"),
+        ("distances <= min", "distances < 0.9 * min"),
         ("(first - below - 1) % step", "below % step"),
         (" if last is None else last", ""),
         ("k**equation.power", "k"),
@@ -127,8 +137,9 @@ UNSOUND = {
         ("equation.sign * Fraction(shift)", "Fraction(shift)"),
         ("(-centre - Fraction(cutoff))", "(-Fraction(cutoff))"),
         ("max(-lowest, highest) // p", "max(-lowest, highest) // p // 2"),
-        ("max(-lowest, highest)", "-lowest"),
-        ("range(equation.time.first, last", "range(1, last"),
+        ("max(-lowest, highest) // p", "-lowest // p"),
+        ("min(max(-lowest, highest),", "min(-lowest,"),
+        ("arange(equation.time.first, last", "arange(1, last"),
         ("top + 1", "top"),
         (" + later_periods", ""),
         ("(step * p)", "(2 * p)"),
@@ -192,7 +203,9 @@ def survives(mutant):
         Path(folder, mutant[0]).write_text(mutant[2], "utf-8")
         cubicwave.proofs.check.__path__.insert(0, folder)
         os.dup2(nowhere.fileno(), 1)
-        return pytest.main(["-x", "-p", "no:cacheprovider", *map(str, TESTS)]) == 0
+        resource.setrlimit(resource.RLIMIT_AS, (MEMORY, MEMORY))  # a mutant may lack a limit
+        tests = sorted(TESTS, key=lambda path: not path.name.endswith(mutant[0]))
+        return pytest.main(["-x", "-p", "no:cacheprovider", *map(str, tests)]) == 0
 
 
 def main():

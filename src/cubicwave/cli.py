@@ -1,6 +1,7 @@
 """The commands `init DIR`, `run [snakemake arguments]`, `verify FILE` and `manual [PAGE]`."""
 
 import argparse
+import os
 import sys
 from collections.abc import Sequence
 from importlib.metadata import version
@@ -10,6 +11,7 @@ from cubicwave.errors import CubicwaveError
 from cubicwave.pipeline.workspace import copy_missing, snakefile
 from cubicwave.text import spell_out_on_console
 
+MEMORY_OF_A_PROOF = 2000  # MB, at the checker's limits
 RUN_HELP = """\
 usage: cubicwave run [TARGET ...] [OPTION ...]
 
@@ -50,12 +52,13 @@ def dispatch(arguments: list[str]) -> None:
     commands.add_parser("run", help="run the workflow here; all arguments go to Snakemake")
     verifying = commands.add_parser("verify", help="check a certificate, or a table of them, anew")
     verifying.add_argument("path", type=Path, metavar="file")
+    verifying.add_argument("--cores", type=int, help="all, as far as the memory goes, by default")
     verifying.set_defaults(command=verify)
     reading = commands.add_parser("manual", help="print a page of the manual, or list the pages")
     reading.add_argument("path", type=Path, metavar="page", nargs="?")
     reading.set_defaults(command=manual)
-    options = parser.parse_args(arguments)
-    options.command(options.path)
+    options = vars(parser.parse_args(arguments))
+    options.pop("command")(*options.values())
 
 
 def init(directory: Path) -> None:
@@ -91,12 +94,17 @@ def run(arguments: Sequence[str]) -> None:
     sys.exit(run_workflow(arguments))
 
 
-def verify(file: Path) -> None:
+def verify(file: Path, cores: int | None = None) -> None:
     """The exit status is 0 only if some row is marked proved, and every such row holds."""
+    from cubicwave.pipeline.memory import available_memory
     from cubicwave.proofs.verification import report
 
+    if cores is None:
+        cores = max(1, min(len(os.sched_getaffinity(0)), available_memory() // MEMORY_OF_A_PROOF))
+    if cores < 1:
+        sys.exit("cubicwave: --cores must be at least 1")
     try:
-        sys.exit(0 if report(file) else 1)
+        sys.exit(0 if report(file, cores) else 1)
     except KeyboardInterrupt:
         sys.exit("Interrupted before all rows were checked.")
 

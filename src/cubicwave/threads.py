@@ -1,11 +1,21 @@
-"""One BLAS thread, for work on matrices so small that more threads only slow it down."""
+"""The matrices here are so small that BLAS threads only slow them down. Processes do help."""
 
+import multiprocessing
+import signal
 import threading
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
 from contextlib import contextmanager
+from typing import TypeVar
 
 from threadpoolctl import threadpool_limits
 
+from cubicwave.errors import CubicwaveError
+
+T = TypeVar("T")
+R = TypeVar("R")
+READ_AHEAD = 16  # items for each worker, so that a slow one keeps no other waiting
 # The limit holds for the whole process, so two callers that overlapped would restore each other's.
 _LIMITING = threading.RLock()
 
@@ -16,3 +26,30 @@ def single_threaded() -> Iterator[None]:
 
     with _LIMITING, threadpool_limits(1):
         yield
+
+
+def in_order(work: Callable[[T], R], items: Iterable[T], workers: int) -> Iterator[tuple[T, R]]:
+    """Each item with its result, from so many processes. Only a few items are read ahead."""
+    if workers == 1:
+        yield from ((item, single_threaded()(work)(item)) for item in items)
+        return
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _start_worker)
+    pending: deque[tuple[T, Future[R]]] = deque()
+    try:
+        for item in items:
+            pending.append((item, pool.submit(work, item)))
+            if len(pending) > READ_AHEAD * workers:
+                first, future = pending.popleft()
+                yield first, future.result()
+        yield from ((item, future.result()) for item, future in pending)
+    except BrokenExecutor:
+        raise CubicwaveError("A worker was killed, perhaps for memory. Use fewer cores.") from None
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _start_worker() -> None:
+    import scipy.linalg  # noqa: F401
+
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # the parent says that it was interrupted
+    threadpool_limits(1)

@@ -86,7 +86,7 @@ def test_the_console_spaces_and_an_untidy_overlay_reach_through_slurm(built, tmp
 def test_a_window_that_meets_its_time_limit_resumes_and_gives_the_same_tables(tmp_path):
     """The first attempt is frozen part of the way, so it meets the limit on any machine."""
     local, limited = tmp_path / "local", tmp_path / "limited"
-    slow = ["results/diagram/3x3/points.parquet", "--config", "continuation={max_step: 2e-4}"]
+    slow = ["results/diagram/3x3/windows/0.parquet", "--config", "continuation={max_step: 2e-4}"]
     options = ["--profile", ROOT / "profiles/slurm", *LOCAL_SLURM.split(), "--retries", "1"]
     workflow = command(limited, *slow, *options, "--set-resources", "trace_window:runtime=1")
     journal = limited / "results/diagram/3x3/windows/0.parquet.restart/edges"

@@ -74,6 +74,21 @@ def test_product_bound_covers_the_worst_order_of_summation():
     assert Fraction(raised(1.0, 1000)) >= exactly(terms).sum()
 
 
+@pytest.mark.parametrize("shape", [(1, 1001), (1001, 1)])
+def test_the_radius_of_the_means_covers_every_error_at_its_worst(shape):
+    values = np.array([1.0, -1.0] + [2.0**-53] * 999).reshape(shape)
+    parts = [
+        Balls.exact(np.ones((1, shape[0]))),
+        Balls.exact(values),
+        Balls.exact(np.ones((1, shape[1]))),
+    ]
+    assert candidate._means(*parts).radius >= 2 * 999 * 2.0**-53 / 1001
+    for n, part in enumerate(parts):
+        wide = Balls(part.middle, np.full_like(part.middle, 1e-3))
+        worst = 1e-3 if n == 1 else 2e-3 / 1001 * (part.middle.size > 1)
+        assert candidate._means(*parts[:n], wide, *parts[n + 1 :]).radius >= worst
+
+
 def test_the_radius_of_a_product_allows_for_its_own_summation():
     product = Balls.exact(np.ones((1, 1000))) @ Balls(np.zeros((1000, 1)), np.ones((1000, 1)))
     assert product.radius[0, 0] >= 1000 * (1 + 1000 * 2.0**-53)

@@ -28,7 +28,7 @@ from cubicwave.proofs.table import by_frequency, merged
 from cubicwave.proofs.verification import report, verdicts
 from cubicwave.results.rows import proved_labels
 from cubicwave.results.stored import StoredCurves
-from cubicwave.storage.tables import write_table
+from cubicwave.storage.tables import TableFile, write_table
 
 BRANCHES = pd.read_csv(DATA / "branches.csv")
 # Computed by a separate program.
@@ -149,7 +149,9 @@ def test_failure_without_a_message_is_no_proof(curves, monkeypatch):
 
 def faults(table, tmp_path):
     write_table(tmp_path / "t.parquet", table, {"truncation": "8x8"})
-    return {v.row: v.fault for v in verdicts(tmp_path / "t.parquet") if v.fault}
+    return {
+        n: v.fault for n, v in enumerate(verdicts(TableFile(tmp_path / "t.parquet"))) if v.fault
+    }
 
 
 def test_stored_table_holds_with_and_without_its_hints(table, tmp_path):

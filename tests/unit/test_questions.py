@@ -19,6 +19,7 @@ from cubicwave.errors import SolverError
 from cubicwave.model.basis import Basis
 from cubicwave.model.truncation import Truncation
 from cubicwave.results.stored import StoredCurves
+from cubicwave.storage import tables
 from cubicwave.storage.tables import TableFile, write_table
 from cubicwave.studies.focusing import transform_diagram
 
@@ -201,3 +202,16 @@ def test_a_focusing_diagram_knows_why_its_curves_failed(monkeypatch):
     curves = cubicwave.trace_diagram(4, focusing=True, accept_incomplete=True).curves
     assert curves.query("end == 'failed'")["failure"].str.contains("limit of 30 steps").all()
     assert (curves["end"] == "failed").any()
+
+
+@pytest.mark.parametrize("room", [True, False])
+def test_mapped_coefficients_are_those_of_the_file(diagram8, tmp_path, monkeypatch, room):
+    points = diagram8.points.copy()
+    points["coefficients"] = [a if row % 3 else None for row, a in points["coefficients"].items()]
+    tables.write_table(path := tmp_path / "points.parquet", points, points.attrs["settings"])
+    monkeypatch.setattr(tables, "MAPPED_FROM", 0)
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path / ("" if room else "absent")))
+    mapped, plain = tables.TableFile(path).read_mapped(), cubicwave.read_table(path)
+    pd.testing.assert_frame_equal(mapped, plain, check_exact=True)
+    assert mapped.attrs == plain.attrs and type(mapped["coefficients"][1]) is np.ndarray
+    assert isinstance(mapped["coefficients"][1].base.base, np.memmap) == room

@@ -1,13 +1,15 @@
 """Limits of memory, plain locales, and other versions of Snakemake."""
 
+import os
 from types import SimpleNamespace
 
 import pytest
 import snakemake
 
-from cubicwave import Solution
+from cubicwave import CubicwaveError, Solution
 from cubicwave.pipeline import internals
 from cubicwave.pipeline.memory import available_memory
+from cubicwave.threads import in_order
 
 
 @pytest.mark.parametrize(
@@ -44,3 +46,12 @@ def test_another_snakemake_fails_loudly(monkeypatch):
     monkeypatch.setattr(snakemake, "__version__", "9.28.0")
     with pytest.raises(SystemExit, match=r"9\.28\.0: it is untested"):
         internals.guarded(workflow, "dag_settings")
+
+
+def test_work_comes_back_in_order_and_a_killed_worker_is_reported():
+    items = range(-100, 0)
+    assert (
+        list(in_order(abs, items, 2)) == list(in_order(abs, items, 1)) == [(n, -n) for n in items]
+    )
+    with pytest.raises(CubicwaveError, match="worker was killed"):
+        list(in_order(os._exit, [1], 2))

@@ -30,8 +30,8 @@ def test_a_killed_continuation_resumes_and_gives_the_same_diagram(tmp_path):
     target = "results/diagram/3x3/points.parquet"
     slow = [target, "--config", "continuation={max_step: 5e-4}"]
     log, snapshot = (
-        killed / "logs/trace_window/3x3-0.log",
-        killed / "results/diagram/3x3/windows/0.parquet.restart/edges",
+        killed / "logs/merge_windows/3x3.log",
+        killed / "results/diagram/3x3/points.parquet.restart/edges",
     )
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, "start_new_session": True}
     with subprocess.Popen(command(whole, *slow), **quiet) as undisturbed:

@@ -162,7 +162,7 @@ def test_two_modules_with_their_own_prefixes_and_configs(tmp_path):
     write(2, 4)
     shutil.rmtree(tmp_path / ".snakemake")
     planned = re.findall(r"rule (\w+):", run(tmp_path, "a_diagram", "b_diagram", "-n"))
-    assert set(planned) == {"b_trace_window", "b_merge_windows", "b_diagram"}
+    assert set(planned) == {"b_merge_windows", "b_diagram"}
 
 
 @pytest.mark.parametrize(

@@ -108,7 +108,9 @@ def window_count(wildcards):
 
 
 def window_files(wildcards):
-    return [f"{folder_of(wildcards)}/windows/{n}.parquet" for n in range(window_count(wildcards))]
+    """A single window is not worth a job of its own, and the merge traces it."""
+    count = window_count(wildcards)
+    return [f"{folder_of(wildcards)}/windows/{n}.parquet" for n in range(count) if count > 1]
 
 
 def window_load(wildcards):

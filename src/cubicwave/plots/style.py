@@ -86,8 +86,8 @@ def save(figure: Figure, paths: Iterable[PathLike], dpi: int, origin: str) -> No
         figure.set_layout_engine(None)
     for path in paths:
         kind = Path(path).suffix[1:]
-        metadata = (
-            {"Subject": origin, "CreationDate": None} if kind == "pdf" else {"Source": origin}
-        )
+        options: dict[str, Any] = {"metadata": {"Subject": origin, "CreationDate": None}}
+        if kind == "png":  # the default level takes twice the time, for a tenth of the size
+            options = {"metadata": {"Source": origin}, "pil_kwargs": {"compress_level": 3}}
         with atomic_write(path) as stream:
-            figure.savefig(stream, format=kind, dpi=dpi, metadata=metadata)
+            figure.savefig(stream, format=kind, dpi=dpi, **options)

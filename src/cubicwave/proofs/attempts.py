@@ -108,6 +108,7 @@ def on_branch(
 ) -> Iterator[Row]:
     """The arms differ in the sign of a(j,k)·a(1,1). Each is cut into one stretch for each point."""
     rows, model, equation = curves.branch(*mode), curves.model, equation_of(curves.model)
+    rows.attrs = {}  # which pandas would copy in every operation
     rows = rows[
         np.minimum(rows["fundamental"].abs(), rows["resonant"].abs()) > MIDDLE_SHARE * rows["norm"]
     ]

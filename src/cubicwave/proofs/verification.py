@@ -1,16 +1,19 @@
 """A stored table of certificates, checked anew from its coefficients. No solver is imported."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from tqdm import tqdm
 
 from cubicwave.arrays import Floats
 from cubicwave.errors import ResultError
 from cubicwave.model.equation import Model, model_in
+from cubicwave.progress import progress
 from cubicwave.proofs.certificate import Certificate, load_certificate
 from cubicwave.proofs.check.equation import Equation
 from cubicwave.proofs.check.instability import Growth
@@ -20,6 +23,7 @@ from cubicwave.proofs.check.theorem import Enclosures, Hints
 from cubicwave.proofs.rows import WHOLE, check_row, claims_growth
 from cubicwave.storage.files import PathLike
 from cubicwave.storage.tables import TableFile
+from cubicwave.threads import in_order
 
 REQUIRED = (*WHOLE, "coefficients", "proved", "energy_lower", "energy_upper", "sup_error")
 CHECKED = (
@@ -35,7 +39,6 @@ Ball = tuple[int, Floats, float]  # a row, its coefficients and their error
 
 
 class Verdict(NamedTuple):
-    row: int
     name: str
     claimed: bool
     fault: str  # empty if all that the row claims holds
@@ -46,58 +49,54 @@ class Verdict(NamedTuple):
     is_unstable: bool = False
 
 
-def verdicts(path: PathLike) -> Iterator[Verdict]:
+def verdicts(file: TableFile, workers: int = 1) -> Iterator[Verdict]:
     """One for each row, in order."""
-    file = TableFile(path, or_foreign=True)
+    path, settings = file.path, file.description.get("settings", {})
     if missing := [name for name in REQUIRED if name not in file.columns]:
         raise ResultError(f"{path} is no table of certificates: it lacks {', '.join(missing)}.")
     if 0 < sum(name in file.columns for name in Hints._fields) < len(Hints._fields):
         raise ResultError(f"{path} must have all of {', '.join(Hints._fields)}, or none of them.")
-    if file.description.get("settings", {}).get("focusing"):
+    if settings.get("focusing"):
         raise ResultError(f"{path} is marked focusing, but certificates are of the other equation.")
-    equation = Equation.of(**vars(model_in(file.description.get("settings", {}))))
+    equation = Equation.of(**vars(model_in(settings)))
     marked: dict[tuple[int, int], list[Ball]] = defaultdict(list)
     new: dict[tuple[int, int], list[Ball]] = defaultdict(list)
-    for group in file.groups():
-        for number, row in zip(group.index, group.to_dict("records"), strict=True):
-            name = f"({row['j']},{row['k']}) at Ω = {row['p']}/{row['q']}"
-            flags = row["proved"], row.get("distinct", False)
-            if all(flag is False for flag in flags) and not claims_growth(row):
-                yield Verdict(number, name, False, "")
-                continue
-            try:
-                require(
-                    flags[0] is True and isinstance(flags[1], bool),
-                    "proved and distinct must be true or false, and only a proved row claims more",
-                )
-                u, found = check_row(row, equation)
-                ball, omega = (number, u.a, found.coefficient_error), (row["p"], row["q"])
-                if flags[1]:
-                    twin = _twin(ball, marked[omega], equation)
-                    require(
-                        twin is None,
-                        f"it is marked distinct, but is not told apart from row {twin}",
-                    )
-            except ProofError as error:
-                yield Verdict(number, name, True, str(error))
-                continue
-            is_new, label = (
-                _twin(ball, new[omega], equation) is None,
-                (int(row["j"]), int(row["k"])),
-            )
-            marked[omega] += [ball] if flags[1] else []
-            new[omega] += [ball] if is_new else []
-            yield Verdict(
-                number,
-                name,
-                True,
-                "",
-                label,
-                is_new,
-                breaks_symmetry(u, ball[2]),
-                leads(u, ball[2], *label),
-                claims_growth(row),
-            )
+    rows = (row for group in file.groups() for row in group.to_dict("records"))
+    for number, (row, (verdict, error)) in enumerate(
+        in_order(partial(_alone, equation), rows, workers)
+    ):
+        if verdict.label:
+            shape = int(row["n_tau"]), int(row["n_x"])
+            ball, omega = (number, row["coefficients"].reshape(shape), error), (row["p"], row["q"])
+            if row.get("distinct") and (twin := _twin(ball, marked[omega], equation)) is not None:
+                fault = f"it is marked distinct, but is not told apart from row {twin}"
+                verdict = Verdict(verdict.name, True, fault)
+            else:
+                verdict = verdict._replace(is_new=_twin(ball, new[omega], equation) is None)
+                marked[omega] += [ball] if row.get("distinct") else []
+                new[omega] += [ball] if verdict.is_new else []
+        yield verdict
+
+
+def _alone(equation: Equation, row: dict[str, Any]) -> tuple[Verdict, float]:
+    """What a row shows without the others, and the error of its coefficients."""
+    name, flags = (
+        f"({row['j']},{row['k']}) at Ω = {row['p']}/{row['q']}",
+        (row["proved"], row.get("distinct", False)),
+    )
+    if all(flag is False for flag in flags) and not claims_growth(row):
+        return Verdict(name, False, ""), math.nan
+    try:
+        require(
+            flags[0] is True and isinstance(flags[1], bool),
+            "proved and distinct must be true or false, and only a proved row claims more",
+        )
+        u, found = check_row(row, equation)
+    except ProofError as fault:
+        return Verdict(name, True, str(fault)), math.nan
+    label, error = (int(row["j"]), int(row["k"])), found.coefficient_error
+    facts = breaks_symmetry(u, error), leads(u, error, *label), claims_growth(row)
+    return Verdict(name, True, "", label, False, *facts), error
 
 
 def _twin(ball: Ball, others: list[Ball], equation: Equation) -> int | None:
@@ -124,17 +123,19 @@ def _report_one(certificate: Certificate) -> bool:
     return True
 
 
-def report(path: PathLike) -> bool:
+def report(path: PathLike, workers: int = 1) -> bool:
     """Print each failing row as it is found, then the counts. True if all of some claims hold."""
     if is_json(path):
         return _report_one(load_certificate(path))
     file, claims = TableFile(path, or_foreign=True), []
     if not file.description["settings"]:
         print(f"{path} names no equation, so it is checked against {Model()}.")
-    for verdict in tqdm(verdicts(path), total=len(file), leave=False, disable=None):
+    for row, verdict in enumerate(
+        progress(verdicts(file, workers), "verifying", "rows", len(file))
+    ):
         claims += [verdict] if verdict.claimed else []
         if verdict.fault:
-            tqdm.write(f"row {verdict.row}, {verdict.name}, FAILS: {verdict.fault}")
+            tqdm.write(f"row {row}, {verdict.name}, FAILS: {verdict.fault}")
     if not claims:
         print(f"Nothing is proved: none of the {len(file)} rows is marked proved.")
         return False

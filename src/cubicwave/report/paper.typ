@@ -173,7 +173,7 @@ A solution is linearly unstable if a disturbance grows by a Floquet multiplier $
 of at most #stability.threshold, and leaves room for weaker instabilities. A root finder locates #counted(stability.changes, "change") of
 stability between the samples.
 
-#small([The verdicts are:], ([], [unstable], [no growth], [unresolved]), stability.counts.pairs().map(((place, counts)) => (place, ..counts.map(str))))
+#small([The samples have these verdicts:], ([], [unstable], [no growth], [unresolved]), stability.counts.pairs().map(((place, counts)) => (place, ..counts.map(str))))
 
 #if stability.counts.values().any(counts => counts.first() > 0) [
   In #stability.complex of the unstable samples the largest multiplier is complex: two modes have collided. In #stability.even, only

@@ -13,20 +13,15 @@ import pandas as pd
 
 from cubicwave.arguments import flag, pair_of, positive, refusal, whole
 from cubicwave.arrays import Integers
-from cubicwave.continuation.symmetry import SAME_PLACE
-from cubicwave.diagram.columns import SPECIAL
-from cubicwave.diagram.records import curves_table, special_points_table
 from cubicwave.diagram.scope import Scope
 from cubicwave.errors import ResultError
-from cubicwave.model.basis import Basis
 from cubicwave.model.equation import Model
 from cubicwave.model.solution import Solution
 from cubicwave.model.truncation import Mode
 from cubicwave.results.rows import rescaled_rows
 from cubicwave.results.stored import StoredCurves
-from cubicwave.solvers.problem import WaveProblem
 from cubicwave.storage.files import PathLike
-from cubicwave.storage.tables import read_table, row_number, truncation_of
+from cubicwave.storage.tables import TableFile, read_table, row_number, truncation_of
 from cubicwave.text import printable
 from cubicwave.threads import single_threaded
 
@@ -240,7 +235,7 @@ def load_diagram(folder: PathLike) -> Diagram:
         found = sorted(str(path.parent) for path in folder.glob("**/points.parquet"))
         remedy = f"Choose one of {', '.join(found)}." if found else "Name the folder that holds it."
         raise ResultError(f"{folder} has no points.parquet, seen from {Path.cwd()}. {remedy}")
-    points = read_table(folder / "points.parquet")
+    points = TableFile(folder / "points.parquet").read_mapped()
     names = ("special_points", "curves", "audit")
     tables = {name: _companion(folder / f"{name}.parquet", points) for name in names}
     return diagram_of(points, **tables | (_of_source(folder, points) if _is_image(points) else {}))
@@ -289,11 +284,11 @@ def diagram_of(
     source_curves: pd.DataFrame | None = None,
 ) -> Diagram:
     """The tables that are not given follow from the points, but for the audit, which is empty."""
-    problem = WaveProblem.of(Basis.in_settings(points.attrs["settings"]))
-    if special_points is None:
-        special_points = special_points_table(problem, _distinct_special_rows(problem, points))
-    if curves is None:
-        curves = curves_table(points, _closed(problem, points), pd.Series("", points.index))
+    if special_points is None or curves is None:
+        from cubicwave.results.derived import curves_of, special_points_of  # Numba is large
+
+        special_points = special_points_of(points) if special_points is None else special_points
+        curves = curves_of(points) if curves is None else curves
     if source_curves is not None:  # only they know why a curve of a focusing image failed
         curves["failure"] = source_curves["failure"]
     return Diagram(points, special_points, curves, pd.DataFrame() if audit is None else audit)
@@ -301,27 +296,3 @@ def diagram_of(
 
 def _is_image(points: pd.DataFrame) -> bool:
     return bool(points.attrs["settings"].get("focusing", False))
-
-
-def _coincide(problem: WaveProblem, first: pd.Series, second: pd.Series) -> bool:
-    states = (problem.basis.state(row["coefficients"], row["omega"]) for row in (first, second))
-    return bool(problem.symmetry.images_onto(*states))
-
-
-def _distinct_special_rows(problem: WaveProblem, points: pd.DataFrame) -> pd.DataFrame:
-    """A crossing lies on two curves, and a loop ends where it starts."""
-    special = points[points["event"].isin(SPECIAL)]
-    repeated = [
-        row
-        for row, point in special.iterrows()
-        for other in special.index[(special["omega"] - point["omega"]).abs() < SAME_PLACE]
-        if other < row and _coincide(problem, point, special.loc[other])
-    ]
-    return special.drop(repeated).sort_values("omega", kind="stable")
-
-
-def _closed(problem: WaveProblem, points: pd.DataFrame) -> list[bool]:
-    curves = (curve for _, curve in points.groupby("curve"))
-    return [
-        len(curve) > 2 and _coincide(problem, curve.iloc[0], curve.iloc[-1]) for curve in curves
-    ]

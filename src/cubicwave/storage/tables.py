@@ -10,6 +10,7 @@ from functools import cache
 from importlib.metadata import version
 from itertools import chain
 from pathlib import Path
+from tempfile import TemporaryFile
 from typing import Any
 
 import numpy as np
@@ -30,6 +31,7 @@ PACKAGES = ("cubicwave", "numpy", "scipy", "numba", "pandas", "pyarrow", "python
 # Small row groups keep the memory of writing low and let one solution be read alone.
 GROUP_ROWS = 2000
 GROUP_BYTES = 4_000_000
+MAPPED_FROM = 50_000_000  # bytes of a file
 
 
 @cache
@@ -128,6 +130,26 @@ class TableFile:
     def read(self, columns: Iterable[str] | str | None = None) -> pd.DataFrame:
         table = pd.concat(list(self.groups(columns)), ignore_index=True)
         table.attrs = self.description
+        return table
+
+    def read_mapped(self) -> pd.DataFrame:
+        """As `read`, but many coefficients go to a temporary file, and into memory only if used."""
+        if "coefficients" not in self.columns or Path(self.path).stat().st_size < MAPPED_FROM:
+            return self.read()
+        table, sizes = self.read_without_coefficients(), []
+        try:
+            with TemporaryFile() as spill:
+                for group in self.groups("coefficients"):
+                    for a in group["coefficients"]:
+                        sizes.append(0 if a is None else spill.write(a) // a.itemsize)
+                spill.flush()
+                values = np.asarray(np.memmap(spill, float, "r"))
+        except OSError:  # no room there
+            return self.read()
+        rows = (a if a.size else None for a in np.split(values, np.cumsum(sizes[:-1])))
+        table.insert(
+            self.columns.index("coefficients"), "coefficients", pd.Series(rows, dtype=object)
+        )
         return table
 
     def read_without_coefficients(self) -> pd.DataFrame:

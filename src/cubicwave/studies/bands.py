@@ -37,6 +37,7 @@ SCAN_STEP = 0.1  # in ln Ω
 DOUBT, MARGIN = 0.6, 1.2
 HIGHEST_ORDER = 16
 MAX_SECANTS = 8
+NEAR = 1e-3  # relative to Ω
 LAST_STEP = 2e-6  # a secant step as short is good to a small part of its length
 COLUMNS = {
     **dict.fromkeys(("j", "k"), int),
@@ -148,9 +149,13 @@ def _band(trunk: _Trunk, mode: Mode, estimates: dict[bool, Estimate]) -> tuple[f
         cosine, sine = (pivot_of(u, mode, is_sine) for is_sine in (False, True))
         if abs((cosine - sine) / estimates[False].slope) < NARROWEST / 5:
             return None
+        if abs(step := cosine / estimates[False].slope) < NEAR * u.omega:
+            estimates = {
+                s: Estimate(omega - step, slope) for s, (omega, slope) in estimates.items()
+            }
     edges: dict[bool, Edge] = {}
     for is_sine, estimate in sorted(estimates.items()):
-        is_near = edges and math.isclose(estimate.omega, estimates[False].omega, rel_tol=1e-3)
+        is_near = edges and math.isclose(estimate.omega, estimates[False].omega, rel_tol=NEAR)
         edges[is_sine] = _edge(trunk, mode, is_sine, edges[False].last if is_near else estimate)
     places = [edge.omega for edge in edges.values() if trunk.is_within(edge.omega, 1)]
     lower, upper = sorted([*places, trunk.end, trunk.end][:2])
@@ -183,7 +188,13 @@ def _edge(trunk: _Trunk, mode: Mode, is_sine: bool, estimate: Estimate) -> Edge:
         before, value = value, pivot(omega)
         if 0.2 < (secant := (value - before) / step) / estimate.slope < 5:
             slope = secant
-    if brackets := [(a, b) for a, b in pairwise(sorted(seen)) if seen[a] * seen[b] < 0]:
+    for reach in (0, NEAR, 3 * NEAR, 10 * NEAR):  # beside a gap the secants can miss the change
+        for omega in {estimate.omega * (1 - reach), estimate.omega * (1 + reach)}:
+            if trunk.is_within(omega, MARGIN) and omega not in seen:
+                pivot(omega)
+        if brackets := [(a, b) for a, b in pairwise(sorted(seen)) if seen[a] * seen[b] < 0]:
+            break
+    if brackets:
         omega = brentq(pivot, *min(brackets, key=np.ptp), xtol=NARROWEST / 30)
         is_foot = abs(seen[omega] / slope) < NARROWEST
         # Otherwise the sign has changed in a leap of the trunk, or in a pole of the pivot.

@@ -7,7 +7,7 @@ import numpy as np
 from flint import arb, fmpq
 
 from cubicwave.arrays import Floats, Integers
-from cubicwave.proofs.check.balls import Balls, above, raised, working_precision
+from cubicwave.proofs.check.balls import EPSILON, Balls, above, raised, working_precision
 from cubicwave.proofs.check.equation import PAPER, Equation, Waves
 from cubicwave.proofs.check.modes import linear_part, require_admissible
 from cubicwave.proofs.check.refusal import require
@@ -56,20 +56,23 @@ class Candidate:
 
     def potential_blocks(self, j: Integers, k: Integers, is_sine: bool) -> tuple[Balls, Balls]:
         """Multiplication by V = 3ū², and by V², between the given modes, each of unit norm."""
-        potential = Balls.exact(3) * self.values * self.values
         in_time, j_minus, j_plus = _needed_means(j, self.equation.time, self.points[0])
         in_space, k_minus, k_plus = _needed_means(k, self.equation.space, self.points[1])
-        weight = Balls.reciprocal(self.points[0] * self.points[1])
 
         def block(values: Balls) -> Balls:
-            g = in_time @ values @ in_space.transposed * weight
+            g = _means(in_time, values, in_space)
             near, far = (g[p, k_minus] - g[p, k_plus] for p in (j_minus, j_plus))
             entries = near - far if is_sine else near + far
             return (
                 entries if j.all() else entries * _inverse_norms()[(j == 0) + 1 * (j[:, None] == 0)]
             )
 
-        return block(potential), block(potential * potential)
+        return block(self._potentials[0]), block(self._potentials[1])
+
+    @cached_property
+    def _potentials(self) -> tuple[Balls, Balls]:
+        potential = Balls.exact(3) * self.values * self.values
+        return potential, potential * potential
 
     @cached_property
     def values(self) -> Balls:
@@ -90,6 +93,17 @@ class Candidate:
 def _points(waves: Waves, numbers: Integers) -> int:
     """With so many, every mean that is taken is exact, and V² has no cosine of points − 1 steps."""
     return 4 * numbers.size + 2 * (waves.first == waves.step)
+
+
+def _means(in_time: Balls, values: Balls, in_space: Balls) -> Balls:
+    """Against each product of two cosines. As those are at most 1, one radius serves for all."""
+    size, (rows, columns) = values.middle.size, values.middle.shape
+    middle = in_time.middle @ values.middle @ in_space.middle.T
+    relative = (rows + columns + 2) * EPSILON + 2 * (
+        in_time.radius.max(initial=0) + in_space.radius.max(initial=0)
+    )
+    radius = raised(relative * np.abs(values.middle).sum() + values.radius.sum(), size + 4)
+    return Balls(middle, np.full_like(middle, radius)) * Balls.reciprocal(size)
 
 
 def _inverse_norms() -> Balls:

@@ -47,7 +47,10 @@ def near_modes(
     too_many = f"more than {MAX_NEAR_MODES} modes are near resonance"
     require(last <= MAX_HARMONIC, f"modes beyond j = {MAX_HARMONIC:,} may be near resonance")
     modes: list[tuple[int, int]] = []
-    for j in range(equation.time.first, last + 1, equation.time.step):
+    harmonics = np.arange(equation.time.first, last + 1, equation.time.step)
+    # |q²λ| is at least pj times the distance from pj to a multiple of q. This only saves time.
+    distances = np.minimum(p * harmonics % q, -p * harmonics % q)
+    for j in harmonics[p * harmonics * distances <= min(max(-lowest, highest), 2**62)].tolist():
         least, most = (p * j) ** 2 + lowest, (p * j) ** 2 + highest  # the range of (qκ)²
         if most > 0:
             below, top = math.isqrt(max(least, 1) - 1) // q, math.isqrt(most) // q  # of κ

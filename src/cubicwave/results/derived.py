@@ -1,0 +1,43 @@
+"""The tables of a diagram that follow from its points alone."""
+
+import pandas as pd
+
+from cubicwave.continuation.symmetry import SAME_PLACE
+from cubicwave.diagram.columns import SPECIAL
+from cubicwave.diagram.records import curves_table, special_points_table
+from cubicwave.model.basis import Basis
+from cubicwave.solvers.problem import WaveProblem
+
+
+def special_points_of(points: pd.DataFrame) -> pd.DataFrame:
+    problem = WaveProblem.of(Basis.in_settings(points.attrs["settings"]))
+    return special_points_table(problem, _distinct_special_rows(problem, points))
+
+
+def curves_of(points: pd.DataFrame) -> pd.DataFrame:
+    problem = WaveProblem.of(Basis.in_settings(points.attrs["settings"]))
+    return curves_table(points, _closed(problem, points), pd.Series("", points.index))
+
+
+def _coincide(problem: WaveProblem, first: pd.Series, second: pd.Series) -> bool:
+    states = (problem.basis.state(row["coefficients"], row["omega"]) for row in (first, second))
+    return bool(problem.symmetry.images_onto(*states))
+
+
+def _distinct_special_rows(problem: WaveProblem, points: pd.DataFrame) -> pd.DataFrame:
+    """A crossing lies on two curves, and a loop ends where it starts."""
+    special = points[points["event"].isin(SPECIAL)]
+    repeated = [
+        row
+        for row, point in special.iterrows()
+        for other in special.index[(special["omega"] - point["omega"]).abs() < SAME_PLACE]
+        if other < row and _coincide(problem, point, special.loc[other])
+    ]
+    return special.drop(repeated).sort_values("omega", kind="stable")
+
+
+def _closed(problem: WaveProblem, points: pd.DataFrame) -> list[bool]:
+    curves = (curve for _, curve in points.groupby("curve"))
+    return [
+        len(curve) > 2 and _coincide(problem, curve.iloc[0], curve.iloc[-1]) for curve in curves
+    ]
