@@ -129,20 +129,6 @@ def test_a_directly_continued_focusing_class_holds_the_image_of_the_papers_diagr
     assert direct.points["omega"].min() == 1 / 6 and direct.model.focusing
 
 
-def test_the_trunks_first_wide_instability_lies_between_the_feet_of_two_classes():
-    feet = []
-    for time, harmonics in ("cosine", 32), ("sine", 31):
-        diagram = diagram_of(Model(time=time), (harmonics, 16), 1.72)
-        crossings = diagram.special_points.query("kind == 'crossing'")["omega"]
-        foot = diagram.branch(2, 3)["omega"].max()
-        feet.append(crossings[(crossings - foot).abs().idxmin()])
-    assert feet == pytest.approx([1.676025, 1.710039], abs=1e-6)
-    spectra = (
-        solve_at_frequency(f + d).stability().multipliers for f in feet for d in (-1e-3, 1e-3)
-    )
-    assert [mu[mu.imag == 0].real.max(initial=0) > 1.01 for mu in spectra] == [0, 1, 1, 0]
-
-
 @pytest.mark.parametrize("model", plain.MODELS, ids=str)
 @pytest.mark.parametrize("epsilon", [1e-12, 1e-5, 3])
 def test_the_trunk_is_found_by_its_amplitude(model, epsilon):

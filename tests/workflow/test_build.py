@@ -83,12 +83,6 @@ def test_any_truncation_is_a_target(tmp_path):
     ).coefficients.shape == (4, 2)
 
 
-def test_a_truncation_without_branches_still_gets_every_figure(rebuilt):
-    snakemake(rebuilt, "--config", "continuation={modes: 1}")
-    assert read_table(rebuilt / "results/diagram/1x1/special_points.parquet").empty
-    assert "Not checked with this config" in (rebuilt / "results/claims.html").read_text()
-
-
 def test_each_stage_is_a_described_target(tmp_path):
     listing = dict(
         re.findall(r"^(\w+) \((.+)\)$", snakemake(tmp_path, "--list-target-rules"), re.MULTILINE)
@@ -132,9 +126,7 @@ def test_every_job_declares_a_log_and_resources_that_grow(tmp_path):
             max(
                 map(
                     int,
-                    re.findall(
-                        rf"{resource}=(\d+)", "".join(j for j in js if "rule trace_window" in j)
-                    ),
+                    re.findall(rf"{resource}=(\d+)", "".join(j for j in js if "_window" in j)),
                 )
             )
             for js in (small, large)

@@ -3,7 +3,7 @@
 import re
 
 import pypdfium2
-from support import DATA, snakemake
+from support import snakemake
 
 from cubicwave import read_table
 from cubicwave.claims.findings import FIGURES, figures_in
@@ -38,16 +38,12 @@ def test_the_small_builds_report_has_its_own_numbers(built):
     assert not re.search(r"16 × 16|105 (of|tips)|\bnan\b|\de[-+]\d|\^\(", text)
 
 
-def test_a_report_with_next_to_nothing_leaves_it_out(tmp_path):
-    (tmp_path / "bare.yaml").write_text(
-        (DATA / "tiny.yaml")
-        .read_text()
-        .replace("modes: 3, omega_max: 2.5", "modes: 2, omega_max: 1.1")
-        .replace("{samples: 20, omega_max: 2.5}", "{samples: 1, omega_max: 1.1}")
-        + "proofs: {trunk: [], frequencies: []}\n"
-    )
-    snakemake(tmp_path, "paper", overlay=tmp_path / "bare.yaml")
-    text = text_of(tmp_path)
+def test_a_build_with_next_to_nothing_has_every_figure_and_leaves_out_the_rest(rebuilt):
+    bare = "stability={samples: 1, omega_max: 1.1}", "proofs={trunk: [], frequencies: []}"
+    snakemake(rebuilt, "--config", "continuation={modes: 1}", *bare)
+    assert read_table(rebuilt / "results/diagram/1x1/special_points.parquet").empty
+    assert "Not checked with this config" in (rebuilt / "results/claims.html").read_text()
+    text = text_of(rebuilt)
     assert "We judge 1 sample of" in text and "reaches 0 of the 0 tips" in text
     for absent in ("we prove the existence", "Proofs.", "shows a few generations", "was kicked"):
         assert absent not in text
