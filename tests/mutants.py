@@ -118,7 +118,7 @@ UNSOUND = {
         ("0 < lower < upper", "lower < upper"),
         ("0 < lower < upper <", "0 < lower and upper <"),
         ("odd_j % time.step", "odd_j"),
-        ("(1 - odd_k) % space.step", "(1 - odd_k)"),
+        ("(1 - odd_k) % space.step", "odd_k % space.step"),
         (" + _rate(u, upper) ** 2", ""),
         ("_rate(u, upper) ** 2", "_rate(u, lower) ** 2"),
         ("2 * u.p * _rate(u, lower)", "2 * u.p * _rate(u, upper)"),
@@ -128,7 +128,7 @@ UNSOUND = {
     ],
     "modes": [
         ("np.minimum(p * harmonics % q, -p * harmonics % q)", "p * harmonics % q"),
-        ("distances <= min", "distances < 0.9 * min"),
+        ("distances <= min", "distances < 0.45 * min"),
         ("(first - below - 1) % step", "below % step"),
         (" if last is None else last", ""),
         ("k**equation.power", "k"),

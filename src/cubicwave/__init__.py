@@ -17,7 +17,8 @@ if TYPE_CHECKING:
     from cubicwave.proofs.certificate import Certificate, load_certificate
     from cubicwave.proofs.instability import prove_unstable
     from cubicwave.proofs.search import prove
-    from cubicwave.results.diagram import Diagram, load_diagram
+    from cubicwave.results.diagram import Diagram
+    from cubicwave.results.loading import load_diagram
     from cubicwave.results.stored import load_solution
     from cubicwave.solvers.refinement import converge
     from cubicwave.solvers.single import refine, solve_at_amplitude, solve_at_frequency
@@ -52,7 +53,7 @@ _HOMES = {
     "Stability": "dynamics.stability",
     "converge": "solvers.refinement",
     "load_certificate": "proofs.certificate",
-    "load_diagram": "results.diagram",
+    "load_diagram": "results.loading",
     "load_solution": "results.stored",
     "prove": "proofs.search",
     "prove_unstable": "proofs.instability",

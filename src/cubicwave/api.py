@@ -10,7 +10,8 @@ from cubicwave.diagram.plan import DiagramPlan
 from cubicwave.diagram.scope import CONNECTED
 from cubicwave.model.equation import PAPER, Model, chosen_model
 from cubicwave.model.truncation import Modes, Truncation
-from cubicwave.results.diagram import Diagram, diagram_of
+from cubicwave.results.diagram import Diagram
+from cubicwave.results.loading import diagram_of
 from cubicwave.studies.focusing import transform_diagram
 from cubicwave.threads import single_threaded
 

@@ -7,6 +7,8 @@ from matplotlib.figure import Figure
 
 from cubicwave import Diagram, Model, converge, solve_at_frequency, trace_diagram
 from cubicwave.model.basis import Basis
+from cubicwave.results.stored import StoredCurves
+from cubicwave.studies.stability import stability_of_diagram
 
 
 def assert_are_arms(diagram, j, k):
@@ -147,3 +149,10 @@ def test_what_cannot_be_rescaled_is_refused(diagram8):
         diagram8.rescaled(3, 5).stability()
     with pytest.raises(ValueError, match=r"covers 1\.66"):
         diagram8.rescaled(3, 5).solutions_at(1.5)
+
+
+def test_a_heavy_string_is_sampled_from_its_own_origin(caplog):
+    diagram = trace_diagram(3, model=Model(mass=400), omega_max=40)
+    assert diagram.stability().samples["omega"].max() > 39
+    stability_of_diagram(StoredCurves(diagram.points), omega_max=12)
+    assert "next to nothing below stability.omega_max" in caplog.text

@@ -91,7 +91,7 @@ def test_a_blow_up_and_too_few_modes_are_reported(quiet, monkeypatch):
         ({"kick": np.cos}, "must vanish"),
         ({"kick": lambda x: np.sin(99 * x)}, "too fine"),
         ({"kick": [0, np.nan, 0]}, "finite"),
-        ({"kick": np.zeros((3, 3))}, "one value for each x"),
+        ({"kick": np.ones((3, 3))}, "one value for each x"),
         ({"kick": None}, "finite real"),
         ({"modes": 0}, "from 1"),
         ({"frames": 0}, "at least 1"),

@@ -120,15 +120,9 @@ def _push(u: Solution, equation: WaveEquation, kick: Kick, size: float | None, s
             raise refusal("kick", f"a size, {FASTEST!r}, a field or a pair of fields", kick)
         push, size = _fastest_mode(u, equation), FASTEST_SIZE if size is None else size
     elif callable(kick) or np.iterable(kick):
-        parts: Any = kick
-        is_pair = (
-            not callable(kick)
-            and len(parts) == 2
-            and all(callable(p) or np.iterable(p) for p in parts)
-        )
-        push = np.array(
-            [_sine_series(part, equation) for part in (parts if is_pair else (kick, np.zeros_like))]
-        )
+        given: Any = kick
+        fields = given if not callable(given) and len(given) == 2 else (given, 0)
+        push = np.array([_sine_series(field, equation) for field in fields])
     elif size is not None:
         raise ValueError("this kick is a size already; `size` scales a field or the fastest mode")
     else:  # smooth, with both parities
@@ -153,6 +147,8 @@ def _sine_series(field: Any, equation: WaveEquation) -> Floats:
     """Of a function of x, or of values at even distances from x = 0 to π."""
     x = np.linspace(0, np.pi, 8 * equation.k.size + 1)
     values = real_array("a kick's field", field(x) if callable(field) else field)
+    if not values.any():
+        return np.zeros(equation.k.size)
     if values.ndim != 1 or values.size < 3 or (callable(field) and values.size != x.size):
         raise refusal("a kick's field", "one value for each x, from 0 to π", values)
     if np.abs(values[[0, -1]]).max() > 1e-3 * np.abs(values).max():

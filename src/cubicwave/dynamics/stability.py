@@ -41,7 +41,7 @@ LIMITS = {
 
 @dataclass(frozen=True, eq=False)
 class Stability:
-    """`verdict` is "unstable", "no growth" or "unresolved". docs/method.md defines them.
+    """`verdict` is "unstable", "no growth" or "unresolved". docs/stability.md defines them.
 
     `multipliers` has those of one period, the largest first, and `exponents` their logarithms,
     which cannot overflow. `log_multiplier` is the largest ln|μ| without the trivial pair, and

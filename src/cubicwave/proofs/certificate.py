@@ -104,7 +104,9 @@ def load_certificate(path: PathLike) -> Certificate:
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise ResultError(f"{path} is no certificate: its `format` is not {FORMAT!r}.")
     if (version := content.get("format_version")) != VERSION:
-        raise ResultError(f"{path} has format version {version}, not {VERSION}. Upgrade cubicwave.")
+        raise ResultError(
+            f"{path} has format version {version!r}, not {VERSION}. Upgrade cubicwave."
+        )
     try:
         certificate = _from_content(content)
         certificate.checked()

@@ -1,11 +1,8 @@
 """A diagram that can be asked questions, wherever it came from."""
 
-import os
-import warnings
 from copy import deepcopy
 from dataclasses import dataclass, field
 from functools import cached_property
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -18,10 +15,8 @@ from cubicwave.errors import ResultError
 from cubicwave.model.equation import Model
 from cubicwave.model.solution import Solution
 from cubicwave.model.truncation import Mode
-from cubicwave.results.rows import rescaled_rows
 from cubicwave.results.stored import StoredCurves
-from cubicwave.storage.files import PathLike
-from cubicwave.storage.tables import TableFile, read_table, row_number, truncation_of
+from cubicwave.storage.tables import row_number
 from cubicwave.text import printable
 from cubicwave.threads import single_threaded
 
@@ -111,9 +106,8 @@ class Diagram:
     def stability(self, branch: Mode | None = None) -> "StabilityTables":
         """The `samples` with their verdicts, and the `changes` of stability between them.
 
-        On a branch (j, k), every row of its arms is a sample, judged closely. Without one,
-        600 samples are spread
-        over the diagram up to Ω = 12, or down to 1/12. Their `row` counts along the curves.
+        On a branch (j, k), every row of its arms is a sample. Without one, 600 are spread over the
+        diagram; docs/stability.md says how far. Their `row` is that of `points` as it was loaded.
         """
         from cubicwave.studies.stability import stability_of_branch, stability_of_diagram
 
@@ -133,7 +127,9 @@ class Diagram:
         Its labels are those of the original. Its tables have no `coefficients`, which would be
         nearly all zero: ask for a `solution`.
         """
-        return _Rescaled.of(self, whole("j", j, 1), whole("k", k, 1))
+        from cubicwave.results.rescaled import Rescaled
+
+        return Rescaled.of(self, whole("j", j, 1), whole("k", k, 1))
 
     def plot(
         self,
@@ -187,112 +183,3 @@ class Diagram:
                 "range of Ω it has " + (f"those of pairs such as {some}." if some else "none.")
             )
         return j, k
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class _Rescaled(Diagram):
-    original: Diagram
-    j: int
-    k: int
-
-    @classmethod
-    def of(cls, original: Diagram, j: int, k: int) -> "_Rescaled":
-        _, scale = original.model.scaling(j, k)
-        tables = original._in_order, original.special_points, original.curves
-        points, special, curves = (rescaled_rows(table, j, scale) for table in tables)
-        return cls(points, special, curves, original.audit, original, j, k)
-
-    @cached_property
-    def _stored(self) -> StoredCurves:
-        return self.original._stored
-
-    @property
-    def model(self) -> Model:
-        return self.original.model.scaling(self.j, self.k)[0]
-
-    def solution(self, row: int) -> Solution:
-        return super().solution(row).rescaled(self.j, self.k)
-
-    def solutions_at(self, omega: float) -> list[Solution]:
-        source = self._in_range(omega) * self.j / self.original.model.scaling(self.j, self.k)[1]
-        traced = self._stored.table["omega"]
-        found = self.original.solutions_at(np.clip(source, traced.min(), traced.max()))
-        return [u.rescaled(self.j, self.k) for u in found]
-
-    def rescaled(self, j: int, k: int) -> Diagram:
-        return self.original.rescaled(self.j * whole("j", j, 1), self.k * whole("k", k, 1))
-
-    def stability(self, branch: Mode | None = None) -> "StabilityTables":
-        raise ValueError("a rescaled solution has more disturbances; ask it for its `stability()`")
-
-
-def load_diagram(folder: PathLike) -> Diagram:
-    """The diagram in a folder such as results/diagram/16x16 or results/models/beam."""
-    if not isinstance(folder, str | os.PathLike):
-        raise refusal("folder", "a path", folder)
-    folder = Path(folder)
-    if not (folder / "points.parquet").exists():
-        found = sorted(str(path.parent) for path in folder.glob("**/points.parquet"))
-        remedy = f"Choose one of {', '.join(found)}." if found else "Name the folder that holds it."
-        raise ResultError(f"{folder} has no points.parquet, seen from {Path.cwd()}. {remedy}")
-    points = TableFile(folder / "points.parquet").read_mapped()
-    names = ("special_points", "curves", "audit")
-    tables = {name: _companion(folder / f"{name}.parquet", points) for name in names}
-    return diagram_of(points, **tables | (_of_source(folder, points) if _is_image(points) else {}))
-
-
-def _of_source(folder: Path, points: pd.DataFrame) -> dict[str, pd.DataFrame | None]:
-    """The audit and the curves of the diagram that a focusing one is the image of."""
-    # Either the folder or one above it may be a link.
-    for place in (Path(os.path.abspath(folder)), folder.resolve()):  # noqa: PTH100
-        source = place.parent.parent / "diagram" / str(truncation_of(points).transposed)
-        audit, curves = (
-            _companion(source / f"{name}.parquet", points, required=False)
-            for name in ("audit", "curves")
-        )
-        if audit is not None:
-            return {"audit": audit, "source_curves": curves}
-    warnings.warn(
-        f"The audit of {folder} is empty, since {source} has none of the same settings.",
-        stacklevel=3,
-    )
-    return {}
-
-
-def _companion(path: Path, points: pd.DataFrame, required: bool = True) -> pd.DataFrame | None:
-    """A table from the same run as the points, if there is one."""
-    if not path.exists():
-        return None
-    table = read_table(path)
-    ours, theirs = (t.attrs.get("provenance", {}).get("config", {}) for t in (points, table))
-    if not _is_image(points):
-        ours, theirs = points.attrs["settings"], table.attrs["settings"]
-    differing = [key for key in ours if theirs.get(key, ours[key]) != ours[key]]
-    if differing and required:
-        raise ResultError(
-            f"{path} and the points beside it differ in {', '.join(differing)}. "
-            "Build the diagram again."
-        )
-    return None if differing else table
-
-
-def diagram_of(
-    points: pd.DataFrame,
-    special_points: pd.DataFrame | None = None,
-    curves: pd.DataFrame | None = None,
-    audit: pd.DataFrame | None = None,
-    source_curves: pd.DataFrame | None = None,
-) -> Diagram:
-    """The tables that are not given follow from the points, but for the audit, which is empty."""
-    if special_points is None or curves is None:
-        from cubicwave.results.derived import curves_of, special_points_of  # Numba is large
-
-        special_points = special_points_of(points) if special_points is None else special_points
-        curves = curves_of(points) if curves is None else curves
-    if source_curves is not None:  # only they know why a curve of a focusing image failed
-        curves["failure"] = source_curves["failure"]
-    return Diagram(points, special_points, curves, pd.DataFrame() if audit is None else audit)
-
-
-def _is_image(points: pd.DataFrame) -> bool:
-    return bool(points.attrs["settings"].get("focusing", False))

@@ -32,16 +32,3 @@ def proved_labels(table: pd.DataFrame) -> pd.Series:
     """For each branch that a table of certificates has tried, whether its label has a proof."""
     labels = table.groupby(["j", "k"])["proved"].any()
     return labels[labels.index.isin(table.query("purpose == 'branch'").set_index(["j", "k"]).index)]
-
-
-def rescaled_rows(table: pd.DataFrame, j: int, scale: int) -> pd.DataFrame:
-    """Those of the solutions S·u(jτ, kx), without the columns that do not just scale."""
-    factors = {
-        **dict.fromkeys(("omega", "omega_min", "omega_max"), scale / j),
-        **dict.fromkeys(("fundamental", "resonant", "norm"), float(scale)),
-        "energy": float(scale) ** 4,
-    }
-    kept = table.drop(columns=["coefficients", "morse_index", "swapped_energy"], errors="ignore")
-    return kept.assign(
-        **{name: kept[name] * factor for name, factor in factors.items() if name in kept}
-    )
