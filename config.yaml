@@ -23,7 +23,7 @@ continuation:
   max_steps: 200000 # between two vertices of the graph
   scope: connected # or trunk_family, which diagrams of more than about 32 modes need
   store_every: 1 # keep the coefficients of every n-th point only; the others are found again
-  tips_per_job: 60 # a smaller number makes more, shorter jobs
+  tips_per_job: auto # or a number; a smaller one makes more, shorter jobs
   accept_incomplete: false # keep a diagram whose audit finds holes
 
 branches: # branch switching

@@ -5,7 +5,8 @@ import pandas as pd
 from cubicwave.arguments import flag, positive
 from cubicwave.continuation.problem import StepControl
 from cubicwave.diagram.assembly import Assembly
-from cubicwave.diagram.merging import search_until_complete, trace_window
+from cubicwave.diagram.landmarks import search_until_complete
+from cubicwave.diagram.merging import trace_window
 from cubicwave.diagram.plan import DiagramPlan
 from cubicwave.diagram.scope import CONNECTED
 from cubicwave.model.equation import PAPER, Model, chosen_model

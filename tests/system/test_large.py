@@ -7,7 +7,8 @@ from support import new_special_points
 import cubicwave
 from cubicwave.continuation.problem import StepControl
 from cubicwave.diagram.assembly import Assembly
-from cubicwave.diagram.merging import search_until_complete, trace_window
+from cubicwave.diagram.landmarks import search_until_complete
+from cubicwave.diagram.merging import trace_window
 from cubicwave.diagram.plan import DiagramPlan
 from cubicwave.galerkin.measures import node_margin
 from cubicwave.model.truncation import Truncation

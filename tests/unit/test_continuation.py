@@ -161,7 +161,7 @@ def test_a_walk_that_is_given_some_edges_traces_exactly_the_rest(monkeypatch):
         rest = []
         walk = Walk(terrain(problem), lambda edge, rest=rest: rest.append(edge) or (edge, edge))
         for edge in edges[:count]:
-            walk.add(edge, *edge.states[[0, -1]])
+            walk.add(edge, edge.states.__getitem__)
         assert not walk.visit_point(start(problem))
         for found, expected in zip(rest, edges[count:], strict=True):
             assert np.array_equal(found.states, expected.states)

@@ -7,16 +7,16 @@ import cubicwave
 from cubicwave.continuation.problem import StepControl, Window
 from cubicwave.diagram import survey as surveying
 from cubicwave.diagram.assembly import Assembly
-from cubicwave.diagram.audit import Search, search_diagram
-from cubicwave.diagram.ledger import legs_in
-from cubicwave.diagram.merging import merge_windows, search_until_complete, trace_window
+from cubicwave.diagram.landmarks import landmarks_of, search_share, search_until_complete
+from cubicwave.diagram.merging import merge_windows, trace_window
 from cubicwave.diagram.plan import DiagramPlan
 from cubicwave.diagram.scope import family_margin
 from cubicwave.diagram.search import side_branch_solutions
 from cubicwave.diagram.survey import Survey
+from cubicwave.diagram.window_file import WindowFile
 from cubicwave.errors import SolverError
 from cubicwave.galerkin import reference
-from cubicwave.galerkin.measures import node_margin
+from cubicwave.galerkin.measures import energy, node_margin
 from cubicwave.galerkin.system import GalerkinSystem, Jacobian
 from cubicwave.model.basis import Basis
 from cubicwave.model.solution import state_of
@@ -26,15 +26,18 @@ from cubicwave.storage.journals import RestartFolder
 from cubicwave.storage.tables import write_table
 from cubicwave.studies.costs import stored_points
 
-NO_SEARCH = Search(0, 0, [])
-
 
 def plan_of(modes, omega_max, tips_per_job=999, **options):
     return DiagramPlan(Truncation.of(modes), omega_max, StepControl(), tips_per_job, **options)
 
 
-def diagram_from(survey):
-    tables = Assembly(survey, search_until_complete(survey), False)
+def unsearched(survey):
+    return Assembly(survey, landmarks_of(survey, []), False)
+
+
+def diagram_from(survey, landmarks=None):
+    landmarks = search_until_complete(survey) if landmarks is None else landmarks
+    tables = Assembly(survey, landmarks, False)
     special = pd.concat(tables.special_points(), ignore_index=True)
     return cubicwave.Diagram(pd.concat(tables.points()), special, tables.curves, tables.audit)
 
@@ -173,22 +176,62 @@ def test_the_narrowest_corners_are_turned_with_any_max_turn(diagram8, max_turn):
     assert len(diagram.points) < 1000 + 120 / max_turn, "the walk crawled"
 
 
-def test_diagram_does_not_depend_on_the_windows(tmp_path, diagram10):
-    plan = plan_of(10, 4.0, tips_per_job=3)
-    paths = [tmp_path / f"{number}.parquet" for number in range(len(plan.windows))]
-    for number, path in enumerate(paths):
-        write_table(path, trace_window(plan, number, []).edges_table(), {})
-    survey = merge_windows(plan, (legs_in(path, plan.basis) for path in paths), [])
-    assert len(survey.graph.edges) < sum(len(list(legs_in(path, plan.basis))) for path in paths), (
-        "some edge should have been traced from both of its ends"
-    )
-    assert_same_diagram(diagram_from(survey), diagram10)
+def windows_of(plan, folder):
+    """The tables of all windows, and their landmarks."""
+    files, landmarks = [], []
+    for number in range(len(plan.windows)):
+        landmarks.append(search_until_complete(survey := trace_window(plan, number, [])))
+        write_table(folder / f"{number}.parquet", survey.ledger.edges_table(), {})
+        files.append(WindowFile(folder / f"{number}.parquet", plan.basis))
+    return files, pd.concat(landmarks)
 
 
-def test_the_merge_traces_what_only_another_window_leads_to(diagram8):
-    plan = plan_of(8, 20.0, tips_per_job=8)
-    survey = merge_windows(plan, [legs_of(plan, 0)], [])
-    assert_same_diagram(diagram_from(survey), diagram8)
+@pytest.mark.parametrize("tips_per_job", [1, 3, 13])
+def test_diagram_does_not_depend_on_the_windows(tmp_path, diagram10, tips_per_job):
+    plan = plan_of(10, 4.0, tips_per_job)
+    files, landmarks = windows_of(plan, tmp_path)
+    for file, window in zip(files, plan.windows, strict=True):
+        omegas = np.concatenate([columns["omega"] for _, columns, _ in file])
+        assert ((window.lower <= omegas) | (omegas == 1)).all() and omegas.max() <= window.upper
+    survey = merge_windows(plan, files, [])
+    assert survey.ledger.steps - survey.adopted_steps < 0.02 * survey.adopted_steps
+    merged = diagram_from(survey, landmarks)
+    assert_same_diagram(merged, diagram10)
+    assert set(merged.points["event"]) == set(diagram10.points["event"])
+    assert merged.audit["search_solutions"][0] == diagram10.audit["search_solutions"][0]
+
+
+@pytest.mark.parametrize("kind", ["tip", "fold", "crossing"])
+def test_windows_may_be_cut_just_beside_special_points(tmp_path, monkeypatch, diagram10, kind):
+    omegas = diagram10.special_points.query("kind == @kind")["omega"].to_numpy()
+    omegas = omegas[np.diff(omegas, prepend=0) > 1e-6]
+    offsets = np.resize(np.outer([1e-7, 1e-8, 1e-10, 1e-12, 1e-5], [1, -1]), omegas.size)
+    cuts = sorted(omegas + offsets)
+    monkeypatch.setattr("cubicwave.diagram.plan.window_cuts", lambda *_: cuts)
+    files, landmarks = windows_of(plan := plan_of(10, 4.0), tmp_path)
+    assert_same_diagram(diagram_from(merge_windows(plan, files, []), landmarks), diagram10)
+
+
+@pytest.mark.parametrize("time", ["cosine", "sine"])
+def test_a_row_has_the_energy_of_the_image_that_it_stores(tmp_path, time):
+    """Windows trace different images of one curve, and a truncation does not conserve E."""
+    plan = plan_of((5, 4), 6.0, tips_per_job=1, model=cubicwave.Model(time=time))
+    files, landmarks = windows_of(plan, tmp_path)
+    points = diagram_from(merge_windows(plan, files, []), landmarks).points
+    a = np.stack(points["coefficients"]).reshape(-1, 5, 4)
+    expected = energy(a, points["omega"].to_numpy(), plan.model)
+    assert points["energy"].to_numpy() == pytest.approx(expected, rel=1e-12)
+
+
+def test_the_merge_traces_what_only_another_window_leads_to(tmp_path, diagram8):
+    plan, folder = plan_of(8, 20.0, tips_per_job=8), RestartFolder(tmp_path, {})
+    (first, _, last), landmarks = windows_of(plan, tmp_path)
+    whole = diagram_from(merge_windows(plan, [first, last], folder.journal("merge")), landmarks)
+    assert_same_diagram(whole, diagram8)
+    data = (tmp_path / "merge").read_bytes()
+    (tmp_path / "merge").write_bytes(data[: len(data) // 2])
+    resumed = diagram_from(merge_windows(plan, [first, last], folder.journal("merge")), landmarks)
+    pd.testing.assert_frame_equal(resumed.points, whole.points, check_exact=True)
 
 
 def test_the_search_alone_finds_a_diagram_that_no_other_seed_reaches(diagram8):
@@ -196,7 +239,9 @@ def test_the_search_alone_finds_a_diagram_that_no_other_seed_reaches(diagram8):
     found = diagram_from(Survey("searched", plan, plan.walked, legs := []))
     assert_same_diagram(found, diagram8)
     # The audit's search is a fresh one, also after a restart.
-    assert search_diagram(survey_of(plan, legs), 0).seeds > 0
+    again = survey_of(plan, legs)
+    assert any(again.graph.vertex_at(again.walk.sketch(x)) for x in search_share(again, 0))
+    assert not any(map(again.graph.vertex_at, search_until_complete(again).query("k == 0").sketch))
     assert diagram_from(survey_of(plan, legs)).audit.equals(found.audit)
 
 
@@ -220,11 +265,11 @@ def test_the_special_points_at_16_modes_are_those_of_the_first_release(diagram16
 )
 def test_a_survey_resumes_from_any_cut_of_its_journal(tmp_path, model):
     plan, folder = plan_of(7, 10.0, model=model), RestartFolder(tmp_path, {})
-    expected = pd.concat(trace_window(plan, 0, folder.journal("whole")).edges_table())
+    expected = pd.concat(trace_window(plan, 0, folder.journal("whole")).ledger.edges_table())
     data = (tmp_path / "whole").read_bytes()
     for length in np.random.default_rng(0).integers(0, len(data), 4):
         (tmp_path / "cut").write_bytes(data[:length])
-        found = pd.concat(trace_window(plan, 0, folder.journal("cut")).edges_table())
+        found = pd.concat(trace_window(plan, 0, folder.journal("cut")).ledger.edges_table())
         pd.testing.assert_frame_equal(found, expected, check_exact=True)
 
 
@@ -273,11 +318,11 @@ def test_a_bound_just_above_a_crossing_leaves_no_hole(diagram10):
 def test_audit_notices_any_missing_or_repeated_edge():
     plan = plan_of(7, 10.0)
     legs = legs_of(plan)
-    assert Assembly(survey_of(plan, legs), NO_SEARCH, False).audit["complete"][0]
+    assert unsearched(survey_of(plan, legs)).audit["complete"][0]
     for lost in range(len(legs)):
         for wrong in (legs[:lost] + legs[lost + 1 :], [*legs, legs[lost]]):
             with pytest.raises(SolverError, match="holes"):
-                Assembly(survey_of(plan, wrong), NO_SEARCH, False)
+                unsearched(survey_of(plan, wrong))
 
 
 def test_only_the_search_notices_a_removed_loop_with_no_tip():
@@ -290,9 +335,9 @@ def test_only_the_search_notices_a_removed_loop_with_no_tip():
         if closed and not any({"tip", "crossing"} & {*legs[p.edge].sketch.events} for p in route)
     )
     survey = survey_of(plan, [leg for number, leg in enumerate(legs) if number not in loop])
-    assert Assembly(survey, NO_SEARCH, False).audit["complete"][0]
+    assert unsearched(survey).audit["complete"][0]
     with pytest.raises(SolverError, match=r"Ω = 2\.4\d* lies on no traced curve"):
-        Assembly(survey, search_diagram(survey, 0), False)
+        Assembly(survey, landmarks_of(survey, search_share(survey, 0)), False)
 
 
 @pytest.fixture(scope="module")
@@ -337,8 +382,8 @@ def test_a_walk_in_the_tangle_names_the_key(monkeypatch, caplog):
 def test_side_branches_seed_a_loop_that_nothing_else_leads_to():
     """At 32 modes a piece of the (3,9) branch, between two side branches, lies on such a loop."""
     problem, plan = WaveProblem(Truncation(32, 32)), plan_of(32, 3.2)
-    survey = Survey("loop", plan, Window(3.1394, 3.1395), [])
-    for x in side_branch_solutions(problem, survey.share):
+    survey = Survey("loop", plan, Window(3.13, 3.15), [])
+    for x in side_branch_solutions(problem, Window(3.1394, 3.1395)):
         survey.visit(x)
     folds = survey.ledger.rows().query("event == 'fold' and 3.14006 < omega < 3.14008")
     assert {716.66, 717.57} <= set(folds["energy"].round(2))

@@ -7,7 +7,7 @@ from scipy.linalg import lapack
 from support import random_state
 
 from cubicwave.errors import SolverError
-from cubicwave.galerkin import reference
+from cubicwave.galerkin import reference, splitting
 from cubicwave.galerkin.measures import residuals
 from cubicwave.galerkin.splitting import ResonantSplitting
 from cubicwave.galerkin.system import GalerkinSystem, Jacobian
@@ -78,7 +78,7 @@ def test_first_derivatives_equal_finite_differences(truncation, model):
     differences = reference.difference_jacobian(lambda y: system.evaluate(y)[0], x)
     jacobian = Jacobian(system, x)
     assert jacobian.dense() == pytest.approx(differences[:, :-1], abs=1e-4)
-    assert system.frequency_derivative(x) == pytest.approx(differences[:, -1], abs=1e-4)
+    assert Jacobian(system, x).forcing == pytest.approx(differences[:, -1], abs=1e-4)
     assert jacobian.dense() == pytest.approx(jacobian.dense().T, abs=1e-12)
     assert jacobian.diagonal == pytest.approx(jacobian.dense().diagonal())
 
@@ -106,7 +106,7 @@ def test_splitting_agrees_with_dense_linear_algebra(diagram16):
             np.count_nonzero(np.linalg.eigvalsh(matrix) < 0) == split.morse_index == row.morse_index
         )
         if np.abs(split.values).min(initial=1) > 1e-3:
-            expected = -np.linalg.solve(matrix, system.frequency_derivative(x))
+            expected = -np.linalg.solve(matrix, Jacobian(system, x).forcing)
             slope = split.drift - (split.couplings / split.values) @ split.modes
             assert np.linalg.norm(slope - expected) < 1e-6 * np.linalg.norm(expected)
         soft_modes += split.values.size
@@ -143,10 +143,11 @@ def test_the_rate_of_a_soft_eigenvalue_equals_a_difference_of_jacobians(diagram8
     assert expected.size and split.outlook(direction)[0] == pytest.approx(expected)
 
 
-@pytest.mark.parametrize("routine", ["dsyevd", "dsygv"])
+@pytest.mark.parametrize("routine", ["dsyevd", "dsyev"])
 def test_a_failure_in_lapack_is_reported(routine, diagram8, monkeypatch):
     sound, fold = getattr(lapack, routine), diagram8.special_points.iloc[-1]
-    monkeypatch.setattr(lapack, routine, lambda *matrices: (*sound(*matrices)[:2], 1))
+    monkeypatch.setattr(splitting, "SOFT_WIDTH", 0.5)  # for several soft modes
+    monkeypatch.setattr(lapack, routine, lambda matrix: (*sound(matrix)[:2], 1))
     with pytest.raises(SolverError, match=r"eigenvalues .* were not found"):
         ResonantSplitting(
             GalerkinSystem(Truncation(8, 8)), np.append(fold["coefficients"], fold["omega"])

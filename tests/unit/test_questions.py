@@ -13,7 +13,8 @@ from support import DATA, TIPS
 import cubicwave
 from cubicwave.continuation.problem import StepControl
 from cubicwave.diagram.assembly import Assembly
-from cubicwave.diagram.merging import search_until_complete, trace_window
+from cubicwave.diagram.landmarks import search_until_complete
+from cubicwave.diagram.merging import trace_window
 from cubicwave.diagram.plan import DiagramPlan
 from cubicwave.errors import SolverError
 from cubicwave.model.basis import Basis

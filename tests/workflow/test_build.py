@@ -1,5 +1,6 @@
 import re
 
+import pandas as pd
 import pytest
 from support import DATA, ROOT, assert_same_tables, planned_rules, snakemake
 
@@ -143,6 +144,16 @@ def test_the_report_has_every_figure_with_its_caption(rebuilt):
         "least-squares power laws" in page and "tips_per_job = " in page and "merge_windows" in page
     )
     assert not re.search(r"<(script|link)[^>]*(src|href)=\"http", page)
+
+
+def test_windows_are_kept_only_on_request_and_any_number_of_cores_gives_the_same(built, tmp_path):
+    folder = "results/diagram/5x5"
+    assert not (built / folder / "windows").exists()
+    snakemake(tmp_path, f"{folder}/points.parquet", f"{folder}/windows/1.parquet", "--cores", "1")
+    assert [path.name for path in (tmp_path / folder / "windows").iterdir()] == ["1.parquet"]
+    for name in ("points", "special_points", "curves", "audit"):
+        first, second = (read_table(at / folder / f"{name}.parquet") for at in (built, tmp_path))
+        pd.testing.assert_frame_equal(first, second, check_exact=True)
 
 
 def test_every_kind_of_table_has_a_sample_with_todays_columns(built):

@@ -50,7 +50,7 @@ def test_copied_results_that_match_are_kept(copied):
     before = time_stamps(copied)
     assert "Nothing to be done" in snakemake(copied)
     assert time_stamps(copied) == before
-    shutil.rmtree(copied / "results/diagram/5x5/windows")
+    shutil.rmtree(copied / "results/diagram/5x5/landmarks")
     assert planned_rules(copied) == set()
 
 
@@ -61,7 +61,7 @@ def test_results_copied_over_an_older_run_are_kept(built, tmp_path):
     assert planned_rules(tmp_path) == set()
 
 
-@pytest.mark.parametrize("removed", [None, "windows/*", "points.parquet", "**/*.parquet"])
+@pytest.mark.parametrize("removed", [None, "landmarks/*", "points.parquet", "**/*.parquet"])
 @pytest.mark.parametrize(("key", "old", "new"), [("omega_max", 60, 50), ("max_step", 0.1, 0.01)])
 def test_copied_results_of_other_settings_are_rebuilt(copied, removed, key, old, new):
     for path in (copied / "results/diagram/5x5").glob(removed) if removed else ():
@@ -84,10 +84,10 @@ def test_a_job_refuses_inputs_of_other_settings(copied):
     step = ["--config", "continuation={max_step: 0.01}"]
     snakemake(copied, POINTS, "--touch", *step)
     assert "trace_window" in planned_rules(copied, POINTS, *step)
-    (copied / POINTS).unlink()
-    output = snakemake(copied, POINTS, "--allowed-rules", "merge_windows", *step, succeeds=False)
-    assert "0.parquet was made with continuation.max_step = 0.1 (now 0.01)" in output
-    assert not (copied / POINTS).exists()
+    (copied / (figure := "figures/diagram.png")).unlink()
+    output = snakemake(copied, figure, "--allowed-rules", "plot_diagram", *step, succeeds=False)
+    assert "points.parquet was made with continuation.max_step = 0.1 (now 0.01)" in output
+    assert not (copied / figure).exists()
 
 
 def test_a_new_input_reruns_what_depends_on_it(copied):

@@ -27,14 +27,14 @@ def test_a_job_records_its_time_and_memory(built):
     assert usage["max_rss"] > 80 and usage["cpu_time"] > 0
 
 
-def test_the_first_window_leads_and_the_plots_follow(tmp_path):
+def test_the_last_window_leads_and_the_plots_follow(tmp_path):
     jobs = re.split(r"^\[.*\]$", snakemake(tmp_path, "-n"), flags=re.MULTILINE)[1:]
 
     def priority(log):
         (job,) = (job for job in jobs if f"log: logs/{log}.log" in job)
         return int([*re.findall(r"priority: (\d+)", job), 0][0])
 
-    order = ["trace_window/5x5-0", "series", "trace_window/5x5-1", "convergence", "plot/diagram"]
+    order = ["trace_window/5x5-1", "series", "trace_window/5x5-0", "convergence", "plot/diagram"]
     assert [priority(log) for log in order] == sorted({*map(priority, order)}, reverse=True)
 
 
@@ -60,7 +60,7 @@ def test_a_local_run_has_a_memory_budget_and_runs_a_larger_job_alone(tmp_path):
 
 
 def test_a_run_clears_the_drafts_of_killed_writers(rebuilt):
-    draft = rebuilt / "results/diagram/5x5/windows/.0.parquet.999999999.part"
+    draft = rebuilt / "results/diagram/5x5/landmarks/.0.parquet.999999999.part"
     draft.touch()
     snakemake(rebuilt)
     assert not draft.exists()

@@ -15,8 +15,8 @@ from cubicwave.pipeline.run import plainly
 from cubicwave.proofs.frequencies import why_not_covered
 
 # Most jobs wait for the main diagram, so its windows lead, and the short plots come last.
-# While its first window compiles the kernels, the other cores do work that needs few of them.
-FIRST_WINDOW, WHILE_COMPILING = 6, 5
+# While the leading one compiles the kernels, the other cores do work that needs few of them.
+LEADING, WHILE_COMPILING = 7, 6
 
 
 def main_first(priority):
@@ -24,8 +24,9 @@ def main_first(priority):
 
 
 def window_priority(wildcards):
-    is_first = (wildcards.get("truncation"), wildcards.window) == (str(MAIN), "0")
-    return FIRST_WINDOW if is_first else main_first(4)(wildcards)
+    """The last window is the longest more often than any other, so it starts first."""
+    is_last = int(wildcards.window) == window_count(wildcards) - 1
+    return main_first(LEADING if is_last else 4)(wildcards)
 
 
 def per_attempt(estimate):
@@ -107,10 +108,14 @@ def window_count(wildcards):
     return 1 + len(window_cuts(basis, end, SETTINGS.continuation.tips_per_job))
 
 
-def window_files(wildcards):
+def window_files(table):
     """A single window is not worth a job of its own, and the merge traces it."""
-    count = window_count(wildcards)
-    return [f"{folder_of(wildcards)}/windows/{n}.parquet" for n in range(count) if count > 1]
+
+    def paths(wildcards):
+        count = window_count(wildcards)
+        return [f"{folder_of(wildcards)}/{table}/{n}.parquet" for n in range(count) if count > 1]
+
+    return paths
 
 
 def window_load(wildcards):

@@ -11,7 +11,8 @@ PLAN = {
 rule trace_window:
     """the graph walk inside one window of frequencies"""
     output:
-        edges="results/diagram/{truncation}/windows/{window}.parquet",
+        edges=temp("results/diagram/{truncation}/windows/{window}.parquet"),
+        landmarks="results/diagram/{truncation}/landmarks/{window}.parquet",
     log:
         "logs/trace_window/{truncation}-{window}.log",
     wildcard_constraints:
@@ -31,7 +32,8 @@ rule trace_window:
 rule merge_windows:
     """the windows joined into curves, and the audit"""
     input:
-        windows=window_files,
+        windows=window_files("windows"),
+        landmarks=window_files("landmarks"),
     output:
         points="results/diagram/{truncation}/points.parquet",
         special_points="results/diagram/{truncation}/special_points.parquet",
@@ -39,7 +41,7 @@ rule merge_windows:
         audit="results/diagram/{truncation}/audit.parquet",
     log:
         "logs/merge_windows/{truncation}.log",
-    priority: main_first(4)
+    priority: main_first(LEADING)
     threads: 1
     resources:
         mem_mb=per_attempt(diagram_mem_mb),

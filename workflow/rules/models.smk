@@ -13,7 +13,8 @@ CLASSES = [
 
 use rule trace_window as trace_model_window with:
     output:
-        edges="results/models/{name}/windows/{window}.parquet",
+        edges=temp("results/models/{name}/windows/{window}.parquet"),
+        landmarks="results/models/{name}/landmarks/{window}.parquet",
     log:
         "logs/models/{name}/trace_window-{window}.log",
     wildcard_constraints:

@@ -1,8 +1,11 @@
 import cubicwave.pipeline.startup
+from cubicwave.diagram.landmarks import search_until_complete
 from cubicwave.diagram.merging import trace_window
 from cubicwave.diagram.plan import DiagramPlan
 from cubicwave.pipeline.job import running
 
 with running(snakemake) as job, job.restart_folder() as restart:
     plan, number = DiagramPlan.of(job.settings), int(snakemake.wildcards.window)
-    job.write("edges", trace_window(plan, number, restart.journal("edges")).edges_table())
+    survey = trace_window(plan, number, restart.journal("edges"))
+    job.write("landmarks", search_until_complete(survey))
+    job.write("edges", survey.ledger.edges_table())

@@ -43,8 +43,7 @@ class BorderedSolver:
 
     def tangent(self) -> Floats:
         """The unit null vector of F′ on the side of the normal."""
-        null = kernels.expand(self._inverse[:, -1].copy(), self.split.modes, self.split.drift)
-        return null / norm(null)
+        return kernels.tangent(self._inverse, self.split.modes, self.split.drift)
 
     def correction(self, f: Floats) -> Floats:
         split = self.split
@@ -78,7 +77,7 @@ def correct(
         elif good_enough is not None:
             return good_enough
         last_error = error
-        f += spill * solver.split.forcing
+        kernels.add_multiple(f, spill, solver.split.forcing)
         dx = solver.correction(f)
         contraction = kernels.broyden_step(steps, count, dx)
         count += 1
@@ -87,25 +86,13 @@ def correct(
                 solver = BorderedSolver(problem.split(x, solver.split), normal)
             dx, refreshes = solver.correction(f), refreshes + 1
             steps[0], count = dx, 1
-        travelled += norm(dx)
-        spill = _advance(x, dx, spill)
+        length, spill = kernels.advance(x, dx, spill)
+        travelled += length
         if not (travelled <= reach or norm(x - guess) <= reach):
             if good_enough is not None:
                 return good_enough
             raise SolverError("Newton's method left the neighbourhood of its guess")
     raise SolverError(f"Newton's method stopped at a relative residual of {error:.1e}")
-
-
-def _advance(x: Floats, dx: Floats, spill: float) -> float:
-    """Move x, and return the part of the parameter's change that x does not hold.
-
-    The last digits of the parameter stay put, and the corrector allows for what they lack. Else
-    their noise in one stiff equation would be spread to others with far smaller terms, for ever.
-    """
-    before, change = float(x[-1]), float(dx[-1]) + spill
-    x += dx
-    x[-1] = after = before + change if abs(change) > 16 * math.ulp(before) else before
-    return change - (after - before)
 
 
 @dataclass(frozen=True, slots=True)

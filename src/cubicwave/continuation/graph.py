@@ -124,18 +124,6 @@ class Graph:
             if lower <= value <= upper
         )
 
-    def holds_edge(self, edge: Edge) -> bool:
-        """Whether another walk's edge is already here, if its curves come whole and in order."""
-        if vertex := self.vertex_at(edge.states[0]):
-            port = vertex.port_of(edge, 0)
-            if vertex.is_regular:
-                return any(port.heading @ known.heading > 0 for known in vertex.ports.values())
-            return any(port.coincides(known) for known in vertex.ports.values())
-        if edge.events[0] == "":  # it goes on from an edge that was already here
-            return True
-        is_seed = edge.events[0] in (SEED, *TERMINAL)
-        return is_seed and self.holds_point(edge.states[0], edge.morse_indices[0])
-
     def routes(self, way: int = 1) -> Iterator[tuple[list[Passage], bool]]:
         """Each curve and whether it is closed: open ones first, the parameter going this way."""
         onward = self._straight_pairs()

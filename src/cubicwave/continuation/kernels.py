@@ -1,5 +1,7 @@
 """The few lines of vector algebra that each Newton step repeats, compiled."""
 
+import math
+
 import numpy as np
 
 from cubicwave.arrays import Floats
@@ -31,6 +33,34 @@ def expand(amplitudes: Floats, modes: Floats, drift: Floats) -> Floats:
         for i in range(drift.size):
             change[i] += amplitudes[row] * modes[row, i]
     return change
+
+
+@compiled
+def tangent(inverse: Floats, modes: Floats, drift: Floats) -> Floats:
+    null = expand(inverse[:, -1].copy(), modes, drift)
+    length = np.sqrt(null @ null)
+    for i in range(null.size):
+        null[i] /= length
+    return null
+
+
+@compiled
+def add_multiple(vector: Floats, factor: float, other: Floats) -> None:
+    for i in range(vector.size):
+        vector[i] += factor * other[i]
+
+
+@compiled
+def advance(x: Floats, dx: Floats, spill: float) -> tuple[float, float]:
+    """Move x. Returns how far, and the part of the parameter's change that x does not hold.
+
+    The last digits of the parameter stay put, and the corrector allows for what they lack. Else
+    their noise in one stiff equation would be spread to others with far smaller terms, for ever.
+    """
+    before, change = x[-1], dx[-1] + spill
+    add_multiple(x, 1.0, dx)
+    x[-1] = before + change if abs(change) > 16 * np.spacing(abs(before)) else before
+    return math.sqrt(dx @ dx), change - (x[-1] - before)
 
 
 @compiled
@@ -70,3 +100,23 @@ def broyden_step(steps: Floats, count: int, change: Floats) -> float:
     for i in range(change.size):
         steps[count, i] = change[i]
     return contraction
+
+
+@compiled
+def distance(first: Floats, second: Floats) -> float:
+    total = 0.0
+    for i in range(first.size):
+        total += (first[i] - second[i]) ** 2
+    return math.sqrt(total)
+
+
+@compiled
+def hermite(
+    start: Floats, end: Floats, leaving: Floats, arriving: Floats, span: float, length: float
+) -> Floats:
+    """The cubic through two points and tangents that are `span` apart, so far past the second."""
+    s, state = length / span, np.empty(end.size)
+    for i in range(end.size):
+        tangents = length * (1 + s) * (s * leaving[i] + (1 + s) * arriving[i])
+        state[i] = end[i] - s * s * (3 + 2 * s) * (end[i] - start[i]) + tangents
+    return state

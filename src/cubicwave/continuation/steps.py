@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 from scipy.optimize import brentq
 
 from cubicwave.arrays import Floats
+from cubicwave.continuation import kernels
 from cubicwave.continuation.corrector import Point, correct, norm
+from cubicwave.continuation.kernels import distance
 from cubicwave.continuation.problem import Problem
 from cubicwave.continuation.saddles import CROSSING_IMPERFECTION
 from cubicwave.errors import SolverError
@@ -24,20 +26,13 @@ BESIDE_CROSSING = 20 * CROSSING_IMPERFECTION  # the residual that may remain the
 
 
 def turn(start: Point, end: Point) -> float:
-    return 2 * math.asin(min(1.0, norm(end.tangent - start.tangent) / 2))
+    return 2 * math.asin(min(1.0, distance(end.tangent, start.tangent) / 2))
 
 
 def hermite(start: Point, end: Point) -> tuple[Callable[[float], Floats], float]:
     """The cubic through two points and tangents, in arclength from the second, and its span."""
-    terms = np.array([end.x, end.x - start.x, start.tangent, end.tangent])
-    span = norm(terms[1]) * (1 + (1 - start.tangent.dot(end.tangent)) / 12)
-
-    def state_at(length: float) -> Floats:
-        s = length / span
-        weights = (1, -s * s * (3 + 2 * s), length * s * (1 + s), length * (1 + s) ** 2)
-        return np.array(weights).dot(terms)
-
-    return state_at, span
+    span = distance(start.x, end.x) * (1 + (1 - float(start.tangent.dot(end.tangent))) / 12)
+    return partial(kernels.hermite, start.x, end.x, start.tangent, end.tangent, span), span
 
 
 def take_step(

@@ -7,6 +7,7 @@ the edges it was given, so it resumes, or joins other walks, by being given thei
 from collections import OrderedDict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -14,7 +15,6 @@ from cubicwave.arrays import Floats
 from cubicwave.continuation.corrector import Point
 from cubicwave.continuation.edges import BOUNDARY, SEED, Edge
 from cubicwave.continuation.graph import Graph, Vertex
-from cubicwave.continuation.problem import Window
 from cubicwave.continuation.saddles import Saddle, saddle_at
 from cubicwave.continuation.steps import parameter_axis
 from cubicwave.continuation.tracer import HOP, EdgeTracer, Stop, Terrain, stillborn
@@ -23,42 +23,37 @@ from cubicwave.errors import SolverError
 
 @dataclass
 class Unfinished:
-    """What it takes to leave a vertex that still lacks edges."""
+    """What it takes to leave a vertex that still lacks edges. Most are never left."""
 
-    x: Floats
+    fetch: Callable[[], Floats]
     steps: int  # since the last true vertex, if an edge only paused here
     saddle: Saddle | None = None
 
+    @cached_property
+    def x(self) -> Floats:
+        return self.fetch()
+
 
 class Walk:
-    """It leaves only the crossings in `share`, but follows each edge to its end, wherever that is.
+    """`keep` takes each new edge, and returns it with any points that it adds, and its sketch."""
 
-    `keep` receives each new edge, and returns it with any points that it adds, and its sketch.
-    """
-
-    def __init__(
-        self,
-        terrain: Terrain,
-        keep: Callable[[Edge], tuple[Edge, Edge]],
-        share: Window | None = None,
-    ) -> None:
-        self.terrain, self.problem = terrain, terrain.problem
+    def __init__(self, terrain: Terrain, keep: Callable[[Edge], tuple[Edge, Edge]]) -> None:
+        self.terrain, self.problem, self._keep = terrain, terrain.problem, keep
         self.graph, self.sketch = Graph(self.problem.symmetry), self.problem.symmetry.sketch
-        self._keep, self._share = keep, share or terrain.window
         self._unfinished: OrderedDict[Vertex, Unfinished] = OrderedDict()
 
-    def add(self, sketched: Edge, first: Floats, last: Floats) -> None:
-        """Take in an edge, by its sketch and the whole states at its ends."""
+    def add(self, sketched: Edge, state_at: Callable[[int], Floats]) -> None:
+        """Take in an edge, by its sketch and a way to the whole states at its rows 0 and −1."""
         start, end = self.graph.add(sketched)
         before = self._unfinished[start].steps if start in self._unfinished else 0
-        for vertex, x in ((start, first), (end, last)):
+        for vertex, side in ((start, 0), (end, -1)):
             if len(vertex.headings) >= vertex.degree:
                 self._unfinished.pop(vertex, None)
-            elif vertex.is_regular or self._share.holds(x):
-                steps = before + len(sketched.events) - 1 if vertex.event == "" else 0
-                self._unfinished.setdefault(vertex, Unfinished(x.copy(), steps))
-                if vertex.event == "":
-                    self._unfinished.move_to_end(vertex, last=False)
+                continue
+            steps = before + len(sketched.events) - 1 if vertex.event == "" else 0
+            self._unfinished.setdefault(vertex, Unfinished(partial(state_at, side), steps))
+            if vertex.event == "":
+                self._unfinished.move_to_end(vertex, last=False)
 
     def finish(self) -> None:
         """Follow every half-edge that is still open, and those that this leads to."""
@@ -92,7 +87,7 @@ class Walk:
 
     def _record(self, edge: Edge) -> None:
         edge, sketched = self._keep(edge)
-        self.add(sketched, edge.states[0], edge.states[-1])
+        self.add(sketched, edge.states[[0, -1]].__getitem__)
 
     def _tracer(self, steps_before: int = 0) -> EdgeTracer:
         seeds = [

@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import connected_components
 from cubicwave.arrays import Floats, Integers
 from cubicwave.continuation.edges import BOUNDARY, FAILED, FENCE, SEED
 from cubicwave.continuation.graph import End, Passage
-from cubicwave.diagram.audit import Search, audit_diagram
+from cubicwave.diagram.audit import audit_diagram
 from cubicwave.diagram.columns import SPECIAL
 from cubicwave.diagram.plan import ON_THE_BOUND
 from cubicwave.diagram.records import curves_table, special_points_table
@@ -36,9 +36,9 @@ class Curve:
 
 
 class Assembly:
-    """The tables. The two with coefficients come in parts, read from the survey's journal."""
+    """The tables. The two with coefficients come in parts, fetched by the survey's ledger."""
 
-    def __init__(self, survey: Survey, search: Search, accept_incomplete: bool) -> None:
+    def __init__(self, survey: Survey, landmarks: pd.DataFrame, accept_incomplete: bool) -> None:
         self._survey, rows = survey, survey.ledger.rows()
         curves = list(_curves(survey, rows))
         stops = np.concatenate([np.empty(0, STOP), *(curve.stops for curve in curves)])
@@ -50,7 +50,7 @@ class Assembly:
         failures = _failures(survey, self._points, self._rows)
         self.curves = curves_table(self._points, [curve.closed for curve in curves], failures)
         components = _component_count(self._points["curve"].to_numpy(), places)
-        audit = audit_diagram(survey, search, self._points, self._special["event"], components)
+        audit = audit_diagram(survey, landmarks, self._points, self._special["event"], components)
         self.audit = audit.table()
 
         truncation, endings = survey.plan.truncation, self.curves["end"].value_counts()
@@ -69,13 +69,14 @@ class Assembly:
             log.warning("The %s diagram is kept with %s.", truncation, holes)
 
     def points(self) -> Iterator[pd.DataFrame]:
-        return self._survey.ledger.filled(self._points, self._rows, self._images)
+        points = self._points.drop(columns=["j", "k"])
+        return self._survey.ledger.filled(points, self._rows, self._images)
 
     def special_points(self) -> Iterator[pd.DataFrame]:
         """Each tip, fold and crossing once, by frequency, with its first row among the points."""
         rows = self._special.index.to_numpy()
-        for part in self._survey.ledger.filled(self._special, self._rows[rows], self._images[rows]):
-            yield special_points_table(self._survey.problem, part)
+        parts = self._survey.ledger.filled(self._special, self._rows[rows], self._images[rows])
+        return map(special_points_table, parts)
 
 
 def _curves(survey: Survey, rows: pd.DataFrame) -> Iterator[Curve]:
@@ -133,6 +134,10 @@ def _points(
     resonant = plan.basis.position(points["branch_j"].to_numpy(), points["branch_k"].to_numpy())
     points["fundamental"] *= signs[stops["image"], plan.basis.fundamental]
     points["resonant"] *= signs[stops["image"], resonant]
+    if "shifted_energy" in points:  # the second generator is the shift
+        points["energy"] = points["energy"].mask(
+            stops["image"] & 2 > 0, points.pop("shifted_energy")
+        )
     beyond = plan.model.sign * (omega / plan.end - 1)
     events = (
         points["event"].replace({SEED: "", FENCE: NODE}).mask(omega == plan.model.origin, ORIGIN)

@@ -1,24 +1,23 @@
-"""The edges of a survey: their columns in memory, and their coefficients in a journal."""
+"""The edges of a survey: their columns in memory, and their coefficients wherever they are kept."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
-from itertools import accumulate
+from functools import cache
+from itertools import starmap
 from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
 
 from cubicwave.arrays import Floats, Integers
-from cubicwave.continuation.edges import FOLD, Edge
-from cubicwave.diagram.columns import with_coefficients
+from cubicwave.continuation.edges import Edge
+from cubicwave.diagram.columns import SPECIAL, with_coefficients
 from cubicwave.diagram.records import Columns, table_of
-from cubicwave.model.basis import Basis
 from cubicwave.solvers.problem import WaveProblem
-from cubicwave.storage.files import PathLike
-from cubicwave.storage.tables import TableFile
 
 VALUES_AT_ONCE = 2_000_000  # coefficients in one part of a table
+# A sketch, its columns, and a way to fetch the unknowns of a stored row.
+Entry = tuple[Edge, Columns, Callable[[int], Floats]]
 
 
 @dataclass(frozen=True)
@@ -27,19 +26,7 @@ class Leg:
 
     sketch: Edge
     columns: Columns
-    unknowns: Floats
-    adopted: bool = False  # from another job, which has looked beyond its folds
-
-    @property
-    def folds(self) -> list[int]:
-        return [row for row, event in enumerate(self.sketch.events) if event == FOLD]
-
-    @cached_property
-    def _positions(self) -> list[int]:
-        return list(accumulate(self.columns["stored"].tolist(), initial=0))
-
-    def state(self, row: int) -> Floats:
-        return np.append(self.unknowns[self._positions[row]], self.columns["omega"][row])
+    unknowns: dict[int, Floats]
 
 
 class Legs(Protocol):
@@ -51,11 +38,13 @@ class Legs(Protocol):
 
 
 class Ledger:
-    def __init__(self, system: WaveProblem, journal: Legs) -> None:
-        self._system, self.journal = system, journal
+    def __init__(self, system: WaveProblem) -> None:
+        self._system = system
         self.starts = [0]  # of each leg among all rows
         self._columns: list[Columns] = []
-        self._sketches: list[Edge] = []
+        self.sketches: list[Edge] = []
+        self._unknowns: list[Callable[[int], Floats]] = []
+        self._fetch_once = cache(self._fetch)  # special points fill two tables, in two orders
 
     def __len__(self) -> int:
         return len(self._columns)
@@ -67,60 +56,46 @@ class Ledger:
     def steps(self) -> int:
         return self.starts[-1] - len(self)
 
-    def enter(self, leg: Leg) -> None:
-        """The journal's next leg."""
-        self._columns.append(leg.columns)
-        self._sketches.append(leg.sketch)
-        self.starts.append(self.starts[-1] + len(leg.sketch.events))
+    def enter(self, sketch: Edge, columns: Columns, unknowns: Callable[[int], Floats]) -> None:
+        self._columns.append(columns)
+        self.sketches.append(sketch)
+        self._unknowns.append(unknowns)
+        self.starts.append(self.starts[-1] + len(sketch.events))
+
+    def state(self, number: int, row: int) -> Floats:
+        omega = self._columns[number]["omega"]
+        return np.append(self._fetch(number, row % len(omega)), omega[row])
 
     def rows(self) -> pd.DataFrame:
         """The points of all legs, without coefficients."""
-        return table_of(self._system, self._columns)
+        table = table_of(self._system, self._columns)
+        return table if self._columns else table.assign(j=0, k=0)
 
     def filled(
         self, table: pd.DataFrame, rows: Integers, images: Integers
     ) -> Iterator[pd.DataFrame]:
         """A table in parts, with the coefficients of these images of these rows of `rows()`."""
+        basis, signs = self._system.basis, self._system.symmetry.signs[:, :-1]
         numbers = np.searchsorted(self.starts, rows, "right") - 1
-        size = max(1, VALUES_AT_ONCE // self._system.truncation.size)
-        loaded = None
+        places = np.column_stack([numbers, rows - np.take(self.starts, numbers), images]).tolist()
+        factors, size = signs / basis.norms, max(1, VALUES_AT_ONCE // basis.truncation.size)
 
-        def coefficients(position: int) -> Floats | None:
-            nonlocal loaded
-            number = numbers[position]
-            row = rows[position] - self.starts[number]
-            if not self._columns[number]["stored"][row]:
-                return None
-            if loaded is None or loaded[0] != number:
-                loaded = number, self.journal[number]
-            x = self._system.symmetry.signs[images[position]] * loaded[1].state(row)
-            return self._system.basis.coefficients(x).ravel()
+        def coefficients(number: int, row: int, image: int) -> Floats | None:
+            columns = self._columns[number]
+            fetch = self._fetch_once if columns["event"][row] in SPECIAL else self._fetch
+            return factors[image] * fetch(number, row) if columns["stored"][row] else None
 
         for start in range(0, max(1, len(table)), size):
-            part = table.iloc[start : start + size]
-            yield with_coefficients(part, map(coefficients, range(start, start + len(part))))
+            part = slice(start, start + size)
+            yield with_coefficients(table.iloc[part], starmap(coefficients, places[part]))
 
     def edges_table(self) -> Iterator[pd.DataFrame]:
         """In parts, one row a point. The failure of an edge stands in each of its rows."""
-        table, edges, lengths = self.rows(), self._sketches, np.diff(self.starts)
+        table, edges, lengths = self.rows(), self.sketches, np.diff(self.starts)
         table["edge"] = np.repeat(np.arange(len(edges)), lengths)
         table["failure"] = pd.array(np.repeat([edge.failure for edge in edges], lengths), "str")
         table["sketch"] = pd.Series([x for edge in edges for x in edge.states], dtype=object)
         return self.filled(table, np.arange(len(table)), np.zeros(len(table), int))
 
-
-def legs_in(path: PathLike, basis: Basis) -> Iterator[Leg]:
-    """The edges in the table of a window, one at a time."""
-    file = TableFile(path)
-    table = file.read_without_coefficients()
-    columns = {name: table[name].to_numpy() for name in table}
-    numbers, failures, sketches = (columns.pop(name) for name in ("edge", "failure", "sketch"))
-    groups = file.groups("coefficients")
-    stored = (a for group in groups for a in group["coefficients"] if a is not None)
-    starts = np.flatnonzero(np.diff(numbers, prepend=-1))
-    for start, stop in zip(starts, [*starts[1:], len(table)], strict=False):
-        own = {name: values[start:stop] for name, values in columns.items()}
-        places = np.stack(list(sketches[start:stop]))
-        sketch = Edge(places, own["morse_index"], tuple(own["event"]), failures[start])
-        coefficients = np.array([next(stored) for _ in range(own["stored"].sum())])
-        yield Leg(sketch, own, coefficients * basis.norms, adopted=True)
+    def _fetch(self, number: int, row: int) -> Floats:
+        return self._unknowns[number](row)

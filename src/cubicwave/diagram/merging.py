@@ -3,15 +3,14 @@
 import logging
 import warnings
 from collections.abc import Iterable
+from itertools import chain
 
-from cubicwave.diagram.audit import Search, search_diagram
-from cubicwave.diagram.ledger import Leg, Legs
+from cubicwave.diagram.ledger import Entry, Legs
 from cubicwave.diagram.plan import DiagramPlan
+from cubicwave.diagram.seams import trimmed
 from cubicwave.diagram.survey import Survey
 
 log = logging.getLogger(__name__)
-
-MAX_SEARCHES = 6
 
 
 def trace_window(plan: DiagramPlan, number: int, journal: Legs) -> Survey:
@@ -22,31 +21,10 @@ def trace_window(plan: DiagramPlan, number: int, journal: Legs) -> Survey:
     return survey
 
 
-def merge_windows(plan: DiagramPlan, windows: Iterable[Iterable[Leg]], journal: Legs) -> Survey:
+def merge_windows(plan: DiagramPlan, windows: Iterable[Iterable[Entry]], journal: Legs) -> Survey:
     """One survey of all the edges, and of those that only a neighbouring window leads to."""
-    survey = Survey("merge", plan, plan.walked, journal)
-    for legs in windows:
-        survey.adopt(legs)
-    before = survey.ledger.steps
+    survey = Survey("merge", plan, plan.walked, journal, trimmed(chain.from_iterable(windows)))
     survey.finish()
-    more = survey.ledger.steps - before
-    log.info("merge: %d steps from the windows, and %d more", before, more)
+    before = survey.adopted_steps
+    log.info("merge: %d steps from the windows, and %d more", before, survey.ledger.steps - before)
     return survey
-
-
-def search_until_complete(survey: Survey) -> Search:
-    """Trace what a search finds missing, and search at other frequencies, until nothing is.
-
-    The audit gets the last search, none of whose solutions has served as a seed.
-    """
-    for draw in range(MAX_SEARCHES):
-        search = search_diagram(survey, draw)
-        # After a failure, which the audit reports, a seed would only lead back to the same place.
-        failed = any(edge.failure for edge in survey.graph.edges)
-        if not (search.missing or search.seeds) or failed or draw == MAX_SEARCHES - 1:
-            break
-        for x in search.missing:
-            if survey.visit(x):
-                log.info("the search found a separate curve at Ω = %.10g", x[-1])
-                survey.finish()
-    return search

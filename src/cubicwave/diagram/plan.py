@@ -24,7 +24,7 @@ class DiagramPlan:
     truncation: Truncation
     omega_max: float
     control: StepControl
-    tips_per_job: int
+    tips_per_job: int | str
     scope: str = CONNECTED
     store_every: int = 1
     model: Model = PAPER
@@ -70,12 +70,17 @@ class DiagramPlan:
     def kept(self) -> Window:
         return self._between(1.0, self.model.progress(self.end) * (1 + ON_THE_BOUND))
 
-    @property
+    @cached_property
     def windows(self) -> list[Window]:
         """The first holds the start of the trunk."""
         end = self.model.progress(self.end)
         bounds = [START, *window_cuts(self.basis, end, self.tips_per_job), reach_of(end)]
         return [self._between(*pair) for pair in itertools.pairwise(bounds)]
+
+    def is_cut(self, omega: float) -> bool:
+        """Whether two windows meet there, outside a degenerate band."""
+        touching = sum(omega in (window.lower, window.upper) for window in self.windows)
+        return touching == 2 and bool(self.region.band_margin(omega) > 0)
 
     @property
     def advice(self) -> str:

@@ -1,15 +1,19 @@
 """Edges and curves as the columns of a table."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
+from cubicwave.arrays import Floats
 from cubicwave.continuation.edges import CROSSING, FAILED, Edge
-from cubicwave.diagram.columns import TIP, with_coefficients
+from cubicwave.diagram.columns import SPECIAL, TIP, with_coefficients
 from cubicwave.diagram.scope import DEGENERATE, NODE
 from cubicwave.diagram.tips import neutral_mode
 from cubicwave.diagram.tracing import ORIGIN
-from cubicwave.galerkin.measures import descriptors
+from cubicwave.galerkin.measures import descriptors, energy
 from cubicwave.galerkin.system import GalerkinSystem
+from cubicwave.model.basis import Basis
 from cubicwave.solvers.problem import WaveProblem
 
 Columns = dict[str, np.ndarray]
@@ -45,14 +49,26 @@ def points_table(system: GalerkinSystem, curves: list[Edge], first_number: int =
     )
 
 
-def special_points_table(problem: WaveProblem, rows: pd.DataFrame) -> pd.DataFrame:
+def neutral_modes(problem: WaveProblem, events: Iterable[str], states: Iterable[Floats]) -> Columns:
+    """The columns `j` and `k` of the special points, which are zero at any other."""
+    modes = [
+        neutral_mode(problem, event, x) if event in SPECIAL else (0, 0)
+        for event, x in zip(events, states, strict=True)
+    ]
+    return dict(zip("jk", np.array(modes, int).reshape(-1, 2).T, strict=True))
+
+
+def shifted_energies(basis: Basis, states: Floats) -> Columns:
+    """Half a period later. A truncation does not conserve E, so that image has another."""
+    if (basis.j % 2).all():
+        return {}
+    a = basis.coefficients(states) * ((-1) ** basis.j).reshape(basis.truncation)
+    return {"shifted_energy": energy(a, states[:, -1], basis.model)}
+
+
+def special_points_table(rows: pd.DataFrame) -> pd.DataFrame:
     """These tips, folds and crossings of a points table, with their rows in it."""
     table = rows.rename(columns={"event": "kind"}).reset_index(names="row")
-    points = zip(table["kind"], table["coefficients"], table["omega"], strict=True)
-    modes = [
-        neutral_mode(problem, kind, problem.basis.state(a, omega)) for kind, a, omega in points
-    ]
-    table[["j", "k"]] = np.array(modes, int).reshape(-1, 2)
     return table[["kind", "j", "k", "omega", "energy", "curve", "row", "coefficients"]]
 
 

@@ -2,20 +2,22 @@
 
 import logging
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
+from functools import lru_cache, partial
 
-import pandas as pd
+import numpy as np
 
 from cubicwave.arrays import Floats
-from cubicwave.continuation.edges import BOUNDARY, Edge
+from cubicwave.continuation.edges import BOUNDARY, FOLD, Edge
 from cubicwave.continuation.problem import Window
 from cubicwave.continuation.walk import Walk
 from cubicwave.diagram.cutting import rows_to_store, with_bound
-from cubicwave.diagram.ledger import Ledger, Leg, Legs
+from cubicwave.diagram.ledger import Entry, Ledger, Leg, Legs
 from cubicwave.diagram.plan import DiagramPlan
-from cubicwave.diagram.records import columns_of
+from cubicwave.diagram.records import columns_of, neutral_modes, shifted_energies
 from cubicwave.diagram.scope import TRUNK_FAMILY, family_margin
-from cubicwave.diagram.search import across_gap, side_branch_solutions
+from cubicwave.diagram.seams import is_sharp, seam_events
+from cubicwave.diagram.search import across_gap, few_mode_solutions, side_branch_solutions
 from cubicwave.diagram.tips import principal_tips
 from cubicwave.diagram.tracing import terrain_of, trunk_start, with_origin
 from cubicwave.errors import SolverError
@@ -29,24 +31,38 @@ REPORT_SECONDS = 20
 
 
 class Survey:
-    """Legs that the journal already holds are not traced again."""
+    """The curves between two frequencies, from the edges of narrower surveys and its own.
 
-    def __init__(self, name: str, plan: DiagramPlan, share: Window, journal: Legs) -> None:
+    Legs that the journal already holds are not traced again.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        plan: DiagramPlan,
+        share: Window,
+        journal: Legs,
+        adopted: Iterable[Entry] = (),
+    ) -> None:
         self.name, self.plan, self.share = name, plan, share
         self.problem = WaveProblem.of(plan.basis)
-        terrain = terrain_of(self.problem, plan.control, plan.walked, plan.region)
-        self.walk = Walk(terrain, self._keep, share)
-        self.graph = self.walk.graph
-        self.ledger = Ledger(self.problem, journal)
-        self._unprobed: list[int] = []
+        self.walk = Walk(terrain_of(self.problem, plan.control, share, plan.region), self._keep)
+        self.graph, self.ledger = self.walk.graph, Ledger(self.problem)
+        self._journal, self._leg = journal, lru_cache(maxsize=1)(journal.__getitem__)
+        self._unprobed: list[tuple[int, int]] = []  # folds, by leg and row
         self._tangled_folds, self._reported = 0, time.monotonic()
+        for entry in adopted:
+            self.ledger.enter(*entry)
+            self._take_in()
+        self.adopted_steps = self.ledger.steps
         for number in range(len(journal)):
-            self._take_in(journal[number])
+            self._register(number, journal[number])
+            self._take_in()
         if len(journal):
             log.info("%s: resuming after %d steps", name, self.ledger.steps)
 
     def trace_share(self) -> None:
-        """From the origin, the principal tips and the side branches in this window."""
+        """From the origin, the principal tips, the side branches, and the cuts at its ends."""
         start = trunk_start(self.problem)
         if self.share.holds(start):
             self.walk.visit_point(start)
@@ -58,55 +74,52 @@ class Survey:
                 log.warning("No curve leaves the tip at Ω = %.10g: %s.", tip.state[-1], error)
         for x in side_branch_solutions(self.problem, self.share):
             self.visit(x)
+        for cut in filter(self.plan.is_cut, (self.share.lower, self.share.upper)):
+            for x in filter(partial(is_sharp, self.problem), few_mode_solutions(self.problem, cut)):
+                self.visit(x)
         self.finish()
         log.info("%s: %s", self.name, self.ledger)
         for reason, count in self.walk.terrain.rejections.most_common():
             log.info("%s: %d steps were shortened because %s", self.name, count, reason)
 
-    def adopt(self, legs: Iterable[Leg]) -> None:
-        for leg in legs:
-            if not self.graph.holds_edge(leg.sketch):
-                self.ledger.journal.append(leg)
-                self._take_in(leg)
-
     def finish(self) -> None:
         """Follow all open half-edges, and the curve on the far side of every resolved gap."""
         self.walk.finish()
         while self._unprobed:
-            leg = self.ledger.journal[self._unprobed.pop(0)]
-            for fold in map(leg.state, leg.folds):
-                if self.plan.region.seeks(fold):
-                    for x in across_gap(self.problem, fold):
-                        self.visit(x)
+            if self.plan.region.seeks(fold := self.ledger.state(*self._unprobed.pop(0))):
+                for x in across_gap(self.problem, fold):
+                    self.visit(x)
 
     def visit(self, x: Floats) -> bool:
         """Trace the curve through a solution, if it is sought and new."""
         return self.plan.region.seeks(x) and self.walk.visit_point(x)
 
-    def edges_table(self) -> Iterator[pd.DataFrame]:
-        return self.ledger.edges_table()
-
     def _keep(self, edge: Edge) -> tuple[Edge, Edge]:
         edge = with_bound(self.problem, with_origin(edge, self.plan.model, BOUNDARY), self.plan.end)
-        columns = columns_of(self.problem, edge)
+        columns = columns_of(self.problem, edge) | shifted_energies(self.plan.basis, edge.states)
+        columns |= neutral_modes(self.problem, edge.events, edge.states)
+        columns["event"] = seam_events(self.problem, self.plan, edge)
         stored = columns["stored"] = rows_to_store(edge, self.plan)
-        leg = Leg(edge.sketched(self.problem.symmetry), columns, edge.states[stored, :-1])
-        self.ledger.journal.append(leg)
-        self._register(leg)
+        unknowns = dict(zip(np.flatnonzero(stored).tolist(), edge.states[stored, :-1], strict=True))
+        leg = Leg(edge.sketched(self.problem.symmetry), columns, unknowns)
+        self._journal.append(leg)
+        self._register(len(self._journal) - 1, leg)
         if time.monotonic() - self._reported > REPORT_SECONDS:
             self._reported = time.monotonic()
             log.info("%s: %s so far", self.name, self.ledger)
         return edge, leg.sketch
 
-    def _take_in(self, leg: Leg) -> None:
-        self._register(leg)
-        self.walk.add(leg.sketch, leg.state(0), leg.state(len(leg.sketch.events) - 1))
+    def _take_in(self) -> None:
+        """Let the walk know the ledger's last leg."""
+        number = len(self.ledger) - 1
+        self.walk.add(self.ledger.sketches[number], partial(self.ledger.state, number))
 
-    def _register(self, leg: Leg) -> None:
-        if leg.folds and not leg.adopted:
-            self._unprobed.append(len(self.ledger))
-            self._watch_for_tangle([leg.state(row) for row in leg.folds])
-        self.ledger.enter(leg)
+    def _register(self, number: int, leg: Leg) -> None:
+        """One of its own legs, by its number in the journal."""
+        folds = [row for row, event in enumerate(leg.sketch.events) if event == FOLD]
+        self._unprobed += [(len(self.ledger), row) for row in folds]
+        self._watch_for_tangle([np.append(leg.unknowns[n], leg.columns["omega"][n]) for n in folds])
+        self.ledger.enter(leg.sketch, leg.columns, lambda row: self._leg(number).unknowns[row])
 
     def _watch_for_tangle(self, folds: list[Floats]) -> None:
         before = self._tangled_folds

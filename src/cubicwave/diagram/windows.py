@@ -14,6 +14,7 @@ START = 1 + 1e-6
 # A curve may reach into the range only by way of frequencies beyond it. Up to 32 modes of the
 # paper's, no such detour goes beyond 1.25 times the Ω − 1 of the lowest point that it leads to.
 DETOUR = 1.35
+ONE_JOB = 160  # tips that take some ten seconds. The work grows as the square of their number.
 
 
 def reach_of(end: float) -> float:
@@ -21,13 +22,16 @@ def reach_of(end: float) -> float:
     return 1 + DETOUR * (end - 1)
 
 
-def window_cuts(basis: Basis, end: float, tips_per_job: int) -> list[float]:
+def window_cuts(basis: Basis, end: float, tips_per_job: int | str) -> list[float]:
     """Those that share out the work evenly. They depend on the settings alone."""
     model = basis.model
     estimates = sorted(model.progress(model.tip_estimate(*pair)) for pair in basis.resonant_pairs())
     tips = estimates[bisect.bisect(estimates, START) : bisect.bisect(estimates, reach_of(end))]
     # The relative time for a branch. Further on, more modes are resonant and branches overlap.
-    costs = (1 + min(tip, basis.truncation.n_x / 4) ** 1.5 / 4 for tip in tips)
-    work, jobs = list(itertools.accumulate(costs)), math.ceil(len(tips) / tips_per_job)
+    costs = (min(tip, max(1, basis.truncation.n_x / 6)) - 0.5 for tip in tips)
+    work = list(itertools.accumulate(costs))
+    jobs = math.ceil(
+        len(tips) / tips_per_job if isinstance(tips_per_job, int) else (len(tips) / ONE_JOB) ** 2
+    )
     firsts = {bisect.bisect(work, work[-1] * job / jobs) for job in range(1, jobs)} - {0}
     return sorted({(tips[first - 1] + tips[first]) / 2 for first in firsts})

@@ -18,7 +18,7 @@ from cubicwave.dynamics import kernels
 from cubicwave.dynamics.composition import LONG_STEPS, rotations
 from cubicwave.dynamics.products import log_eigenvalues, scaled_product
 from cubicwave.errors import SolverError
-from cubicwave.galerkin.basis import midpoint_waves, transforms
+from cubicwave.galerkin.basis import cosine_means, midpoint_waves
 from cubicwave.model.solution import Solution
 
 LEADING = 1e-2  # a harmonic of u with this part of the largest coefficient sets the step too
@@ -199,7 +199,7 @@ def _potential_means(solution: Solution, phases: Floats, count: int) -> Floats:
         solution.model.space_axis,
     )
     u = time.waves(phases, n_tau) @ (solution.coefficients @ midpoint_waves(space, n_x, 2))
-    means = (u**2 @ transforms(time, space, 1, n_x).x_means)[:, :count]
+    means = (u**2 @ cosine_means(1, u.shape[1])[1])[:, :count]
     return 3 * solution.model.sign * np.pad(means, [(0, 0), (0, count - means.shape[1])])
 
 

@@ -1,26 +1,14 @@
 """Transforms between the unknowns and the quadrature grid, on which u³ has no aliasing."""
 
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
 from cubicwave.arrays import Floats
 from cubicwave.model.axes import Axis
 
-
-class Transforms(NamedTuple):
-    """u = tau_to_grid @ a @ x_to_grid, and a = tau_from_grid @ u @ x_from_grid.
-
-    (tau_means @ f @ x_means)[p, q] is the mean of f against the cosines of p and q steps.
-    """
-
-    tau_to_grid: Floats
-    x_to_grid: Floats
-    tau_from_grid: Floats
-    x_from_grid: Floats
-    tau_means: Floats
-    x_means: Floats
+# u = first @ a @ second, and a = third @ u @ fourth. Numba takes a named tuple thrice as slowly.
+Transforms = tuple[Floats, Floats, Floats, Floats]
 
 
 def odd_numbers(count: int) -> Floats:
@@ -50,12 +38,11 @@ def midpoint_waves(axis: Axis, count: int, pairs: int) -> Floats:
 def transforms(time: Axis, space: Axis, n_tau: int, n_x: int) -> Transforms:
     in_time, in_space = midpoint_waves(time, n_tau, 2), midpoint_waves(space, n_x, 2)
     times, places = in_time.shape[1], in_space.shape[1]
-    tau_means, x_means = (np.cos(_angles(np.arange(float(n)), n, 1)) / n for n in (times, places))
-    return Transforms(
-        in_time.T.copy(),
-        in_space,
-        in_time / (times / 2),
-        in_space.T.copy() / (places / 2),
-        tau_means,
-        x_means.T.copy(),
-    )
+    return in_time.T.copy(), in_space, in_time / (times / 2), in_space.T.copy() / (places / 2)
+
+
+@lru_cache(maxsize=32)
+def cosine_means(times: int, places: int) -> tuple[Floats, Floats]:
+    """(first @ f @ second)[p, q] is the mean of f against the cosines of p and q steps."""
+    in_time, in_space = (np.cos(_angles(np.arange(float(n)), n, 1)) / n for n in (times, places))
+    return in_time, in_space.T.copy()

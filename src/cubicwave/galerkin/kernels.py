@@ -11,6 +11,8 @@ from cubicwave.compiling import compiled
 from cubicwave.galerkin.basis import Transforms
 
 Preconditioner = tuple[Integers, Floats, Floats, Floats]
+# The diagonal, the resonant positions in it, and their eigenvalues and eigenvectors, in rows.
+Spectra = tuple[Floats, Integers, Floats, Floats]
 # j², and w(k) − w(1)j², of each mode; the origin √w(1); the sign of u³.
 Terms = tuple[Floats, Floats, float, float]
 # The offsets of the axes of time and space, and −1 if the former has sines, else +1.
@@ -19,8 +21,8 @@ Products = tuple[int, int, float]
 
 @compiled
 def to_grid(basis: Transforms, a: Floats) -> Floats:
-    matrix = a.reshape(basis.tau_to_grid.shape[1], basis.x_to_grid.shape[0])
-    return basis.tau_to_grid @ matrix @ basis.x_to_grid
+    in_time, in_space, _, _ = basis
+    return in_time @ a.reshape(in_time.shape[1], in_space.shape[0]) @ in_space
 
 
 @compiled
@@ -29,7 +31,8 @@ def project(basis: Transforms, factor: Floats, values: Floats) -> Floats:
     for p in range(values.shape[0]):
         for q in range(values.shape[1]):
             values[p, q] *= factor[p, q]
-    return (basis.tau_from_grid @ values @ basis.x_from_grid).reshape(-1)
+    _, _, in_time, in_space = basis
+    return (in_time @ values @ in_space).reshape(-1)
 
 
 @compiled
@@ -62,13 +65,38 @@ def residual(basis: Transforms, terms: Terms, x: Floats) -> tuple[Floats, float,
 
 
 @compiled
-def linearise(basis: Transforms, terms: Terms, x: Floats) -> tuple[Floats, Floats, Floats]:
-    """The Jacobian's linear part, and u and the potential ±3u² on the grid."""
+def linearise(basis: Transforms, terms: Terms, x: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """The Jacobian's linear part, ∂F/∂Ω, and u and the potential ±3u² on the grid."""
     j2, mismatch, origin, sign = terms
-    u, linear = to_grid(basis, x[:-1]), np.empty(j2.size)
+    u, omega = to_grid(basis, x[:-1]), x[-1]
+    linear, forcing = np.empty(j2.size), np.empty(j2.size)
     for i in range(linear.size):
-        linear[i] = mismatch[i] - (x[-1] - origin) * (x[-1] + origin) * j2[i]
-    return linear, u, product(3.0 * sign, u, u)
+        linear[i] = mismatch[i] - (omega - origin) * (omega + origin) * j2[i]
+        forcing[i] = -2.0 * omega * j2[i] * x[i]
+    return linear, forcing, u, product(3.0 * sign, u, u)
+
+
+@compiled
+def second_derivatives(
+    basis: Transforms, terms: Terms, x: Floats, weights: Floats, rows: Floats
+) -> Floats:
+    """The matrix weights · F″(x)[row, other row], for rows of the state space."""
+    j2, _, _, sign = terms
+    count, u = len(rows), to_grid(basis, x[:-1])
+    density = product(24.0 * sign / u.size, u, to_grid(basis, weights))
+    grids = [to_grid(basis, rows[row, :-1]) for row in range(count)]
+    inertia = product(-2.0, j2.reshape(1, -1), weights.reshape(1, -1))[0]
+    matrix = np.empty((count, count))
+    for row in range(count):
+        weighted = product(1.0, density, grids[row]).reshape(-1)
+        for other in range(row + 1):
+            p, q = rows[row], rows[other]
+            matrix[row, other] = matrix[other, row] = (
+                weighted @ grids[other].reshape(-1)
+                + x[-1] * (p[-1] * (q[:-1] @ inertia) + q[-1] * (p[:-1] @ inertia))
+                + p[-1] * q[-1] * (x[:-1] @ inertia)
+            )
+    return matrix
 
 
 @compiled
@@ -148,13 +176,31 @@ def largest_difference(first: Floats, second: Floats) -> float:
 
 
 @compiled
+def largest_size(values: Floats) -> float:
+    largest = 0.0
+    for value in values.reshape(-1):
+        largest = max(largest, abs(value))
+    return largest
+
+
+@compiled
+def leverage(diagonal: Floats, j2: Floats, width: float) -> float:
+    """How far a change of Ω² moves the eigenvalues within this width of zero."""
+    most = 0.0
+    for i in range(j2.size):
+        most = max(most, j2[i] / max(abs(diagonal[i]), width))
+    return width * most
+
+
+@compiled
 def eliminate(
     block: Floats, diagonal: Floats, resonant: Integers, coupled: Integers
-) -> tuple[Floats, Floats, int]:
+) -> tuple[Floats, Floats, Floats, int]:
     """Eliminate all but the resonant modes, as if the others were not coupled to each other.
 
-    Returns the lift, whose columns are the resonant modes with the others' response; the inverse of
-    the diagonal, which is made infinite at the resonant modes; and its count of negative entries.
+    Returns the Schur complement; the lift, whose columns are the resonant modes with the others'
+    response; the inverse of the diagonal, which is made infinite at the resonant modes; and its
+    count of negative entries.
     """
     for position in resonant:
         diagonal[position] = np.inf
@@ -162,12 +208,35 @@ def eliminate(
     for i in range(diagonal.size):
         inverse[i] = 1.0 / diagonal[i]
         negatives += diagonal[i] < 0
-    lift = np.empty(block.shape)
+    lift, column = np.empty(block.shape), 0
     for row in range(coupled.size):
-        for column in range(resonant.size):
-            response = -block[row, column] * inverse[coupled[row]]
-            lift[row, column] = 1.0 if coupled[row] == resonant[column] else response
-    return lift, inverse, negatives
+        for other in range(resonant.size):
+            lift[row, other] = -block[row, other] * inverse[coupled[row]]
+        if column < resonant.size and coupled[row] == resonant[column]:
+            lift[row, column], column = 1.0, column + 1
+    return lift.T @ block, lift, inverse, negatives
+
+
+@compiled
+def separate(
+    values: Floats, vectors: Floats, lift: Floats, coupled: Integers, size: int, softness: float
+) -> tuple[Floats, Floats, int]:
+    """Take the soft ones from the eigenpairs of the Schur complement, which are in rows.
+
+    Returns the inverse on the others, the soft modes with a spare row, and the count of negative
+    values among the others. The soft values are made infinite.
+    """
+    soft, negatives = within(values, softness), 0
+    rows, scaled = np.zeros((soft.size + 1, size)), np.empty(vectors.shape)
+    for row in range(soft.size):
+        values[soft[row]], lifted = np.inf, lift @ vectors[soft[row]]
+        for i in range(coupled.size):
+            rows[row, coupled[i]] = lifted[i]
+    for row in range(values.size):
+        negatives += values[row] < 0
+        for i in range(values.size):
+            scaled[row, i] = vectors[row, i] / values[row]
+    return vectors.T @ scaled, rows, negatives
 
 
 @compiled
@@ -219,6 +288,30 @@ def relax(
 
 
 @compiled
+def restrict(rows: Floats, images: Floats) -> tuple[Floats, Floats, Floats]:
+    """An orthonormal basis of all rows but the last; J on it; and the last image in it.
+
+    The images are overwritten.
+    """
+    count, size = rows.shape[0] - 1, rows.shape[1]
+    modes, matrix, last = rows[:-1].copy(), np.empty((count, count)), np.empty(count)
+    for row in range(count):
+        for other in range(row):
+            overlap = modes[other] @ modes[row]
+            for i in range(size):
+                modes[row, i] -= overlap * modes[other, i]
+                images[row, i] -= overlap * images[other, i]
+        factor = 1.0 / np.sqrt(modes[row] @ modes[row])
+        for i in range(size):
+            modes[row, i] *= factor
+            images[row, i] *= factor
+        for other in range(row + 1):
+            matrix[row, other] = matrix[other, row] = modes[row] @ images[other]
+        last[row] = modes[row] @ images[-1]
+    return modes, matrix, last
+
+
+@compiled
 def eigenvalue_rates(
     basis: Transforms,
     j2: Floats,
@@ -253,3 +346,14 @@ def time_to_reach(values: Floats, rates: Floats, level: float) -> float:
         if values[i] * rates[i] < 0 and abs(values[i]) - level < soonest * abs(rates[i]):
             soonest = (abs(values[i]) - level) / abs(rates[i])
     return soonest
+
+
+@compiled
+def horizon(spectra: Spectra, diagonal_rates: Floats, level: float) -> float:
+    """When the first stiff eigenvalue or diagonal entry comes down to the level in size."""
+    diagonal, resonant, values, vectors = spectra
+    rates = np.zeros(values.size)
+    for row in range(values.size):
+        for i in range(resonant.size):
+            rates[row] += diagonal_rates[resonant[i]] * vectors[row, i] ** 2
+    return min(time_to_reach(values, rates, level), time_to_reach(diagonal, diagonal_rates, level))

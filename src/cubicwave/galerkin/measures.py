@@ -18,7 +18,7 @@ EXCITED = 0.1
 FORCED_BELOW = 9
 PRESENT = 1e-6
 AT_TIP = 1e-7
-GRID_VALUES_AT_ONCE = 50_000  # stays in the processor's cache
+GRID_VALUES_AT_ONCE = 15_000  # stays in the processor's cache
 
 
 def energy(a: Floats, omega: ArrayLike, model: Model = PAPER) -> Floats:
@@ -58,19 +58,21 @@ def residuals(a: Floats, omega: Floats, model: Model) -> tuple[Floats, Floats]:
     time, space = model.time_axis, model.space_axis
     in_time, in_space = midpoint_waves(time, n_tau, 3), midpoint_waves(space, n_x, 3)
     j, k, norms = time.numbers(n_tau)[:, None], space.numbers(n_x), time.norms(n_tau)[:, None]
+    at_origin, stiffness = model.sign * model.linear_part(j, k, model.origin), model.stiffness(k)
     galerkin, pde = np.empty((2, len(a)))
     count = max(1, GRID_VALUES_AT_ONCE // (9 * n_tau * n_x))
     for start in range(0, len(a), count):
         part = slice(start, start + count)
         frequency, x = omega[part, None, None], a[part] * norms
-        linear = model.sign * model.linear_part(j, k, frequency) * x
-        u = in_time.T @ x @ in_space
-        cube = u * u * u
-        cubic = in_time @ cube @ in_space.T * (4 / u[0].size)
-        terms = np.abs(x) * np.maximum(model.stiffness(k), (frequency * j) ** 2)
+        linear = (at_origin - model.sign * model.detuning(frequency) * j * j) * x
+        cube = in_time.T @ x @ in_space
+        cube *= cube * cube
+        cubic = in_time @ cube @ in_space.T * (4 / cube[0].size)
+        terms = np.abs(x) * np.maximum(stiffness, (frequency * j) ** 2)
         largest = np.maximum(np.abs(cubic), terms).max((1, 2), initial=1e-300)
         galerkin[part] = np.abs(linear + cubic).max((1, 2)) / largest
-        defect = in_time.T @ linear @ in_space + cube
+        defect = in_time.T @ linear @ in_space
+        defect += cube
         pde[part] = _norms(defect) / np.maximum(_norms(cube), 1e-300)
     return galerkin, pde
 

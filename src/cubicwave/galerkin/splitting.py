@@ -14,7 +14,6 @@ A state close to the last one keeps that one's steps 1 and 2, and starts step 3 
 import math
 from bisect import bisect_left
 
-import numpy as np
 from scipy.linalg import lapack
 
 from cubicwave.arrays import Floats
@@ -29,6 +28,8 @@ SOFT_WIDTH = 0.04
 CLOSE = 0.01  # the most that an eigenvalue may have moved under a kept elimination
 # Eigenvalues and couplings are stationary in the modes, so they get twice these digits.
 RELAXATION_TOLERANCE = 1e-8
+# Where a walk needs more than this, its steps are short, and each goes on relaxing the same modes.
+ALONG_A_CURVE = 1e-5
 MAX_RELAXATIONS = 60
 
 
@@ -37,47 +38,31 @@ class Elimination:
 
     def __init__(self, system: GalerkinSystem, jacobian: Jacobian, omega: float) -> None:
         self._potential, self._omega = jacobian.potential, omega
-        self.strength = strength = float(np.abs(jacobian.potential).max())
-        self._diagonal = diagonal = jacobian.diagonal
+        self.strength = strength = kernels.largest_size(jacobian.potential)
+        self.softness, diagonal = SOFT_WIDTH * strength, jacobian.diagonal
         width = max(RESONANT_WIDTH * strength, abs(diagonal[system.basis.fundamental]), 1e-300)
-        self._resonant = resonant = kernels.within(diagonal, width)
+        resonant = kernels.within(diagonal, width)
         if not resonant.size:
             raise SolverError("the state is not finite")
         coupled = kernels.within(diagonal, width * (COUPLED_WIDTH / RESONANT_WIDTH))
-        # How far a change of Ω² moves the eigenvalues that matter.
-        self._leverage = width * (system.j2 / np.maximum(np.abs(diagonal), width)).max()
+        self._leverage = kernels.leverage(diagonal, system.j2, width)
         block = jacobian.block(resonant, coupled).T
-        lift, inverse_diagonal, negatives = kernels.eliminate(block, diagonal, resonant, coupled)
+        schur, lift, inverse, negatives = kernels.eliminate(block, diagonal, resonant, coupled)
 
-        values, vectors, failed = lapack.dsyevd(lift.T.dot(block))
+        values, vectors, failed = lapack.dsyevd(schur)
         if failed or not math.isfinite(values[0] + values[-1]):
             raise SolverError("the eigenvalues of the resonant modes were not found")
-        spectrum = values.tolist()
-        first, last = (
-            bisect_left(spectrum, -SOFT_WIDTH * strength),
-            bisect_left(spectrum, SOFT_WIDTH * strength),
+        self.spectra = (diagonal, resonant, values, vectors.T)
+        # The rows are guesses of the soft modes, with room for the drift.
+        core, self.rows, resonant_negatives = kernels.separate(
+            values, vectors.T, lift, coupled, diagonal.size, self.softness
         )
-        values[first:last] = math.inf
-        self._values, self._vectors = values, vectors
-        self.preconditioner = (coupled, lift, (vectors / values).dot(vectors.T), inverse_diagonal)
-        self.stiff_negatives = negatives + first
-        # Guesses of the soft modes, with room for the drift.
-        self.rows = np.zeros((last - first + 1, diagonal.size))
-        if last > first:
-            self.rows[:-1, coupled] = lift.dot(vectors[:, first:last]).T
+        self.preconditioner = (coupled, lift, core, inverse)
+        self.stiff_negatives = negatives + resonant_negatives
 
     def serves(self, jacobian: Jacobian, omega: float) -> bool:
         room = CLOSE * self.strength - self._leverage * abs(omega**2 - self._omega**2)
         return room > 0 and kernels.largest_difference(jacobian.potential, self._potential) < room
-
-    def horizon(self, diagonal_rates: Floats) -> float:
-        """About how long the diagonal may change at these rates until a stiff mode is well soft."""
-        rates = diagonal_rates[self._resonant].dot(self._vectors * self._vectors)
-        landing = SOFT_WIDTH * self.strength / 2
-        return min(
-            kernels.time_to_reach(self._values, rates, landing),
-            kernels.time_to_reach(self._diagonal, diagonal_rates, landing),
-        )
 
 
 class ResonantSplitting:
@@ -90,8 +75,9 @@ class ResonantSplitting:
         nearby: "ResonantSplitting | None" = None,
         rough: bool = False,
     ) -> None:
-        jacobian, forcing = Jacobian(system, x), system.frequency_derivative(x)
+        jacobian = Jacobian(system, x)
         self._system, self._u, self._omega = system, jacobian.u, float(x[-1])
+        self.forcing = forcing = jacobian.forcing
         self._elimination: Elimination
         if nearby and nearby._elimination.serves(jacobian, self._omega):
             self._elimination, rows = nearby._elimination, nearby._rows.copy()
@@ -106,17 +92,15 @@ class ResonantSplitting:
             self._elimination.preconditioner,
             rows,
             forcing,
-            math.inf if rough else RELAXATION_TOLERANCE,
+            math.inf if rough else ALONG_A_CURVE if nearby else RELAXATION_TOLERANCE,
             MAX_RELAXATIONS,
         )
         if sweeps == MAX_RELAXATIONS:
             raise SolverError("the non-resonant modes of the Jacobian did not converge")
         self._rows: Floats = rows
-        self.forcing = forcing
         self.drift: Floats = rows[-1]
-        self.values, self.modes = _ritz_pairs(rows[:-1], images[:-1])
-        self.couplings: Floats = self.modes.dot(images[-1])
-        self.softness = SOFT_WIDTH * self._elimination.strength
+        self.values, self.modes, self.couplings = _ritz_pairs(*kernels.restrict(rows, images))
+        self.softness = self._elimination.softness
         self.morse_index = self._elimination.stiff_negatives + bisect_left(
             self.values.tolist(), 0.0
         )
@@ -129,13 +113,13 @@ class ResonantSplitting:
         soft, diagonal = kernels.eigenvalue_rates(
             system.transforms, system.j2, system.sign, self._u, self._omega, direction, self.modes
         )
-        return soft, self._elimination.horizon(diagonal)
+        return soft, kernels.horizon(self._elimination.spectra, diagonal, self.softness / 2)
 
 
-def _ritz_pairs(basis: Floats, images: Floats) -> tuple[Floats, Floats]:
-    if len(basis) == 0:
-        return np.empty(0), basis
-    values, rotation, failed = lapack.dsygv(basis.dot(images.T), basis.dot(basis.T))
+def _ritz_pairs(modes: Floats, matrix: Floats, couplings: Floats) -> tuple[Floats, Floats, Floats]:
+    if len(matrix) < 2:
+        return matrix.ravel(), modes, couplings
+    values, rotation, failed = lapack.dsyev(matrix)
     if failed:
         raise SolverError("the eigenvalues of the soft modes were not found")
-    return values, rotation.T.dot(basis)
+    return values, rotation.T.dot(modes), couplings.dot(rotation)

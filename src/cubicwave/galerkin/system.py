@@ -1,14 +1,13 @@
 """F = (w(k) − Ω²j²) a ± u³ for each mode (j, k), and its derivatives."""
 
 from copy import copy
-from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from cubicwave.arrays import Floats, Integers
 from cubicwave.galerkin import kernels
-from cubicwave.galerkin.basis import transforms
+from cubicwave.galerkin.basis import cosine_means, transforms
 from cubicwave.model.basis import Basis
 from cubicwave.model.equation import PAPER, Model
 from cubicwave.model.truncation import Truncation
@@ -27,8 +26,8 @@ class GalerkinSystem:
         self.transforms = transforms(model.time_axis, model.space_axis, *truncation)
         self.products = products_of(model)
         self.j2 = basis.j**2
-        mismatch = model.linear_part(basis.j, basis.k, model.origin)
-        self.terms = (self.j2, mismatch, model.origin, self.sign)
+        self.origin = origin = model.origin
+        self.terms = (self.j2, model.linear_part(basis.j, basis.k, origin), origin, self.sign)
 
     @classmethod
     def of(cls, basis: Basis) -> Self:
@@ -50,9 +49,6 @@ class GalerkinSystem:
         factors = np.maximum(self.model.stiffness(self.basis.k), x[-1] ** 2 * self.j2)
         return float(np.abs(f).max() / max(cubic, np.abs(x[:-1] * factors).max(), 1e-300))
 
-    def frequency_derivative(self, x: Floats) -> Floats:
-        return (-2 * float(x[-1])) * self.j2 * x[:-1]
-
     def second_derivative(self, x: Floats, direction: Floats, rows: Floats) -> Floats:
         """F″(x)[direction, row] for each row, all of them vectors of the state space."""
         u, change, *values = (
@@ -65,28 +61,29 @@ class GalerkinSystem:
 
     def second_derivatives(self, x: Floats, weights: Floats, rows: Floats) -> Floats:
         """The matrix weights · F″(x)[row, other row], for rows of the state space."""
-        u, w, *values = (
-            kernels.to_grid(self.transforms, a).ravel() for a in (x[:-1], weights, *rows[:, :-1])
-        )
-        grid, changes, shifts = np.array(values), rows[:, :-1], rows[:, -1:]
-        cubic = (grid * (u * w)).dot(grid.T) * (24 * self.sign / u.size)
-        inertia = -2 * self.j2 * weights
-        mixed = shifts * (x[-1] * changes.dot(inertia) + shifts.T * (inertia.dot(x[:-1]) / 2))
-        return cubic + mixed + mixed.T
+        return kernels.second_derivatives(self.transforms, self.terms, x, weights, rows)
 
 
 class Jacobian:
-    """The symmetric matrix ∂F/∂a = diag(λ) ± 3u², formed only as far as it is asked for."""
+    """The symmetric matrix ∂F/∂a = diag(λ) ± 3u², formed only as far as it is asked for.
+
+    `forcing` is ∂F/∂Ω.
+    """
 
     def __init__(self, system: GalerkinSystem, x: Floats) -> None:
         self._system = system
-        self.linear, self.u, self.potential = kernels.linearise(system.transforms, system.terms, x)
+        self.linear, self.forcing, self.u, self.potential = kernels.linearise(
+            system.transforms, system.terms, x
+        )
+        self._spectrum: Floats | None = None
 
-    @cached_property
+    @property
     def spectrum(self) -> Floats:
         """The means of the potential against cosines in τ and x."""
-        transforms = self._system.transforms
-        return transforms.tau_means.dot(self.potential).dot(transforms.x_means)
+        if self._spectrum is None:  # `cached_property` would take as long as the product
+            in_time, in_space = cosine_means(*self.potential.shape)
+            self._spectrum = in_time.dot(self.potential).dot(in_space)
+        return self._spectrum
 
     @property
     def diagonal(self) -> Floats:

@@ -38,8 +38,8 @@ class RowSolver:
                 routes.append(np.arange(start, row + way, way))
         route = table.iloc[min(routes, key=len)]
         x = self._along(route, stored(route.index[0]))
-        found = (x[-1], solution_at(self.problem.basis, x).energy)
-        expected = (route["omega"].iat[-1], route["energy"].iat[-1])
+        found = (float(x[-1]), solution_at(self.problem.basis, x).energy)
+        expected = (float(route["omega"].iat[-1]), float(route["energy"].iat[-1]))
         if not np.allclose(found, expected, AGREEMENT, 0):
             raise SolverError(
                 f"Row {row} was to have (Ω, E) = {expected}, but its curve led to {found}. "

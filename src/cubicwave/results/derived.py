@@ -4,14 +4,16 @@ import pandas as pd
 
 from cubicwave.continuation.symmetry import SAME_PLACE
 from cubicwave.diagram.columns import SPECIAL
-from cubicwave.diagram.records import curves_table, special_points_table
+from cubicwave.diagram.records import curves_table, neutral_modes, special_points_table
 from cubicwave.model.basis import Basis
 from cubicwave.solvers.problem import WaveProblem
 
 
 def special_points_of(points: pd.DataFrame) -> pd.DataFrame:
     problem = WaveProblem.of(Basis.in_settings(points.attrs["settings"]))
-    return special_points_table(problem, _distinct_special_rows(problem, points))
+    rows = _distinct_special_rows(problem, points)
+    states = map(problem.basis.state, rows["coefficients"], rows["omega"])
+    return special_points_table(rows.assign(**neutral_modes(problem, rows["event"], states)))
 
 
 def curves_of(points: pd.DataFrame) -> pd.DataFrame:

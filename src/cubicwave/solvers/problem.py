@@ -30,7 +30,7 @@ class WaveProblem(GalerkinSystem):
 
     def length_scale(self, x: Floats) -> float:
         # Amplitudes grow in proportion to Ω, so steps do too.
-        return max(self.model.origin, float(x[-1]))
+        return max(self.origin, x.item(-1))
 
     def solve_near(self, guess: Floats) -> Floats:
         """Newton's method at the frequency of the guess."""

@@ -63,7 +63,8 @@ def write_table(
         for name in first.columns
     ]
     schema = pa.schema(fields, {METADATA_KEY: json.dumps(description, sort_keys=True)})
-    options = {"use_dictionary": False, "write_page_checksum": True}
+    ranged = [name for name in schema.names if name != "coefficients"]
+    options = {"use_dictionary": False, "write_page_checksum": True, "write_statistics": ranged}
     rows = 0
     with atomic_write(path) as stream:
         with pq.ParquetWriter(stream, schema, **options) as writer:
@@ -78,7 +79,7 @@ def _row_groups(parts: Iterable[pd.DataFrame], schema: pa.Schema) -> Iterator[pa
     waiting = schema.empty_table()
     for part in parts:
         for start in range(0, len(part), GROUP_ROWS):
-            rows = pa.Table.from_pandas(part.iloc[start : start + GROUP_ROWS], schema, False, 1)
+            rows = _as_arrow(part.iloc[start : start + GROUP_ROWS], schema)
             waiting = pa.concat_tables([waiting, rows])
             size = min(GROUP_ROWS, 1 + GROUP_BYTES * len(waiting) // max(1, waiting.nbytes))
             while len(waiting) >= size:
@@ -86,6 +87,21 @@ def _row_groups(parts: Iterable[pd.DataFrame], schema: pa.Schema) -> Iterator[pa
                 waiting = waiting.slice(size)
     if len(waiting):
         yield waiting
+
+
+def _as_arrow(rows: pd.DataFrame, schema: pa.Schema) -> pa.Table:
+    def column(field: pa.Field) -> pa.Array:
+        if field.name != "coefficients":
+            return pa.array(rows[field.name], field.type, from_pandas=True)
+        # Arrow would copy them value by value, five times as slowly.
+        is_absent = rows[field.name].isna().to_numpy()
+        arrays = rows[field.name].to_numpy()[~is_absent]
+        sizes = np.zeros(len(rows) + 1, np.int32)
+        sizes[1:][~is_absent] = list(map(len, arrays))
+        values = np.concatenate([np.empty(0), *arrays])
+        return pa.ListArray.from_arrays(sizes.cumsum(), values, mask=pa.array(is_absent))
+
+    return pa.Table.from_arrays(list(map(column, schema)), schema=schema)
 
 
 class TableFile:
@@ -122,10 +138,10 @@ class TableFile:
         sizes = [
             self._file.metadata.row_group(n).num_rows for n in range(self._file.num_row_groups)
         ]
-        self._starts = np.cumsum([0, *sizes])
+        self.group_starts = np.cumsum([0, *sizes])
 
     def __len__(self) -> int:
-        return int(self._starts[-1])
+        return int(self.group_starts[-1])
 
     def read(self, columns: Iterable[str] | str | None = None) -> pd.DataFrame:
         table = pd.concat(list(self.groups(columns)), ignore_index=True)
@@ -139,8 +155,8 @@ class TableFile:
         table, sizes = self.read_without_coefficients(), []
         try:
             with TemporaryFile() as spill:
-                for group in self.groups("coefficients"):
-                    for a in group["coefficients"]:
+                for group in range(self._file.num_row_groups):
+                    for a in self.coefficients(group):
                         sizes.append(0 if a is None else spill.write(a) // a.itemsize)
                 spill.flush()
                 values = np.asarray(np.memmap(spill, float, "r"))
@@ -169,7 +185,15 @@ class TableFile:
         row = row_number(row)
         if not 0 <= row < len(self):
             raise ResultError(f"{self.path} has {len(self)} rows, so no row {row}.")
-        return self._read([int(self._starts.searchsorted(row, "right")) - 1], self._known(columns))
+        return self._read(
+            [int(self.group_starts.searchsorted(row, "right")) - 1], self._known(columns)
+        )
+
+    def coefficients(self, group: int) -> np.ndarray:
+        """Those of one row group, with None for a row that has none."""
+        with self._reading():
+            table = self._file.read_row_group(group, ["coefficients"], use_threads=False)
+            return table.column(0).to_numpy()
 
     def _known(self, columns: Iterable[str] | str | None) -> list[str]:
         if columns is None:
@@ -192,7 +216,9 @@ class TableFile:
             table = self._file.read_row_groups(groups, own, use_threads=False)
             rows = table.to_pandas(use_threads=False, ignore_metadata=True)
         if groups:
-            rows.index = pd.RangeIndex(self._starts[groups[0]], self._starts[groups[-1] + 1])
+            rows.index = pd.RangeIndex(
+                self.group_starts[groups[0]], self.group_starts[groups[-1] + 1]
+            )
         return (rows.assign(**self._migration.derive(rows)) if migrating else rows)[names]
 
     @contextmanager

@@ -62,7 +62,7 @@ class Continuation(Section):
     max_steps: Annotated[Whole, Field(ge=1, le=10**8)] = 200_000
     scope: Literal["connected", "trunk_family"] = "connected"
     store_every: Annotated[Whole, Field(ge=1, le=200)] = 1
-    tips_per_job: Annotated[Whole, Field(ge=1)] = 60
+    tips_per_job: Annotated[Whole, Field(ge=1), or_word("auto")] = "auto"  # type: ignore[assignment]
     accept_incomplete: bool = False
 
 
