@@ -221,6 +221,8 @@ def test_a_stored_diagram_keeps_its_model(tmp_path):
     u = cubicwave.load_solution(tmp_path / "points.parquet", 40)
     assert stored.model == u.model == diagram.model and u.residual() < 1e-10
     assert np.array_equal(u.coefficients, diagram.solution(40).coefficients)
+    for row, coefficients in diagram.points["coefficients"].items():
+        assert np.array_equal(stored.solution(row).coefficients.ravel(), coefficients)
     assert stored.special_points["omega"].tolist() == diagram.special_points["omega"].tolist()
 
 

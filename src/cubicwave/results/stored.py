@@ -49,7 +49,10 @@ class StoredCurves:
         row = row_number(row)
         if not 0 <= row < len(self.table):
             raise ResultError(f"The table has {len(self.table)} rows, so no row {row}.")
-        return self._solution_of(self._state(row))
+        if not self._stored[row]:
+            return self._solution_of(self._state(row))
+        # Not by way of a state, whose norms would cost the last bit.
+        return Solution(self._coefficients(row), self._omega[row], model=self.model)
 
     def solutions(self, rows: Iterable[int]) -> Iterator[Solution]:
         """Fastest for rows in rising order."""
@@ -83,10 +86,13 @@ class StoredCurves:
     def _state(self, row: int) -> Floats:
         if not self._stored[row]:
             return self._solver().recover(self.table, row, self._state)
+        return self.basis.state(self._coefficients(row), self._omega[row])
+
+    def _coefficients(self, row: int) -> Floats:
         group = self._at_hand  # another thread may replace it
         if self._file and row not in group.index:
             group = self._at_hand = self._file.group_around(row, ["coefficients"])["coefficients"]
-        return self.basis.state(group.at[row], self._omega[row])
+        return np.reshape(group.at[row], self.truncation)
 
     def _solution_of(self, x: Floats) -> Solution:
         return solution_at(self.basis, x)
