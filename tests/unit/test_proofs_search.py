@@ -14,12 +14,12 @@ from flint import ctx
 from support import DATA
 
 from cubicwave import CubicwaveError, load_solution, refine, solve_at_frequency
-from cubicwave.errors import ResultError
+from cubicwave.errors import ResultError, SolverError
 from cubicwave.model.basis import Basis
 from cubicwave.model.solution import Solution
 from cubicwave.model.truncation import Truncation
 from cubicwave.pipeline.config.proofs import Proofs
-from cubicwave.proofs.attempts import attempt_batch
+from cubicwave.proofs.attempts import attempt, attempt_batch
 from cubicwave.proofs.check.equation import PAPER
 from cubicwave.proofs.check.theorem import Enclosures, Hints
 from cubicwave.proofs.frequencies import admissible
@@ -143,8 +143,31 @@ def test_failure_without_a_message_is_no_proof(curves, monkeypatch):
     def fail(*_):
         raise CubicwaveError
 
-    monkeypatch.setattr("cubicwave.proofs.attempts.certify", fail)
+    monkeypatch.setattr("cubicwave.proofs.attempts.prepared", fail)
     assert attempt_batch(curves, ["2"], [], [], 1, False)["proved"].tolist() == [False]
+
+
+def test_after_a_slide_only_the_right_label_counts(curves, monkeypatch):
+    def slide(_):
+        raise SolverError("it slid")
+
+    monkeypatch.setattr("cubicwave.solvers.refinement.Refinement.require_same", slide)
+    rows = attempt_batch(curves, ["2"], ["69/40"], [(3, 5)], 1, False)
+    branch, others = rows.query("purpose == 'branch'"), rows.query("purpose != 'branch'")
+    assert branch["proved"].tolist() == [True] and branch["truncated_energy"].isna().all()
+    assert others["reason"].tolist() == ["it slid"] * 4 and not others["proved"].any()
+    wrong = attempt("branch", curves.solutions_at(69 / 40)[-1], Fraction(69, 40), (5, 7))
+    assert not wrong["proved"] and wrong["reason"].endswith("has the label (3,5)")
+
+
+def test_a_costly_frequency_waits_for_the_others_and_leaves_no_row(curves, monkeypatch):
+    def omegas(*cutoffs):
+        monkeypatch.setattr("cubicwave.proofs.attempts.CUTOFFS", cutoffs)
+        rows = attempt_batch(curves, [], [], curves.basis.resonant_pairs(), 1, False)
+        assert rows["proved"].all()
+        return rows["omega"].tolist()
+
+    assert omegas(np.inf) == omegas(1, np.inf) != omegas(3, np.inf)
 
 
 def faults(table, tmp_path):
@@ -195,10 +218,10 @@ def test_tampered_row_is_named_and_the_others_still_hold(table, column, change, 
 
 def test_false_flags_are_caught(table, tmp_path, capsys):
     found = faults(table.assign(proved=True, distinct=True), tmp_path)
-    assert list(found) == [1, 5] and "not told apart from row 0" in found[1]
+    assert list(found) == [2, 5] and "not told apart from row 1" in found[2]
     assert not report(tmp_path / "t.parquet")
     printed = capsys.readouterr().out
-    assert "row 1, (1,1) at Ω = 69/40, FAILS" in printed and "4 of 6 rows" in printed
+    assert "row 2, (1,1) at Ω = 69/40, FAILS" in printed and "4 of 6 rows" in printed
     assert "not checked: purpose, reason, truncated_energy." in printed
     assert list(faults(table[:1].assign(proved="yes"), tmp_path)) == [0]
     assert list(faults(table[:1].assign(p="69"), tmp_path)) == [0]

@@ -29,7 +29,6 @@ rule attempt_proofs:
             uses=proof_keys,
         ),
         **BASIS,
-        thrifty=lambda wildcards: bool(wildcards.get("name")),
         targets=proof_batch,
     script:
         "../scripts/attempt_proofs.py"

@@ -10,7 +10,6 @@ with running(snakemake) as job:
         **params.targets,
         points_per_branch=params.points_per_branch,
         both_arms=params.both_arms,
-        thrifty=params.thrifty,
         unstable=params.unstable,
     )
     job.write("attempts", attempts)

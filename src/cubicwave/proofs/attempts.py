@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from itertools import islice, pairwise, product
@@ -12,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from cubicwave.arrays import Floats
-from cubicwave.errors import CubicwaveError
+from cubicwave.errors import CubicwaveError, SolverError
 from cubicwave.galerkin.measures import branch_of
 from cubicwave.model.equation import Model
 from cubicwave.model.solution import Solution, basis_of
@@ -20,9 +21,11 @@ from cubicwave.model.truncation import Mode
 from cubicwave.proofs.check.candidate import Candidate
 from cubicwave.proofs.check.labels import bears_label, breaks_symmetry, label
 from cubicwave.proofs.check.refusal import require
+from cubicwave.proofs.check.theorem import check
 from cubicwave.proofs.frequencies import equation_of, fractions_between
+from cubicwave.proofs.hints import NarrowGapError
 from cubicwave.proofs.instability import find_growth
-from cubicwave.proofs.search import certify
+from cubicwave.proofs.search import prepared
 from cubicwave.proofs.table import certificate_table
 from cubicwave.results.stored import StoredCurves
 from cubicwave.solvers.refinement import Refinement
@@ -36,9 +39,8 @@ MIDDLE_SHARE = 0.3
 # The converged branch is shifted against the truncated one, so its ends are avoided.
 MARGIN = 0.1
 CANDIDATES = 6  # frequencies tried for each point
-# A thrifty search first looks for a frequency whose proof needs no larger Λ/w. A narrow gap can
-# cost a hundred times more.
-CHEAP_CUTOFF = 5.0
+# All are tried under one limit on Λ/w before any under the next: a narrow gap costs a hundredfold.
+CUTOFFS = (5.0, 25.0, np.inf)
 GROWTH_ROWS = 1300  # of the largest matrix in a proof of instability
 
 
@@ -49,7 +51,6 @@ def attempt_batch(
     branches: Sequence[Sequence[int]],
     points_per_branch: int,
     both_arms: bool,
-    thrifty: bool = False,
     unstable: Sequence[Sequence[int]] | str = (),
 ) -> pd.DataFrame:
     rows: list[Row] = []
@@ -58,7 +59,7 @@ def attempt_batch(
     for omega in frequencies:
         rows += at_frequency(curves, Fraction(omega))
     for j, k in branches:
-        rows += on_branch(curves, (j, k), points_per_branch, both_arms, thrifty)
+        rows += on_branch(curves, (j, k), points_per_branch, both_arms)
     for row in rows:
         if row["proved"] and (unstable == "all" or [row["j"], row["k"]] in list(unstable)):
             row |= _instability(row, curves.model)
@@ -103,9 +104,7 @@ def _excitation(u: Solution) -> float:
     return float(np.linalg.norm(u.coefficients.ravel()[~is_forced]))
 
 
-def on_branch(
-    curves: StoredCurves, mode: Mode, points: int, both_arms: bool, thrifty: bool = False
-) -> Iterator[Row]:
+def on_branch(curves: StoredCurves, mode: Mode, points: int, both_arms: bool) -> Iterator[Row]:
     """The arms differ in the sign of a(j,k)·a(1,1). Each is cut into one stretch for each point."""
     rows, model, equation = curves.branch(*mode), curves.model, equation_of(curves.model)
     rows.attrs = {}  # which pandas would copy in every operation
@@ -125,21 +124,32 @@ def on_branch(
         width = max(highest - lowest, 1e-4 * abs(highest - model.origin))
         cuts = lowest + width * np.linspace(MARGIN, 1 - MARGIN, points + 1)
         for lower, upper in pairwise(cuts):
-            starts, penalty = {}, 3 * _impurity(arm)
-            for omega in islice(fractions_between(lower, upper, equation), CANDIDATES):
-                distance = np.abs(arm["omega"] - float(omega)) / width + penalty
-                starts[omega] = distance.idxmin()
-            for widest, omega in product([CHEAP_CUTOFF, np.inf][not thrifty :], starts):
-                row = attempt("branch", curves.solution(starts[omega]), omega, mode, widest)
-                yield from [row] if row["proved"] or widest == np.inf else []
+            omegas = islice(fractions_between(lower, upper, equation), CANDIDATES)
+            penalty = 3 * _impurity(arm)
+            starts = {
+                omega: (np.abs(arm["omega"] - float(omega)) / width + penalty).idxmin()
+                for omega in omegas
+            }
+            yield from _until_proved(curves, starts, mode)
+
+
+def _until_proved(curves: StoredCurves, starts: dict[Fraction, Any], mode: Mode) -> Iterator[Row]:
+    tried = set()
+    for widest, omega in product(CUTOFFS, starts):
+        if omega not in tried:
+            with suppress(NarrowGapError):
+                yield (
+                    row := attempt("branch", curves.solution(starts[omega]), omega, mode, widest)
+                )
                 if row["proved"]:
-                    break
+                    return
+                tried.add(omega)
 
 
 def attempt(
     purpose: str, start: Solution, omega: Fraction, mode: Mode | None = None, widest: float = np.inf
 ) -> Row:
-    """With `mode`, only a solution with that label counts."""
+    """With `mode`, any solution with that label counts, and no other."""
     sign = -1 if start.coefficients.flat[basis_of(start).fundamental] < 0 else 1
     refinement = Refinement(replace(start, coefficients=sign * start.coefficients))
     j, k = map(int, branch_of(start.coefficients, start.model))
@@ -147,7 +157,15 @@ def attempt(
     try:
         refinement.move(float(omega))
         row["truncated_energy"] = refinement.solution.energy
-        u, found, hints = certify(refinement, omega, widest)
+        u, hints = prepared(refinement, omega, widest)
+        try:
+            refinement.require_same()
+        except SolverError as slide:
+            if mode is None:
+                raise
+            log.info("(%d,%d): %s It counts if it has the label.", *mode, slide)
+            row["truncated_energy"] = np.nan
+        found = check(u, hints)
         j, k = TRUNK if purpose == "trunk" and bears_label(u, *TRUNK) else label(u)
         require(mode in (None, (j, k)), f"the converged solution has the label ({j},{k})")
     except CubicwaveError as error:

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.fft import dctn
+from scipy.linalg import eigh
 
 from cubicwave.arrays import Floats
 from cubicwave.proofs.check.candidate import Candidate
 from cubicwave.proofs.check.modes import linear_part, near_modes
-from cubicwave.proofs.check.refusal import ProofError, require
+from cubicwave.proofs.check.refusal import ProofError
 
 FIRST_CUTOFF = 3.0  # in multiples of w
 GROWTH_CUTOFFS = (4, 8, 16, 32, 64, 128)  # likewise, for a proof of instability
@@ -18,6 +19,10 @@ GAP_SHARE = 0.8
 RADIUS_FACTOR = 2.2
 # A gap is accepted once the bound on the far modes costs no more than this part of it.
 MOST_LOST = 0.85
+
+
+class NarrowGapError(Exception):
+    """No failure: the gap needs a larger cutoff than the caller will pay for yet."""
 
 
 def find_gap(u: Candidate, widest: float = np.inf) -> tuple[float, float]:
@@ -39,9 +44,8 @@ def rising_gaps(u: Candidate, widest: float = np.inf) -> Iterator[Gap]:
     cutoff, found = max(FIRST_CUTOFF * u.shift, 1e-6), False
     potential = 3 * u.values.middle**2
     means = [dctn(g, 2) / (4 * g.size) for g in (potential, potential**2)]
-    while True:
+    while not cutoff > widest * u.shift:
         try:
-            require(not cutoff > widest * u.shift, f"Λ reached {widest:g}w")
             block, coupling = _near_blocks(u, means, cutoff)
         except ProofError as error:
             if found:
@@ -50,21 +54,20 @@ def rising_gaps(u: Candidate, widest: float = np.inf) -> Iterator[Gap]:
                 f"no gap in the Jacobian's spectrum was found before {error}"
             ) from None
         most = (cutoff - u.shift) / 8
-        values, vectors = np.linalg.eigh(block)
+        coupling /= cutoff - u.shift - most
+        values, vectors = eigh(block, subset_by_value=(-most, most))
         if (np.abs(values) < 1e-9 * u.shift).any():
             raise ProofError("the Jacobian is singular, as at a fold or a crossing")
-        coupling = vectors.T @ coupling @ vectors / (cutoff - u.shift - most)
-        # What each eigenvalue stands to lose tells how far the cutoff must rise, at no cost.
-        loss = float(np.max(np.diagonal(coupling) / np.abs(values), initial=0))
-        if loss < 1:
-            negatives = int(np.count_nonzero(values < 0))
-            rising = np.linalg.eigvalsh(np.diag(values) + coupling)[:negatives]
-            falling = np.linalg.eigvalsh(np.diag(values) - coupling)[negatives:]
-            gap = min([most, *-rising[-1:], *falling[:1]])
-            if gap > 0:
+        # What each small eigenvalue stands to lose tells how far the cutoff must rise.
+        losses = np.sum(vectors * (coupling @ vectors), axis=0) / np.abs(values)
+        if (loss := float(losses.max(initial=0))) < 1:
+            rising, falling = map(np.linalg.eigvalsh, (block + coupling, block - coupling))
+            if (gap := min([most, *-rising[falling < 0][-1:], *falling[falling >= 0][:1]])) > 0:
                 found, best = True, np.abs(values).min(initial=most)
                 yield Gap(float(gap), cutoff, bool(gap > (1 - MOST_LOST) * best))
         cutoff *= min(2.5, max(1.4, np.sqrt(loss)))
+    if not found:
+        raise NarrowGapError
 
 
 def _near_blocks(u: Candidate, means: list[Floats], cutoff: float) -> tuple[Floats, Floats]:

@@ -12,7 +12,7 @@ from cubicwave.proofs.check.candidate import Candidate
 from cubicwave.proofs.check.labels import breaks_symmetry
 from cubicwave.proofs.check.modes import near_modes
 from cubicwave.proofs.check.refusal import ProofError
-from cubicwave.proofs.check.theorem import Enclosures, Hints, check, contraction, enclosures
+from cubicwave.proofs.check.theorem import Hints, check, contraction, enclosures
 from cubicwave.proofs.frequencies import admissible, equation_of
 from cubicwave.proofs.hints import FIRST_CUTOFF, RADIUS_FACTOR, find_gap
 from cubicwave.solvers.refinement import SMALLEST_TOLERANCE, Refinement
@@ -30,9 +30,12 @@ def prove(u: Solution, omega: Fraction | int | str) -> Certificate:
     u = instance("u", u, Solution)
     frequency = admissible(omega, equation_of(u.model))
     if u.focusing and u.model.has_swap:  # the other sign is the easier one to follow
-        certify(image := Refinement(u.swapped()), 1 / frequency)
+        prepared(image := Refinement(u.swapped()), 1 / frequency)
+        image.require_same()
         u = Solution(image.solution.swapped().coefficients, float(frequency), focusing=True)
-    checked, found, hints = certify(refinement := Refinement(u), frequency)
+    checked, hints = prepared(refinement := Refinement(u), frequency)
+    refinement.require_same()
+    found = check(checked, hints)
     return Certificate(
         refinement.solution,
         frequency,
@@ -44,10 +47,10 @@ def prove(u: Solution, omega: Fraction | int | str) -> Certificate:
     )
 
 
-def certify(
+def prepared(
     refinement: Refinement, omega: Fraction, widest: float = np.inf
-) -> tuple[Candidate, Enclosures, Hints]:
-    """Carries the refinement along, so that after a failure it holds the last candidate."""
+) -> tuple[Candidate, Hints]:
+    """What the checker needs. After a failure, the refinement holds the last candidate."""
     p, q = omega.as_integer_ratio()
     _require_hope(p, q, refinement)
     refinement.move(p / q)
@@ -64,10 +67,8 @@ def certify(
             break
         refinement.reach(max(refinement.error / (1.2 * excess), SMALLEST_TOLERANCE))
         u = _candidate(p, q, refinement)
-    refinement.require_same()
     with working_precision():
-        hints = Hints(gap, cutoff, RADIUS_FACTOR * u.defect)
-    return u, check(u, hints), hints
+        return u, Hints(gap, cutoff, RADIUS_FACTOR * u.defect)
 
 
 def _width(u: Candidate, hints: Hints) -> float:
