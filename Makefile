@@ -34,7 +34,7 @@ benchmark: .venv/installed
 	$(BIN)/python benchmarks/builds.py cold default models 32 3x48
 
 benchmark-large: .venv/installed
-	$(BIN)/python benchmarks/builds.py 48 64 all_modes
+	$(BIN)/python benchmarks/builds.py 48 48_whole 64 all_modes
 
 docs: all
 	$(BIN)/snakemake --rulegraph | dot -Tsvg -Grankdir=LR -Gnodesep=0.12 -o docs/rules.svg

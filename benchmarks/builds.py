@@ -1,6 +1,7 @@
-"""Time whole runs of the workflow, each in an empty directory, and print a Markdown table."""
+"""Time whole runs of the workflow, each in an empty directory, and print Markdown tables."""
 
 import argparse
+import heapq
 import os
 import subprocess
 import sys
@@ -23,6 +24,7 @@ BUILDS = {
     "32": ("32×32", "diagram/32x32", ["{}"]),
     "3x48": ("3×48, the trunk's family", "diagram/3x48", ["{}", *FAMILY]),
     "48": ("48×48, the trunk's family, thinned", "diagram/48x48", ["{}", *THINNED]),
+    "48_whole": ("the same, and all else", "diagram/48x48", [*THINNED, "continuation.modes=48"]),
     "64": ("64×64, the trunk's family, thinned", "diagram/64x64", ["{}", *THINNED]),
     "models": ("the shipped models; counts of `beam`", "models/beam", ["models"]),
     "all_modes": (
@@ -55,6 +57,26 @@ def build(name: str, directory: Path, cores: int) -> None:
     show(title, f"{seconds:.0f}", len(jobs), memory, f"{disk / 1e6:.0f}", audit["points"], tips)
 
 
+def scaling(logs: Path) -> list[str]:
+    """What more cores would give a diagram, if its jobs took as long and began in this order."""
+
+    def seconds(path: Path) -> float:
+        return float(pd.read_csv(path, sep="\t")["s"].iloc[0])
+
+    paths = sorted(logs.glob("trace_window/*.tsv"), key=lambda p: p.stat().st_mtime - seconds(p))
+    windows, merge = list(map(seconds, paths)), sum(map(seconds, logs.glob("merge_windows/*.tsv")))
+    total = sum(windows) + merge
+
+    def speed_up(cores: int) -> str:
+        busy_until = [0.0] * cores
+        for job in windows:
+            heapq.heapreplace(busy_until, busy_until[0] + job)
+        return f"{total / (max(busy_until) + merge):.1f}"
+
+    times = f"{total:.0f}", f"{merge / total:.1%}", f"{max(windows) + merge:.0f}"
+    return [str(len(windows)), *times, speed_up(16), speed_up(64)]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("builds", nargs="+", choices=BUILDS)
@@ -63,9 +85,17 @@ def main() -> None:
     options = parser.parse_args()
     cubicwave.trace_diagram(3)  # compiles the kernels, for all builds but the cold one
     show_header("build", "wall s", "jobs", "peak MB a job", "disk MB", "points", "tips")
+    calculated = []
     for name in options.builds:
         with tempfile.TemporaryDirectory() as scratch:
-            build(name, (options.keep or Path(scratch)).resolve() / name, options.cores)
+            build(
+                name, directory := (options.keep or Path(scratch)).resolve() / name, options.cores
+            )
+            if "{}" in BUILDS[name][2] and (directory / "logs/trace_window").is_dir():
+                calculated.append([BUILDS[name][0], *scaling(directory / "logs")])
+    show_header("diagram", "windows", "job s", "merge", "critical path s", "16 cores", "64 cores")
+    for row in calculated:
+        show(*row)
 
 
 if __name__ == "__main__":
