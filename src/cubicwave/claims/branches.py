@@ -32,7 +32,7 @@ def secondary_branches(tables: Tables) -> Iterator[Outcome]:
         # The paper speaks of the part near the birth. Every tip lies below Ωj/k = 1.05.
         near = tables["scaling"].query("omega * j <= 1.1 * k")
         worst = near["energy_deviation"].abs().max(skipna=False)
-        computed = f"energies differ by up to {worst:.1%} for Ωj/k ≤ 1.1"
+        computed = f"energies differ by up to {100 * worst:.2g}% for Ωj/k ≤ 1.1"
         yield claim.judged("approximately", computed, "5%", worst < 0.05)
 
 
