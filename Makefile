@@ -37,7 +37,8 @@ benchmark-large: .venv/installed
 	$(BIN)/python benchmarks/builds.py 48 48_whole 64 all_modes
 
 docs: all
-	$(BIN)/snakemake --rulegraph | dot -Tsvg -Grankdir=LR -Gnodesep=0.12 -o docs/rules.svg
+	$(BIN)/snakemake --rulegraph --config 'continuation={tips_per_job: 20}' \
+		| dot -Tsvg -Grankdir=LR -Gnodesep=0.12 -o docs/rules.svg
 	$(BIN)/cubicwave run figures/classes.png
 	cp figures/classes.png docs
 	$(BIN)/python docs/terms.py
