@@ -138,9 +138,8 @@ def _until_proved(curves: StoredCurves, starts: dict[Fraction, Any], mode: Mode)
     for widest, omega in product(CUTOFFS, starts):
         if omega not in tried:
             with suppress(NarrowGapError):
-                yield (
-                    row := attempt("branch", curves.solution(starts[omega]), omega, mode, widest)
-                )
+                row = attempt("branch", curves.solution(starts[omega]), omega, mode, widest)
+                yield row
                 if row["proved"]:
                     return
                 tried.add(omega)
