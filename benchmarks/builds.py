@@ -88,9 +88,8 @@ def main() -> None:
     calculated = []
     for name in options.builds:
         with tempfile.TemporaryDirectory() as scratch:
-            build(
-                name, directory := (options.keep or Path(scratch)).resolve() / name, options.cores
-            )
+            directory = (options.keep or Path(scratch)).resolve() / name
+            build(name, directory, options.cores)
             if "{}" in BUILDS[name][2] and (directory / "logs/trace_window").is_dir():
                 calculated.append([BUILDS[name][0], *scaling(directory / "logs")])
     show_header("diagram", "windows", "job s", "merge", "critical path s", "16 cores", "64 cores")

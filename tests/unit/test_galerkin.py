@@ -78,7 +78,7 @@ def test_first_derivatives_equal_finite_differences(truncation, model):
     differences = reference.difference_jacobian(lambda y: system.evaluate(y)[0], x)
     jacobian = Jacobian(system, x)
     assert jacobian.dense() == pytest.approx(differences[:, :-1], abs=1e-4)
-    assert Jacobian(system, x).forcing == pytest.approx(differences[:, -1], abs=1e-4)
+    assert jacobian.forcing == pytest.approx(differences[:, -1], abs=1e-4)
     assert jacobian.dense() == pytest.approx(jacobian.dense().T, abs=1e-12)
     assert jacobian.diagonal == pytest.approx(jacobian.dense().diagonal())
 

@@ -123,9 +123,9 @@ def on_branch(curves: StoredCurves, mode: Mode, points: int, both_arms: bool) ->
         lowest, highest = arm["omega"].min(), arm["omega"].max()
         width = max(highest - lowest, 1e-4 * abs(highest - model.origin))
         cuts = lowest + width * np.linspace(MARGIN, 1 - MARGIN, points + 1)
+        penalty = 3 * _impurity(arm)
         for lower, upper in pairwise(cuts):
             omegas = islice(fractions_between(lower, upper, equation), CANDIDATES)
-            penalty = 3 * _impurity(arm)
             starts = {
                 omega: (np.abs(arm["omega"] - float(omega)) / width + penalty).idxmin()
                 for omega in omegas
