@@ -7,7 +7,7 @@ from cubicwave.continuation.problem import StepControl
 from cubicwave.diagram.assembly import Assembly
 from cubicwave.diagram.landmarks import search_until_complete
 from cubicwave.diagram.merging import trace_window
-from cubicwave.diagram.plan import DiagramPlan
+from cubicwave.diagram.plan import USUAL_END, DiagramPlan
 from cubicwave.diagram.scope import CONNECTED
 from cubicwave.model.equation import PAPER, Model, chosen_model
 from cubicwave.model.truncation import Modes, Truncation
@@ -20,17 +20,22 @@ from cubicwave.threads import single_threaded
 def trace_diagram(
     modes: Modes = 16,
     *,
-    omega_max: float = 200.0,
+    omega_max: float | None = None,
     max_step: float = 0.1,
     accept_incomplete: bool = False,
     focusing: bool | None = None,
     scope: str = CONNECTED,
     model: Model | None = None,
 ) -> Diagram:
-    """The audited diagram, traced in this process. A focusing one ends at Ω = 1 / omega_max."""
+    """The audited diagram, traced in this process.
+
+    It ends at Ω = `omega_max`, or at 1 / `omega_max` if focusing. By default that is 200 times the
+    frequency at which the trunk starts, or a 200th of it.
+    """
     truncation, model = Truncation.of(modes), chosen_model(model, focusing)
     is_image = model.focusing and model.has_swap
     accept_incomplete = flag("accept_incomplete", accept_incomplete)
+    omega_max = model.omega_max_at(USUAL_END) if omega_max is None else omega_max
     plan = DiagramPlan(
         truncation.transposed if is_image else truncation,
         positive("omega_max", omega_max),

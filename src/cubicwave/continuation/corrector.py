@@ -71,7 +71,7 @@ def correct(
     for _ in range(MAX_ITERATIONS):
         f, error, _ = problem.evaluate(x)
         if error <= TOLERANCE:
-            if reach > FINE_REACH or error >= last_error / 2:
+            if reach > FINE_REACH * problem.length_scale(x) or error >= last_error / 2:
                 return x
             good_enough = x.copy()
         elif good_enough is not None:

@@ -10,7 +10,7 @@ import numpy as np
 from cubicwave.arrays import Floats
 from cubicwave.continuation.corrector import norm
 from cubicwave.continuation.edges import CROSSING, SEED, TERMINAL, Edge
-from cubicwave.continuation.symmetry import SAME_PLACE, Symmetry
+from cubicwave.continuation.symmetry import Symmetry, place_tolerance
 
 PARALLEL = 0.97  # the cosine between two chords that leave a crossing along one line
 
@@ -108,7 +108,7 @@ class Graph:
 
     def vertex_at(self, place: Floats) -> Vertex | None:
         """Curves that end at the edge of the domain, or in a failure, never meet there."""
-        slack = SAME_PLACE * max(1.0, abs(place[-1]))
+        slack = place_tolerance(place)
         first, last = (
             bisect_left(self.vertices, place[-1] + shift, key=_parameter)
             for shift in (-slack, slack)

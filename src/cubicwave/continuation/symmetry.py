@@ -1,13 +1,19 @@
 """Changes of sign that map solutions to solutions, and sketches of states that respect them."""
 
+import math
 from functools import cached_property
 
 import numpy as np
 
 from cubicwave.arrays import Floats, Integers
 
-SAME_PLACE = 1e-8
+SAME_PLACE = 1e-8  # relative to the norm of a state
 SKETCH_SIZE = 32  # keeps lengths to within about 35%
+
+
+def place_tolerance(x: Floats) -> float:
+    """States that differ from x by less than this in every entry are at its place."""
+    return SAME_PLACE * math.sqrt(x.dot(x))
 
 
 class Symmetry:
@@ -23,7 +29,7 @@ class Symmetry:
 
     def images_onto(self, x: Floats, other: Floats) -> list[int]:
         """Those that map the state x to the other."""
-        tolerance = SAME_PLACE * max(1.0, abs(x[-1]))
+        tolerance = place_tolerance(x)
         if abs(x[-1] - other[-1]) > tolerance:
             return []
         return np.flatnonzero(np.abs(self.signs * x - other).max(axis=1) <= tolerance).tolist()

@@ -203,7 +203,8 @@ class EdgeTracer:
 
 def stillborn(start: Stop, heading: Floats, failure: str) -> Edge:
     """An edge that fails before its first step. A stub of a chord shows which half-edge it was."""
-    return _edge([start, Stop(start.x + 1e-10 * heading, start.morse_index, FAILED)], failure)
+    stub = 1e-10 * norm(start.x) * heading
+    return _edge([start, Stop(start.x + stub, start.morse_index, FAILED)], failure)
 
 
 def _edge(stops: Sequence[Stop], failure: str = "") -> Edge:

@@ -17,6 +17,7 @@ from cubicwave.diagram.audit import audit_diagram
 from cubicwave.diagram.columns import SPECIAL
 from cubicwave.diagram.plan import ON_THE_BOUND
 from cubicwave.diagram.records import curves_table, special_points_table
+from cubicwave.diagram.resolution import coarseness
 from cubicwave.diagram.scope import DEGENERATE, NODE
 from cubicwave.diagram.survey import Survey
 from cubicwave.diagram.tracing import ORIGIN
@@ -58,6 +59,8 @@ class Assembly:
         log.info("%s %s; curves end: %s", truncation, audit.summary(), reasons)
         for part in audit.left_out:
             warnings.warn(f"The {truncation} diagram is not complete: {part}.", stacklevel=3)
+        if caution := coarseness(survey.plan.basis, survey.plan.end):
+            warnings.warn(caution, stacklevel=3)
         if audit.holes:
             holes = f"{len(audit.holes)} holes, first: {'; '.join(audit.holes[:HOLES_IN_MESSAGE])}"
             if not accept_incomplete:

@@ -8,8 +8,9 @@ import pandas as pd
 
 from cubicwave.continuation.edges import CROSSING, FAILED, FOLD
 from cubicwave.diagram.columns import MAX_RESIDUAL, TIP
-from cubicwave.diagram.landmarks import SEARCHED
+from cubicwave.diagram.landmarks import FREQUENCY, SEARCHED, TRUNK
 from cubicwave.diagram.plan import DiagramPlan
+from cubicwave.diagram.resolution import profile_error
 from cubicwave.diagram.survey import Survey
 from cubicwave.diagram.tracing import ORIGIN
 
@@ -19,7 +20,7 @@ class Audit:
     counts: dict[str, Any]
     holes: list[str]
     scope: str
-    search: dict[str, int]
+    checks: dict[str, float]
     left_out: list[str]  # on purpose
 
     def table(self) -> pd.DataFrame:
@@ -28,14 +29,15 @@ class Audit:
             "holes": "\n".join(self.holes + self.left_out),
             "scope": self.scope,
         }
-        return pd.DataFrame([self.counts | verdict | self.search])
+        return pd.DataFrame([self.counts | verdict | self.checks])
 
     def summary(self) -> str:
         return (
             "audit, scope {scope}: {tips_reached} of {tips_expected} tips reached, "
             "{further_tips} further tips, {folds} folds, {crossings} crossings too narrow to "
             "resolve, {open_ends} open ends, {components} components, largest residual "
-            "{max_residual:.0e}, {search_missing} of {search_solutions} searched solutions missing"
+            "{max_residual:.0e}, {search_missing} of {search_solutions} searched solutions missing, "
+            "and {trunk_missing} of {trunk_solutions} of the trunk's solver"
         ).format_map(self.table().iloc[0])
 
 
@@ -44,7 +46,9 @@ def audit_diagram(
 ) -> Audit:
     """The counts end at omega_max. Holes do not, since one above it could hide a curve below."""
     plan, graph = survey.plan, survey.graph
-    tips, searched = (landmarks[landmarks["kind"] == kind] for kind in (TIP, SEARCHED))
+    tips, searched, trunk, frequencies = (
+        landmarks[landmarks["kind"] == kind] for kind in (TIP, SEARCHED, TRUNK, FREQUENCY)
+    )
     expected, reached, missed = 0, 0, []
     for j, k, place in zip(tips["j"], tips["k"], tips["sketch"], strict=True):
         vertex = graph.vertex_at(place)
@@ -59,12 +63,10 @@ def audit_diagram(
         if vertex.event == FAILED or not vertex.is_whole
     ]
     failures = [f"a curve stopped {edge.failure}" for edge in graph.edges if edge.failure]
-    strays = [
-        f"a solution at Ω = {place[-1]:.10g} lies on no traced curve"
-        for place, index in zip(searched["sketch"], searched["morse_index"], strict=True)
-        if not graph.holds_point(place, index)
-    ]
-    holes = failures + missed + open_ends + strays
+    strays, lost = _off_the_curves(survey, searched), _off_the_curves(survey, trunk)
+    holes = failures + missed + open_ends
+    holes += [f"a solution at Ω = {omega:.10g} lies on no traced curve" for omega in strays]
+    holes += [f"the trunk at Ω = {omega:.10g} lies on no traced curve" for omega in lost]
     if not (points["event"] == ORIGIN).any():
         holes.append(f"no curve starts at (Ω, E) = ({plan.model.origin:.10g}, 0)")
     residual = float(points["residual"].max(skipna=False))
@@ -82,12 +84,20 @@ def audit_diagram(
         "points": len(points),
         "max_residual": residual,
     }
-    search = {
-        "search_frequencies": searched["omega"].nunique(),
+    checks = {
+        "search_frequencies": len(frequencies),
         "search_solutions": len(searched),
         "search_missing": len(strays),
+        "trunk_solutions": len(trunk),
+        "trunk_missing": len(lost),
+        "profile_error": profile_error(plan.basis, plan.end),
     }
-    return Audit(counts, holes, plan.scope, search, list(_left_out(plan)))
+    return Audit(counts, holes, plan.scope, checks, list(_left_out(plan)))
+
+
+def _off_the_curves(survey: Survey, landmarks: pd.DataFrame) -> list[float]:
+    places = zip(landmarks["sketch"], landmarks["morse_index"], strict=True)
+    return [place[-1] for place, index in places if not survey.graph.holds_point(place, index)]
 
 
 def _left_out(plan: DiagramPlan) -> Iterator[str]:

@@ -1,44 +1,51 @@
 """Solutions that were found with no path following, and which a whole diagram must hold."""
 
 import logging
+from typing import NamedTuple
 
 import pandas as pd
 
 from cubicwave.arrays import Floats
+from cubicwave.continuation.steps import parameter_axis
 from cubicwave.diagram.columns import TIP
-from cubicwave.diagram.search import few_mode_solutions, sample_frequencies
+from cubicwave.diagram.search import few_mode_solutions, sample_frequencies, trunk_frequencies
 from cubicwave.diagram.survey import Survey
 from cubicwave.diagram.tips import principal_tips
 
 log = logging.getLogger(__name__)
 
-SEARCHED = "searched"
+# Besides tips: what the two searches have found, and each frequency of the few-mode search.
+SEARCHED, TRUNK, FREQUENCY = "searched", "trunk", "frequency"
 MAX_SEARCHES = 6
+COLUMNS = {"kind": "str", "j": int, "k": int, "morse_index": int, "omega": float, "sketch": object}
 
 
-def landmarks_of(survey: Survey, searched: list[Floats]) -> pd.DataFrame:
-    """The principal tips of its share, and these solutions. A tip has no Morse index here."""
+class Search(NamedTuple):
+    frequencies: list[float]
+    few_mode: list[Floats]  # what Newton's method finds there from few-mode guesses
+    trunk: list[Floats]  # at frequencies of its own
+
+
+def search_share(survey: Survey, draw: int) -> Search:
+    plan = survey.plan
+    omegas = list(filter(survey.covers, sample_frequencies(plan.basis, draw)))
+    found = (x for omega in omegas for x in few_mode_solutions(survey.problem, omega))
+    trunk = survey.trunk_at(trunk_frequencies(plan.model, survey.share, draw))
+    return Search(omegas, list(filter(plan.region.seeks, found)), trunk)
+
+
+def landmarks_of(survey: Survey, search: Search) -> pd.DataFrame:
+    """The principal tips of its share, and the search. Only what it found has a Morse index."""
     rows = [
         (TIP, tip.subspace.j, tip.subspace.k, -1, tip.state)
         for tip in principal_tips(survey.plan.basis, survey.share)
     ]
-    rows += [(SEARCHED, 0, 0, survey.problem.split(x).morse_index, x) for x in searched]
-    table = pd.DataFrame(
-        [(*labels, x[-1], survey.walk.sketch(x)) for *labels, x in rows],
-        columns=["kind", "j", "k", "morse_index", "omega", "sketch"],
-    )
-    return table.astype({"kind": "str", "j": int, "k": int, "morse_index": int, "omega": float})
-
-
-def search_share(survey: Survey, draw: int) -> list[Floats]:
-    """What Newton's method finds from few-mode guesses, at sampled frequencies."""
-    region, share = survey.plan.region, survey.share
-    return [
-        x
-        for omega in sample_frequencies(survey.plan.basis, draw)
-        if share.lower < omega < share.upper and region.band_margin(omega) > 0
-        for x in filter(region.seeks, few_mode_solutions(survey.problem, omega))
-    ]
+    for kind, states in (SEARCHED, search.few_mode), (TRUNK, search.trunk):
+        rows += [(kind, 0, 0, survey.problem.split(x).morse_index, x) for x in states]
+    axis = parameter_axis(survey.plan.truncation.size + 1)
+    rows += [(FREQUENCY, 0, 0, -1, omega * axis) for omega in search.frequencies]
+    records = [(*labels, x[-1], survey.walk.sketch(x)) for *labels, x in rows]
+    return pd.DataFrame(records, columns=list(COLUMNS)).astype(COLUMNS)
 
 
 def search_until_complete(survey: Survey) -> pd.DataFrame:
@@ -47,7 +54,8 @@ def search_until_complete(survey: Survey) -> pd.DataFrame:
     The landmarks are those of the last search, none of whose solutions has served as a seed.
     """
     for draw in range(MAX_SEARCHES):
-        found = search_share(survey, draw)
+        search = search_share(survey, draw)
+        found = search.few_mode + search.trunk
         missing = [x for x in found if not survey.walk.holds(x)]
         has_seeds = any(survey.graph.vertex_at(survey.walk.sketch(x)) for x in found)
         # After a failure, which the audit reports, a seed would only lead back to the same place.
@@ -55,7 +63,7 @@ def search_until_complete(survey: Survey) -> pd.DataFrame:
         if not (missing or has_seeds) or failed or draw == MAX_SEARCHES - 1:
             break
         for x in missing:
-            if survey.visit(x):
+            if survey.walk.visit_point(x):
                 log.info("the search found a separate curve at Ω = %.10g", x[-1])
                 survey.finish()
-    return landmarks_of(survey, found)
+    return landmarks_of(survey, search)

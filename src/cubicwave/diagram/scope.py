@@ -35,12 +35,15 @@ class Scope:
     def band_margin(self, omega: Floats | float) -> Floats:
         """Negative at the frequencies that are left out."""
         lower, upper = self.band or (0, 0)
-        return np.maximum(lower - omega, omega - upper)
+        return np.maximum(lower - omega, omega - upper) / self._basis.model.origin
 
     def seeks(self, x: Floats) -> bool:
         """Whether a solution belongs to a diagram of either scope, even if it is not joined."""
         leads = abs(x[self._basis.fundamental]) > LEADING * np.linalg.norm(x[:-1])
         return bool(leads and node_margin(self._basis, x[:-1]) > 0 and self.band_margin(x[-1]) > 0)
+
+    def holds(self, x: Floats) -> bool:
+        return self._margin(x) > 0
 
     def _margin(self, x: Floats) -> float:
         """Curves end where it turns negative."""

@@ -8,7 +8,7 @@ from cubicwave.arrays import Floats
 from cubicwave.continuation.corrector import TOLERANCE, Point
 from cubicwave.continuation.edges import BOUNDARY, SEED, Edge
 from cubicwave.continuation.steps import parameter_axis
-from cubicwave.continuation.symmetry import SAME_PLACE
+from cubicwave.continuation.symmetry import place_tolerance
 from cubicwave.diagram.ledger import Entry
 from cubicwave.diagram.plan import DiagramPlan
 from cubicwave.errors import SolverError
@@ -27,7 +27,7 @@ def is_sharp(problem: WaveProblem, x: Floats) -> bool:
         return False
     split, cubic, scale = point.split, problem.evaluate(x)[2], problem.length_scale(x)
     residuals = TOLERANCE * np.abs(split.modes) @ (cubic + np.abs(split.forcing) * x[-1])
-    is_fixed = residuals < np.abs(split.values) * SAME_PLACE * max(1, x[-1]) / 3
+    is_fixed = residuals < np.abs(split.values) * place_tolerance(x) / 6
     return bool((is_fixed & (np.abs(point.zeros) > CLEARANCE * scale)).all())
 
 

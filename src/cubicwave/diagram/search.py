@@ -1,7 +1,7 @@
 """Solutions found by Newton's method alone, with no path following."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import lru_cache
 
@@ -17,11 +17,14 @@ from cubicwave.diagram.tips import located
 from cubicwave.errors import SolverError
 from cubicwave.galerkin.basis import alternating_signs
 from cubicwave.model.basis import Basis
+from cubicwave.model.equation import Model
+from cubicwave.model.solution import state_of
 from cubicwave.model.truncation import Truncation
 from cubicwave.solvers.problem import WaveProblem
 from cubicwave.solvers.trunk import trunk_solution
 
 GOLDEN = (math.sqrt(5) - 1) / 2
+TRUNK_SPACING = 0.1  # in ln Ω
 
 
 def across_gap(problem: WaveProblem, fold: Floats) -> Iterator[Floats]:
@@ -37,6 +40,21 @@ def across_gap(problem: WaveProblem, fold: Floats) -> Iterator[Floats]:
             jump = np.append(-3 * fold[leader] / neutral[leader] * neutral, 0)
             x = correct(problem, fold + jump, parameter_axis(fold.size), reach=0.6 * norm(jump))
             yield np.append(x[:-1], fold[-1])
+
+
+def trunk_states(basis: Basis, omegas: Iterable[float]) -> Iterator[Floats]:
+    """What `solve_at_frequency` gives at these frequencies, unless it refuses."""
+    for omega in omegas:
+        with suppress(SolverError):
+            yield state_of(trunk_solution(basis.truncation, omega, basis.model))
+
+
+def trunk_frequencies(model: Model, window: Window, draw: int) -> list[float]:
+    """Those in the window of a grid that is even in log Ω. Each draw shifts the grid."""
+    last = max(map(model.progress, (window.lower, window.upper)))
+    logs = np.arange((draw + 1) * GOLDEN % 1, math.log(last) / TRUNK_SPACING) * TRUNK_SPACING
+    omegas = map(model.frequency, np.exp(logs).tolist())
+    return [omega for omega in omegas if window.lower < omega < window.upper]
 
 
 def sample_frequencies(basis: Basis, draw: int) -> list[float]:

@@ -8,7 +8,8 @@ from cubicwave.galerkin.splitting import RESONANT_WIDTH
 from cubicwave.galerkin.system import Jacobian
 from cubicwave.solvers.problem import WaveProblem
 
-NEUTRAL = 1e-7  # an eigenvalue this close to zero, as at a tip, is not counted as negative
+# An eigenvalue within this part of w(1) from zero, as at a tip, is not counted as negative.
+NEUTRAL = 1e-7
 
 
 class SubspaceIndex:
@@ -28,14 +29,17 @@ class SubspaceIndex:
     def at(self, x: Floats) -> int:
         jacobian = Jacobian(self._whole, x)
         strength = np.abs(jacobian.potential).max()
+        neutral = NEUTRAL * self._whole.model.stiffness(1)
         if strength == 0:
-            return _negatives(jacobian.linear)
+            return _negatives(jacobian.linear, neutral)
         resonant = np.count_nonzero(np.abs(jacobian.diagonal) < RESONANT_WIDTH * strength)
         if 3.0 * resonant**3 < self._work:
             split = self._whole.split(x)
-            return split.morse_index - _negatives(split.values, 0.0) + _negatives(split.values)
-        return sum(_negatives(np.linalg.eigvalsh(jacobian.blocks(b))) for b in self._blocks)
+            uncounted = _negatives(split.values, 0.0) - _negatives(split.values, neutral)
+            return split.morse_index - uncounted
+        spectra = (np.linalg.eigvalsh(jacobian.blocks(block)) for block in self._blocks)
+        return sum(_negatives(values, neutral) for values in spectra)
 
 
-def _negatives(values: np.ndarray, neutral: float = NEUTRAL) -> int:
+def _negatives(values: np.ndarray, neutral: float) -> int:
     return int(np.count_nonzero(values < -neutral))

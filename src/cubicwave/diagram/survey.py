@@ -17,7 +17,7 @@ from cubicwave.diagram.plan import DiagramPlan
 from cubicwave.diagram.records import columns_of, neutral_modes, shifted_energies
 from cubicwave.diagram.scope import TRUNK_FAMILY, family_margin
 from cubicwave.diagram.seams import is_sharp, seam_events
-from cubicwave.diagram.search import across_gap, few_mode_solutions, side_branch_solutions
+from cubicwave.diagram.search import across_gap, few_mode_solutions, side_branch_solutions, trunk_states
 from cubicwave.diagram.tips import principal_tips
 from cubicwave.diagram.tracing import terrain_of, trunk_start, with_origin
 from cubicwave.errors import SolverError
@@ -27,6 +27,7 @@ from cubicwave.solvers.problem import WaveProblem
 log = logging.getLogger(__name__)
 
 TANGLED_FOLDS = 100  # the whole 32 × 32 diagram has 75 outside the trunk's family
+BESIDE_FOLD = 1e-3  # relative to Ω
 REPORT_SECONDS = 20
 
 
@@ -86,13 +87,27 @@ class Survey:
         """Follow all open half-edges, and the curve on the far side of every resolved gap."""
         self.walk.finish()
         while self._unprobed:
-            if self.plan.region.seeks(fold := self.ledger.state(*self._unprobed.pop(0))):
+            fold = self.ledger.state(*self._unprobed.pop(0))
+            if self.plan.region.seeks(fold):
                 for x in across_gap(self.problem, fold):
                     self.visit(x)
+            if np.abs(fold[:-1]).argmax() == self.plan.basis.fundamental:
+                # The trunk may break off here, at a gap too wide for `across_gap`.
+                for x in self.trunk_at(fold[-1] * (1 + side * BESIDE_FOLD) for side in (-1, 1)):
+                    self.walk.visit_point(x)
 
     def visit(self, x: Floats) -> bool:
         """Trace the curve through a solution, if it is sought and new."""
         return self.plan.region.seeks(x) and self.walk.visit_point(x)
+
+    def covers(self, omega: float) -> bool:
+        is_left_out = self.plan.region.band_margin(omega) <= 0
+        return self.share.lower < omega < self.share.upper and not is_left_out
+
+    def trunk_at(self, omegas: Iterable[float]) -> list[Floats]:
+        """The solutions of the trunk's own solver, as far as this survey must hold them."""
+        states = trunk_states(self.plan.basis, filter(self.covers, omegas))
+        return list(filter(self.plan.region.holds, states))
 
     def _keep(self, edge: Edge) -> tuple[Edge, Edge]:
         edge = with_bound(self.problem, with_origin(edge, self.plan.model, BOUNDARY), self.plan.end)

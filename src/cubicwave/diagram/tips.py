@@ -81,7 +81,7 @@ def located(subspace: Subspace) -> PrincipalTip | None:
     def fundamental_eigenvalue(omega: float) -> float:
         block = Jacobian(whole, subspace.embed(secondary(omega))).block(coupled, coupled)
         # Modes far from resonance cannot lead, so only eigenvalues near zero are computed.
-        reach = 1.5 * np.linalg.norm(block[first]) + 1e-9
+        reach = 1.5 * np.linalg.norm(block[first]) + 1e-9 * birth**2
         values, vectors = eigh(block, subset_by_value=(-2 * reach, 2 * reach))
         return float(values[np.abs(vectors[first]).argmax()])
 
@@ -92,7 +92,7 @@ def located(subspace: Subspace) -> PrincipalTip | None:
         {"bracket": sorted([birth * ratio**0.3, birth * ratio**2])},
     ):
         with suppress(SolverError, ValueError):
-            root = root_scalar(fundamental_eigenvalue, xtol=1e-12, rtol=1e-13, **search)
+            root = root_scalar(fundamental_eigenvalue, xtol=1e-12 * birth, rtol=1e-13, **search)
             if (
                 root.converged
                 and abs(fundamental_eigenvalue(root.root)) < 1e-6 * (j * root.root) ** 2

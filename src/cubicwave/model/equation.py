@@ -8,7 +8,7 @@ from typing import Any
 from cubicwave.arguments import flag, instance, real, refusal
 from cubicwave.model.axes import SPACE_AXES, TIME_AXES, Axis
 
-# Of w(1) and of the coefficients. The walk's tolerances are made for numbers near 1.
+# Of w(1) and of the coefficients: the range over which the solvers are tested.
 SMALLEST, LARGEST = 1e-4, 1e6
 
 
@@ -109,6 +109,10 @@ class Model:
 
     def frequency(self, progress: float) -> float:
         return self.origin * progress**self.sign
+
+    def omega_max_at(self, progress: float) -> float:
+        """The setting `omega_max` that ends a range there: Ω, or its inverse if focusing."""
+        return progress * self.origin**self.sign
 
     def has_branch(self, j: Any, k: Any) -> Any:
         """Whether the two-mode model gives (j, k) a tip and a foot on the trunk's side."""

@@ -32,7 +32,7 @@ def _distinct_special_rows(problem: WaveProblem, points: pd.DataFrame) -> pd.Dat
     repeated = [
         row
         for row, point in special.iterrows()
-        for other in special.index[(special["omega"] - point["omega"]).abs() < SAME_PLACE]
+        for other in special.index[(special["omega"] / point["omega"] - 1).abs() < SAME_PLACE]
         if other < row and _coincide(problem, point, special.loc[other])
     ]
     return special.drop(repeated).sort_values("omega", kind="stable")

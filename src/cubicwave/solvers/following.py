@@ -160,5 +160,8 @@ def _trunk_sign(u: Solution) -> int:
         return int(np.sign(u.coefficients.flat[basis_of(u).fundamental]))
     if u.model.progress(u.omega) <= 1 or branch_of(u.coefficients, u.model) != (1, 1):
         return 0
-    trunk = trunk_solution(u.truncation, u.omega, u.model).coefficients
+    try:
+        trunk = trunk_solution(u.truncation, u.omega, u.model).coefficients
+    except SolverError:
+        return 0
     return next((s for s in (1, -1) if coincide(u, replace(u, coefficients=s * trunk))), 0)

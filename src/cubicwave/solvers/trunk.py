@@ -7,25 +7,35 @@ Newton's method cycles there, so the soft modes are given the root of the cubic 
 """
 
 import math
+from contextlib import suppress
+from dataclasses import replace
 from functools import partial
+from itertools import product
 
 import numpy as np
 
-from cubicwave.arrays import Floats
+from cubicwave.arrays import Floats, Integers
 from cubicwave.continuation.corrector import norm
 from cubicwave.continuation.problem import Splitting
 from cubicwave.errors import SolverError
-from cubicwave.galerkin.basis import odd_numbers
+from cubicwave.galerkin.system import Jacobian
 from cubicwave.model.basis import Basis
 from cubicwave.model.equation import PAPER, Model
-from cubicwave.model.solution import Solution, solution_at, state_of
+from cubicwave.model.solution import Solution, basis_of, relative_distance, state_of
 from cubicwave.model.truncation import Truncation
+from cubicwave.solvers.guess import separable_guess
 from cubicwave.solvers.newton import ROUNDING, iterate, problem_of, soft_forces
 from cubicwave.solvers.problem import WaveProblem
 
 HIGHEST_FREQUENCY = 1e30  # far beyond it, products of the terms overflow
 FIRST_HARMONICS = 16
-STAGES = 12
+# A mode that sustains itself at the amplitude A has an eigenvalue of about A². One whose eigenvalue
+# is above this multiple of A² is only forced.
+FORCED = 6.0
+# The distance from the smooth guess, relative to it and in the energy norm. The feet in the widest
+# gaps of a beam reach 1.6.
+MOST_EXCITED = 2.0
+ANOTHER = 1e-6  # a solution that is nearer by less than this part is the same one
 LONGEST_STEP = 0.5  # relative to the solution; it must clear the widest gap
 # The soft modes wait while the stiff ones move by more than this, relative to the solution.
 SETTLED = 1e-3
@@ -44,7 +54,7 @@ def trunk_solution(truncation: Truncation, omega: float, model: Model = PAPER) -
         raise ValueError(
             f"the {sign} trunk needs Ω between {lower:.10g} and {upper:.10g}, not {omega}"
         )
-    if model.focusing and model.has_swap:  # the other sign has a far better guess
+    if model.focusing and model.has_swap:  # so that the two signs agree to the last digit
         image = trunk_solution(truncation.transposed, 1 / omega).swapped()
         return Solution(image.coefficients, omega, model=model)
     narrow, positions, signs = Basis.of(truncation, model).multiples(1, 1)
@@ -56,13 +66,14 @@ def trunk_solution(truncation: Truncation, omega: float, model: Model = PAPER) -
 def _narrow_trunk(truncation: Truncation, omega: float, model: Model) -> Solution:
     # The coefficients fall exponentially, so a huge truncation is solved in a corner of it.
     harmonics = FIRST_HARMONICS
-    solution = _first_solution(_corner(truncation, harmonics, omega, model), omega, model)
+    guess = separable_guess(_corner(truncation, harmonics, omega, model), omega, model)
+    solution = _least_excited(guess, guess)
     while solution.truncation != truncation:
         harmonics *= 2
         padded = solution.resized(_corner(truncation, harmonics, omega, model))
         if _spill(padded, solution.truncation) <= ROUNDING:
             return solution.resized(truncation)
-        solution = _solve(padded)
+        solution = _least_excited(padded, separable_guess(padded.truncation, omega, model))
     return solution
 
 
@@ -70,21 +81,6 @@ def _corner(truncation: Truncation, harmonics: int, omega: float, model: Model) 
     """These harmonics in time, and as many modes in space times the k that oscillates at Ω."""
     n_x = math.ceil(harmonics * model.wave_number(omega))
     return Truncation(min(truncation.n_tau, harmonics), min(truncation.n_x, n_x))
-
-
-def _first_solution(truncation: Truncation, omega: float, model: Model) -> Solution:
-    if not model.focusing:
-        return _solve(_first_harmonic(truncation, omega, model))
-    # It turns into a square wave in time, and a mass narrows it in space, so approach it in stages.
-    stages = [model.origin * (omega / model.origin) ** (n / STAGES) ** 2 for n in range(1, STAGES)]
-    lower, upper = model.degenerate_band or (0, 0)
-    stages = [s for s in stages if model.progress(s) > 1 + 1e-9 and not lower < s < upper] + [omega]
-    problem = WaveProblem(truncation, model)
-    shape = solution_at(problem.basis, problem.one_mode_state(stages[0])).coefficients
-    for before, stage in zip([stages[0], *stages], stages, strict=False):
-        growth = math.sqrt(model.detuning(stage) / model.detuning(before))
-        shape = _solve(Solution(growth * shape, stage, model=model)).coefficients
-    return Solution(shape, omega, model=model)
 
 
 def _spill(padded: Solution, inner: Truncation) -> float:
@@ -95,36 +91,64 @@ def _spill(padded: Solution, inner: Truncation) -> float:
     return float(forces.max() / cubic)
 
 
-def _first_harmonic(truncation: Truncation, omega: float, model: Model) -> Solution:
-    """A guess. With cos τ alone a string's profile is Jacobi's sn, with coefficients 1/sinh(kθ)."""
-    k, width = odd_numbers(truncation.n_x), math.sqrt(max(model.wave_number(omega) ** 2 - 1, 1e-16))
-    theta = math.asinh(2.3 / width)  # the factor is √6 at the origin and π/√2 at ∞
-    profile = np.exp((1 - k) * theta) * math.expm1(-2 * theta) / np.expm1(-2 * k * theta)
-    # The cubic term forces the overtones, and less so if they are stiffer than a string's.
-    linear = model.linear_part(1, k, omega)
-    profile[1:] *= np.minimum(
-        1, (k[1:] ** 2 - 1 + width**2) / width**2 / (2 - linear[1:] / linear[0])
-    )
-    # The amplitude makes the residual orthogonal to the profile.
-    f, _, _ = WaveProblem(Truncation(1, k.size), model).evaluate(np.append(profile, model.origin))
-    quartic = (f - model.linear_part(1, k, model.origin) * profile) @ profile
-    amplitude = math.sqrt(-(linear @ profile**2) / quartic)
-    return Solution(amplitude * profile[None], omega, model=model).resized(truncation)
+def _least_excited(start: Solution, smooth: Solution) -> Solution:
+    """The solution nearest to the smooth guess, by Newton's method from the start.
+
+    That can land on a branch, so the result is bettered for as long as a nearer one is found.
+    """
+    place = f"Ω = {start.omega:.10g} in {start.truncation} modes"
+    remedy = "Trace the diagram, and ask it for its solutions at that frequency."
+    try:
+        u = nearest_root(start)
+    except SolverError as reason:
+        raise SolverError(f"The trunk was not reached at {place}. {remedy}") from reason
+    while nearer := _nearer_solution(u, smooth):
+        u = nearer
+    sizes = np.abs(u.coefficients)
+    if sizes.argmax() > 0 or relative_distance(u, smooth) > MOST_EXCITED:
+        j, k = basis_of(u).mode(_excess(u, smooth).argmax())
+        raise SolverError(
+            f"The trunk has a gap at {place}: in the nearest solution that was found, the mode "
+            f"({j},{k}) is stronger than the trunk itself. {remedy}"
+        )
+    return u
+
+
+def _nearer_solution(u: Solution, smooth: Solution) -> Solution | None:
+    """Try the other roots of each mode that may be sustaining itself."""
+    distance = relative_distance(u, smooth)
+    for position in _self_sustained(u, smooth):
+        amplitude = u.coefficients.flat[position] - smooth.coefficients.flat[position]
+        # The three roots of its cubic add up to zero, so the smallest lies between these two.
+        for start, root in product((u, smooth), (0, -amplitude / 2)):
+            a = start.coefficients.copy()
+            a.flat[position] = smooth.coefficients.flat[position] + root
+            with suppress(SolverError):
+                other = nearest_root(replace(u, coefficients=a))
+                if relative_distance(other, smooth) < (1 - ANOTHER) * distance:
+                    return other
+    return None
+
+
+def _self_sustained(u: Solution, smooth: Solution) -> Integers:
+    """The modes whose eigenvalue is too small for a forced one, the strongest first."""
+    problem, x = problem_of(u), state_of(u)
+    split, eigenvalues = problem.split(x), np.abs(Jacobian(problem, x).diagonal)
+    np.minimum.at(eigenvalues, np.abs(split.modes).argmax(axis=1), np.abs(split.values))
+    excess = _excess(u, smooth)
+    (positions,) = np.nonzero(eigenvalues * problem.j2 < FORCED * excess**2)
+    return positions[np.argsort(-excess[positions])]
+
+
+def _excess(u: Solution, smooth: Solution) -> Floats:
+    """j times the amplitude that each higher harmonic has beyond the smooth guess."""
+    j = basis_of(u).j
+    return np.where(j > 1, j, 0) * np.abs(u.coefficients - smooth.coefficients).ravel()
 
 
 def nearest_root(guess: Solution) -> Solution:
     """Newton's method at the frequency of the guess, in which no soft mode overshoots."""
     return iterate(guess, partial(_step, problem_of(guess)), LONGEST_STEP)
-
-
-def _solve(guess: Solution) -> Solution:
-    try:
-        return nearest_root(guess)
-    except SolverError as reason:
-        raise SolverError(
-            f"The trunk was not reached at Ω = {guess.omega:.10g} in {guess.truncation} modes. "
-            "Trace the diagram and start from one of its points."
-        ) from reason
 
 
 def _step(problem: WaveProblem, split: Splitting, x: Floats, f: Floats, cubic: float) -> Floats:

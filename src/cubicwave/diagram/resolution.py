@@ -1,0 +1,34 @@
+"""Whether a truncation has the modes in space that the trunk's profile needs."""
+
+import numpy as np
+
+from cubicwave.model.basis import Basis
+from cubicwave.model.truncation import Truncation
+from cubicwave.solvers.guess import separable_guess
+
+FINER = 4  # times the modes, for comparison
+# A profile that only flattens, as the string's does, stays below this even in a single mode.
+LARGEST_ERROR = 0.1
+
+
+def profile_error(basis: Basis, omega: float) -> float:
+    """By what part more modes in space would change the trunk's mode (1, 1), about."""
+    (n_tau, n_x), _, _ = basis.multiples(1, 1)
+    own, finer = (
+        separable_guess(Truncation(n_tau, count), omega, basis.model.narrowed).coefficients[0, 0]
+        for count in (n_x, FINER * n_x)
+    )
+    return float(abs(own / finer - 1))
+
+
+def coarseness(basis: Basis, end: float) -> str:
+    """A warning, or nothing. The profile gets sharper along the trunk, so its end decides."""
+    if (error := profile_error(basis, end)) <= LARGEST_ERROR:
+        return ""
+    omegas = np.geomspace(basis.model.origin, end, 100)[1:]
+    first = next(omega for omega in omegas if profile_error(basis, omega) > LARGEST_ERROR)
+    return (
+        f"The truncation {basis.truncation} is too coarse for the trunk's profile from about "
+        f"Ω = {first:.3g} on: more modes in space would change its amplitude by up to "
+        f"{error:.0%}. There the diagram says little about the PDE."
+    )
