@@ -1,3 +1,2 @@
 # Snakemake applies this profile by itself. Nothing that correctness needs is set here.
-cores: all
 scheduler: greedy # follows the priorities, and starts no solver for each decision

@@ -1,7 +1,6 @@
 """The commands `init DIR`, `run [snakemake arguments]`, `verify FILE` and `manual [PAGE]`."""
 
 import argparse
-import os
 import sys
 from collections.abc import Sequence
 from importlib.metadata import version
@@ -96,11 +95,11 @@ def run(arguments: Sequence[str]) -> None:
 
 def verify(file: Path, cores: int | None = None) -> None:
     """The exit status is 0 only if some row is marked proved, and every such row holds."""
-    from cubicwave.pipeline.memory import available_memory
+    from cubicwave.pipeline.memory import available_cores, available_memory
     from cubicwave.proofs.verification import report
 
     if cores is None:
-        cores = max(1, min(len(os.sched_getaffinity(0)), available_memory() // MEMORY_OF_A_PROOF))
+        cores = max(1, min(available_cores(), available_memory() // MEMORY_OF_A_PROOF))
     if cores < 1:
         sys.exit("cubicwave: --cores must be at least 1")
     try:

@@ -1,6 +1,7 @@
 """The matrices here are so small that BLAS threads only slow them down. Processes do help."""
 
 import multiprocessing
+import os
 import signal
 import threading
 from collections import deque
@@ -53,3 +54,11 @@ def _start_worker() -> None:
 
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # the parent says that it was interrupted
     threadpool_limits(1)
+    threading.Thread(target=_end_with_the_parent, daemon=True).start()
+
+
+def _end_with_the_parent() -> None:
+    """A parent that is killed cannot end its workers."""
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)

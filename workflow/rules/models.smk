@@ -139,6 +139,6 @@ rule models:
         expand(
             "results/models/{name}/{table}.parquet",
             name=SETTINGS.models,
-            table=["curves", "audit"],
+            table=["curves", "audit", "secondary", "bands"],
         ),
         ["figures/classes.png"] if CLASSES else [],

@@ -37,7 +37,7 @@ rule attempt_proofs:
 rule collect_proofs:
     """all attempts in one table, and the solutions told apart at each frequency"""
     input:
-        proof_batch_files,
+        batches=proof_batch_files,
     output:
         certificates="results/proofs/{truncation}/certificates.parquet",
         frequencies="results/proofs/{truncation}/frequencies.parquet",

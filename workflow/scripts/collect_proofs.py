@@ -8,7 +8,7 @@ with running(snakemake) as job:
     if reason := why_not_covered(job.basis.model):
         certificates, note = certificate_table([]), {"not_covered": reason}
     else:
-        parts = [read_table(path) for path in snakemake.input]
+        parts = [read_table(path) for path in snakemake.input.batches]
         certificates, note = merged(parts, equation_of(job.basis.model)), {}
     job.write("certificates", certificates, **note)
     job.write("frequencies", by_frequency(certificates))

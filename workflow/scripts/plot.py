@@ -8,5 +8,6 @@ with running(snakemake) as job, styled():
     params = snakemake.params
     draw = getattr(import_module(params.module), params.function)
     figure = draw(**dict(snakemake.input.items()), **params.options)
-    origin = f"{params.module}.{params.function}, code {params.code}, from {snakemake.input}"
+    tables = " ".join(job.provenance.inputs)
+    origin = f"{params.module}.{params.function}, code {params.code}, from {tables}"
     save(figure, snakemake.output, params.dpi, f"{origin} {job.provenance.stamp()}")

@@ -58,8 +58,6 @@ def _adapt(options: Namespace, is_default: bool) -> None:
     for study in (directory / "Snakefile", Path("Snakefile").absolute()) if is_default else ():
         if study.is_file() and b"cubicwave" in study.read_bytes():
             options.snakefile = str(study)
-    if options.cores is None and options.jobs is None:  # under a profile of the user's
-        options.cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count()
     if options.config:
         options.config = [nested_entry(entry) for entry in options.config]
     if options.configfile:

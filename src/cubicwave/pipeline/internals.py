@@ -15,11 +15,10 @@ from typing import Any
 
 import snakemake
 from snakemake.common.configfile import load_configfile as load_configfile
-from snakemake.io import IOFile
+from snakemake.io import flag
 from snakemake.iocontainers import Wildcards as Wildcards
 from snakemake.logging import logger as logger
 from snakemake.settings.enums import Quietness
-from snakemake_interface_storage_plugins.io import Mtime
 
 TESTED_VERSION = "9.27"
 
@@ -54,13 +53,24 @@ def allow_spaces_in_interpreter() -> None:
         os.environ["PATH"] = os.pathsep.join([folder, *os.get_exec_path()])
 
 
+def no_triggers() -> str:
+    """An empty input, which makes Snakemake skip its own reasons to rerun the job.
+
+    Those are time stamps, and its notes on params and inputs. It skips them for a job that awaits a
+    checkpoint. The job still runs if it is forced, if its output is needed, or after its inputs.
+    """
+    awaited = flag(os.devnull, "checkpoint_target")
+    return flag(awaited, "access_pattern", "none")  # or the log would show it as <TBD>
+
+
 class Rule:
     """A rule as data, so that its jobs can be worked out without running any."""
 
     def __init__(self, rule: Any) -> None:
         methods = ("is_producer", "get_wildcards", "expand_input", "expand_output")
-        self._rule = guarded(rule, *methods, "set_input", "set_params", "params._names")
+        self._rule = guarded(rule, *methods, "set_input", "set_params", "params._names", "snakefile")
         self.name: str = rule.name
+        self.file = Path(str(rule.snakefile))
         self.params: dict[str, Any] = dict(rule.params.items())
         self.patterns: list[str] = list(map(str, rule.output))
 
@@ -73,10 +83,9 @@ class Rule:
     def outputs(self, wildcards: Mapping[str, str]) -> list[str]:
         return list(map(str, self._rule.expand_output(wildcards)[0]))
 
-    def extend(self, input: Callable[[Any], list[str]], param: Callable[[Any], str]) -> None:
+    def add_input(self, function: Callable[[Any], list[str]]) -> None:
         """Only an input function is called before Snakemake decides what to run."""
-        self._rule.set_input(input)
-        self._rule.set_params(param)
+        self._rule.set_input(function)
 
     def show_in_report(self, **params: Callable[..., str]) -> None:
         """In place of the rule's own params, which are today's and not those of the result."""
@@ -144,16 +153,32 @@ class Workflow:
             workflow.register_resource("mem_mb", megabytes)
         return workflow.global_resources.get("mem_mb").value if workflow.local_exec else None
 
+    def use_all_cores_by_default(self, cores: int) -> None:
+        """A profile could say so, but its `cores` would cap the threads on a cluster too."""
+        settings = guarded(self._workflow, "resource_settings.cores", "resource_settings.nodes")
+        if settings.resource_settings.cores is settings.resource_settings.nodes is None:
+            settings.resource_settings.cores = cores
+            self._workflow.register_resource("_cores", cores)
+
+    @property
+    def forced_rules(self) -> list[Rule]:
+        """Those of --forcerun and its like."""
+        forced = guarded(self._workflow, "dag.forcerules").dag.forcerules
+        return [rule for rule in self.rules if rule.name in {other.name for other in forced}]
+
+    @property
+    def forces_anything(self) -> bool:
+        settings = guarded(self._workflow, "dag_settings.forcerun").dag_settings
+        return bool(settings.forcerun or self.forced_rules)
+
+    def is_target(self, path: str) -> bool:
+        return path in guarded(self._workflow, "dag.targetfiles").dag.targetfiles
+
     def force(self, path: str) -> None:
         """As --forcerun does. No hook lets a workflow say that a file is out of date."""
         guarded(self._workflow, "dag.forcefiles.add").dag.forcefiles.add(path)
 
-    def assume_time(self, path: str, time: float) -> None:
-        """While the graph is built. `ancient` would also hide that an input is being rebuilt."""
-        guarded(self._workflow, "iocache.mtime").iocache.mtime[path] = Mtime(local=time)
-
-    def forget_unless(self, path: str, param: str) -> None:
-        """As --cleanup-metadata does, if the job that Snakemake remembers lacked this param."""
-        notes = guarded(self._workflow.persistence, "params", "cleanup_metadata")
-        if (remembered := notes.params(IOFile(path))) is not None and repr(param) not in remembered:
-            notes.cleanup_metadata(IOFile(path))
+    @property
+    def lock_files(self) -> list[Path]:
+        """Those that Snakemake holds for this run. It has none if it keeps a database instead."""
+        return list(map(Path, getattr(self._workflow.persistence, "_lockfile", {}).values()))

@@ -7,8 +7,9 @@ import resource
 import sys
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import timedelta
+from pathlib import Path
 
 from cubicwave.errors import CubicwaveError
 
@@ -58,6 +59,13 @@ def entries(text: str, mark: str) -> list[str]:
     return [entry.removeprefix(mark).rstrip() for entry in marked]
 
 
+def _peak_kilobytes(of_getrusage: int) -> int:
+    """The peak of getrusage starts at that of the Snakemake from which this process was forked."""
+    with suppress(OSError, IndexError):
+        return int(re.findall(rb"VmHWM:\s*(\d+)", Path("/proc/self/status").read_bytes())[0])
+    return of_getrusage
+
+
 def usage(seconds: float) -> str:
     """In the columns of Snakemake's benchmarks, which only sample the peak. Sizes are in MB."""
     used = resource.getrusage(resource.RUSAGE_SELF)
@@ -65,7 +73,7 @@ def usage(seconds: float) -> str:
     columns = {
         "s": f"{seconds:.2f}",
         "h:m:s": str(timedelta(seconds=int(seconds))),
-        "max_rss": f"{used.ru_maxrss / 1024:.2f}",
+        "max_rss": f"{_peak_kilobytes(used.ru_maxrss) / 1024:.2f}",
         **dict.fromkeys(["max_vms", "max_uss", "max_pss"], "NA"),
         "io_in": f"{used.ru_inblock / 2048:.2f}",
         "io_out": f"{used.ru_oublock / 2048:.2f}",

@@ -1,10 +1,16 @@
-"""How much memory a run on this machine may use."""
+"""How much memory and how many cores a run on this machine may use."""
 
+import os
+import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
 import psutil
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
 
 
 def available_memory(root: Path = Path("/")) -> int:

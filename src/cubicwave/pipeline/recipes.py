@@ -77,6 +77,13 @@ class Plan:
     own: Provenance
     provenance: Provenance
 
+    @property
+    def parts(self) -> dict[str, "Plan"]:
+        """The numbered inputs, such as windows and batches, which only this job reads."""
+        return {
+            path: plan for path, plan in self.inputs.items() if plan and Path(path).stem.isdigit()
+        }
+
 
 class Planner:
     def __init__(self, workflow: Workflow) -> None:

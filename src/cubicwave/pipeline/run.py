@@ -11,9 +11,10 @@ from cubicwave.errors import CubicwaveError
 from cubicwave.pipeline.freshness import Freshness
 from cubicwave.pipeline.internals import Workflow, allow_spaces_in_interpreter, logger
 from cubicwave.pipeline.joblog import RUN_PROCESS
-from cubicwave.pipeline.memory import available_memory
+from cubicwave.pipeline.locks import DirectoryLock
+from cubicwave.pipeline.memory import available_cores, available_memory
 from cubicwave.pipeline.outcome import Outcome
-from cubicwave.pipeline.workspace import copy_missing, take_directory
+from cubicwave.pipeline.workspace import copy_missing
 
 T = TypeVar("T")
 
@@ -38,11 +39,14 @@ class Run:
 
     def __init__(self, workflow: Any, home: Path) -> None:
         self.workflow, self._home = Workflow(workflow), home
-        self.freshness = Freshness(self.workflow, home / "workflow/scripts", self._settle)
+        self.freshness = Freshness(self.workflow, home, self._settle)
         self.checks: list[Callable[[], None]] = []  # for when all Snakefiles have been read
         self._outcome = next((f for f in logger.filters if isinstance(f, Outcome)), Outcome())
         self._outcome.targets = self._targets
         logger.addFilter(self._outcome)
+        self._directory = DirectoryLock(self.workflow, self.freshness.planner)
+        logger.addFilter(self._directory)
+        self.workflow.use_all_cores_by_default(available_cores())
         os.environ[RUN_PROCESS] = str(os.getpid())
         allow_spaces_in_interpreter()
 
@@ -55,10 +59,10 @@ class Run:
             plainly(check)
         self.workflow.rerun_incomplete()
         if self.workflow.mode in ("run", "touch"):
-            plainly(take_directory)
+            plainly(self._directory.take)
         if self.workflow.mode == "run":
             plainly(copy_missing, self._home, Path(), "results/README.md", "figures/README.md")
             budget = self.workflow.limit_memory(available_memory())
             if not self.workflow.is_quiet:
-                self._outcome.follow(self.freshness.times, budget)
+                self._outcome.follow(self.freshness.outputs, budget)
                 atexit.register(self._outcome.close)  # `onsuccess` is the user's

@@ -1,11 +1,9 @@
 """The directory in which the workflow runs."""
 
 import shutil
-from functools import cache
 from pathlib import Path
 
 from cubicwave.errors import CubicwaveError
-from cubicwave.storage.files import lock, remove_abandoned_drafts
 
 
 def snakefile() -> Path:
@@ -13,24 +11,6 @@ def snakefile() -> Path:
     package = Path(__file__).resolve().parents[1]
     home = package / "_workflow" if (package / "_workflow").is_dir() else package.parents[1]
     return home / "Snakefile"
-
-
-@cache
-def take_directory() -> None:
-    """Keep a second run out while this process lives, and clear what a killed one has left.
-
-    Snakemake's own lock outlives a killed run and then blocks the restart; this one cannot.
-    """
-    try:
-        is_alone = lock(Path(".snakemake/cubicwave.lock"))
-    except BlockingIOError:
-        raise CubicwaveError(
-            f"Another run is working in {Path.cwd()}. Wait for it, or use --directory."
-        ) from None
-    for stale in Path(".snakemake/locks").glob("*.lock") if is_alone else ():
-        stale.unlink(missing_ok=True)
-    for folder in ("results", "figures"):
-        remove_abandoned_drafts(Path(folder).rglob(".*.part"))
 
 
 def copy_missing(home: Path, directory: Path, *names: str) -> list[str]:

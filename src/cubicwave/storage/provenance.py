@@ -5,7 +5,7 @@ import hashlib
 import json
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
@@ -55,9 +55,9 @@ class Provenance:
         }
         return f"by other code behind {', '.join(sorted(changed))}" if changed else None
 
-    def other_inputs(self) -> str | None:
+    def other_inputs(self, ignored: Collection[str] = ()) -> str | None:
         for path, digest in self.inputs.items():
-            if Path(path).exists() and digest_of(path) != digest:
+            if path not in ignored and Path(path).exists() and digest_of(path) != digest:
                 return f"from another {path}"
         return None
 
