@@ -9,15 +9,18 @@ all: .venv/installed
 	@$(BIN)/cubicwave run
 
 test: .venv/installed-dev
-	$(BIN)/pytest --numprocesses $(WORKERS) --dist loadfile
+	$(BIN)/pytest --numprocesses $(WORKERS) --dist loadfile --no-loadscope-reorder
 
 test-large: .venv/installed-dev
 	$(BIN)/pytest -m large --numprocesses $(WORKERS) --maxschedchunk 1
 
 test-wheel: .venv/installed-dev
-	$(BIN)/pytest -m install -k wheel
+	$(BIN)/pytest tests/system/test_install.py
 
-test-browser test-install test-slurm: test-%: .venv/installed-dev
+test-install: .venv/installed-dev
+	$(BIN)/pytest tests/system/test_install.py -m ''
+
+test-browser test-slurm: test-%: .venv/installed-dev
 	$(BIN)/pytest -m $*
 
 mutants: .venv/installed-dev

@@ -48,7 +48,7 @@ time_check:
 stability:
   samples: 600 # or all
   changes: 60 # how many a root finder locates, on the trunk and low branches first; or all
-  omega_max: 12
+  omega_max: auto # 12 times the frequency at which the trunk starts; or a frequency
   mode_factor: 2 # perturbations reach this many times further in k than the solution
 
 proofs: # every frequency is a fraction P/Q with P + Q odd

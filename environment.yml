@@ -20,5 +20,5 @@ dependencies:
       - snakemake[reports]>=9.27,<9.28
       - threadpoolctl>=3.8
       - tqdm>=4.70
-      - typst>=0.15
+      - typst>=0.15.2
       - -e .

@@ -1,6 +1,6 @@
 """Runs a command's `main` in a process of its own, forked from one that has imported Snakemake.
 
-That saves most of the time of a dry run. The process has not imported cubicwave.
+That saves most of the time of a dry run. With a PYTHONPATH, cubicwave is loaded anew.
 """
 
 import atexit
@@ -11,9 +11,10 @@ import resource
 import sys
 import tempfile
 from pathlib import Path
+from unittest.mock import patch
 
 CONTEXT = multiprocessing.get_context("forkserver")
-CONTEXT.set_forkserver_preload(["snakemake.cli", "pandas", "pyarrow.parquet", "pydantic", "pytest"])
+CONTEXT.set_forkserver_preload(["pytest", "preload"])
 
 
 def run(module, arguments, env=None, cwd=None, max_file_size=None):
@@ -21,7 +22,8 @@ def run(module, arguments, env=None, cwd=None, max_file_size=None):
     with tempfile.NamedTemporaryFile("r") as output:
         setting = (dict(os.environ) | (env or {}), cwd or Path.cwd(), max_file_size, output.name)
         process = CONTEXT.Process(target=_main, args=(module, list(map(str, arguments)), *setting))
-        process.start()
+        with patch.dict(os.environ, PYTHONPATH=str(Path(__file__).parent)):  # to find `preload`
+            process.start()
         process.join(900)
         process.kill()
         return process.exitcode, output.read()
@@ -37,7 +39,10 @@ def _main(module, arguments, env, cwd, max_file_size, output):
     os.environ.update(env)
     if max_file_size:
         resource.setrlimit(resource.RLIMIT_FSIZE, (max_file_size, max_file_size))
-    sys.path[:0] = filter(None, env.get("PYTHONPATH", "").split(os.pathsep))
+    if path := env.get("PYTHONPATH"):
+        sys.path[:0] = path.split(os.pathsep)
+        for name in [name for name in sys.modules if name.partition(".")[0] == "cubicwave"]:
+            del sys.modules[name]
     sys.argv = [module, *arguments]
     try:
         importlib.import_module(module).main()

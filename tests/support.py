@@ -14,6 +14,7 @@ import forked
 import numpy as np
 import pandas as pd
 import plain
+import pyarrow.parquet as pq
 
 from cubicwave import Model, Solution, read_table
 from cubicwave.results.stored import StoredCurves
@@ -129,3 +130,13 @@ def assert_same_tables(first, second, pattern="results/**/*.parquet"):
         table, twin = read_table(path), read_table(first / path.relative_to(second))
         pd.testing.assert_frame_equal(table, twin, check_exact=True, obj=str(path))
         assert table.attrs == twin.attrs
+
+
+def assert_same_types(full, other, name, other_name):
+    """Also an empty table has the columns and types of a full one, so that both can be joined."""
+    paths = [path for path in other.glob("results/**/*.parquet") if other_name in path.parts]
+    assert any(read_table(path).empty for path in paths)
+    for path in paths:
+        twin = full / str(path.relative_to(other)).replace(other_name, name)
+        if twin.exists():
+            assert pq.read_schema(path).equals(pq.read_schema(twin)), path

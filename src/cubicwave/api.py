@@ -7,9 +7,9 @@ from cubicwave.continuation.problem import StepControl
 from cubicwave.diagram.assembly import Assembly
 from cubicwave.diagram.landmarks import search_until_complete
 from cubicwave.diagram.merging import trace_window
-from cubicwave.diagram.plan import USUAL_END, DiagramPlan
+from cubicwave.diagram.plan import DiagramPlan
 from cubicwave.diagram.scope import CONNECTED
-from cubicwave.model.equation import PAPER, Model, chosen_model
+from cubicwave.model.equation import PAPER, USUAL_END, Model, chosen_model
 from cubicwave.model.truncation import Modes, Truncation
 from cubicwave.results.diagram import Diagram
 from cubicwave.results.loading import diagram_of

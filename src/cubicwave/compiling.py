@@ -22,6 +22,8 @@ Function = TypeVar("Function", bound=Callable[..., object])
 def compiled(function: Function) -> Function:
     """Compile on first use and keep the result on disk. Division by zero gives inf or NaN."""
     dispatcher = njit(error_model="numpy")(function)
+    if not is_jitted(dispatcher):  # with NUMBA_DISABLE_JIT, for a debugger
+        return dispatcher
     if not hasattr(dispatcher, "_cache"):  # undocumented, and setting it would fail in silence
         raise ImportError("This Numba keeps its cache elsewhere. Install the one that is pinned.")
     with suppress(RuntimeError, OSError):  # no folder is writable, so each process compiles

@@ -26,6 +26,7 @@ from cubicwave.storage.tables import write_table
 
 pytestmark = pytest.mark.browser
 
+BAND = (150.0, 150.5, 0.01)  # far narrower than a step
 PAPER = Basis.of((16, 16))
 QUIET = [
     "--disable-background-networking",
@@ -57,7 +58,8 @@ def study(tmp_path_factory, diagram16):
         "secondary": secondary_branches(PAPER, [(5, 31)], 2, StepControl()),
         "stability": pd.DataFrame(
             {"row": [90, 500, 900, 950], "verdict": verdicts, "growth_rate": [1, 0, 0.1, np.nan]}
-        ).assign(from_row=[85, 495, 890.2, 920], to_row=[95, 505, 920, 960]),
+        ).assign(from_row=[85, 495, 890.2, 920], to_row=[95, 505, 920, 960], threshold=0.005),
+        "bands": pd.DataFrame([BAND], columns=["lower", "upper", "log_multiplier"]),
         "certificates": merged([attempts], Equation()),
     }
     paths = {name: f"results/{name}.parquet" for name in tables}
@@ -246,7 +248,11 @@ def test_the_controls(page):
     page.check("#stability")
     assert page.inner_text("#message") == ""
     omegas, drawn = read_table("results/points.parquet")["omega"], set(line(page, "unstable")[:, 0])
-    assert set(omegas[[85, 90, 95, 890, 920]]) <= drawn and not set(omegas[[84, 500, 921]]) & drawn
+    assert set(omegas[[85, 90, 95, 891, 920]]) <= drawn
+    assert not set(omegas[[84, 500, 890, 921]]) & drawn
+    for edge in (0.8 * omegas[890] + 0.2 * omegas[891], *BAND[:2]):
+        assert np.nanmin(np.abs(np.array([*drawn], float) / edge - 1)) < 1e-8
+    assert page.inner_text("#threshold") == "threshold of ln|μ|: 0.005"
     assert plotted(page, "data.find(trace => trace.name === 'unstable').line.dash") != "solid"
     jump(page, "1,1")
     assert page.inner_text("#kind").startswith("trunk")

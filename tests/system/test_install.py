@@ -4,9 +4,7 @@ import subprocess
 import sys
 
 import pytest
-from support import ROOT, SMALL, borrowing_environment
-
-pytestmark = pytest.mark.install
+from support import ROOT, SMALL, assert_same_tables, borrowing_environment
 
 
 def run(*arguments, cwd=None):
@@ -17,8 +15,10 @@ def run(*arguments, cwd=None):
     return done.stdout
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_installed_package_rebuilds_the_paper(source, tmp_path, monkeypatch):
+@pytest.mark.parametrize("source", ["wheel", pytest.param("git", marks=pytest.mark.install)])
+def test_an_installed_package_gives_the_same_tables_on_one_core(
+    source, built, tmp_path, monkeypatch
+):
     monkeypatch.delenv("PYTHONPATH", raising=False)
     if source == "wheel":
         run(sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT)
@@ -44,7 +44,8 @@ def test_an_installed_package_rebuilds_the_paper(source, tmp_path, monkeypatch):
     assert (study / "config.yaml").read_text() == (ROOT / "config.yaml").read_text()
     (study / "config.yaml").write_text(SMALL.read_text())
     assert subprocess.run([cubicwave, "init", study], capture_output=True).returncode == 1
-    assert len(run(cubicwave, "run", "--cores", "2", cwd=study).splitlines()) < 100
+    assert len(run(cubicwave, "run", "--cores", "1", cwd=study).splitlines()) < 100
+    assert_same_tables(study, built)
     captions = {path.stem for path in ROOT.glob("workflow/report/*.rst")}
     figures = {path.stem for path in study.glob("figures/*.pdf")}
     assert figures == captions - {"overview", "claims", "explorer", "paper"}

@@ -198,3 +198,36 @@ def test_a_later_layer_edits_adds_and_removes_models():
     models = load_config([ROOT / "config.yaml"], {"models": edits}).models
     assert (models["beam"].bending, models["beam"].mass, models["mine"].modes) == (1, 2, "16x16")
     assert "sine" not in models and "cosine" in models
+
+
+def test_a_section_may_inherit_and_a_number_may_be_a_fraction(load):
+    text = """
+models:
+  base: &base {mass: 5/3, modes: 4}
+  stiff: &stiff {bending: 1, modes: 6}
+  both: {<<: [*base, *stiff], tension: 2}
+  own: {modes: 3, <<: *base}
+"""
+    _, _, both, own = load(text).models.values()
+    assert (both.mass, both.bending, both.tension, both.modes) == (5 / 3, 1, 2, "4x4")
+    assert (own.mass, own.modes) == (5 / 3, "3x3")
+    for wrong, message in ("{<<: 3}", "takes a section"), ("{mass: 1/0}", "finite number"):
+        with pytest.raises(ConfigError, match=message):
+            load(f"models: {{mine: {wrong}}}")
+
+
+def test_default_frequencies_follow_the_origin_and_given_ones_do_not(load):
+    config = load(
+        "models: {slow: {tension: 1e-2, omega_max: 1}, fast: {tension: 1e4},"
+        " falling: {tension: 1e4, focusing: true}}"
+    )
+
+    def judged(config):
+        return [config.stability.omega_max_for(m.basis.model, m.omega_max) for m in models]
+
+    models = config.models.values()
+    assert [model.omega_max for model in models] == pytest.approx([1, 20_000, 2])
+    assert judged(config) == pytest.approx([1, 1200, 0.12])
+    assert judged(load("stability: {omega_max: 0.5}")) == [0.5] * 3
+    with pytest.raises(ConfigError, match="at most 1e"):
+        load("models: {fast: {tension: 1e4, omega_max: 2e6}}")

@@ -1,5 +1,7 @@
 """`Solution.evolve` against closed forms, the multipliers and a Runge–Kutta integration."""
 
+import math
+
 import numpy as np
 import plain
 import pytest
@@ -55,6 +57,20 @@ def test_the_fastest_mode_and_a_random_kick_grow_at_the_multipliers_rate(omega, 
     assert u.evolve(1, "fastest", size=1e-3).distance[0] == pytest.approx(1e-3, rel=0.05)
 
 
+def test_the_default_modes_hold_the_fastest_one_and_fewer_are_refused():
+    u = solve_at_frequency(21.02, 12, model=Model(mass=400))
+    run = u.evolve(200, "fastest", size=1e-3)
+    assert run.distance[-1] / run.distance[0] == pytest.approx(1.47, abs=0.02)
+    assert u.evolve(1, 1e-3).x.size == run.x.size
+    with pytest.raises(ValueError, match="which the fastest mode needs"):
+        u.evolve(1, "fastest", modes=30)
+
+
+def test_a_kick_may_take_one_number_at_a_time(quiet):
+    one, many = (quiet.evolve(1, sine, size=1e-3).field for sine in (math.sin, np.sin))
+    assert one == pytest.approx(many) and np.abs(one - quiet.evolve(1).field).max() > 1e-4
+
+
 def test_a_drifting_phase_is_no_distance(quiet):
     run = quiet.evolve(300, lambda x: quiet(0, x), size=1e-3)
     assert np.abs(run.field[-1] - run.field[0]).max() > 0.5
@@ -90,6 +106,8 @@ def test_a_blow_up_and_too_few_modes_are_reported(quiet, monkeypatch):
         ({"kick": 1e9}, "smaller kick"),
         ({"kick": np.cos}, "must vanish"),
         ({"kick": lambda x: np.sin(99 * x)}, "too fine"),
+        *(({"kick": lambda x, k=k: np.sin(k * x)}, "too fine") for k in (351, 352, 527, 10**6)),
+        ({"kick": lambda: 0}, "of x alone"),
         ({"kick": [0, np.nan, 0]}, "finite"),
         ({"kick": np.ones((3, 3))}, "one value for each x"),
         ({"kick": None}, "finite real"),

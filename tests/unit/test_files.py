@@ -1,4 +1,5 @@
 import json
+import shutil
 
 import numpy as np
 import pandas as pd
@@ -28,7 +29,7 @@ def test_a_table_comes_back_whole_and_by_the_row(stored):
     path, table = stored
     read = cubicwave.read_table(path)
     pd.testing.assert_frame_equal(read, table, check_exact=True)
-    assert read.attrs["format_version"] == 3 and read.attrs["packages"]["numpy"] == np.__version__
+    assert read.attrs["format_version"] == 4 and read.attrs["packages"]["numpy"] == np.__version__
     for row in (0, 1999, 2000, 4499):
         assert (
             cubicwave.load_solution(path, row).coefficients
@@ -158,3 +159,41 @@ def test_no_flipped_bit_of_a_footer_goes_unnoticed(tmp_path):
             tables.read_table(path)
     path.write_bytes(sound)
     assert pd.read_parquet(path)["omega"].tolist() == [1.5, 2.0]
+
+
+def test_a_colon_in_a_relative_path_is_no_scheme(stored, monkeypatch):
+    monkeypatch.chdir(stored[0].parent)
+    shutil.copytree(DATA / "format-3/results/diagram/3x3", "mass:0.5")
+    assert cubicwave.load_diagram("./mass:0.5").audit["complete"][0]
+
+
+def test_a_file_of_another_kind_is_not_called_damaged(tmp_path):
+    (tmp_path / "t.parquet").write_text("version https://git-lfs.github.com/spec/v1")
+    with pytest.raises(ResultError, match="is not a Parquet file"):
+        cubicwave.read_table(tmp_path / "t.parquet")
+
+
+STRING = '{"format_version": 3, "settings": {"model": {}}}'
+BEAM = '{"settings": {"model": {"bending": 1, "tension": 0}}}'
+
+
+@pytest.mark.parametrize(
+    ("entries", "message"),
+    [
+        ([("cubicwave", STRING), ("cubicwave", BEAM)], "more than one equation"),
+        ([("cubicwave", BEAM), ("cubicwave", STRING)], "more than one equation"),
+        ([("cubicwave", STRING), ("PANDAS_ATTRS", BEAM)], "more than one equation"),
+        ([("cubicwave", STRING), ("pandas", f'{{"attributes": {BEAM}}}')], "more than one"),
+        ([("cubicwave", STRING[:-1] + ", " + BEAM[1:])], "'settings' is repeated"),
+        ([("cubicwave", STRING.replace("{}", '{"foo": 1}'))], "cannot be used.*foo"),
+        ([("cubicwave", STRING.replace("{}", "[]"))], "cannot be used"),
+        ([("cubicwave", "[3]")], "cannot be used"),
+        ([("cubicwave", STRING.replace("3", '"1"'))], "'1', which no cubicwave writes"),
+        ([("cubicwave", STRING.replace("3", "0"))], "0, which no cubicwave writes"),
+    ],
+)
+def test_a_description_that_is_ambiguous_or_unknown_is_refused(tmp_path, entries, message):
+    table = pa.table({"omega": [1.5]}, metadata=pa.KeyValueMetadata(entries))
+    pq.write_table(table, tmp_path / "t.parquet")
+    with pytest.raises(ResultError, match=message):
+        tables.TableFile(tmp_path / "t.parquet", or_foreign=True)

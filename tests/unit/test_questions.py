@@ -216,3 +216,16 @@ def test_mapped_coefficients_are_those_of_the_file(diagram8, tmp_path, monkeypat
     pd.testing.assert_frame_equal(mapped, plain, check_exact=True)
     assert mapped.attrs == plain.attrs and type(mapped["coefficients"][1]) is np.ndarray
     assert isinstance(mapped["coefficients"][1].base.base, np.memmap) == room
+
+
+@pytest.mark.parametrize("focusing", [False, True])
+def test_a_copy_in_a_wider_class_has_the_energies_of_its_solutions(focusing):
+    copy = cubicwave.trace_diagram(3, omega_max=3, focusing=focusing).rescaled(2, 1)
+    for table, rows in (
+        (copy.points, copy.points.index),
+        (copy.special_points, copy.special_points["row"]),
+    ):
+        assert table["energy"].tolist() == pytest.approx(
+            [copy.solution(row).energy for row in rows]
+        )
+    assert len(copy.branch(3, 5)) > 10 and len(copy.arms(3, 5)) == 2

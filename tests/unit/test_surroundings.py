@@ -1,8 +1,13 @@
 """Limits of memory, plain locales, and other versions of Snakemake."""
 
 import os
+import select
+import subprocess
+import sys
+import time
 from types import SimpleNamespace
 
+import psutil
 import pytest
 import snakemake
 
@@ -55,3 +60,20 @@ def test_work_comes_back_in_order_and_a_killed_worker_is_reported():
     )
     with pytest.raises(CubicwaveError, match="worker was killed"):
         list(in_order(os._exit, [1], 2))
+
+
+def test_workers_end_with_a_parent_that_is_killed():
+    program = "import time, cubicwave.threads as t; list(t.in_order(time.sleep, [300] * 2, 2))"
+    with subprocess.Popen([sys.executable, "-c", program]) as parent:
+        while len(children := psutil.Process(parent.pid).children()) < 3:  # with a resource tracker
+            time.sleep(0.05)
+        ends = [os.pidfd_open(child.pid) for child in children]
+        parent.kill()
+    assert all(select.select([end], [], [], 60)[0] for end in ends)
+
+
+def test_the_kernels_run_as_plain_python_for_a_debugger():
+    program = "import cubicwave; print(cubicwave.solve_at_frequency(2, 4).energy)"
+    env = os.environ | {"NUMBA_DISABLE_JIT": "1"}
+    energy = float(subprocess.check_output([sys.executable, "-c", program], env=env))
+    assert energy == pytest.approx(14.6254243127, rel=1e-3)

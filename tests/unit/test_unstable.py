@@ -119,7 +119,16 @@ def test_rows_sliced_with_pandas_can_be_verified(reader, table, tmp_path, capsys
     write_table(tmp_path / "whole.parquet", table, {})
     reader(tmp_path / "whole.parquet").iloc[[1, 0]].to_parquet(tmp_path / "slice.parquet")
     assert report(tmp_path / "slice.parquet")
-    assert ("names no equation" in capsys.readouterr().out) == (reader is pd.read_parquet)
+    printed = capsys.readouterr().out
+    assert ("names no equation" in printed) == (reader is pd.read_parquet)
+    assert "The equation is u_tt − u_xx + u³ = 0." in printed
+
+
+def test_an_equation_in_the_attrs_of_pandas_is_the_one_that_is_checked(table, tmp_path, capsys):
+    rows = table.copy()
+    rows.attrs = {"settings": {"model": {"bending": 1, "tension": 0}}}
+    rows.to_parquet(tmp_path / "rows.parquet")
+    assert not report(tmp_path / "rows.parquet") and "u_xxxx" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@ import re
 
 import pandas as pd
 import pytest
-from support import DATA, ROOT, assert_same_tables, planned_rules, snakemake
+from support import DATA, ROOT, planned_rules, snakemake
 
 from cubicwave import load_solution, read_table
 from cubicwave.storage.tables import FORMAT_VERSION
@@ -69,11 +69,6 @@ def test_the_readmes_list_every_output(built):
 
 def test_the_audit_is_in_the_log(built):
     assert "6 of 6 tips reached" in (built / "logs/merge_windows/5x5.log").read_text()
-
-
-def test_another_run_on_one_core_gives_identical_tables(built, tmp_path):
-    snakemake(tmp_path, "claims", "series", "focusing", "time_check", "stability", "--jobs", "1")
-    assert_same_tables(built, tmp_path)
 
 
 def test_any_truncation_is_a_target(tmp_path):

@@ -48,6 +48,7 @@ def test_the_closing_lines_count_what_the_tables_hold(tmp_path, monkeypatch):
             "k": [1, 5, 5, 7],
             "proved": [True, True, False, False],
             "purpose": ["trunk", "frequency", "branch", "branch"],
+            **dict.fromkeys("pq", (1, 1, 1, 1)),
         },
     }
     monkeypatch.chdir(tmp_path)
@@ -61,6 +62,7 @@ def test_the_closing_lines_count_what_the_tables_hold(tmp_path, monkeypatch):
         "Claims of our own: 1 confirmed.",
     ]
     assert "2 of 4 attempts proved, with the labels of 1 of 2 branches" in lines[4]
+    assert lines[5] == "    Not proved: the branch (3,7)."
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 import re
 
 import pytest
-from support import MODELS, cubicwave_run, planned_rules
+from support import MODELS, assert_same_types, cubicwave_run, planned_rules
 
 import cubicwave
 from cubicwave import Model, read_table
@@ -44,6 +44,7 @@ def test_every_branch_is_proved_or_the_run_says_why_not(run):
     assert set(zip(proved["j"], proved["k"], strict=True)) == {(2, 3), (2, 5), (3, 5), (4, 5)}
     assert proved["breaks_symmetry"].tolist() == (proved["j"] % 2 == 0).tolist()
     assert read_table(tables["all_modes"]).empty
+    assert_same_types(directory, directory, "cosine", "all_modes")
     assert re.search(r"all_modes.*no proof.*every rational frequency", output, re.DOTALL)
     assert (directory / "figures/classes.png").exists()
 
@@ -68,6 +69,19 @@ def test_an_edit_reruns_exactly_what_depends_on_it(run, edit, expected):
 def test_another_equation_under_the_same_name_is_traced_again(run):
     edit = "models={cosine: {time: sine}}"
     assert "trace_model_window" in planned_rules(run[0], "models", "--config", edit, overlay=MODELS)
+
+
+def test_a_forced_stage_repeats_every_job_of_the_models(run, tmp_path):
+    forced = planned_rules(run[0], "models", "--forcerun", "models", overlay=MODELS)
+    assert forced == planned_rules(tmp_path, "models", overlay=MODELS)
+
+
+def test_each_model_beyond_a_given_range_of_stability_is_warned_of(tmp_path):
+    heavy = "models={one: {mass: 200, modes: 1}, two: {mass: 200, modes: 1}}"
+    targets = [f"results/models/{name}/stability.parquet" for name in ("one", "two")]
+    output = cubicwave_run(tmp_path, *targets, "--config", heavy, overlay=MODELS)
+    for name in ("one", "two"):
+        assert f"model_multipliers {name}: Next to nothing of the diagram is judged" in output
 
 
 def test_models_are_no_part_of_the_default_build(tmp_path):

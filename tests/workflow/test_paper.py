@@ -3,7 +3,7 @@
 import re
 
 import pypdfium2
-from support import snakemake
+from support import assert_same_types, snakemake
 
 from cubicwave import read_table
 from cubicwave.claims.findings import FIGURES, figures_in
@@ -38,11 +38,12 @@ def test_the_small_builds_report_has_its_own_numbers(built):
     assert not re.search(r"16 × 16|105 (of|tips)|\bnan\b|\de[-+]\d|\^\(", text)
 
 
-def test_a_build_with_next_to_nothing_has_every_figure_and_leaves_out_the_rest(rebuilt):
+def test_a_build_with_next_to_nothing_has_every_figure_and_leaves_out_the_rest(built, rebuilt):
     bare = "stability={samples: 1, omega_max: 1.1}", "proofs={trunk: [], frequencies: []}"
     snakemake(rebuilt, "--config", "continuation={modes: 1}", *bare)
     assert read_table(rebuilt / "results/diagram/1x1/special_points.parquet").empty
     assert "Not checked with this config" in (rebuilt / "results/claims.html").read_text()
+    assert_same_types(built, rebuilt, "5x5", "1x1")
     text = text_of(rebuilt)
     assert "We judge 1 sample of" in text and "reaches 0 of the 0 tips" in text
     for absent in ("we prove the existence", "Proofs.", "shows a few generations", "was kicked"):

@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-from support import planned_rules, snakemake
+from support import cubicwave_run, planned_rules
 
 from cubicwave import load_solution, read_table
 from cubicwave.model.basis import Basis
@@ -53,7 +53,9 @@ def test_config_chooses_the_attempts_and_repeats_only_this_stage(rebuilt):
         "collect_proofs",
         "proofs",
     }
-    snakemake(rebuilt, "proofs", "--config", choice)
+    output = cubicwave_run(rebuilt, "proofs", "--config", choice)
+    assert "(1,1) at Ω = 100/1 is not proved: the diagram does not reach" in output
+    assert "Not proved: (1,1) at Ω = 100/1." in output
     table = read_table(rebuilt / CERTIFICATES)
     assert table.loc[table["distinct"], ["j", "k"]].to_numpy().tolist() == [[3, 7], [3, 7]]
     assert table["reason"].iloc[-1] == "the diagram does not reach this frequency"

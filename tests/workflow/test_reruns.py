@@ -46,7 +46,7 @@ def library(tmp_path):
     [
         ("plots/small.py", {*SMALL_PLOTS, "paper"}),
         ("plots/explorer.js", {"explorer"}),
-        ("studies/bands.py", {"trunk_bands", "plot_stability", "paper"}),
+        ("studies/bands.py", {"trunk_bands", "plot_stability", "explorer", "paper"}),
         ("report/paper.typ", {"paper"}),
         ("studies/high_order.py", {"series", "claims", "plot_series", "paper"}),
         ("cli.py", set()),

@@ -180,6 +180,21 @@ def transposed_diagram(wildcards):
 # dynamics.smk
 
 
+def judged_omega_max(wildcards):
+    return SETTINGS.stability.omega_max_for(
+        basis_of(wildcards).model, section_of(wildcards).omega_max
+    )
+
+
+def judged_keys(wildcards):
+    return ["stability.omega_max", key_of("omega_max")(wildcards), *model_keys(wildcards)]
+
+
+def bands_runtime(wildcards):
+    model = basis_of(wildcards).model
+    return costs.bands_runtime(model.progress(judged_omega_max(wildcards) ** model.sign))
+
+
 def stability_runtime(wildcards):
     truncation, samples = truncation_of(wildcards), SETTINGS.stability.samples
     solutions = diagram_points(basis_of(wildcards)) if samples == "all" else samples

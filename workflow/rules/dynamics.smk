@@ -46,10 +46,11 @@ rule floquet_multipliers:
             "stability.py",
             samples="stability.samples",
             changes="stability.changes",
-            omega_max="stability.omega_max",
             mode_factor="stability.mode_factor",
+            uses=judged_keys,
         ),
         **BASIS,
+        omega_max=judged_omega_max,
     script:
         "../scripts/stability.py"
 
@@ -64,10 +65,12 @@ rule trunk_bands:
     threads: 1
     resources:
         mem_mb=per_attempt(2 * costs.BASE_MEMORY),
-        runtime=per_attempt(costs.BASE_RUNTIME + int(SETTINGS.stability.omega_max / 10) ** 4),
+        runtime=per_attempt(bands_runtime),
     params:
-        **recipe("bands.py", omega_max="stability.omega_max", uses=model_keys),
+        **recipe("bands.py", uses=judged_keys),
         **BASIS,
+        is_default=SETTINGS.stability.omega_max == "auto",
+        omega_max=judged_omega_max,
     script:
         "../scripts/bands.py"
 

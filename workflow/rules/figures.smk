@@ -108,6 +108,7 @@ rule explorer:
         special=SPECIAL["special"],
         secondary=ALL_SECONDARY["secondary"],
         stability=DYNAMICS["stability"],
+        bands=DYNAMICS["bands"],
         certificates=CERTIFICATES["certificates"],
     output:
         page=report(

@@ -76,6 +76,7 @@ use rule explorer as explore_model with:
         special="results/models/{name}/special_points.parquet",
         secondary="results/models/{name}/secondary.parquet",
         stability="results/models/{name}/stability.parquet",
+        bands="results/models/{name}/bands.parquet",
         certificates="results/models/{name}/certificates.parquet",
     output:
         page="figures/models/{name}.html",

@@ -55,7 +55,7 @@ rule collect_proofs:
         ),
         runtime=per_attempt(costs.BASE_RUNTIME),
     params:
-        **recipe("collect_proofs.py", uses=proof_keys),
+        **recipe("collect_proofs.py", unstable=key_of("proofs.unstable", ""), uses=proof_keys),
         **BASIS,
     script:
         "../scripts/collect_proofs.py"

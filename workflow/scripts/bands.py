@@ -3,5 +3,6 @@ from cubicwave.pipeline.job import running
 from cubicwave.studies.bands import trunk_bands
 
 with running(snakemake) as job:
-    bands, left_out = trunk_bands(job.basis.model, snakemake.params.omega_max)
+    params = snakemake.params
+    bands, left_out = trunk_bands(job.basis.model, params.omega_max, params.is_default)
     job.write("bands", bands, left_out=left_out)

@@ -36,8 +36,8 @@ class Audit:
             "audit, scope {scope}: {tips_reached} of {tips_expected} tips reached, "
             "{further_tips} further tips, {folds} folds, {crossings} crossings too narrow to "
             "resolve, {open_ends} open ends, {components} components, largest residual "
-            "{max_residual:.0e}, {search_missing} of {search_solutions} searched solutions missing, "
-            "and {trunk_missing} of {trunk_solutions} of the trunk's solver"
+            "{max_residual:.0e}, {search_missing} of {search_solutions} searched solutions "
+            "missing, and {trunk_missing} of {trunk_solutions} of the trunk's solver"
         ).format_map(self.table().iloc[0])
 
 

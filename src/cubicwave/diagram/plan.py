@@ -15,7 +15,6 @@ from cubicwave.model.truncation import Truncation
 
 # A special point this close to the end, relatively, lies on it: its own Ω is no more exact.
 ON_THE_BOUND = 2e-12
-USUAL_END = 200.0  # of a diagram, as a progress along the trunk
 # At the origin, a beam's last mode in space may be this much faster than the last harmonic.
 LOPSIDED = 5
 

@@ -17,7 +17,12 @@ from cubicwave.diagram.plan import DiagramPlan
 from cubicwave.diagram.records import columns_of, neutral_modes, shifted_energies
 from cubicwave.diagram.scope import TRUNK_FAMILY, family_margin
 from cubicwave.diagram.seams import is_sharp, seam_events
-from cubicwave.diagram.search import across_gap, few_mode_solutions, side_branch_solutions, trunk_states
+from cubicwave.diagram.search import (
+    across_gap,
+    few_mode_solutions,
+    side_branch_solutions,
+    trunk_states,
+)
 from cubicwave.diagram.tips import principal_tips
 from cubicwave.diagram.tracing import terrain_of, trunk_start, with_origin
 from cubicwave.errors import SolverError

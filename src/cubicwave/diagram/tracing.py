@@ -15,7 +15,9 @@ from cubicwave.diagram.tips import classify
 from cubicwave.diagram.windows import START
 from cubicwave.errors import SolverError
 from cubicwave.model.equation import Model
+from cubicwave.model.solution import state_of
 from cubicwave.solvers.problem import WaveProblem
+from cubicwave.solvers.trunk import trunk_solution
 
 ORIGIN = "origin"
 
@@ -26,7 +28,9 @@ def terrain_of(problem: WaveProblem, control: StepControl, window: Window, scope
 
 def trunk_start(problem: WaveProblem) -> Floats:
     """The trunk just beside its origin."""
-    return problem.solve_near(problem.one_mode_state(problem.model.frequency(START)))
+    return state_of(
+        trunk_solution(problem.truncation, problem.model.frequency(START), problem.model)
+    )
 
 
 def curves_from_origin(

@@ -4,7 +4,8 @@ u² is symmetric in time about two phases a quarter period apart, or half a peri
 So the map [[a, b], [c, d]] of (q, q̇) between them holds everything: an eigenvalue cos²(θ/2) of aᵀd
 stands for the pair exp(±iθ) there and back. If u has only odd k, odd and even modes evolve apart.
 
-If that map is large, it is kept in pieces, and the multipliers come from `products`.
+If that map is large, it is kept in pieces, and the multipliers come from `products`. Time is
+measured in units of the trunk's origin, so that "large" means the same for every model.
 """
 
 import math
@@ -57,6 +58,7 @@ class FloquetSpectrum:
     trivial: complex
     pieces: list[Map]
     laps: int  # of there and back, in a period
+    origin: float
 
     @property
     def pairing_defect(self) -> float:
@@ -78,22 +80,29 @@ class FloquetSpectrum:
 
     def mode(self, exponent: complex) -> np.ndarray:
         """The complex position and velocity at t = 0, for k = 1, 2, …, of one of the others."""
-        parity, stacks = int(exponent not in self.odd), len(self.pieces[0].a)
-        lap = [factor[parity] for factor in _there_and_back(self.pieces)]
-        period, scale = scaled_product(lap * self.laps)
-        # Inverse iteration, from so near the eigenvalue that one step is enough.
-        shifted = period - np.exp(exponent - scale + 1e-11) * np.eye(len(period))
-        vector = np.linalg.solve(shifted, np.random.default_rng(0).standard_normal(len(period)))
-        mode = np.zeros((2, stacks * len(period) // 2), complex)
-        mode[:, parity::stacks] = (vector / vector[np.abs(vector).argmax()]).reshape(2, -1)
-        return mode
+        stacks, vector = len(self.pieces[0].a), self._eigenvector(exponent)
+        mode = np.zeros((2, stacks * vector.size // 2), complex)
+        mode[:, self._parity(exponent) :: stacks] = vector.reshape(2, -1)
+        return mode * [[1], [self.origin]]
 
     def reverses(self, exponent: complex) -> bool:
         """Whether a real one's mode has changed sign after a lap, as that of an odd j has."""
-        parity, stacks = int(exponent not in self.odd), len(self.pieces[0].a)
-        lap, _ = scaled_product([factor[parity] for factor in _there_and_back(self.pieces)])
-        start = self.mode(exponent)[:, parity::stacks].real.ravel()
+        lap, _ = scaled_product(self._lap(exponent))
+        start = self._eigenvector(exponent).real
         return bool(start @ lap @ start < 0)
+
+    def _parity(self, exponent: complex) -> int:
+        return 0 if exponent in self.odd else 1
+
+    def _lap(self, exponent: complex) -> list[Floats]:
+        return [factor[self._parity(exponent)] for factor in _there_and_back(self.pieces)]
+
+    def _eigenvector(self, exponent: complex) -> np.ndarray:
+        """By inverse iteration, from so near the eigenvalue that one step is enough."""
+        period, scale = scaled_product(self._lap(exponent) * self.laps)
+        shifted = period - np.exp(exponent - scale + 1e-11) * np.eye(len(period))
+        vector = np.linalg.solve(shifted, np.random.default_rng(0).standard_normal(len(period)))
+        return vector / vector[np.abs(vector).argmax()]
 
     @property
     def exponents(self) -> np.ndarray:
@@ -129,7 +138,7 @@ def floquet_spectrum(solution: Solution, modes: int, stepping: Stepping = FINE) 
         trivial = np.abs(np.linalg.inv(vectors)[:, : shift.size] @ shift).argmax()
         odd, *even = (_exponents(v, time.step) for v in (values, *np.linalg.eigvals(reduced[1:])))
     others = np.delete(odd, trivial), np.ravel(even)
-    return FloquetSpectrum(*others, complex(odd[trivial]), pieces, time.step)
+    return FloquetSpectrum(*others, complex(odd[trivial]), pieces, time.step, solution.model.origin)
 
 
 def mirror_maps(solution: Solution, modes: int, stepping: Stepping) -> list[Map]:
@@ -151,7 +160,7 @@ def mirror_maps(solution: Solution, modes: int, stepping: Stepping) -> list[Map]
 
     w = model.birth(1, np.arange(1.0, 2 * modes + 1)).reshape(size, space.step).T.copy()
     try:
-        return _pieces(w, flows, means, space.offset)
+        return _pieces(w / model.origin, flows * model.origin, means / model.origin, space.offset)
     except OverflowError:
         raise SolverError(
             f"At Ω = {solution.omega:.10g} the potential is too strong for the steps."

@@ -12,13 +12,14 @@ LINEAR_UP_TO = 1e-4
 MAX_PERIODS = 12
 
 
-def kick_history(solution: Solution) -> tuple[float, list[float]]:
+def kick_history(solution: Solution, modes: int = 1) -> tuple[float, list[float]]:
     """The largest ln|μ|, and after each period the relative distance of a solution kicked its way.
 
     The real and the imaginary part of the mode each make a kick. Together their distances grow by
-    |μ| from the first period on, even if μ is complex or barely above 1.
+    |μ| from the first period on, even if μ is complex or barely above 1. The mode is sought among
+    at least `modes` of each parity.
     """
-    spectrum = floquet_spectrum(solution, solution.truncation.n_x)
+    spectrum = floquet_spectrum(solution, max(modes, solution.truncation.n_x))
     mode = spectrum.mode(exponent := fastest(spectrum))
     equation = WaveEquation(mode.shape[1], solution.model)
     start = equation.orbit(solution)

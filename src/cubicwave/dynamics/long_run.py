@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import roots_legendre
 
 from cubicwave.arguments import positive, real, real_array, refusal, whole
 from cubicwave.arrays import Floats
 from cubicwave.dynamics.composition import LONG_STEPS
 from cubicwave.dynamics.evolution import WaveEquation
-from cubicwave.dynamics.floquet import floquet_spectrum
-from cubicwave.dynamics.stability import THRESHOLD_FLOOR, fastest, modes_for
+from cubicwave.dynamics.stability import THRESHOLD_FLOOR, fastest, spectrum_of
+from cubicwave.errors import SolverError
 from cubicwave.model.solution import Solution
 from cubicwave.progress import progress
 from cubicwave.text import printable
@@ -72,12 +73,14 @@ def evolve(
     periods, frames = positive("periods", periods), whole("frames", frames, 1)
     if not u.coefficients.any():
         raise ValueError("u = 0 has no orbit to measure a distance by")
-    equation = WaveEquation(_mode_count(u, modes), u.model)
+    is_fastest = isinstance(kick, str) and kick == FASTEST
+    growing = _growing_mode(u) if is_fastest or modes is None else np.zeros((2, 0))
+    equation = WaveEquation(_mode_count(u, growing, modes), u.model)
     count = max(1, round(periods * frames))
     if count * equation.k.size > MAX_VALUES:
         raise ValueError(f"{count:,} frames of {equation.k.size} modes are too many to keep")
     start = equation.orbit(u)
-    states = [start + _push(u, equation, kick, size, whole("seed", seed, 0))]
+    states = [start + _push(u, equation, growing, kick, size, whole("seed", seed, 0))]
     # A strong kick makes the nonlinear frequency the fastest.
     height = np.abs(states[0] / [equation.frequencies**0, equation.frequencies]).sum()
     per_period = (
@@ -103,22 +106,42 @@ def evolve(
     return Evolution(times[: len(run)], distance, energy, x, field, velocity, warning)
 
 
-def _mode_count(u: Solution, modes: int | None) -> int:
-    """Five times the highest leading k leaves the last quarter nothing from a single cube."""
+def _growing_mode(u: Solution) -> Floats:
+    """The position and velocity of the fastest one, for k = 1, 2, …. Empty if none grows."""
+    try:
+        spectrum = spectrum_of(u)
+    except SolverError:  # the period is too long, which `evolve` will say
+        return np.zeros((2, 0))
+    if (exponent := fastest(spectrum)).real <= THRESHOLD_FLOOR:
+        return np.zeros((2, 0))
+    return spectrum.mode(exponent).real
+
+
+def _mode_count(u: Solution, growing: Floats, modes: int | None) -> int:
+    """By default the last quarter gets nothing from a single cube, nor from the growing mode."""
     sizes, k = np.abs(u.coefficients).max(axis=0), u.model.space_axis.numbers(u.truncation.n_x)
     leading, present = (int(k[sizes >= part * sizes.max()][-1]) for part in (0.1, 1e-12))
+    energies = np.sum(WaveEquation(growing.shape[1], u.model).weighted(growing) ** 2, axis=0)
+    tails = np.cumsum(energies[::-1])
+    reach = int(np.count_nonzero(tails > OUTGROWN * energies.sum()))
     if modes is None:
-        return min(MAX_MODES, max(9 * leading // 2, 3 * present // 2, 16))
-    if not leading <= (modes := whole("modes", modes)) <= MAX_MODES:
-        raise refusal("modes", f"from {leading}, which the solution needs, to {MAX_MODES}", modes)
+        return min(MAX_MODES, max(9 * leading // 2, 3 * max(present, reach) // 2, 16))
+    least, user = max((leading, "the solution"), (reach, "the fastest mode"))
+    if not least <= (modes := whole("modes", modes)) <= MAX_MODES:
+        raise refusal("modes", f"from {least}, which {user} needs, to {MAX_MODES}", modes)
     return modes
 
 
-def _push(u: Solution, equation: WaveEquation, kick: Kick, size: float | None, seed: int) -> Floats:
+def _push(
+    u: Solution, equation: WaveEquation, growing: Floats, kick: Kick, size: float | None, seed: int
+) -> Floats:
     if isinstance(kick, str):
         if kick != FASTEST:
             raise refusal("kick", f"a size, {FASTEST!r}, a field or a pair of fields", kick)
-        push, size = _fastest_mode(u, equation), FASTEST_SIZE if size is None else size
+        if not growing.size:
+            raise ValueError("no mode of this solution grows; give the size of a random kick")
+        push = np.pad(growing, [(0, 0), (0, equation.k.size)])[:, : equation.k.size]
+        size = FASTEST_SIZE if size is None else size
     elif callable(kick) or np.iterable(kick):
         given: Any = kick
         fields = given if not callable(given) and len(given) == 2 else (given, 0)
@@ -135,29 +158,44 @@ def _push(u: Solution, equation: WaveEquation, kick: Kick, size: float | None, s
     return real("size", size) * push * (equation.norm(equation.orbit(u)) / equation.norm(push))
 
 
-def _fastest_mode(u: Solution, equation: WaveEquation) -> Floats:
-    spectrum = floquet_spectrum(u, modes_for(u))
-    if (exponent := fastest(spectrum)).real <= THRESHOLD_FLOOR:
-        raise ValueError("no mode of this solution grows; give the size of a random kick instead")
-    mode = spectrum.mode(exponent).real[:, : equation.k.size]
-    return np.pad(mode, [(0, 0), (0, equation.k.size - mode.shape[1])])
-
-
 def _sine_series(field: Any, equation: WaveEquation) -> Floats:
     """Of a function of x, or of values at even distances from x = 0 to π."""
-    x = np.linspace(0, np.pi, 8 * equation.k.size + 1)
-    values = real_array("a kick's field", field(x) if callable(field) else field)
+    x, weights, values = _sampled(field, 8 * equation.k.size) if callable(field) else _listed(field)
     if not values.any():
         return np.zeros(equation.k.size)
-    if values.ndim != 1 or values.size < 3 or (callable(field) and values.size != x.size):
+    if values.ndim != 1 or values.size < 3 or values.size != x.size:
         raise refusal("a kick's field", "one value for each x, from 0 to π", values)
     if np.abs(values[[0, -1]]).max() > 1e-3 * np.abs(values).max():
         raise ValueError("a kick's field must vanish at x = 0 and x = π")
-    x, known = np.linspace(0, np.pi, values.size), equation.k < values.size - 1
-    series = known * (np.sin(np.outer(equation.k, x)) @ values) * 2 / (values.size - 1)
-    if series @ series < (1 - OUTGROWN) * 2 * (values @ values) / (values.size - 1):
+    known = equation.k < values.size - 1
+    series = known * (np.sin(np.outer(equation.k, x)) @ (weights * values))
+    if series @ series < (1 - OUTGROWN) * (weights @ values**2):
         raise ValueError(f"the kick is too fine for {equation.k.size} modes; raise `modes`")
     return series
+
+
+def _sampled(field: Callable[[Any], Any], count: int) -> tuple[Floats, Floats, Floats]:
+    """Places, weights that add up to 2, and values. The two ends have no weight.
+
+    The places are Gauss's. On an even grid, a fast wave would pass for a slow one.
+    """
+    nodes, weights = roots_legendre(count)
+    x = np.pi / 2 * np.array([0, *(nodes + 1), 2])
+    try:
+        values = field(x)
+    except (TypeError, ValueError):  # it takes one number at a time, as math.sin does
+        try:
+            values = [field(place) for place in x.tolist()]
+        except TypeError as error:
+            raise ValueError(f"a kick's field must be a function of x alone: {error}") from None
+    return x, np.pad(weights, 1), real_array("a kick's field", values)
+
+
+def _listed(field: Any) -> tuple[Floats, Floats, Floats]:
+    """The same, for values at even distances."""
+    values = real_array("a kick's field", field)
+    weights = np.full(values.size, 2 / max(1, values.size - 1))
+    return np.linspace(0, np.pi, values.size), weights, values
 
 
 def _distances(u: Solution, equation: WaveEquation, run: Floats) -> Floats:

@@ -31,6 +31,9 @@ LARGEST_RESIDUAL = 0.1
 LARGEST_SPLITTING = 0.1 / SPLITTING_MARGIN
 LARGEST_QUIET_GROWTH = 0.005
 FASTEST = 64  # perturbations reach at least this multiple of the lowest frequency
+MOST_MODES = 400  # of each parity; the cost grows with the fourth power
+# A resonance of high order may grow this many times faster than Mathieu's equation says.
+MATHIEU_MARGIN = 10
 LIMITS = {
     "threshold_floor": THRESHOLD_FLOOR,
     "residual_margin": RESIDUAL_MARGIN,
@@ -71,19 +74,24 @@ class Stability:
 def assess(
     solution: Solution, modes: int, stepping: Stepping = QUICK, floor: float = THRESHOLD_FLOOR
 ) -> Stability:
-    """With `modes` of each parity, and again with a quarter fewer modes and steps."""
+    """With at least `modes` of each parity, and again with a quarter fewer modes and steps."""
+    residual = solution.relative_pde_residual()
+    threshold = max(floor, RESIDUAL_MARGIN * residual)
+    needed = resonant_modes(solution, threshold)
+    if needed <= MOST_MODES and residual <= LARGEST_RESIDUAL:
+        modes = max(modes, needed)
     spectrum = floquet_spectrum(solution, modes, stepping)
     coarser = floquet_spectrum(
         solution, max(1, modes * 3 // 4), Stepping(*np.multiply(stepping, 0.75))
     )
-    residual = solution.relative_pde_residual()
-    threshold = max(floor, RESIDUAL_MARGIN * residual)
     odd, even = _growth(spectrum.odd), _growth(spectrum.even)
     growth = max(odd, even)
     if solution.model.space_axis.step == 1:  # the parities are coupled
         odd = even = math.nan
     doubt = _doubt(spectrum, coarser, residual) if solution.focusing else 0.0
     verdict = _verdict(spectrum, coarser, residual, threshold, doubt)
+    if verdict == NO_GROWTH and modes < needed:
+        verdict = UNRESOLVED
     angle, colliding = resonance(spectrum) if verdict == UNSTABLE else (math.nan, None)
     return Stability(
         verdict=verdict,
@@ -106,6 +114,31 @@ def assess(
 
 def stability_of(solution: Solution) -> Stability:
     return assess(solution, modes_for(solution), FINE)
+
+
+def spectrum_of(solution: Solution, stepping: Stepping = FINE) -> FloquetSpectrum:
+    """In the modes of `stability_of`."""
+    needed, modes = resonant_modes(solution, THRESHOLD_FLOOR), modes_for(solution)
+    return floquet_spectrum(
+        solution, max(modes, needed) if needed <= MOST_MODES else modes, stepping
+    )
+
+
+def resonant_modes(solution: Solution, threshold: float) -> int:
+    """Of each parity: so many that three quarters of them hold every resonance above the threshold.
+
+    The harmonic p of the potential, of size V, drives the mode of frequency pΩ/2. By Mathieu's
+    equation that has ln|μ| ≈ πV/(pΩ²). With a large mass, it lies far beyond the solution's modes.
+    """
+    time, a, omega = solution.model.time_axis, solution.coefficients, solution.omega
+    phases = np.linspace(0, 2 * np.pi, 4 * time.step * len(a) + 4, endpoint=False)
+    potential = 3 / 2 * np.sum((time.waves(phases, len(a)) @ a) ** 2, axis=1)  # the mean over x
+    mean, *sizes = np.abs(np.fft.rfft(potential)) / phases.size
+    harmonics = np.arange(1, len(sizes) + 1)
+    growth = np.pi * 2 * np.array(sizes) / (harmonics * omega**2)
+    highest = harmonics[MATHIEU_MARGIN * growth > threshold].max(initial=0)
+    k = solution.model.wave_number(math.sqrt((highest * omega / 2) ** 2 + mean))
+    return math.ceil((k + 1) * 2 / 3)
 
 
 def modes_for(solution: Solution, k: int = 1) -> int:

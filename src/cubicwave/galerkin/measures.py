@@ -104,6 +104,8 @@ def branch_of(a: Floats, model: Model = PAPER) -> tuple[Integers, Integers]:
     floor = np.where(model.has_branch(basis.j, basis.k), forced, np.inf)
     floor = np.where(basis.is_narrow, floor, PRESENT)
     excited = sizes / np.maximum(np.sqrt(np.vecdot(sizes, sizes)), 1e-300)[..., None] > floor
+    if model.mass > 0:  # it gives tips to low modes that have no foot, and so count as no branch
+        excited |= (basis.j > 1) & (basis.k > 1) & (sizes > sizes[..., [basis.fundamental]])
     overtones = sizes[..., basis.overtones] * (basis.overtones != basis.fundamental)
     overtone = basis.overtones[np.where(node_margin(basis, flat) < 0, overtones.argmax(axis=-1), 0)]
     leader = np.where(excited.any(axis=-1), (sizes * excited).argmax(axis=-1), overtone)

@@ -10,6 +10,8 @@ from cubicwave.model.axes import SPACE_AXES, TIME_AXES, Axis
 
 # Of w(1) and of the coefficients: the range over which the solvers are tested.
 SMALLEST, LARGEST = 1e-4, 1e6
+# By default a diagram is traced, and its stability judged, up to this progress along the trunk.
+USUAL_END, USUAL_JUDGED = 200.0, 12.0
 
 
 @dataclass(frozen=True)

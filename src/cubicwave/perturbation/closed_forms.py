@@ -96,4 +96,8 @@ def coefficients_table(modes: int, digits: int) -> pd.DataFrame:
                 }
                 label = {"equation": equation, "j": 2 * m + 1, "k": 2 * n + 1}
                 rows.append(label | entries | ({"c": None} if m == n else {}))
-    return pd.DataFrame(rows)
+    table = pd.DataFrame(rows)
+    # Again, for readers such as DuckDB, which take b for B.
+    return table.assign(
+        source_3=table["B"], solution_3=table["b"], source_5=table["C"], solution_5=table["c"]
+    )

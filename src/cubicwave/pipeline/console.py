@@ -19,7 +19,7 @@ from cubicwave.pipeline.outcome import Outcome
 
 DETAILS = Path("logs/snakemake.log")
 PROGRESS_LINES = 50  # at most, when they do not go to a terminal
-WARNINGS_OF_A_RULE = 4
+MOST_WARNINGS = 4  # of one rule, about one diagram
 # What Snakemake adds to the failure of a job. The closing lines give the cause.
 ECHOES = ("RuleException:\nCalledProcessError", "Exiting because a job", "WorkflowError:\nAt least")
 
@@ -106,11 +106,11 @@ class Console(Outcome):
     def _relay_warnings(self) -> None:
         """Through their logs, so that jobs on other nodes are heard as well."""
         for job in self.running.values():
-            said = self._warnings.setdefault(job.rule, [])
+            said = self._warnings.setdefault(job.subject, [])
             for warning in entries(job.log_text(), WARNING):
                 if warning not in said:
                     said.append(warning)
-                    if len(said) <= WARNINGS_OF_A_RULE:
+                    if len(said) <= MOST_WARNINGS:
                         self.say(f"Warning from {job.name}: {warning}")
-                    elif len(said) == WARNINGS_OF_A_RULE + 1:
-                        self.say(f"More warnings from {job.rule} are in the jobs' logs.")
+                    elif len(said) == MOST_WARNINGS + 1:
+                        self.say(f"More warnings from {job.subject} are in the jobs' logs.")

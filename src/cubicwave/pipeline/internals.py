@@ -68,7 +68,9 @@ class Rule:
 
     def __init__(self, rule: Any) -> None:
         methods = ("is_producer", "get_wildcards", "expand_input", "expand_output")
-        self._rule = guarded(rule, *methods, "set_input", "set_params", "params._names", "snakefile")
+        self._rule = guarded(
+            rule, *methods, "set_input", "set_params", "params._names", "snakefile"
+        )
         self.name: str = rule.name
         self.file = Path(str(rule.snakefile))
         self.params: dict[str, Any] = dict(rule.params.items())

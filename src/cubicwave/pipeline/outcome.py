@@ -33,6 +33,11 @@ class JobView:
     def __post_init__(self) -> None:
         self._earlier_log = self._log_time()  # Snakemake is about to delete that one
 
+    @property
+    def subject(self) -> str:
+        """The rule with its first wildcard, which names the model or the truncation."""
+        return " ".join(self.name.split()[:2])
+
     def _log_time(self) -> int | None:
         return self.log.stat().st_mtime_ns if self.log and self.log.exists() else None
 

@@ -4,6 +4,7 @@
 
 const CHORD_PIXELS = 8;
 const MOST_PIECES = 64;
+const PIECES_OF_A_PART = 8;
 const CROWD = 10000; // with more rows than this in sight, the lines merge and may be coarser
 
 /** The derivative by arclength at each row, from the parabola through it and its neighbours. */
@@ -51,6 +52,25 @@ function smoothLine(set, plane, screen, wanted) {
     add(plane.x.values[i], sign * plane.y.values[i], (last = i));
   }
   return line;
+}
+
+/** Add the part of step i between two shares of its way in Ω, which is how the figures cut a step. */
+function addPartOfStep(line, set, plane, i, from, to) {
+  const sign = plane.sign(i), x = plane.x.values, at = (t) => between(plane.x, set.step, i, t);
+  const placeOf = (share) => {
+    let low = 0, high = 1;
+    while (high - low > 1e-9) {
+      const middle = (low + high) / 2;
+      (at(middle) - x[i - 1]) / (x[i] - x[i - 1]) < share ? (low = middle) : (high = middle);
+    }
+    return low;
+  };
+  if (!sign) return;
+  const [first, last] = [from, to].map(placeOf);
+  const places = range(PIECES_OF_A_PART + 1).map((n) => first + ((last - first) * n) / PIECES_OF_A_PART);
+  line.x.push(...places.map(at), null);
+  line.y.push(...places.map((t) => sign * between(plane.y, set.step, i, t)), null);
+  line.index.push(...places.map((t) => (t < 0.5 ? i - 1 : i)), null);
 }
 
 /** A set's rows in the plane of Ω and the energy, or of Ω and the signed amplitude of their label. */

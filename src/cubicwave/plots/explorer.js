@@ -93,21 +93,47 @@ function selectedCurve() {
   return curve ? [curves(selected.set, "selected curve", PURPLE, 2, (i) => curve[i] === curve[selected.index])] : [];
 }
 
-/** The sample that speaks for a row of `points`, or for a place between two. */
-function sampleAt(row) {
+/** The number of the first stretch with a verdict that ends after this row of `points`. */
+function firstStretchPast(row) {
   let low = 0, high = DATA.stability.length;
   while (low < high) {
     const middle = (low + high) >> 1;
-    DATA.stability[middle].to_row < row ? (low = middle + 1) : (high = middle);
+    DATA.stability[middle].to_row <= row ? (low = middle + 1) : (high = middle);
   }
-  return DATA.stability[low]?.from_row <= row ? DATA.stability[low] : undefined;
+  return low;
+}
+
+/** The stretch that holds a row. A sample speaks for it, or a band of the trunk. */
+function stretchAt(row) {
+  const past = firstStretchPast(row);
+  return [DATA.stability[past], DATA.stability[past - 1]].find((s) => s?.from_row <= row && row <= s.to_row);
+}
+
+/** The parts of step i that have one verdict each: [verdict, from, to], with 0 and 1 for its two ends. */
+function verdictsOn(i) {
+  const start = PRIMARY.row[i - 1], end = PRIMARY.row[i], parts = [];
+  for (let place = start, n = firstStretchPast(start); place < end; ) {
+    const stretch = DATA.stability[n], isJudged = stretch?.from_row <= place;
+    const next = Math.min(end, isJudged ? stretch.to_row : stretch?.from_row ?? end);
+    parts.push([isJudged ? stretch.verdict : "not judged", (place - start) / (end - start), (next - start) / (end - start)]);
+    [place, n] = [next, isJudged ? n + 1 : n];
+  }
+  return parts;
 }
 
 function stabilityTraces() {
-  const verdictOf = (i) => sampleAt((PRIMARY.row[i - 1] + PRIMARY.row[i]) / 2)?.verdict ?? "not judged";
   const styles = { "not judged": ["#ccc", 1], unresolved: ["#888", 1.5, "dot"], "no growth": [BLUE, 1.5], unstable: [RED, 1.5, "6px,4px"] };
-  return Object.entries(styles).map(([verdict, [color, width, dash]]) =>
-    curves("primary", verdict, color, width, (i) => verdictOf(i) === verdict, dash));
+  const parts = (PRIMARY.verdicts ??= range(PRIMARY.row.length).map((i) => (i ? verdictsOn(i) : [])));
+  const plane = planeOf(PRIMARY), area = screen();
+  return Object.entries(styles).map(([verdict, [color, width, dash]]) => {
+    const isWhole = (i) => parts[i].every(([own]) => own === verdict);
+    const line = smoothLine(PRIMARY, plane, area, isWhole);
+    parts.forEach((ofStep, i) => {
+      if (isWhole(i)) return;
+      for (const [own, from, to] of ofStep) if (own === verdict) addPartOfStep(line, PRIMARY, plane, i, from, to);
+    });
+    return trace("primary", line, { name: verdict, mode: "lines", line: { color, width, dash, simplify: false } });
+  });
 }
 
 function proofTraces() {
@@ -129,7 +155,7 @@ function wholeView() {
   const last = focusing() ? Infinity : Math.max(3, 1.3 * highest(tips));
   const shown = (values) => values.filter((_, index) => progress(PRIMARY.omega[index]) <= last);
   const x = shown(omegas(PRIMARY)), top = highest(shown(heights(PRIMARY))) || 1;
-  const y = logarithmic("y") ? [Math.min(focusing() ? 0.003 : 0.03, top / 100), 2 * top] : [amplitudes() ? -1.05 * top : 0, 1.05 * top];
+  const y = logarithmic("y") ? [Math.min((focusing() ? 0.003 : 0.03) * DATA.trunk.origin ** 4, top / 100), 2 * top] : [amplitudes() ? -1.05 * top : 0, 1.05 * top];
   return { x: [0.97 * lowest(x), 1.03 * highest(x)], y };
 }
 
@@ -174,6 +200,7 @@ function drawDiagram() {
   writeAddress(view, selected && [selected.set, DATA.sets[selected.set].row[selected.index]]);
   const isOn = (id) => element(id).checked && !element(id).disabled, traces = halo();
   if (isOn("secondary")) traces.push(curves("secondary", "secondary", isOn("stability") ? "#999" : RED, 0.7));
+  element("threshold").textContent = isOn("stability") ? DATA.threshold : "";
   if (isOn("stability")) traces.push(...stabilityTraces());
   else traces.push(curves("primary", "diagram", BLUE, 1), ...selectedCurve());
   traces.push(dots("primary", DATA.tips.map(({ row }) => indexOfRow.get(row)), "tips", { color: "black", size: 5 }));
@@ -219,11 +246,13 @@ function moveView(from, to, zoom) {
 
 function describe(setName, index) {
   const set = DATA.sets[setName], words = [nameOf(setName, index)];
-  const sample = set === PRIMARY && !focusing() && sampleAt(set.row[index]);
+  const stretch = set === PRIMARY && !focusing() && stretchAt(set.row[index]);
   if (set.curve) words.push(`on ${set === PRIMARY ? "" : "secondary "}curve ${set.curve[index]}`);
-  if (sample) {
-    const rate = sample.verdict === "unstable" ? `, rate ${sample.growth_rate.toPrecision(3)}` : "";
-    words.push(`${sample.verdict}${rate}${sample.row === set.row[index] ? "" : " at the nearest sample"}`);
+  if (stretch) {
+    const rate = stretch.verdict === "unstable" ? `, rate ${stretch.growth_rate.toPrecision(3)}` : "";
+    const source = stretch.is_band ? " in the middle of its band" : stretch.row === set.row[index] ? "" : " at the nearest sample";
+    const threshold = stretch.verdict === "no growth" ? ` (ln|μ| below ${+stretch.threshold.toPrecision(2)})` : "";
+    words.push(`${stretch.verdict}${rate}${source}${threshold}`);
   }
   return words.join(", ");
 }

@@ -25,6 +25,7 @@ from cubicwave.model.basis import Basis
 from cubicwave.model.equation import PAPER, Model
 from cubicwave.model.truncation import Truncation
 from cubicwave.plots.labels import diagram_label
+from cubicwave.plots.stretches import threshold_in_words, verdicts_along
 from cubicwave.results.stored import StoredCurves
 from cubicwave.storage.tables import TableFile, read_table
 from cubicwave.text import rounded_outward
@@ -38,6 +39,9 @@ SMALLEST_BUDGET = 4000
 DECADES = 12
 LEVELS = 2**15 - 1
 
+OF_SAMPLES = ["row", "from_row", "to_row", "verdict", "growth_rate", "threshold"]
+OF_BANDS = ["lower", "upper", "log_multiplier"]
+
 Packed = tuple[int, int, float, str]
 
 
@@ -48,12 +52,13 @@ def explorer_page(
     stability: str | None = None,
     max_points: int = 12_000,
     certificates: str | None = None,
+    bands: str | None = None,
 ) -> str:
-    columns = ["row", "from_row", "to_row", "verdict", "growth_rate"]
-    samples = read_table(stability, columns) if stability else pd.DataFrame(columns=columns)
+    samples, in_bands = _columns_of(stability, OF_SAMPLES), _columns_of(bands, OF_BANDS)
     tips = read_table(special, ["kind", "j", "k", "row"]).query("kind == 'tip'")
     curves = StoredCurves.open(points)
     model = curves.model
+    verdicts = verdicts_along(curves.table, samples, in_bands).drop(columns="log_multiplier")
     equation = "u_tt = u_xx ± u³" if model == PAPER else str(model)
     data = {
         "axes": [model.time_axis._asdict(), model.space_axis._asdict()],
@@ -71,7 +76,8 @@ def explorer_page(
             "proved": _proved_set(certificates, model),
         },
         "tips": tips[["j", "k", "row"]].to_dict("records"),
-        "stability": json.loads(samples.to_json(orient="records")),  # NaN becomes null
+        "stability": json.loads(verdicts.to_json(orient="records")),  # NaN becomes null
+        "threshold": threshold_in_words(samples),
     }
     here = Path(__file__)
     return Template(here.with_suffix(".html").read_text("utf-8")).substitute(
@@ -81,6 +87,10 @@ def explorer_page(
         data=json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"),
         script="\n".join(here.with_name(name).read_text("utf-8") for name in SCRIPTS),
     )
+
+
+def _columns_of(path: str | None, columns: list[str]) -> pd.DataFrame:
+    return read_table(path, columns) if path else pd.DataFrame(columns=columns)
 
 
 def thin(table: pd.DataFrame, budget: int, wanted: Iterable[int]) -> Integers:

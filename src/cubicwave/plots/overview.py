@@ -1,5 +1,7 @@
 """A whole diagram or one branch on one pair of axes, for `Diagram.plot`."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -9,8 +11,8 @@ from cubicwave.galerkin.measures import arm_of
 from cubicwave.model.truncation import Mode
 from cubicwave.plots.labels import diagram_label, formula
 from cubicwave.plots.plane import (
-    LOWEST_ENERGY,
     draw,
+    energy_limits,
     last_frequency,
     mark_tips,
     overview_axes,
@@ -18,7 +20,15 @@ from cubicwave.plots.plane import (
     smooth,
 )
 from cubicwave.plots.solution import axes_or_new
-from cubicwave.plots.stretches import VERTICALS, points_at, polyline, segments_of, stretches
+from cubicwave.plots.stretches import (
+    VERTICALS,
+    points_at,
+    polyline,
+    segments_of,
+    stretches,
+    threshold_in_words,
+    verdicts_along,
+)
 from cubicwave.plots.style import BLUE, GREY, OMEGA, RED
 from cubicwave.results.rows import on_trunk
 from cubicwave.results.stored import StoredCurves
@@ -32,22 +42,21 @@ def plot_diagram(
     points: pd.DataFrame,
     axes: Axes | None,
     vertical: str,
-    samples: pd.DataFrame | None = None,
-    changes: pd.DataFrame | None = None,
+    judged: Mapping[str, pd.DataFrame],
 ) -> Axes:
     axes, model, segments = axes_or_new(axes), model_of(points), segments_of(points, vertical)
     line = smooth(points) if vertical == "energy" else polyline(segments)
-    if samples is None:
+    if not judged:
         draw(axes, line)
     else:
         draw(axes, line, LIGHT_GREY, linewidth=0.3, label="not judged")
-        _draw_verdicts(axes, segments, samples, changes, 0.8)
+        _draw_verdicts(axes, points, segments, 0.8, **judged)
     if vertical != "energy":
         axes.set_xscale("log")
         axes.set_xlim(right=None if model.focusing else last_frequency(points))
     elif model.focusing:
         top = points["energy"].max()
-        axes.set(xscale="log", yscale="log", ylim=(min(LOWEST_ENERGY, top / 100), 2 * top))
+        axes.set(xscale="log", yscale="log", ylim=energy_limits(top, model.origin))
     else:
         overview_axes(axes, line, last_frequency(points), points["omega"].iat[0])
     plain_frequencies(axes)
@@ -64,8 +73,7 @@ def plot_branch(
     rows: Integers,
     axes: Axes | None,
     vertical: str,
-    samples: pd.DataFrame | None = None,
-    changes: pd.DataFrame | None = None,
+    judged: Mapping[str, pd.DataFrame],
 ) -> Axes:
     """These rows of the branch, with the trunk and the starts of side branches behind them."""
     axes, omega = axes_or_new(axes), table["omega"]
@@ -74,6 +82,7 @@ def plot_branch(
     beside = on_trunk(table) & (
         near | near.shift(1, fill_value=False) | near.shift(-1, fill_value=False)
     )
+    labelled = table
     if vertical == "amplitude":
         table = _named(table, curves, pair, np.flatnonzero(beside))
     segments = segments_of(table, vertical)
@@ -82,10 +91,10 @@ def plot_branch(
         return polyline(segments[chosen[:-1] & chosen[1:]])
 
     own = between(table.index.isin(rows))
-    if samples is None:
+    if not judged:
         draw(axes, own, linewidth=1.5)
     else:
-        _draw_verdicts(axes, segments, samples, changes, 1.5)
+        _draw_verdicts(axes, labelled, segments, 1.5, **judged)
     axes.margins(0.08)
     limits = axes.get_xlim(), axes.get_ylim()
     around = between(np.asarray(beside | table.index.isin(curves.branch(*pair).index)))
@@ -110,9 +119,15 @@ def _named(table: pd.DataFrame, curves: StoredCurves, pair: Mode, rows: Integers
 
 
 def _draw_verdicts(
-    axes: Axes, segments: Floats, samples: pd.DataFrame, changes: pd.DataFrame, width: float
+    axes: Axes,
+    table: pd.DataFrame,
+    segments: Floats,
+    width: float,
+    samples: pd.DataFrame,
+    changes: pd.DataFrame,
+    bands: pd.DataFrame,
 ) -> None:
-    pieces, judged = stretches(segments, samples)
+    pieces, judged = stretches(segments, verdicts_along(table, samples, bands))
     for verdict, (colour, dashes) in VERDICTS.items():
         if (chosen := (judged["verdict"] == verdict).to_numpy()).any():
             draw(
@@ -132,7 +147,7 @@ def _draw_verdicts(
             markerfacecolor="white",
             label="change of stability",
         )
-    axes.legend()
+    axes.legend(title=threshold_in_words(samples))
 
 
 def _title(points: pd.DataFrame) -> str:

@@ -132,9 +132,13 @@ def overview_axes(axes: Axes, line: Floats, omega_max: float, origin: float = 1.
         xscale="log",
         yscale="log",
         xlim=(origin * (omega_max / origin) ** -0.02, omega_max),
-        ylim=(min(LOWEST_ENERGY, top / 100), 2 * top),
+        ylim=energy_limits(top, origin),
     )
     plain_frequencies(axes)
+
+
+def energy_limits(top: float, origin: float) -> tuple[float, float]:
+    return min(LOWEST_ENERGY * origin**4, top / 100), 2 * top
 
 
 def plain_frequencies(axes: Axes) -> None:

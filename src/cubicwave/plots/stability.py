@@ -15,7 +15,13 @@ from matplotlib.lines import Line2D
 from cubicwave.arrays import Floats
 from cubicwave.plots.labels import diagram_label, formula
 from cubicwave.plots.plane import overview_axes, plain_frequencies, read_curves, runs, smooth
-from cubicwave.plots.stretches import points_at, segments_of, stretches
+from cubicwave.plots.stretches import (
+    points_at,
+    segments_of,
+    stretches,
+    threshold_in_words,
+    verdicts_along,
+)
 from cubicwave.plots.style import BLUE, ENERGY, GREEN, GREY, OMEGA, RED, new_figure, say, two_rows
 from cubicwave.storage.tables import model_of, read_table
 
@@ -38,13 +44,13 @@ PROVED: dict[str, Any] = {
 def stability(
     points: str, stability: str, changes: str, bands: str, growth: str, certificates: str
 ) -> Figure:
-    samples, table = read_table(stability), read_curves(points)
+    samples, table = read_table(stability), read_curves(points, "branch_j", "branch_k")
     bounds = ["log_multiplier_lower", "log_multiplier_upper"]
     proved = read_table(certificates, ["omega", "energy_lower", "j", "k", *bounds]).dropna()
     figure = new_figure(9.2)
     upper, lower = two_rows(figure, 3.8)
     diagram, trunk = upper.subplots(2, 1, sharex=True, height_ratios=(2.1, 1))
-    heat = _diagram(diagram, table, samples, read_table(changes), proved)
+    heat = _diagram(diagram, table, samples, read_table(bands), read_table(changes), proved)
     upper.colorbar(heat, ax=diagram, label=rf"{GROWTH} over a period", extend="min", pad=0.02)
     _trunk(trunk, samples[samples["on_trunk"]], read_table(bands), proved.query("j * k == 1"))
 
@@ -60,13 +66,15 @@ def _diagram(
     axes: Axes,
     table: pd.DataFrame,
     samples: pd.DataFrame,
+    bands: pd.DataFrame,
     changes: pd.DataFrame,
     proved: pd.DataFrame,
 ) -> ScalarMappable:
-    rates = samples.query("verdict == 'unstable'")["log_multiplier"]
+    verdicts = verdicts_along(table, samples, bands)
+    rates = verdicts.query("verdict == 'unstable'")["log_multiplier"]
     heat = ScalarMappable(LogNorm(SMALLEST_SHOWN, max([0.1, *rates])), HEAT)
     segments, model = segments_of(table), model_of(table)
-    pieces, judged = stretches(segments, samples)
+    pieces, judged = stretches(segments, verdicts)
     handles: list[Line2D] = []
     for verdict, colour, width in (
         ("unresolved", LIGHT_GREY, 0.5),
@@ -102,7 +110,8 @@ def _diagram(
         overview_axes(axes, smooth(table), 1.02 * samples["omega"].max(), model.origin)
     axes.set(ylabel=ENERGY, title="" if model.has_swap else formula(model))
     place: Any = "upper left" if model.focusing else "lower right"
-    axes.legend(handles=handles, loc=place, title=diagram_label(table), title_fontsize=8.5)
+    title = f"{diagram_label(table)}\n{threshold_in_words(samples)}"
+    axes.legend(handles=handles, loc=place, title=title, title_fontsize=8.5)
     return heat
 
 

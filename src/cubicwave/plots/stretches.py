@@ -3,8 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from cubicwave.arrays import Floats
+from cubicwave.arrays import Floats, Integers
+from cubicwave.results.rows import on_trunk
 
+ENDS = ["from_row", "to_row"]
 VERTICALS = {"energy": r"$E$", "amplitude": "signed amplitude of the resonant mode"}
 
 
@@ -29,17 +31,72 @@ def segments_of(table: pd.DataFrame, vertical: str = "energy") -> Floats:
     return np.stack([ends("omega"), y], axis=2)
 
 
-def stretches(segments: Floats, samples: pd.DataFrame) -> tuple[Floats, pd.DataFrame]:
-    """The segments that the samples speak for, cut where the sample changes, and that sample."""
-    first, last = samples["from_row"].to_numpy(), samples["to_row"].to_numpy()
-    places = np.unique(np.concatenate([np.arange(len(segments) + 1), first, last]))
-    spans = np.column_stack([places[:-1], places[1:]])
+def verdicts_along(table: pd.DataFrame, samples: pd.DataFrame, bands: pd.DataFrame) -> pd.DataFrame:
+    """The stretches of the curves that have a verdict, in order, from and to fractional rows.
+
+    A sample speaks for its stretch, except where that passes through a band of the trunk. Such a
+    part has `is_band` set, and the band's growth.
+    """
+    banded = _stretches_in_bands(table, bands)
+    ends = [part[end].to_numpy(float) for part in (samples, banded) for end in ENDS]
+    spans = _spans(np.concatenate(ends))
+    sample, band = _owners(samples, spans), _owners(banded, spans)
+    quiet = np.append(samples["verdict"] != "unstable", True)[sample]
+    owner = np.where((band >= 0) & quiet, len(samples) + band, sample)
+    speakers = pd.concat([samples.assign(is_band=False), banded], ignore_index=True)
+    found = speakers.iloc[owner[owner >= 0]].reset_index(drop=True)
+    found[ENDS] = spans[owner >= 0]
+    return found
+
+
+def _stretches_in_bands(table: pd.DataFrame, bands: pd.DataFrame) -> pd.DataFrame:
+    omega, is_trunk = table["omega"].to_numpy(), on_trunk(table)
+    is_step = (np.diff(table["curve"]) == 0) & (np.diff(omega) != 0)
+    (rows,) = np.nonzero(is_trunk[:-1] & is_trunk[1:] & is_step)
+    # For each band and each step of the trunk, the parts of the step at which it has its edges.
+    edges = bands[["lower", "upper"]].to_numpy(float)[:, None, :]
+    parts = np.sort((edges - omega[rows, None]) / np.diff(omega)[rows, None]).clip(0, 1)
+    band, step = np.nonzero(parts[..., 0] < parts[..., 1])
+    found = pd.DataFrame(rows[step, None] + parts[band, step], columns=ENDS)
+    growth = bands["log_multiplier"].to_numpy(float)[band]
+    found = found.assign(verdict="unstable", log_multiplier=growth, is_band=True)
+    found["growth_rate"] = growth * omega[rows[step]] / (2 * np.pi)
+    # Bands may overlap. Each then takes over where the one before it ends.
+    found = found.sort_values("from_row", kind="stable")
+    reached = found["to_row"].cummax().shift(fill_value=0)
+    found["from_row"] = np.maximum(found["from_row"], reached)
+    return found[found["from_row"] < found["to_row"]]
+
+
+def _spans(places: Floats) -> Floats:
+    """From each distinct place to the next."""
+    places = np.unique(places)
+    return np.column_stack([places[:-1], places[1:]])
+
+
+def _owners(stretches: pd.DataFrame, spans: Floats) -> Integers:
+    """For each span the number of the stretch that holds it, or −1."""
+    first, last = (stretches[end].to_numpy(float) for end in ENDS)
     owners = first.searchsorted(spans[:, 0], "right") - 1
-    spoken_for = (owners >= 0) & (spans[:, 1] <= last[owners])
-    rows = spans[spoken_for, 0].astype(int)
-    parts = (spans[spoken_for] - rows[:, None])[..., None]
+    return np.where(spans[:, 1] <= np.append(last, -1)[owners], owners, -1)
+
+
+def stretches(segments: Floats, verdicts: pd.DataFrame) -> tuple[Floats, pd.DataFrame]:
+    """The segments that have a verdict, cut where it changes, and each piece's verdict."""
+    spans = _spans(np.append(np.arange(len(segments) + 1), verdicts[ENDS].to_numpy(float)))
+    owners = _owners(verdicts, spans)
+    rows = spans[owners >= 0, 0].astype(int)
+    parts = (spans[owners >= 0] - rows[:, None])[..., None]
     pieces = (1 - parts) * segments[rows, :1] + parts * segments[rows, 1:]
-    return pieces, samples.iloc[owners[spoken_for]]
+    return pieces, verdicts.iloc[owners[owners >= 0]]
+
+
+def threshold_in_words(samples: pd.DataFrame) -> str:
+    """That of the verdicts "no growth", or of all if there is none. It differs between samples."""
+    quiet = samples.query("verdict == 'no growth'")
+    thresholds = (quiet if len(quiet) else samples)["threshold"]
+    ends = dict.fromkeys(f"{end:.2g}" for end in (thresholds.min(), thresholds.max()))
+    return f"threshold of ln|μ|: {' to '.join(ends)}" if len(samples) else ""
 
 
 def points_at(segments: Floats, places: pd.Series) -> Floats:

@@ -58,6 +58,8 @@ def attempt_batch(
         rows += at_frequency(curves, Fraction(omega), trunk_only=True)
     for omega in frequencies:
         rows += at_frequency(curves, Fraction(omega))
+    for row in rows:
+        _warn_unless_proved(row)
     for j, k in branches:
         rows += on_branch(curves, (j, k), points_per_branch, both_arms)
     for row in rows:
@@ -118,7 +120,9 @@ def on_branch(curves: StoredCurves, mode: Mode, points: int, both_arms: bool) ->
         if arm.empty:
             tip = model.tip_estimate(*mode)
             omega = next(fractions_between(tip, 1.01 * tip, equation))
-            yield _row("branch", omega, mode, "the diagram has no point in the middle of this arm")
+            row = _row("branch", omega, mode, "the diagram has no point in the middle of this arm")
+            _warn_unless_proved(row)
+            yield row
             continue
         lowest, highest = arm["omega"].min(), arm["omega"].max()
         width = max(highest - lowest, 1e-4 * abs(highest - model.origin))
@@ -143,6 +147,12 @@ def _until_proved(curves: StoredCurves, starts: dict[Fraction, Any], mode: Mode)
                 if row["proved"]:
                     return
                 tried.add(omega)
+    log.warning("(%d,%d) is not proved at any of Ω = %s.", *mode, ", ".join(map(str, starts)))
+
+
+def _warn_unless_proved(row: Row) -> None:
+    if not row["proved"]:
+        log.warning("(%d,%d) at Ω = %d/%d is not proved: %s", *itemgetter(*"jkpq", "reason")(row))
 
 
 def attempt(

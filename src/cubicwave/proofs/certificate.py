@@ -21,6 +21,7 @@ from cubicwave.proofs.check.refusal import ProofError, require
 from cubicwave.proofs.check.theorem import Enclosures, Hints
 from cubicwave.proofs.frequencies import equation_of
 from cubicwave.proofs.rows import check_row
+from cubicwave.storage.descriptions import require_version, without_repeats
 from cubicwave.storage.files import PathLike, write_text
 
 FORMAT, VERSION = "cubicwave certificate", 1
@@ -96,17 +97,14 @@ def load_certificate(path: PathLike) -> Certificate:
     """The certificate that `save` wrote, once each of its claims has been proved again."""
     file = _path(path)
     try:
-        content = json.loads(file.read_bytes(), object_pairs_hook=_without_repeats)
+        content = json.loads(file.read_bytes(), object_pairs_hook=without_repeats)
     except OSError as error:
         raise ResultError(f"{path} cannot be read ({error.strerror}).") from None
     except (ValueError, RecursionError) as error:
         raise ResultError(f"{path} is no sound JSON file ({error}).") from None
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise ResultError(f"{path} is no certificate: its `format` is not {FORMAT!r}.")
-    if (version := content.get("format_version")) != VERSION:
-        raise ResultError(
-            f"{path} has format version {version!r}, not {VERSION}. Upgrade cubicwave."
-        )
+    require_version(path, content.get("format_version"), VERSION)
     try:
         certificate = _from_content(content)
         certificate.checked()
@@ -146,13 +144,6 @@ def _from_content(content: dict[str, Any]) -> Certificate:
 def _wave_numbers(u: Solution) -> dict[str, list[int]]:
     axes = zip("jk", (u.model.time_axis, u.model.space_axis), u.truncation, strict=True)
     return {name: axis.numbers(count).astype(int).tolist() for name, axis, count in axes}
-
-
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    """Another reader might take the other of two entries."""
-    if len(content := dict(pairs)) < len(pairs):
-        raise ValueError("an entry is repeated")
-    return content
 
 
 def _path(path: PathLike) -> Path:

@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from cubicwave.arguments import instance
-from cubicwave.dynamics.floquet import QUICK, floquet_spectrum
-from cubicwave.dynamics.stability import THRESHOLD_FLOOR, is_real, modes_for
+from cubicwave.dynamics.floquet import QUICK
+from cubicwave.dynamics.stability import THRESHOLD_FLOOR, is_real, spectrum_of
 from cubicwave.model.solution import Solution
 from cubicwave.proofs.certificate import Certificate
 from cubicwave.proofs.check.candidate import Candidate
@@ -63,7 +63,7 @@ def _real_multipliers(solution: Solution) -> Iterator[tuple[float, bool, bool]]:
     core = solution.resized(
         (np.max(np.nonzero(sizes >= VISIBLE * sizes.max()), axis=1) + 2).tolist()
     )
-    spectrum = floquet_spectrum(core, modes_for(core), QUICK)
+    spectrum = spectrum_of(core, QUICK)
     for exponent in sorted(filter(is_real, spectrum.others), key=np.real, reverse=True):
         if exponent.real > THRESHOLD_FLOOR:
             yield float(exponent.real), spectrum.reverses(exponent), bool(exponent in spectrum.odd)

@@ -128,7 +128,7 @@ def report(path: PathLike, workers: int = 1) -> bool:
     if is_json(path):
         return _report_one(load_certificate(path))
     file, claims = TableFile(path, or_foreign=True), []
-    if not file.description["settings"]:
+    if "model" not in file.description["settings"] and file.description["format_version"] > 2:
         print(f"{path} names no equation, so it is checked against {Model()}.")
     for row, verdict in enumerate(
         progress(verdicts(file, workers), "verifying", "rows", len(file))
@@ -156,9 +156,10 @@ def report(path: PathLike, workers: int = 1) -> bool:
     )
     if unstable := sum(verdict.is_unstable for verdict in held):
         print(f"In {unstable} rows a real Floquet multiplier above 1 is enclosed.")
-    if model != Model():
+    print(f"The equation is {model}.")
+    if model != model.narrowed:
         broken = sum(verdict.breaks_symmetry for verdict in distinct)
-        print(f"They solve {model}. {broken} are proved to have a mode of even j or k.")
+        print(f"{broken} are proved to have a mode of even j or k.")
     if others := [name for name in file.columns if name not in CHECKED]:
         print(f"These columns are no part of the proofs and were not checked: {', '.join(others)}.")
     return len(held) == len(claims)

@@ -1,7 +1,7 @@
 """A diagram that can be asked questions, wherever it came from."""
 
 from copy import deepcopy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -12,7 +12,7 @@ from cubicwave.arguments import flag, pair_of, positive, refusal, whole
 from cubicwave.arrays import Integers
 from cubicwave.diagram.scope import Scope
 from cubicwave.errors import ResultError
-from cubicwave.model.equation import Model
+from cubicwave.model.equation import USUAL_JUDGED, Model
 from cubicwave.model.solution import Solution
 from cubicwave.model.truncation import Mode
 from cubicwave.results.stored import StoredCurves
@@ -104,21 +104,27 @@ class Diagram:
         ]
 
     def stability(self, branch: Mode | None = None) -> "StabilityTables":
-        """The `samples` with their verdicts, and the `changes` of stability between them.
+        """The `samples` with their verdicts, the `changes` between them, and the trunk's `bands`.
 
         On a branch (j, k), every row of its arms is a sample. Without one, 600 are spread over the
         diagram; docs/stability.md says how far. Their `row` is that of `points` as it was loaded.
         """
+        from cubicwave.studies.bands import trunk_bands
         from cubicwave.studies.stability import stability_of_branch, stability_of_diagram
 
         pair = None if branch is None else self._pair(*pair_of("branch", branch))
         if pair not in self._judged:
             with single_threaded():
-                self._judged[pair] = (
+                found = (
                     stability_of_branch(self._stored, self._rows_of(pair))
                     if pair
                     else stability_of_diagram(self._stored)
                 )
+                if pair in (None, (1, 1)):
+                    last = (self._in_order["omega"] ** self.model.sign).max()
+                    omega_max = min(last, self.model.omega_max_at(USUAL_JUDGED))
+                    found = replace(found, bands=trunk_bands(self.model, omega_max, True)[0])
+                self._judged[pair] = found
         return deepcopy(self._judged[pair])
 
     def rescaled(self, j: int, k: int) -> "Diagram":
@@ -153,9 +159,9 @@ class Diagram:
         judged = vars(self.stability(pair)) if flag("stability", stability) else {}
         table = self._in_order.drop(columns="coefficients", errors="ignore").reset_index(drop=True)
         if pair is None:
-            return plot_diagram(table, axes, vertical, **judged)
+            return plot_diagram(table, axes, vertical, judged)
         rows = self._rows_of(pair)
-        return plot_branch(table, self._stored, pair, rows, axes, vertical, **judged)
+        return plot_branch(table, self._stored, pair, rows, axes, vertical, judged)
 
     def _in_range(self, omega: float) -> float:
         omega, traced = positive("omega", omega), self._in_order["omega"]
@@ -174,7 +180,7 @@ class Diagram:
 
     def _pair(self, j: int, k: int) -> Mode:
         j, k, basis = whole("j", j, 0), whole("k", k, 1), self._stored.basis
-        if self.model.focusing and self.model.has_swap and j < k:
+        if basis.model.focusing and basis.model.has_swap and j < k:
             j, k = k, j
         if self._stored.branch(j, k).empty:
             some = ", ".join("({},{})".format(*pair) for pair in basis.resonant_pairs()[:3])

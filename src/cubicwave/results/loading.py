@@ -25,7 +25,15 @@ def load_diagram(folder: PathLike) -> Diagram:
     points = TableFile(folder / "points.parquet").read_mapped()
     names = ("special_points", "curves", "audit")
     tables = {name: _companion(folder / f"{name}.parquet", points) for name in names}
-    return diagram_of(points, **tables | (_of_source(folder, points) if _is_image(points) else {}))
+    if _is_image(points):
+        tables |= _of_source(folder, points)
+    elif tables["audit"] is None:
+        warnings.warn(
+            f"{folder} has no audit.parquet, so nothing says that the diagram is complete. If its "
+            "job was interrupted, run the stage again.",
+            stacklevel=2,
+        )
+    return diagram_of(points, **tables)
 
 
 def _of_source(folder: Path, points: pd.DataFrame) -> dict[str, pd.DataFrame | None]:

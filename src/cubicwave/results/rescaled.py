@@ -23,9 +23,14 @@ class Rescaled(Diagram):
 
     @classmethod
     def of(cls, original: Diagram, j: int, k: int) -> "Rescaled":
-        _, scale = original.model.scaling(j, k)
+        model, scale = original.model.scaling(j, k)
         tables = original._in_order, original.special_points, original.curves
         points, special, curves = (_scaled(table, j, scale) for table in tables)
+        if model.time != original.model.time:
+            # That class takes the energy at another moment, and a truncation does not conserve it.
+            solutions = original._stored.solutions(range(len(points)))
+            points["energy"] = [scale**4 * u.rescaled(2, 1).energy for u in solutions]
+            special["energy"] = points["energy"].reindex(special["row"]).to_numpy()
         return cls(points, special, curves, original.audit, original, j, k)
 
     @cached_property

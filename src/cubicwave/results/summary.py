@@ -13,6 +13,7 @@ from cubicwave.results.rows import proved_labels
 from cubicwave.storage.tables import TableFile, read_table
 
 TO_OPEN = ("results/paper.pdf", "figures/explorer.html", "results/claims.html")
+MOST_NAMED = 6
 SOURCES = {"paper": "Claims of the paper", "cubicwave": "Claims of our own"}
 
 
@@ -68,24 +69,42 @@ def _claims(path: str) -> Iterator[str]:
 
 
 def _proofs(path: str, truncation: Truncation) -> Iterator[str]:
-    attempts = TableFile(path).read(["j", "k", "proved", "purpose"])
+    attempts = TableFile(path).read_without_coefficients()
     branches = proved_labels(attempts)
     yield (
         f"Proofs from {truncation}: {attempts['proved'].sum()} of {len(attempts)} attempts "
         f"proved, with the labels of {branches.sum()} of {len(branches)} branches; see {path}."
     )
+    yield from _not_proved(attempts)
+
+
+def _not_proved(attempts: pd.DataFrame) -> Iterator[str]:
+    """What the config asked for in vain. On a branch, any frequency would have done."""
+    labels = proved_labels(attempts)
+    failed = attempts.query("not proved and purpose != 'branch'").itertuples()
+    names = [f"({row.j},{row.k}) at Ω = {row.p}/{row.q}" for row in failed]
+    names += [f"the branch ({j},{k})" for j, k in labels.index[~labels]]
+    if isinstance(asked := attempts.attrs["settings"].get("unstable"), list):
+        growth = attempts.query("proved").groupby(["j", "k"])["log_multiplier_lower"].count()
+        names += [f"an instability of ({j},{k})" for j, k in asked if growth.get((j, k)) == 0]
+    if names:
+        rest = f", and {len(names) - MOST_NAMED} more" if len(names) > MOST_NAMED else ""
+        yield f"    Not proved: {', '.join(names[:MOST_NAMED])}{rest}."
 
 
 def _model(name: str, audit_path: Path, present: list[str]) -> Iterator[str]:
-    audit, proofs = read_table(audit_path).iloc[0], ""
-    if (path := str(audit_path.with_name("certificates.parquet"))) in present:
-        attempts = TableFile(path).read(["j", "k", "proved", "purpose"])
-        tried = proved_labels(attempts)
-        covered = f"Proofs with the labels of {tried.sum()} of {len(tried)} branches."
-        proofs = attempts.attrs["settings"].get("not_covered", covered)
+    audit = read_table(audit_path).iloc[0]
     verdict = "complete" if audit["complete"] else f"INCOMPLETE (see {audit_path})"
     tips = f"{audit['tips_reached']} of {audit['tips_expected']} tips"
-    yield f"{name}, scope {audit['scope']}: {verdict}; {tips}. {proofs}".strip()
+    line = f"{name}, scope {audit['scope']}: {verdict}; {tips}."
+    if (path := str(audit_path.with_name("certificates.parquet"))) not in present:
+        yield line
+        return
+    attempts = TableFile(path).read_without_coefficients()
+    tried = proved_labels(attempts)
+    covered = f"Proofs with the labels of {tried.sum()} of {len(tried)} branches."
+    yield f"{line} {attempts.attrs['settings'].get('not_covered', covered)}"
+    yield from _not_proved(attempts)
 
 
 def _places(present: list[str]) -> Iterator[str]:

@@ -31,7 +31,7 @@ def separable_guess(truncation: Truncation, omega: float, model: Model) -> Solut
         in_time, in_space = np.eye(j.size)[0], _flat_profile(k, omega, model)
     # The amplitude makes the residual orthogonal to the shape.
     linear = in_time**2 @ model.linear_part(j[:, None], k, omega) @ in_space**2
-    quartic = 4 * model.sign
+    quartic = 4.0 * model.sign
     for shape, axis in (in_time, model.time_axis), (in_space, model.space_axis):
         quartic *= np.mean((shape @ midpoint_waves(axis, shape.size, 2)) ** 4)
     return Solution(math.sqrt(-linear / quartic) * np.outer(in_time, in_space), omega, model=model)
@@ -39,7 +39,9 @@ def separable_guess(truncation: Truncation, omega: float, model: Model) -> Solut
 
 def _plateau(n: Floats, excess: float) -> Floats:
     """The sine coefficients of Jacobi's sn, which solves f″ + (1 + excess) f = f³ on [0, π]."""
-    theta = math.asinh(2.3 / math.sqrt(max(excess, 1e-16)))  # 2.3 is between √6 and π/√2, its limits
+    theta = math.asinh(
+        2.3 / math.sqrt(max(excess, 1e-16))
+    )  # 2.3 is between √6 and π/√2, its limits
     return np.exp((1 - n) * theta) * math.expm1(-2 * theta) / np.expm1(-2 * n * theta)
 
 

@@ -10,7 +10,6 @@ import math
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from itertools import product
 
 import numpy as np
 
@@ -31,10 +30,11 @@ HIGHEST_FREQUENCY = 1e30  # far beyond it, products of the terms overflow
 FIRST_HARMONICS = 16
 # A mode that sustains itself at the amplitude A has an eigenvalue of about A². One whose eigenvalue
 # is above this multiple of A² is only forced.
-FORCED = 6.0
+FORCED = 2.0
 # The distance from the smooth guess, relative to it and in the energy norm. The feet in the widest
 # gaps of a beam reach 1.6.
 MOST_EXCITED = 2.0
+NEGLIGIBLE = 0.03  # of the norm: for so weak a mode, Newton's own steps find the nearest root
 ANOTHER = 1e-6  # a solution that is nearer by less than this part is the same one
 LONGEST_STEP = 0.5  # relative to the solution; it must clear the widest gap
 # The soft modes wait while the stiff ones move by more than this, relative to the solution.
@@ -118,11 +118,11 @@ def _nearer_solution(u: Solution, smooth: Solution) -> Solution | None:
     """Try the other roots of each mode that may be sustaining itself."""
     distance = relative_distance(u, smooth)
     for position in _self_sustained(u, smooth):
+        # The three roots of its cubic add up to zero, so the smallest is within half of this one.
         amplitude = u.coefficients.flat[position] - smooth.coefficients.flat[position]
-        # The three roots of its cubic add up to zero, so the smallest lies between these two.
-        for start, root in product((u, smooth), (0, -amplitude / 2)):
+        for start in (u, smooth):
             a = start.coefficients.copy()
-            a.flat[position] = smooth.coefficients.flat[position] + root
+            a.flat[position] = smooth.coefficients.flat[position] - amplitude / 3
             with suppress(SolverError):
                 other = nearest_root(replace(u, coefficients=a))
                 if relative_distance(other, smooth) < (1 - ANOTHER) * distance:
@@ -133,10 +133,16 @@ def _nearer_solution(u: Solution, smooth: Solution) -> Solution | None:
 def _self_sustained(u: Solution, smooth: Solution) -> Integers:
     """The modes whose eigenvalue is too small for a forced one, the strongest first."""
     problem, x = problem_of(u), state_of(u)
-    split, eigenvalues = problem.split(x), np.abs(Jacobian(problem, x).diagonal)
-    np.minimum.at(eigenvalues, np.abs(split.modes).argmax(axis=1), np.abs(split.values))
-    excess = _excess(u, smooth)
-    (positions,) = np.nonzero(eigenvalues * problem.j2 < FORCED * excess**2)
+    excess, eigenvalues = _excess(u, smooth), np.abs(Jacobian(problem, x).diagonal)
+    limits = FORCED * excess**2 / problem.j2
+    # The diagonal is within a quarter of the squared norm of the eigenvalues, which cost far more.
+    is_doubtful = (excess > NEGLIGIBLE * norm(x[:-1])) & (
+        eigenvalues < limits + x[:-1] @ x[:-1] / 4
+    )
+    if is_doubtful.any():
+        split = problem.split(x)
+        np.minimum.at(eigenvalues, np.abs(split.modes).argmax(axis=1), np.abs(split.values))
+    (positions,) = np.nonzero(is_doubtful & (eigenvalues < limits))
     return positions[np.argsort(-excess[positions])]
 
 

@@ -11,6 +11,8 @@ from cubicwave.galerkin.measures import arm_of, descriptors
 from cubicwave.model.equation import model_in
 from cubicwave.model.truncation import Truncation
 
+# The columns of the table `coefficients` under names that differ by more than case.
+RENAMED = {"source_3": "B", "solution_3": "b", "source_5": "C", "solution_5": "c"}
 OF_ARM = ("branch_j", "branch_k", "fundamental", "resonant")
 
 
@@ -21,6 +23,8 @@ class Migration(NamedTuple):
 
 
 def migration_of(description: Mapping[str, Any], columns: Sequence[str]) -> Migration:
+    if set(columns) >= {*RENAMED.values()} and RENAMED.keys().isdisjoint(columns):
+        return Migration([*RENAMED], [*RENAMED.values()], _renamed)
     if description["format_version"] > 1:
         lacks_arm = set(columns) >= set(OF_ARM) and "arm" not in columns
         return Migration(["arm"], OF_ARM, _arm) if lacks_arm else Migration()
@@ -34,6 +38,10 @@ def migration_of(description: Mapping[str, Any], columns: Sequence[str]) -> Migr
     if "tips_expected" in columns and "scope" not in columns:
         return Migration(["scope"], ["complete"], lambda rows: {"scope": "connected"})
     return Migration()
+
+
+def _renamed(rows: pd.DataFrame) -> dict[str, Any]:
+    return {name: rows[symbol] for name, symbol in RENAMED.items()}
 
 
 def _arm(rows: pd.DataFrame) -> dict[str, Any]:

@@ -21,12 +21,12 @@ import pyarrow.parquet as pq
 from cubicwave.errors import ResultError
 from cubicwave.model.equation import Model, model_in
 from cubicwave.model.truncation import Truncation
+from cubicwave.storage.descriptions import FORMAT_VERSION as FORMAT_VERSION
+from cubicwave.storage.descriptions import METADATA_KEY, description_of
 from cubicwave.storage.files import PathLike, atomic_write
 from cubicwave.storage.footers import footer_is_sound, seal_footer
 from cubicwave.storage.migrations import migration_of
 
-FORMAT_VERSION = 3
-METADATA_KEY = b"cubicwave"
 PACKAGES = ("cubicwave", "numpy", "scipy", "numba", "pandas", "pyarrow", "python-flint")
 # Small row groups keep the memory of writing low and let one solution be read alone.
 GROUP_ROWS = 2000
@@ -115,21 +115,10 @@ class TableFile:
         with self._reading():
             if not footer_is_sound(path):
                 raise pa.ArrowInvalid("its footer does not match its checksum")
-            self._file = pq.ParquetFile(path, page_checksum_verification=True)
-            metadata = self._file.schema_arrow.metadata or {}
-            # When pandas writes rows that `read_table` gave it, the description goes there.
-            text = metadata.get(METADATA_KEY, metadata.get(b"PANDAS_ATTRS", "{}"))
-            self.description: dict[Any, Any] = json.loads(text)
-        if or_foreign and "format_version" not in self.description:
-            self.description = {"format_version": FORMAT_VERSION, "settings": {}}
-        found = self.description.get("format_version")
-        if found is None:
-            raise ResultError(f"{path} is not a cubicwave result: it has no format version.")
-        if found not in range(1, FORMAT_VERSION + 1):
-            raise ResultError(
-                f"{path} has format version {found}, and this cubicwave reads versions up to "
-                f"{FORMAT_VERSION}. Upgrade cubicwave, or move the file away and rebuild it."
-            )
+            # Not by its name, which Arrow would take for a URI if it has a colon.
+            source = pa.OSFile(os.fsencode(path))
+            self._file = pq.ParquetFile(source, page_checksum_verification=True)
+            self.description = description_of(path, self._file.schema_arrow.metadata, or_foreign)
         self._own_columns: list[str] = self._file.schema_arrow.names
         if repeated := [name for name, n in Counter(self._own_columns).items() if n > 1]:
             raise ResultError(f"{path} has several columns named {repeated[0]}. Keep only one.")
@@ -246,10 +235,10 @@ def _diagnosis(path: Path, error: Exception) -> str:
             start = stream.read(4)
     except OSError as failure:
         return f"{path} cannot be read ({failure.strerror})."
-    if path.suffix != ".parquet" and start != b"PAR1":
+    if start != b"PAR1" and (path.suffix != ".parquet" or start.strip(b"\0PAR")):
         return f"{path} is not a Parquet file, so it is no cubicwave table."
     broken = isinstance(error, pa.ArrowInvalid) or (type(error) is OSError and not error.errno)
-    if broken and "alloc" not in reason:
+    if broken and not any(word in reason for word in ("alloc", "size limit")):
         return f"{path} is damaged ({reason}). Delete it and build it again."
     return f"{path} could not be read ({reason}). The file itself may be sound."
 

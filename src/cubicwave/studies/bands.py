@@ -6,7 +6,6 @@ A mode with even j or k is resonant once as a cosine and once as a sine. Between
 import logging
 import math
 from collections import defaultdict
-from contextlib import suppress
 from functools import lru_cache
 from itertools import groupby, pairwise, product
 from operator import itemgetter
@@ -22,6 +21,7 @@ from cubicwave.errors import SolverError
 from cubicwave.model.equation import Model
 from cubicwave.model.solution import Solution
 from cubicwave.model.truncation import Mode, Truncation
+from cubicwave.progress import progress
 from cubicwave.solvers.following import coincide
 from cubicwave.solvers.hill import block_of, pivot_of
 from cubicwave.solvers.refinement import Refinement
@@ -29,13 +29,16 @@ from cubicwave.solvers.trunk import trunk_solution
 
 log = logging.getLogger(__name__)
 
-NARROWEST = 1e-6
+NARROWEST = 1e-6  # relative to the origin, as is LAST_STEP
 TOLERANCE = 1e-9  # of the trunk's relative PDE residual
 ROUGH = 0.55  # the part of its modes in each direction that tells a band far too narrow
 SCAN_STEP = 0.1  # in ln Ω
 # An estimate may be off by this part of Ω over the squared order, so the scan has a margin.
 DOUBT, MARGIN = 0.6, 1.2
 HIGHEST_ORDER = 16
+MODES_BY_DEFAULT = 1500  # the string needs 1000 at the end of its default range
+AT_ORIGIN = 1e-12  # a mode whose resonance is this near is resonant at the origin itself
+MOST_MISSES = 5  # successive frequencies of the scan at which the trunk is not reached
 MAX_SECANTS = 8
 NEAR = 1e-3  # relative to Ω
 LAST_STEP = 2e-6  # a secant step as short is good to a small part of its length
@@ -58,24 +61,32 @@ class Edge(NamedTuple):
     last: Estimate  # where the search ended
 
 
-def trunk_bands(model: Model, omega_max: float) -> tuple[pd.DataFrame, list[str]]:
-    """All that are wider than 10⁻⁶, up to this frequency, or down to its inverse if focusing.
+def trunk_bands(
+    model: Model, omega_max: float, is_default: bool = False
+) -> tuple[pd.DataFrame, list[str]]:
+    """All wider than 10⁻⁶ of the origin, up to this frequency, or down to its inverse if focusing.
 
     Widths fall exponentially with the order of the resonance, which is j, or k if focusing. The
-    search ends after two successive orders without such a band. The list says what is left out.
+    search ends after two successive orders without such a band. A default range also ends where
+    the trunk needs many modes. The list says what is left out.
     """
-    trunk, barren = _Trunk(model.narrowed, omega_max**model.sign), 0
+    most_modes = MODES_BY_DEFAULT if is_default else math.inf
+    trunk, barren = _Trunk(model.narrowed, omega_max**model.sign, most_modes), 0
     rows: list[tuple[float, ...]] = []
     resonances, order_of = trunk.resonances(), itemgetter(int(model.focusing))
-    for _, modes in groupby(sorted(resonances, key=order_of), order_of):
-        before = len(rows)
-        for mode in modes:
+    for order, group in groupby(sorted(resonances, key=order_of), order_of):
+        before, modes = len(rows) + len(trunk.left_out), list(group)
+        log.info(
+            "%d bands so far; %d resonances of order %d are next", len(rows), len(modes), order
+        )
+        for mode in progress(modes, f"bands of order {order}", "resonances"):
             try:
                 if band := _band(trunk, mode, resonances[mode]):
                     rows.append((*mode, *band, _growth(trunk, mode, *band)))
             except SolverError as reason:
                 trunk.left_out.append(f"the resonance ({mode[0]},{mode[1]}): {reason}")
-        if (barren := 0 if len(rows) > before else barren + 1) == 2:
+        barren = 0 if len(rows) + len(trunk.left_out) > before else barren + 1
+        if barren == 2:
             break
     for part in trunk.left_out:
         log.warning("The trunk's bands leave out %s", part)
@@ -86,9 +97,10 @@ def trunk_bands(model: Model, omega_max: float) -> tuple[pd.DataFrame, list[str]
 class _Trunk:
     """`solve_at_frequency`, in the modes that a scan along it has found to be enough."""
 
-    def __init__(self, model: Model, end: float) -> None:
+    def __init__(self, model: Model, end: float, most_modes: float) -> None:
         self.model, self.end, self.at = model, end, lru_cache(8)(self._solved)
         self.left_out: list[str] = []
+        self.narrowest = NARROWEST * model.origin
         margin = MARGIN
         if model.degenerate_band and self.is_within(
             edge := model.degenerate_band[model.focusing], MARGIN
@@ -97,20 +109,34 @@ class _Trunk:
             self.left_out += [f"all beyond Ω = {edge:.6g}, where every mode (j,j) resonates"]
         reach = math.log(max(1.001, margin * model.progress(self.end)))
         self._scanned: list[Solution] = []
-        for step in np.linspace(0, 1, math.ceil(reach / SCAN_STEP) + 8)[1:] ** 1.5:
-            omega = model.frequency(math.exp(reach * step))
-            with suppress(SolverError):  # in a gap, and its neighbours will do
-                refinement = Refinement(trunk_solution(Truncation(8, 8), omega, model))
-                refinement.reach(TOLERANCE)
-                self._scanned.append(refinement.solution)
+        obstacle = self._scan(reach, most_modes)
         last = self._scanned[-1].omega if self._scanned else model.origin
         if model.progress(last) * (1 + 1e-12) < model.progress(self.end):
             self.end = last
-            self.left_out += [f"all beyond Ω = {last:.6g}, where the trunk was not reached"]
+            self.left_out += [f"all beyond Ω = {last:.6g}, where {obstacle}"]
+
+    def _scan(self, reach: float, most_modes: float) -> str:
+        """Up to this logarithm of the progress. Returns what would have ended it before."""
+        misses = 0
+        for step in np.linspace(0, 1, math.ceil(reach / SCAN_STEP) + 8)[1:] ** 1.5:
+            omega = self.model.frequency(math.exp(reach * step))
+            try:
+                refinement = Refinement(trunk_solution(Truncation(8, 8), omega, self.model))
+                refinement.reach(TOLERANCE)
+            except SolverError:  # in a gap, and its neighbours will do
+                if (misses := misses + 1) == MOST_MISSES:
+                    break
+                continue
+            u, misses = refinement.solution, 0
+            log.info("the trunk at Ω = %.6g needs %s modes", omega, u.truncation)
+            if u.truncation.size > most_modes:
+                return f"the trunk needs {u.truncation} modes; set stability.omega_max to go on"
+            self._scanned.append(u)
+        return "the trunk was not reached"
 
     def is_within(self, omega: float, margin: float) -> bool:
-        progress = self.model.progress
-        return omega > 0 and 1 < progress(omega) <= margin * progress(self.end)
+        last = margin * self.model.progress(self.end)
+        return omega > 0 and 1 + AT_ORIGIN < self.model.progress(omega) <= last
 
     def resonances(self) -> dict[Mode, dict[bool, Estimate]]:
         """The zeros of the blocks' diagonals, by mode and by whether it is a sine."""
@@ -120,12 +146,13 @@ class _Trunk:
         j, k = HIGHEST_ORDER, model.wave_number(HIGHEST_ORDER * last.omega)
         if model.focusing:
             j, k = model.birth(1, HIGHEST_ORDER) / last.omega, HIGHEST_ORDER
+        solutions = [Solution([[0]], model.origin, model=model), *self._scanned]
         found: dict[Mode, dict[bool, Estimate]] = defaultdict(dict)
         for (odd_j, odd_k), is_sine in product([(0, 1), (1, 0), (0, 0)], (False, True)):
             corner = 2 * math.ceil(j / 2) + odd_j, 2 * math.ceil(k / 2) + odd_k
-            blocks = [block_of(u.resized(last.truncation), corner, is_sine) for u in self._scanned]
+            blocks = [block_of(u.resized(last.truncation), corner, is_sine) for u in solutions]
             (time, space, _), diagonals = blocks[0].grid, (block.diagonal() for block in blocks)
-            for (u, before), (v, after) in pairwise(zip(self._scanned, diagonals, strict=True)):
+            for (u, before), (v, after) in pairwise(zip(solutions, diagonals, strict=True)):
                 for m, n in np.argwhere(before * after < 0).tolist():
                     slope = (after[m, n] - before[m, n]) / (v.omega**2 - u.omega**2)
                     omega = math.sqrt(u.omega**2 - before[m, n] / slope)
@@ -147,7 +174,7 @@ def _band(trunk: _Trunk, mode: Mode, estimates: dict[bool, Estimate]) -> tuple[f
     if len(estimates) == 2:
         u = trunk.at(estimates[False].omega, ROUGH)
         cosine, sine = (pivot_of(u, mode, is_sine) for is_sine in (False, True))
-        if abs((cosine - sine) / estimates[False].slope) < NARROWEST / 5:
+        if abs((cosine - sine) / estimates[False].slope) < trunk.narrowest / 5:
             return None
         if abs(step := cosine / estimates[False].slope) < NEAR * u.omega:
             estimates = {
@@ -159,7 +186,7 @@ def _band(trunk: _Trunk, mode: Mode, estimates: dict[bool, Estimate]) -> tuple[f
         edges[is_sine] = _edge(trunk, mode, is_sine, edges[False].last if is_near else estimate)
     places = [edge.omega for edge in edges.values() if trunk.is_within(edge.omega, 1)]
     lower, upper = sorted([*places, trunk.end, trunk.end][:2])
-    if upper - lower <= NARROWEST:
+    if upper - lower <= trunk.narrowest:
         return None
     if len(edges) == 1 and not _is_open(trunk.at(trunk.end), mode):
         raise SolverError(f"it has an edge at Ω = {places[0]:.6g}, but no other was found.")
@@ -181,7 +208,7 @@ def _edge(trunk: _Trunk, mode: Mode, is_sine: bool, estimate: Estimate) -> Edge:
 
     (omega, slope), value = estimate, pivot(estimate.omega)
     for _ in range(MAX_SECANTS):
-        if abs(step := -value / slope) < LAST_STEP:
+        if abs(step := -value / slope) < LAST_STEP * trunk.model.origin:
             return Edge(omega + step, True, Estimate(omega, slope))
         if not trunk.is_within(omega := omega + step, MARGIN):
             break
@@ -195,10 +222,10 @@ def _edge(trunk: _Trunk, mode: Mode, is_sine: bool, estimate: Estimate) -> Edge:
         if brackets := [(a, b) for a, b in pairwise(sorted(seen)) if seen[a] * seen[b] < 0]:
             break
     if brackets:
-        omega = brentq(pivot, *min(brackets, key=np.ptp), xtol=NARROWEST / 30)
-        is_foot = abs(seen[omega] / slope) < NARROWEST
+        omega = brentq(pivot, *min(brackets, key=np.ptp), xtol=trunk.narrowest / 30)
+        is_foot = abs(seen[omega] / slope) < trunk.narrowest
         # Otherwise the sign has changed in a leap of the trunk, or in a pole of the pivot.
-        if is_foot or not coincide(*(trunk.at(omega + s * NARROWEST / 10) for s in (1, -1))):
+        if is_foot or not coincide(*(trunk.at(omega + s * trunk.narrowest / 10) for s in (1, -1))):
             return Edge(omega, is_foot, estimate)
     raise SolverError(f"its edge near Ω = {estimate.omega:.6g} was not located.")
 

@@ -45,5 +45,9 @@ def precise_runtime(modes: int, digits: int, solves: int) -> int:
     return BASE_RUNTIME + math.ceil(solves * (modes / 32) ** 4 * (digits / 64) ** 2 / 10)
 
 
+def bands_runtime(progress: float) -> int:
+    return BASE_RUNTIME + min(int(progress / 10), 6) ** 4
+
+
 def floquet_runtime(modes: float, solutions: float) -> int:
     return BASE_RUNTIME + math.ceil(solutions * 0.15 * (1 + (modes / 32) ** 4) / 60)

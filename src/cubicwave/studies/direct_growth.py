@@ -14,7 +14,7 @@ from cubicwave.solvers.refinement import Refinement
 
 log = logging.getLogger(__name__)
 
-COLUMNS = ["row", "omega", "log_multiplier", "period", "separation"]
+COLUMNS = {"row": int, "omega": float, "log_multiplier": float, "period": int, "separation": float}
 # The solution's own defect grows as well, and must stay small while the kick is watched.
 TOLERANCE = 1e-9
 AGREEMENT = 0.01
@@ -35,11 +35,12 @@ def direct_growth(stability: pd.DataFrame, curves: StoredCurves) -> pd.DataFrame
         except SolverError as reason:
             log.warning("Row %d cannot serve for the kick. %s", row, reason)
             continue
-        predicted, history = kick_history(solution := refinement.solution)
+        solution, highest = refinement.solution, int(sample["colliding_k2"])
+        predicted, history = kick_history(solution, highest * 2 // 3)
         _require_agreement(solution.omega, sample["log_multiplier"], predicted, history)
         rows = [(row, solution.omega, predicted, *entry) for entry in enumerate(history)]
-        return pd.DataFrame(rows, columns=COLUMNS)
-    return pd.DataFrame(columns=COLUMNS, dtype=float)
+        return pd.DataFrame(rows, columns=list(COLUMNS))
+    return pd.DataFrame(columns=list(COLUMNS)).astype(COLUMNS)
 
 
 def _require_agreement(omega: float, listed: float, predicted: float, history: list[float]) -> None:

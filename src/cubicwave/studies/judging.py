@@ -10,6 +10,7 @@ from scipy.optimize import brentq
 
 from cubicwave.dynamics.floquet import FINE, QUICK, Stepping, floquet_spectrum
 from cubicwave.dynamics.stability import (
+    MOST_MODES,
     UNRESOLVED,
     UNSTABLE,
     Stability,
@@ -26,7 +27,6 @@ from cubicwave.solvers.refinement import converge_across
 
 log = logging.getLogger(__name__)
 
-MOST_MODES = 400  # of each parity; the cost grows with the fourth power
 LOCATED = 0.01  # of the distance between two rows
 LABELS = ["curve", "branch_j", "branch_k", "arm"]
 CHANGES = {

@@ -1,7 +1,7 @@
 """Linear stability along the curves of a diagram."""
 
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
@@ -13,6 +13,7 @@ from cubicwave.diagram.columns import SPECIAL
 from cubicwave.dynamics.stability import (
     UNRESOLVED,
 )
+from cubicwave.model.equation import USUAL_JUDGED
 from cubicwave.progress import progress
 from cubicwave.results.rows import on_trunk
 from cubicwave.results.stored import StoredCurves
@@ -21,15 +22,16 @@ from cubicwave.studies.sampling import eligible_rows, reaches, run_numbers, spre
 
 log = logging.getLogger(__name__)
 
-REACH = 12.0  # unless a range is given: of Ω, as a multiple of the trunk's origin
+OF_BANDS = ["lower", "upper", "log_multiplier"]  # a branch has none
 
 
 @dataclass(frozen=True, eq=False)
 class StabilityTables:
-    """With the columns of the result files `stability` and `changes`."""
+    """With the columns of the result files `stability`, `changes` and `bands`."""
 
     samples: pd.DataFrame
     changes: pd.DataFrame
+    bands: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=OF_BANDS))
 
 
 def stability_of_diagram(
@@ -41,7 +43,12 @@ def stability_of_diagram(
 ) -> StabilityTables:
     eligible = eligible_rows(curves, omega_max or _usual_end(curves))
     if eligible.sum() == 1:
-        log.warning("The diagram has next to nothing below stability.omega_max = %s.", omega_max)
+        log.warning(
+            "Next to nothing of the diagram is judged: its trunk starts at Ω = %.6g, and "
+            "stability.omega_max is %s. Raise that, or set it to auto.",
+            curves.model.origin,
+            omega_max,
+        )
     is_all = isinstance(samples, str)
     rows = np.flatnonzero(eligible) if is_all else spread_rows(curves.table, eligible, int(samples))
     most = None if isinstance(changes, str) else changes
@@ -58,7 +65,7 @@ def stability_of_branch(curves: StoredCurves, rows: Integers) -> StabilityTables
 
 
 def _usual_end(curves: StoredCurves) -> float:
-    return REACH * curves.model.origin**curves.model.sign
+    return curves.model.omega_max_at(USUAL_JUDGED)
 
 
 def _along(

@@ -3,17 +3,18 @@
 from contextlib import suppress
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, model_validator
 
 from cubicwave.continuation.problem import StepControl
 from cubicwave.diagram.plan import DiagramPlan
 from cubicwave.model.basis import Basis
-from cubicwave.model.equation import Model
+from cubicwave.model.equation import USUAL_END, Model
 from cubicwave.model.truncation import Truncation
 from cubicwave.pipeline.config.proofs import ModelProofs
-from cubicwave.pipeline.config.values import MAX_MODES, Positive, Real, whole
+from cubicwave.pipeline.config.values import MAX_MODES, Positive, Real, or_word, whole
 from cubicwave.proofs.frequencies import admissible, equation_of
 
+FURTHEST = 10_000  # of omega_max, as it stands or as a multiple of the origin
 NAME = r"[A-Za-z][A-Za-z0-9_-]{0,60}"
 
 
@@ -33,7 +34,7 @@ def _modes(value: Any) -> str:
 
 
 class ModelSection(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True)
+    model_config = ConfigDict(extra="forbid")
 
     bending: Real = 0.0
     tension: Real = 1.0
@@ -42,7 +43,7 @@ class ModelSection(BaseModel):
     time: Literal["odd", "cosine", "sine"] = "odd"
     space: Literal["odd", "all"] = "odd"
     modes: Annotated[str, BeforeValidator(_modes)] = "16x16"
-    omega_max: Annotated[Positive, Field(le=10_000)] = 200.0
+    omega_max: Annotated[Positive, or_word("auto")] = "auto"  # type: ignore[assignment]
     scope: Literal["connected", "trunk_family"] = "connected"
     proofs: ModelProofs = ModelProofs()
 
@@ -54,6 +55,10 @@ class ModelSection(BaseModel):
     @model_validator(mode="after")
     def _makes_sense(self) -> Self:
         model = self.basis.model
+        if isinstance(self.omega_max, str):
+            self.omega_max = model.omega_max_at(USUAL_END)
+        if self.omega_max > (most := max(FURTHEST, model.omega_max_at(FURTHEST))):
+            raise ValueError(f"omega_max must be at most {most:g}")
         DiagramPlan(self.basis.truncation, self.omega_max, StepControl(), 1, model=model)
         for omega in (*self.proofs.trunk, *self.proofs.frequencies):
             admissible(omega, equation_of(model))

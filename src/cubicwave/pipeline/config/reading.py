@@ -25,6 +25,7 @@ from cubicwave.storage.files import PathLike
 
 MAX_BYTES = 1_000_000
 OFF = ("off", "false")  # in place of a model, to remove one of an earlier layer
+MERGE_KEY = "<<"
 MAX_VALUES = 100_000
 Places = dict[Keys, str]
 
@@ -140,21 +141,37 @@ def _plain(node: yaml.Node, keys: Keys, path: Path, places: Places) -> Any:
             _plain(item, (*keys, number), path, places) for number, item in enumerate(node.value)
         ]
     if isinstance(node, yaml.MappingNode):
-        values = {}
+        values: dict[str, Any] = {}
+        # YAML's merge key comes first, so that the places of the own keys replace its places.
+        bases = [value for key, value in node.value if key.value == MERGE_KEY]
+        inherited = _inherited(bases, keys, path, places)
         for key, value in node.value:
             name, place = str(key.value), f"{path}, line {key.start_mark.line + 1}"
+            if name == MERGE_KEY:
+                continue
             if slip := glued_colon(name):
                 raise ConfigError(f"{place}: {slip[1]}.")
             if name in values:
                 raise ConfigError(f"{place}: {_dotted((*keys, name))} is given twice. Remove one.")
             values[name] = _plain(value, (*keys, name), path, places)
             places[(*keys, name)] = place
-        return values
+        return inherited | values
     if keys[:1] != ("user",) and (slip := glued_colon(node.value)):  # none of ours is free text
         raise ConfigError(f"{places[keys]}: {slip[1]}.")
     if node.value in ("", "~", "null"):
         return {} if len(keys) <= 1 else None  # a section whose keys are all commented out
     return node.value
+
+
+def _inherited(nodes: list[yaml.Node], keys: Keys, path: Path, places: Places) -> dict[str, Any]:
+    """The entries that `<<: *base` or `<<: [*first, *second]` brings. An earlier base wins."""
+    inherited: dict[str, Any] = {}
+    for node in reversed(nodes):
+        for base in reversed(node.value) if isinstance(node, yaml.SequenceNode) else [node]:
+            if not isinstance(base, yaml.MappingNode):
+                raise ConfigError(f"{places[keys]}: << takes a section, as in `<<: *base`.")
+            inherited |= _plain(base, keys, path, places)
+    return inherited
 
 
 def merge(target: dict[str, Any], source: Mapping[str, Any]) -> None:

@@ -11,6 +11,7 @@ from pydantic import (
 
 from cubicwave.diagram.highlights import choose_tips
 from cubicwave.model.basis import Basis
+from cubicwave.model.equation import USUAL_JUDGED, Model
 from cubicwave.model.truncation import Truncation
 from cubicwave.pipeline.config.models import NAME, ModelSection
 from cubicwave.pipeline.config.proofs import Proofs
@@ -96,8 +97,13 @@ class TimeCheck(Section):
 class Stability(Section):
     samples: Annotated[Whole, Field(ge=1, le=10**7), or_word("all")] = 600
     changes: Annotated[Whole, Field(ge=0, le=10**7), or_word("all")] = 60
-    omega_max: Frequency = 12.0
+    omega_max: Annotated[Positive, Field(le=10**7), or_word("auto")] = "auto"  # type: ignore[assignment]
     mode_factor: Annotated[Real, Field(ge=1, le=8)] = 2.0
+
+    def omega_max_for(self, model: Model, of_diagram: float) -> float:
+        """Nothing is judged beyond the end of the diagram."""
+        is_auto = isinstance(self.omega_max, str)
+        return min(of_diagram, model.omega_max_at(USUAL_JUDGED) if is_auto else self.omega_max)
 
 
 class Growth(Section):

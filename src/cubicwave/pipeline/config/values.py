@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from decimal import Decimal, InvalidOperation
+from fractions import Fraction
 from typing import Annotated, Any
 
 from pydantic import (
@@ -29,6 +30,15 @@ def _decimal(value: Any) -> Decimal:
     if not number.is_finite() or abs(number.adjusted()) > 300:
         raise ValueError("write a finite number")
     return number
+
+
+def _real(value: Any) -> float:
+    """A decimal, or a fraction such as 5/3."""
+    numerator, slash, denominator = str(value).partition("/")
+    divisor = Fraction(_decimal(denominator)) if slash else 1
+    if not divisor or abs(quotient := Fraction(_decimal(numerator)) / divisor) > 1e301:
+        raise ValueError("write a finite number")
+    return float(quotient)
 
 
 def whole(value: Any) -> int:
@@ -102,7 +112,7 @@ def diagram_memory(modes: int) -> int:
     return costs.table_memory(truncation, costs.stored_points(truncation, 0.1))
 
 
-Real = Annotated[float, BeforeValidator(lambda value: float(_decimal(value)))]
+Real = Annotated[float, BeforeValidator(_real)]
 Whole = Annotated[int, BeforeValidator(whole)]
 Positive = Annotated[Real, Field(gt=0)]
 Frequency = Annotated[Real, Field(ge=1.001, le=10_000)]

@@ -1,0 +1,141 @@
+"""Random models from the whole accepted range, and the ways in which the methods must agree on one.
+
+`python tests/agreement.py FIRST LAST` tries those seeds, and prints each disagreement or refusal.
+"""
+
+import logging
+import sys
+import time
+import warnings
+from collections import Counter
+
+import numpy as np
+import plain
+
+import cubicwave
+from cubicwave import CubicwaveError, Model
+from cubicwave.dynamics.stability import is_real, spectrum_of
+from cubicwave.model.equation import LARGEST, SMALLEST
+from cubicwave.studies.bands import trunk_bands
+from cubicwave.threads import single_threaded
+
+MOST_MODES = 3000  # of a converged solution whose stability is tried
+
+
+def random_model(random):
+    """Each ratio of the coefficients, and their common size, is even in its logarithm."""
+    while True:
+        bending, tension = [(0, 1), (1, 0), (10 ** random.uniform(-6, 3), 1)][random.integers(3)]
+        heavy, light = 10 ** random.uniform(-2, random.choice([3, 8])), 10 ** random.uniform(-6, 0)
+        mass = (bending + tension) * random.choice([0, heavy, heavy, light - 1])
+        terms = np.array([bending, tension, mass]) * 10 ** random.uniform(-10, 6)
+        if terms.sum() >= SMALLEST and terms.max() <= LARGEST:
+            symmetry = plain.CLASSES[random.integers(6) if random.random() < 0.4 else 0]
+            return Model(*terms, random.random() < 0.5, *symmetry)
+
+
+def diagram_holds_the_trunk(model, random):
+    shape = random.integers(2, 7), random.integers(1, 6)
+    diagram = cubicwave.trace_diagram(shape, model=model)
+    for omega in model.frequency(200 ** (random.random(30) ** 2)):
+        try:
+            found = diagram.solutions_at(omega)
+            u = cubicwave.solve_at_frequency(omega, shape, model=model)
+        except (CubicwaveError, ValueError):
+            continue
+        gaps = [np.abs(np.abs(v.coefficients) - np.abs(u.coefficients)).max() for v in found]
+        assert min(gaps, default=np.inf) < 1e-6 * np.abs(u.coefficients).max(), (shape, omega)
+
+
+def single_solvers_agree(model, random):
+    omega = model.frequency(1 + 10 ** random.uniform(-4, 1))
+    u = cubicwave.solve_at_frequency(omega, 8, model=model)
+    residual, jacobian = plain.galerkin(model, u.coefficients, omega)
+    size = np.abs(u.coefficients).max()
+    assert np.abs(residual).max() < 1e-10 * np.abs(jacobian).max() * size
+    first = u.coefficients[int(model.time == "cosine"), 0]
+    assert first == size, omega
+    v = cubicwave.solve_at_amplitude(first / 0.11755265692328424, 8, model=model)
+    assert np.isclose(v.coefficients[int(model.time == "cosine"), 0], first, rtol=1e-9, atol=0)
+    # Beside a gap, or where a heavy trunk narrows, two frequencies share an amplitude.
+    again = cubicwave.solve_at_frequency(v.omega, 8, model=model)
+    assert np.isclose(again.energy, v.energy, rtol=1e-4, atol=0), omega
+
+
+def converged_trunk(model, omega):
+    u = cubicwave.converge(cubicwave.solve_at_frequency(omega, (8, 16), model=model.narrowed), 1e-8)
+    if u.truncation.size > MOST_MODES:
+        raise CubicwaveError("too many modes for this test")
+    return u
+
+
+def bands_and_multipliers_agree(model, random, reach=2.5):
+    """The trunk grows inside a band. A real multiplier of even j or k lies in one."""
+    end = model.frequency(reach)
+    bands, left_out = trunk_bands(model, end**model.sign, is_default=True)
+    strong = bands.query("log_multiplier > 2e-3")
+    for band in strong.sample(min(2, len(strong)), random_state=random).itertuples():
+        verdict = converged_trunk(model, (band.lower + band.upper) / 2).stability().verdict
+        assert verdict != "no growth", band
+    for omega in model.frequency(reach ** (random.random(6) ** 2)):
+        spectrum = spectrum_of(converged_trunk(model, omega))
+        rates = [z for z in spectrum.others if is_real(z) and z.real > 2e-3]
+        if any(z in spectrum.even or not spectrum.reverses(z) for z in rates):
+            assert left_out or ((bands["lower"] < omega) & (omega < bands["upper"])).any(), omega
+
+
+def multipliers_and_runs_agree(model, random):
+    u = converged_trunk(model, model.frequency(1 + 10 ** random.uniform(-2, 0.3)))
+    found = u.stability()
+    if found.verdict == "unstable":
+        periods = int(np.clip(4 / found.log_multiplier, 1, 30))
+        if (expected := periods * found.log_multiplier) < 8:
+            run = u.evolve(periods, "fastest", size=1e-5)
+            growth = np.log(run.distance[-1] / run.distance[0])
+            # The real part of a complex mode also swings.
+            slack = 0.1 * expected + (0.7 if found.multiplier_angle else 0.02)
+            assert run.warning or abs(growth - expected) < slack, (u, growth, expected)
+    elif found.verdict == "no growth":
+        run = u.evolve(20, 1e-6)
+        assert run.warning or run.distance.max() < 1e-4, u
+
+
+CHECKS = (
+    diagram_holds_the_trunk,
+    single_solvers_agree,
+    bands_and_multipliers_agree,
+    multipliers_and_runs_agree,
+)
+
+
+def outcome(check, seed):
+    """ "agreed", or "refused" with the reason. A disagreement raises."""
+    random = np.random.default_rng(seed)
+    with warnings.catch_warnings(action="ignore"), single_threaded():
+        try:
+            check(random_model(random), random)
+        except CubicwaveError as reason:
+            return f"refused: {reason}"
+    return "agreed"
+
+
+def survey(seeds, checks=CHECKS):
+    counts = Counter()
+    for seed in seeds:
+        for check in checks:
+            started = time.monotonic()
+            try:
+                result = outcome(check, seed)
+            except Exception as error:
+                result = f"DISAGREED: {error!r}"
+            counts[check.__name__, result.partition(":")[0]] += 1
+            if result != "agreed" or time.monotonic() - started > 20:
+                model = random_model(np.random.default_rng(seed))
+                print(seed, check.__name__, f"{time.monotonic() - started:.0f} s", model, result)
+    print(*(f"{name}: {n} {word}" for (name, word), n in sorted(counts.items())), sep="\n")
+    return not any(word == "DISAGREED" for _, word in counts)
+
+
+if __name__ == "__main__":
+    logging.disable(logging.WARNING)
+    sys.exit(not survey(range(*map(int, sys.argv[1:]))))
