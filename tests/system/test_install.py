@@ -1,5 +1,6 @@
 """The package in an environment of its own, which borrows only the dependencies from this one."""
 
+import shutil
 import subprocess
 import sys
 
@@ -39,6 +40,12 @@ def test_an_installed_package_gives_the_same_tables_on_one_core(
     assert str(python.parents[1]) in run(
         python, "-c", "import cubicwave; print(cubicwave.__file__)", cwd=tmp_path
     )
+
+    (site,) = python.parents[1].glob("lib/*/site-packages")
+    for compiled in (ROOT / "src").rglob("*.nb[ic]"):  # which saves half a minute
+        copy = site / compiled.relative_to(ROOT / "src")
+        copy.parent.mkdir(exist_ok=True)
+        shutil.copy(compiled, copy)
 
     run(cubicwave, "init", study)
     assert (study / "config.yaml").read_text() == (ROOT / "config.yaml").read_text()

@@ -77,8 +77,8 @@ def scaled(model, s):
 def every_stage(model):
     """Its results, in units of the origin."""
     unit, omega = model.origin, model.frequency(1.69)
-    diagram, u = traced((4, 4), model=model), converge(solve_at_frequency(omega, model=model), 1e-8)
-    special, basis = diagram.special_points, Basis.of((4, 4), model)
+    diagram, u = traced((6, 3), model=model), converge(solve_at_frequency(omega, model=model), 1e-8)
+    special, basis = diagram.special_points, Basis.of((6, 3), model)
     pair = basis.resonant_pairs()[0]
     bands = trunk_bands(model, model.omega_max_at(1.8))[0]
     secondary = next(secondary_branches(basis, [pair], 1.5, StepControl()))
@@ -133,7 +133,7 @@ def test_a_default_search_for_bands_ends_where_it_gets_dear_and_says_so(monkeypa
 def test_a_known_band_is_drawn_as_unstable_and_the_threshold_is_stated(branch):
     diagram = traced((12, 3), model=Model(1, 0), omega_max=2.6)
     axes = diagram.plot(Figure().subplots(), branch=branch, stability=True)
-    bands = diagram.stability(branch).bands.set_index(["j", "k"])
+    bands = diagram.bands().set_index(["j", "k"])
     assert bands.loc[(2, 2), "lower"] < 2.3066 < bands.loc[(2, 2), "upper"]
     energy = solve_at_frequency(2.3066, (12, 3), model=diagram.model).energy
 

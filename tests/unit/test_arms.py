@@ -155,4 +155,4 @@ def test_a_heavy_string_is_sampled_from_its_own_origin(caplog):
     diagram = trace_diagram(3, model=Model(mass=400), omega_max=40)
     assert diagram.stability().samples["omega"].max() > 39
     stability_of_diagram(StoredCurves(diagram.points), omega_max=12)
-    assert "next to nothing below stability.omega_max" in caplog.text
+    assert "Next to nothing of the diagram is judged" in caplog.text

@@ -7,7 +7,7 @@ import cubicwave
 from cubicwave.continuation.problem import StepControl, Window
 from cubicwave.diagram import survey as surveying
 from cubicwave.diagram.assembly import Assembly
-from cubicwave.diagram.landmarks import landmarks_of, search_share, search_until_complete
+from cubicwave.diagram.landmarks import Search, landmarks_of, search_share, search_until_complete
 from cubicwave.diagram.merging import merge_windows, trace_window
 from cubicwave.diagram.plan import DiagramPlan
 from cubicwave.diagram.scope import family_margin
@@ -32,7 +32,7 @@ def plan_of(modes, omega_max, tips_per_job=999, **options):
 
 
 def unsearched(survey):
-    return Assembly(survey, landmarks_of(survey, []), False)
+    return Assembly(survey, landmarks_of(survey, Search([], [], [])), False)
 
 
 def diagram_from(survey, landmarks=None):
@@ -240,7 +240,7 @@ def test_the_search_alone_finds_a_diagram_that_no_other_seed_reaches(diagram8):
     assert_same_diagram(found, diagram8)
     # The audit's search is a fresh one, also after a restart.
     again = survey_of(plan, legs)
-    assert any(again.graph.vertex_at(again.walk.sketch(x)) for x in search_share(again, 0))
+    assert any(again.graph.vertex_at(again.walk.sketch(x)) for x in search_share(again, 0).few_mode)
     assert not any(map(again.graph.vertex_at, search_until_complete(again).query("k == 0").sketch))
     assert diagram_from(survey_of(plan, legs)).audit.equals(found.audit)
 

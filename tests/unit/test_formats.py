@@ -48,7 +48,8 @@ def test_every_column_of_an_old_table_is_still_written(version):
 @pytest.mark.parametrize("name", [*CURVES, "diagram/3x3/audit"])
 def test_an_old_table_gains_the_columns_of_a_new_one(name):
     old, new = (cubicwave.read_table(results(v) / f"{name}.parquet") for v in (1, FORMAT_VERSION))
-    assert {column for column in new if not column.startswith("search_")} == set(old)
+    later_checks = ("search_", "trunk_", "profile_")
+    assert {column for column in new if not column.startswith(later_checks)} == set(old)
     if name in CURVES:
         columns = ["branch_j", "branch_k", "norm", "relative_pde_residual", "swapped_energy"]
         tips = [
@@ -58,6 +59,13 @@ def test_an_old_table_gains_the_columns_of_a_new_one(name):
         assert tips[0].tolist() == pytest.approx(tips[1].tolist())
         alone = cubicwave.read_table(results(1) / f"{name}.parquet", "branch_k")
         assert alone["branch_k"].equals(old["branch_k"])
+
+
+@pytest.mark.parametrize("version", VERSIONS)
+def test_the_coefficients_have_names_that_differ_by_more_than_case(version):
+    table = cubicwave.read_table(results(version) / "perturbation/coefficients.parquet")
+    named = table[["source_3", "solution_3", "source_5", "solution_5"]]
+    assert named.set_axis([*"BbCc"], axis=1).equals(table[[*"BbCc"]])
 
 
 @pytest.mark.parametrize("version", VERSIONS)
@@ -71,7 +79,8 @@ def test_an_old_folder_is_a_diagram(version):
 
 
 def test_a_folder_with_only_some_tables_is_a_diagram():
-    diagram = cubicwave.load_diagram(DATA / "format-1")
+    with pytest.warns(UserWarning, match="no audit"):
+        diagram = cubicwave.load_diagram(DATA / "format-1")
     assert diagram.curves["start"].tolist() == ["origin"] and diagram.audit.empty
 
 

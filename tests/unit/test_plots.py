@@ -66,7 +66,7 @@ def test_the_explorer_holds_the_largest_coefficients_of_stored_rows_only(diagram
     )
     samples = pd.DataFrame(
         {"row": [1], "from_row": 1, "to_row": 2, "verdict": "no growth", "growth_rate": 0.0}
-    )
+    ).assign(threshold=0.005)
     tables = {"points": points, "secondary": points[:0], "stability": samples}
     tables["special"] = diagram8.special_points[:0]
     for name, table in tables.items():

@@ -176,7 +176,7 @@ def test_verify_holds_a_table_to_its_model_and_its_claims(tmp_path, capsys):
         return report(path), capsys.readouterr().out
 
     holds, text = verified(table)
-    assert holds and "time cosine, space odd. 1 are proved to have a mode of even" in text
+    assert holds and "time cosine, space odd.\n1 are proved to have a mode of even" in text
     assert not verified(table, Model(mass=1e-3, time="cosine"))[0]
     assert not verified(table, Model(time="sine"))[0]
     assert "no mode of even j or k" in verified(table.assign(breaks_symmetry=True))[1]

@@ -83,7 +83,7 @@ def test_a_new_installation_does_not_rerun_a_users_rule(rebuilt):
     (rebuilt / "mine").touch()
     study_in(rebuilt, rule, copy_workflow(rebuilt / "home"))
     assert "Nothing to be done" in run(rebuilt, "mine", "-n")
-    os.utime(rebuilt / "mine", (0, 0))
+    os.utime(rebuilt / "mine", (1, 1))
     assert "rule mine:" in run(rebuilt, "mine", "-n")
 
 

@@ -40,7 +40,6 @@ DECADES = 12
 LEVELS = 2**15 - 1
 
 OF_SAMPLES = ["row", "from_row", "to_row", "verdict", "growth_rate", "threshold"]
-OF_BANDS = ["lower", "upper", "log_multiplier"]
 
 Packed = tuple[int, int, float, str]
 
@@ -54,7 +53,8 @@ def explorer_page(
     certificates: str | None = None,
     bands: str | None = None,
 ) -> str:
-    samples, in_bands = _columns_of(stability, OF_SAMPLES), _columns_of(bands, OF_BANDS)
+    samples = read_table(stability, OF_SAMPLES) if stability else pd.DataFrame(columns=OF_SAMPLES)
+    in_bands = read_table(bands) if bands else None
     tips = read_table(special, ["kind", "j", "k", "row"]).query("kind == 'tip'")
     curves = StoredCurves.open(points)
     model = curves.model
@@ -87,10 +87,6 @@ def explorer_page(
         data=json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"),
         script="\n".join(here.with_name(name).read_text("utf-8") for name in SCRIPTS),
     )
-
-
-def _columns_of(path: str | None, columns: list[str]) -> pd.DataFrame:
-    return read_table(path, columns) if path else pd.DataFrame(columns=columns)
 
 
 def thin(table: pd.DataFrame, budget: int, wanted: Iterable[int]) -> Integers:

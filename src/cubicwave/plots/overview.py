@@ -125,7 +125,7 @@ def _draw_verdicts(
     width: float,
     samples: pd.DataFrame,
     changes: pd.DataFrame,
-    bands: pd.DataFrame,
+    bands: pd.DataFrame | None = None,
 ) -> None:
     pieces, judged = stretches(segments, verdicts_along(table, samples, bands))
     for verdict, (colour, dashes) in VERDICTS.items():

@@ -7,6 +7,7 @@ from cubicwave.arrays import Floats, Integers
 from cubicwave.results.rows import on_trunk
 
 ENDS = ["from_row", "to_row"]
+OF_BANDS = ["lower", "upper", "log_multiplier"]
 VERTICALS = {"energy": r"$E$", "amplitude": "signed amplitude of the resonant mode"}
 
 
@@ -37,7 +38,7 @@ def verdicts_along(table: pd.DataFrame, samples: pd.DataFrame, bands: pd.DataFra
     A sample speaks for its stretch, except where that passes through a band of the trunk. Such a
     part has `is_band` set, and the band's growth.
     """
-    banded = _stretches_in_bands(table, bands)
+    banded = _stretches_in_bands(table, pd.DataFrame(columns=OF_BANDS) if bands is None else bands)
     ends = [part[end].to_numpy(float) for part in (samples, banded) for end in ENDS]
     spans = _spans(np.concatenate(ends))
     sample, band = _owners(samples, spans), _owners(banded, spans)

@@ -1,7 +1,7 @@
 """A diagram that can be asked questions, wherever it came from."""
 
 from copy import deepcopy
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -104,28 +104,38 @@ class Diagram:
         ]
 
     def stability(self, branch: Mode | None = None) -> "StabilityTables":
-        """The `samples` with their verdicts, the `changes` between them, and the trunk's `bands`.
+        """The `samples` with their verdicts, and the `changes` of stability between them.
 
         On a branch (j, k), every row of its arms is a sample. Without one, 600 are spread over the
         diagram; docs/stability.md says how far. Their `row` is that of `points` as it was loaded.
         """
-        from cubicwave.studies.bands import trunk_bands
         from cubicwave.studies.stability import stability_of_branch, stability_of_diagram
 
         pair = None if branch is None else self._pair(*pair_of("branch", branch))
         if pair not in self._judged:
             with single_threaded():
-                found = (
+                self._judged[pair] = (
                     stability_of_branch(self._stored, self._rows_of(pair))
                     if pair
                     else stability_of_diagram(self._stored)
                 )
-                if pair in (None, (1, 1)):
-                    last = (self._in_order["omega"] ** self.model.sign).max()
-                    omega_max = min(last, self.model.omega_max_at(USUAL_JUDGED))
-                    found = replace(found, bands=trunk_bands(self.model, omega_max, True)[0])
-                self._judged[pair] = found
         return deepcopy(self._judged[pair])
+
+    def bands(self) -> pd.DataFrame:
+        """The bands of Ω in which the trunk has a real multiplier, as far as `stability` goes.
+
+        Most are too narrow for a sample to meet them.
+        """
+        return self._bands.copy()
+
+    @cached_property
+    def _bands(self) -> pd.DataFrame:
+        from cubicwave.studies.bands import trunk_bands
+
+        last = (self._in_order["omega"] ** self.model.sign).max()
+        omega_max = min(last, self.model.omega_max_at(USUAL_JUDGED))
+        with single_threaded():
+            return trunk_bands(self.model, omega_max, is_default=True)[0]
 
     def rescaled(self, j: int, k: int) -> "Diagram":
         """The copy S·u(jτ, kx) of every solution, as in `Solution.rescaled`, for natural j and k.
@@ -157,6 +167,8 @@ class Diagram:
             raise refusal("vertical", " or ".join(map(repr, VERTICALS)), vertical)
         pair = None if branch is None else self._pair(*pair_of("branch", branch))
         judged = vars(self.stability(pair)) if flag("stability", stability) else {}
+        if judged and pair in (None, (1, 1)):
+            judged["bands"] = self._bands
         table = self._in_order.drop(columns="coefficients", errors="ignore").reset_index(drop=True)
         if pair is None:
             return plot_diagram(table, axes, vertical, judged)

@@ -1,7 +1,7 @@
 """Linear stability along the curves of a diagram."""
 
 import logging
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
@@ -22,16 +22,13 @@ from cubicwave.studies.sampling import eligible_rows, reaches, run_numbers, spre
 
 log = logging.getLogger(__name__)
 
-OF_BANDS = ["lower", "upper", "log_multiplier"]  # a branch has none
-
 
 @dataclass(frozen=True, eq=False)
 class StabilityTables:
-    """With the columns of the result files `stability`, `changes` and `bands`."""
+    """With the columns of the result files `stability` and `changes`."""
 
     samples: pd.DataFrame
     changes: pd.DataFrame
-    bands: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=OF_BANDS))
 
 
 def stability_of_diagram(
