@@ -3,7 +3,7 @@ WORKERS ?= 2
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --constraint requirements.lock --editable
 
-.PHONY: all test test-browser test-large test-wheel test-install test-slurm mutants lint benchmark benchmark-large docs lock
+.PHONY: all test test-browser test-large test-wheel test-install test-slurm test-models mutants lint benchmark benchmark-large docs lock
 
 all: .venv/installed
 	@$(BIN)/cubicwave run
@@ -22,6 +22,9 @@ test-install: .venv/installed-dev
 
 test-browser test-slurm: test-%: .venv/installed-dev
 	$(BIN)/pytest -m $*
+
+test-models: .venv/installed-dev
+	$(BIN)/python tests/agreement.py 0 300
 
 mutants: .venv/installed-dev
 	OMP_NUM_THREADS=1 $(BIN)/python tests/mutants.py

@@ -33,7 +33,7 @@ def separable_guess(truncation: Truncation, omega: float, model: Model) -> Solut
     linear = in_time**2 @ model.linear_part(j[:, None], k, omega) @ in_space**2
     quartic = 4.0 * model.sign
     for shape, axis in (in_time, model.time_axis), (in_space, model.space_axis):
-        quartic *= np.mean((shape @ midpoint_waves(axis, shape.size, 2)) ** 4)
+        quartic *= float(np.mean((shape @ midpoint_waves(axis, shape.size, 2)) ** 4))
     return Solution(math.sqrt(-linear / quartic) * np.outer(in_time, in_space), omega, model=model)
 
 
