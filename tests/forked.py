@@ -4,6 +4,7 @@ That saves most of the time of a dry run. With a PYTHONPATH, cubicwave is loaded
 """
 
 import atexit
+import gc
 import importlib
 import multiprocessing
 import os
@@ -34,6 +35,7 @@ def _main(module, arguments, env, cwd, max_file_size, output):
     os.dup2(descriptor, 1)
     os.dup2(descriptor, 2)
     atexit._clear()
+    gc.disable()
     os.chdir(cwd)
     os.environ.clear()
     os.environ.update(env)

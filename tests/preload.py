@@ -1,5 +1,6 @@
 """What every run of the workflow does first, done once in the process that `forked` forks."""
 
+import gc
 import importlib
 
 import snakemake.cli
@@ -7,10 +8,12 @@ import snakemake.cli
 from cubicwave.pipeline import fingerprint
 
 for module in (
+    "nbformat",
     "pandas",
     "pyarrow.parquet",
     "smart_open",
     "snakemake.workflow",
+    "cubicwave.claims.findings",
     "cubicwave.cli",
     "cubicwave.pipeline.command",
     "cubicwave.pipeline.config.layers",
@@ -21,3 +24,4 @@ for module in (
 snakemake.cli.get_argument_parser()  # which loads the plugins
 for source in fingerprint.PACKAGE.rglob("*.py"):
     fingerprint.files_behind(source)
+gc.freeze()  # or a collection in each fork would copy all of this

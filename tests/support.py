@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 import plain
 import pyarrow.parquet as pq
+import pypdfium2
 
 from cubicwave import Model, Solution, read_table
 from cubicwave.results.stored import StoredCurves
@@ -140,3 +141,9 @@ def assert_same_types(full, other, name, other_name):
         twin = full / str(path.relative_to(other)).replace(other_name, name)
         if twin.exists():
             assert pq.read_schema(path).equals(pq.read_schema(twin)), path
+
+
+def report_text(folder):
+    pages = pypdfium2.PdfDocument(folder / "results/paper.pdf")
+    text = " ".join(page.get_textpage().get_text_range() for page in pages)
+    return " ".join(text.replace("\ufffe", "").split())

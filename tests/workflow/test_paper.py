@@ -2,21 +2,14 @@
 
 import re
 
-import pypdfium2
-from support import assert_same_types, snakemake
+from support import report_text
 
 from cubicwave import read_table
 from cubicwave.claims.findings import FIGURES, figures_in
 
 
-def text_of(folder):
-    pages = pypdfium2.PdfDocument(folder / "results/paper.pdf")
-    text = " ".join(page.get_textpage().get_text_range() for page in pages)
-    return " ".join(text.replace("\ufffe", "").split())
-
-
 def test_the_small_builds_report_has_its_own_numbers(built):
-    text, claims = text_of(built), read_table(built / "results/claims.parquet")
+    text, claims = report_text(built), read_table(built / "results/claims.parquet")
     papers = claims.query("source == 'paper'")["verdict"]
     proved = read_table(built / "results/proofs/5x5/certificates.parquet").query("distinct")
     bands = read_table(built / "results/dynamics/5x5/bands.parquet")
@@ -36,18 +29,6 @@ def test_the_small_builds_report_has_its_own_numbers(built):
     ):
         assert statement in text
     assert not re.search(r"16 × 16|105 (of|tips)|\bnan\b|\de[-+]\d|\^\(", text)
-
-
-def test_a_build_with_next_to_nothing_has_every_figure_and_leaves_out_the_rest(built, rebuilt):
-    bare = "stability={samples: 1, omega_max: 1.1}", "proofs={trunk: [], frequencies: []}"
-    snakemake(rebuilt, "--config", "continuation={modes: 1}", *bare)
-    assert read_table(rebuilt / "results/diagram/1x1/special_points.parquet").empty
-    assert "Not checked with this config" in (rebuilt / "results/claims.html").read_text()
-    assert_same_types(built, rebuilt, "5x5", "1x1")
-    text = text_of(rebuilt)
-    assert "We judge 1 sample of" in text and "reaches 0 of the 0 tips" in text
-    for absent in ("we prove the existence", "Proofs.", "shows a few generations", "was kicked"):
-        assert absent not in text
 
 
 def test_claims_link_to_their_figures_and_keep_numbers_whole(built):

@@ -32,7 +32,9 @@ def segments_of(table: pd.DataFrame, vertical: str = "energy") -> Floats:
     return np.stack([ends("omega"), y], axis=2)
 
 
-def verdicts_along(table: pd.DataFrame, samples: pd.DataFrame, bands: pd.DataFrame | None) -> pd.DataFrame:
+def verdicts_along(
+    table: pd.DataFrame, samples: pd.DataFrame, bands: pd.DataFrame | None
+) -> pd.DataFrame:
     """The stretches of the curves that have a verdict, in order, from and to fractional rows.
 
     A sample speaks for its stretch, except where that passes through a band of the trunk. Such a
