@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 
 from cubicwave.arrays import Floats
-from cubicwave.galerkin.reference import difference_jacobian
 from cubicwave.galerkin.system import GalerkinSystem
 from cubicwave.model.basis import Basis
-from cubicwave.model.solution import state_of
+from cubicwave.model.wave import state_of
+from cubicwave.paper.collocation import difference_jacobian
 from cubicwave.solvers.trunk import trunk_solution
 
 AUTO_LIBRARY = Path("/usr/lib/auto-07p/lib")

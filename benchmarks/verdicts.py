@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 
 from cubicwave import CubicwaveError, read_table
-from cubicwave.dynamics.stability import assess
 from cubicwave.progress import progress
 from cubicwave.results.stored import StoredCurves
 from cubicwave.solvers.refinement import converge_across
+from cubicwave.stability.verdicts import assess
 from cubicwave.threads import single_threaded
 
 TOLERANCE, MORE_MODES, FLOOR = 1e-5, 1.25, 0.005

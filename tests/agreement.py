@@ -14,9 +14,9 @@ import plain
 
 import cubicwave
 from cubicwave import CubicwaveError, Model
-from cubicwave.dynamics.stability import is_real, spectrum_of
 from cubicwave.model.equation import LARGEST, SMALLEST
-from cubicwave.studies.bands import trunk_bands
+from cubicwave.stability.bands import trunk_bands
+from cubicwave.stability.verdicts import is_real, spectrum_of
 from cubicwave.threads import single_threaded
 
 MOST_MODES = 3000  # of a converged solution whose stability is tried

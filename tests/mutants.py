@@ -209,7 +209,7 @@ def survives(mutant):
 
 
 def main():
-    import cubicwave.api  # noqa: F401  (once, for all the forks)
+    import cubicwave.api.tracing  # noqa: F401  (once, for all the forks)
 
     everything = [("__init__.py", "no change", ""), *mutants(sys.argv[1:])]
     with multiprocessing.get_context("fork").Pool(maxtasksperchild=1) as pool:

@@ -13,12 +13,12 @@ for module in (
     "pyarrow.parquet",
     "smart_open",
     "snakemake.workflow",
-    "cubicwave.claims.findings",
+    "cubicwave.paper.claims.findings",
     "cubicwave.cli",
     "cubicwave.pipeline.command",
     "cubicwave.pipeline.config.layers",
     "cubicwave.pipeline.run",
-    "cubicwave.results.summary",
+    "cubicwave.pipeline.summary",
 ):
     importlib.import_module(module)
 snakemake.cli.get_argument_parser()  # which loads the plugins

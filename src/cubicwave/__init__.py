@@ -8,20 +8,20 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from cubicwave.api import trace_diagram
-    from cubicwave.dynamics.stability import Stability
+    from cubicwave.api.diagram import Diagram
+    from cubicwave.api.loading import load_diagram
+    from cubicwave.api.tracing import trace_diagram
     from cubicwave.errors import CubicwaveError
     from cubicwave.model.equation import Model
-    from cubicwave.model.solution import Solution
+    from cubicwave.model.wave import Solution
     from cubicwave.pipeline.workspace import snakefile
     from cubicwave.proofs.certificate import Certificate, load_certificate
     from cubicwave.proofs.instability import prove_unstable
     from cubicwave.proofs.search import prove
-    from cubicwave.results.diagram import Diagram
-    from cubicwave.results.loading import load_diagram
     from cubicwave.results.stored import load_solution
     from cubicwave.solvers.refinement import converge
     from cubicwave.solvers.single import refine, solve_at_amplitude, solve_at_frequency
+    from cubicwave.stability.verdicts import Stability
     from cubicwave.storage.tables import read_table
 
 __all__ = [
@@ -47,13 +47,13 @@ __all__ = [
 _HOMES = {
     "Certificate": "proofs.certificate",
     "CubicwaveError": "errors",
-    "Diagram": "results.diagram",
+    "Diagram": "api.diagram",
     "Model": "model.equation",
-    "Solution": "model.solution",
-    "Stability": "dynamics.stability",
+    "Solution": "model.wave",
+    "Stability": "stability.verdicts",
     "converge": "solvers.refinement",
     "load_certificate": "proofs.certificate",
-    "load_diagram": "results.loading",
+    "load_diagram": "api.loading",
     "load_solution": "results.stored",
     "prove": "proofs.search",
     "prove_unstable": "proofs.instability",
@@ -62,7 +62,7 @@ _HOMES = {
     "snakefile": "pipeline.workspace",
     "solve_at_amplitude": "solvers.single",
     "solve_at_frequency": "solvers.single",
-    "trace_diagram": "api",
+    "trace_diagram": "api.tracing",
 }
 
 

@@ -12,11 +12,11 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from cubicwave import CubicwaveError, Model, read_table, trace_diagram
-from cubicwave.claims.page import claims_page
 from cubicwave.continuation.problem import StepControl
 from cubicwave.diagram.secondary import secondary_branches
-from cubicwave.galerkin.measures import residuals
 from cubicwave.model.basis import Basis
+from cubicwave.model.measures import residuals
+from cubicwave.paper.claims.page import claims_page
 from cubicwave.plots.explorer import explorer_page
 from cubicwave.proofs.attempts import attempt_batch
 from cubicwave.proofs.check.equation import Equation

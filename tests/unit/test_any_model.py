@@ -14,9 +14,9 @@ from cubicwave import trace_diagram as traced
 from cubicwave.continuation.problem import StepControl
 from cubicwave.diagram import landmarks, survey
 from cubicwave.diagram.secondary import secondary_branches
-from cubicwave.dynamics import stability
 from cubicwave.model.basis import Basis
-from cubicwave.studies.bands import trunk_bands
+from cubicwave.stability import verdicts as stability
+from cubicwave.stability.bands import trunk_bands
 
 HEAVY = Model(mass=100, focusing=True)
 quiet = pytest.mark.filterwarnings("ignore:.*(too coarse|is left out)")
@@ -123,7 +123,7 @@ def test_a_band_just_beside_the_origin_is_found():
 
 
 def test_a_default_search_for_bands_ends_where_it_gets_dear_and_says_so(monkeypatch):
-    monkeypatch.setattr("cubicwave.studies.bands.MODES_BY_DEFAULT", 80)
+    monkeypatch.setattr("cubicwave.stability.bands.MODES_BY_DEFAULT", 80)
     assert trunk_bands(Model(), 1.7)[1] == []
     _, left_out = trunk_bands(Model(), 12, is_default=True)
     assert "set stability.omega_max to go on" in left_out[0]

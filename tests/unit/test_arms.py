@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from cubicwave import Diagram, Model, converge, solve_at_frequency, trace_diagram
 from cubicwave.model.basis import Basis
 from cubicwave.results.stored import StoredCurves
-from cubicwave.studies.stability import stability_of_diagram
+from cubicwave.stability.curves import stability_of_diagram
 
 
 def assert_are_arms(diagram, j, k):

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from cubicwave import Model, converge, solve_at_frequency, trace_diagram
-from cubicwave.studies import bands
-from cubicwave.studies.bands import trunk_bands
+from cubicwave.stability import bands
+from cubicwave.stability.bands import trunk_bands
 
 
 @pytest.fixture(scope="module")

@@ -5,10 +5,10 @@ import cubicwave
 from cubicwave.continuation.problem import StepControl
 from cubicwave.errors import SolverError
 from cubicwave.model.truncation import Truncation
-from cubicwave.studies.comparison import compare_diagrams
-from cubicwave.studies.components import components_of
-from cubicwave.studies.direct_focusing import direct_diagram
-from cubicwave.studies.focusing import transform_diagram
+from cubicwave.paper.focusing.comparison import compare_diagrams
+from cubicwave.paper.focusing.components import components_of
+from cubicwave.paper.focusing.direct import direct_diagram
+from cubicwave.paper.focusing.image import transform_diagram
 
 
 @pytest.fixture(scope="module")

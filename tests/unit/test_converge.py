@@ -7,8 +7,8 @@ from support import DATA
 
 from cubicwave import Model, refine, solve_at_frequency
 from cubicwave.errors import SolverError
-from cubicwave.galerkin import reference
-from cubicwave.model.solution import Solution
+from cubicwave.model.wave import Solution
+from cubicwave.paper import collocation as reference
 from cubicwave.solvers import matrix_free, refinement
 from cubicwave.solvers.refinement import converge
 

@@ -15,16 +15,16 @@ from cubicwave.diagram.search import side_branch_solutions
 from cubicwave.diagram.survey import Survey
 from cubicwave.diagram.window_file import WindowFile
 from cubicwave.errors import SolverError
-from cubicwave.galerkin import reference
-from cubicwave.galerkin.measures import energy, node_margin
 from cubicwave.galerkin.system import GalerkinSystem, Jacobian
 from cubicwave.model.basis import Basis
-from cubicwave.model.solution import state_of
+from cubicwave.model.measures import energy, node_margin
 from cubicwave.model.truncation import Truncation
+from cubicwave.model.wave import state_of
+from cubicwave.paper import collocation as reference
+from cubicwave.pipeline.costs import stored_points
 from cubicwave.solvers.problem import WaveProblem
 from cubicwave.storage.journals import RestartFolder
 from cubicwave.storage.tables import write_table
-from cubicwave.studies.costs import stored_points
 
 
 def plan_of(modes, omega_max, tips_per_job=999, **options):

@@ -5,20 +5,20 @@ import pytest
 from scipy.special import ellipk
 
 import cubicwave
-from cubicwave.dynamics import floquet
-from cubicwave.dynamics.evolution import WaveEquation, return_after_one_period
-from cubicwave.dynamics.floquet import floquet_spectrum
-from cubicwave.dynamics.kick import kick_history
-from cubicwave.dynamics.products import log_eigenvalues
-from cubicwave.dynamics.stability import assess
 from cubicwave.errors import SolverError
+from cubicwave.evolution.wave_equation import WaveEquation, return_after_one_period
 from cubicwave.model.equation import Model
+from cubicwave.paper.focusing.static import static_profile
 from cubicwave.plots.stretches import segments_of, stretches
 from cubicwave.results.stored import StoredCurves
 from cubicwave.solvers.refinement import converge, converge_across
-from cubicwave.studies.direct_growth import direct_growth
-from cubicwave.studies.stability import stability_of_diagram
-from cubicwave.studies.static import static_profile
+from cubicwave.stability import floquet
+from cubicwave.stability.curves import stability_of_diagram
+from cubicwave.stability.direct_growth import direct_growth
+from cubicwave.stability.floquet import floquet_spectrum
+from cubicwave.stability.kick import kick_history
+from cubicwave.stability.products import log_eigenvalues
+from cubicwave.stability.verdicts import assess
 
 
 @pytest.fixture(scope="module")

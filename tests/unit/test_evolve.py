@@ -89,7 +89,7 @@ def test_a_blow_up_and_too_few_modes_are_reported(quiet, monkeypatch):
     with pytest.warns(RuntimeWarning, match="outgrows its 12 modes"):
         run = quiet.evolve(20, lambda x: 3 * np.sin(2 * x), modes=12)
     assert run.periods[-1] == 20 and "outgrows" in run.plot(Figure().subplots()).get_title()
-    monkeypatch.setattr("cubicwave.dynamics.long_run.STEPS_PER_OSCILLATION", 0.04)
+    monkeypatch.setattr("cubicwave.evolution.runs.STEPS_PER_OSCILLATION", 0.04)
     with pytest.warns(RuntimeWarning, match="does not keep its energy"):
         solve_at_frequency(1.2).evolve(3, frames=3, modes=30)
 

@@ -7,14 +7,15 @@ from scipy.linalg import lapack
 from support import random_state
 
 from cubicwave.errors import SolverError
-from cubicwave.galerkin import reference, splitting
-from cubicwave.galerkin.measures import residuals
+from cubicwave.galerkin import splitting
+from cubicwave.paper import collocation as reference
 from cubicwave.galerkin.splitting import ResonantSplitting
 from cubicwave.galerkin.system import GalerkinSystem, Jacobian
 from cubicwave.model.basis import Basis
 from cubicwave.model.equation import FOCUSING, PAPER
-from cubicwave.model.solution import Solution
+from cubicwave.model.measures import residuals
 from cubicwave.model.truncation import Truncation
+from cubicwave.model.wave import Solution
 from cubicwave.solvers.matrix_free import LargeSystem
 
 SHAPES = [Truncation(1, 1), Truncation(1, 4), Truncation(5, 2), Truncation(6, 7)]

@@ -4,8 +4,8 @@ import pytest
 from support import TIPS
 
 import cubicwave
+from cubicwave.paper.growth import growth_study, multiple_bands
 from cubicwave.storage.tables import write_table
-from cubicwave.studies.growth import growth_study, multiple_bands
 
 
 def test_an_s_shaped_curve_and_a_loop_give_their_bands():

@@ -16,9 +16,9 @@ from cubicwave import Model, Solution, converge, solve_at_amplitude, solve_at_fr
 from cubicwave.continuation.problem import StepControl
 from cubicwave.diagram.scope import family_margin
 from cubicwave.diagram.secondary import secondary_branches
-from cubicwave.dynamics.evolution import return_after_one_period
+from cubicwave.evolution.wave_equation import return_after_one_period
 from cubicwave.model.basis import Basis
-from cubicwave.perturbation.amplitude import first_coefficient
+from cubicwave.paper.series.amplitude import first_coefficient
 from cubicwave.storage.tables import write_table
 
 BEAM = Model(bending=1, tension=0)

@@ -6,15 +6,15 @@ import pytest
 from flint import arb, ctx
 from support import REFERENCE, agrees
 
-from cubicwave.claims.paper import appendices, identities, main_text
-from cubicwave.claims.paper.misprints import misprints_table
 from cubicwave.errors import SolverError
-from cubicwave.galerkin.precise import PreciseGrid, decimal_string
-from cubicwave.perturbation.closed_forms import coefficients_table, constants_table
-from cubicwave.perturbation.recursion import lindstedt_series
-from cubicwave.studies.high_order import series_study
-from cubicwave.studies.pade import mode_poles, pade_poles
-from cubicwave.studies.small_amplitude import fit_slopes, sweep
+from cubicwave.paper.claims.printed import appendices, identities, main_text
+from cubicwave.paper.claims.printed.misprints import misprints_table
+from cubicwave.paper.series.closed_forms import coefficients_table, constants_table
+from cubicwave.paper.series.high_order import series_study
+from cubicwave.paper.series.pade import mode_poles, pade_poles
+from cubicwave.paper.series.precise import PreciseGrid, decimal_string
+from cubicwave.paper.series.recursion import lindstedt_series
+from cubicwave.paper.series.small_amplitude import fit_slopes, sweep
 
 
 @pytest.fixture(autouse=True)

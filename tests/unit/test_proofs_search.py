@@ -16,8 +16,8 @@ from support import DATA
 from cubicwave import CubicwaveError, load_solution, refine, solve_at_frequency
 from cubicwave.errors import ResultError, SolverError
 from cubicwave.model.basis import Basis
-from cubicwave.model.solution import Solution
 from cubicwave.model.truncation import Truncation
+from cubicwave.model.wave import Solution
 from cubicwave.pipeline.config.proofs import Proofs
 from cubicwave.proofs.attempts import attempt, attempt_batch
 from cubicwave.proofs.check.equation import PAPER

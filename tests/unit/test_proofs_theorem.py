@@ -13,8 +13,8 @@ import pytest
 from support import ROOT
 
 from cubicwave import refine, solve_at_frequency
-from cubicwave.galerkin.measures import branch_of
-from cubicwave.model.solution import Solution
+from cubicwave.model.measures import branch_of
+from cubicwave.model.wave import Solution
 from cubicwave.proofs.check import inverse, theorem
 from cubicwave.proofs.check.balls import Balls
 from cubicwave.proofs.check.candidate import Candidate

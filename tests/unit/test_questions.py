@@ -19,10 +19,10 @@ from cubicwave.diagram.plan import DiagramPlan
 from cubicwave.errors import SolverError
 from cubicwave.model.basis import Basis
 from cubicwave.model.truncation import Truncation
+from cubicwave.paper.focusing.image import transform_diagram
 from cubicwave.results.stored import StoredCurves
 from cubicwave.storage import tables
 from cubicwave.storage.tables import TableFile, write_table
-from cubicwave.studies.focusing import transform_diagram
 
 BRANCHES = pd.read_csv(DATA / "branches.csv")
 
@@ -199,7 +199,9 @@ def test_a_focusing_diagram_behind_a_link_has_its_audit(tmp_path, linked):
 
 
 def test_a_focusing_diagram_knows_why_its_curves_failed(monkeypatch):
-    monkeypatch.setattr("cubicwave.api.StepControl", lambda step: StepControl(step, max_steps=30))
+    monkeypatch.setattr(
+        "cubicwave.api.tracing.StepControl", lambda step: StepControl(step, max_steps=30)
+    )
     curves = cubicwave.trace_diagram(4, focusing=True, accept_incomplete=True).curves
     assert curves.query("end == 'failed'")["failure"].str.contains("limit of 30 steps").all()
     assert (curves["end"] == "failed").any()

@@ -13,12 +13,12 @@ from support import REFERENCE
 import cubicwave
 from cubicwave import Solution
 from cubicwave.errors import SolverError
-from cubicwave.galerkin import reference
-from cubicwave.galerkin.precise import PreciseGrid
 from cubicwave.model.truncation import Truncation
-from cubicwave.perturbation.closed_forms import Expansion
-from cubicwave.perturbation.elliptic import EllipticConstants
-from cubicwave.perturbation.refinement import in_cosines, solve_small
+from cubicwave.paper import collocation as reference
+from cubicwave.paper.series.closed_forms import Expansion
+from cubicwave.paper.series.elliptic import EllipticConstants
+from cubicwave.paper.series.precise import PreciseGrid
+from cubicwave.paper.series.refinement import in_cosines, solve_small
 from cubicwave.results.stored import StoredCurves
 
 F1 = float(REFERENCE["f1"])

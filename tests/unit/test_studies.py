@@ -7,20 +7,20 @@ import cubicwave
 from cubicwave.continuation.problem import StepControl
 from cubicwave.diagram.secondary import secondary_branches
 from cubicwave.errors import SolverError
-from cubicwave.galerkin.measures import descriptors
 from cubicwave.galerkin.system import GalerkinSystem, Jacobian
 from cubicwave.model.basis import Basis
 from cubicwave.model.equation import FOCUSING
+from cubicwave.model.measures import descriptors
 from cubicwave.model.truncation import Truncation
+from cubicwave.paper.anatomy import branch_anatomy
+from cubicwave.paper.convergence import residual_convergence
+from cubicwave.paper.focusing.comparison import compare_diagrams
+from cubicwave.paper.focusing.direct import direct_diagram
+from cubicwave.paper.focusing.image import transform_diagram
+from cubicwave.paper.focusing.static import static_solutions
+from cubicwave.paper.scaling import compare_with_trunk
 from cubicwave.plots.plane import smooth
 from cubicwave.results.stored import StoredCurves
-from cubicwave.studies.anatomy import branch_anatomy
-from cubicwave.studies.comparison import compare_diagrams
-from cubicwave.studies.convergence import residual_convergence
-from cubicwave.studies.direct_focusing import direct_diagram
-from cubicwave.studies.focusing import transform_diagram
-from cubicwave.studies.scaling import compare_with_trunk
-from cubicwave.studies.static import static_solutions
 
 SIXTEEN = Basis.of((16, 16))
 

@@ -8,28 +8,28 @@ import pytest
 from support import curves_in, snakemake
 
 from cubicwave import read_table, trace_diagram
-from cubicwave.claims.branches import sign_flip
-from cubicwave.claims.equations import equation_index
-from cubicwave.claims.findings import Finding
-from cubicwave.claims.paper.identities import identities_table
-from cubicwave.claims.paper.misprints import misprints_table
-from cubicwave.claims.review import outcomes_of, review_claims
 from cubicwave.continuation.problem import StepControl
 from cubicwave.diagram.secondary import secondary_branches
 from cubicwave.errors import SolverError
 from cubicwave.model.basis import Basis
 from cubicwave.model.truncation import PAPER_TIPS, Truncation
-from cubicwave.perturbation.closed_forms import constants_table
+from cubicwave.paper.anatomy import branch_anatomy
+from cubicwave.paper.claims.branches import sign_flip
+from cubicwave.paper.claims.equations import equation_index
+from cubicwave.paper.claims.findings import Finding
+from cubicwave.paper.claims.printed.identities import identities_table
+from cubicwave.paper.claims.printed.misprints import misprints_table
+from cubicwave.paper.claims.review import outcomes_of, review_claims
+from cubicwave.paper.convergence import residual_convergence
+from cubicwave.paper.focusing.direct import direct_diagram
+from cubicwave.paper.focusing.image import transform_diagram
+from cubicwave.paper.focusing.static import static_solutions
+from cubicwave.paper.scaling import compare_with_trunk
+from cubicwave.paper.series.closed_forms import constants_table
+from cubicwave.paper.series.high_order import series_study
+from cubicwave.paper.series.small_amplitude import sweep
 from cubicwave.results.stored import StoredCurves
 from cubicwave.storage.tables import write_table
-from cubicwave.studies.anatomy import branch_anatomy
-from cubicwave.studies.convergence import residual_convergence
-from cubicwave.studies.direct_focusing import direct_diagram
-from cubicwave.studies.focusing import transform_diagram
-from cubicwave.studies.high_order import series_study
-from cubicwave.studies.scaling import compare_with_trunk
-from cubicwave.studies.small_amplitude import sweep
-from cubicwave.studies.static import static_solutions
 
 PAPER = Truncation(16, 16)
 SETTINGS = {

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from support import SMALL, command, cubicwave_run, snakemake, with_script
 
-from cubicwave.results.summary import closing_lines
+from cubicwave.pipeline.summary import closing_lines
 from cubicwave.storage.tables import write_table
 
 STATIC = "results/focusing/static.parquet"

@@ -10,8 +10,8 @@ from packaging.utils import canonicalize_name
 from support import ROOT
 
 import cubicwave
-from cubicwave.claims.findings import FIGURES
 from cubicwave.cli import main
+from cubicwave.paper.claims.findings import FIGURES
 from cubicwave.pipeline.config.models import ModelSection
 from cubicwave.pipeline.config.schema import Config
 from cubicwave.storage.provenance import read_provenance

@@ -5,7 +5,7 @@ import re
 from support import report_text
 
 from cubicwave import read_table
-from cubicwave.claims.findings import FIGURES, figures_in
+from cubicwave.paper.claims.findings import FIGURES, figures_in
 
 
 def test_the_small_builds_report_has_its_own_numbers(built):

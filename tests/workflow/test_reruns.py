@@ -46,9 +46,9 @@ def library(tmp_path):
     [
         ("plots/small.py", {*SMALL_PLOTS, "paper"}),
         ("plots/explorer.js", {"explorer"}),
-        ("studies/bands.py", {"trunk_bands", "plot_stability", "explorer", "paper"}),
-        ("report/paper.typ", {"paper"}),
-        ("studies/high_order.py", {"series", "claims", "plot_series", "paper"}),
+        ("stability/bands.py", {"trunk_bands", "plot_stability", "explorer", "paper"}),
+        ("paper/report/paper.typ", {"paper"}),
+        ("paper/series/high_order.py", {"series", "claims", "plot_series", "paper"}),
         ("cli.py", set()),
     ],
 )
@@ -73,7 +73,7 @@ def test_fresh_time_stamps_on_the_workflow_rerun_nothing(built, tmp_path):
 
 EDIT = "source.write_text(text.replace('16 * quarter', '17 * quarter'))"
 UNDO = "source.write_text(text)"
-LOAD = "import cubicwave.studies.static"
+LOAD = "import cubicwave.paper.focusing.static"
 
 
 @pytest.mark.parametrize(
@@ -86,7 +86,7 @@ LOAD = "import cubicwave.studies.static"
 )
 def test_a_job_notices_code_that_has_changed_since_the_run_began(tmp_path, library, before, inside):
     package, env = library
-    found = f"import pathlib; source = pathlib.Path({str(package / 'studies/static.py')!r})"
+    found = f"import pathlib; source = pathlib.Path({str(package / 'paper/focusing/static.py')!r})"
     home = with_script(tmp_path, inside, f"{found}; text = source.read_text()\n{before}")
     output = snakemake(tmp_path, STATIC, home=home, env=env, succeeds=False)
     assert "static.py has changed since the run began" in output
@@ -96,7 +96,7 @@ def test_a_job_notices_an_edit_that_was_made_before_it_started(tmp_path, library
     package, env = library
     home = copy_workflow(tmp_path / "home")
     with (home / "Snakefile").open("a") as rules:
-        rules.write(f"\nonstart: shell('echo >> {package}/studies/static.py')\n")
+        rules.write(f"\nonstart: shell('echo >> {package}/paper/focusing/static.py')\n")
     output = snakemake(tmp_path, STATIC, home=home, env=env, succeeds=False)
     assert "behind static_solutions.py has changed" in output and not (tmp_path / STATIC).exists()
 

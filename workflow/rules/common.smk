@@ -4,12 +4,12 @@ import sys
 from typing import NamedTuple
 
 from cubicwave.diagram.windows import window_cuts
-from cubicwave.diagram.highlights import choose_tips
+from cubicwave.pipeline.config.tips import choose_tips
 from cubicwave.errors import ConfigError
 from cubicwave.model.basis import Basis
 from cubicwave.model.equation import Model
 from cubicwave.model.truncation import Truncation
-from cubicwave.studies import costs
+from cubicwave.pipeline import costs
 from cubicwave.pipeline.config.values import MAX_MODES, diagram_memory
 from cubicwave.pipeline.run import plainly
 from cubicwave.proofs.frequencies import why_not_covered

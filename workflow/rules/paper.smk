@@ -1,4 +1,4 @@
-from cubicwave.claims.findings import FIGURES as THE_PAPERS
+from cubicwave.paper.claims.findings import FIGURES as THE_PAPERS
 
 IN_REPORT = [*THE_PAPERS, "fractal", "proofs", "stability"]
 

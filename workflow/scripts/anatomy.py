@@ -1,7 +1,7 @@
 import cubicwave.pipeline.startup
+from cubicwave.paper.anatomy import branch_anatomy
 from cubicwave.pipeline.job import running
 from cubicwave.results.stored import StoredCurves
-from cubicwave.studies.anatomy import branch_anatomy
 
 with running(snakemake) as job:
     curves = StoredCurves.open(snakemake.input.points)

@@ -1,6 +1,6 @@
 import cubicwave.pipeline.startup
 from cubicwave.pipeline.job import running
-from cubicwave.studies.bands import trunk_bands
+from cubicwave.stability.bands import trunk_bands
 
 with running(snakemake) as job:
     params = snakemake.params

@@ -1,5 +1,5 @@
 import cubicwave.pipeline.startup
-from cubicwave.claims.review import review_claims
+from cubicwave.paper.claims.review import review_claims
 from cubicwave.pipeline.job import running
 from cubicwave.storage.tables import TableFile
 

@@ -1,9 +1,9 @@
 import cubicwave.pipeline.startup
 from cubicwave.continuation.problem import StepControl
+from cubicwave.paper.focusing.comparison import compare_diagrams
+from cubicwave.paper.focusing.direct import direct_diagram
 from cubicwave.pipeline.job import running
 from cubicwave.storage.tables import read_table
-from cubicwave.studies.comparison import compare_diagrams
-from cubicwave.studies.direct_focusing import direct_diagram
 
 with running(snakemake) as job:
     params = snakemake.params

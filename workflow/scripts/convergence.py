@@ -1,6 +1,6 @@
 import cubicwave.pipeline.startup
+from cubicwave.paper.convergence import residual_convergence
 from cubicwave.pipeline.job import running
-from cubicwave.studies.convergence import residual_convergence
 
 with running(snakemake) as job:
     params = snakemake.params

@@ -1,6 +1,6 @@
 import cubicwave.pipeline.startup
+from cubicwave.paper.growth import growth_study
 from cubicwave.pipeline.job import running
-from cubicwave.studies.growth import growth_study
 
 with running(snakemake) as job:
     job.write_fields(

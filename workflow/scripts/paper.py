@@ -1,6 +1,6 @@
 import cubicwave.pipeline.startup
+from cubicwave.paper.report.paper import paper
 from cubicwave.pipeline.job import running
-from cubicwave.report.paper import paper
 from cubicwave.storage.files import atomic_write
 
 with running(snakemake) as job:

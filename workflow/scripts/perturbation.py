@@ -1,7 +1,7 @@
 import cubicwave.pipeline.startup
-from cubicwave.claims.paper.identities import identities_table
-from cubicwave.claims.paper.misprints import misprints_table
-from cubicwave.perturbation.closed_forms import coefficients_table, constants_table
+from cubicwave.paper.claims.printed.identities import identities_table
+from cubicwave.paper.claims.printed.misprints import misprints_table
+from cubicwave.paper.series.closed_forms import coefficients_table, constants_table
 from cubicwave.pipeline.job import running
 
 with running(snakemake) as job:

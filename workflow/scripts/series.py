@@ -1,7 +1,7 @@
 import cubicwave.pipeline.startup
+from cubicwave.paper.series.high_order import series_study
+from cubicwave.paper.series.pade import mode_poles
 from cubicwave.pipeline.job import running
-from cubicwave.studies.high_order import series_study
-from cubicwave.studies.pade import mode_poles
 
 SIZE = {"modes": 8, "order": 120}  # enough to show the first branches, in about a second
 

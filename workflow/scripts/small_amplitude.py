@@ -1,6 +1,6 @@
 import cubicwave.pipeline.startup
+from cubicwave.paper.series.small_amplitude import fit_slopes, sweep
 from cubicwave.pipeline.job import running
-from cubicwave.studies.small_amplitude import fit_slopes, sweep
 
 with running(snakemake) as job:
     params = snakemake.params

@@ -1,9 +1,9 @@
 import cubicwave.pipeline.startup
-from cubicwave.dynamics.stability import LIMITS
 from cubicwave.pipeline.job import running
 from cubicwave.results.stored import StoredCurves
-from cubicwave.studies.direct_growth import direct_growth
-from cubicwave.studies.stability import stability_of_diagram
+from cubicwave.stability.curves import stability_of_diagram
+from cubicwave.stability.direct_growth import direct_growth
+from cubicwave.stability.verdicts import LIMITS
 
 with running(snakemake) as job:
     params, curves = snakemake.params, StoredCurves.open(snakemake.input.points)

@@ -1,9 +1,9 @@
 import cubicwave.pipeline.startup
 from cubicwave.continuation.problem import StepControl
 from cubicwave.diagram.secondary import secondary_branches
+from cubicwave.paper.scaling import compare_with_trunk
 from cubicwave.pipeline.job import running
 from cubicwave.results.stored import StoredCurves
-from cubicwave.studies.scaling import compare_with_trunk
 
 with running(snakemake) as job:
     params = snakemake.params

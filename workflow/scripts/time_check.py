@@ -1,7 +1,7 @@
 import cubicwave.pipeline.startup
+from cubicwave.paper.time_check import time_check
 from cubicwave.pipeline.job import running
 from cubicwave.results.stored import StoredCurves
-from cubicwave.studies.time_check import time_check
 
 with running(snakemake) as job:
     points, secondary = map(StoredCurves.open, (snakemake.input.points, snakemake.input.secondary))

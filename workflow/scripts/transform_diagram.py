@@ -1,7 +1,7 @@
 import cubicwave.pipeline.startup
+from cubicwave.paper.focusing.image import transform_diagram
 from cubicwave.pipeline.job import running
 from cubicwave.storage.tables import TableFile
-from cubicwave.studies.focusing import transform_diagram
 
 with running(snakemake) as job:
     images = transform_diagram(

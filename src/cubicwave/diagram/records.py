@@ -11,9 +11,9 @@ from cubicwave.diagram.columns import SPECIAL, TIP, with_coefficients
 from cubicwave.diagram.scope import DEGENERATE, NODE
 from cubicwave.diagram.tips import neutral_mode
 from cubicwave.diagram.tracing import ORIGIN
-from cubicwave.galerkin.measures import descriptors, energy
 from cubicwave.galerkin.system import GalerkinSystem
 from cubicwave.model.basis import Basis
+from cubicwave.model.measures import descriptors, energy
 from cubicwave.solvers.problem import WaveProblem
 
 Columns = dict[str, np.ndarray]

@@ -3,8 +3,8 @@
 import numpy as np
 
 from cubicwave.arrays import Floats
-from cubicwave.galerkin.measures import node_margin
 from cubicwave.model.basis import Basis
+from cubicwave.model.measures import node_margin
 
 CONNECTED, TRUNK_FAMILY = SCOPES = ("connected", "trunk_family")
 # The endings of a curve that leaves the trunk's family, and of one that meets a degenerate band.

@@ -18,8 +18,8 @@ from cubicwave.errors import SolverError
 from cubicwave.galerkin.basis import alternating_signs
 from cubicwave.model.basis import Basis
 from cubicwave.model.equation import Model
-from cubicwave.model.solution import state_of
 from cubicwave.model.truncation import Truncation
+from cubicwave.model.wave import state_of
 from cubicwave.solvers.problem import WaveProblem
 from cubicwave.solvers.trunk import trunk_solution
 

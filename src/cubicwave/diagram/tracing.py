@@ -15,7 +15,7 @@ from cubicwave.diagram.tips import classify
 from cubicwave.diagram.windows import START
 from cubicwave.errors import SolverError
 from cubicwave.model.equation import Model
-from cubicwave.model.solution import state_of
+from cubicwave.model.wave import state_of
 from cubicwave.solvers.problem import WaveProblem
 from cubicwave.solvers.trunk import trunk_solution
 

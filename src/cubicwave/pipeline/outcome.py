@@ -119,7 +119,7 @@ class Outcome(logging.Filter):
     def _lines(self, outputs: Collection[str]) -> list[str]:
         if not self.succeeded:
             return [INTERRUPTED] if self.interrupted else self._failures()
-        from cubicwave.results.summary import closing_lines
+        from cubicwave.pipeline.summary import closing_lines
 
         return [self._built(), *closing_lines(outputs)]
 

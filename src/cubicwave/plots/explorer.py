@@ -20,9 +20,9 @@ import pandas as pd
 from plotly.offline import get_plotlyjs
 
 from cubicwave.arrays import Floats, Integers
-from cubicwave.galerkin.measures import arm_of
 from cubicwave.model.basis import Basis
 from cubicwave.model.equation import PAPER, Model
+from cubicwave.model.measures import arm_of
 from cubicwave.model.truncation import Truncation
 from cubicwave.plots.labels import diagram_label
 from cubicwave.plots.stretches import threshold_in_words, verdicts_along

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from cubicwave.arrays import Floats, Integers
-from cubicwave.galerkin.measures import arm_of
+from cubicwave.model.measures import arm_of
 from cubicwave.model.truncation import Mode
 from cubicwave.plots.labels import diagram_label, formula
 from cubicwave.plots.plane import (

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
-from cubicwave.model.solution import Solution
+from cubicwave.model.wave import Solution
 from cubicwave.plots.style import BLUE, RED, new_figure
 from cubicwave.plots.surfaces import draw_surface
 from cubicwave.storage.tables import read_table, truncation_of

@@ -6,7 +6,7 @@ from matplotlib.image import AxesImage
 
 from cubicwave.arguments import instance
 from cubicwave.arrays import Floats
-from cubicwave.model.solution import Solution
+from cubicwave.model.wave import Solution
 
 POINTS_PER_WAVE = 16
 VISIBLE = 1e-3  # a coefficient, relative to the largest

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 from matplotlib.gridspec import SubplotSpec
 from matplotlib.ticker import MaxNLocator
 
-from cubicwave.model.solution import Solution
+from cubicwave.model.wave import Solution
 
 
 def draw_surface(figure: Figure, place: SubplotSpec, u: Solution, title: str) -> None:

@@ -14,10 +14,10 @@ import pandas as pd
 
 from cubicwave.arrays import Floats
 from cubicwave.errors import CubicwaveError, SolverError
-from cubicwave.galerkin.measures import branch_of
 from cubicwave.model.equation import Model
-from cubicwave.model.solution import Solution, basis_of
+from cubicwave.model.measures import branch_of
 from cubicwave.model.truncation import Mode
+from cubicwave.model.wave import Solution, basis_of
 from cubicwave.proofs.check.candidate import Candidate
 from cubicwave.proofs.check.labels import bears_label, breaks_symmetry, label
 from cubicwave.proofs.check.refusal import require

@@ -13,7 +13,7 @@ import numpy as np
 from cubicwave.arguments import real, refusal
 from cubicwave.errors import ResultError
 from cubicwave.model.equation import Model
-from cubicwave.model.solution import Solution
+from cubicwave.model.wave import Solution
 from cubicwave.proofs.check.candidate import Candidate
 from cubicwave.proofs.check.instability import Growth
 from cubicwave.proofs.check.labels import label

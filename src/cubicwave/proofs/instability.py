@@ -7,15 +7,15 @@ from dataclasses import replace
 import numpy as np
 
 from cubicwave.arguments import instance
-from cubicwave.dynamics.floquet import QUICK
-from cubicwave.dynamics.stability import THRESHOLD_FLOOR, is_real, spectrum_of
-from cubicwave.model.solution import Solution
+from cubicwave.model.wave import Solution
 from cubicwave.proofs.certificate import Certificate
 from cubicwave.proofs.check.candidate import Candidate
 from cubicwave.proofs.check.instability import Growth, check_growth, growing_modes
 from cubicwave.proofs.check.modes import MAX_NEAR_MODES
 from cubicwave.proofs.check.refusal import ProofError
 from cubicwave.proofs.hints import GROWTH_CUTOFFS
+from cubicwave.stability.floquet import QUICK
+from cubicwave.stability.verdicts import THRESHOLD_FLOOR, is_real, spectrum_of
 from cubicwave.threads import single_threaded
 
 WIDTHS = (0.5, 0.1, 0.01)  # to each side of the computed ln μ, relative to it

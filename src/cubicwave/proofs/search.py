@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 
 from cubicwave.arguments import instance
-from cubicwave.model.solution import Solution
+from cubicwave.model.wave import Solution
 from cubicwave.proofs.certificate import Certificate
 from cubicwave.proofs.check.balls import working_precision
 from cubicwave.proofs.check.candidate import Candidate

@@ -11,9 +11,9 @@ from cubicwave.continuation.corrector import correct, norm
 from cubicwave.continuation.retracing import retrace
 from cubicwave.continuation.steps import parameter_axis, state_at_parameter
 from cubicwave.errors import SolverError
-from cubicwave.galerkin.measures import swapped_chords
 from cubicwave.model.basis import Basis
-from cubicwave.model.solution import solution_at, state_of
+from cubicwave.model.measures import swapped_chords
+from cubicwave.model.wave import solution_at, state_of
 from cubicwave.solvers.problem import WaveProblem
 
 AGREEMENT = 1e-8  # relative, of a recovered row with its stored Ω and E

@@ -7,8 +7,8 @@ import pandas as pd
 
 from cubicwave.arrays import Mask
 from cubicwave.model.equation import PAPER, Model
-from cubicwave.model.solution import Solution
 from cubicwave.model.truncation import Truncation
+from cubicwave.model.wave import Solution
 
 
 def solutions_in(table: pd.DataFrame, truncation: Truncation) -> Iterator[Solution]:

@@ -11,8 +11,8 @@ from cubicwave.continuation.symmetry import Symmetry
 from cubicwave.errors import ResultError
 from cubicwave.model.basis import Basis
 from cubicwave.model.equation import model_in
-from cubicwave.model.solution import Solution, solution_at
 from cubicwave.model.truncation import Mode, Truncation
+from cubicwave.model.wave import Solution, solution_at
 from cubicwave.storage.files import PathLike
 from cubicwave.storage.tables import TableFile, row_number
 

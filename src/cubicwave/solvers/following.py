@@ -20,8 +20,8 @@ from cubicwave.continuation.steps import (
     take_step,
 )
 from cubicwave.errors import SolverError
-from cubicwave.galerkin.measures import branch_of
-from cubicwave.model.solution import Solution, basis_of, solution_at, state_of
+from cubicwave.model.measures import branch_of
+from cubicwave.model.wave import Solution, basis_of, solution_at, state_of
 from cubicwave.solvers.newton import is_converged, problem_of
 from cubicwave.solvers.problem import WaveProblem
 from cubicwave.solvers.trunk import nearest_root, trunk_solution

@@ -10,8 +10,8 @@ import numpy as np
 from cubicwave.arrays import Floats
 from cubicwave.galerkin.basis import alternating_signs, midpoint_waves, odd_numbers
 from cubicwave.model.equation import Model
-from cubicwave.model.solution import Solution
 from cubicwave.model.truncation import Truncation
+from cubicwave.model.wave import Solution
 
 BUMP_ITERATIONS = 40  # each takes a third or more off the error
 

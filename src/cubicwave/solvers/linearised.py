@@ -12,8 +12,8 @@ from scipy.linalg import lapack
 from scipy.sparse.linalg import LinearOperator, gmres
 
 from cubicwave.arrays import Floats
-from cubicwave.galerkin.grid import Grid
 from cubicwave.galerkin.kernels import jacobian_block, jacobian_diagonal
+from cubicwave.model.grid import Grid
 
 MAX_BLOCK = 2000
 Place = tuple[int, int]  # a row and a column

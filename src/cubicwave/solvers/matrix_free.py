@@ -6,8 +6,8 @@ import numpy as np
 
 from cubicwave.arrays import Floats
 from cubicwave.errors import SolverError
-from cubicwave.galerkin.grid import Grid
 from cubicwave.model.equation import Model
+from cubicwave.model.grid import Grid
 from cubicwave.solvers.linearised import Linearised, Place, take
 
 MAX_ITERATIONS = 12

@@ -9,7 +9,7 @@ from cubicwave.continuation.corrector import TOLERANCE, BorderedSolver, norm
 from cubicwave.continuation.problem import Splitting
 from cubicwave.continuation.saddles import CROSSING_IMPERFECTION
 from cubicwave.errors import SolverError
-from cubicwave.model.solution import Solution, solution_at, state_of
+from cubicwave.model.wave import Solution, solution_at, state_of
 from cubicwave.solvers.problem import WaveProblem
 
 MAX_SPLITTINGS = 60

@@ -6,8 +6,8 @@ from cubicwave.arguments import instance, real
 from cubicwave.arrays import Floats
 from cubicwave.errors import SolverError
 from cubicwave.model.basis import Basis
-from cubicwave.model.solution import Solution, basis_of, solution_at, state_of
 from cubicwave.model.truncation import Truncation
+from cubicwave.model.wave import Solution, basis_of, solution_at, state_of
 from cubicwave.solvers.following import OwnModes, coincide, followed, is_at_origin, nearest_on_curve
 from cubicwave.solvers.matrix_free import LargeSystem
 

@@ -12,9 +12,9 @@ from cubicwave.continuation.corrector import TOLERANCE
 from cubicwave.errors import SolverError
 from cubicwave.model.basis import Basis
 from cubicwave.model.equation import Model, chosen_model
-from cubicwave.model.solution import Solution, basis_of, relative_distance
 from cubicwave.model.truncation import Modes, Truncation
-from cubicwave.perturbation.amplitude import first_coefficient
+from cubicwave.model.wave import Solution, basis_of, relative_distance
+from cubicwave.paper.series.amplitude import first_coefficient
 from cubicwave.solvers.newton import is_converged, newton
 from cubicwave.solvers.trunk import HIGHEST_FREQUENCY, trunk_solution
 

@@ -20,8 +20,8 @@ from cubicwave.errors import SolverError
 from cubicwave.galerkin.system import Jacobian
 from cubicwave.model.basis import Basis
 from cubicwave.model.equation import PAPER, Model
-from cubicwave.model.solution import Solution, basis_of, relative_distance, state_of
 from cubicwave.model.truncation import Truncation
+from cubicwave.model.wave import Solution, basis_of, relative_distance, state_of
 from cubicwave.solvers.guess import separable_guess
 from cubicwave.solvers.newton import ROUNDING, iterate, problem_of, soft_forces
 from cubicwave.solvers.problem import WaveProblem

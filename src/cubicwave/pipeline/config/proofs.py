@@ -6,12 +6,12 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
-from cubicwave.diagram.highlights import choose_tips
 from cubicwave.model.basis import Basis
 from cubicwave.model.truncation import Truncation
+from cubicwave.pipeline import costs
+from cubicwave.pipeline.config.tips import choose_tips
 from cubicwave.pipeline.config.values import MAX_LIST, Distinct, Pair, Tip, Whole, or_word
 from cubicwave.proofs.frequencies import MAX_TERM, admissible
-from cubicwave.studies import costs
 
 ATTEMPTS_PER_FREQUENCY = 10  # a guess, since only the diagram can tell
 CHECKER_MEMORY = 1300  # MB, at its limit on near-resonant modes

@@ -9,12 +9,12 @@ from pydantic import (
     model_validator,
 )
 
-from cubicwave.diagram.highlights import choose_tips
 from cubicwave.model.basis import Basis
 from cubicwave.model.equation import USUAL_JUDGED, Model
 from cubicwave.model.truncation import Truncation
 from cubicwave.pipeline.config.models import NAME, ModelSection
 from cubicwave.pipeline.config.proofs import Proofs
+from cubicwave.pipeline.config.tips import choose_tips
 from cubicwave.pipeline.config.values import (
     MAX_LIST,
     MAX_MODES,

@@ -14,7 +14,7 @@ from pydantic import (
 from pydantic import ValidatorFunctionWrapHandler as Handler
 
 from cubicwave.model.truncation import Truncation
-from cubicwave.studies import costs
+from cubicwave.pipeline import costs
 
 MAX_MODES = 128
 MAX_DIGITS = 2000

@@ -1,0 +1,107 @@
+"""Integration of a model's equation for u = Σ q_k sin kx, over all k = 1, 2, …, even ones too."""
+
+import logging
+import math
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cubicwave.arrays import Floats
+from cubicwave.evolution import kernels
+from cubicwave.evolution.composition import SIXTH_ORDER, Composition, rotations
+from cubicwave.model.equation import Model
+from cubicwave.model.wave import Solution, basis_of
+
+log = logging.getLogger(__name__)
+
+STEPS_PER_OSCILLATION = 20  # of the fastest mode that the solution can hold
+PARTS = 40  # of a period, after each of which the energy is looked at
+
+
+class WaveEquation:
+    """A state has the coefficients of u and of u_t as its two rows. States may be stacked."""
+
+    def __init__(self, modes: int, model: Model) -> None:
+        self.k, self.model = np.arange(1.0, modes + 1), model
+        self.frequencies = np.sqrt(model.stiffness(self.k))
+        # The trapezoidal rule on this grid is exact for the product of four modes.
+        self._intervals = 2 * modes + 1
+        self._sines = np.sin(
+            np.outer(self.k, np.arange(1, self._intervals)) * np.pi / self._intervals
+        )
+
+    def energy(self, state: Floats) -> Floats:
+        quartic = np.sum((state[..., 0, :] @ self._sines) ** 4, axis=-1) / self._intervals
+        return np.pi / 4 * (self.norm(state) ** 2 + self.model.sign * quartic)
+
+    def norm(self, state: np.ndarray) -> Floats:
+        """The energy norm of the linear equation, up to a constant factor."""
+        return np.linalg.norm(self.weighted(state), axis=(-2, -1))
+
+    def weighted(self, state: np.ndarray) -> np.ndarray:
+        return state * [self.frequencies, np.ones(self.k.size)]
+
+    def orbit(self, solution: Solution, phases: ArrayLike = 0.0, order: int = 0) -> Floats:
+        """Its states at these τ, or their derivative of that order by τ."""
+        a, time = solution.coefficients, self.model.time_axis
+        j, k = time.numbers(len(a)), self.model.space_axis.numbers(a.shape[1]).astype(int)
+        waves = (
+            np.exp(1j * np.multiply.outer(phases, j)) * (1j * j) ** order * (-1j) ** time.is_sine
+        )
+        state = np.zeros((*np.shape(phases), 2, self.k.size))
+        values = np.stack([waves, 1j * j * solution.omega * waves], axis=-2).real @ a
+        state[..., k[k <= self.k.size] - 1] = values[..., k <= self.k.size]
+        return state
+
+    def stepper(
+        self, duration: float, steps: int, scheme: Composition = SIXTH_ORDER
+    ) -> Callable[[Floats], Floats]:
+        """The map of a state over this time."""
+        modes = self.k.size
+        flows, kicks = scheme.schedule(duration, steps)
+        kicks = kicks * (2 * self.model.sign / self._intervals)
+
+        def by_parity(array: Floats, filler: float = 0.0) -> Floats:
+            even = np.pad(
+                array, [(0, 0)] * (array.ndim - 1) + [(0, modes % 2)], constant_values=filler
+            )
+            return even.reshape(*array.shape[:-1], -1, 2).mT.copy()
+
+        w, sines = by_parity(self.frequencies, 1), by_parity(self._sines[:, :modes].T)
+        turns, order = rotations(flows, w)
+        sines = sines.transpose(1, 2, 0).copy()
+
+        def advance(state: Floats) -> Floats:
+            z = by_parity(self.weighted(state))
+            kernels.nonlinear(z, w, turns, order, kicks, sines)
+            return z.mT.reshape(2, -1)[:, :modes] / self.weighted(np.ones((2, modes)))
+
+        return advance
+
+
+def steps_per_period(solution: Solution) -> int:
+    basis = basis_of(solution)
+    fastest = solution.model.birth(1, basis.k[-1] + 1) / solution.omega
+    return math.ceil(STEPS_PER_OSCILLATION * max(basis.j[-1] + 1, fastest, 16))
+
+
+def return_after_one_period(solution: Solution, modes: int) -> tuple[float, float]:
+    """The relative distance from the start in the energy norm, and the energy drift."""
+    equation, steps = WaveEquation(modes, solution.model), steps_per_period(solution)
+    advance = equation.stepper(2 * np.pi / solution.omega / PARTS, math.ceil(steps / PARTS))
+    states = [equation.orbit(solution)]
+    for _ in range(PARTS):
+        states.append(advance(states[-1]))
+    with np.errstate(over="ignore", invalid="ignore"):
+        energies = equation.energy(np.array(states))
+        drifts = np.abs(energies / energies[0] - 1)
+    if not drifts.max() < 1:  # the focusing equation can do this to a poor approximation
+        log.warning(
+            "from Ω = %.6g in %s modes the evolution blows up near t = %.4g",
+            solution.omega,
+            solution.truncation,
+            np.argmin(drifts < 1) / PARTS * 2 * np.pi / solution.omega,
+        )
+        return math.inf, math.inf
+    return float(equation.norm(states[-1] - states[0]) / equation.norm(states[0])), drifts.max()

@@ -1,0 +1,55 @@
+"""The residual of the full PDE as the truncation grows."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from cubicwave.diagram.subspaces import Subspace
+from cubicwave.diagram.tips import principal_tip
+from cubicwave.model.basis import Basis
+from cubicwave.model.truncation import Truncation
+from cubicwave.model.wave import Solution, l2_norm, solution_at
+from cubicwave.progress import progress
+from cubicwave.solvers.newton import newton
+from cubicwave.solvers.trunk import trunk_solution
+
+
+def residual_convergence(
+    trunk_omegas: Sequence[float], tip: Sequence[int], max_modes: int
+) -> pd.DataFrame:
+    """The trunk at each frequency, and the tip located again, for N = 1, …, max_modes."""
+    rows = [
+        {
+            "series": series,
+            "j": j,
+            "k": k,
+            "modes": modes,
+            "omega": solution.omega,
+            "energy": solution.energy,
+            "pde_residual": solution.pde_residual(),
+            "rounding_level": _rounding_level(solution),
+        }
+        for modes in progress(range(1, max_modes + 1), "residual convergence", "truncations")
+        for series, j, k, solution in _solutions(Truncation.of(modes), trunk_omegas, *tip)
+    ]
+    return pd.DataFrame(rows)
+
+
+def _solutions(
+    truncation: Truncation, trunk_omegas: Sequence[float], j: int, k: int
+) -> Iterator[tuple[str, int, int, Solution]]:
+    for omega in trunk_omegas:
+        yield "trunk", 1, 1, trunk_solution(truncation, omega)
+    if (basis := Basis(truncation)).holds(j, k):
+        subspace = Subspace(basis, j, k)
+        x = subspace.restrict(principal_tip(basis, j, k))
+        # Continuation stops at 13 digits, and this study needs all of them.
+        inner = newton(solution_at(subspace.inner, x))
+        yield "tip", j, k, inner.rescaled(j, k).resized(truncation)
+
+
+def _rounding_level(solution: Solution) -> float:
+    """Machine precision times the norm of the term Ω²u_ττ."""
+    j = np.arange(1, 2 * len(solution.coefficients), 2)[:, None]
+    return float(np.finfo(float).eps) * l2_norm((solution.omega * j) ** 2 * solution.coefficients)

@@ -1,0 +1,63 @@
+"""The focusing equation: the image of a diagram, which needs no solver."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+import pandas as pd
+
+from cubicwave.arrays import Floats
+from cubicwave.diagram.columns import MAX_RESIDUAL, SPECIAL, with_coefficients
+from cubicwave.errors import SolverError
+from cubicwave.model.equation import FOCUSING
+from cubicwave.model.measures import residuals, swapped, swapped_chords
+from cubicwave.model.truncation import Truncation
+
+
+def transform_diagram(parts: Iterable[pd.DataFrame], source: Truncation) -> Iterator[pd.DataFrame]:
+    """The focusing image of each row, part by part and in the transposed truncation."""
+    before, reached = None, 0.0
+    for part in parts:
+        image = _image(part, source)
+        rows = part if before is None else pd.concat([before, part])
+        chords = _image_chords(rows)[-len(part) :]
+        chords[0] += reached if before is not None and rows["curve"].iloc[:2].nunique() == 1 else 0
+        image["arclength"] = pd.Series(chords, part.index).groupby(part["curve"]).cumsum()
+        before, reached = part.iloc[-1:], image["arclength"].iat[-1]
+        yield image
+
+
+def _image(rows: pd.DataFrame, source: Truncation) -> pd.DataFrame:
+    """Relative residuals are the same for both equations, but stored rows are checked anew."""
+    omega, stored = rows["omega"].to_numpy(), rows["stored"].to_numpy()
+    a = np.array(list(rows["coefficients"][stored]), float).reshape(-1, *source)
+    images, residual = swapped(a, omega[stored]), rows["residual"].to_numpy(copy=True)
+    residual[stored], _ = residuals(images, 1 / omega[stored], FOCUSING)
+    if not residual.max() <= MAX_RESIDUAL:
+        raise SolverError(
+            f"The transformed point at Ω = {1 / omega[residual.argmax()]:.10g} does not solve the "
+            f"focusing system: its relative residual is {residual.max():.1e}. "
+            "Build the diagram again."
+        )
+    j, k = rows["branch_j"], rows["branch_k"]
+    image = rows.assign(
+        omega=1 / omega,
+        energy=rows["swapped_energy"],
+        # The Jacobian changes sign, and the zero eigenvalue of a special point counts for neither.
+        morse_index=source.size - rows["morse_index"] - rows["event"].isin(SPECIAL),
+        residual=residual,
+        branch_j=k,
+        branch_k=j,
+        fundamental=rows["fundamental"] / omega,
+        resonant=rows["resonant"] / omega * (-1) ** (j // 2 + k // 2),
+        norm=rows["norm"] / omega,
+        swapped_energy=rows["energy"],
+        arm=rows["arm"] * (-1) ** (j // 2 + k // 2),
+    )
+    flat = iter(images.reshape(-1, source.size))
+    return with_coefficients(image, (next(flat) if kept else None for kept in stored))
+
+
+def _image_chords(rows: pd.DataFrame) -> Floats:
+    """The chord that leads to each row, or zero at the start of a curve."""
+    chords = swapped_chords(np.diff(rows["arclength"]), *rows[["omega", "norm"]].to_numpy().T)
+    return np.append(0.0, np.where(np.diff(rows["curve"]) == 0, chords, 0.0))

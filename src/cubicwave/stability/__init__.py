@@ -1,0 +1,1 @@
+"""Linear stability: multipliers, verdicts along curves, their changes, and the bands."""

@@ -1,0 +1,229 @@
+"""Floquet multipliers of the equation linearised around a periodic solution u.
+
+u² is symmetric in time about two phases a quarter period apart, or half a period in a wider class.
+So the map [[a, b], [c, d]] of (q, q̇) between them holds everything: an eigenvalue cos²(θ/2) of aᵀd
+stands for the pair exp(±iθ) there and back. If u has only odd k, odd and even modes evolve apart.
+
+If that map is large, it is kept in pieces, and the multipliers come from `products`. Time is
+measured in units of the trunk's origin, so that "large" means the same for every model.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from cubicwave.arrays import Floats
+from cubicwave.errors import SolverError
+from cubicwave.evolution import kernels
+from cubicwave.evolution.composition import LONG_STEPS, rotations
+from cubicwave.galerkin.basis import cosine_means, midpoint_waves
+from cubicwave.model.wave import Solution
+from cubicwave.stability.products import log_eigenvalues, scaled_product
+
+LEADING = 1e-2  # a harmonic of u with this part of the largest coefficient sets the step too
+MAX_OSCILLATIONS = 5000
+LARGEST_MAP = 100.0  # of a piece's entries
+PHASES_AT_ONCE = 2000
+
+
+class Stepping(NamedTuple):
+    """How the time between the two phases is divided."""
+
+    per_oscillation: float  # of the fastest mode
+    fewest: float
+
+
+class Map(NamedTuple):
+    """Each block is a stack: for the odd and for the even k up to 2·modes, or for all at once."""
+
+    a: Floats
+    b: Floats
+    c: Floats
+    d: Floats
+
+
+# The multipliers are good to about 10⁻⁸ and 10⁻⁵.
+FINE, QUICK = Stepping(1.5, 60), Stepping(1, 12)
+
+
+@dataclass(frozen=True)
+class FloquetSpectrum:
+    """The exponents ln μ, one of each pair ±ln μ, with a real part that is not negative."""
+
+    odd: np.ndarray  # without the trivial one; all the others if the parities are coupled
+    even: np.ndarray
+    # That of the time shift and the change of energy, which is zero for an exact solution.
+    trivial: complex
+    pieces: list[Map]
+    laps: int  # of there and back, in a period
+    origin: float
+
+    @property
+    def pairing_defect(self) -> float:
+        """How far the map is from symplectic, which is what pairs μ with 1/μ."""
+        return max(map(_pairing_defect, self.pieces))
+
+    @property
+    def log_amplification(self) -> float:
+        """By how much a displacement grows on the way between the two phases."""
+        maps = [np.block([[a, b], [c, d]]) for a, b, c, d in self.pieces]
+        product, scale = scaled_product(maps)
+        size = len(self.pieces[0].a[0])
+        return scale + math.log(np.abs(product[:, :size, :size]).max())
+
+    @property
+    def others(self) -> np.ndarray:
+        """All but the trivial one."""
+        return np.append(self.odd, self.even)
+
+    def mode(self, exponent: complex) -> np.ndarray:
+        """The complex position and velocity at t = 0, for k = 1, 2, …, of one of the others."""
+        stacks, vector = len(self.pieces[0].a), self._eigenvector(exponent)
+        mode = np.zeros((2, stacks * vector.size // 2), complex)
+        mode[:, self._parity(exponent) :: stacks] = vector.reshape(2, -1)
+        return mode * [[1], [self.origin]]
+
+    def reverses(self, exponent: complex) -> bool:
+        """Whether a real one's mode has changed sign after a lap, as that of an odd j has."""
+        lap, _ = scaled_product(self._lap(exponent))
+        start = self._eigenvector(exponent).real
+        return bool(start @ lap @ start < 0)
+
+    def _parity(self, exponent: complex) -> int:
+        return 0 if exponent in self.odd else 1
+
+    def _lap(self, exponent: complex) -> list[Floats]:
+        return [factor[self._parity(exponent)] for factor in _there_and_back(self.pieces)]
+
+    def _eigenvector(self, exponent: complex) -> np.ndarray:
+        """By inverse iteration, from so near the eigenvalue that one step is enough."""
+        period, scale = scaled_product(self._lap(exponent) * self.laps)
+        shifted = period - np.exp(exponent - scale + 1e-11) * np.eye(len(period))
+        vector = np.linalg.solve(shifted, np.random.default_rng(0).standard_normal(len(period)))
+        return vector / vector[np.abs(vector).argmax()]
+
+    @property
+    def exponents(self) -> np.ndarray:
+        """All of them, the largest first."""
+        half = np.append(self.others, self.trivial)
+        return np.array(sorted([*half, *-half], key=lambda z: -z.real))
+
+    @property
+    def multipliers(self) -> np.ndarray:
+        """Infinite beyond ln|μ| = 709."""
+        with np.errstate(over="ignore", invalid="ignore"):
+            return np.exp(self.exponents)
+
+    @property
+    def trivial_splitting(self) -> float:
+        """Exactly, the pair is a Jordan block at 1. A defect δ of the solution splits it by √δ."""
+        return abs(self.trivial)
+
+
+def floquet_spectrum(solution: Solution, modes: int, stepping: Stepping = FINE) -> FloquetSpectrum:
+    """With `modes` odd and as many even perturbation modes."""
+    pieces, time = mirror_maps(solution, modes, stepping), solution.model.time_axis
+    if len(pieces) > 1:
+        stacks = np.swapaxes(_there_and_back(pieces), 0, 1)
+        odd, *even = (_one_of_each_pair(time.step * log_eigenvalues([*s])) for s in stacks)
+        trivial = np.abs(odd).argmin()
+    else:
+        # The time shift v = u_t starts with the velocity u_tt, or for sines at rest.
+        reduced = pieces[0].d.mT @ pieces[0].a if time.is_sine else pieces[0].a.mT @ pieces[0].d
+        values, vectors = np.linalg.eig(reduced[0])
+        j = time.numbers(len(solution.coefficients))
+        shift = ((j if time.is_sine else j * j) @ solution.coefficients)[: len(vectors)]
+        trivial = np.abs(np.linalg.inv(vectors)[:, : shift.size] @ shift).argmax()
+        odd, *even = (_exponents(v, time.step) for v in (values, *np.linalg.eigvals(reduced[1:])))
+    others = np.delete(odd, trivial), np.ravel(even)
+    return FloquetSpectrum(*others, complex(odd[trivial]), pieces, time.step, solution.model.origin)
+
+
+def mirror_maps(solution: Solution, modes: int, stepping: Stepping) -> list[Map]:
+    """From one phase of symmetry to the next, in pieces. There is one unless growth is strong."""
+    model, sizes = solution.model, np.abs(solution.coefficients).max(axis=1)
+    time, space, size = model.time_axis, model.space_axis, 2 * modes // model.space_axis.step
+    harmonic = time.numbers(sizes.size)[sizes >= LEADING * sizes.max()][-1]
+    oscillations = (model.birth(1, 2 * modes) / solution.omega + harmonic) / (2 * time.step)
+    fewest = stepping.fewest * 2 / time.step * max(1, model.origin / solution.omega)
+    steps = math.ceil(max(fewest, stepping.per_oscillation * oscillations))
+    if oscillations > MAX_OSCILLATIONS:
+        raise SolverError(f"At Ω = {solution.omega:.10g} the period is too long to integrate over.")
+    flows, kicks = LONG_STEPS.schedule(np.pi / time.step / solution.omega, steps)
+    phases = np.array_split(
+        solution.omega * np.cumsum(flows[:-1]), 1 + kicks.size // PHASES_AT_ONCE
+    )
+    means = np.concatenate([_potential_means(solution, part, 2 * size + 1) for part in phases])
+    means *= kicks[:, None]
+
+    w = model.birth(1, np.arange(1.0, 2 * modes + 1)).reshape(size, space.step).T.copy()
+    try:
+        return _pieces(w / model.origin, flows * model.origin, means / model.origin, space.offset)
+    except OverflowError:
+        raise SolverError(
+            f"At Ω = {solution.omega:.10g} the potential is too strong for the steps."
+        ) from None
+
+
+def _pieces(w: Floats, flows: Floats, means: Floats, offset: int) -> list[Map]:
+    """The whole map if it is small, and else its halves in the same way, down to single steps."""
+    whole, stages = _map(w, flows, means, offset), LONG_STEPS.kicks.size
+    size, cut = np.abs([whole.a, whole.b]).max(), len(means) // (2 * stages) * stages
+    if size <= (LARGEST_MAP if cut else 1e10):
+        return [whole]
+    if not cut:
+        raise OverflowError
+    first = _pieces(w, np.append(flows[:cut], 0), means[:cut], offset)
+    return first + _pieces(w, flows[cut:], means[cut:], offset)
+
+
+def _map(w: Floats, flows: Floats, means: Floats, offset: int) -> Map:
+    z = np.array([np.diag([*frequencies, *np.ones(w.shape[1])]) for frequencies in w])
+    z = z.reshape(len(w), 2, w.shape[1], -1)
+    for member, frequencies in enumerate(w):
+        turns, order = rotations(flows, frequencies)
+        kernels.linearised(z[member], frequencies, turns, order, means, offset + member)
+    return Map(*np.split(z[:, 0] / w[..., None], 2, axis=2), *np.split(z[:, 1], 2, axis=2))
+
+
+def _there_and_back(pieces: list[Map]) -> list[Floats]:
+    """Beyond the second phase of symmetry, the potential runs backwards."""
+    there = [np.block([[a, b], [c, d]]) for a, b, c, d in pieces]
+    return there + [np.block([[d.mT, b.mT], [c.mT, a.mT]]) for a, b, c, d in pieces[::-1]]
+
+
+def _pairing_defect(piece: Map) -> float:
+    reduced = piece.a.mT @ piece.d
+    defect = np.abs(reduced - piece.c.mT @ piece.b - np.eye(reduced.shape[-1])).max()
+    return float(defect / max(1.0, np.abs(reduced).max()))
+
+
+def _potential_means(solution: Solution, phases: Floats, count: int) -> Floats:
+    """The means over x of ±3u² against the cosines of 0, 1, … steps, at each phase."""
+    (n_tau, n_x), time, space = (
+        solution.truncation,
+        solution.model.time_axis,
+        solution.model.space_axis,
+    )
+    u = time.waves(phases, n_tau) @ (solution.coefficients @ midpoint_waves(space, n_x, 2))
+    means = (u**2 @ cosine_means(1, u.shape[1])[1])[:, :count]
+    return 3 * solution.model.sign * np.pad(means, [(0, 0), (0, count - means.shape[1])])
+
+
+def _exponents(values: np.ndarray, laps: int) -> np.ndarray:
+    exponents = 2j * laps * np.arccos(np.sqrt(values.astype(complex)))
+    return principal(np.where(exponents.real < 0, -exponents, exponents))
+
+
+def _one_of_each_pair(exponents: np.ndarray) -> np.ndarray:
+    left, chosen = exponents[np.argsort(exponents.real)], []
+    while left.size:
+        chosen.append(left[-1])
+        left = np.delete(left[:-1], np.abs(principal(left[:-1] + left[-1])).argmin())
+    return principal(np.array(chosen))
+
+
+def principal(exponents: np.ndarray) -> np.ndarray:
+    return exponents.real + 1j * ((exponents.imag + np.pi) % (2 * np.pi) - np.pi)

@@ -1,0 +1,142 @@
+"""The stability of single points of a curve, once converged, and the changes between them."""
+
+import logging
+import math
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.optimize import brentq
+
+from cubicwave.errors import SolverError
+from cubicwave.model.truncation import Truncation
+from cubicwave.model.wave import Solution, basis_of
+from cubicwave.results.stored import StoredCurves
+from cubicwave.solvers.refinement import converge_across
+from cubicwave.stability.floquet import FINE, QUICK, Stepping, floquet_spectrum
+from cubicwave.stability.verdicts import (
+    MOST_MODES,
+    UNRESOLVED,
+    UNSTABLE,
+    Stability,
+    assess,
+    fastest,
+    resonance,
+    signed_square,
+)
+
+log = logging.getLogger(__name__)
+
+LOCATED = 0.01  # of the distance between two rows
+LABELS = ["curve", "branch_j", "branch_k", "arm"]
+CHANGES = {
+    "row": float,
+    **dict.fromkeys(LABELS, int),
+    **dict.fromkeys(("omega", "energy", "amplitude", "threshold", "multiplier_angle"), float),
+    **dict.fromkeys(("colliding_k1", "colliding_k2"), int),
+}
+
+
+class Effort(NamedTuple):
+    tolerance: float  # the relative PDE residual to which a sample is converged
+    # Of its threshold. It has no perturbation modes beyond its own, which can feign weaker growth.
+    floor: float
+    stepping: Stepping
+
+
+SURVEY, CLOSE_LOOK = Effort(3e-3, 5e-3, QUICK), Effort(1e-4, 5e-4, FINE)
+FOCUSING = Effort(1e-10, 5e-4, FINE)  # whose orbits amplify their defects
+
+
+class Sample(NamedTuple):
+    row: int
+    stored: Stability
+    solution: Solution
+    judged: Stability
+    converged: bool = False
+
+
+class Judge:
+    def __init__(self, curves: StoredCurves, mode_factor: float, effort: Effort) -> None:
+        self.curves = curves
+        self._effort, self._closer = (
+            [FOCUSING] * 2 if curves.model.focusing else (effort, CLOSE_LOOK)
+        )
+        self._modes = self._modes_up_to(mode_factor * curves.truncation.n_x)
+
+    def sample(self, row: int) -> Sample:
+        """One that stays unresolved gets a closer look."""
+        stored = assess(u := self.curves.solution(row), self._modes, self._effort.stepping)
+        found = Sample(row, stored, u, stored)
+        for tolerance, floor, stepping in dict.fromkeys([self._effort, self._closer]):
+            if found.judged.relative_pde_residual > tolerance:
+                try:
+                    finer = self._converged(row, found.solution.truncation, tolerance)
+                except SolverError as reason:
+                    log.info("Row %d stays unresolved. %s", row, reason)
+                    doubt = replace(
+                        found.judged,
+                        verdict=UNRESOLVED,
+                        multiplier_angle=math.nan,
+                        colliding_modes=None,
+                    )
+                    return found._replace(judged=doubt)
+                modes = max(self._modes, self._modes_up_to(finer.truncation.n_x))
+                found = Sample(row, stored, finer, assess(finer, modes, stepping, floor), True)
+            if found.judged.verdict != UNRESOLVED:
+                break
+        return found
+
+    def change(self, first: Sample, second: Sample) -> tuple[Any, ...] | None:
+        """Where ln|μ| passes the threshold, by Brent's method on the curve between two samples.
+
+        The result is a row of CHANGES.
+        """
+        ends = first.judged, second.judged
+        quiet, growing = sorted((first, second), key=lambda end: end.judged.verdict == UNSTABLE)
+        growth = growing.judged.log_multiplier
+        level = min(max(end.threshold for end in ends), 0.9 * growth)
+        modes = max(end.perturbation_modes for end in ends) // 2
+        shape = Truncation(*map(max, first.solution.truncation, second.solution.truncation))
+        known: dict[float, float] = {quiet.row: -(growth**2), growing.row: growth**2 - level**2}
+        tolerance, _, stepping = self._effort
+        # Of the unstable solution that is nearest to the change so far.
+        angle, colliding = growing.judged.multiplier_angle, growing.judged.colliding_modes or (0, 0)
+
+        def excess(place: float) -> float:
+            nonlocal angle, colliding
+            if place in known:
+                return known[place]
+            spectrum = floquet_spectrum(self._converged(place, shape, tolerance), modes, stepping)
+            if (rate := fastest(spectrum).real) <= level:
+                return min(signed_square(spectrum, angle), rate**2) - level**2
+            angle, colliding = resonance(spectrum)
+            return rate**2 - level**2
+
+        try:
+            place = brentq(excess, first.row, second.row, xtol=LOCATED)
+            place = float(np.clip(place, first.row + LOCATED / 2, second.row - LOCATED / 2))
+            u = self._converged(place, shape, tolerance)
+        except SolverError as reason:
+            log.info("The change after row %d is not located. %s", first.row, reason)
+            return None
+        curve, j, k, arm = self.curves.table[LABELS].iloc[round(place)]
+        amplitude = arm * abs(u.coefficients.flat[basis_of(u).position(j, k)])
+        return place, curve, j, k, arm, u.omega, u.energy, amplitude, level, angle, *colliding
+
+    def _converged(self, place: float, shape: Truncation, tolerance: float) -> Solution:
+        """At a row, or between two."""
+        curve, row = self.curves.table["curve"], math.floor(place)
+        row -= row + 1 == len(curve) or curve.iat[row + 1] != curve.iat[row]
+        first, second = self.curves.solutions([row, row + 1])
+        part, chord = place - row, second.coefficients - first.coefficients
+        omega = first.omega + part * (second.omega - first.omega)
+        guess = Solution(first.coefficients + part * chord, omega, model=first.model)
+        u = converge_across(guess, chord, tolerance, shape)
+        if self._modes_up_to(u.truncation.n_x) > MOST_MODES:
+            raise SolverError(f"It needs {u.truncation} modes, which are too many to judge.")
+        return u
+
+    def _modes_up_to(self, n_x: float) -> int:
+        """Of each parity, to reach as far in k as so many modes of the class."""
+        return math.ceil(n_x * self.curves.model.space_axis.step / 2)

@@ -1,1 +1,0 @@
-"""Computations built on the solvers. Each returns tables."""
