@@ -18,6 +18,7 @@ import pyarrow.parquet as pq
 import pypdfium2
 
 from cubicwave import Model, Solution, read_table
+from cubicwave.api.solution import public
 from cubicwave.results.stored import StoredCurves
 from cubicwave.solvers.newton import newton
 
@@ -54,7 +55,7 @@ def reference_branch(row):
     linear = plain.stiffness(row.model, np.array([1, row.k])) - (omega * np.array([1, row.j])) ** 2
     first, second = np.linalg.solve([[9, 12], [12, 9]], -16 * row.model.sign * linear) ** 0.5
     a[j == 1, 0], a[j == row.j, k == abs(row.k)] = first, np.sign(row.k) * second
-    return newton(Solution(a, omega, model=row.model))
+    return public(newton(Solution(a, omega, model=row.model)))
 
 
 def curves_in(table, modes):

@@ -9,18 +9,15 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from cubicwave.api.diagram import Diagram
-    from cubicwave.api.loading import load_diagram
+    from cubicwave.api.loading import load_diagram, load_solution
+    from cubicwave.api.proving import load_certificate, prove, prove_unstable
+    from cubicwave.api.solution import Solution
+    from cubicwave.api.solving import converge, refine, solve_at_amplitude, solve_at_frequency
     from cubicwave.api.tracing import trace_diagram
     from cubicwave.errors import CubicwaveError
     from cubicwave.model.equation import Model
-    from cubicwave.model.wave import Solution
     from cubicwave.pipeline.workspace import snakefile
-    from cubicwave.proofs.certificate import Certificate, load_certificate
-    from cubicwave.proofs.instability import prove_unstable
-    from cubicwave.proofs.search import prove
-    from cubicwave.results.stored import load_solution
-    from cubicwave.solvers.refinement import converge
-    from cubicwave.solvers.single import refine, solve_at_amplitude, solve_at_frequency
+    from cubicwave.proofs.certificate import Certificate
     from cubicwave.stability.verdicts import Stability
     from cubicwave.storage.tables import read_table
 
@@ -49,19 +46,19 @@ _HOMES = {
     "CubicwaveError": "errors",
     "Diagram": "api.diagram",
     "Model": "model.equation",
-    "Solution": "model.wave",
+    "Solution": "api.solution",
     "Stability": "stability.verdicts",
-    "converge": "solvers.refinement",
-    "load_certificate": "proofs.certificate",
+    "converge": "api.solving",
+    "load_certificate": "api.proving",
     "load_diagram": "api.loading",
-    "load_solution": "results.stored",
-    "prove": "proofs.search",
-    "prove_unstable": "proofs.instability",
+    "load_solution": "api.loading",
+    "prove": "api.proving",
+    "prove_unstable": "api.proving",
     "read_table": "storage.tables",
-    "refine": "solvers.single",
+    "refine": "api.solving",
     "snakefile": "pipeline.workspace",
-    "solve_at_amplitude": "solvers.single",
-    "solve_at_frequency": "solvers.single",
+    "solve_at_amplitude": "api.solving",
+    "solve_at_frequency": "api.solving",
     "trace_diagram": "api.tracing",
 }
 

@@ -15,7 +15,6 @@ from cubicwave import CubicwaveError, Model, read_table, trace_diagram
 from cubicwave.continuation.problem import StepControl
 from cubicwave.diagram.secondary import secondary_branches
 from cubicwave.model.basis import Basis
-from cubicwave.model.measures import residuals
 from cubicwave.paper.claims.page import claims_page
 from cubicwave.plots.explorer import explorer_page
 from cubicwave.proofs.attempts import attempt_batch
@@ -164,7 +163,7 @@ def assert_shows_its_solution(page):
     u = loaded(page)
     assert float(page.inner_text("#omega")) == u.omega
     assert float(page.inner_text("#energy")) == pytest.approx(u.energy, rel=1e-14)
-    _, (residual,) = residuals(u.coefficients[None], np.array([u.omega]), u.model)
+    residual = u.relative_pde_residual()
     assert float(page.inner_text("#residual").split(",")[0]) == pytest.approx(residual, rel=0.06)
 
 

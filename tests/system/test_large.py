@@ -10,7 +10,7 @@ from cubicwave.diagram.assembly import Assembly
 from cubicwave.diagram.landmarks import search_until_complete
 from cubicwave.diagram.merging import trace_window
 from cubicwave.diagram.plan import DiagramPlan
-from cubicwave.model.measures import node_margin
+from cubicwave.model.labels import node_margin
 from cubicwave.model.truncation import Truncation
 
 pytestmark = pytest.mark.large

@@ -82,3 +82,9 @@ def test_edges_that_the_multipliers_deny_are_left_out_with_a_warning(monkeypatch
     monkeypatch.setattr(bands, "pivot_of", lambda *arguments: pivot(*arguments) + 0.02)
     found, left_out = trunk_bands(Model(), 1.5)
     assert found.empty and "(3,4): no real multiplier fits" in left_out[0] in caplog.text
+
+
+def test_a_real_multiplier_with_no_resonance_is_not_passed_over():
+    model = Model(focusing=True)
+    assert real_rates(0.41, model).max() > 4
+    assert "real multipliers that the trunk also has at Ω = 0.4" in trunk_bands(model, 2.5)[1][0]

@@ -1,20 +1,19 @@
+import ast
 import importlib
 import sys
 
 import pytest
-
-from cubicwave import compiling
+from support import ROOT
 
 SOURCES = {
     "__init__.py": "",
-    "shapes.py": "from collections import namedtuple\nPair = namedtuple('Pair', 'a b')\nSCALE = 10",
-    "inner.py": "from cubicwave.compiling import compiled\n@compiled\ndef shift(x): return x + 1",
     "outer.py": (
         "from cubicwave.compiling import compiled\n"
-        "from toy.inner import shift\n"
-        "from toy.shapes import SCALE\n"
+        "SCALE = 10\n"
         "@compiled\n"
-        "def value(pair): return SCALE * shift(pair.a) + pair.b"
+        "def shift(x): return x + 1\n"
+        "@compiled\n"
+        "def value(a, b): return SCALE * shift(a) + b"
     ),
 }
 
@@ -35,9 +34,8 @@ def start_anew():
     """What a new process would compute, and where it would get the machine code."""
     for name in [name for name in sys.modules if name.partition(".")[0] == "toy"]:
         del sys.modules[name]
-    compiling._source.cache_clear()
     value = importlib.import_module("toy.outer").value
-    result = value(importlib.import_module("toy.shapes").Pair(a=2, b=4))
+    result = value(2, 4)
     return result, "cached" if value.stats.cache_hits else "compiled"
 
 
@@ -61,18 +59,29 @@ def test_a_damaged_cache_is_replaced(toy, kind, damage):
 
 
 @pytest.mark.parametrize(
-    ("name", "old", "new", "expected"),
-    [
-        ("outer.py", "+ pair.b", "- pair.b", 26),
-        ("inner.py", "x + 1", "x + 2", 44),
-        ("shapes.py", "10", "20", 64),
-        ("shapes.py", "a b", "b a", 34),
-    ],
-    ids=["itself", "callee", "constant", "layout"],
+    ("old", "new", "expected"),
+    [("+ b", "- b", 26), ("x + 1", "x + 22", 244), ("10", "200", 604)],
+    ids=["itself", "callee", "constant"],
 )
-def test_an_edit_in_any_file_is_noticed(toy, name, old, new, expected):
-    (toy / name).write_text(SOURCES[name].replace(old, new))
+def test_an_edit_anywhere_in_the_file_is_noticed(toy, old, new, expected):
+    (toy / "outer.py").write_text(SOURCES["outer.py"].replace(old, new))
     assert start_anew() == (expected, "compiled")
+
+
+def borrowed_names(source):
+    """Those that a compiled function takes from another file of ours, where Numba sees no edit."""
+    tree = ast.parse(source)
+    imports = [n for n in tree.body if isinstance(n, ast.ImportFrom) and "cubicwave" in n.module]
+    bodies = [line for n in tree.body if isinstance(n, ast.FunctionDef) for line in n.body]
+    used = {n.id for line in bodies for n in ast.walk(line) if isinstance(n, ast.Name)}
+    return used & {alias.name for node in imports for alias in node.names}
+
+
+def test_no_compiled_function_takes_anything_from_another_file():
+    sources = [path.read_text() for path in (ROOT / "src").rglob("*.py")]
+    kernels = [source for source in sources if "@compiled" in source or "CUBE =" in source]
+    assert len(kernels) == 5 and not any(map(borrowed_names, kernels))
+    assert borrowed_names("from cubicwave.a import b\ndef f(): return b()") == {"b"}
 
 
 def test_without_a_writable_cache_the_function_still_runs(toy, monkeypatch):

@@ -5,12 +5,10 @@ import pandas as pd
 import pytest
 from support import DATA
 
-from cubicwave import Model, refine, solve_at_frequency
+from cubicwave import Model, Solution, converge, refine, solve_at_frequency
 from cubicwave.errors import SolverError
-from cubicwave.model.wave import Solution
 from cubicwave.paper import collocation as reference
 from cubicwave.solvers import matrix_free, refinement
-from cubicwave.solvers.refinement import converge
 
 pytestmark = pytest.mark.filterwarnings("ignore:Newton's method")  # two modes are a distant guess
 BRANCHES = pd.read_csv(DATA / "branches.csv")

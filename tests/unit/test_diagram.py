@@ -17,7 +17,8 @@ from cubicwave.diagram.window_file import WindowFile
 from cubicwave.errors import SolverError
 from cubicwave.galerkin.system import GalerkinSystem, Jacobian
 from cubicwave.model.basis import Basis
-from cubicwave.model.measures import energy, node_margin
+from cubicwave.model.labels import node_margin
+from cubicwave.model.measures import energy
 from cubicwave.model.truncation import Truncation
 from cubicwave.model.wave import state_of
 from cubicwave.paper import collocation as reference

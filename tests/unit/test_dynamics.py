@@ -5,20 +5,21 @@ import pytest
 from scipy.special import ellipk
 
 import cubicwave
+from cubicwave import converge
+from cubicwave.api.solution import public
 from cubicwave.errors import SolverError
 from cubicwave.evolution.wave_equation import WaveEquation, return_after_one_period
 from cubicwave.model.equation import Model
 from cubicwave.paper.focusing.static import static_profile
 from cubicwave.plots.stretches import segments_of, stretches
 from cubicwave.results.stored import StoredCurves
-from cubicwave.solvers.refinement import converge, converge_across
+from cubicwave.solvers.refinement import converge_across
 from cubicwave.stability import floquet
 from cubicwave.stability.curves import stability_of_diagram
-from cubicwave.stability.direct_growth import direct_growth
+from cubicwave.stability.direct_growth import direct_growth, kick_history
 from cubicwave.stability.floquet import floquet_spectrum
-from cubicwave.stability.kick import kick_history
 from cubicwave.stability.products import log_eigenvalues
-from cubicwave.stability.verdicts import assess
+from cubicwave.stability.verdicts import assess, stability_of
 
 
 @pytest.fixture(scope="module")
@@ -140,7 +141,7 @@ def test_verdicts_survive_converging(small):
     refused = 0
     for sample in judged.itertuples():
         try:
-            finer = converge(curves.solution(sample.row), 1e-5)
+            finer = converge(public(curves.solution(sample.row)), 1e-5)
         except cubicwave.CubicwaveError:  # at the very foot of a branch, which more modes move
             refused += 1
             continue
@@ -183,7 +184,7 @@ def test_a_point_beyond_the_converged_branchs_end_is_converged_beside_it(diagram
     with pytest.raises(SolverError):
         converge(near_tip, 1e-4)
     chord = tip.coefficients - near_tip.coefficients
-    found = converge_across(near_tip, chord, 1e-8, near_tip.truncation)
+    found = public(converge_across(near_tip, chord, 1e-8, near_tip.truncation))
     assert found.relative_pde_residual() < 1e-8 and 0 < abs(found.omega / near_tip.omega - 1) < 1e-2
     assert found.coefficients[0, 0] == near_tip.coefficients[0, 0]
 
@@ -207,8 +208,8 @@ def test_the_kick_exposes_wrong_multipliers(small, monkeypatch):
     curves, table = small
     with pytest.raises(SolverError, match="cannot be trusted"):
         direct_growth(table.assign(log_multiplier=3 * table["log_multiplier"]), curves)
-    means = floquet._potential_means
-    monkeypatch.setattr(floquet, "_potential_means", lambda *args: 1.02 * means(*args))
+    means = floquet.potential_means
+    monkeypatch.setattr(floquet, "potential_means", lambda *args: 1.02 * means(*args))
     with pytest.raises(SolverError, match="cannot be trusted"):
         direct_growth(table, curves)
 
@@ -257,7 +258,7 @@ def test_a_focusing_solutions_defect_is_not_taken_for_an_instability():
         first, second = curves.solutions([row, row + 1])
         chord = second.coefficients - first.coefficients
         rough, fine = (
-            converge_across(first, chord, tolerance, first.truncation).stability()
+            stability_of(converge_across(first, chord, tolerance, first.truncation))
             for tolerance in (1e-3, 1e-10)
         )
         spurious += rough.log_multiplier > 0.02 and fine.verdict == "no growth"

@@ -1,4 +1,3 @@
-import pytest
 from support import ROOT
 
 from cubicwave.pipeline.fingerprint import PACKAGE, files_behind
@@ -11,35 +10,37 @@ SOURCES = {
     "a/first.py": "from .second import x\nfrom ..b import third",
     "a/second.py": "def f():\n try: pass\n except OSError: import lib.b.late",
     "b/__init__.py": "",
-    "b/third.py": "if TYPE_CHECKING:\n    import lib.b.plot\nfrom . import plot  # on demand",
+    "b/third.py": "if TYPE_CHECKING:\n    import lib.b.plot",
     "b/third.html": "",
     "b/late.py": "",
     "b/plot.py": "",
 }
 
 
-@pytest.mark.parametrize(
-    ("script", "missed"),
-    [
-        ("import lib.a.first", {"api.py", "b/plot.py"}),
-        ("from lib import solve\nfrom lib.a import first", {"b/plot.py"}),
-    ],
-)
-def test_every_import_that_can_run_is_followed(tmp_path, script, missed):
+def test_every_import_that_can_run_is_followed(tmp_path):
     package = tmp_path / "lib"
     for name, text in SOURCES.items():
         (package / name).parent.mkdir(parents=True, exist_ok=True)
         (package / name).write_text(text)
-    (tmp_path / "script.py").write_text(script)
+    (tmp_path / "script.py").write_text("import lib.a.first")
     found = files_behind(tmp_path / "script.py", package=package)
-    assert {str(path.relative_to(package)) for path in found} == SOURCES.keys() - missed
+    assert {str(path.relative_to(package)) for path in found} == SOURCES.keys() - {
+        "api.py",
+        "b/plot.py",
+    }
 
 
 def test_the_diagram_depends_on_no_plot_and_no_later_stage():
     for script in ("trace_window.py", "merge_windows.py"):
         files = files_behind(ROOT / "workflow/scripts" / script)
         parts = {file.relative_to(PACKAGE).parts[0] for file in files}
-        assert "galerkin" in parts and not parts & {"plots", "dynamics", "claims", "proofs"}
+        assert "galerkin" in parts and not parts & {"api", "plots", "stability", "paper", "proofs"}
+
+
+def test_no_computation_depends_on_a_plot():
+    for script in (ROOT / "workflow/scripts").glob("*.py"):
+        parts = {file.relative_to(PACKAGE).parts[0] for file in files_behind(script)}
+        assert ("plots" in parts) == (script.stem in ("plot", "explorer")) and "api" not in parts
 
 
 def test_every_template_belongs_to_a_rule():

@@ -6,16 +6,16 @@ import pytest
 from scipy.linalg import lapack
 from support import random_state
 
+from cubicwave import Solution
 from cubicwave.errors import SolverError
 from cubicwave.galerkin import splitting
-from cubicwave.paper import collocation as reference
 from cubicwave.galerkin.splitting import ResonantSplitting
 from cubicwave.galerkin.system import GalerkinSystem, Jacobian
 from cubicwave.model.basis import Basis
 from cubicwave.model.equation import FOCUSING, PAPER
 from cubicwave.model.measures import residuals
 from cubicwave.model.truncation import Truncation
-from cubicwave.model.wave import Solution
+from cubicwave.paper import collocation as reference
 from cubicwave.solvers.matrix_free import LargeSystem
 
 SHAPES = [Truncation(1, 1), Truncation(1, 4), Truncation(5, 2), Truncation(6, 7)]
@@ -91,7 +91,10 @@ def test_second_derivative_equals_differences_of_the_residual(truncation, model)
     x, d, v = (random_state(truncation, seed, 0.3 * seed) for seed in (4, 5, 6))
     # F is a cubic polynomial, so this mixed central difference has no truncation error.
     corners = [s * t * system.evaluate(x + s * d + t * v)[0] for s in (1, -1) for t in (1, -1)]
-    assert system.second_derivative(x, d, v[None])[0] == pytest.approx(sum(corners) / 4, abs=1e-9)
+    line = [system.evaluate(x + t * np.append(d[:-1], 0))[0] for t in (-1, 0, 1, 2)]
+    second, third = system.derivatives_along(x, d[:-1])
+    assert second == pytest.approx(np.diff(line, 2, axis=0)[0], abs=1e-9)
+    assert third == pytest.approx(np.diff(line, 3, axis=0)[0], abs=1e-9)
     weights = random_state(truncation, 7)[:-1]
     mixed = system.second_derivatives(x, weights, np.array([d, v]))[0, 1]
     assert mixed == pytest.approx(weights @ sum(corners) / 4, abs=1e-8)
@@ -162,8 +165,9 @@ def test_the_residuals_of_a_stack_equal_those_of_the_papers_quadrature(truncatio
     padded = np.pad(a, [(0, 2 * size) for size in truncation])
     defect = reference.residual(padded, 1.7, model.sign)
     cube = defect - reference.residual(padded, 1.7, 0)
-    (galerkin,), (pde,) = residuals(a[None], np.array([1.7]), model)
+    (galerkin,), _, (pde,) = residuals(a[None], np.array([1.7]), model)
     assert pde == pytest.approx(np.linalg.norm(defect) / np.linalg.norm(cube))
-    assert galerkin == pytest.approx(
-        GalerkinSystem(truncation, model).relative_residual(np.append(a, 1.7))
-    )
+    f, _, largest = GalerkinSystem(truncation, model).evaluate(np.append(a, 1.7))
+    j, k = plain.numbers(model, truncation)
+    terms = np.abs(a) * np.maximum(k**2, (1.7 * j[:, None]) ** 2)
+    assert galerkin == pytest.approx(np.abs(f).max() / max(largest, terms.max()))

@@ -1,6 +1,7 @@
-"""Imports run one way: kernels ← solvers ← studies ← scripts, and tables → plots."""
+"""Imports run one way, from the top of LAYERS to its bottom, and never in a circle."""
 
 import ast
+import graphlib
 import re
 
 import pytest
@@ -8,59 +9,51 @@ from support import ROOT
 
 PACKAGE = ROOT / "src/cubicwave"
 BASE = {"arguments", "arrays", "compiling", "errors", "progress", "text", "threads"}
-CORE = BASE | {"model", "galerkin"}
-SOLVERS = CORE | {"continuation", "perturbation", "solvers"}
-DIAGRAMS = SOLVERS | {"storage", "dynamics", "diagram", "results"}
+LAYERS = [
+    *("cli", "api", "pipeline", "paper", "plots", "proofs", "stability", "evolution"),
+    *("results", "diagram", "solvers", "storage", "galerkin", "continuation", "model"),
+]
+# These parts see less than all that is below them.
 MAY_IMPORT = {
-    "continuation": BASE,
-    "galerkin": BASE | {"model.axes", "model.basis", "model.equation", "model.truncation"},
-    "model": CORE,
-    "storage": CORE,
-    "perturbation": CORE,
-    "dynamics": CORE,
-    "solvers": SOLVERS,
-    "diagram": SOLVERS | {"storage"},
-    "results": SOLVERS | {"storage", "diagram"},
     "proofs.check": {"arrays", "errors"},
-    "proofs": DIAGRAMS,
-    "studies": DIAGRAMS,
-    "claims": DIAGRAMS | {"studies"},
-    "plots": CORE | {"storage", "results.stored", "results.rows", "diagram.scope", "proofs.table"},
-    "report": CORE | {"storage", "results.rows", "claims.findings"},
-    "api": DIAGRAMS | {"studies"},
-} | dict.fromkeys(BASE, BASE)
+    "continuation": BASE,
+    "plots": BASE | {"model", "storage", "results.rows"},
+    "paper": BASE | {*LAYERS[LAYERS.index("proofs") :]},
+    "pipeline": BASE | {*LAYERS[LAYERS.index("proofs") :], "paper.tips"},
+}
+MAY_IMPORT |= {
+    part: BASE | {*LAYERS[place:]} for place, part in enumerate(LAYERS) if part not in MAY_IMPORT
+}
+MAY_IMPORT |= dict.fromkeys(BASE, BASE)
+SOURCES = {
+    ".".join(path.relative_to(PACKAGE).with_suffix("").parts): path.read_text()
+    for path in PACKAGE.rglob("*.py")
+    if path != PACKAGE / "__init__.py"
+}
 
 
 def within(module, part):
     return f"{module}.".startswith(f"{part}.")
 
 
-def without_conveniences(module, source):
-    """The methods of the public classes may reach upward, for a plot or for stability."""
-    if module not in ("model.solution", "results.diagram", "dynamics.long_run"):
-        return source
-    return re.sub(r"from cubicwave\.(dynamics|plots|studies)\..*", "pass", source)
+def imported_names(source):
+    """Also inside functions, and for type checkers."""
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from (f"{'.' * node.level}{node.module}.{alias.name}" for alias in node.names)
 
 
 def forbidden_imports(module, source):
     part = next(part for part in MAY_IMPORT if within(module, part))
-    names = []
-    for node in ast.walk(ast.parse(without_conveniences(module, source))):
-        if isinstance(node, ast.Import):
-            names += [alias.name for alias in node.names]
-        elif isinstance(node, ast.ImportFrom):
-            names += [f"{'.' * node.level}{node.module}.{alias.name}" for alias in node.names]
-    ours = [name for name in names if name.startswith((".", "cubicwave", "snakemake"))]
+    ours = [name for name in imported_names(source) if name.startswith((".", "cubicwave"))]
     allowed = [f"cubicwave.{other}" for other in (part, *MAY_IMPORT[part])]
     return [name for name in ours if not any(within(name, other) for other in allowed)]
 
 
 def test_no_part_imports_one_above_it():
-    found = {}
-    for path in PACKAGE.rglob("*.py"):
-        module = ".".join(path.relative_to(PACKAGE).with_suffix("").parts)
-        if module.split(".")[0] not in ("__init__", "cli", "pipeline"):
-            found[module] = forbidden_imports(module, path.read_text())
+    found = {module: forbidden_imports(module, source) for module, source in SOURCES.items()}
     assert len(found) > 50 and {name: bad for name, bad in found.items() if bad} == {}
 
 
@@ -72,12 +65,35 @@ def test_no_part_imports_one_above_it():
         ("proofs.check.theorem", "from ..search import prove"),
         ("continuation.walk", "import cubicwave.galerkin.system"),
         ("plots.diagrams", "def f():\n    from cubicwave.solvers.trunk import trunk_solution"),
-        ("model.truncation", "from cubicwave.plots.style import BLUE"),
-        ("studies.static", "import snakemake"),
+        ("model.wave", "from cubicwave.plots.style import BLUE"),
+        ("paper.anatomy", "from cubicwave.plots.style import BLUE"),
+        ("solvers.trunk", "from cubicwave import Solution"),
     ],
 )
 def test_an_import_against_the_direction_is_noticed(module, line):
     assert forbidden_imports(module, line)
+
+
+def in_order(sources):
+    graph = {
+        module: {
+            other
+            for name in imported_names(source)
+            for other in (
+                name.removeprefix("cubicwave."),
+                name.removeprefix("cubicwave.").rpartition(".")[0],
+            )
+            if name.startswith("cubicwave.") and other in sources
+        }
+        for module, source in sources.items()
+    }
+    return list(graphlib.TopologicalSorter(graph).static_order())
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    assert len(in_order(SOURCES)) == len(SOURCES)
+    with pytest.raises(graphlib.CycleError):
+        in_order(SOURCES | {"model.axes": "def f():\n    from cubicwave.model.wave import Wave"})
 
 
 def test_one_file_knows_snakemake():

@@ -10,7 +10,7 @@ from support import MODEL_VALUES, reference_branch
 
 import cubicwave
 from cubicwave import Model, converge, prove, solve_at_frequency
-from cubicwave.model.measures import branch_of
+from cubicwave.model.labels import branch_of
 from cubicwave.proofs.attempts import attempt_batch
 from cubicwave.proofs.check.candidate import Candidate
 from cubicwave.proofs.check.inverse import require_gap

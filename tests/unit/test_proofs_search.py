@@ -13,17 +13,23 @@ import pytest
 from flint import ctx
 from support import DATA
 
-from cubicwave import CubicwaveError, load_solution, refine, solve_at_frequency
+from cubicwave import (
+    CubicwaveError,
+    Model,
+    Solution,
+    load_solution,
+    prove,
+    refine,
+    solve_at_frequency,
+)
 from cubicwave.errors import ResultError, SolverError
 from cubicwave.model.basis import Basis
 from cubicwave.model.truncation import Truncation
-from cubicwave.model.wave import Solution
 from cubicwave.pipeline.config.proofs import Proofs
 from cubicwave.proofs.attempts import attempt, attempt_batch
 from cubicwave.proofs.check.equation import PAPER
 from cubicwave.proofs.check.theorem import Enclosures, Hints
 from cubicwave.proofs.frequencies import admissible
-from cubicwave.proofs.search import prove
 from cubicwave.proofs.table import by_frequency, merged
 from cubicwave.proofs.verification import report, verdicts
 from cubicwave.results.rows import proved_labels
@@ -173,7 +179,9 @@ def test_a_costly_frequency_waits_for_the_others_and_leaves_no_row(curves, monke
 def faults(table, tmp_path):
     write_table(tmp_path / "t.parquet", table, {"truncation": "8x8"})
     return {
-        n: v.fault for n, v in enumerate(verdicts(TableFile(tmp_path / "t.parquet"))) if v.fault
+        n: v.fault
+        for n, v in enumerate(verdicts(TableFile(tmp_path / "t.parquet"), Model()))
+        if v.fault
     }
 
 

@@ -12,9 +12,8 @@ import numpy as np
 import pytest
 from support import ROOT
 
-from cubicwave import refine, solve_at_frequency
-from cubicwave.model.measures import branch_of
-from cubicwave.model.wave import Solution
+from cubicwave import Solution, converge, refine, solve_at_frequency
+from cubicwave.model.labels import branch_of
 from cubicwave.proofs.check import inverse, theorem
 from cubicwave.proofs.check.balls import Balls
 from cubicwave.proofs.check.candidate import Candidate
@@ -25,7 +24,6 @@ from cubicwave.proofs.check.modes import near_modes, summation_constant
 from cubicwave.proofs.check.refusal import ProofError
 from cubicwave.proofs.check.theorem import Hints, check, contraction, enclosures
 from cubicwave.proofs.hints import find_gap
-from cubicwave.solvers.refinement import converge
 
 # Ω, and the amplitudes of (1,1) and (3,5); without them, the trunk.
 CASES = [("101/100",), ("3/2",), ("2",), ("9/4",), ("26/15", 1.24, 1.26), ("26/15", 1.29, -1.2)]

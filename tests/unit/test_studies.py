@@ -10,7 +10,7 @@ from cubicwave.errors import SolverError
 from cubicwave.galerkin.system import GalerkinSystem, Jacobian
 from cubicwave.model.basis import Basis
 from cubicwave.model.equation import FOCUSING
-from cubicwave.model.measures import descriptors
+from cubicwave.model.labels import descriptors
 from cubicwave.model.truncation import Truncation
 from cubicwave.paper.anatomy import branch_anatomy
 from cubicwave.paper.convergence import residual_convergence

@@ -12,7 +12,7 @@ from cubicwave.continuation.problem import StepControl
 from cubicwave.diagram.secondary import secondary_branches
 from cubicwave.errors import SolverError
 from cubicwave.model.basis import Basis
-from cubicwave.model.truncation import PAPER_TIPS, Truncation
+from cubicwave.model.truncation import Truncation
 from cubicwave.paper.anatomy import branch_anatomy
 from cubicwave.paper.claims.branches import sign_flip
 from cubicwave.paper.claims.equations import equation_index
@@ -28,6 +28,7 @@ from cubicwave.paper.scaling import compare_with_trunk
 from cubicwave.paper.series.closed_forms import constants_table
 from cubicwave.paper.series.high_order import series_study
 from cubicwave.paper.series.small_amplitude import sweep
+from cubicwave.paper.tips import PAPER_TIPS
 from cubicwave.results.stored import StoredCurves
 from cubicwave.storage.tables import write_table
 

@@ -3,18 +3,21 @@
 from copy import deepcopy
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NoReturn
 
 import numpy as np
 import pandas as pd
 
+from cubicwave.api.solution import Solution, public
 from cubicwave.arguments import flag, pair_of, positive, refusal, whole
 from cubicwave.arrays import Integers
-from cubicwave.diagram.scope import Scope
+from cubicwave.diagram.scope import WHY_LEFT_OUT, Scope
 from cubicwave.errors import ResultError
 from cubicwave.model.equation import USUAL_JUDGED, Model
+from cubicwave.model.labels import arm_of
 from cubicwave.model.truncation import Mode
-from cubicwave.model.wave import Solution
+from cubicwave.results.rows import trunk_beside
+from cubicwave.results.scaled_tables import scaled_table
 from cubicwave.results.stored import StoredCurves
 from cubicwave.storage.tables import row_number
 from cubicwave.text import printable
@@ -68,14 +71,14 @@ class Diagram:
         found = np.flatnonzero((table[place].to_numpy() == rows.to_numpy()).all(axis=1))
         if not found.size:
             raise ResultError(f"Row {row} has been changed in, or has lost, {', '.join(place)}.")
-        return self._stored.solution(found[0])
+        return public(self._stored.solution(found[0]))
 
     def solutions_at(self, omega: float) -> list[Solution]:
         """Every solution of this frequency, by energy. Symmetric copies count once."""
         omega = self._in_range(omega)
         if Scope(self._stored.basis).band_margin(omega) < 0:
-            raise ValueError(f"Ω = {omega} is left out: all modes (j,j) resonate there at once")
-        return self._stored.solutions_at(omega)
+            raise ValueError(f"Ω = {omega} is left out: {WHY_LEFT_OUT}")
+        return list(map(public, self._stored.solutions_at(omega)))
 
     def branch(self, j: int, k: int) -> pd.DataFrame:
         """The rows of `points` in which (j, k) is the leading excited mode; (1, 1) is the trunk.
@@ -143,8 +146,6 @@ class Diagram:
         Its labels are those of the original. Its tables have no `coefficients`, which would be
         nearly all zero: ask for a `solution`.
         """
-        from cubicwave.api.rescaled import Rescaled
-
         return Rescaled.of(self, whole("j", j, 1), whole("k", k, 1))
 
     def plot(
@@ -160,8 +161,8 @@ class Diagram:
         `vertical` is "energy", or "amplitude" for the signed one of the resonant mode, which parts
         the arms. With `stability`, that is computed, and unstable stretches are dashed.
         """
-        from cubicwave.plots.overview import plot_branch, plot_diagram  # on demand
-        from cubicwave.plots.stretches import VERTICALS
+        from cubicwave.plots.overview import plot_branch, plot_diagram
+        from cubicwave.plots.stretches import VERTICALS, segments_of
 
         if not (isinstance(vertical, str) and vertical in VERTICALS):
             raise refusal("vertical", " or ".join(map(repr, VERTICALS)), vertical)
@@ -173,7 +174,20 @@ class Diagram:
         if pair is None:
             return plot_diagram(table, axes, vertical, judged)
         rows = self._rows_of(pair)
-        return plot_branch(table, self._stored, pair, rows, axes, vertical, judged)
+        is_signed = vertical == "amplitude"  # so the trunk needs this mode's amplitude too
+        drawn = self._labelled(table, pair, trunk_beside(table, rows)) if is_signed else table
+        return plot_branch(table, segments_of(drawn, vertical), pair, rows, axes, vertical, judged)
+
+    def _labelled(self, table: pd.DataFrame, pair: Mode, rows: Integers) -> pd.DataFrame:
+        """The table, with these rows as if they bore the pair's label."""
+        table, position = table.copy(), self._stored.basis.position(*pair)
+        resonant = np.array([u.coefficients.flat[position] for u in self._stored.solutions(rows)])
+        resonant *= table["norm"].max() / self._stored.table["norm"].max()  # if it is rescaled
+        fundamental = table["fundamental"].to_numpy()[rows]
+        table.loc[rows, ["branch_j", "branch_k"]] = pair
+        table.loc[rows, "resonant"] = resonant
+        table.loc[rows, "arm"] = arm_of(np.array(pair[0]), np.array(pair[1]), fundamental, resonant)
+        return table
 
     def _in_range(self, omega: float) -> float:
         omega, traced = positive("omega", omega), self._in_order["omega"]
@@ -201,3 +215,47 @@ class Diagram:
                 "range of Ω it has " + (f"those of pairs such as {some}." if some else "none.")
             )
         return j, k
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Rescaled(Diagram):
+    """What `Diagram.rescaled` returns. It asks the original for each solution, and scales it."""
+
+    original: Diagram
+    j: int
+    k: int
+
+    @classmethod
+    def of(cls, original: Diagram, j: int, k: int) -> "Rescaled":
+        model, scale = original.model.scaling(j, k)
+        tables = original._in_order, original.special_points, original.curves
+        points, special, curves = (scaled_table(table, j, scale) for table in tables)
+        if model.time != original.model.time:
+            # That class takes the energy at another moment, and a truncation does not conserve it.
+            solutions = original._stored.solutions(range(len(points)))
+            points["energy"] = [scale**4 * u.rescaled(2, 1).energy for u in solutions]
+            special["energy"] = points["energy"].reindex(special["row"]).to_numpy()
+        return cls(points, special, curves, original.audit, original, j, k)
+
+    @cached_property
+    def _stored(self) -> StoredCurves:
+        return self.original._stored
+
+    @property
+    def model(self) -> Model:
+        return self.original.model.scaling(self.j, self.k)[0]
+
+    def solution(self, row: int) -> Solution:
+        return super().solution(row).rescaled(self.j, self.k)
+
+    def solutions_at(self, omega: float) -> list[Solution]:
+        source = self._in_range(omega) * self.j / self.original.model.scaling(self.j, self.k)[1]
+        traced = self._stored.table["omega"]
+        found = self.original.solutions_at(np.clip(source, traced.min(), traced.max()))
+        return [u.rescaled(self.j, self.k) for u in found]
+
+    def rescaled(self, j: int, k: int) -> Diagram:
+        return self.original.rescaled(self.j * whole("j", j, 1), self.k * whole("k", k, 1))
+
+    def stability(self, branch: Mode | None = None) -> NoReturn:
+        raise ValueError("a rescaled solution has more disturbances; ask it for its `stability()`")

@@ -1,4 +1,4 @@
-"""A `Diagram` from its tables, or from the folder that holds them."""
+"""A `Diagram` or a `Solution` from stored tables."""
 
 import os
 import warnings
@@ -7,8 +7,10 @@ from pathlib import Path
 import pandas as pd
 
 from cubicwave.api.diagram import Diagram
+from cubicwave.api.solution import Solution, public
 from cubicwave.arguments import refusal
 from cubicwave.errors import ResultError
+from cubicwave.results.stored import stored_solution
 from cubicwave.storage.files import PathLike
 from cubicwave.storage.tables import TableFile, read_table, truncation_of
 
@@ -91,3 +93,8 @@ def diagram_of(
 
 def _is_image(points: pd.DataFrame) -> bool:
     return bool(points.attrs["settings"].get("focusing", False))
+
+
+def load_solution(path: PathLike, row: int) -> Solution:
+    """The solution in one row of a result file that has `coefficients`."""
+    return public(stored_solution(path, row))

@@ -1,4 +1,4 @@
-"""The public function that traces a whole diagram. `cubicwave.__init__` says where the rest are."""
+"""The public function that traces a whole diagram."""
 
 import pandas as pd
 

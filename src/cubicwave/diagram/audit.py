@@ -11,6 +11,7 @@ from cubicwave.diagram.columns import MAX_RESIDUAL, TIP
 from cubicwave.diagram.landmarks import FREQUENCY, SEARCHED, TRUNK
 from cubicwave.diagram.plan import DiagramPlan
 from cubicwave.diagram.resolution import profile_error
+from cubicwave.diagram.scope import WHY_LEFT_OUT
 from cubicwave.diagram.survey import Survey
 from cubicwave.diagram.tracing import ORIGIN
 
@@ -103,4 +104,4 @@ def _off_the_curves(survey: Survey, landmarks: pd.DataFrame) -> list[float]:
 def _left_out(plan: DiagramPlan) -> Iterator[str]:
     lower, upper = plan.region.band or (0, 0)
     if lower < plan.kept.upper and upper > plan.kept.lower:
-        yield f"{lower:.6g} < Ω < {upper:.6g} is left out: all modes (j,j) resonate there at once"
+        yield f"{lower:.6g} < Ω < {upper:.6g} is left out: {WHY_LEFT_OUT}"

@@ -1,7 +1,7 @@
 """The model in which only (1, 1) and a few branch modes are present (arXiv:2408.05158).
 
 Modes that do not resonate with each other have amplitudes with
-9Aᵢ² + 12 Σ_(l≠i) A_l² = ∓16λᵢ, so each Aᵢ² is linear in Ω².
+self_coupling·Aᵢ² + cross_coupling·Σ_(l≠i) A_l² = ∓λᵢ, so each Aᵢ² is linear in Ω².
 """
 
 import itertools
@@ -52,7 +52,11 @@ def _squares(model: Model, modes: tuple[Mode, ...]) -> tuple[Floats, Floats]:
     """Each Aᵢ² as slope · Ω² + offset."""
     j, k = np.array([(1, 1), *modes], float).T
     parts = (model.sign * j * j, -model.sign * model.stiffness(k))
-    slopes, offsets = (64 * d.sum() / (12 * d.size - 3) - 16 / 3 * d for d in parts)
+    own, cross = model.term.self_coupling, model.term.cross_coupling
+    # The sum of all the equations gives Σ A², and with it each equation gives its own A².
+    slopes, offsets = (
+        (d - cross * d.sum() / (own + cross * (d.size - 1))) / (own - cross) for d in parts
+    )
     return slopes, offsets
 
 

@@ -86,7 +86,9 @@ class DiagramPlan:
     def advice(self) -> str:
         """A warning, or nothing."""
         model, j, k = self.model, self.basis.j[-1], self.basis.k[-1]
-        resonant = model.birth(1, k) / model.origin  # the harmonic of the last k, at the origin
+        resonant = (
+            model.natural_frequency(k) / model.origin
+        )  # the harmonic of the last k, at the origin
         if model.focusing or model.bending * k * k < model.tension or resonant <= LOPSIDED * j:
             return ""
         return (

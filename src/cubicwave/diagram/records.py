@@ -13,7 +13,8 @@ from cubicwave.diagram.tips import neutral_mode
 from cubicwave.diagram.tracing import ORIGIN
 from cubicwave.galerkin.system import GalerkinSystem
 from cubicwave.model.basis import Basis
-from cubicwave.model.measures import descriptors, energy
+from cubicwave.model.labels import descriptors
+from cubicwave.model.measures import energy
 from cubicwave.solvers.problem import WaveProblem
 
 Columns = dict[str, np.ndarray]

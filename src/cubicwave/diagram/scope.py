@@ -4,7 +4,7 @@ import numpy as np
 
 from cubicwave.arrays import Floats
 from cubicwave.model.basis import Basis
-from cubicwave.model.measures import node_margin
+from cubicwave.model.labels import node_margin
 
 CONNECTED, TRUNK_FAMILY = SCOPES = ("connected", "trunk_family")
 # The endings of a curve that leaves the trunk's family, and of one that meets a degenerate band.
@@ -15,7 +15,7 @@ NODE, DEGENERATE = "node", "degenerate"
 # With even modes too, a single front also slides beside a strong branch, so less is enough.
 DOMINANT, DOMINANT_WITH_EVEN = 0.95, 0.5
 LEADING = 0.2  # the part of the norm that (1, 1) has in the solutions that seeds and audits seek
-FEWEST_DIAGONAL = 3  # branches (j, j) that make a degenerate band too hard to walk through
+WHY_LEFT_OUT = "all modes (j,j) resonate there at once"
 
 
 def family_margin(basis: Basis, x: Floats) -> float:
@@ -28,8 +28,7 @@ def family_margin(basis: Basis, x: Floats) -> float:
 class Scope:
     def __init__(self, basis: Basis, name: str = CONNECTED) -> None:
         self._basis, self._is_family = basis, name == TRUNK_FAMILY
-        diagonal = sum(j == k for j, k in basis.resonant_pairs())
-        self.band = basis.model.degenerate_band if diagonal >= FEWEST_DIAGONAL else None
+        self.band = basis.left_out_band
         self.fence = self._margin if self.band or self._is_family else None
 
     def band_margin(self, omega: Floats | float) -> Floats:

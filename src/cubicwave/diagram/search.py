@@ -15,7 +15,7 @@ from cubicwave.diagram.few_modes import Family, families
 from cubicwave.diagram.subspaces import Subspace
 from cubicwave.diagram.tips import located
 from cubicwave.errors import SolverError
-from cubicwave.galerkin.basis import alternating_signs
+from cubicwave.model.axes import alternating_signs
 from cubicwave.model.basis import Basis
 from cubicwave.model.equation import Model
 from cubicwave.model.truncation import Truncation
@@ -110,4 +110,4 @@ def _fundamental_profile(basis: Basis, omega: float) -> Floats:
     line = Truncation(count, 1) if model.focusing else Truncation(1, count)
     profile = trunk_solution(line, omega, model.narrowed).coefficients.ravel()
     signs = alternating_signs(count) if model.focusing and model.time_axis.is_sine else 1
-    return signs * profile / (4 / 3 * math.sqrt(abs(model.detuning(omega))))
+    return signs * profile / model.one_mode_amplitude(omega)

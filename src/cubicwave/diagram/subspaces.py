@@ -55,18 +55,22 @@ class Subspace:
     def embed(self, inner_states: Floats) -> Floats:
         _, positions, signs = self._core
         states = np.zeros((*inner_states.shape[:-1], self.basis.truncation.size + 1))
-        states[..., positions] = self._scale * signs * inner_states[..., :-1]
-        states[..., -1] = inner_states[..., -1] * self._scale / self.j
+        states[..., positions] = self._amplitude * signs * inner_states[..., :-1]
+        states[..., -1] = inner_states[..., -1] * self._frequency / self.j
         return states
 
     def restrict(self, x: Floats) -> Floats:
         _, positions, signs = self._core
-        return np.append(signs * x[positions] / self._scale, x[-1] * self.j / self._scale)
+        return np.append(signs * x[positions] / self._amplitude, x[-1] * self.j / self._frequency)
 
     @cached_property
     def _core(self) -> tuple[Truncation, Integers, Floats]:
         return self.basis.multiples(self.j, self.k)
 
     @cached_property
-    def _scale(self) -> float:
-        return float(self.basis.model.birth(1, self.k))
+    def _frequency(self) -> float:
+        return float(self.basis.model.natural_frequency(self.k))
+
+    @cached_property
+    def _amplitude(self) -> float:
+        return float(self.basis.model.term.amplitude_of(self.basis.model.stiffness(self.k)))

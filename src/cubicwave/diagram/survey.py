@@ -92,13 +92,15 @@ class Survey:
         """Follow all open half-edges, and the curve on the far side of every resolved gap."""
         self.walk.finish()
         while self._unprobed:
-            fold = self.ledger.state(*self._unprobed.pop(0))
+            leg, row = self._unprobed.pop(0)
+            fold = self.ledger.state(leg, row)
             if self.plan.region.seeks(fold):
                 for x in across_gap(self.problem, fold):
                     self.visit(x)
             if np.abs(fold[:-1]).argmax() == self.plan.basis.fundamental:
                 # The trunk may break off here, at a gap too wide for `across_gap`.
-                for x in self.trunk_at(fold[-1] * (1 + side * BESIDE_FOLD) for side in (-1, 1)):
+                onward = np.sign(fold[-1] - self.ledger.sketches[leg].states[row - 1, -1])
+                for x in self.trunk_at([fold[-1] * (1 + onward * BESIDE_FOLD)]):
                     self.walk.visit_point(x)
 
     def visit(self, x: Floats) -> bool:

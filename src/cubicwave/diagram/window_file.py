@@ -1,6 +1,5 @@
 """The table of a window, read back as edges. Their coefficients stay in the file."""
 
-from bisect import bisect
 from collections.abc import Iterator
 from functools import lru_cache, partial
 from itertools import pairwise
@@ -20,7 +19,6 @@ FILES_OPEN, GROUPS_KEPT = 64, 16  # over all windows
 class WindowFile:
     def __init__(self, path: PathLike, basis: Basis) -> None:
         self.path, self._norms = path, basis.norms
-        self._groups = _opened(self).group_starts.tolist()
 
     def __iter__(self) -> Iterator[Entry]:
         table = _opened(self).read_without_coefficients()
@@ -34,8 +32,9 @@ class WindowFile:
             yield sketch, own, partial(self._unknowns, start)
 
     def _unknowns(self, start: int, row: int) -> Floats:
-        group = bisect(self._groups, start + row) - 1
-        return _coefficients(self, group)[start + row - self._groups[group]] * self._norms
+        file = _opened(self)
+        group = file.group_of(start + row)
+        return _coefficients(self, group)[start + row - file.group_starts[group]] * self._norms
 
 
 @lru_cache(maxsize=FILES_OPEN)

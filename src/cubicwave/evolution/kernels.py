@@ -1,4 +1,4 @@
-"""The compiled loops of the two integrators. Each alternates exact linear flows with kicks.
+"""The compiled loop of the integrator, which alternates exact linear flows with kicks.
 
 A mode of frequency w is carried as (wq, q̇), which a flow only turns. `turns[n]` has the cosines and
 the sines of the nth distinct flow, and `order` says which of them comes when.
@@ -8,36 +8,19 @@ import numpy as np
 
 from cubicwave.arrays import Floats, Integers
 from cubicwave.compiling import compiled
-
-
-@compiled
-def linearised(
-    z: Floats, w: Floats, turns: Floats, order: Integers, means: Floats, offset: int
-) -> None:
-    """Carry the columns of z[0] and z[1] through a flow and a kick for each row of `means`.
-
-    Those are the potential's means against cosines in x, times the length of the kick.
-    """
-    size, columns = z[0].shape
-    coupling, force, inverse = np.empty((size, size)), np.zeros((size, columns)), 1 / w
-    for stage in range(order.size):
-        for k in range(size):
-            cos, sin = turns[order[stage], 0, k], turns[order[stage], 1, k]
-            wq, p, f = z[0, k], z[1, k], force[k]
-            for n in range(columns):
-                a, b = wq[n], p[n] - f[n]
-                wq[n], p[n] = cos * a + sin * b, cos * b - sin * a
-        if stage < len(means):
-            for k in range(size):
-                row, far = coupling[k], means[stage, k + offset :]
-                for n in range(size):
-                    row[n] = (means[stage, np.uint64(abs(k - n))] - far[n]) * inverse[n]
-            np.dot(coupling, z[0], force)
+from cubicwave.model.nonlinearity import Formula
 
 
 @compiled
 def nonlinear(
-    z: Floats, w: Floats, turns: Floats, order: Integers, kicks: Floats, sines: Floats
+    z: Floats,
+    w: Floats,
+    turns: Floats,
+    order: Integers,
+    kicks: Floats,
+    sines: Floats,
+    term: Formula,
+    sign: float,
 ) -> None:
     """Carry z[0] and z[1], whose rows are the odd and the even k, through the flows and kicks.
 
@@ -56,7 +39,10 @@ def nonlinear(
             for parity in range(2):
                 np.dot(q[parity], sines[parity], u[parity])
             for n in range(points):
-                left, right = (u[0, n] + u[1, n]) ** 3, (u[0, n] - u[1, n]) ** 3
+                u[0, n], u[1, n] = u[0, n] + u[1, n], u[0, n] - u[1, n]
+            halves = term(u, sign)
+            for n in range(points):
+                left, right = halves[0, n], halves[1, n]
                 u[0, n], u[1, n] = kicks[stage] * (left + right), kicks[stage] * (left - right)
             for parity in range(2):
                 np.dot(sines[parity], u[parity], force[parity])

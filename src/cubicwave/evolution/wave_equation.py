@@ -5,17 +5,21 @@ import math
 from collections.abc import Callable
 
 import numpy as np
+from numba import float64
 from numpy.typing import ArrayLike
 
 from cubicwave.arrays import Floats
+from cubicwave.compiling import as_argument
 from cubicwave.evolution import kernels
 from cubicwave.evolution.composition import SIXTH_ORDER, Composition, rotations
 from cubicwave.model.equation import Model
-from cubicwave.model.wave import Solution, basis_of
+from cubicwave.model.wave import Wave, basis_of
 
 log = logging.getLogger(__name__)
 
+ON_A_GRID = float64[:, ::1](float64[:, ::1], float64)  # the type of a formula
 STEPS_PER_OSCILLATION = 20  # of the fastest mode that the solution can hold
+NEGLIGIBLE_SHARE = 1e-4  # of the energy, in modes that are cut off or nearly so
 PARTS = 40  # of a period, after each of which the energy is looked at
 
 
@@ -25,24 +29,30 @@ class WaveEquation:
     def __init__(self, modes: int, model: Model) -> None:
         self.k, self.model = np.arange(1.0, modes + 1), model
         self.frequencies = np.sqrt(model.stiffness(self.k))
-        # The trapezoidal rule on this grid is exact for the product of four modes.
-        self._intervals = 2 * modes + 1
+        # The trapezoidal rule on this grid is exact for the nonlinear term times a mode.
+        self._intervals = model.term.pairs * modes + 1
         self._sines = np.sin(
             np.outer(self.k, np.arange(1, self._intervals)) * np.pi / self._intervals
         )
 
     def energy(self, state: Floats) -> Floats:
-        quartic = np.sum((state[..., 0, :] @ self._sines) ** 4, axis=-1) / self._intervals
-        return np.pi / 4 * (self.norm(state) ** 2 + self.model.sign * quartic)
+        potential = self.model.term.potential(state[..., 0, :] @ self._sines)
+        return np.pi * (self.norm(state) ** 2 / 4 + potential.sum(axis=-1) / self._intervals)
 
     def norm(self, state: np.ndarray) -> Floats:
         """The energy norm of the linear equation, up to a constant factor."""
         return np.linalg.norm(self.weighted(state), axis=(-2, -1))
 
+    def reach(self, state: Floats) -> int:
+        """The k beyond which the state has a negligible share of its energy."""
+        energies = np.sum(self.weighted(state) ** 2, axis=0)
+        tails = np.cumsum(energies[::-1])
+        return int(np.count_nonzero(tails > NEGLIGIBLE_SHARE * energies.sum()))
+
     def weighted(self, state: np.ndarray) -> np.ndarray:
         return state * [self.frequencies, np.ones(self.k.size)]
 
-    def orbit(self, solution: Solution, phases: ArrayLike = 0.0, order: int = 0) -> Floats:
+    def orbit(self, solution: Wave, phases: ArrayLike = 0.0, order: int = 0) -> Floats:
         """Its states at these τ, or their derivative of that order by τ."""
         a, time = solution.coefficients, self.model.time_axis
         j, k = time.numbers(len(a)), self.model.space_axis.numbers(a.shape[1]).astype(int)
@@ -60,7 +70,9 @@ class WaveEquation:
         """The map of a state over this time."""
         modes = self.k.size
         flows, kicks = scheme.schedule(duration, steps)
-        kicks = kicks * (2 * self.model.sign / self._intervals)
+        kicks = kicks * (2 / self._intervals)
+        term = self.model.term
+        force = as_argument(term.formulas.value, ON_A_GRID)
 
         def by_parity(array: Floats, filler: float = 0.0) -> Floats:
             even = np.pad(
@@ -68,25 +80,28 @@ class WaveEquation:
             )
             return even.reshape(*array.shape[:-1], -1, 2).mT.copy()
 
-        w, sines = by_parity(self.frequencies, 1), by_parity(self._sines[:, :modes].T)
+        w, sines = (
+            by_parity(self.frequencies, 1),
+            by_parity(self._sines[:, : self._intervals // 2].T),
+        )
         turns, order = rotations(flows, w)
         sines = sines.transpose(1, 2, 0).copy()
 
         def advance(state: Floats) -> Floats:
             z = by_parity(self.weighted(state))
-            kernels.nonlinear(z, w, turns, order, kicks, sines)
+            kernels.nonlinear(z, w, turns, order, kicks, sines, force, term.sign)
             return z.mT.reshape(2, -1)[:, :modes] / self.weighted(np.ones((2, modes)))
 
         return advance
 
 
-def steps_per_period(solution: Solution) -> int:
+def steps_per_period(solution: Wave) -> int:
     basis = basis_of(solution)
-    fastest = solution.model.birth(1, basis.k[-1] + 1) / solution.omega
+    fastest = solution.model.natural_frequency(basis.k[-1] + 1) / solution.omega
     return math.ceil(STEPS_PER_OSCILLATION * max(basis.j[-1] + 1, fastest, 16))
 
 
-def return_after_one_period(solution: Solution, modes: int) -> tuple[float, float]:
+def return_after_one_period(solution: Wave, modes: int) -> tuple[float, float]:
     """The relative distance from the start in the energy norm, and the energy drift."""
     equation, steps = WaveEquation(modes, solution.model), steps_per_period(solution)
     advance = equation.stepper(2 * np.pi / solution.omega / PARTS, math.ceil(steps / PARTS))

@@ -1,38 +1,44 @@
 """The compiled inner loops. Coefficients are flat, with the time index first.
 
-They share one file because Numba's cache does not notice a change to a callee in another file.
-Plain versions, against which they are tested, are in `reference`.
+They know nothing of the nonlinear term, and are given its values on the grid.
 """
 
 import numpy as np
 
 from cubicwave.arrays import Floats, Integers
 from cubicwave.compiling import compiled
-from cubicwave.galerkin.basis import Transforms
+from cubicwave.model.grid import Matrices, Transform
 
 Preconditioner = tuple[Integers, Floats, Floats, Floats]
 # The diagonal, the resonant positions in it, and their eigenvalues and eigenvectors, in rows.
 Spectra = tuple[Floats, Integers, Floats, Floats]
-# j², and w(k) − w(1)j², of each mode; the origin √w(1); the sign of u³.
-Terms = tuple[Floats, Floats, float, float]
+# j², and w(k) − w(1)j², of each mode, and the origin √w(1).
+Terms = tuple[Floats, Floats, float]
 # The offsets of the axes of time and space, and −1 if the former has sines, else +1.
 Products = tuple[int, int, float]
 
 
 @compiled
-def to_grid(basis: Transforms, a: Floats) -> Floats:
-    in_time, in_space, _, _ = basis
-    return in_time @ a.reshape(in_time.shape[1], in_space.shape[0]) @ in_space
+def to_grid(transform: Transform, a: Floats) -> Floats:
+    """Of the unknowns, or of a state, whose Ω is ignored."""
+    in_time, in_space = transform
+    rows, columns = in_time.shape[1], in_space.shape[0]
+    return in_time @ a[: rows * columns].reshape(rows, columns) @ in_space
 
 
 @compiled
-def project(basis: Transforms, factor: Floats, values: Floats) -> Floats:
+def to_modes(transform: Transform, values: Floats) -> Floats:
+    in_time, in_space = transform
+    return (in_time @ values @ in_space).reshape(-1)
+
+
+@compiled
+def project(basis: Matrices, factor: Floats, values: Floats) -> Floats:
     """The coefficients of a product of two functions on the grid. The second is overwritten."""
     for p in range(values.shape[0]):
         for q in range(values.shape[1]):
             values[p, q] *= factor[p, q]
-    _, _, in_time, in_space = basis
-    return (in_time @ values @ in_space).reshape(-1)
+    return to_modes(basis[1], values)
 
 
 @compiled
@@ -45,46 +51,46 @@ def product(scale: float, first: Floats, second: Floats) -> Floats:
 
 
 @compiled
-def residual(basis: Transforms, terms: Terms, x: Floats) -> tuple[Floats, float, float]:
-    """F, its largest entry relative to the terms of its own row, and the largest cubic term."""
-    j2, mismatch, origin, sign = terms
-    u, omega = to_grid(basis, x[:-1]), x[-1]
-    f = project(basis, product(sign, u, u), u)
-    largest_cubic = 0.0
+def residual(
+    transform: Transform, terms: Terms, x: Floats, term: Floats
+) -> tuple[Floats, float, float]:
+    """F, its largest entry relative to the terms of its own row, and the largest nonlinear one."""
+    j2, mismatch, origin = terms
+    f, omega = to_modes(transform, term), x[-1]
+    largest_term = 0.0
     for i in range(f.size):
-        largest_cubic = max(largest_cubic, abs(f[i]))
+        largest_term = max(largest_term, abs(f[i]))
     # Written this way, the resonant rows keep their digits as Ω approaches the origin.
     detuning = (omega - origin) * (omega + origin)
     error = 0.0
     for i in range(f.size):
         f[i] += (mismatch[i] - detuning * j2[i]) * x[i]
-        size = largest_cubic + omega * omega * j2[i] * abs(x[i]) + 1e-300
+        size = largest_term + omega * omega * j2[i] * abs(x[i]) + 1e-300
         if not abs(f[i]) <= error * size:
             error = abs(f[i]) / size if abs(f[i]) < np.inf else np.inf
-    return f, error, largest_cubic
+    return f, error, largest_term
 
 
 @compiled
-def linearise(basis: Transforms, terms: Terms, x: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-    """The Jacobian's linear part, ∂F/∂Ω, and u and the potential ±3u² on the grid."""
-    j2, mismatch, origin, sign = terms
-    u, omega = to_grid(basis, x[:-1]), x[-1]
+def linear_derivatives(terms: Terms, x: Floats) -> tuple[Floats, Floats]:
+    """Of the linear part of F: the diagonal of its Jacobian, and ∂F/∂Ω."""
+    j2, mismatch, origin = terms
+    omega = x[-1]
     linear, forcing = np.empty(j2.size), np.empty(j2.size)
     for i in range(linear.size):
         linear[i] = mismatch[i] - (omega - origin) * (omega + origin) * j2[i]
         forcing[i] = -2.0 * omega * j2[i] * x[i]
-    return linear, forcing, u, product(3.0 * sign, u, u)
+    return linear, forcing
 
 
 @compiled
 def second_derivatives(
-    basis: Transforms, terms: Terms, x: Floats, weights: Floats, rows: Floats
+    basis: Matrices, j2: Floats, x: Floats, curvature: Floats, weights: Floats, rows: Floats
 ) -> Floats:
     """The matrix weights · F″(x)[row, other row], for rows of the state space."""
-    j2, _, _, sign = terms
-    count, u = len(rows), to_grid(basis, x[:-1])
-    density = product(24.0 * sign / u.size, u, to_grid(basis, weights))
-    grids = [to_grid(basis, rows[row, :-1]) for row in range(count)]
+    count = len(rows)
+    density = product(4.0 / curvature.size, curvature, to_grid(basis[0], weights))
+    grids = [to_grid(basis[0], rows[row, :-1]) for row in range(count)]
     inertia = product(-2.0, j2.reshape(1, -1), weights.reshape(1, -1))[0]
     matrix = np.empty((count, count))
     for row in range(count):
@@ -256,7 +262,7 @@ def precondition(preconditioner: Preconditioner, vector: Floats) -> Floats:
 
 @compiled
 def relax(
-    basis: Transforms,
+    basis: Matrices,
     linear: Floats,
     potential: Floats,
     preconditioner: Preconditioner,
@@ -275,7 +281,7 @@ def relax(
         vector, image = rows[row], images[row]
         load = 1.0 if row == rows.shape[0] - 1 else 0.0
         for sweep in range(1, max_sweeps + 1):
-            coupled = project(basis, potential, to_grid(basis, vector))
+            coupled = project(basis, potential, to_grid(basis[0], vector))
             for i in range(linear.size):
                 image[i] = coupled[i] + linear[i] * vector[i] + load * forcing[i]
             update = precondition(preconditioner, image)
@@ -313,16 +319,15 @@ def restrict(rows: Floats, images: Floats) -> tuple[Floats, Floats, Floats]:
 
 @compiled
 def eigenvalue_rates(
-    basis: Transforms,
+    basis: Matrices,
     j2: Floats,
-    sign: float,
-    u: Floats,
+    curvature: Floats,
     omega: float,
     direction: Floats,
     modes: Floats,
 ) -> tuple[Floats, Floats]:
     """How fast mode · J mode changes along a direction, and roughly each diagonal entry of J."""
-    change = product(6.0 * sign, u, to_grid(basis, direction[:-1])).reshape(-1)
+    change = product(1.0, curvature, to_grid(basis[0], direction[:-1])).reshape(-1)
     mean = 0.0
     for value in change:
         mean += value / change.size
@@ -330,7 +335,7 @@ def eigenvalue_rates(
     for i in range(j2.size):
         diagonal[i] = mean - 2.0 * omega * direction[-1] * j2[i]
     for row in range(rates.size):
-        values = to_grid(basis, modes[row])
+        values = to_grid(basis[0], modes[row])
         rate = 4.0 * (change @ product(1.0, values, values).reshape(-1)) / change.size
         for i in range(j2.size):
             rate += (diagonal[i] - mean) * modes[row, i] * modes[row, i]

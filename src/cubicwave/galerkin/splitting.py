@@ -1,6 +1,6 @@
 """The linear solver: the Jacobian split into a few soft modes and a stiff, well-conditioned rest.
 
-1. Modes whose diagonal entry is large against the potential 3u² are treated as uncoupled from
+1. Modes whose diagonal entry is large against the potential g′(u) are treated as uncoupled from
    each other. Eliminating them leaves a small Schur complement on the near-resonant modes.
 2. That complement is diagonalised. Its eigenvalues far from zero have reliable signs, and with the
    large diagonal entries they precondition the stiff part of the Jacobian.
@@ -21,7 +21,7 @@ from cubicwave.errors import SolverError
 from cubicwave.galerkin import kernels
 from cubicwave.galerkin.system import GalerkinSystem, Jacobian
 
-# These are multiples of the strength max 3u², which bounds the coupling between modes.
+# These are multiples of the strength max |g′(u)|, which bounds the coupling between modes.
 RESONANT_WIDTH = 2.0
 COUPLED_WIDTH = 40.0
 SOFT_WIDTH = 0.04
@@ -110,8 +110,9 @@ class ResonantSplitting:
 
     def outlook(self, direction: Floats) -> tuple[Floats, float]:
         system = self._system
+        curvature = system.term.curvature(self._u)
         soft, diagonal = kernels.eigenvalue_rates(
-            system.transforms, system.j2, system.sign, self._u, self._omega, direction, self.modes
+            system.transforms, system.j2, curvature, self._omega, direction, self.modes
         )
         return soft, kernels.horizon(self._elimination.spectra, diagonal, self.softness / 2)
 

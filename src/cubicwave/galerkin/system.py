@@ -1,33 +1,38 @@
-"""F = (w(k) − Ω²j²) a ± u³ for each mode (j, k), and its derivatives."""
+"""F = (w(k) − Ω²j²) a + g(u) for each mode (j, k), and its derivatives."""
 
 from copy import copy
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
 
 from cubicwave.arrays import Floats, Integers
+from cubicwave.compiling import compiled
 from cubicwave.galerkin import kernels
-from cubicwave.galerkin.basis import cosine_means, transforms
+from cubicwave.model.axes import Axis
 from cubicwave.model.basis import Basis
 from cubicwave.model.equation import PAPER, Model
+from cubicwave.model.nonlinearity import Formulas
 from cubicwave.model.truncation import Truncation
 
 
-def products_of(model: Model) -> kernels.Products:
-    return model.time_axis.offset, model.space_axis.offset, -1.0 if model.time_axis.is_sine else 1.0
+def products_of(time: Axis, space: Axis) -> kernels.Products:
+    return time.offset, space.offset, -1.0 if time.is_sine else 1.0
 
 
 class GalerkinSystem:
     """The truncated equation, as a function of the states of its basis."""
 
     def __init__(self, truncation: Truncation, model: Model = PAPER) -> None:
-        self.truncation, self.model, self.sign = truncation, model, float(model.sign)
+        self.truncation, self.model, self.origin = truncation, model, model.origin
         self.basis = basis = Basis.of(truncation, model)
-        self.transforms = transforms(model.time_axis, model.space_axis, *truncation)
-        self.products = products_of(model)
+        self.term = replace(model.term, formulas=Formulas(*map(compiled, model.term.formulas)))
+        self.grid = basis.grid()
+        self.transforms = self._to_grid, self._to_modes = self.grid.matrices(truncation)
+        self.mean_matrices = self.grid.mean_matrices(truncation)
+        self.products = products_of(model.time_axis, model.space_axis)
         self.j2 = basis.j**2
-        self.origin = origin = model.origin
-        self.terms = (self.j2, model.linear_part(basis.j, basis.k, origin), origin, self.sign)
+        self.terms = (self.j2, model.linear_part(basis.j, basis.k, self.origin), self.origin)
 
     @classmethod
     def of(cls, basis: Basis) -> Self:
@@ -35,53 +40,48 @@ class GalerkinSystem:
 
     def stiffened(self, amounts: Floats) -> Self:
         """The system with these added to the linear part."""
-        system, (j2, mismatch, origin, sign) = copy(self), self.terms
-        system.terms = (j2, mismatch + amounts, origin, sign)
+        system, (j2, mismatch, origin) = copy(self), self.terms
+        system.terms = (j2, mismatch + amounts, origin)
         return system
 
+    def values(self, x: Floats) -> Floats:
+        """u on the grid."""
+        return kernels.to_grid(self._to_grid, x)
+
     def evaluate(self, x: Floats) -> tuple[Floats, float, float]:
-        """F, its largest entry relative to the terms of its own row, and the largest cubic term."""
-        return kernels.residual(self.transforms, self.terms, x)
+        """F, its largest entry relative to the terms of its own row, and the largest of g(u)."""
+        term = self.term.value(kernels.to_grid(self._to_grid, x))
+        return kernels.residual(self._to_modes, self.terms, x, term)
 
-    def relative_residual(self, x: Floats) -> float:
-        """max |F| over the largest of the terms w(k)a, Ω²j²a and u³; zero for u = 0."""
-        f, _, cubic = self.evaluate(x)
-        factors = np.maximum(self.model.stiffness(self.basis.k), x[-1] ** 2 * self.j2)
-        return float(np.abs(f).max() / max(cubic, np.abs(x[:-1] * factors).max(), 1e-300))
-
-    def second_derivative(self, x: Floats, direction: Floats, rows: Floats) -> Floats:
-        """F″(x)[direction, row] for each row, all of them vectors of the state space."""
-        u, change, *values = (
-            kernels.to_grid(self.transforms, y[:-1]) for y in (x, direction, *rows)
-        )
-        cubic = np.array([kernels.project(self.transforms, u * change, v) for v in values])
-        mixed = x[-1] * direction[:-1] + direction[-1] * x[:-1]
-        linear = x[-1] * direction[-1] * rows[:, :-1] + rows[:, -1:] * mixed
-        return 6 * self.sign * cubic - 2 * self.j2 * linear
+    def derivatives_along(self, x: Floats, mode: Floats) -> tuple[Floats, Floats]:
+        """The second and the third derivative of F along a change of the unknowns, at fixed Ω."""
+        u, v = self.values(x), self.values(mode)
+        second = kernels.to_modes(self._to_modes, self.term.curvature(u) * v * v)
+        return second, kernels.to_modes(self._to_modes, self.term.third_derivative(u) * v * v * v)
 
     def second_derivatives(self, x: Floats, weights: Floats, rows: Floats) -> Floats:
         """The matrix weights · F″(x)[row, other row], for rows of the state space."""
-        return kernels.second_derivatives(self.transforms, self.terms, x, weights, rows)
+        curvature = self.term.curvature(self.values(x))
+        return kernels.second_derivatives(self.transforms, self.j2, x, curvature, weights, rows)
 
 
 class Jacobian:
-    """The symmetric matrix ∂F/∂a = diag(λ) ± 3u², formed only as far as it is asked for.
+    """The symmetric matrix ∂F/∂a = diag(λ) + g′(u), formed only as far as it is asked for.
 
-    `forcing` is ∂F/∂Ω.
+    `forcing` is ∂F/∂Ω, and `potential` is g′(u) on the grid.
     """
 
     def __init__(self, system: GalerkinSystem, x: Floats) -> None:
-        self._system = system
-        self.linear, self.forcing, self.u, self.potential = kernels.linearise(
-            system.transforms, system.terms, x
-        )
+        self._system, self.u = system, system.values(x)
+        self.linear, self.forcing = kernels.linear_derivatives(system.terms, x)
+        self.potential = system.term.slope(self.u)
         self._spectrum: Floats | None = None
 
     @property
     def spectrum(self) -> Floats:
         """The means of the potential against cosines in τ and x."""
         if self._spectrum is None:  # `cached_property` would take as long as the product
-            in_time, in_space = cosine_means(*self.potential.shape)
+            in_time, in_space = self._system.mean_matrices
             self._spectrum = in_time.dot(self.potential).dot(in_space)
         return self._spectrum
 

@@ -10,7 +10,10 @@ import numpy as np
 from cubicwave.arrays import Floats, Integers, Mask
 from cubicwave.model.axes import TIME_AXES, Axis
 from cubicwave.model.equation import PAPER, Model, model_in
+from cubicwave.model.grid import Grid
 from cubicwave.model.truncation import Mode, Truncation
+
+FEWEST_DIAGONAL = 3  # branches (j, j) that make a degenerate band too hard to walk through
 
 
 @dataclass(frozen=True)
@@ -75,6 +78,21 @@ class Basis:
     def resonant_pairs(self) -> list[Mode]:
         """The modes that have a branch and a principal tip: 3 ≤ j < k for the paper."""
         return list(map(self.mode, np.flatnonzero(self.model.has_branch(self.j, self.k))))
+
+    @cached_property
+    def left_out_band(self) -> tuple[float, float] | None:
+        """The model's degenerate band, if the truncation has so many modes (j, j) that it hurts."""
+        band = self.model.degenerate_band
+        return (
+            band
+            if band and sum(j == k for j, k in self.resonant_pairs()) >= FEWEST_DIAGONAL
+            else None
+        )
+
+    def grid(self) -> Grid:
+        """The one on which the Galerkin system is exact."""
+        model = self.model
+        return Grid.exact_for(model.time_axis, model.space_axis, self.truncation, model.term.pairs)
 
     @cached_property
     def is_narrow(self) -> Mask:

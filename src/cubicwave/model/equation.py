@@ -7,6 +7,7 @@ from typing import Any
 
 from cubicwave.arguments import flag, instance, real, refusal
 from cubicwave.model.axes import SPACE_AXES, TIME_AXES, Axis
+from cubicwave.model.nonlinearity import Nonlinearity
 
 # Of w(1) and of the coefficients: the range over which the solvers are tested.
 SMALLEST, LARGEST = 1e-4, 1e6
@@ -65,6 +66,10 @@ class Model:
         return -1 if self.focusing else 1
 
     @property
+    def term(self) -> Nonlinearity:
+        return Nonlinearity(float(self.sign))
+
+    @property
     def time_axis(self) -> Axis:
         return TIME_AXES[self.time]
 
@@ -86,6 +91,9 @@ class Model:
         """w(k), the squared frequency of sin kx."""
         return (self.bending * k * k + self.tension) * k * k + self.mass
 
+    def natural_frequency(self, k: Any) -> Any:
+        return self.stiffness(k) ** 0.5
+
     def wave_number(self, frequency: float) -> float:
         """The real k that oscillates at this frequency, or 1 below the origin."""
         excess = max(frequency**2, self.stiffness(1)) - self.mass
@@ -105,6 +113,10 @@ class Model:
         """λ = w(k) − Ω²j², in a form that keeps its digits for modes resonant at the origin."""
         return self.stiffness(k) - self.stiffness(1) * j * j - self.detuning(omega) * j * j
 
+    def one_mode_amplitude(self, omega: float) -> float:
+        """That of (1, 1) at this frequency, if no other mode were present."""
+        return self.term.amplitude_of(self.sign * self.detuning(omega) / self.term.self_coupling)
+
     def progress(self, omega: Any) -> Any:
         """Ω over the origin, or its inverse if focusing: it rises from 1 along the trunk."""
         return (omega / self.origin) ** self.sign
@@ -118,17 +130,23 @@ class Model:
 
     def has_branch(self, j: Any, k: Any) -> Any:
         """Whether the two-mode model gives (j, k) a tip and a foot on the trunk's side."""
-        w, first = self.stiffness(k), self.stiffness(1)
+        w, first, term = self.stiffness(k), self.stiffness(1), self.term
         is_beyond = self.sign * (w - first * j * j) > 1e-12 * w
-        return (j > 1) & (k > 1) & is_beyond & (3 * w > 4 * first)
+        has_foot = term.self_coupling * w > term.cross_coupling * first
+        return (j > 1) & (k > 1) & is_beyond & has_foot
 
     def tip_estimate(self, j: Any, k: Any) -> Any:
         """Where the tip (j, k) would lie if only the modes (1, 1) and (j, k) were present."""
-        return ((4 * self.stiffness(k) - 3 * self.stiffness(1)) / (4 * j * j - 3)) ** 0.5
+        return self._two_mode_frequency(j, k, self.term.cross_coupling, self.term.self_coupling)
 
     def foot_estimate(self, j: Any, k: Any) -> Any:
         """Where the branch (j, k) would then leave the trunk."""
-        return ((3 * self.stiffness(k) - 4 * self.stiffness(1)) / (3 * j * j - 4)) ** 0.5
+        return self._two_mode_frequency(j, k, self.term.self_coupling, self.term.cross_coupling)
+
+    def _two_mode_frequency(self, j: Any, k: Any, on_first: float, on_other: float) -> Any:
+        """Where one mode makes both (1, 1) and (j, k) resonant, by shifts in this proportion."""
+        stiffness = on_first * self.stiffness(k) - on_other * self.stiffness(1)
+        return (stiffness / (on_first * j * j - on_other)) ** 0.5
 
     @property
     def degenerate_band(self) -> tuple[float, float] | None:
@@ -155,7 +173,7 @@ class Model:
 
     def birth(self, j: Any, k: Any) -> Any:
         """The frequency at which the secondary branch (j, k) starts from u = 0."""
-        return self.stiffness(k) ** 0.5 / j
+        return self.natural_frequency(k) / j
 
 
 PAPER, FOCUSING = Model(), Model(focusing=True)

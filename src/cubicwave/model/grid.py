@@ -1,16 +1,25 @@
-"""Transforms between a matrix of unknowns of any size and values at the midpoints of a grid."""
+"""Transforms between the unknowns of a solution and its values at the midpoints of a grid.
 
-from collections.abc import Callable
-from functools import cache
+The *unknowns* are the coefficients times the norms of their waves. A matrix of them has a row for
+each wave in time, and matrices may be stacked. The grid covers only as much of the period and of
+the interval as the symmetry of the class requires.
+"""
+
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft
 
 from cubicwave.arrays import Floats
-from cubicwave.model.axes import Axis
+from cubicwave.model.axes import Axis, odd_numbers
 
-FEW_POINTS = 400  # up to so many, a transform is faster as a product with its matrix
+FEW_POINTS = 400  # up to so many, a product with a matrix is faster than a fast transform
+
+# A transform is first @ matrix @ second. These are plain tuples, which Numba takes thrice as fast
+# as named ones.
+Transform = tuple[Floats, Floats]
+Matrices = tuple[Transform, Transform]
+Shape = tuple[int, ...]
 
 
 class Grid(NamedTuple):
@@ -19,40 +28,92 @@ class Grid(NamedTuple):
     points: tuple[int, int]
 
     @classmethod
-    def exact_for(cls, time: Axis, space: Axis, shape: tuple[int, ...], pairs: int = 2) -> "Grid":
-        """For products of so many pairs of waves."""
-        times, places = (
-            fft.next_fast_len(axis.points(count, pairs), real=True)
-            for axis, count in zip((time, space), shape, strict=True)
-        )
-        return cls(time, space, (times, places))
+    def exact_for(cls, time: Axis, space: Axis, shape: Shape, pairs: int) -> "Grid":
+        """One that integrates any product of so many pairs of these waves without error."""
+        n_tau, n_x = shape
+        points = time.points(n_tau, pairs), space.points(n_x, pairs)
+        return cls(time, space, (_convenient(points[0]), _convenient(points[1])))
 
     def values(self, a: Floats) -> Floats:
-        return _sums(_sums(a, self.space, self.points[1]).T, self.time, self.points[0]).T
+        along_tau = _values_of_rows(a.mT, self.time, self.points[0])
+        return _values_of_rows(along_tau.mT, self.space, self.points[1])
 
-    def coefficients(self, values: Floats, shape: tuple[int, ...]) -> Floats:
-        return _parts(_parts(values.T, self.time, shape[0]).T, self.space, shape[1])
+    def unknowns(self, values: Floats, shape: Shape) -> Floats:
+        along_x = _unknowns_of_rows(values, self.space, shape[1])
+        return _unknowns_of_rows(along_x.mT, self.time, shape[0]).mT
+
+    def means(self, values: Floats, shape: Shape) -> Floats:
+        """The means against the cosines that products of two waves of this shape are made of."""
+        from scipy import fft  # slow to load, and a reader of tables never needs it
+
+        rows, columns = self._cosine_counts(shape)
+        return fft.dctn(values, 2)[:rows, :columns] / (4 * values.size)
+
+    @lru_cache(maxsize=32)  # noqa: B019  # a grid is three small values
+    def matrices(self, shape: Shape) -> Matrices:
+        """`values` and `unknowns`, for compiled code."""
+        times, places = self.points
+        in_time, in_space = waves(self.time, shape[0], times), waves(self.space, shape[1], places)
+        to_unknowns = in_time / (times / 2), in_space.T.copy() / (places / 2)
+        return (in_time.T.copy(), in_space), to_unknowns
+
+    @lru_cache(maxsize=32)  # noqa: B019
+    def mean_matrices(self, shape: Shape) -> Transform:
+        """`means` as matrices, which is faster on a small grid."""
+        in_time, in_space = map(cosine_weights, self._cosine_counts(shape), self.points)
+        return in_time, in_space.T.copy()
+
+    def _cosine_counts(self, shape: Shape) -> tuple[int, int]:
+        return self.time.points(shape[0], 2), self.space.points(shape[1], 2)
 
 
-def _sums(a: Floats, axis: Axis, points: int) -> Floats:
-    """Of the waves with the coefficients in each row."""
+@lru_cache(maxsize=256)
+def waves(axis: Axis, count: int, points: int) -> Floats:
+    """A row for each wave over its norm, with its values at so many midpoints."""
+    angles = _angles(axis.numbers(count), points, axis.step)
+    return (np.sin if axis.is_sine else np.cos)(angles) / axis.norms(count)[:, None]
+
+
+def midpoint_waves(axis: Axis, count: int, pairs: int) -> Floats:
+    """`waves`, on a grid that is exact for so many pairs of them."""
+    return waves(axis, count, axis.points(count, pairs))
+
+
+@lru_cache(maxsize=64)
+def cosine_weights(count: int, points: int) -> Floats:
+    """Row p gives the mean of a function against the cosine of p half turns over the grid."""
+    return np.cos(_angles(np.arange(float(count)), points, 1)) / points
+
+
+def _angles(numbers: Floats, points: int, step: int) -> Floats:
+    """number × midpoint of [0, π/step], reduced exactly so that high modes keep their digits."""
+    full_turn = 4 * step * points
+    return np.outer(numbers, odd_numbers(points)) % full_turn * (np.pi / (2 * step * points))
+
+
+def _convenient(points: int) -> int:
+    """At least so many points, in a number that a fast transform likes."""
     if points <= FEW_POINTS:
-        return a @ _matrix(axis, points)[: a.shape[1]]
-    return _fast(fft.idst if axis.is_sine else fft.idct, a * np.sqrt(points / 2), axis, points)
+        return points
+    from scipy import fft
+
+    return fft.next_fast_len(points, real=True)
 
 
-def _parts(values: Floats, axis: Axis, count: int) -> Floats:
-    if (points := values.shape[1]) <= FEW_POINTS:
-        return values @ _matrix(axis, points)[:count].T * (2 / points)
-    whole = _fast(fft.dst if axis.is_sine else fft.dct, values, axis, points)
-    return whole[:, :count] * np.sqrt(2 / points)
+def _values_of_rows(a: Floats, axis: Axis, points: int) -> Floats:
+    if points <= FEW_POINTS:
+        return a @ waves(axis, a.shape[-1], points)
+    from scipy import fft
+
+    inverse = fft.idst if axis.is_sine else fft.idct
+    return inverse(a * np.sqrt(points / 2), axis.transform_type, points, norm="ortho")
 
 
-@cache
-def _matrix(axis: Axis, points: int) -> Floats:
-    waves = np.eye(points) * np.sqrt(points / 2)
-    return _fast(fft.idst if axis.is_sine else fft.idct, waves, axis, points)
+def _unknowns_of_rows(values: Floats, axis: Axis, count: int) -> Floats:
+    points = values.shape[-1]
+    if points <= FEW_POINTS:
+        return values @ waves(axis, count, points).T * (2 / points)
+    from scipy import fft
 
-
-def _fast(transform: Callable[..., Floats], rows: Floats, axis: Axis, points: int) -> Floats:
-    return transform(rows, 4 if axis.offset == 1 else 2, points, norm="ortho")
+    forward = fft.dst if axis.is_sine else fft.dct
+    return forward(values, axis.transform_type, norm="ortho")[..., :count] * np.sqrt(2 / points)

@@ -9,7 +9,6 @@ Mode = tuple[int, int]
 Modes = int | str | tuple[int, int]  # what `Truncation.of` reads
 
 MAX_MODES = 16_384  # in one direction; a square of them takes 2 GB
-PAPER_TIPS = ((5, 31), (5, 29), (3, 17))  # the branches that arXiv:2407.16507 draws in detail
 
 
 class Truncation(NamedTuple):

@@ -8,7 +8,7 @@ import pandas as pd
 from cubicwave.arrays import Floats, Integers
 from cubicwave.diagram.columns import TIP
 from cubicwave.errors import SolverError
-from cubicwave.model.measures import EXCITED
+from cubicwave.model.labels import EXCITED
 from cubicwave.model.truncation import Mode
 from cubicwave.results.arms import Ways
 from cubicwave.results.stored import StoredCurves

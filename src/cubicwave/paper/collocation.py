@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from cubicwave.arrays import Floats
-from cubicwave.galerkin.basis import odd_numbers
+from cubicwave.model.axes import odd_numbers
 
 
 @cache

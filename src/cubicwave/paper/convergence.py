@@ -8,8 +8,9 @@ import pandas as pd
 from cubicwave.diagram.subspaces import Subspace
 from cubicwave.diagram.tips import principal_tip
 from cubicwave.model.basis import Basis
+from cubicwave.model.measures import l2_norm
 from cubicwave.model.truncation import Truncation
-from cubicwave.model.wave import Solution, l2_norm, solution_at
+from cubicwave.model.wave import Wave, residuals_of, wave_at
 from cubicwave.progress import progress
 from cubicwave.solvers.newton import newton
 from cubicwave.solvers.trunk import trunk_solution
@@ -27,7 +28,7 @@ def residual_convergence(
             "modes": modes,
             "omega": solution.omega,
             "energy": solution.energy,
-            "pde_residual": solution.pde_residual(),
+            "pde_residual": residuals_of(solution).pde,
             "rounding_level": _rounding_level(solution),
         }
         for modes in progress(range(1, max_modes + 1), "residual convergence", "truncations")
@@ -38,18 +39,18 @@ def residual_convergence(
 
 def _solutions(
     truncation: Truncation, trunk_omegas: Sequence[float], j: int, k: int
-) -> Iterator[tuple[str, int, int, Solution]]:
+) -> Iterator[tuple[str, int, int, Wave]]:
     for omega in trunk_omegas:
         yield "trunk", 1, 1, trunk_solution(truncation, omega)
     if (basis := Basis(truncation)).holds(j, k):
         subspace = Subspace(basis, j, k)
         x = subspace.restrict(principal_tip(basis, j, k))
         # Continuation stops at 13 digits, and this study needs all of them.
-        inner = newton(solution_at(subspace.inner, x))
+        inner = newton(wave_at(subspace.inner, x))
         yield "tip", j, k, inner.rescaled(j, k).resized(truncation)
 
 
-def _rounding_level(solution: Solution) -> float:
+def _rounding_level(solution: Wave) -> float:
     """Machine precision times the norm of the term Ω²u_ττ."""
     j = np.arange(1, 2 * len(solution.coefficients), 2)[:, None]
     return float(np.finfo(float).eps) * l2_norm((solution.omega * j) ** 2 * solution.coefficients)

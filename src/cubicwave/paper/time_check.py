@@ -11,7 +11,7 @@ from cubicwave.errors import SolverError
 from cubicwave.evolution.wave_equation import return_after_one_period
 from cubicwave.model.basis import Basis
 from cubicwave.model.truncation import Mode, Truncation
-from cubicwave.model.wave import Solution
+from cubicwave.model.wave import Wave
 from cubicwave.progress import progress
 from cubicwave.results.rows import on_trunk
 from cubicwave.results.stored import StoredCurves
@@ -27,7 +27,7 @@ SPATIAL_FACTOR = 2  # how much further in k the integration reaches than the sol
 
 class Sample(NamedTuple):
     family: str
-    solution: Solution
+    solution: Wave
     mode: Mode  # the dominant one
 
 
@@ -72,7 +72,7 @@ def _require_fall(sample: pd.DataFrame) -> None:
         )
 
 
-def _moved(sample: Sample, truncation: Truncation) -> Solution:
+def _moved(sample: Sample, truncation: Truncation) -> Wave:
     guess = sample.solution.resized(truncation)
     if sample.family != "branch":
         return newton(guess)
@@ -86,7 +86,7 @@ def _samples(points: StoredCurves, secondary: StoredCurves) -> Iterator[Sample]:
     trunk = table[on_trunk(table) & (table["energy"] > 0)]
     steps = table.groupby("curve")["omega"].diff().abs().fillna(0)[trunk.index]
 
-    def trunk_sample(omega: float) -> Solution:
+    def trunk_sample(omega: float) -> Wave:
         # Points crowd at the feet of branches. A long step in Ω marks the trunk between them.
         crowding = ((trunk["omega"] - omega).abs() + 0.03 * omega) / steps.clip(1e-12)
         return points.solution(crowding.idxmin())

@@ -1,8 +1,7 @@
 """A hash of the code behind a rule, so that an edit reruns just the stages it can affect.
 
-Every import statement that can run is followed, also inside a function, unless it is marked
-"# on demand": that is how a convenience method reaches code that no stage uses through it, such as
-a plot. A job that loads such a module all the same fails; see `safeguards`.
+Every import statement that can run is followed, also inside a function. A job that loads any other
+module of ours fails; see `safeguards`.
 """
 
 import ast
@@ -12,6 +11,7 @@ from functools import cache
 from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1]
+BLOCKS = ("body", "orelse", "handlers", "finalbody", "cases")  # in which statements nest
 ASSETS = (".html", ".js", ".css", ".typ")
 
 
@@ -39,35 +39,24 @@ def _assets(source: Path) -> list[Path]:
 
 
 @cache
-def _imports(source: Path, package: Path, exports: bool = False) -> list[Path]:
-    """With `exports`, also what is imported for type checkers only, and so loaded on demand."""
-    modules, asked, text = [], [], source.read_bytes()
-    lines = text.splitlines()
-    for node in _statements(ast.parse(text, source).body, exports):
+def _imports(source: Path, package: Path) -> list[Path]:
+    modules = []
+    for node in _statements(ast.parse(source.read_bytes(), source).body):
         if isinstance(node, ast.Import):
             modules += [alias.name for alias in node.names]
-            asked += [alias.name for alias in node.names]
-        elif isinstance(node, ast.ImportFrom) and b"# on demand" not in lines[node.lineno - 1]:
+        elif isinstance(node, ast.ImportFrom):
             module = _absolute(node, source, package)
-            members = [f"{module}.{alias.name}" for alias in node.names]
-            modules += [module, *members]
-            if not all(_source(member, package) for member in members):
-                asked.append(module)
-    found = list(_sources(modules, package))
-    for init in {_source(module, package) for module in asked}:
-        if init and init.stem == "__init__" and not exports:
-            found += _imports(init, package, exports=True)
-    return found
+            modules += [module, *(f"{module}.{alias.name}" for alias in node.names)]
+    return list(_sources(modules, package))
 
 
-def _statements(nodes: Iterable[ast.AST], exports: bool) -> Iterator[ast.AST]:
+def _statements(nodes: Iterable[ast.AST]) -> Iterator[ast.AST]:
+    """At any depth, but for those that only a type checker reads."""
     for node in nodes:
         yield node
-        parts = ["body", "orelse", "handlers", "finalbody", "cases"]
-        if isinstance(node, ast.If) and getattr(node.test, "id", "") == "TYPE_CHECKING":
-            parts = parts if exports else ["orelse"]
-        for part in parts:
-            yield from _statements(getattr(node, part, ()), exports)
+        is_for_types = isinstance(node, ast.If) and getattr(node.test, "id", "") == "TYPE_CHECKING"
+        for part in ["orelse"] if is_for_types else BLOCKS:
+            yield from _statements(getattr(node, part, ()))
 
 
 def _absolute(node: ast.ImportFrom, source: Path, package: Path) -> str:

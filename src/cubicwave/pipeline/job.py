@@ -74,8 +74,6 @@ class Job:
 @contextmanager
 def running(snakemake: Any) -> Iterator[Job]:
     pa.set_cpu_count(snakemake.threads)
-    if numba := sys.modules.get("numba"):  # Snakemake limits the BLAS threads but not Numba's
-        numba.set_num_threads(min(snakemake.threads, numba.config.NUMBA_NUM_THREADS))
     gc.freeze()  # what the imports made stays for good, so no collection need look at it
     gc.enable()
     # Snakemake has just written this copy of the script.

@@ -22,12 +22,11 @@ from plotly.offline import get_plotlyjs
 from cubicwave.arrays import Floats, Integers
 from cubicwave.model.basis import Basis
 from cubicwave.model.equation import PAPER, Model
-from cubicwave.model.measures import arm_of
+from cubicwave.model.labels import arm_of
 from cubicwave.model.truncation import Truncation
 from cubicwave.plots.labels import diagram_label
 from cubicwave.plots.stretches import threshold_in_words, verdicts_along
-from cubicwave.results.stored import StoredCurves
-from cubicwave.storage.tables import TableFile, read_table
+from cubicwave.storage.tables import TableFile, read_table, truncation_of
 from cubicwave.text import rounded_outward
 
 SCRIPTS = [f"explorer{part}.js" for part in (".curves", ".solution", ".touch", ".address", "")]
@@ -56,9 +55,10 @@ def explorer_page(
     samples = read_table(stability, OF_SAMPLES) if stability else pd.DataFrame(columns=OF_SAMPLES)
     in_bands = read_table(bands) if bands else None
     tips = read_table(special, ["kind", "j", "k", "row"]).query("kind == 'tip'")
-    curves = StoredCurves.open(points)
-    model = curves.model
-    verdicts = verdicts_along(curves.table, samples, in_bands).drop(columns="log_multiplier")
+    table = TableFile(points).read_without_coefficients()
+    basis = Basis.in_settings(table.attrs["settings"])
+    model, secondaries = basis.model, TableFile(secondary).read_without_coefficients()
+    verdicts = verdicts_along(table, samples, in_bands).drop(columns="log_multiplier")
     equation = "u_tt = u_xx ± u³" if model == PAPER else str(model)
     data = {
         "axes": [model.time_axis._asdict(), model.space_axis._asdict()],
@@ -66,13 +66,13 @@ def explorer_page(
         # For each pair with a branch: its secondary branch's birth, and about where its tip is.
         "pairs": {
             f"{j},{k}": [model.birth(j, k), model.tip_estimate(j, k)]
-            for j, k in curves.basis.resonant_pairs()
+            for j, k in basis.resonant_pairs()
         },
         "decades": DECADES,
         "levels": LEVELS,
         "sets": {
-            "primary": _curve_set(points, curves, max_points, samples["row"]),
-            "secondary": _curve_set(secondary, StoredCurves.open(secondary), max_points // 3, []),
+            "primary": _curve_set(points, table, max_points, samples["row"]),
+            "secondary": _curve_set(secondary, secondaries, max_points // 3, []),
             "proved": _proved_set(certificates, model),
         },
         "tips": tips[["j", "k", "row"]].to_dict("records"),
@@ -82,7 +82,7 @@ def explorer_page(
     here = Path(__file__)
     return Template(here.with_suffix(".html").read_text("utf-8")).substitute(
         equation=re.sub(r"_(\w+)", r"<sub>\1</sub>", equation),
-        label=diagram_label(curves.table),
+        label=diagram_label(table),
         plotly=get_plotlyjs(),
         data=json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"),
         script="\n".join(here.with_name(name).read_text("utf-8") for name in SCRIPTS),
@@ -99,14 +99,14 @@ def thin(table: pd.DataFrame, budget: int, wanted: Iterable[int]) -> Integers:
 
 
 def _curve_set(
-    path: str, curves: StoredCurves, budget: int, wanted: Iterable[int]
+    path: str, table: pd.DataFrame, budget: int, wanted: Iterable[int]
 ) -> dict[str, Any]:
-    table, roomy = curves.table, max(budget, SMALLEST_BUDGET)
-    solved = thin(table.iloc[curves.stored_rows], budget, wanted)
+    roomy = max(budget, SMALLEST_BUDGET)
+    solved = thin(table[table["stored"]], budget, wanted)
     rows = thin(table, VERTICES_PER_SOLUTION * roomy, [*solved, *wanted])
     shown = table.iloc[rows]
     kept = max(FEWEST_COEFFICIENTS, COEFFICIENTS * roomy // max(1, len(solved)))
-    solutions = _stored_solutions(path, solved, curves.truncation, kept)
+    solutions = _stored_solutions(path, solved, truncation_of(table), kept)
     j, k = ("j", "k") if "j" in table else ("branch_j", "branch_k")
     return {
         "path": str(path),

@@ -10,7 +10,6 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
 from cubicwave.arrays import Floats
-from cubicwave.diagram.scope import Scope
 from cubicwave.model.basis import Basis
 from cubicwave.plots.labels import diagram_label, formula
 from cubicwave.plots.plane import draw, energy_range, mark_tips, read_curves, smooth
@@ -25,7 +24,7 @@ CLASS_ZOOM = (1.3, 2.5)
 def model_diagram(points: str, certificates: str) -> Figure:
     table = read_curves(points, "branch_j", "branch_k")
     proved = read_table(certificates, ["omega", "energy_lower", "proved"]).query("proved")
-    model, band = model_of(table), Scope(Basis.in_settings(table.attrs["settings"])).band
+    model, band = model_of(table), Basis.in_settings(table.attrs["settings"]).left_out_band
     progress, is_wide = model.progress(table["omega"]), _breaks(table, "j", "k")
     last = min(progress.max(), 1.4 * max([NEAR, *progress[table["event"] == "tip"]]))
     figure = new_figure(7.4)

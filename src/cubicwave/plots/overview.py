@@ -7,7 +7,6 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from cubicwave.arrays import Floats, Integers
-from cubicwave.model.measures import arm_of
 from cubicwave.model.truncation import Mode
 from cubicwave.plots.labels import diagram_label, formula
 from cubicwave.plots.plane import (
@@ -30,8 +29,7 @@ from cubicwave.plots.stretches import (
     verdicts_along,
 )
 from cubicwave.plots.style import BLUE, GREY, OMEGA, RED
-from cubicwave.results.rows import on_trunk
-from cubicwave.results.stored import StoredCurves
+from cubicwave.results.rows import trunk_beside
 from cubicwave.storage.tables import model_of
 
 LIGHT_GREY = "0.78"
@@ -68,7 +66,7 @@ def plot_diagram(
 
 def plot_branch(
     table: pd.DataFrame,
-    curves: StoredCurves,
+    segments: Floats,
     pair: Mode,
     rows: Integers,
     axes: Axes | None,
@@ -76,16 +74,7 @@ def plot_branch(
     judged: Mapping[str, pd.DataFrame],
 ) -> Axes:
     """These rows of the branch, with the trunk and the starts of side branches behind them."""
-    axes, omega = axes_or_new(axes), table["omega"]
-    lower, upper = omega[rows].min(), omega[rows].max()
-    near = omega.between(lower - (upper - lower), upper + (upper - lower))
-    beside = on_trunk(table) & (
-        near | near.shift(1, fill_value=False) | near.shift(-1, fill_value=False)
-    )
-    labelled = table
-    if vertical == "amplitude":
-        table = _named(table, curves, pair, np.flatnonzero(beside))
-    segments = segments_of(table, vertical)
+    axes = axes_or_new(axes)
 
     def between(chosen: np.ndarray) -> Floats:
         return polyline(segments[chosen[:-1] & chosen[1:]])
@@ -94,28 +83,16 @@ def plot_branch(
     if not judged:
         draw(axes, own, linewidth=1.5)
     else:
-        _draw_verdicts(axes, labelled, segments, 1.5, **judged)
+        _draw_verdicts(axes, table, segments, 1.5, **judged)
     axes.margins(0.08)
     limits = axes.get_xlim(), axes.get_ylim()
-    around = between(np.asarray(beside | table.index.isin(curves.branch(*pair).index)))
+    labelled = (table["branch_j"] == pair[0]) & (table["branch_k"] == pair[1])
+    around = between(labelled.to_numpy() | table.index.isin(trunk_beside(table, rows)))
     draw(axes, around, LIGHT_GREY, linewidth=0.8, zorder=1)
     name = "the trunk" if pair == (1, 1) else "branch ({},{})".format(*pair)
     axes.set(xlim=limits[0], ylim=limits[1], xlabel=OMEGA, ylabel=VERTICALS[vertical])
     axes.set_title(f"{_title(table)}, {name}")
     return axes
-
-
-def _named(table: pd.DataFrame, curves: StoredCurves, pair: Mode, rows: Integers) -> pd.DataFrame:
-    """The table, with these rows as if they bore the pair's label. It may be a rescaled one."""
-    table, position = table.copy(), curves.basis.position(*pair)
-    resonant = np.array([u.coefficients.flat[position] for u in curves.solutions(rows)])
-    resonant *= table["norm"].max() / curves.table["norm"].max()
-    arm = arm_of(
-        np.array(pair[0]), np.array(pair[1]), table["fundamental"].to_numpy()[rows], resonant
-    )
-    table.loc[rows, ["branch_j", "branch_k"]] = pair
-    table.loc[rows, "resonant"], table.loc[rows, "arm"] = resonant, arm
-    return table
 
 
 def _draw_verdicts(

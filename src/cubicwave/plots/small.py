@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
-from cubicwave.model.wave import Solution
+from cubicwave.model.wave import Wave
 from cubicwave.plots.style import BLUE, RED, new_figure
 from cubicwave.plots.surfaces import draw_surface
 from cubicwave.storage.tables import read_table, truncation_of
@@ -27,9 +27,7 @@ def small_profiles(sweep: str, epsilon: float) -> Figure:
     for place, (column, name) in enumerate(panels.items()):
         a = np.reshape(row[column], truncation_of(table))
         power = -int(np.floor(np.log10(np.abs(a).sum())))
-        draw_surface(
-            figure, grid[place], Solution(a * 10.0**power, 1), rf"$10^{{{power}}}\,{name}$"
-        )
+        draw_surface(figure, grid[place], Wave(a * 10.0**power, 1), rf"$10^{{{power}}}\,{name}$")
     figure.suptitle(rf"$\varepsilon = {float(row['epsilon']):g}$", fontsize="medium")
     return figure
 

@@ -6,7 +6,7 @@ from matplotlib.image import AxesImage
 
 from cubicwave.arguments import instance
 from cubicwave.arrays import Floats
-from cubicwave.model.wave import Solution
+from cubicwave.model.wave import Wave
 
 POINTS_PER_WAVE = 16
 VISIBLE = 1e-3  # a coefficient, relative to the largest
@@ -20,16 +20,17 @@ def axes_or_new(axes: Axes | None) -> Axes:
     return instance("axes", axes, Axes)
 
 
-def plot_solution(u: Solution, axes: Axes | None) -> Axes:
+def plot_solution(u: Wave, axes: Axes | None) -> Axes:
     axes, values = axes_or_new(axes), values_over_period(u)
     image = draw_map(axes, values, float(np.abs(values).max()) or 1.0)
     axes.figure.colorbar(image, ax=axes, label="$u$")
-    title = rf"$\Omega$ = {u.omega:.7g}, $E$ = {u.energy:.7g}" + (", focusing" * u.focusing)
+    title = rf"$\Omega$ = {u.omega:.7g}, $E$ = {u.energy:.7g}"
+    title += ", focusing" if u.model.focusing else ""
     axes.set(xlabel=r"$\tau = \Omega t$", ylabel="$x$", title=title)
     return axes
 
 
-def values_over_period(u: Solution) -> Floats:
+def values_over_period(u: Wave) -> Floats:
     """On a grid in (τ, x) that resolves every visible mode."""
     sizes = np.abs(u.coefficients)
     m, n = np.nonzero(sizes >= VISIBLE * sizes.max())

@@ -5,10 +5,10 @@ from matplotlib.figure import Figure
 from matplotlib.gridspec import SubplotSpec
 from matplotlib.ticker import MaxNLocator
 
-from cubicwave.model.wave import Solution
+from cubicwave.model.wave import Wave
 
 
-def draw_surface(figure: Figure, place: SubplotSpec, u: Solution, title: str) -> None:
+def draw_surface(figure: Figure, place: SubplotSpec, u: Wave, title: str) -> None:
     """Over one period, on a grid that resolves every mode with a visible amplitude."""
     m, n = np.nonzero(np.abs(u.coefficients) >= 0.02 * np.abs(u.coefficients).max())
     tau = np.linspace(0, 2 * np.pi, min(161, max(121, 16 * (2 * m.max() + 1) + 1)))[:, None]

@@ -15,9 +15,9 @@ import pandas as pd
 from cubicwave.arrays import Floats
 from cubicwave.errors import CubicwaveError, SolverError
 from cubicwave.model.equation import Model
-from cubicwave.model.measures import branch_of
+from cubicwave.model.labels import branch_of
 from cubicwave.model.truncation import Mode
-from cubicwave.model.wave import Solution, basis_of
+from cubicwave.model.wave import Wave, basis_of
 from cubicwave.proofs.check.candidate import Candidate
 from cubicwave.proofs.check.labels import bears_label, breaks_symmetry, label
 from cubicwave.proofs.check.refusal import require
@@ -72,7 +72,7 @@ def _instability(row: Row, model: Model) -> Row:
     a = row["coefficients"].reshape(row["n_tau"], row["n_x"])
     u, solution = (
         Candidate(row["p"], row["q"], a, equation_of(model)),
-        Solution(a, row["omega"], model=model),
+        Wave(a, row["omega"], model=model),
     )
     try:
         growth = find_growth(u, solution, row["sup_error"], GROWTH_ROWS)
@@ -100,7 +100,7 @@ def at_frequency(curves: StoredCurves, omega: Fraction, trunk_only: bool = False
     return [attempt(purpose, u, omega) for u in solutions]
 
 
-def _excitation(u: Solution) -> float:
+def _excitation(u: Wave) -> float:
     basis = basis_of(u)
     is_forced = basis.is_narrow & ((basis.j == 1) | (basis.k == 1))
     return float(np.linalg.norm(u.coefficients.ravel()[~is_forced]))
@@ -156,7 +156,7 @@ def _warn_unless_proved(row: Row) -> None:
 
 
 def attempt(
-    purpose: str, start: Solution, omega: Fraction, mode: Mode | None = None, widest: float = np.inf
+    purpose: str, start: Wave, omega: Fraction, mode: Mode | None = None, widest: float = np.inf
 ) -> Row:
     """With `mode`, any solution with that label counts, and no other."""
     sign = -1 if start.coefficients.flat[basis_of(start).fundamental] < 0 else 1

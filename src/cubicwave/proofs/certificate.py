@@ -13,7 +13,7 @@ import numpy as np
 from cubicwave.arguments import real, refusal
 from cubicwave.errors import ResultError
 from cubicwave.model.equation import Model
-from cubicwave.model.wave import Solution
+from cubicwave.model.wave import Wave
 from cubicwave.proofs.check.candidate import Candidate
 from cubicwave.proofs.check.instability import Growth
 from cubicwave.proofs.check.labels import label
@@ -49,7 +49,7 @@ class Certificate:
     `log_multiplier` encloses ln μ of a real Floquet multiplier μ > 1.
     """
 
-    solution: Solution
+    solution: Wave
     omega: Fraction
     energy: tuple[float, float]
     sup_error: float
@@ -93,7 +93,7 @@ class Certificate:
         return check_row(row, equation)
 
 
-def load_certificate(path: PathLike) -> Certificate:
+def read_certificate(path: PathLike) -> Certificate:
     """The certificate that `save` wrote, once each of its claims has been proved again."""
     file = _path(path)
     try:
@@ -130,7 +130,9 @@ def _from_content(content: dict[str, Any]) -> Certificate:
         ):
             raise ValueError("a coefficient is not a double")
     p, q = content["omega"]
-    u = Solution(a, p / q, model=Model(**content["model"]))
+    if a.ndim != 2 or a.size == 0 or not p / q > 0:
+        raise ValueError("it needs a matrix of coefficients and a positive omega")
+    u = Wave(a, p / q, Model(**content["model"]))
     if any(content[name] != numbers for name, numbers in _wave_numbers(u).items()):
         raise ValueError("j and k are not those of the model's class")
     claims = {name: content[name] for name in CLAIMS}
@@ -141,7 +143,7 @@ def _from_content(content: dict[str, Any]) -> Certificate:
     return Certificate(u, Fraction(p, q), **claims, hints=dict(content.get("hints", {})))
 
 
-def _wave_numbers(u: Solution) -> dict[str, list[int]]:
+def _wave_numbers(u: Wave) -> dict[str, list[int]]:
     axes = zip("jk", (u.model.time_axis, u.model.space_axis), u.truncation, strict=True)
     return {name: axis.numbers(count).astype(int).tolist() for name, axis, count in axes}
 

@@ -8,6 +8,7 @@ from scipy.fft import dctn
 from scipy.linalg import eigh
 
 from cubicwave.arrays import Floats
+from cubicwave.model.nonlinearity import Nonlinearity
 from cubicwave.proofs.check.candidate import Candidate
 from cubicwave.proofs.check.modes import linear_part, near_modes
 from cubicwave.proofs.check.refusal import ProofError
@@ -42,7 +43,7 @@ class Gap(NamedTuple):
 def rising_gaps(u: Candidate, widest: float = np.inf) -> Iterator[Gap]:
     """The widest gap that each of ever larger cutoffs can show. There is at least one."""
     cutoff, found = max(FIRST_CUTOFF * u.shift, 1e-6), False
-    potential = 3 * u.values.middle**2
+    potential = Nonlinearity(sign=1.0).slope(u.values.middle)
     means = [dctn(g, 2) / (4 * g.size) for g in (potential, potential**2)]
     while not cutoff > widest * u.shift:
         try:

@@ -6,8 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cubicwave.arguments import instance
-from cubicwave.model.wave import Solution
+from cubicwave.model.wave import Wave
 from cubicwave.proofs.certificate import Certificate
 from cubicwave.proofs.check.candidate import Candidate
 from cubicwave.proofs.check.instability import Growth, check_growth, growing_modes
@@ -16,27 +15,21 @@ from cubicwave.proofs.check.refusal import ProofError
 from cubicwave.proofs.hints import GROWTH_CUTOFFS
 from cubicwave.stability.floquet import QUICK
 from cubicwave.stability.verdicts import THRESHOLD_FLOOR, is_real, spectrum_of
-from cubicwave.threads import single_threaded
 
 WIDTHS = (0.5, 0.1, 0.01)  # to each side of the computed ln μ, relative to it
 VISIBLE = 1e-4  # the coefficients that the computed multipliers take in
 
 
-def prove_unstable(certificate: Certificate) -> Certificate:
-    """The certificate, with `log_multiplier` enclosing ln μ of a real Floquet multiplier μ > 1.
-
-    So its true solution is linearly unstable. A CubicwaveError says why that is not proved.
-    """
-    certificate = instance("certificate", certificate, Certificate)
-    with single_threaded():
-        u, found = certificate.checked()
-        growth = find_growth(u, certificate.solution, found.sup_error)
+def with_growth(certificate: Certificate) -> Certificate:
+    """Check it again, and add the enclosure of a real multiplier above 1."""
+    u, found = certificate.checked()
+    growth = find_growth(u, certificate.solution, found.sup_error)
     hints = {name: getattr(growth, name) for name in Growth._fields[2:]}
     return replace(certificate, log_multiplier=growth[:2], hints={**certificate.hints, **hints})
 
 
 def find_growth(
-    u: Candidate, solution: Solution, sup_error: float, most: int = MAX_NEAR_MODES
+    u: Candidate, solution: Wave, sup_error: float, most: int = MAX_NEAR_MODES
 ) -> Growth:
     """A matrix of `most` rows may be spent on a proof, and one of half as many on narrowing it."""
     reason = "no real multiplier above 1 was found, and a complex one is beyond this proof"
@@ -57,12 +50,11 @@ def find_growth(
     raise ProofError(f"No instability is proved at Ω = {u.p}/{u.q}: {reason}.")
 
 
-def _real_multipliers(solution: Solution) -> Iterator[tuple[float, bool, bool]]:
+def _real_multipliers(solution: Wave) -> Iterator[tuple[float, bool, bool]]:
     """ln μ and the parities of its block, the largest first."""
     sizes = np.abs(solution.coefficients)
-    core = solution.resized(
-        (np.max(np.nonzero(sizes >= VISIBLE * sizes.max()), axis=1) + 2).tolist()
-    )
+    last_visible = np.max(np.nonzero(sizes >= VISIBLE * sizes.max()), axis=1)
+    core = solution.resized(tuple(last_visible + 2))
     spectrum = spectrum_of(core, QUICK)
     for exponent in sorted(filter(is_real, spectrum.others), key=np.real, reverse=True):
         if exponent.real > THRESHOLD_FLOOR:

@@ -4,8 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from cubicwave.arguments import instance
-from cubicwave.model.wave import Solution
+from cubicwave.model.wave import Wave
 from cubicwave.proofs.certificate import Certificate
 from cubicwave.proofs.check.balls import working_precision
 from cubicwave.proofs.check.candidate import Candidate
@@ -13,7 +12,7 @@ from cubicwave.proofs.check.labels import breaks_symmetry
 from cubicwave.proofs.check.modes import near_modes
 from cubicwave.proofs.check.refusal import ProofError
 from cubicwave.proofs.check.theorem import Hints, check, contraction, enclosures
-from cubicwave.proofs.frequencies import admissible, equation_of
+from cubicwave.proofs.frequencies import equation_of
 from cubicwave.proofs.hints import FIRST_CUTOFF, RADIUS_FACTOR, find_gap
 from cubicwave.solvers.refinement import SMALLEST_TOLERANCE, Refinement
 
@@ -21,18 +20,12 @@ ENERGY_WIDTH = 1e-6  # relative; the enclosures are made narrower if rounding al
 ROUGH_TOLERANCE = 1e-5  # enough to fix the gap
 
 
-def prove(u: Solution, omega: Fraction | int | str) -> Certificate:
-    """Follow `u` to the frequency `omega`, converge it, and prove that a true solution is there.
-
-    `omega` is a fraction P/Q, such as "69/40" or 2, with P + Q odd; a wider class needs more. A
-    solution that cannot be followed, converged or proved raises a CubicwaveError with the reason.
-    """
-    u = instance("u", u, Solution)
-    frequency = admissible(omega, equation_of(u.model))
-    if u.focusing and u.model.has_swap:  # the other sign is the easier one to follow
+def certificate_of(u: Wave, frequency: Fraction) -> Certificate:
+    """Follow the solution to an admissible frequency, converge it, and prove it."""
+    if u.model.focusing and u.model.has_swap:  # the other sign is the easier one to follow
         prepared(image := Refinement(u.swapped()), 1 / frequency)
         image.require_same()
-        u = Solution(image.solution.swapped().coefficients, float(frequency), focusing=True)
+        u = Wave(image.solution.swapped().coefficients, float(frequency), u.model)
     checked, hints = prepared(refinement := Refinement(u), frequency)
     refinement.require_same()
     found = check(checked, hints)

@@ -14,7 +14,7 @@ from cubicwave.arrays import Floats
 from cubicwave.errors import ResultError
 from cubicwave.model.equation import Model, model_in
 from cubicwave.progress import progress
-from cubicwave.proofs.certificate import Certificate, load_certificate
+from cubicwave.proofs.certificate import Certificate, read_certificate
 from cubicwave.proofs.check.equation import Equation
 from cubicwave.proofs.check.instability import Growth
 from cubicwave.proofs.check.labels import breaks_symmetry, differ, leads
@@ -49,16 +49,16 @@ class Verdict(NamedTuple):
     is_unstable: bool = False
 
 
-def verdicts(file: TableFile, workers: int = 1) -> Iterator[Verdict]:
+def verdicts(file: TableFile, model: Model, workers: int = 1) -> Iterator[Verdict]:
     """One for each row, in order."""
-    path, settings = file.path, file.description.get("settings", {})
+    path, settings = file.path, file.description["settings"]
     if missing := [name for name in REQUIRED if name not in file.columns]:
         raise ResultError(f"{path} is no table of certificates: it lacks {', '.join(missing)}.")
     if 0 < sum(name in file.columns for name in Hints._fields) < len(Hints._fields):
         raise ResultError(f"{path} must have all of {', '.join(Hints._fields)}, or none of them.")
     if settings.get("focusing"):
         raise ResultError(f"{path} is marked focusing, but certificates are of the other equation.")
-    equation = Equation.of(**vars(model_in(settings)))
+    equation = Equation.of(**vars(model))
     marked: dict[tuple[int, int], list[Ball]] = defaultdict(list)
     new: dict[tuple[int, int], list[Ball]] = defaultdict(list)
     rows = (row for group in file.groups() for row in group.to_dict("records"))
@@ -126,12 +126,13 @@ def _report_one(certificate: Certificate) -> bool:
 def report(path: PathLike, workers: int = 1) -> bool:
     """Print each failing row as it is found, then the counts. True if all of some claims hold."""
     if is_json(path):
-        return _report_one(load_certificate(path))
+        return _report_one(read_certificate(path))
     file, claims = TableFile(path, or_foreign=True), []
+    model = model_in(file.description["settings"])
     if "model" not in file.description["settings"] and file.description["format_version"] > 2:
-        print(f"{path} names no equation, so it is checked against {Model()}.")
+        print(f"{path} names no equation, so it is checked against {model}.")
     for row, verdict in enumerate(
-        progress(verdicts(file, workers), "verifying", "rows", len(file))
+        progress(verdicts(file, model, workers), "verifying", "rows", len(file))
     ):
         claims += [verdict] if verdict.claimed else []
         if verdict.fault:
@@ -142,7 +143,6 @@ def report(path: PathLike, workers: int = 1) -> bool:
     held = [verdict for verdict in claims if not verdict.fault]
     distinct = [verdict for verdict in held if verdict.is_new]
     leading = [verdict for verdict in distinct if verdict.leads]
-    model = model_in(file.description.get("settings", {}))
     labels, led = (
         len({v.label for v in some if v.label and model.has_branch(*v.label)})
         for some in (distinct, leading)

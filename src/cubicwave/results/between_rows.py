@@ -12,8 +12,8 @@ from cubicwave.continuation.retracing import retrace
 from cubicwave.continuation.steps import parameter_axis, state_at_parameter
 from cubicwave.errors import SolverError
 from cubicwave.model.basis import Basis
-from cubicwave.model.measures import swapped_chords
-from cubicwave.model.wave import solution_at, state_of
+from cubicwave.model.swap import swapped_chords
+from cubicwave.model.wave import state_of, wave_at
 from cubicwave.solvers.problem import WaveProblem
 
 AGREEMENT = 1e-8  # relative, of a recovered row with its stored Ω and E
@@ -38,7 +38,7 @@ class RowSolver:
                 routes.append(np.arange(start, row + way, way))
         route = table.iloc[min(routes, key=len)]
         x = self._along(route, stored(route.index[0]))
-        found = (float(x[-1]), solution_at(self.problem.basis, x).energy)
+        found = (float(x[-1]), wave_at(self.problem.basis, x).energy)
         expected = (float(route["omega"].iat[-1]), float(route["energy"].iat[-1]))
         if not np.allclose(found, expected, AGREEMENT, 0):
             raise SolverError(
@@ -57,6 +57,6 @@ class RowSolver:
             return retrace(self.problem, x, omegas[-1] > omegas[0], chords)
         source = WaveProblem(self.problem.truncation.transposed)
         chords = swapped_chords(chords, omegas, route["norm"].to_numpy())
-        start = state_of(solution_at(self.problem.basis, x).swapped())
+        start = state_of(wave_at(self.problem.basis, x).swapped())
         end = retrace(source, start, omegas[-1] < omegas[0], chords)
-        return state_of(solution_at(source.basis, end).swapped())
+        return state_of(wave_at(source.basis, end).swapped())

@@ -5,20 +5,29 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from cubicwave.arrays import Mask
+from cubicwave.arrays import Integers, Mask
 from cubicwave.model.equation import PAPER, Model
 from cubicwave.model.truncation import Truncation
-from cubicwave.model.wave import Solution
+from cubicwave.model.wave import Wave
 
 
-def solutions_in(table: pd.DataFrame, truncation: Truncation) -> Iterator[Solution]:
+def solutions_in(table: pd.DataFrame, truncation: Truncation) -> Iterator[Wave]:
     for a, omega in zip(table["coefficients"], table["omega"], strict=True):
-        yield Solution(np.reshape(a, truncation), omega)
+        yield Wave(np.reshape(a, truncation), omega)
 
 
 def on_trunk(table: pd.DataFrame) -> Mask:
-    """The rows that belong to no branch; see `galerkin.measures.branch_of`."""
+    """The rows that belong to no branch; see `model.labels.branch_of`."""
     return np.asarray((table["branch_j"] == 1) & (table["branch_k"] == 1))
+
+
+def trunk_beside(table: pd.DataFrame, rows: Integers) -> Integers:
+    """The rows of the trunk around those of a branch: within its width, and one step further."""
+    omega = table["omega"]
+    lower, upper = omega[rows].min(), omega[rows].max()
+    near = omega.between(lower - (upper - lower), upper + (upper - lower))
+    near |= near.shift(1, fill_value=False) | near.shift(-1, fill_value=False)
+    return np.flatnonzero(on_trunk(table) & near)
 
 
 def principal_tips_among(tips: pd.DataFrame, j: str, k: str, model: Model = PAPER) -> pd.DataFrame:

@@ -12,7 +12,7 @@ from cubicwave.errors import ResultError
 from cubicwave.model.basis import Basis
 from cubicwave.model.equation import model_in
 from cubicwave.model.truncation import Mode, Truncation
-from cubicwave.model.wave import Solution, solution_at
+from cubicwave.model.wave import Wave, wave_at
 from cubicwave.storage.files import PathLike
 from cubicwave.storage.tables import TableFile, row_number
 
@@ -45,23 +45,23 @@ class StoredCurves:
         """The rows whose solutions need no solver."""
         return np.flatnonzero(self._stored)
 
-    def solution(self, row: int) -> Solution:
+    def solution(self, row: int) -> Wave:
         row = row_number(row)
         if not 0 <= row < len(self.table):
             raise ResultError(f"The table has {len(self.table)} rows, so no row {row}.")
         if not self._stored[row]:
             return self._solution_of(self._state(row))
         # Not by way of a state, whose norms would cost the last bit.
-        return Solution(self._coefficients(row), self._omega[row], model=self.model)
+        return Wave(self._coefficients(row), self._omega[row], model=self.model)
 
-    def solutions(self, rows: Iterable[int]) -> Iterator[Solution]:
+    def solutions(self, rows: Iterable[int]) -> Iterator[Wave]:
         """Fastest for rows in rising order."""
         return map(self.solution, rows)
 
     def branch(self, j: int, k: int) -> pd.DataFrame:
         return self.table[(self.table["branch_j"] == j) & (self.table["branch_k"] == k)]
 
-    def solutions_at(self, omega: float, branch: Mode | None = None) -> list[Solution]:
+    def solutions_at(self, omega: float, branch: Mode | None = None) -> list[Wave]:
         """Each solution of this frequency once, by energy, with a positive (1, 1).
 
         With `branch`, only those beside a row of that branch.
@@ -94,8 +94,8 @@ class StoredCurves:
             group = self._at_hand = self._file.group_around(row, ["coefficients"])["coefficients"]
         return np.reshape(group.at[row], self.truncation)
 
-    def _solution_of(self, x: Floats) -> Solution:
-        return solution_at(self.basis, x)
+    def _solution_of(self, x: Floats) -> Wave:
+        return wave_at(self.basis, x)
 
     def _solver(self) -> "RowSolver":
         from cubicwave.results.between_rows import RowSolver  # most readers never need Numba
@@ -107,8 +107,8 @@ def _same(images: Floats, x: Floats) -> bool:
     return bool(np.abs(images - x).max(axis=1).min() <= SAME_SOLUTION * np.abs(x[:-1]).max())
 
 
-def load_solution(path: PathLike, row: int) -> Solution:
-    """The solution in one row of a result file that has `coefficients`."""
+def stored_solution(path: PathLike, row: int) -> Wave:
+    """The one in a row of any result file that has `coefficients`."""
     file = TableFile(path)
     if "coefficients" not in file.columns:
         raise ResultError(f"{path} holds no solutions: it has no column of coefficients.")
@@ -121,4 +121,4 @@ def load_solution(path: PathLike, row: int) -> Solution:
         raise ResultError(f"Row {row} of {path} holds no solution.")
     shape = (values["n_tau"], values["n_x"]) if "n_x" in known else settings["truncation"]
     coefficients = np.reshape(values["coefficients"], Truncation.of(shape))
-    return Solution(coefficients, float(values["omega"]), model=model_in(settings))
+    return Wave(coefficients, float(values["omega"]), model=model_in(settings))

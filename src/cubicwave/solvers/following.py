@@ -3,6 +3,9 @@
 A solution is known by the modes that sustain themselves: its own. Any other mode is only forced,
 but where it passes through resonance the exact curve turns a corner onto that mode's branch. So a
 forced mode is held at zero while it is soft, and the walk's guarded steps go straight on.
+
+The equation thus changes from step to step, and a fold or a crossing is an end. That is why this
+takes the steps of `continuation`, but not its tracer, which follows one equation through both.
 """
 
 from dataclasses import replace
@@ -10,7 +13,7 @@ from dataclasses import replace
 import numpy as np
 
 from cubicwave.arrays import Floats, Mask
-from cubicwave.continuation.corrector import BorderedSolver, Point, correct, norm
+from cubicwave.continuation.corrector import BorderedSolver, Point, norm
 from cubicwave.continuation.problem import Splitting, StepControl
 from cubicwave.continuation.steps import (
     OVERSHOOT,
@@ -20,10 +23,10 @@ from cubicwave.continuation.steps import (
     take_step,
 )
 from cubicwave.errors import SolverError
-from cubicwave.model.measures import branch_of
-from cubicwave.model.wave import Solution, basis_of, solution_at, state_of
-from cubicwave.solvers.newton import is_converged, problem_of
-from cubicwave.solvers.problem import WaveProblem
+from cubicwave.model.labels import branch_of
+from cubicwave.model.wave import Wave, basis_of, state_of, wave_at
+from cubicwave.solvers.newton import nearest_on_curve, problem_of
+from cubicwave.solvers.problem import WaveProblem, eigenvalues_by_mode
 from cubicwave.solvers.trunk import nearest_root, trunk_solution
 
 SAME = 1e-5  # solutions this close, relative to their norm, are not told apart
@@ -34,16 +37,15 @@ STIFF = 1e6  # what holds a mode at zero, as a multiple of the largest soft eige
 SHORTEST_STEP = 1e-8
 ARRIVED = 1e-11  # relative; a fold is located no better
 MAX_STEPS = 2000
-MAX_PROJECTIONS = 20
 
 
 class OwnModes:
     """Those that sustain themselves in a solution, and the one that its label names."""
 
-    def __init__(self, u: Solution) -> None:
+    def __init__(self, u: Wave) -> None:
         self._problem, x = problem_of(u), state_of(u)
         split = self._problem.split(x)
-        sizes, squares = _eigenvalues(split), x[:-1] ** 2
+        sizes, squares = _eigenvalues(split), u.model.term.size(x[:-1])
         basis, resonant = self._problem.basis, np.ones(squares.size, bool)
         resonant[basis.overtones[1:]] = False  # they can be soft, but never resonant
         own = resonant & (OWN * squares > sizes)
@@ -53,17 +55,17 @@ class OwnModes:
         self._limits = np.maximum(FADED, 2 * sizes / np.maximum(squares, 1e-300))
         self._watched = own & (sizes < split.softness)
 
-    def require_in(self, u: Solution) -> None:
+    def require_in(self, u: Wave) -> None:
         """A mode can only fade by way of a soft eigenvalue. Others may pass through zero."""
         sizes = _eigenvalues(split := self._problem.split(x := state_of(u)))
         self._watched |= self._own & (sizes < split.softness)
         for position in np.flatnonzero(self._watched):
-            if sizes[position] > self._limits[position] * x[position] ** 2:
+            if sizes[position] > self._limits[position] * u.model.term.size(x[position]):
                 j, k = self._problem.basis.mode(position)
                 raise SolverError(f"its mode ({j},{k}) has faded by Ω = {u.omega:.8g}")
 
 
-def followed(u: Solution, omega: float) -> Solution:
+def followed(u: Wave, omega: float) -> Wave:
     """The same solution at another frequency, in its truncation. A refusal says where it ends."""
     u = u if is_at_origin(u) else nearest_on_curve(u)
     if abs(omega - u.omega) <= ARRIVED * omega:
@@ -74,27 +76,12 @@ def followed(u: Solution, omega: float) -> Solution:
         trunk = trunk_solution(u.truncation, omega, u.model)
         return replace(trunk, coefficients=sign * trunk.coefficients)
     problem, own = problem_of(u), OwnModes(u)
-    end = nearest_root(solution_at(problem.basis, _walk(problem, own, state_of(u), omega)))
+    end = nearest_root(wave_at(problem.basis, _walk(problem, own, state_of(u), omega)))
     own.require_in(end)
     return end
 
 
-def nearest_on_curve(u: Solution) -> Solution:
-    """Gauss and Newton's method with Ω free: other modes move a branch in Ω, but hardly in a."""
-    if is_converged(u):
-        return u
-    problem, x = problem_of(u), state_of(u)
-    tangent = parameter_axis(x.size)
-    for _ in range(MAX_PROJECTIONS):
-        split = problem.split(x)
-        tangent = BorderedSolver(split, tangent).tangent()
-        x += (dx := BorderedSolver(split, tangent).correction(problem.evaluate(x)[0]))
-        if norm(dx) <= 1e-6 * norm(x) and x[-1] > 0:
-            return solution_at(problem.basis, correct(problem, x, tangent, 1e-4 * norm(x), split))
-    raise SolverError(f"no curve of {u.truncation} modes passes near it")
-
-
-def coincide(u: Solution, v: Solution) -> bool:
+def coincide(u: Wave, v: Wave) -> bool:
     a, b = u.coefficients, v.coefficients
     return bool(np.linalg.norm(a - b) <= SAME * np.linalg.norm(a))
 
@@ -103,7 +90,7 @@ def _walk(free: WaveProblem, own: OwnModes, x: Floats, omega: float) -> Floats:
     way, control = np.sign(omega - x[-1]), StepControl()
     heading, step = way * parameter_axis(x.size), np.inf
     for _ in range(MAX_STEPS):
-        own.require_in(solution_at(free.basis, x))
+        own.require_in(wave_at(free.basis, x))
         problem, start = _with_forced_modes_held(free, own.forced, x, heading)
         if way * start.tangent[-1] <= 0:
             raise SolverError(f"its curve turns back near Ω = {x[-1]:.8g}")
@@ -142,19 +129,16 @@ def _with_forced_modes_held(
 
 
 def _eigenvalues(split: Splitting) -> Floats:
-    """For each mode, the size of the soft eigenvalue whose vector it leads, or else the largest."""
-    sizes = np.full(split.drift.size, split.softness)
-    np.minimum.at(sizes, np.abs(split.modes).argmax(axis=1), np.abs(split.values))
-    return sizes
+    return eigenvalues_by_mode(split, otherwise=split.softness)
 
 
-def is_at_origin(u: Solution) -> bool:
+def is_at_origin(u: Wave) -> bool:
     """There Ω has too few digits to tell solutions apart, and only the trunk is led by (1, 1)."""
     is_led = np.abs(u.coefficients).argmax() == basis_of(u).fundamental
     return bool(is_led and abs(u.model.progress(u.omega) - 1) < 1e-6)
 
 
-def _trunk_sign(u: Solution) -> int:
+def _trunk_sign(u: Wave) -> int:
     """+1 for the trunk, −1 for its negative and 0 for any other solution."""
     if is_at_origin(u):
         return int(np.sign(u.coefficients.flat[basis_of(u).fundamental]))

@@ -8,15 +8,17 @@ import math
 import numpy as np
 
 from cubicwave.arrays import Floats
-from cubicwave.galerkin.basis import alternating_signs, midpoint_waves, odd_numbers
+from cubicwave.model.axes import alternating_signs, odd_numbers
+from cubicwave.model.basis import Basis
 from cubicwave.model.equation import Model
+from cubicwave.model.grid import midpoint_waves
 from cubicwave.model.truncation import Truncation
-from cubicwave.model.wave import Solution
+from cubicwave.model.wave import Wave
 
 BUMP_ITERATIONS = 40  # each takes a third or more off the error
 
 
-def separable_guess(truncation: Truncation, omega: float, model: Model) -> Solution:
+def separable_guess(truncation: Truncation, omega: float, model: Model) -> Wave:
     """In the class of odd j and k.
 
     A defocusing trunk flattens in space. A focusing one flattens in time, and a mass narrows it to
@@ -31,10 +33,10 @@ def separable_guess(truncation: Truncation, omega: float, model: Model) -> Solut
         in_time, in_space = np.eye(j.size)[0], _flat_profile(k, omega, model)
     # The amplitude makes the residual orthogonal to the shape.
     linear = in_time**2 @ model.linear_part(j[:, None], k, omega) @ in_space**2
-    quartic = 4.0 * model.sign
-    for shape, axis in (in_time, model.time_axis), (in_space, model.space_axis):
-        quartic *= float(np.mean((shape @ midpoint_waves(axis, shape.size, 2)) ** 4))
-    return Solution(math.sqrt(-linear / quartic) * np.outer(in_time, in_space), omega, model=model)
+    shape, term = np.outer(in_time, in_space), model.term
+    u = Basis.of(truncation, model).grid().values(shape)
+    amplitude = term.amplitude_of(-linear / (4 * np.mean(u * term.value(u))))
+    return Wave(amplitude * shape, omega, model)
 
 
 def _plateau(n: Floats, excess: float) -> Floats:
@@ -54,9 +56,12 @@ def _flat_profile(k: Floats, omega: float, model: Model) -> Floats:
 
 
 def _bump(linear: Floats, model: Model) -> Floats:
-    """The shape of the positive solution of linear·f = f³, by Petviashvili's iteration."""
-    waves, shape = midpoint_waves(model.space_axis, linear.size, 2), np.eye(linear.size)[0]
+    """The shape of the positive solution of linear·f + g(f) = 0, by Petviashvili's iteration."""
+    waves, shape = (
+        midpoint_waves(model.space_axis, linear.size, model.term.pairs),
+        np.eye(linear.size)[0],
+    )
     for _ in range(BUMP_ITERATIONS):
-        shape = waves @ (shape @ waves) ** 3 / linear
+        shape = waves @ model.term.value(shape @ waves) / linear
         shape /= shape[0]
     return shape

@@ -7,12 +7,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft
 from scipy.linalg import lapack
 from scipy.sparse.linalg import LinearOperator, gmres
 
 from cubicwave.arrays import Floats
 from cubicwave.galerkin.kernels import jacobian_block, jacobian_diagonal
+from cubicwave.galerkin.system import products_of
 from cubicwave.model.grid import Grid
 
 MAX_BLOCK = 2000
@@ -26,9 +26,7 @@ class Linearised:
     potential: Floats  # on the grid
 
     def __matmul__(self, h: Floats) -> Floats:
-        return self.linear * h + self.grid.coefficients(
-            self.potential * self.grid.values(h), h.shape
-        )
+        return self.linear * h + self.grid.unknowns(self.potential * self.grid.values(h), h.shape)
 
     def diagonal(self) -> Floats:
         return jacobian_diagonal(*self._entries()).reshape(self.linear.shape)
@@ -50,10 +48,8 @@ class Linearised:
 
     def _entries(self) -> tuple[Floats, tuple[int, int, float], Floats]:
         """What the kernels make the entries of."""
-        (time, space, _), (n_tau, n_x) = self.grid, self.linear.shape
-        means = fft.dctn(self.potential, 2)[: time.points(n_tau, 2), : space.points(n_x, 2)]
-        products = time.offset, space.offset, -1.0 if time.is_sine else 1.0
-        return means / (4 * self.potential.size), products, self.linear.ravel()
+        means = self.grid.means(self.potential, self.linear.shape)
+        return means, products_of(self.grid.time, self.grid.space), self.linear.ravel()
 
     def _preconditioner(self, held: Place | None, border: Floats) -> Callable[[Floats], Floats]:
         means, products, linear = self._entries()

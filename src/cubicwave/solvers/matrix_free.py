@@ -1,4 +1,7 @@
-"""Newton's method for one solution with very many modes, whose unknowns form a matrix `a`."""
+"""Newton's method for one solution with very many modes, whose unknowns form a matrix `a`.
+
+They are too many for the splitting of `solvers.newton`, so each step is solved by GMRES, inexactly.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -32,14 +35,14 @@ class LargeSystem:
         return self.model.linear_part(j[:, None], k, self.omega)
 
     def residual(self, a: Floats) -> Floats:
-        return self.linear_part(a.shape) * a + self._cubic(a, 1)
+        return self.linear_part(a.shape) * a + self._nonlinear(a, 1)
 
     def whole_residual(self, a: Floats) -> tuple[Floats, float]:
-        """The residual on all the modes of u³, and the norm of u³."""
-        f = self._cubic(a, 3)
-        cubic = float(np.linalg.norm(f))
+        """The residual on all the modes of the nonlinear term, and the norm of that term."""
+        f = self._nonlinear(a, self.model.term.degree)
+        term = float(np.linalg.norm(f))
         f[: a.shape[0], : a.shape[1]] += self.linear_part(a.shape) * a
-        return f, cubic
+        return f, term
 
     def carry(self, a: Floats, accuracy: float) -> tuple[Floats, float]:
         """Remove the residual of `a`, in stages if need be, up to the norm `accuracy`.
@@ -81,20 +84,18 @@ class LargeSystem:
             a, longest = a - step, max(SLOWEST_CONTRACTION * length, 1e-6 * size)
         return None
 
-    def _grid(self, a: Floats, pairs: int = 2) -> Grid:
+    def _grid(self, a: Floats, pairs: int) -> Grid:
         return Grid.exact_for(self.model.time_axis, self.model.space_axis, a.shape, pairs)
 
-    def _cubic(self, a: Floats, times: int) -> Floats:
-        """±u³, on so many times the modes of `a` in each direction."""
-        grid = self._grid(a, max(2, times))
-        u = grid.values(a)
-        return self.model.sign * grid.coefficients(u * u * u, (times * len(a), times * a.shape[1]))
+    def _nonlinear(self, a: Floats, times: int) -> Floats:
+        """g(u), on so many times the modes of `a` in each direction."""
+        term = self.model.term
+        grid = self._grid(a, max(term.pairs, times))
+        return grid.unknowns(term.value(grid.values(a)), (times * len(a), times * a.shape[1]))
 
     def _jacobian(self, a: Floats) -> Linearised:
-        grid = self._grid(a)
-        return Linearised(
-            grid, self.linear_part(a.shape), 3 * self.model.sign * grid.values(a) ** 2
-        )
+        grid = self._grid(a, self.model.term.pairs)
+        return Linearised(grid, self.linear_part(a.shape), self.model.term.slope(grid.values(a)))
 
     def _frequency_derivative(self, a: Floats) -> Floats:
         return -2 * self.omega * self.model.time_axis.numbers(len(a))[:, None] ** 2 * a

@@ -41,6 +41,13 @@ class WaveProblem(GalerkinSystem):
     def one_mode_state(self, omega: float) -> Floats:
         """The solution with the mode (1, 1) alone, which is close to the trunk at moderate Ω."""
         x = np.zeros(self.truncation.size + 1)
-        x[self.basis.fundamental] = 4 / 3 * np.sqrt(self.sign * self.model.detuning(omega))
+        x[self.basis.fundamental] = self.model.one_mode_amplitude(omega)
         x[-1] = omega
         return x
+
+
+def eigenvalues_by_mode(split: Splitting, otherwise: Floats | float) -> Floats:
+    """For each mode, the size of the soft eigenvalue whose vector it leads, if that is smaller."""
+    sizes = np.full(split.drift.size, otherwise)
+    np.minimum.at(sizes, np.abs(split.modes).argmax(axis=1), np.abs(split.values))
+    return sizes

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from cubicwave.arguments import instance, real
 from cubicwave.arrays import Floats
 from cubicwave.errors import SolverError
 from cubicwave.model.basis import Basis
 from cubicwave.model.truncation import Truncation
-from cubicwave.model.wave import Solution, basis_of, solution_at, state_of
-from cubicwave.solvers.following import OwnModes, coincide, followed, is_at_origin, nearest_on_curve
+from cubicwave.model.wave import Wave, basis_of, state_of, wave_at
+from cubicwave.solvers.following import OwnModes, coincide, followed, is_at_origin
 from cubicwave.solvers.matrix_free import LargeSystem
+from cubicwave.solvers.newton import nearest_on_curve
 
 MAX_SIDE = 4096  # modes in one direction
 MAX_SIZE = 400_000  # modes in all
@@ -22,15 +22,8 @@ CORE_SIDE, CORE_SIZE = 32, 1e-3
 NEWCOMER = 0.2  # an added mode with this part of the norm makes another solution
 
 
-def converge(u: Solution, tolerance: float = 1e-10) -> Solution:
-    """The same solution, with as many modes as bring the PDE's relative residual below `tolerance`.
-
-    Raises SolverError if the solution does not survive the added modes at its frequency, if
-    Newton's method slides to another one, or beyond 4096 modes a side or 400,000 in all.
-    """
-    u, tolerance = instance("u", u, Solution), real("tolerance", tolerance)
-    if not SMALLEST_TOLERANCE <= tolerance < 1:
-        raise ValueError(f"choose a tolerance from {SMALLEST_TOLERANCE} up to 1, not {tolerance}")
+def converged(u: Wave, tolerance: float) -> Wave:
+    """The same solution, with as many modes as bring the PDE's relative residual that low."""
     if not u.coefficients.any():
         return u
     refinement = Refinement(u)
@@ -39,7 +32,7 @@ def converge(u: Solution, tolerance: float = 1e-10) -> Solution:
     return refinement.solution
 
 
-def converge_across(u: Solution, chord: Floats, tolerance: float, modes: Truncation) -> Solution:
+def converge_across(u: Wave, chord: Floats, tolerance: float, modes: Truncation) -> Wave:
     """The point of the converged curve that lies beside a point of the truncated one.
 
     More modes move a branch in Ω, but hardly in its amplitudes. So the mode that changes most along
@@ -60,7 +53,7 @@ def converge_across(u: Solution, chord: Floats, tolerance: float, modes: Truncat
 class Refinement:
     """A solution whose rectangle of modes grows on demand. Unless a mode is `held`, Ω is."""
 
-    def __init__(self, u: Solution, held: tuple[int, int] | None = None) -> None:
+    def __init__(self, u: Wave, held: tuple[int, int] | None = None) -> None:
         _require_room(u.truncation, "The solution has")
         self._start, self._held = u, held
         self._take(u)
@@ -96,7 +89,7 @@ class Refinement:
                 "that a higher resonance opens. Start from another point of the branch, nearer "
                 "its middle."
             ) from None
-        self._take(solution_at(Basis.of(shape, u.model), np.append(a, omega)))
+        self._take(wave_at(Basis.of(shape, u.model), np.append(a, omega)))
 
     def require_same(self) -> None:
         """Newton's method knows no curves, so go back to the first modes and walk to the start."""
@@ -136,7 +129,7 @@ class Refinement:
             ) from None
         self._take(self._start)
 
-    def _core(self) -> Solution:
+    def _core(self) -> Wave:
         """The start, without the modes that are too small to matter and too many to walk in."""
         u = self._start
         if max(u.truncation) <= CORE_SIDE:
@@ -145,16 +138,16 @@ class Refinement:
         slope = LargeSystem(u.model, u.omega).frequency_slope(_unknowns(u))
         sizes = (np.abs(b) for b in (u.coefficients, slope))
         m, n = np.nonzero(sum(size >= CORE_SIZE * size.max() for size in sizes))
-        return u.resized(np.clip([m.max() + 1, n.max() + 1], CORE_SIDE, u.truncation).tolist())
+        return u.resized(tuple(np.clip([m.max() + 1, n.max() + 1], CORE_SIDE, u.truncation)))
 
-    def _take(self, u: Solution) -> None:
+    def _take(self, u: Wave) -> None:
         self.solution = u
         self._residual, self._cubic = LargeSystem(u.model, u.omega).whole_residual(_unknowns(u))
         self.defect = float(np.linalg.norm(self._residual))
         self.error = self.defect / max(self._cubic, 1e-300)
 
 
-def _unknowns(u: Solution) -> Floats:
+def _unknowns(u: Wave) -> Floats:
     return state_of(u)[:-1].reshape(u.truncation)
 
 

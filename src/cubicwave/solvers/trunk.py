@@ -21,10 +21,10 @@ from cubicwave.galerkin.system import Jacobian
 from cubicwave.model.basis import Basis
 from cubicwave.model.equation import PAPER, Model
 from cubicwave.model.truncation import Truncation
-from cubicwave.model.wave import Solution, basis_of, relative_distance, state_of
+from cubicwave.model.wave import Wave, basis_of, relative_distance, state_of
 from cubicwave.solvers.guess import separable_guess
 from cubicwave.solvers.newton import ROUNDING, iterate, problem_of, soft_forces
-from cubicwave.solvers.problem import WaveProblem
+from cubicwave.solvers.problem import WaveProblem, eigenvalues_by_mode
 
 HIGHEST_FREQUENCY = 1e30  # far beyond it, products of the terms overflow
 FIRST_HARMONICS = 16
@@ -43,7 +43,7 @@ SETTLED = 1e-3
 LINEAR = 1e-2
 
 
-def trunk_solution(truncation: Truncation, omega: float, model: Model = PAPER) -> Solution:
+def trunk_solution(truncation: Truncation, omega: float, model: Model = PAPER) -> Wave:
     """The solution that the mode (1, 1) dominates.
 
     Where a branch leaves the trunk through a wide gap, this is the foot of that branch.
@@ -56,14 +56,14 @@ def trunk_solution(truncation: Truncation, omega: float, model: Model = PAPER) -
         )
     if model.focusing and model.has_swap:  # so that the two signs agree to the last digit
         image = trunk_solution(truncation.transposed, 1 / omega).swapped()
-        return Solution(image.coefficients, omega, model=model)
+        return Wave(image.coefficients, omega, model=model)
     narrow, positions, signs = Basis.of(truncation, model).multiples(1, 1)
     a = np.zeros(truncation)
     a.flat[positions] = signs * _narrow_trunk(narrow, omega, model.narrowed).coefficients.ravel()
-    return Solution(a, omega, model=model)
+    return Wave(a, omega, model=model)
 
 
-def _narrow_trunk(truncation: Truncation, omega: float, model: Model) -> Solution:
+def _narrow_trunk(truncation: Truncation, omega: float, model: Model) -> Wave:
     # The coefficients fall exponentially, so a huge truncation is solved in a corner of it.
     harmonics = FIRST_HARMONICS
     guess = separable_guess(_corner(truncation, harmonics, omega, model), omega, model)
@@ -83,7 +83,7 @@ def _corner(truncation: Truncation, harmonics: int, omega: float, model: Model) 
     return Truncation(min(truncation.n_tau, harmonics), min(truncation.n_x, n_x))
 
 
-def _spill(padded: Solution, inner: Truncation) -> float:
+def _spill(padded: Wave, inner: Truncation) -> float:
     """The largest force on the modes outside the inner truncation, relative to the cubic term."""
     f, _, cubic = problem_of(padded).evaluate(state_of(padded))
     forces = np.abs(f).reshape(padded.truncation)
@@ -91,7 +91,7 @@ def _spill(padded: Solution, inner: Truncation) -> float:
     return float(forces.max() / cubic)
 
 
-def _least_excited(start: Solution, smooth: Solution) -> Solution:
+def _least_excited(start: Wave, smooth: Wave) -> Wave:
     """The solution nearest to the smooth guess, by Newton's method from the start.
 
     That can land on a branch, so the result is bettered for as long as a nearer one is found.
@@ -114,7 +114,7 @@ def _least_excited(start: Solution, smooth: Solution) -> Solution:
     return u
 
 
-def _nearer_solution(u: Solution, smooth: Solution) -> Solution | None:
+def _nearer_solution(u: Wave, smooth: Wave) -> Wave | None:
     """Try the other roots of each mode that may be sustaining itself."""
     distance = relative_distance(u, smooth)
     for position in _self_sustained(u, smooth):
@@ -130,29 +130,26 @@ def _nearer_solution(u: Solution, smooth: Solution) -> Solution | None:
     return None
 
 
-def _self_sustained(u: Solution, smooth: Solution) -> Integers:
+def _self_sustained(u: Wave, smooth: Wave) -> Integers:
     """The modes whose eigenvalue is too small for a forced one, the strongest first."""
-    problem, x = problem_of(u), state_of(u)
+    problem, x, term = problem_of(u), state_of(u), u.model.term
     excess, eigenvalues = _excess(u, smooth), np.abs(Jacobian(problem, x).diagonal)
-    limits = FORCED * excess**2 / problem.j2
-    # The diagonal is within a quarter of the squared norm of the eigenvalues, which cost far more.
-    is_doubtful = (excess > NEGLIGIBLE * norm(x[:-1])) & (
-        eigenvalues < limits + x[:-1] @ x[:-1] / 4
-    )
+    limits, size = FORCED * term.size(excess / problem.basis.j), norm(x[:-1])
+    # The diagonal is near enough to the eigenvalues to rule most modes out, and costs far less.
+    is_doubtful = (excess > NEGLIGIBLE * size) & (eigenvalues < limits + term.size(size) / 4)
     if is_doubtful.any():
-        split = problem.split(x)
-        np.minimum.at(eigenvalues, np.abs(split.modes).argmax(axis=1), np.abs(split.values))
+        eigenvalues = eigenvalues_by_mode(problem.split(x), eigenvalues)
     (positions,) = np.nonzero(is_doubtful & (eigenvalues < limits))
     return positions[np.argsort(-excess[positions])]
 
 
-def _excess(u: Solution, smooth: Solution) -> Floats:
+def _excess(u: Wave, smooth: Wave) -> Floats:
     """j times the amplitude that each higher harmonic has beyond the smooth guess."""
     j = basis_of(u).j
     return np.where(j > 1, j, 0) * np.abs(u.coefficients - smooth.coefficients).ravel()
 
 
-def nearest_root(guess: Solution) -> Solution:
+def nearest_root(guess: Wave) -> Wave:
     """Newton's method at the frequency of the guess, in which no soft mode overshoots."""
     return iterate(guess, partial(_step, problem_of(guess)), LONGEST_STEP)
 
@@ -161,9 +158,10 @@ def _step(problem: WaveProblem, split: Splitting, x: Floats, f: Floats, cubic: f
     dx = np.append(-split.solve_stiff(f), 0.0)
     if norm(dx) > SETTLED * norm(x[:-1]):
         return dx
-    forces = soft_forces(split, f, cubic)
+    forces, size = soft_forces(split, f, cubic), norm(x[:-1])
+    curvature = problem.term.size(size) / size  # the order of g″
     for mode, value, force in zip(split.modes, split.values, forces, strict=True):
-        if abs(force) * norm(x[:-1]) < LINEAR * value**2:
+        if abs(force) * curvature < LINEAR * value**2:
             dx[:-1] -= force / value * mode
         elif force:
             dx[:-1] += _cubic_step(problem, split, x, mode, value, force)
@@ -174,11 +172,10 @@ def _cubic_step(
     problem: WaveProblem, split: Splitting, x: Floats, mode: Floats, value: float, force: float
 ) -> Floats:
     """To the nearest root of one soft equation, to third order with the stiff ones solved."""
-    v = np.append(mode, 0.0)
-    # F is cubic, so F″(v)[v, v] is its third derivative along v.
-    second, third = (problem.second_derivative(at, v, v[None])[0] for at in (x, v))
+    second, third = problem.derivatives_along(x, mode)
     bend = -split.solve_stiff(second) / 2
-    roots = np.roots([mode @ third / 6 + second @ bend, mode @ second / 2, value, force])
+    cubic = np.array([mode @ third / 6 + second @ bend, mode @ second / 2, value, force])
+    roots = np.roots(cubic)
     # A nearly real pair may be real in truth, and the next expansion, about that place, will tell.
     amplitude = min(roots[np.abs(roots.imag) <= np.abs(roots.real) / 2].real, key=abs)
     return amplitude * mode + amplitude**2 * bend

@@ -6,6 +6,8 @@ A mode with even j or k is resonant once as a cosine and once as a sine. Between
 import logging
 import math
 from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import suppress
 from functools import lru_cache
 from itertools import groupby, pairwise, product
 from operator import itemgetter
@@ -18,14 +20,14 @@ from scipy.optimize import brentq
 from cubicwave.errors import SolverError
 from cubicwave.model.equation import Model
 from cubicwave.model.truncation import Mode, Truncation
-from cubicwave.model.wave import Solution
+from cubicwave.model.wave import Wave
 from cubicwave.progress import progress
 from cubicwave.solvers.following import coincide
 from cubicwave.solvers.refinement import Refinement
 from cubicwave.solvers.trunk import trunk_solution
-from cubicwave.stability.floquet import floquet_spectrum
+from cubicwave.stability.floquet import QUICK, floquet_spectrum
 from cubicwave.stability.hill import block_of, pivot_of
-from cubicwave.stability.verdicts import is_real, modes_for
+from cubicwave.stability.verdicts import is_real, modes_for, spectrum_of
 
 log = logging.getLogger(__name__)
 
@@ -39,6 +41,8 @@ HIGHEST_ORDER = 16
 MODES_BY_DEFAULT = 1500  # the string needs 1000 at the end of its default range
 AT_ORIGIN = 1e-12  # a mode whose resonance is this near is resonant at the origin itself
 MOST_MISSES = 5  # successive frequencies of the scan at which the trunk is not reached
+BEFORE_THE_END = 0.98  # a round end of the range may lie in a gap of the trunk
+CLEAR_GROWTH = 0.01  # of ln μ
 MAX_SECANTS = 8
 NEAR = 1e-3  # relative to Ω
 LAST_STEP = 2e-6  # a secant step as short is good to a small part of its length
@@ -88,10 +92,27 @@ def trunk_bands(
         barren = 0 if len(rows) + len(trunk.left_out) > before else barren + 1
         if barren == 2:
             break
+    table = pd.DataFrame(rows, columns=list(COLUMNS)).astype(COLUMNS)
+    if unexplained := list(_unexplained_growth(trunk, table)):
+        places = ", ".join(f"{omega:.4g}" for omega in unexplained)
+        trunk.left_out.append(f"the real multipliers that the trunk also has at Ω = {places}")
     for part in trunk.left_out:
         log.warning("The trunk's bands leave out %s", part)
-    table = pd.DataFrame(rows, columns=list(COLUMNS)).astype(COLUMNS)
     return table.sort_values("lower", ignore_index=True), trunk.left_out
+
+
+def _unexplained_growth(trunk: "_Trunk", bands: pd.DataFrame) -> Iterator[float]:
+    """The scanned frequencies outside all bands at which a mode of even j or k grows all the same.
+
+    A focusing trunk has such a mode once it rests on the static solutions, with no resonance.
+    """
+    for u in trunk.checkpoints():
+        if not ((bands["lower"] <= u.omega) & (u.omega <= bands["upper"])).any():
+            with suppress(SolverError):  # the period is too long
+                spectrum = spectrum_of(u, QUICK)
+                growing = (z for z in spectrum.others if is_real(z) and z.real > CLEAR_GROWTH)
+                if any(z in spectrum.even or not spectrum.reverses(z) for z in growing):
+                    yield u.omega
 
 
 class _Trunk:
@@ -108,7 +129,7 @@ class _Trunk:
             self.end, margin = min(end, edge, key=model.progress), 1.0
             self.left_out += [f"all beyond Ω = {edge:.6g}, where every mode (j,j) resonates"]
         reach = math.log(max(1.001, margin * model.progress(self.end)))
-        self._scanned: list[Solution] = []
+        self._scanned: list[Wave] = []
         obstacle = self._scan(reach, most_modes)
         last = self._scanned[-1].omega if self._scanned else model.origin
         if model.progress(last) * (1 + 1e-12) < model.progress(self.end):
@@ -134,6 +155,13 @@ class _Trunk:
             self._scanned.append(u)
         return "the trunk was not reached"
 
+    def checkpoints(self) -> Iterator[Wave]:
+        """The solutions of the scan, and one just before the end."""
+        yield from (u for u in self._scanned if self.is_within(u.omega, 1))
+        last = self.model.frequency(BEFORE_THE_END * self.model.progress(self.end))
+        with suppress(SolverError):
+            yield from [self.at(last)] if self._scanned and self.is_within(last, 1) else []
+
     def is_within(self, omega: float, margin: float) -> bool:
         last = margin * self.model.progress(self.end)
         return omega > 0 and 1 + AT_ORIGIN < self.model.progress(omega) <= last
@@ -145,8 +173,8 @@ class _Trunk:
         model, last = self.model, self._scanned[-1]
         j, k = HIGHEST_ORDER, model.wave_number(HIGHEST_ORDER * last.omega)
         if model.focusing:
-            j, k = model.birth(1, HIGHEST_ORDER) / last.omega, HIGHEST_ORDER
-        solutions = [Solution([[0]], model.origin, model=model), *self._scanned]
+            j, k = model.natural_frequency(HIGHEST_ORDER) / last.omega, HIGHEST_ORDER
+        solutions = [Wave(np.zeros((1, 1)), model.origin, model=model), *self._scanned]
         found: dict[Mode, dict[bool, Estimate]] = defaultdict(dict)
         for (odd_j, odd_k), is_sine in product([(0, 1), (1, 0), (0, 0)], (False, True)):
             corner = 2 * math.ceil(j / 2) + odd_j, 2 * math.ceil(k / 2) + odd_k
@@ -163,7 +191,7 @@ class _Trunk:
                         found[mode].setdefault(is_sine, Estimate(omega, 2 * omega * slope))
         return found
 
-    def _solved(self, omega: float, part: float = 1.0) -> Solution:
+    def _solved(self, omega: float, part: float = 1.0) -> Wave:
         further = (u for u in self._scanned if self.model.sign * (u.omega - omega) >= 0)
         sides = (math.ceil(part * side) for side in next(further, self._scanned[-1]).truncation)
         return trunk_solution(Truncation(*sides), omega, self.model)
@@ -194,7 +222,7 @@ def _band(trunk: _Trunk, mode: Mode, estimates: dict[bool, Estimate]) -> tuple[f
     return lower, upper, *feet
 
 
-def _is_open(u: Solution, mode: Mode) -> bool:
+def _is_open(u: Wave, mode: Mode) -> bool:
     """Whether the solution lies in the mode's band. A constant in time has no sine."""
     return pivot_of(u, mode, False) * (pivot_of(u, mode, True) if mode[0] else 1) < 0
 

@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 
 from cubicwave.errors import SolverError
+from cubicwave.evolution.wave_equation import WaveEquation, steps_per_period
+from cubicwave.model.wave import Wave
 from cubicwave.results.stored import StoredCurves
 from cubicwave.solvers.refinement import Refinement
-from cubicwave.stability.kick import kick_history
-from cubicwave.stability.verdicts import THRESHOLD_FLOOR, UNSTABLE
+from cubicwave.stability.floquet import floquet_spectrum
+from cubicwave.stability.verdicts import THRESHOLD_FLOOR, UNSTABLE, fastest
 
 log = logging.getLogger(__name__)
 
@@ -19,6 +21,9 @@ COLUMNS = {"row": int, "omega": float, "log_multiplier": float, "period": int, "
 TOLERANCE = 1e-9
 AGREEMENT = 0.01
 MAX_ATTEMPTS = 8
+KICK = 1e-8
+LINEAR_UP_TO = 1e-4
+MAX_PERIODS = 12
 
 
 def direct_growth(stability: pd.DataFrame, curves: StoredCurves) -> pd.DataFrame:
@@ -57,3 +62,24 @@ def _require_agreement(omega: float, listed: float, predicted: float, history: l
             "multipliers cannot be trusted. Raise stability.mode_factor or continuation.modes."
         )
     log.info("a kick at Ω = %.8g grows by %.6f, and ln|μ| = %.6f", omega, observed, predicted)
+
+
+def kick_history(solution: Wave, modes: int = 1) -> tuple[float, list[float]]:
+    """The largest ln|μ|, and after each period the relative distance of a solution kicked its way.
+
+    The real and the imaginary part of the mode each make a kick. Together their distances grow by
+    |μ| from the first period on, even if μ is complex or barely above 1. The mode is sought among
+    at least `modes` of each parity.
+    """
+    spectrum = floquet_spectrum(solution, max(modes, solution.truncation.n_x))
+    mode = spectrum.mode(exponent := fastest(spectrum))
+    equation = WaveEquation(mode.shape[1], solution.model)
+    start = equation.orbit(solution)
+    size = equation.norm(start)
+    mode *= KICK * size / equation.norm(mode)
+    advance = equation.stepper(2 * np.pi / solution.omega, steps_per_period(solution) // 2)
+    states, history = [start, start + mode.real, start + mode.imag], [KICK]
+    while history[-1] < LINEAR_UP_TO and len(history) <= MAX_PERIODS:
+        plain, real, imaginary = states = list(map(advance, states))
+        history.append(float(equation.norm(real - plain + 1j * (imaginary - plain)) / size))
+    return exponent.real, history

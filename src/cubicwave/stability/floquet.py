@@ -16,10 +16,10 @@ import numpy as np
 
 from cubicwave.arrays import Floats
 from cubicwave.errors import SolverError
-from cubicwave.evolution import kernels
 from cubicwave.evolution.composition import LONG_STEPS, rotations
-from cubicwave.galerkin.basis import cosine_means, midpoint_waves
-from cubicwave.model.wave import Solution
+from cubicwave.model.grid import cosine_weights, midpoint_waves
+from cubicwave.model.wave import Wave
+from cubicwave.stability import kernels
 from cubicwave.stability.products import log_eigenvalues, scaled_product
 
 LEADING = 1e-2  # a harmonic of u with this part of the largest coefficient sets the step too
@@ -122,7 +122,7 @@ class FloquetSpectrum:
         return abs(self.trivial)
 
 
-def floquet_spectrum(solution: Solution, modes: int, stepping: Stepping = FINE) -> FloquetSpectrum:
+def floquet_spectrum(solution: Wave, modes: int, stepping: Stepping = FINE) -> FloquetSpectrum:
     """With `modes` odd and as many even perturbation modes."""
     pieces, time = mirror_maps(solution, modes, stepping), solution.model.time_axis
     if len(pieces) > 1:
@@ -141,12 +141,14 @@ def floquet_spectrum(solution: Solution, modes: int, stepping: Stepping = FINE) 
     return FloquetSpectrum(*others, complex(odd[trivial]), pieces, time.step, solution.model.origin)
 
 
-def mirror_maps(solution: Solution, modes: int, stepping: Stepping) -> list[Map]:
+def mirror_maps(solution: Wave, modes: int, stepping: Stepping) -> list[Map]:
     """From one phase of symmetry to the next, in pieces. There is one unless growth is strong."""
     model, sizes = solution.model, np.abs(solution.coefficients).max(axis=1)
     time, space, size = model.time_axis, model.space_axis, 2 * modes // model.space_axis.step
     harmonic = time.numbers(sizes.size)[sizes >= LEADING * sizes.max()][-1]
-    oscillations = (model.birth(1, 2 * modes) / solution.omega + harmonic) / (2 * time.step)
+    oscillations = (model.natural_frequency(2 * modes) / solution.omega + harmonic) / (
+        2 * time.step
+    )
     fewest = stepping.fewest * 2 / time.step * max(1, model.origin / solution.omega)
     steps = math.ceil(max(fewest, stepping.per_oscillation * oscillations))
     if oscillations > MAX_OSCILLATIONS:
@@ -155,10 +157,10 @@ def mirror_maps(solution: Solution, modes: int, stepping: Stepping) -> list[Map]
     phases = np.array_split(
         solution.omega * np.cumsum(flows[:-1]), 1 + kicks.size // PHASES_AT_ONCE
     )
-    means = np.concatenate([_potential_means(solution, part, 2 * size + 1) for part in phases])
+    means = np.concatenate([potential_means(solution, part, 2 * size + 1) for part in phases])
     means *= kicks[:, None]
 
-    w = model.birth(1, np.arange(1.0, 2 * modes + 1)).reshape(size, space.step).T.copy()
+    w = model.natural_frequency(np.arange(1.0, 2 * modes + 1)).reshape(size, space.step).T.copy()
     try:
         return _pieces(w / model.origin, flows * model.origin, means / model.origin, space.offset)
     except OverflowError:
@@ -200,16 +202,14 @@ def _pairing_defect(piece: Map) -> float:
     return float(defect / max(1.0, np.abs(reduced).max()))
 
 
-def _potential_means(solution: Solution, phases: Floats, count: int) -> Floats:
-    """The means over x of ±3u² against the cosines of 0, 1, … steps, at each phase."""
-    (n_tau, n_x), time, space = (
-        solution.truncation,
-        solution.model.time_axis,
-        solution.model.space_axis,
-    )
-    u = time.waves(phases, n_tau) @ (solution.coefficients @ midpoint_waves(space, n_x, 2))
-    means = (u**2 @ cosine_means(1, u.shape[1])[1])[:, :count]
-    return 3 * solution.model.sign * np.pad(means, [(0, 0), (0, count - means.shape[1])])
+def potential_means(solution: Wave, phases: Floats, count: int) -> Floats:
+    """The means over x of g′(u) against the cosines of 0, 1, … steps, at each phase."""
+    (n_tau, n_x), model = solution.truncation, solution.model
+    in_space = midpoint_waves(model.space_axis, n_x, model.term.pairs)
+    u = model.time_axis.waves(phases, n_tau) @ (solution.coefficients @ in_space)
+    points = u.shape[1]
+    means = model.term.slope(u) @ cosine_weights(min(count, points), points).T
+    return np.pad(means, [(0, 0), (0, count - means.shape[1])])
 
 
 def _exponents(values: np.ndarray, laps: int) -> np.ndarray:

@@ -10,7 +10,7 @@ from scipy.optimize import brentq
 
 from cubicwave.errors import SolverError
 from cubicwave.model.truncation import Truncation
-from cubicwave.model.wave import Solution, basis_of
+from cubicwave.model.wave import Wave, basis_of
 from cubicwave.results.stored import StoredCurves
 from cubicwave.solvers.refinement import converge_across
 from cubicwave.stability.floquet import FINE, QUICK, Stepping, floquet_spectrum
@@ -51,7 +51,7 @@ FOCUSING = Effort(1e-10, 5e-4, FINE)  # whose orbits amplify their defects
 class Sample(NamedTuple):
     row: int
     stored: Stability
-    solution: Solution
+    solution: Wave
     judged: Stability
     converged: bool = False
 
@@ -124,14 +124,14 @@ class Judge:
         amplitude = arm * abs(u.coefficients.flat[basis_of(u).position(j, k)])
         return place, curve, j, k, arm, u.omega, u.energy, amplitude, level, angle, *colliding
 
-    def _converged(self, place: float, shape: Truncation, tolerance: float) -> Solution:
+    def _converged(self, place: float, shape: Truncation, tolerance: float) -> Wave:
         """At a row, or between two."""
         curve, row = self.curves.table["curve"], math.floor(place)
         row -= row + 1 == len(curve) or curve.iat[row + 1] != curve.iat[row]
         first, second = self.curves.solutions([row, row + 1])
         part, chord = place - row, second.coefficients - first.coefficients
         omega = first.omega + part * (second.omega - first.omega)
-        guess = Solution(first.coefficients + part * chord, omega, model=first.model)
+        guess = Wave(first.coefficients + part * chord, omega, model=first.model)
         u = converge_across(guess, chord, tolerance, shape)
         if self._modes_up_to(u.truncation.n_x) > MOST_MODES:
             raise SolverError(f"It needs {u.truncation} modes, which are too many to judge.")

@@ -5,13 +5,16 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from cubicwave.model.wave import Solution
+from cubicwave.arrays import Floats
+from cubicwave.errors import SolverError
+from cubicwave.model.wave import Wave, residuals_of
 from cubicwave.stability.floquet import (
     FINE,
     QUICK,
     FloquetSpectrum,
     Stepping,
     floquet_spectrum,
+    potential_means,
     principal,
 )
 
@@ -72,10 +75,10 @@ class Stability:
 
 
 def assess(
-    solution: Solution, modes: int, stepping: Stepping = QUICK, floor: float = THRESHOLD_FLOOR
+    solution: Wave, modes: int, stepping: Stepping = QUICK, floor: float = THRESHOLD_FLOOR
 ) -> Stability:
     """With at least `modes` of each parity, and again with a quarter fewer modes and steps."""
-    residual = solution.relative_pde_residual()
+    residual = residuals_of(solution).relative_pde
     threshold = max(floor, RESIDUAL_MARGIN * residual)
     needed = resonant_modes(solution, threshold)
     if needed <= MOST_MODES and residual <= LARGEST_RESIDUAL:
@@ -88,7 +91,7 @@ def assess(
     growth = max(odd, even)
     if solution.model.space_axis.step == 1:  # the parities are coupled
         odd = even = math.nan
-    doubt = _doubt(spectrum, coarser, residual) if solution.focusing else 0.0
+    doubt = _doubt(spectrum, coarser, residual) if solution.model.focusing else 0.0
     verdict = _verdict(spectrum, coarser, residual, threshold, doubt)
     if verdict == NO_GROWTH and modes < needed:
         verdict = UNRESOLVED
@@ -112,11 +115,11 @@ def assess(
     )
 
 
-def stability_of(solution: Solution) -> Stability:
+def stability_of(solution: Wave) -> Stability:
     return assess(solution, modes_for(solution), FINE)
 
 
-def spectrum_of(solution: Solution, stepping: Stepping = FINE) -> FloquetSpectrum:
+def spectrum_of(solution: Wave, stepping: Stepping = FINE) -> FloquetSpectrum:
     """In the modes of `stability_of`."""
     needed, modes = resonant_modes(solution, THRESHOLD_FLOOR), modes_for(solution)
     return floquet_spectrum(
@@ -124,7 +127,17 @@ def spectrum_of(solution: Solution, stepping: Stepping = FINE) -> FloquetSpectru
     )
 
 
-def resonant_modes(solution: Solution, threshold: float) -> int:
+def fastest_mode(solution: Wave) -> Floats | None:
+    """Its position and velocity for k = 1, 2, …, if any mode grows."""
+    try:
+        spectrum = spectrum_of(solution)
+    except SolverError:  # the period is too long to integrate over
+        return None
+    exponent = fastest(spectrum)
+    return spectrum.mode(exponent).real if exponent.real > THRESHOLD_FLOOR else None
+
+
+def resonant_modes(solution: Wave, threshold: float) -> int:
     """Of each parity: so many that three quarters of them hold every resonance above the threshold.
 
     The harmonic p of the potential, of size V, drives the mode of frequency pΩ/2. By Mathieu's
@@ -132,7 +145,7 @@ def resonant_modes(solution: Solution, threshold: float) -> int:
     """
     time, a, omega = solution.model.time_axis, solution.coefficients, solution.omega
     phases = np.linspace(0, 2 * np.pi, 4 * time.step * len(a) + 4, endpoint=False)
-    potential = 3 / 2 * np.sum((time.waves(phases, len(a)) @ a) ** 2, axis=1)  # the mean over x
+    potential = potential_means(solution, phases, 1)[:, 0]
     mean, *sizes = np.abs(np.fft.rfft(potential)) / phases.size
     harmonics = np.arange(1, len(sizes) + 1)
     growth = np.pi * 2 * np.array(sizes) / (harmonics * omega**2)
@@ -141,7 +154,7 @@ def resonant_modes(solution: Solution, threshold: float) -> int:
     return math.ceil((k + 1) * 2 / 3)
 
 
-def modes_for(solution: Solution, k: int = 1) -> int:
+def modes_for(solution: Wave, k: int = 1) -> int:
     """Of each parity: as many as its content asks for, beyond k, however large its truncation."""
     sizes = np.abs(solution.coefficients).max(axis=0)
     leading, present = (

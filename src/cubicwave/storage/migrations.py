@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cubicwave.model.equation import model_in
-from cubicwave.model.measures import arm_of, descriptors
+from cubicwave.model.labels import arm_of, descriptors
 from cubicwave.model.truncation import Truncation
 
 # The columns of the table `coefficients` under names that differ by more than case.

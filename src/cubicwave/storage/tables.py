@@ -21,8 +21,7 @@ import pyarrow.parquet as pq
 from cubicwave.errors import ResultError
 from cubicwave.model.equation import Model, model_in
 from cubicwave.model.truncation import Truncation
-from cubicwave.storage.descriptions import FORMAT_VERSION as FORMAT_VERSION
-from cubicwave.storage.descriptions import METADATA_KEY, description_of
+from cubicwave.storage.descriptions import FORMAT_VERSION, METADATA_KEY, description_of
 from cubicwave.storage.files import PathLike, atomic_write
 from cubicwave.storage.footers import footer_is_sound, seal_footer
 from cubicwave.storage.migrations import migration_of
@@ -170,13 +169,13 @@ class TableFile:
         else:
             yield from (self._read([number], names) for number in everything)
 
-    def group_around(self, row: int, columns: Iterable[str] | None = None) -> pd.DataFrame:
-        row = row_number(row)
+    def group_of(self, row: int) -> int:
         if not 0 <= row < len(self):
             raise ResultError(f"{self.path} has {len(self)} rows, so no row {row}.")
-        return self._read(
-            [int(self.group_starts.searchsorted(row, "right")) - 1], self._known(columns)
-        )
+        return int(self.group_starts.searchsorted(row, "right")) - 1
+
+    def group_around(self, row: int, columns: Iterable[str] | None = None) -> pd.DataFrame:
+        return self._read([self.group_of(row_number(row))], self._known(columns))
 
     def coefficients(self, group: int) -> np.ndarray:
         """Those of one row group, with None for a row that has none."""

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cubicwave.model.truncation import PAPER_TIPS
 from cubicwave.paper.claims.findings import Claim, Outcome, Tables
+from cubicwave.paper.tips import PAPER_TIPS
 from cubicwave.results.rows import on_trunk
 
 VANISHING = 1e-9

@@ -9,7 +9,8 @@ from cubicwave.arrays import Floats
 from cubicwave.diagram.columns import MAX_RESIDUAL, SPECIAL, with_coefficients
 from cubicwave.errors import SolverError
 from cubicwave.model.equation import FOCUSING
-from cubicwave.model.measures import residuals, swapped, swapped_chords
+from cubicwave.model.measures import residuals
+from cubicwave.model.swap import swapped_chords, swapped_coefficients
 from cubicwave.model.truncation import Truncation
 
 
@@ -30,8 +31,8 @@ def _image(rows: pd.DataFrame, source: Truncation) -> pd.DataFrame:
     """Relative residuals are the same for both equations, but stored rows are checked anew."""
     omega, stored = rows["omega"].to_numpy(), rows["stored"].to_numpy()
     a = np.array(list(rows["coefficients"][stored]), float).reshape(-1, *source)
-    images, residual = swapped(a, omega[stored]), rows["residual"].to_numpy(copy=True)
-    residual[stored], _ = residuals(images, 1 / omega[stored], FOCUSING)
+    images, residual = swapped_coefficients(a, omega[stored]), rows["residual"].to_numpy(copy=True)
+    residual[stored] = residuals(images, 1 / omega[stored], FOCUSING).galerkin
     if not residual.max() <= MAX_RESIDUAL:
         raise SolverError(
             f"The transformed point at Ω = {1 / omega[residual.argmax()]:.10g} does not solve the "

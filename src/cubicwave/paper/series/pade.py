@@ -8,7 +8,7 @@ from flint import acb, acb_poly, arb, arb_mat, arb_poly, ctx
 
 from cubicwave.model.basis import Basis
 from cubicwave.model.truncation import Truncation
-from cubicwave.model.wave import Solution
+from cubicwave.model.wave import Wave
 from cubicwave.paper.series.elliptic import EllipticConstants
 from cubicwave.paper.series.precise import PreciseGrid
 from cubicwave.paper.series.recursion import lindstedt_series
@@ -79,5 +79,5 @@ def _is_positive(z: complex) -> bool:
 
 def _trunk_frequency(amplitude: float) -> float:
     """Where a(1,1) has this value in 2×2 modes, which have no branches."""
-    guess = Solution(np.array([[amplitude]]), np.sqrt(1 + 9 * amplitude**2 / 16)).resized(2)
+    guess = Wave(np.array([[amplitude]]), np.sqrt(1 + 9 * amplitude**2 / 16)).resized((2, 2))
     return newton(guess, normal=np.eye(guess.coefficients.size + 1)[0]).omega

@@ -12,8 +12,8 @@ from scipy.linalg import lu_factor, lu_solve
 
 from cubicwave.arrays import Floats
 from cubicwave.errors import SolverError
-from cubicwave.galerkin.basis import alternating_signs
 from cubicwave.galerkin.system import GalerkinSystem, Jacobian
+from cubicwave.model.axes import alternating_signs
 from cubicwave.model.equation import Model
 from cubicwave.model.truncation import Truncation
 from cubicwave.paper.series.closed_forms import Expansion

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from cubicwave.diagram.scope import Scope
 from cubicwave.errors import ConfigError
 from cubicwave.model.basis import Basis
-from cubicwave.model.truncation import PAPER_TIPS, Mode
+from cubicwave.model.truncation import Mode
+from cubicwave.paper.tips import PAPER_TIPS
 
 
 def choose_tips(

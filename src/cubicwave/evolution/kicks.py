@@ -1,0 +1,113 @@
+"""Each kind of kick that `Solution.evolve` takes, as a push: the change that it makes to u, u_t."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.special import roots_legendre
+
+from cubicwave.arguments import real, real_array, refusal
+from cubicwave.arrays import Floats
+from cubicwave.evolution.wave_equation import NEGLIGIBLE_SHARE, WaveEquation
+from cubicwave.model.wave import Wave
+
+FASTEST, FASTEST_SIZE = "fastest", 1e-6
+SMOOTHNESS = 4  # a random push falls by the factor e over so many wave numbers
+SAMPLES_PER_MODE = 8  # of a field that is given as a function
+ZERO_AT_THE_ENDS = 1e-3  # a field may have this part of its largest value there
+
+
+class Setting(NamedTuple):
+    """What a kind of kick may depend on."""
+
+    u: Wave
+    equation: WaveEquation
+    growing: Floats | None  # the fastest growing mode, if there is one and it was sought
+    seed: int
+
+
+def is_fastest(kick: Any) -> bool:
+    return isinstance(kick, str) and kick == FASTEST
+
+
+def push_of(kick: Any, size: float | None, setting: Setting) -> Floats:
+    """`size` is relative to the solution, in the energy norm. Without it a field is kept."""
+    equation = setting.equation
+    if is_fastest(kick):
+        push, size = _fastest(setting), FASTEST_SIZE if size is None else size
+    elif isinstance(kick, str):
+        raise refusal("kick", f"a size, {FASTEST!r}, a field or a pair of fields", kick)
+    elif callable(kick) or np.iterable(kick):
+        push = _fields(kick, equation)
+    elif size is not None:
+        raise ValueError("this kick is a size already; `size` scales a field or the fastest mode")
+    elif (size := real("kick", kick)) < 0:
+        raise refusal("kick", "at least 0", kick)
+    else:
+        push = _random(setting)
+    if size is None or not push.any():
+        return push
+    start = equation.orbit(setting.u)
+    return real("size", size) * push * (equation.norm(start) / equation.norm(push))
+
+
+def _fastest(setting: Setting) -> Floats:
+    if setting.growing is None:
+        raise ValueError("no mode of this solution grows; give the size of a random kick")
+    modes = setting.equation.k.size
+    return np.pad(setting.growing, [(0, 0), (0, modes)])[:, :modes]
+
+
+def _random(setting: Setting) -> Floats:
+    """Smooth, and with both parities."""
+    equation = setting.equation
+    push = np.random.default_rng(setting.seed).standard_normal((equation.k.size, 2)).T
+    return push * (np.exp(-equation.k / SMOOTHNESS) / equation.weighted(np.ones_like(push)))
+
+
+def _fields(kick: Any, equation: WaveEquation) -> Floats:
+    """One field for u, or a pair for u and u_t."""
+    is_pair = not callable(kick) and len(kick) == 2
+    return np.array([_sine_series(field, equation) for field in (kick if is_pair else (kick, 0))])
+
+
+def _sine_series(field: Any, equation: WaveEquation) -> Floats:
+    """Of a function of x, or of values at even distances from x = 0 to π."""
+    x, weights, values = (
+        _sampled(field, SAMPLES_PER_MODE * equation.k.size) if callable(field) else _listed(field)
+    )
+    if not values.any():
+        return np.zeros(equation.k.size)
+    if values.ndim != 1 or values.size < 3 or values.size != x.size:
+        raise refusal("a kick's field", "one value for each x, from 0 to π", values)
+    if np.abs(values[[0, -1]]).max() > ZERO_AT_THE_ENDS * np.abs(values).max():
+        raise ValueError("a kick's field must vanish at x = 0 and x = π")
+    series = np.sin(np.outer(equation.k, x)) @ (weights * values)
+    series[equation.k >= values.size - 1] = 0  # so few values say nothing of those modes
+    if series @ series < (1 - NEGLIGIBLE_SHARE) * (weights @ values**2):
+        raise ValueError(f"the kick is too fine for {equation.k.size} modes; raise `modes`")
+    return series
+
+
+def _sampled(field: Callable[[Any], Any], count: int) -> tuple[Floats, Floats, Floats]:
+    """Places, weights that add up to 2, and values. The two ends have no weight.
+
+    The places are Gauss's. On an even grid, a fast wave would pass for a slow one.
+    """
+    nodes, weights = roots_legendre(count)
+    x = np.pi / 2 * np.array([0, *(nodes + 1), 2])
+    try:
+        values = field(x)
+    except (TypeError, ValueError):  # it takes one number at a time, as math.sin does
+        try:
+            values = [field(place) for place in x.tolist()]
+        except TypeError as error:
+            raise ValueError(f"a kick's field must be a function of x alone: {error}") from None
+    return x, np.pad(weights, 1), real_array("a kick's field", values)
+
+
+def _listed(field: Any) -> tuple[Floats, Floats, Floats]:
+    """The same, for values at even distances."""
+    values = real_array("a kick's field", field)
+    weights = np.full(values.size, 2 / max(1, values.size - 1))
+    return np.linspace(0, np.pi, values.size), weights, values

@@ -1,0 +1,83 @@
+"""Which branch and arm a solution belongs to, and the other columns that describe it in a table."""
+
+import numpy as np
+
+from cubicwave.arrays import Floats, Integers
+from cubicwave.model.basis import Basis
+from cubicwave.model.equation import PAPER, Model
+from cubicwave.model.grid import midpoint_waves
+from cubicwave.model.measures import energy, norms, residuals
+from cubicwave.model.swap import swapped_coefficients
+
+# A mode (j,k) makes a branch once its velocity, j|a|, is this part of the coefficients' norm, which
+# gives it about 1% of the energy. A low mode must be larger still, since the trunk itself
+# drives those modes strongly over a wide range of Ω. If focusing, k takes the part of j.
+EXCITED = 0.1
+FORCED_BELOW = 9
+PRESENT = 1e-6
+AT_TIP = 1e-7
+
+
+def node_margin(basis: Basis, flat: Floats) -> Floats:
+    """Negative if the profile has a node that (1, 1) lacks; from −1 to 1."""
+    shape = flat[..., basis.profile]
+    waves = midpoint_waves(basis.profile_axis, shape.shape[-1], 8)
+    profile = shape @ waves / waves[0]  # so that a node is seen as it enters from the end
+    lowest, highest = profile.min(axis=-1), profile.max(axis=-1)
+    return lowest * highest / np.maximum(np.maximum(lowest**2, highest**2), 1e-300)
+
+
+def branch_of(a: Floats, model: Model = PAPER) -> tuple[Integers, Integers]:
+    """The largest excited mode, or (1, 1) on the trunk, where there is none.
+
+    The trunk forces no mode of even j or k, so those are excited as soon as they are there. A
+    solution of the tangle has no excited mode, but a node. It is named after its largest overtone.
+    """
+    basis = Basis.of(a.shape[-2:], model)
+    flat = a.reshape(*a.shape[:-2], basis.j.size)
+    sizes, order = np.abs(flat), np.maximum(basis.k if model.focusing else basis.j, 1)
+    forced = EXCITED * np.maximum(1, FORCED_BELOW / order) / order
+    floor = np.where(model.has_branch(basis.j, basis.k), forced, np.inf)
+    floor = np.where(basis.is_narrow, floor, PRESENT)
+    excited = sizes / np.maximum(np.sqrt(np.vecdot(sizes, sizes)), 1e-300)[..., None] > floor
+    if model.mass > 0:  # it gives tips to low modes that have no foot, and so count as no branch
+        excited |= (basis.j > 1) & (basis.k > 1) & (sizes > sizes[..., [basis.fundamental]])
+    overtones = sizes[..., basis.overtones] * (basis.overtones != basis.fundamental)
+    overtone = basis.overtones[np.where(node_margin(basis, flat) < 0, overtones.argmax(axis=-1), 0)]
+    leader = np.where(excited.any(axis=-1), (sizes * excited).argmax(axis=-1), overtone)
+    return basis.j[leader].astype(np.int64), basis.k[leader].astype(np.int64)
+
+
+def arm_of(j: Integers, k: Integers, fundamental: Floats, resonant: Floats) -> Integers:
+    """The sign of a(j,k) against a(1,1); 0 on the trunk, and at a tip, where both arms meet.
+
+    If j or k is even, a symmetry reverses that sign, and the one arm is +1.
+    """
+    signs = np.sign(
+        np.where(np.abs(fundamental) > AT_TIP * np.abs(resonant), fundamental * resonant, 0)
+    )
+    return np.where(j * k % 2, signs, np.abs(signs)).astype(np.int64)
+
+
+def descriptors(a: Floats, omega: Floats, model: Model) -> dict[str, np.ndarray]:
+    """The columns that let a stack of solutions be sorted and drawn without its coefficients."""
+    basis, (j, k) = Basis.of(a.shape[1:], model), branch_of(a, model)
+    flat, position = a.reshape(len(a), basis.j.size), basis.position(j, k)
+    galerkin, _, pde = residuals(a, omega, model)
+    fundamental = flat[:, basis.fundamental].copy()
+    resonant = np.where(position != basis.fundamental, flat[np.arange(len(a)), position], 0.0)
+    return {
+        "energy": energy(a, omega, model),
+        "residual": galerkin,
+        "branch_j": j,
+        "branch_k": k,
+        "fundamental": fundamental,
+        "resonant": resonant,
+        "norm": norms(a),
+        "relative_pde_residual": pde,
+        "swapped_energy": energy(swapped_coefficients(a, omega), 1 / omega)
+        if model.has_swap
+        else omega * np.nan,
+        "stored": np.ones(len(a), bool),
+        "arm": arm_of(j, k, fundamental, resonant),
+    }

@@ -1,0 +1,16 @@
+"""The tables of a diagram under the scaling of its equation."""
+
+import pandas as pd
+
+
+def scaled_table(table: pd.DataFrame, j: int, scale: int) -> pd.DataFrame:
+    """Those of the solutions S·u(jτ, kx), without the columns that do not just scale."""
+    factors = {
+        **dict.fromkeys(("omega", "omega_min", "omega_max"), scale / j),
+        **dict.fromkeys(("fundamental", "resonant", "norm"), float(scale)),
+        "energy": float(scale) ** 4,
+    }
+    kept = table.drop(columns=["coefficients", "morse_index", "swapped_energy"], errors="ignore")
+    return kept.assign(
+        **{name: kept[name] * factor for name, factor in factors.items() if name in kept}
+    )

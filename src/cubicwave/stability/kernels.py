@@ -1,0 +1,31 @@
+"""The compiled loop that integrates the linearised equation; see `evolution.kernels`."""
+
+import numpy as np
+
+from cubicwave.arrays import Floats, Integers
+from cubicwave.compiling import compiled
+
+
+@compiled
+def linearised(
+    z: Floats, w: Floats, turns: Floats, order: Integers, means: Floats, offset: int
+) -> None:
+    """Carry the columns of z[0] and z[1] through a flow and a kick for each row of `means`.
+
+    Those are the potential's means against cosines in x, times the length of the kick.
+    """
+    size, columns = z[0].shape
+    coupling, force, inverse = np.empty((size, size)), np.zeros((size, columns)), 1 / w
+    for stage in range(order.size):
+        for k in range(size):
+            cos, sin = turns[order[stage], 0, k], turns[order[stage], 1, k]
+            wq, p, f = z[0, k], z[1, k], force[k]
+            for n in range(columns):
+                a, b = wq[n], p[n] - f[n]
+                wq[n], p[n] = cos * a + sin * b, cos * b - sin * a
+        if stage < len(means):
+            for k in range(size):
+                row, far = coupling[k], means[stage, k + offset :]
+                for n in range(size):
+                    row[n] = (means[stage, np.uint64(abs(k - n))] - far[n]) * inverse[n]
+            np.dot(coupling, z[0], force)
