@@ -1,4 +1,4 @@
-TIPS_PER_PART = 120
+TIPS_PER_PART = 120  # the most tips in one job, when branches are switched at every tip
 
 
 rule switch_branches:
@@ -10,7 +10,7 @@ rule switch_branches:
         "logs/switch_branches/{truncation}{which}.log",
     wildcard_constraints:
         which=r"(_all/\d+)?",
-    priority: main_first(3)
+    priority: main_first(FROM_DIAGRAM)
     threads: 1
     resources:
         mem_mb=per_attempt(diagram_mem_mb),
@@ -33,7 +33,7 @@ rule gather_branches:
         scaling="results/diagram/{truncation}/scaling_all.parquet",
     log:
         "logs/gather_branches/{truncation}.log",
-    priority: main_first(3)
+    priority: main_first(FROM_DIAGRAM)
     threads: 1
     resources:
         mem_mb=per_attempt(costs.BASE_MEMORY),
@@ -60,7 +60,7 @@ rule dissect_branch:
         anatomy="results/diagram/{truncation}/anatomy.parquet",
     log:
         "logs/dissect_branch/{truncation}.log",
-    priority: main_first(3)
+    priority: main_first(FROM_DIAGRAM)
     threads: 1
     resources:
         mem_mb=per_attempt(diagram_mem_mb),

@@ -22,7 +22,7 @@ rule claims:
         page=report("results/claims.html", caption="../report/claims.rst", category="Claims"),
     log:
         "logs/claims.log",
-    priority: 1
+    priority: SINGLE_STUDY
     threads: 1
     resources:
         mem_mb=per_attempt(diagram_mem_mb),

@@ -1,5 +1,6 @@
 # The functions that the rules call.
 
+import math
 import sys
 from typing import NamedTuple
 
@@ -14,26 +15,44 @@ from cubicwave.pipeline.config.values import MAX_MODES, diagram_memory
 from cubicwave.pipeline.run import plainly
 from cubicwave.proofs.frequencies import why_not_covered
 
-# Most jobs wait for the main diagram, so its windows lead, and the short plots come last.
-# While the leading one compiles the kernels, the other cores do work that needs few of them.
-LEADING, WHILE_COMPILING = 7, 6
+# Priorities: the highest starts first. Most jobs wait for the main diagram, so its windows lead.
+LEADING = 7  # the main diagram's last window, and its merge
+WHILE_COMPILING = 6  # jobs that need few Numba kernels, and run while the leading job compiles them
+OTHER_WINDOWS = 4
+FROM_DIAGRAM = 3  # what is computed for each diagram, such as its stability and its proofs
+FINAL_REPORT = 2
+SINGLE_STUDY = 1  # the claims, the explorer, and the studies of growth and convergence
+SHORT_PLOT = 0
+MAIN_ADVANTAGE = 2  # a job for any other diagram than the main one ranks this much lower
+
+UNEVEN_WINDOWS = 2.5  # a window is given resources for this multiple of the mean number of points
+OTHER_MODEL_FACTOR = 2  # another model is given resources for this multiple of its tips
 
 
 def main_first(priority):
-    return lambda wildcards: priority if wildcards.get("truncation") == str(MAIN) else priority - 2
+    """This priority for a job of the main diagram, and a lower one for any other."""
+
+    def of_job(wildcards):
+        is_main = wildcards.get("truncation") == str(MAIN)
+        return priority if is_main else priority - MAIN_ADVANTAGE
+
+    return of_job
 
 
 def window_priority(wildcards):
     """The last window is the longest more often than any other, so it starts first."""
     is_last = int(wildcards.window) == window_count(wildcards) - 1
-    return main_first(LEADING if is_last else 4)(wildcards)
+    return main_first(LEADING if is_last else OTHER_WINDOWS)(wildcards)
 
 
 def per_attempt(estimate):
     """The nth attempt asks for n times the estimate, which may be a function of the wildcards."""
-    return lambda wildcards, attempt: attempt * (
-        estimate(wildcards) if callable(estimate) else estimate
-    )
+
+    def request(wildcards, attempt):
+        amount = estimate(wildcards) if callable(estimate) else estimate
+        return attempt * amount
+
+    return request
 
 
 def checked_truncation(text):
@@ -46,12 +65,13 @@ def checked_truncation(text):
     return truncation
 
 
-# A diagram is the paper's at the wildcard {truncation}, or that of the model {name}.
+# A job's wildcards name its diagram: {truncation} for the paper's equation, {name} for a model.
 
 
 def section_of(wildcards):
-    """The part of the config that has its omega_max and scope."""
-    if (name := wildcards.get("name")) is None:
+    """The section of the config that holds the diagram's omega_max and scope."""
+    name = wildcards.get("name")
+    if name is None:
         return SETTINGS.continuation
     if name not in SETTINGS.models:
         sys.exit(
@@ -77,10 +97,13 @@ def folder_of(wildcards, stage="diagram"):
 
 
 def key_of(key, papers="continuation."):
-    """A model has such a key of its own."""
-    return (
-        lambda wildcards: (f"models.{wildcards.name}." if wildcards.get("name") else papers) + key
-    )
+    """A function that gives the dotted key: under models.NAME for a model, else under `papers`."""
+
+    def dotted(wildcards):
+        prefix = f"models.{wildcards.name}." if wildcards.get("name") else papers
+        return prefix + key
+
+    return dotted
 
 
 def model_keys(wildcards):
@@ -90,7 +113,9 @@ def model_keys(wildcards):
 
 def diagram_points(basis):
     steps = SETTINGS.continuation
-    tips = len(basis.resonant_pairs()) * (1 if basis.model == Model() else 2)
+    tips = len(basis.resonant_pairs())
+    if basis.model != Model():
+        tips *= OTHER_MODEL_FACTOR
     return costs.stored_points(basis.truncation, steps.max_step, steps.max_turn, tips)
 
 
@@ -109,18 +134,20 @@ def window_count(wildcards):
 
 
 def window_files(table):
-    """A single window is not worth a job of its own, and the merge traces it."""
+    """The inputs of the merge. A diagram of one window has none: the merge traces it itself."""
 
     def paths(wildcards):
         count = window_count(wildcards)
-        return [f"{folder_of(wildcards)}/{table}/{n}.parquet" for n in range(count) if count > 1]
+        if count == 1:
+            return []
+        return [f"{folder_of(wildcards)}/{table}/{n}.parquet" for n in range(count)]
 
     return paths
 
 
 def window_load(wildcards):
     """The truncation, and the points of one window, which may hold well over its share."""
-    share = min(1, 2.5 / window_count(wildcards))
+    share = min(1, UNEVEN_WINDOWS / window_count(wildcards))
     return truncation_of(wildcards), share * diagram_points(basis_of(wildcards))
 
 
@@ -137,16 +164,20 @@ def every_tip(wildcards):
 
 
 def part_count(wildcards):
-    return max(1, -(-len(every_tip(wildcards)) // TIPS_PER_PART))
+    return max(1, math.ceil(len(every_tip(wildcards)) / TIPS_PER_PART))
 
 
 def switched_tips(wildcards):
-    """Those of the config, or one part of all. The dear ones, of low j, are dealt out in turn."""
+    """The tips of one job: all for a model, else those of the config, or one part of all.
+
+    Tips of low j cost most, so they are spread evenly over the parts.
+    """
     if wildcards.get("name"):
         return every_tip(wildcards)
     if not wildcards.which:
         return plainly(SETTINGS.switched_tips, truncation_of(wildcards))
-    return every_tip(wildcards)[int(wildcards.which.removeprefix("_all/")) :: part_count(wildcards)]
+    part = int(wildcards.which.removeprefix("_all/"))
+    return every_tip(wildcards)[part :: part_count(wildcards)]
 
 
 def switched_keys(wildcards):
@@ -214,13 +245,11 @@ def proof_keys(wildcards):
 
 
 def proof_batches(wildcards):
-    """None for a model that the theorem does not cover."""
+    """What each proof job tries. A model that the theorem does not cover has no batches."""
     basis, omega_max = basis_of(wildcards), section_of(wildcards).omega_max
-    return (
-        []
-        if why_not_covered(basis.model)
-        else plainly(proofs_of(wildcards).batches, basis, omega_max)
-    )
+    if why_not_covered(basis.model):
+        return []
+    return plainly(proofs_of(wildcards).batches, basis, omega_max)
 
 
 def proof_batch(wildcards):
@@ -235,6 +264,13 @@ def proof_batch_files(wildcards):
     return [f"{folder}/{n}.parquet" for n in range(len(proof_batches(wildcards)))]
 
 
+def collection_mem_mb(wildcards):
+    """The collecting job holds every attempt, at 1 kB for each mode of the diagram."""
+    per_batch = min(proofs_of(wildcards).attempts_per_job, MOST_ATTEMPTS_COUNTED)
+    attempts = len(proof_batch_files(wildcards)) * per_batch
+    return costs.BASE_MEMORY + attempts * truncation_of(wildcards).size // 1000
+
+
 # figures.smk
 
 
@@ -245,7 +281,7 @@ class Drawing(NamedTuple):
     category: str
     tables: dict
     options: dict = {}
-    keys: tuple = ()  # of the config, behind the options
+    keys: tuple = ()  # the config keys from which the options come
 
     @property
     def uses(self):

@@ -75,7 +75,7 @@ rule growth:
         tips="results/growth/tips.parquet",
     log:
         "logs/growth.log",
-    priority: 1
+    priority: SINGLE_STUDY
     threads: 1
     resources:
         mem_mb=per_attempt(
@@ -98,7 +98,7 @@ rule convergence:
         residuals="results/convergence/residuals.parquet",
     log:
         "logs/convergence.log",
-    priority: 1
+    priority: SINGLE_STUDY
     threads: 1
     resources:
         mem_mb=per_attempt(costs.dense_memory(SETTINGS.convergence.max_modes)),

@@ -1,3 +1,7 @@
+# The minutes for the integrations grow with the cube of each truncation.
+INTEGRATION_RUNTIME = sum(modes**3 for modes in SETTINGS.time_check.modes) // 20_000
+
+
 rule integrate_samples:
     """stored solutions integrated over one period"""
     input:
@@ -7,13 +11,11 @@ rule integrate_samples:
         time_check="results/dynamics/{truncation}/time_check.parquet",
     log:
         "logs/integrate_samples/{truncation}.log",
-    priority: main_first(3)
+    priority: main_first(FROM_DIAGRAM)
     threads: 1
     resources:
         mem_mb=per_attempt(diagram_mem_mb),
-        runtime=per_attempt(
-            costs.BASE_RUNTIME + sum(modes**3 for modes in SETTINGS.time_check.modes) // 20_000
-        ),
+        runtime=per_attempt(costs.BASE_RUNTIME + INTEGRATION_RUNTIME),
     params:
         **recipe("time_check.py", modes="time_check.modes"),
     script:
@@ -36,7 +38,7 @@ rule floquet_multipliers:
         growth="results/dynamics/{truncation}/growth.parquet",
     log:
         "logs/floquet_multipliers/{truncation}.log",
-    priority: main_first(3)
+    priority: main_first(FROM_DIAGRAM)
     threads: 1
     resources:
         mem_mb=per_attempt(diagram_mem_mb),
@@ -61,7 +63,7 @@ rule trunk_bands:
         bands="results/dynamics/{truncation}/bands.parquet",
     log:
         "logs/trunk_bands/{truncation}.log",
-    priority: main_first(3)
+    priority: main_first(FROM_DIAGRAM)
     threads: 1
     resources:
         mem_mb=per_attempt(2 * costs.BASE_MEMORY),

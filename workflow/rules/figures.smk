@@ -64,6 +64,8 @@ FIGURES = {
     "proofs": Drawing("proofs", BEYOND, POINTS | CERTIFICATES),
 }
 
+PIXEL_MEMORY = SETTINGS.figures.dpi**2 // 1000  # MB for the rendered image
+
 for number, (figure, drawing) in enumerate(FIGURES.items(), 1):
 
     rule:
@@ -83,11 +85,11 @@ for number, (figure, drawing) in enumerate(FIGURES.items(), 1):
             ),
         log:
             f"logs/plot/{figure}.log",
-        priority: WHILE_COMPILING if drawing.family == "small" else 0
+        priority: WHILE_COMPILING if drawing.family == "small" else SHORT_PLOT
         localrule: True
         threads: 1
         resources:
-            mem_mb=per_attempt(diagram_mem_mb({}) + SETTINGS.figures.dpi**2 // 1000),
+            mem_mb=per_attempt(diagram_mem_mb({}) + PIXEL_MEMORY),
             runtime=per_attempt(costs.BASE_RUNTIME),
         params:
             **drawn_by(drawing.family, figure, drawing.options, drawing.uses),
@@ -119,7 +121,7 @@ rule explorer:
         ),
     log:
         "logs/explorer.log",
-    priority: 1
+    priority: SINGLE_STUDY
     threads: 1
     resources:
         mem_mb=per_attempt(diagram_mem_mb),

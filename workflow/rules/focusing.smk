@@ -9,7 +9,7 @@ rule transform_diagram:
         points="results/focusing/{truncation}/points.parquet",
     log:
         "logs/transform_diagram/{truncation}.log",
-    priority: main_first(3)
+    priority: main_first(FROM_DIAGRAM)
     threads: 1
     resources:
         mem_mb=per_attempt(diagram_mem_mb),
@@ -31,7 +31,7 @@ rule continue_focusing:
         comparison="results/focusing/{truncation}/comparison.parquet",
     log:
         "logs/continue_focusing/{truncation}.log",
-    priority: main_first(3)
+    priority: main_first(FROM_DIAGRAM)
     threads: 1
     resources:
         mem_mb=per_attempt(diagram_mem_mb),

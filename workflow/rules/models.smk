@@ -3,11 +3,11 @@
 from cubicwave.pipeline.config.models import NAME
 
 MODELS = "Other models"
-# The paper's equation in a wider class.
+# The models that are the paper's equation in a wider symmetry class.
 CLASSES = [
     name
     for name, section in SETTINGS.models.items()
-    if section.basis.model != section.basis.model.narrowed == Model()
+    if section.basis.model.narrowed == Model() and section.basis.model != Model()
 ]
 
 

@@ -15,7 +15,7 @@ rule paper:
         paper=report("results/paper.pdf", caption="../report/paper.rst", category="Claims"),
     log:
         "logs/paper.log",
-    priority: 2
+    priority: FINAL_REPORT
     localrule: True
     threads: 1
     resources:

@@ -1,3 +1,6 @@
+CLOSED_FORM_SOLVES = 10  # the closed-form tables are given the time of this many precise solves
+
+
 rule perturbation:
     """closed-form tables of the expansion, the identities of the appendices and the misprints"""
     output:
@@ -14,7 +17,9 @@ rule perturbation:
             costs.precise_memory(SETTINGS.perturbation.modes, SETTINGS.perturbation.digits)
         ),
         runtime=per_attempt(
-            costs.precise_runtime(SETTINGS.perturbation.modes, SETTINGS.perturbation.digits, 10)
+            costs.precise_runtime(
+                SETTINGS.perturbation.modes, SETTINGS.perturbation.digits, CLOSED_FORM_SOLVES
+            )
         ),
     params:
         **recipe("perturbation.py", modes="perturbation.modes", digits="perturbation.digits"),
@@ -22,6 +27,7 @@ rule perturbation:
         "../scripts/perturbation.py"
 
 
+# The series loses up to four digits with each order, so its working precision grows with the order.
 SERIES_DIGITS = max(SETTINGS.series.digits, 4 * SETTINGS.series.order)
 
 

@@ -1,5 +1,8 @@
 from cubicwave.pipeline.config.proofs import CHECKER_MEMORY
 
+# A huge proofs.attempts_per_job must not inflate the request for memory.
+MOST_ATTEMPTS_COUNTED = 1000
+
 
 rule attempt_proofs:
     """one batch of a diagram's solutions, converged and checked"""
@@ -11,7 +14,7 @@ rule attempt_proofs:
         "logs/attempt_proofs/{truncation}-{batch}.log",
     wildcard_constraints:
         batch=r"\d+",
-    priority: main_first(3)
+    priority: main_first(FROM_DIAGRAM)
     threads: 1
     resources:
         mem_mb=per_attempt(costs.BASE_MEMORY + CHECKER_MEMORY),
@@ -43,16 +46,10 @@ rule collect_proofs:
         frequencies="results/proofs/{truncation}/frequencies.parquet",
     log:
         "logs/collect_proofs/{truncation}.log",
-    priority: main_first(3)
+    priority: main_first(FROM_DIAGRAM)
     threads: 1
     resources:
-        mem_mb=per_attempt(
-            lambda wildcards: costs.BASE_MEMORY
-            + len(proof_batch_files(wildcards))
-            * min(proofs_of(wildcards).attempts_per_job, 1000)
-            * truncation_of(wildcards).size
-            // 1000
-        ),
+        mem_mb=per_attempt(collection_mem_mb),
         runtime=per_attempt(costs.BASE_RUNTIME),
     params:
         **recipe("collect_proofs.py", unstable=key_of("proofs.unstable", ""), uses=proof_keys),

@@ -10,7 +10,7 @@ from cubicwave.pipeline.run import Run
 HOME = Path(workflow.snakefile).parents[2]
 RUN = Run.of(workflow, HOME)
 SETTINGS = plainly(settings_of, RUN.workflow, HOME / "config.yaml", config)
-# A new dictionary, since that of a module may be another workflow's. "recorded" is for the report.
+# `config` is copied, since a module's may be another workflow's. The report reads "recorded".
 config = config | SETTINGS.model_dump(warnings=False) | {"recorded": RUN.freshness.recorded}
 RUN.checks.append(partial(require_unchanged, SETTINGS, config))
 # Scripts take their settings from params, so that each result records those that made it.
@@ -22,7 +22,7 @@ MAIN = Truncation.of(SETTINGS.continuation.modes)
 DIAGRAM = f"results/diagram/{MAIN}"
 COMPARED = sorted({*SETTINGS.figures.compared_modes, MAIN.n_x})
 STEPS = {key: f"continuation.{key}" for key in ("max_step", "max_turn", "max_steps")}
-# The params by which a script knows its diagram.
+# These params tell a script the truncation and the model of its diagram.
 BASIS = {
     "truncation": lambda wildcards: str(truncation_of(wildcards)),
     "model": lambda wildcards: vars(basis_of(wildcards).model),

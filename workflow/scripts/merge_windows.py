@@ -11,10 +11,11 @@ from cubicwave.storage.tables import read_table
 
 with running(snakemake) as job, job.restart_folder() as restart:
     plan, journal = DiagramPlan.of(job.settings), restart.journal("edges")
-    if windows := [WindowFile(path, plan.basis) for path in snakemake.input.windows]:
+    windows = [WindowFile(path, plan.basis) for path in snakemake.input.windows]
+    if windows:
         survey = merge_windows(plan, windows, journal)
         landmarks = pd.concat(map(read_table, snakemake.input.landmarks))
-    else:
+    else:  # a diagram of one window is traced here, without a job of its own
         survey = trace_window(plan, 0, journal)
         landmarks = search_until_complete(survey)
     tables = Assembly(survey, landmarks, snakemake.params.accept_incomplete)

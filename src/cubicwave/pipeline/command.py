@@ -19,8 +19,8 @@ OWN_OUTPUT = ("dryrun", "touch", "verbose", "printshellcmds", "debug", "debug_da
 
 
 def run_workflow(arguments: Sequence[str]) -> int:
-    """The exit status, which is Snakemake's."""
-    gc.disable()  # a third of the time of these imports
+    """Run Snakemake with these arguments, and return the exit status."""
+    gc.disable()  # garbage collection would take a third of the time of these imports
     from cubicwave.pipeline.internals import logger, run_in_process
 
     outcome = Outcome()
@@ -30,7 +30,8 @@ def run_workflow(arguments: Sequence[str]) -> int:
         gc.freeze()
         gc.enable()
         _adapt(options, is_default=options.snakefile in (str(snakefile()), snakefile()))
-        outcome = Console() if _is_brief(options) else outcome
+        if _is_brief(options):
+            outcome = Console()
         logger.addFilter(outcome)
 
     try:
@@ -55,9 +56,10 @@ def _adapt(options: Namespace, is_default: bool) -> None:
         folder = Path(os.environ.get(variable) or f"{os.environ.get('HOME', '')}/{default}")
         if _refusal_to_write(folder):  # Snakemake and Matplotlib must keep files there
             os.environ[variable] = str(directory / ".snakemake/home" / default)
-    for study in (directory / "Snakefile", Path("Snakefile").absolute()) if is_default else ():
-        if study.is_file() and b"cubicwave" in study.read_bytes():
-            options.snakefile = str(study)
+    if is_default:  # a study's own Snakefile takes the place of ours
+        for study in (directory / "Snakefile", Path("Snakefile").absolute()):
+            if study.is_file() and b"cubicwave" in study.read_bytes():
+                options.snakefile = str(study)
     if options.config:
         options.config = [nested_entry(entry) for entry in options.config]
     if options.configfile:
@@ -74,6 +76,7 @@ def _refusal_to_write(folder: Path) -> str | None:
 
 
 def _readable(overlay: Path, directory: Path) -> Path:
+    """The overlay itself, or a stand-in for it if Snakemake's loader would refuse it."""
     from cubicwave.pipeline.internals import load_configfile
 
     try:
@@ -84,5 +87,6 @@ def _readable(overlay: Path, directory: Path) -> Path:
 
 
 def _is_brief(options: Namespace) -> bool:
+    """Whether our short console replaces Snakemake's own output."""
     asked = any(getattr(options, name) for name in OWN_OUTPUT) or options.quiet is not None
     return not (asked or options.show_failed_logs or options.executor in ("dryrun", "touch"))

@@ -18,9 +18,9 @@ from cubicwave.pipeline.joblog import CONSOLE, WARNING, entries
 from cubicwave.pipeline.outcome import Outcome
 
 DETAILS = Path("logs/snakemake.log")
-PROGRESS_LINES = 50  # at most, when they do not go to a terminal
-MOST_WARNINGS = 4  # of one rule, about one diagram
-# What Snakemake adds to the failure of a job. The closing lines give the cause.
+PROGRESS_LINES = 50  # the most lines of progress, where there is no terminal for a bar
+MOST_WARNINGS = 4  # shown for each rule and diagram; the rest stay in the logs
+# These messages follow a failed job. They are hidden, since our closing lines give the cause.
 ECHOES = ("RuleException:\nCalledProcessError", "Exiting because a job", "WorkflowError:\nAt least")
 
 
@@ -29,7 +29,8 @@ class Console(Outcome):
 
     def __init__(self) -> None:
         super().__init__()
-        # Snakemake is about to write to sys.stderr, which so gets a descriptor of its own.
+        # Snakemake writes to sys.stderr. That gets a descriptor of its own, so that `_divert` can
+        # send it to a file while our lines and the jobs' output still reach the console.
         self._stream, encoding, errors = sys.stderr, sys.stderr.encoding, sys.stderr.errors
         sys.stderr = os.fdopen(os.dup(2), "w", 1, encoding=encoding, errors=errors)
         self._diverted = False
@@ -44,7 +45,7 @@ class Console(Outcome):
         with self._lock:
             if event == "workflow_started":
                 self._divert()
-                self.follow([], None)  # also if all the jobs are the user's
+                self.follow([], None)  # print closing lines even if no job is of our rules
             elif event in ("job_finished", "job_error"):
                 self._relay_warnings()
             super().filter(record)
@@ -80,7 +81,8 @@ class Console(Outcome):
             os.environ[CONSOLE], self._diverted = "1", True
 
     def _begin(self, total: int) -> None:
-        self.say(f"Running {total} job{'s' * (total > 1)}. Snakemake writes to {DETAILS}.")
+        jobs = "jobs" if total > 1 else "job"
+        self.say(f"Running {total} {jobs}. Snakemake writes to {DETAILS}.")
         if self._stream.isatty():
             look = "{bar:20} {n}/{total} jobs, {elapsed}  {desc}"
             self._bar = tqdm(
@@ -104,7 +106,7 @@ class Console(Outcome):
                     self._bar.set_description_str(", ".join(j.name for j in self.running.values()))
 
     def _relay_warnings(self) -> None:
-        """Through their logs, so that jobs on other nodes are heard as well."""
+        """Show the jobs' new warnings. They come from the logs, so other nodes are heard too."""
         for job in self.running.values():
             said = self._warnings.setdefault(job.subject, [])
             for warning in entries(job.log_text(), WARNING):

@@ -6,48 +6,62 @@ from cubicwave.model.truncation import Truncation
 
 BASE_MEMORY = 700  # Python with its libraries, and the Numba compiler
 BASE_RUNTIME = 10
+BYTES_PER_POINT = 1500  # a diagram's row of numbers and its sketch, without the coefficients
+BYTES_PER_MODE = 60_000  # the coefficients of the points that are in memory at one time
+JACOBIANS, BYTES_PER_DOUBLE = 3, 8
+BYTES_PER_PRECISE_NUMBER = 150  # besides one byte for each digit
+WALK_SAFETY = 3  # a walk asks for this multiple of its estimated time
+# The time of a computation in high precision is scaled from a solve of this size.
+REFERENCE_MODES, REFERENCE_DIGITS, SOLVES_PER_MINUTE = 32, 64, 10
+FLOQUET_SECONDS = 0.15  # for one small solution; it doubles at REFERENCE_MODES
 
 
 def stored_points(
     truncation: Truncation, max_step: float = 0.1, max_turn: float = 0.25, tips: int | None = None
 ) -> float:
-    """Fitted to measured diagrams. More modes in space than in time make each branch longer."""
+    """About how many points a diagram has. The formula is fitted to measured diagrams."""
     if tips is None:
         n_tau = min(truncation)
         tips = (n_tau - 1) * (2 * truncation.n_x - n_tau - 2) // 2
-    each = 20 + 4.5 / max_step + 10 / max_turn
+    per_branch = 20 + 4.5 / max_step + 10 / max_turn
     overlap = 1 + truncation.n_x / 60
-    return (tips + 2) * each * overlap * max(1, truncation.n_x / truncation.n_tau) ** 0.25
+    # More modes in space than in time make each branch longer.
+    lengthening = max(1, truncation.n_x / truncation.n_tau) ** 0.25
+    return (tips + 2) * per_branch * overlap * lengthening
 
 
 def table_memory(truncation: Truncation, points: float) -> int:
-    """Coefficients pass through in parts. What stays is a row of numbers and a sketch a point."""
-    return BASE_MEMORY + math.ceil((points * 1500 + truncation.size * 60_000) / 1e6)
+    """For a job that holds a diagram's points, and reads their coefficients a part at a time."""
+    held = points * BYTES_PER_POINT + truncation.size * BYTES_PER_MODE
+    return BASE_MEMORY + math.ceil(held / 1e6)
 
 
 def dense_memory(modes: int) -> int:
-    """Three dense Jacobians of modes × modes unknowns."""
-    return BASE_MEMORY + 24 * modes**4 // 10**6
+    """For a job that holds dense Jacobians of modes × modes unknowns."""
+    return BASE_MEMORY + JACOBIANS * BYTES_PER_DOUBLE * modes**4 // 10**6
 
 
 def precise_memory(modes: int, digits: int, order: int = 4) -> int:
     numbers = 4 * modes**2 * (2 * order + 20) + 6 * modes**3
-    return dense_memory(modes) + numbers * (150 + digits) // 10**6
+    return dense_memory(modes) + numbers * (BYTES_PER_PRECISE_NUMBER + digits) // 10**6
 
 
 def walk_runtime(truncation: Truncation, points: float) -> int:
-    """Three times the measured cost of a step, whose transforms grow with the longer side."""
+    """From the measured cost of a continuation step, whose transforms grow with the longer side."""
     seconds = 0.0006 + 1e-8 * truncation.size * sum(truncation) + 2e-6 * truncation.n_x**2 / 2
-    return BASE_RUNTIME + math.ceil(3 * points * seconds / 60)
+    return BASE_RUNTIME + math.ceil(WALK_SAFETY * points * seconds / 60)
 
 
 def precise_runtime(modes: int, digits: int, solves: int) -> int:
-    return BASE_RUNTIME + math.ceil(solves * (modes / 32) ** 4 * (digits / 64) ** 2 / 10)
+    work = solves * (modes / REFERENCE_MODES) ** 4 * (digits / REFERENCE_DIGITS) ** 2
+    return BASE_RUNTIME + math.ceil(work / SOLVES_PER_MINUTE)
 
 
 def bands_runtime(progress: float) -> int:
+    """Grows as the fourth power of the range searched, up to a `Model.progress` of 60."""
     return BASE_RUNTIME + min(int(progress / 10), 6) ** 4
 
 
 def floquet_runtime(modes: float, solutions: float) -> int:
-    return BASE_RUNTIME + math.ceil(solutions * 0.15 * (1 + (modes / 32) ** 4) / 60)
+    seconds = solutions * FLOQUET_SECONDS * (1 + (modes / REFERENCE_MODES) ** 4)
+    return BASE_RUNTIME + math.ceil(seconds / 60)

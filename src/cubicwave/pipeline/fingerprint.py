@@ -22,12 +22,14 @@ def fingerprint(files: Iterable[Path]) -> str:
 def files_behind(script: Path, *modules: str, package: Path = PACKAGE) -> list[Path]:
     """The named modules, and all of the package that they and the script import.
 
-    A template or the like counts as part of the module with whose name its own begins.
+    A module's assets count too: the files beside it whose names begin with its own, as
+    explorer.js does for explorer.py.
     """
     pending = [*_imports(script, package), *_sources(modules, package)]
     sources: set[Path] = set()
     while pending:
-        if (source := pending.pop()) not in sources:
+        source = pending.pop()
+        if source not in sources:
             sources.add(source)
             pending += _imports(source, package)
     return sorted(sources.union(*map(_assets, sources)))
@@ -51,11 +53,12 @@ def _imports(source: Path, package: Path) -> list[Path]:
 
 
 def _statements(nodes: Iterable[ast.AST]) -> Iterator[ast.AST]:
-    """At any depth, but for those that only a type checker reads."""
+    """All statements at any depth, except those under `if TYPE_CHECKING`."""
     for node in nodes:
         yield node
         is_for_types = isinstance(node, ast.If) and getattr(node.test, "id", "") == "TYPE_CHECKING"
-        for part in ["orelse"] if is_for_types else BLOCKS:
+        blocks = ["orelse"] if is_for_types else BLOCKS
+        for part in blocks:
             yield from _statements(getattr(node, part, ()))
 
 

@@ -27,7 +27,7 @@ class Freshness:
         self._graph: object = None
         self._watched: set[Rule] = set()
         self._said: set[str] = set()
-        self._unneeded: set[str] = set()  # parts whose whole is up to date without them
+        self._unneeded: set[str] = set()  # stale windows or batches whose merged table is fresh
         self.outputs: set[str] = set()  # of every job behind the targets
         # For the report: each key, its values, and for each value a file that was made with it.
         self.recorded: dict[str, dict[str, str]] = {}
@@ -38,7 +38,10 @@ class Freshness:
             rule.add_input(partial(self._on_job, rule))
 
     def _on_job(self, rule: Rule, wildcards: Any) -> list[str]:
-        """Snakemake comes to a job before it comes to those that make its inputs."""
+        """An input function that reviews the job's results, and turns off Snakemake's own checks.
+
+        Snakemake calls it for a job before it does so for the jobs that make that job's inputs.
+        """
         if self.planner.busy:
             return []
         if self._workflow.graph is not None:
@@ -55,11 +58,14 @@ class Freshness:
         for rule in self._workflow.forced_rules:
             if not rule.patterns and rule.file.is_relative_to(self._home):
                 self._force_stage(rule)
-        for rule in self._watched if self._workflow.mode == "describe" else ():
-            rule.show_in_report(made_with=lambda wildcards, output: _recorded_settings(output[0]))
+        if self._workflow.mode == "describe":
+            for rule in self._watched:
+                rule.show_in_report(
+                    made_with=lambda wildcards, output: _recorded_settings(output[0])
+                )
 
     def _force_stage(self, stage: Rule) -> None:
-        """It only names its results, so forcing the rule itself would repeat nothing."""
+        """Force the jobs behind a stage. Forcing its rule, which has only inputs, does nothing."""
         for plan in filter(None, map(self.planner.plan_for, stage.inputs({}))):
             for path in (*plan.outputs, *plan.parts):
                 self._workflow.force(path)
@@ -70,7 +76,8 @@ class Freshness:
             _date_no_later_than_now(plan.inputs)
         if not self._unneeded.isdisjoint(plan.outputs):
             return
-        # A run with a mistyped setting may have replaced a part, and been stopped before the whole.
+        # A run with a mistyped setting may have replaced a window or batch, and been stopped before
+        # it merged them. The merged table is then still right, and that part need not be remade.
         replaced = [path for path, part in plan.parts.items() if _is_stale(path, part)]
         present = list(filter(_exists, plan.outputs))
         are_fresh = [self._judge(path, plan, replaced) for path in present]
@@ -117,7 +124,7 @@ def staleness(
 
 
 def _is_stale(path: str, plan: Plan) -> bool:
-    with suppress(ResultError):  # which the review of its own job reports
+    with suppress(ResultError):  # the review of the file's own job reports this error
         return _exists(path) and bool(staleness(read_provenance(path), plan.provenance))
     return False
 

@@ -24,7 +24,7 @@ TESTED_VERSION = "9.27"
 
 
 def guarded(owner: Any, *names: str) -> Any:
-    """The owner, if it has all these dotted attributes."""
+    """Return `owner`. Exit if it lacks one of these dotted attributes, or Snakemake is untested."""
     try:
         if snakemake.__version__.rpartition(".")[0] != TESTED_VERSION:
             raise AttributeError("it is untested")
@@ -38,7 +38,10 @@ def guarded(owner: Any, *names: str) -> Any:
 
 
 def run_in_process(arguments: list[str], adapt: Callable[[Namespace], None]) -> bool:
-    """The documented API takes no command line, and a second process would hide the log records."""
+    """Run Snakemake's command line here, after `adapt` has edited the parsed options.
+
+    The documented API takes no command line, and a second process would hide the log records.
+    """
     from snakemake import cli
 
     parser, options = guarded(cli, "parse_args", "args_to_api").parse_args(arguments)
@@ -47,7 +50,10 @@ def run_in_process(arguments: list[str], adapt: Callable[[Namespace], None]) -> 
 
 
 def allow_spaces_in_interpreter() -> None:
-    """Snakemake puts sys.executable into shell commands unquoted, also into those for Slurm."""
+    """Call Python by its bare name, through PATH, if its full path would need quotes.
+
+    Snakemake puts sys.executable into shell commands unquoted, also into those for Slurm.
+    """
     if shlex.quote(sys.executable) != sys.executable:
         folder, sys.executable = os.path.split(sys.executable)
         os.environ["PATH"] = os.pathsep.join([folder, *os.get_exec_path()])
@@ -86,11 +92,11 @@ class Rule:
         return list(map(str, self._rule.expand_output(wildcards)[0]))
 
     def add_input(self, function: Callable[[Any], list[str]]) -> None:
-        """Only an input function is called before Snakemake decides what to run."""
+        """Add an input function, the only hook that runs before Snakemake chooses its jobs."""
         self._rule.set_input(function)
 
     def show_in_report(self, **params: Callable[..., str]) -> None:
-        """In place of the rule's own params, which are today's and not those of the result."""
+        """Show these params instead of the rule's own, which may not be those of the result."""
         self._rule.params._names.clear()
         self._rule.set_params(**params)
 
@@ -120,13 +126,13 @@ class Workflow:
 
     @property
     def loaded_files(self) -> list[Path]:
-        """Those of the `configfile:` statements so far."""
+        """The files that `configfile:` statements have loaded so far."""
         loaded = map(Path, guarded(self._workflow, "configfiles").configfiles)
         return [path for path in loaded if path not in self.command_line[0]]
 
     @property
     def graph(self) -> object | None:
-        """The graph of jobs being built, or None in a process that only runs a job of another."""
+        """The graph of jobs being built, or None in a subprocess that only executes a job."""
         workflow = guarded(self._workflow, "is_main_process", "dag")
         return workflow.dag if workflow.is_main_process else None
 
@@ -136,7 +142,9 @@ class Workflow:
         workflow = guarded(self._workflow, "executor_plugin")
         if workflow.executor_plugin is None:
             return "describe"
-        return "dry" if workflow.dryrun else "touch" if workflow.touch else "run"
+        if workflow.dryrun:
+            return "dry"
+        return "touch" if workflow.touch else "run"
 
     @property
     def is_quiet(self) -> bool:
@@ -144,19 +152,22 @@ class Workflow:
         return Quietness.ALL in (settings.quiet or ())
 
     def rerun_incomplete(self) -> None:
-        """As the flag does. A profile could, but one of the user's would replace it."""
+        """Turn on --rerun-incomplete. Our profile could, but a user's profile would replace it."""
         settings = guarded(self._workflow, "dag_settings.force_incomplete").dag_settings
         settings.force_incomplete = True
 
     def limit_memory(self, megabytes: int) -> int | None:
-        """The budget of a local run: that of --resources, or this one, which no profile knows."""
+        """Limit a local run to `megabytes`, unless --resources sets mem_mb, and return the limit.
+
+        A profile cannot do this, since it does not know how much memory is free.
+        """
         workflow = guarded(self._workflow, "local_exec", "global_resources", "register_resource")
         if workflow.local_exec and "mem_mb" not in workflow.global_resources:
             workflow.register_resource("mem_mb", megabytes)
         return workflow.global_resources.get("mem_mb").value if workflow.local_exec else None
 
     def use_all_cores_by_default(self, cores: int) -> None:
-        """A profile could say so, but its `cores` would cap the threads on a cluster too."""
+        """Use `cores` if no number is given. In a profile it would cap threads on a cluster too."""
         settings = guarded(self._workflow, "resource_settings.cores", "resource_settings.nodes")
         if settings.resource_settings.cores is settings.resource_settings.nodes is None:
             settings.resource_settings.cores = cores
@@ -164,7 +175,7 @@ class Workflow:
 
     @property
     def forced_rules(self) -> list[Rule]:
-        """Those of --forcerun and its like."""
+        """The rules that --forcerun or a similar option forces."""
         forced = guarded(self._workflow, "dag.forcerules").dag.forcerules
         return [rule for rule in self.rules if rule.name in {other.name for other in forced}]
 
@@ -177,10 +188,10 @@ class Workflow:
         return path in guarded(self._workflow, "dag.targetfiles").dag.targetfiles
 
     def force(self, path: str) -> None:
-        """As --forcerun does. No hook lets a workflow say that a file is out of date."""
+        """Rebuild the file, as --forcerun would. No hook can declare a file out of date."""
         guarded(self._workflow, "dag.forcefiles.add").dag.forcefiles.add(path)
 
     @property
     def lock_files(self) -> list[Path]:
-        """Those that Snakemake holds for this run. It has none if it keeps a database instead."""
+        """Snakemake's lock files for this run. There are none if it keeps a database instead."""
         return list(map(Path, getattr(self._workflow.persistence, "_lockfile", {}).values()))

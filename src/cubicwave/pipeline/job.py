@@ -60,7 +60,10 @@ class Job:
 
     @contextmanager
     def restart_folder(self) -> Iterator[RestartFolder]:
-        """Journals beside the first output. Snakemake would delete them if they were declared."""
+        """A folder for restart journals beside the first output, removed when the job succeeds.
+
+        It is not declared as an output, since Snakemake deletes those of a failed job.
+        """
         identity = {
             "settings": self.settings,
             "inputs": self.provenance.inputs,
@@ -73,11 +76,13 @@ class Job:
 
 @contextmanager
 def running(snakemake: Any) -> Iterator[Job]:
+    """Set up a script's log and safeguards, and check afterwards that its outputs are stamped."""
     pa.set_cpu_count(snakemake.threads)
-    gc.freeze()  # what the imports made stays for good, so no collection need look at it
+    gc.freeze()  # imported objects live to the end, so the garbage collector may skip them
     gc.enable()
-    # Snakemake has just written this copy of the script.
-    started, params = Path(sys.argv[0]).stat().st_ctime, snakemake.params
+    # Snakemake has just written this copy of the script, so its ctime is the start of the job.
+    started = Path(sys.argv[0]).stat().st_ctime
+    params = snakemake.params
     with logged(snakemake.rule, snakemake.log[0]), threadpool_limits(snakemake.threads):
         with planned_code(params.provenance["files"], params.code, started):
             end_with_the_run()
@@ -91,7 +96,7 @@ def running(snakemake: Any) -> Iterator[Job]:
 
 
 def _provenance(own: Mapping[str, Any], inputs: Mapping[str, Any]) -> Provenance:
-    """From what the inputs themselves record, whatever Snakemake was told about them."""
+    """The job's provenance. It inherits what the inputs record, not what was planned for them."""
     sources = [_checked(path, Provenance(**wanted)) for path, wanted in inputs.items() if wanted]
     digests = {path: digest_of(path) for path in inputs}
     return replace(Provenance(**own), inputs=digests).inheriting(sources)

@@ -13,9 +13,10 @@ from pathlib import Path
 
 from cubicwave.errors import CubicwaveError
 
-# Variables of the environment: Snakemake's process, and whether a console relays the logs.
+# Environment variables: the id of Snakemake's process, and whether our console relays the logs.
 RUN_PROCESS, CONSOLE = "CUBICWAVE_RUN", "CUBICWAVE_CONSOLE"
 WARNING, ERROR = "warning: ", "error: "
+BLOCKS_PER_MB = 2048  # getrusage counts input and output in blocks of 512 bytes
 _ENTRY = re.compile(r"^\d\d:\d\d:\d\d \w+: ", re.MULTILINE)
 
 log = logging.getLogger("cubicwave")
@@ -29,12 +30,13 @@ class _Marking(logging.Formatter):
 
 @contextmanager
 def logged(rule: str, path: str) -> Iterator[None]:
-    """Ends a failing job with its reason, and with a traceback only if that is a surprise."""
+    """Log to `path`. A failing job exits with its reason, and a traceback if it was unexpected."""
     try:
         handlers: list[logging.Handler] = [logging.FileHandler(path, "w", "utf-8")]
     except OSError as error:
         sys.exit(f"cubicwave: {path} cannot be written ({error.strerror}).")
-    handlers += [] if CONSOLE in os.environ else [logging.StreamHandler()]
+    if CONSOLE not in os.environ:
+        handlers.append(logging.StreamHandler())
     for handler in handlers:
         handler.setFormatter(_Marking(f"%(asctime)s {rule}: %(mark)s%(message)s", "%H:%M:%S"))
     logging.basicConfig(handlers=handlers)
@@ -60,14 +62,17 @@ def entries(text: str, mark: str) -> list[str]:
 
 
 def _peak_kilobytes(of_getrusage: int) -> int:
-    """The peak of getrusage starts at that of the Snakemake from which this process was forked."""
+    """The job's peak memory, from /proc if possible: getrusage includes Snakemake's own peak."""
     with suppress(OSError, IndexError):
         return int(re.findall(rb"VmHWM:\s*(\d+)", Path("/proc/self/status").read_bytes())[0])
     return of_getrusage
 
 
 def usage(seconds: float) -> str:
-    """In the columns of Snakemake's benchmarks, which only sample the peak. Sizes are in MB."""
+    """The job's time and memory, as a TSV file in the format of Snakemake's benchmarks.
+
+    Sizes are in MB. Snakemake's own benchmarks only sample the memory, and can miss its peak.
+    """
     used = resource.getrusage(resource.RUSAGE_SELF)
     cpu_time = used.ru_utime + used.ru_stime
     columns = {
@@ -75,8 +80,8 @@ def usage(seconds: float) -> str:
         "h:m:s": str(timedelta(seconds=int(seconds))),
         "max_rss": f"{_peak_kilobytes(used.ru_maxrss) / 1024:.2f}",
         **dict.fromkeys(["max_vms", "max_uss", "max_pss"], "NA"),
-        "io_in": f"{used.ru_inblock / 2048:.2f}",
-        "io_out": f"{used.ru_oublock / 2048:.2f}",
+        "io_in": f"{used.ru_inblock / BLOCKS_PER_MB:.2f}",
+        "io_out": f"{used.ru_oublock / BLOCKS_PER_MB:.2f}",
         "mean_load": f"{100 * cpu_time / seconds:.2f}",
         "cpu_time": f"{cpu_time:.2f}",
     }

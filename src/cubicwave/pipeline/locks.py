@@ -1,8 +1,9 @@
 """One run of our rules at a time in a directory, and no `--unlock` after a kill.
 
 Snakemake's lock files outlive a killed run, and then block the restart. A lock of the operating
-system cannot. So whoever gets that one knows that all earlier runs of our rules are over, and may
-remove their lock files. Those of any other run may be alive, and stay.
+system ends with its process. So a run that gets such a lock knows that all earlier runs of our
+rules are over, and may remove their lock files. It leaves those of other workflows, which may still
+be running.
 """
 
 import logging
@@ -26,7 +27,7 @@ class DirectoryLock(logging.Filter):
         self._is_held = self._is_signed = False
 
     def take(self) -> None:
-        """Until this process ends. It also clears what a killed run has left."""
+        """Lock the directory until this process ends, and clear what a killed run has left."""
         if self._is_held:
             return
         try:
@@ -35,15 +36,16 @@ class DirectoryLock(logging.Filter):
             raise CubicwaveError(
                 f"Another run is working in {Path.cwd()}. Wait for it, or use --directory."
             ) from None
-        for file in Path(".snakemake/locks").glob("*.lock") if self._is_held else ():
-            with suppress(FileNotFoundError):  # its run has just ended
-                if self._is_of_our_rules(file):
-                    file.unlink()
+        if self._is_held:
+            for file in Path(".snakemake/locks").glob("*.lock"):
+                with suppress(FileNotFoundError):  # its run has just ended
+                    if self._is_of_our_rules(file):
+                        file.unlink()
         for folder in ("results", "figures"):
             remove_abandoned_drafts(Path(folder).rglob(".*.part"))
 
     def filter(self, record: logging.LogRecord) -> bool:
-        """Sign this run's lock files, by naming our own lock among the files that they hold."""
+        """Append OWN_LOCK to this run's lock files, so that a later run knows them as ours."""
         starts_jobs = getattr(record, "event", None) in ("run_info", "job_info")
         if starts_jobs and self._is_held and not self._is_signed:
             self._is_signed = True

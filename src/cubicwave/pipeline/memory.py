@@ -24,7 +24,7 @@ def available_memory(root: Path = Path("/")) -> int:
 
 
 def _limit_files(root: Path) -> Iterator[Path]:
-    """Those of this process's control group and of all above it, in either version's layout."""
+    """The files with the memory limits of this process's cgroup and its parents (v1 or v2)."""
     for line in (root / "proc/self/cgroup").read_text("utf-8").splitlines():
         _, controllers, group = line.split(":", 2)
         if not controllers or "memory" in controllers.split(","):

@@ -31,7 +31,7 @@ class JobView:
     executor_says: str | None = None  # such as that Slurm saw a time limit
 
     def __post_init__(self) -> None:
-        self._earlier_log = self._log_time()  # Snakemake is about to delete that one
+        self._earlier_log = self._log_time()  # of an old log, which Snakemake is about to delete
 
     @property
     def subject(self) -> str:
@@ -49,8 +49,12 @@ class JobView:
 
     def failure(self) -> str:
         text = self.log_text()
-        # Of a log of ours only the error matters. Any other is a user's, and is shown as it is.
-        lines = ["" if entries(text, "") else text, *entries(text, ERROR)][-1].splitlines()
+        # From our own logs only the last error is shown. A user's log is shown as it is.
+        if errors := entries(text, ERROR):
+            lines = errors[-1].splitlines()
+        else:
+            is_our_log = bool(entries(text, ""))
+            lines = [] if is_our_log else text.splitlines()
         if len(lines) > CAUSE_LINES:
             lines[CAUSE_LINES // 2 : -CAUSE_LINES // 2] = ["..."]
         title = f"{self.name} failed" + (f"; its log is {self.log}" if self.log else ".")
@@ -72,7 +76,7 @@ class Outcome(logging.Filter):
         self._budget: int | None = None
 
     def follow(self, outputs: Collection[str], budget: int | None) -> None:
-        """Call in a run that executes jobs. Any other has no closing lines."""
+        """Ask for closing lines about these outputs. Only a run that executes jobs calls this."""
         self._run, self._budget = (outputs, Path.cwd()), budget
 
     def say(self, text: str) -> None:
@@ -127,25 +131,27 @@ class Outcome(logging.Filter):
         shown = [job.failure() for job in list(self.failed.values())[:FAILURES_SHOWN]]
         others = Counter(job.rule for job in list(self.failed.values())[FAILURES_SHOWN:])
         lines = shown + [f"Also failed: {count} of {rule}." for rule, count in others.items()]
-        return lines or ["The run did not finish. See above, or .snakemake/log/."] * bool(
-            self.running
-        )
+        if not lines and self.running:
+            return ["The run did not finish. See above, or .snakemake/log/."]
+        return lines
 
     def _built(self) -> str:
         kinds = {".parquet": "table", ".pdf": "figure", ".png": "figure", ".html": "page"}
         built = {Path(path) for job in self.finished for path in job.outputs}
-        things = {
-            (
-                path.with_suffix(""),
-                "report" if path.name == "paper.pdf" else kinds.get(path.suffix, "other file"),
-            )
-            for path in built
-        }
+        things = set()  # the PDF and the PNG of a figure count as one
+        for path in built:
+            kind = "report" if path.name == "paper.pdf" else kinds.get(path.suffix, "other file")
+            things.add((path.with_suffix(""), kind))
         counts = Counter(kind for _, kind in things)
         names = ("table", "figure", "page", "report", "other file")
-        if parts := [f"{n} {name}{'s' * (n > 1)}" for name in names if (n := counts[name])]:
+        parts = [_counted(counts[name], name) for name in names if counts[name]]
+        if parts:
             return f"Built {', '.join(parts)} in {time.monotonic() - self._started:.0f} s."
         return "Done." if self.finished else UP_TO_DATE
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}s" if count > 1 else f"{count} {noun}"
 
 
 def _view(fields: dict[str, Any]) -> JobView:

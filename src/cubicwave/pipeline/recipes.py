@@ -65,7 +65,9 @@ class Recipes:
 
 
 def _members(key: Key, wildcards: Any) -> Iterable[str]:
-    return [key(wildcards)] if callable(key) else [key] if isinstance(key, str) else key.values()
+    if callable(key):
+        return [key(wildcards)]
+    return [key] if isinstance(key, str) else key.values()
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,8 +76,8 @@ class Plan:
 
     outputs: list[str]
     inputs: dict[str, "Plan | None"]  # None for a file that no recipe makes
-    own: Provenance
-    provenance: Provenance
+    own: Provenance  # of this job alone
+    provenance: Provenance  # with all that it inherits from its inputs
 
     @property
     def parts(self) -> dict[str, "Plan"]:
@@ -93,7 +95,7 @@ class Planner:
 
     @property
     def rules(self) -> list[Rule]:
-        """Those with a recipe."""
+        """The rules whose params come from a recipe."""
         return [rule for rule in self._workflow.rules if "declared" in rule.params]
 
     def plan(self, rule: Rule, wildcards: Mapping[str, str]) -> Plan:

@@ -32,7 +32,7 @@ class Run:
 
     @classmethod
     def of(cls, workflow: Any, home: Path) -> "Run":
-        """One for each workflow, however many modules load the rules."""
+        """The workflow's one Run, which all modules that load our rules share."""
         if id(workflow) not in cls._of_workflow:
             cls._of_workflow[id(workflow)] = cls(workflow, home)
         return cls._of_workflow[id(workflow)]
@@ -65,4 +65,4 @@ class Run:
             budget = self.workflow.limit_memory(available_memory())
             if not self.workflow.is_quiet:
                 self._outcome.follow(self.freshness.outputs, budget)
-                atexit.register(self._outcome.close)  # `onsuccess` is the user's
+                atexit.register(self._outcome.close)  # `onsuccess` is left free for the user

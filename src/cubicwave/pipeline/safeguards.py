@@ -1,4 +1,4 @@
-"""A job runs the code that its results will record, alone, and no longer than its run."""
+"""Guards against a job that runs edited code, runs twice at once, or outlives its Snakemake."""
 
 import os
 import sys
@@ -19,7 +19,11 @@ from cubicwave.storage.provenance import hash_of
 
 @contextmanager
 def planned_code(files: list[Path], code: str, started: float) -> Iterator[None]:
-    """An edit that is undone again shows in a file's ctime. One after its import does no harm."""
+    """Fail the job unless the code that it runs has the fingerprint `code`.
+
+    The files' ctimes also reveal an edit that was undone again. A module that is already imported
+    may be edited without harm.
+    """
 
     def require_unchanged(watched: list[Path], is_planned: bool = True) -> None:
         edited = [file for file in watched if not file.exists() or file.stat().st_ctime > started]
@@ -44,7 +48,7 @@ def _loaded_files() -> set[Path]:
 
 
 def end_with_the_run() -> None:
-    """A job would outlive a Snakemake that is killed alone."""
+    """End this job when its Snakemake ends. It would outlive a Snakemake that is killed alone."""
 
     def watch(run: psutil.Process) -> None:
         with suppress(psutil.NoSuchProcess):
@@ -58,7 +62,10 @@ def end_with_the_run() -> None:
 
 
 def wait_for_twin(output: str) -> None:
-    """Such as a job that a killed run has left on a cluster. The two would share one journal."""
+    """Wait for any other job that is making the same output, since both would write one journal.
+
+    A killed run can leave such a job behind on a cluster.
+    """
     path = Path(".snakemake/jobs", f"{hash_of(output)}.lock")
     try:
         lock(path)

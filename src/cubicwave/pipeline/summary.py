@@ -13,7 +13,8 @@ from cubicwave.results.rows import proved_labels
 from cubicwave.storage.tables import TableFile, read_table
 
 TO_OPEN = ("results/paper.pdf", "figures/explorer.html", "results/claims.html")
-MOST_NAMED = 6
+MOST_NAMED = 6  # of the things not proved; the rest are only counted
+MOST_FIGURES_NAMED = 3
 SOURCES = {"paper": "Claims of the paper", "cubicwave": "Claims of our own"}
 
 
@@ -22,7 +23,9 @@ def closing_lines(outputs: Collection[str]) -> list[str]:
     present = sorted(path for path in outputs if Path(path).exists())
     audits = _by_truncation(present, r"results/diagram/(\w+)/audit\.parquet")
     certificates = _by_truncation(present, r"results/proofs/(\w+)/certificates\.parquet")
-    chief = {*certificates, max(audits, key=lambda truncation: truncation.size, default=None)}
+    # A complete audit is mentioned only for the largest diagram and for those with proofs.
+    largest = max(audits, key=lambda truncation: truncation.size, default=None)
+    chief = {*certificates, largest}
     lines = []
     for truncation, path in audits.items():
         lines += _or_reason(_audit, path, truncation, truncation in chief)
@@ -30,10 +33,9 @@ def closing_lines(outputs: Collection[str]) -> list[str]:
         lines += _or_reason(_claims, "results/claims.parquet")
     for truncation, path in certificates.items():
         lines += _or_reason(_proofs, path, truncation)
-    for match in filter(
-        None, map(re.compile(r"results/models/(.+)/audit\.parquet").fullmatch, present)
-    ):
-        lines += _or_reason(_model, match[1], Path(match[0]), present)
+    for path in present:
+        if match := re.fullmatch(r"results/models/(.+)/audit\.parquet", path):
+            lines += _or_reason(_model, match[1], Path(path), present)
     return [*lines, *_places(present)]
 
 
@@ -43,6 +45,7 @@ def _by_truncation(paths: Collection[str], pattern: str) -> dict[Truncation, str
 
 
 def _or_reason(describe: Callable[..., Iterator[str]], *arguments: object) -> list[str]:
+    """The lines that `describe` yields, or the reason why its table cannot be read."""
     try:
         return list(describe(*arguments))
     except ResultError as error:
@@ -79,7 +82,7 @@ def _proofs(path: str, truncation: Truncation) -> Iterator[str]:
 
 
 def _not_proved(attempts: pd.DataFrame) -> Iterator[str]:
-    """What the config asked for in vain. On a branch, any frequency would have done."""
+    """Name what the config asked for and no attempt proved. One proof is enough for a branch."""
     labels = proved_labels(attempts)
     failed = attempts.query("not proved and purpose != 'branch'").itertuples()
     names = [f"({row.j},{row.k}) at Ω = {row.p}/{row.q}" for row in failed]
@@ -97,7 +100,8 @@ def _model(name: str, audit_path: Path, present: list[str]) -> Iterator[str]:
     verdict = "complete" if audit["complete"] else f"INCOMPLETE (see {audit_path})"
     tips = f"{audit['tips_reached']} of {audit['tips_expected']} tips"
     line = f"{name}, scope {audit['scope']}: {verdict}; {tips}."
-    if (path := str(audit_path.with_name("certificates.parquet"))) not in present:
+    path = str(audit_path.with_name("certificates.parquet"))
+    if path not in present:
         yield line
         return
     attempts = TableFile(path).read_without_coefficients()
@@ -110,7 +114,7 @@ def _model(name: str, audit_path: Path, present: list[str]) -> Iterator[str]:
 def _places(present: list[str]) -> Iterator[str]:
     pages = [path for path in TO_OPEN if path in present]
     figures = sorted(path for path in present if re.fullmatch(r"figures/.*\.pdf", path))
-    if len(figures) > 3:
+    if len(figures) > MOST_FIGURES_NAMED:
         figures = [f"the {len(figures)} figures in figures/"]
     if pages or figures:
         yield f"Open {', '.join(pages + figures)}."

@@ -34,14 +34,20 @@ log = logging.getLogger("cubicwave")
 Row = dict[str, Any]
 
 TRUNK = (1, 1)
-# In the middle of a branch, (1,1) and (j,k) each carry this share of the norm.
+# In the middle of a branch, (1,1) and (j,k) each carry more than this share of the norm.
 MIDDLE_SHARE = 0.3
 # The converged branch is shifted against the truncated one, so its ends are avoided.
 MARGIN = 0.1
 CANDIDATES = 6  # frequencies tried for each point
-# All are tried under one limit on Λ/w before any under the next: a narrow gap costs a hundredfold.
+# Rising limits on Λ/w. Every frequency is tried under one limit before any is tried under the next,
+# since a narrow spectral gap needs a large Λ and can make a proof a hundred times as costly.
 CUTOFFS = (5.0, 25.0, np.inf)
-GROWTH_ROWS = 1300  # of the largest matrix in a proof of instability
+GROWTH_ROWS = 1300  # the most rows of a matrix in a proof of instability
+# An arm counts as at least this wide in Ω, relative to its distance from the trunk's origin.
+LEAST_WIDTH = 1e-4
+# A start is chosen by its distance in Ω plus this multiple of `_impurity`, to avoid side branches.
+IMPURITY_WEIGHT = 3
+NEAR_THE_TIP = 1.01  # an empty arm's failure is recorded at an Ω within this factor of the tip's
 
 
 def attempt_batch(
@@ -70,10 +76,8 @@ def attempt_batch(
 
 def _instability(row: Row, model: Model) -> Row:
     a = row["coefficients"].reshape(row["n_tau"], row["n_x"])
-    u, solution = (
-        Candidate(row["p"], row["q"], a, equation_of(model)),
-        Wave(a, row["omega"], model=model),
-    )
+    u = Candidate(row["p"], row["q"], a, equation_of(model))
+    solution = Wave(a, row["omega"], model=model)
     try:
         growth = find_growth(u, solution, row["sup_error"], GROWTH_ROWS)
     except CubicwaveError as reason:
@@ -86,7 +90,10 @@ def _instability(row: Row, model: Model) -> Row:
 
 
 def at_frequency(curves: StoredCurves, omega: Fraction, trunk_only: bool = False) -> list[Row]:
-    """Every solution there, or the one that (1,1) dominates most, which may be a branch's foot."""
+    """Try every solution of this frequency, or with `trunk_only` the one most like the trunk.
+
+    That is the one with the least `_excitation`, and it may be the foot of a branch.
+    """
     purpose = "trunk" if trunk_only else "frequency"
     try:
         solutions = curves.solutions_at(float(omega), TRUNK) if trunk_only else []
@@ -101,33 +108,39 @@ def at_frequency(curves: StoredCurves, omega: Fraction, trunk_only: bool = False
 
 
 def _excitation(u: Wave) -> float:
+    """The norm of the coefficients, without the odd modes that have j = 1 or k = 1."""
     basis = basis_of(u)
     is_forced = basis.is_narrow & ((basis.j == 1) | (basis.k == 1))
     return float(np.linalg.norm(u.coefficients.ravel()[~is_forced]))
 
 
 def on_branch(curves: StoredCurves, mode: Mode, points: int, both_arms: bool) -> Iterator[Row]:
-    """The arms differ in the sign of a(j,k)·a(1,1). Each is cut into one stretch for each point."""
+    """Try to prove `points` solutions on an arm of the branch, each in its own stretch of Ω.
+
+    The two arms differ in the sign of a(j,k)·a(1,1).
+    """
     rows, model, equation = curves.branch(*mode), curves.model, equation_of(curves.model)
-    rows.attrs = {}  # which pandas would copy in every operation
+    rows.attrs = {}  # pandas would copy the attrs in every operation
     rows = rows[
         np.minimum(rows["fundamental"].abs(), rows["resonant"].abs()) > MIDDLE_SHARE * rows["norm"]
     ]
     arms = [rows[sign * rows["fundamental"] * rows["resonant"] > 0] for sign in (1, -1)]
     if mode[0] * mode[1] % 2 == 0:  # the arms are each other's images
         arms = [rows]
-    for arm in arms if both_arms else [arms[-1] if arms[0].empty else arms[0]]:
+    if not both_arms:
+        arms = [arms[-1] if arms[0].empty else arms[0]]
+    for arm in arms:
         if arm.empty:
             tip = model.tip_estimate(*mode)
-            omega = next(fractions_between(tip, 1.01 * tip, equation))
+            omega = next(fractions_between(tip, NEAR_THE_TIP * tip, equation))
             row = _row("branch", omega, mode, "the diagram has no point in the middle of this arm")
             _warn_unless_proved(row)
             yield row
             continue
         lowest, highest = arm["omega"].min(), arm["omega"].max()
-        width = max(highest - lowest, 1e-4 * abs(highest - model.origin))
+        width = max(highest - lowest, LEAST_WIDTH * abs(highest - model.origin))
         cuts = lowest + width * np.linspace(MARGIN, 1 - MARGIN, points + 1)
-        penalty = 3 * _impurity(arm)
+        penalty = IMPURITY_WEIGHT * _impurity(arm)
         for lower, upper in pairwise(cuts):
             omegas = islice(fractions_between(lower, upper, equation), CANDIDATES)
             starts = {
@@ -138,6 +151,7 @@ def on_branch(curves: StoredCurves, mode: Mode, points: int, both_arms: bool) ->
 
 
 def _until_proved(curves: StoredCurves, starts: dict[Fraction, Any], mode: Mode) -> Iterator[Row]:
+    """Try the frequencies of `starts`, the cheap proofs first, until one of them succeeds."""
     tried = set()
     for widest, omega in product(CUTOFFS, starts):
         if omega not in tried:
@@ -158,7 +172,11 @@ def _warn_unless_proved(row: Row) -> None:
 def attempt(
     purpose: str, start: Wave, omega: Fraction, mode: Mode | None = None, widest: float = np.inf
 ) -> Row:
-    """With `mode`, any solution with that label counts, and no other."""
+    """Follow `start` to the frequency, try to prove it, and return the row of the attempt.
+
+    With `mode`, the proved solution must have that label, but need not be the one it started from.
+    `widest` limits Λ/w; a proof that needs more raises NarrowGapError.
+    """
     sign = -1 if start.coefficients.flat[basis_of(start).fundamental] < 0 else 1
     refinement = Refinement(replace(start, coefficients=sign * start.coefficients))
     j, k = map(int, branch_of(start.coefficients, start.model))
@@ -197,7 +215,7 @@ def attempt(
 
 
 def _row(purpose: str, omega: Fraction, mode: Mode, reason: str) -> Row:
-    """That of a failure."""
+    """The row of a failed attempt. A successful one overwrites its entries."""
     return {
         "p": omega.numerator,
         "q": omega.denominator,

@@ -25,6 +25,7 @@ from cubicwave.storage.descriptions import require_version, without_repeats
 from cubicwave.storage.files import PathLike, write_text
 
 FORMAT, VERSION = "cubicwave certificate", 1
+MANTISSA_BITS = 53  # of a double
 CLAIMS = ("energy", "sup_error", "coefficient_error", "breaks_symmetry", "log_multiplier")
 HINTS = (*Hints._fields, *Growth._fields[2:])
 ENTRIES = (
@@ -60,7 +61,8 @@ class Certificate:
 
     def save(self, path: PathLike) -> None:
         """Write one JSON file, with the coefficients exactly, as integers times powers of two."""
-        u, (fractions, exponents) = self.solution, np.frexp(self.solution.coefficients)
+        u = self.solution
+        fractions, exponents = np.frexp(u.coefficients)
         content = {
             "format": FORMAT,
             "format_version": VERSION,
@@ -69,8 +71,8 @@ class Certificate:
             **{name: getattr(self, name) for name in CLAIMS},
             "hints": dict(self.hints),
             **_wave_numbers(u),
-            "mantissas": np.ldexp(fractions, 53).astype(np.int64).tolist(),
-            "exponents": (exponents - 53).tolist(),
+            "mantissas": np.ldexp(fractions, MANTISSA_BITS).astype(np.int64).tolist(),
+            "exponents": (exponents - MANTISSA_BITS).tolist(),
         }
         lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in content.items())
         write_text(_path(path), "{\n" + ",\n".join(lines) + "\n}\n")
@@ -118,7 +120,9 @@ def read_certificate(path: PathLike) -> Certificate:
 
 
 def _from_content(content: dict[str, Any]) -> Certificate:
-    if unknown := content.keys() - ENTRIES | content.get("hints", {}).keys() - HINTS:
+    unknown_entries = content.keys() - ENTRIES
+    unknown_hints = content.get("hints", {}).keys() - HINTS
+    if unknown := unknown_entries | unknown_hints:
         raise ValueError(f"nothing would check its entry {min(unknown)!r}")
     mantissas, exponents = (np.array(content[name]) for name in ("mantissas", "exponents"))
     if not (mantissas.dtype == exponents.dtype == np.int64 and mantissas.shape == exponents.shape):

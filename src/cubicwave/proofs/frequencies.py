@@ -16,7 +16,7 @@ class NotCoveredError(ProofError, ValueError):
 
 
 def equation_of(model: Model) -> Equation:
-    """The checker's own description of it."""
+    """The model as the checker describes it, or a NotCoveredError if the theorem excludes it."""
     try:
         return Equation.of(**vars(model))
     except ProofError as reason:
@@ -32,7 +32,10 @@ def why_not_covered(model: Model) -> str:
 
 
 def admissible(omega: object, equation: Equation = PAPER) -> Fraction:
-    """Read a Fraction, an integer or text such as "69/40". Anything else gets suggestions."""
+    """Read Ω from a Fraction, an integer or text such as "69/40", if the theorem applies there.
+
+    Any other value raises a ValueError that suggests admissible frequencies nearby.
+    """
     if isinstance(omega, str) and re.fullmatch(r"\s*\d{1,30}\s*(/\s*0*[1-9]\d{0,30}\s*)?", omega):
         omega = Fraction("".join(omega.split()))
     if isinstance(omega, Rational) and not isinstance(omega, bool) and not omega <= 0:
@@ -50,7 +53,7 @@ def admissible(omega: object, equation: Equation = PAPER) -> Fraction:
 
 
 def fractions_between(lower: float, upper: float, equation: Equation = PAPER) -> Iterator[Fraction]:
-    """The admissible ones, by rising denominator, and from the middle outwards within each."""
+    """The admissible fractions in a range: by rising denominator, then from the middle outwards."""
     for q in range(1, MAX_TERM + 1):
         numerators = range(max(1, math.ceil(lower * q)), math.floor(upper * q) + 1)
         for p in sorted(numerators, key=lambda p: abs(2 * p / q - lower - upper)):

@@ -20,14 +20,18 @@ GAP_SHARE = 0.8
 RADIUS_FACTOR = 2.2
 # A gap is accepted once the bound on the far modes costs no more than this part of it.
 MOST_LOST = 0.85
+LEAST_CUTOFF = 1e-6  # keeps Λ positive however small the solution is
+GAP_DIVISOR = 8  # σ is sought up to (Λ − w) over this, so Λ − w − σ stays well above zero
+SINGULAR_BELOW = 1e-9  # an eigenvalue smaller than this multiple of w counts as zero
+LEAST_RISE, MOST_RISE = 1.4, 2.5  # the range of the factor from one cutoff to the next
 
 
 class NarrowGapError(Exception):
-    """No failure: the gap needs a larger cutoff than the caller will pay for yet."""
+    """The gap needs a cutoff above the caller's limit. The proof may succeed with a higher one."""
 
 
 def find_gap(u: Candidate, widest: float = np.inf) -> tuple[float, float]:
-    """σ and Λ, with few modes in S and Λ/w at most `widest`."""
+    """The hints σ and Λ. Λ is kept small, so that S has few modes, and Λ/w is at most `widest`."""
     for found in rising_gaps(u, widest):
         if found.is_near_the_best:
             break
@@ -41,8 +45,11 @@ class Gap(NamedTuple):
 
 
 def rising_gaps(u: Candidate, widest: float = np.inf) -> Iterator[Gap]:
-    """The widest gap that each of ever larger cutoffs can show. There is at least one."""
-    cutoff, found = max(FIRST_CUTOFF * u.shift, 1e-6), False
+    """Raise the cutoff step by step, and yield the widest gap that each step can show.
+
+    It yields at least one gap, or else raises ProofError or NarrowGapError.
+    """
+    cutoff, found = max(FIRST_CUTOFF * u.shift, LEAST_CUTOFF), False
     potential = Nonlinearity(sign=1.0).slope(u.values.middle)
     means = [dctn(g, 2) / (4 * g.size) for g in (potential, potential**2)]
     while not cutoff > widest * u.shift:
@@ -54,19 +61,24 @@ def rising_gaps(u: Candidate, widest: float = np.inf) -> Iterator[Gap]:
             raise ProofError(
                 f"no gap in the Jacobian's spectrum was found before {error}"
             ) from None
-        most = (cutoff - u.shift) / 8
+        most = (cutoff - u.shift) / GAP_DIVISOR
         coupling /= cutoff - u.shift - most
         values, vectors = eigh(block, subset_by_value=(-most, most))
-        if (np.abs(values) < 1e-9 * u.shift).any():
+        if (np.abs(values) < SINGULAR_BELOW * u.shift).any():
             raise ProofError("the Jacobian is singular, as at a fold or a crossing")
-        # What each small eigenvalue stands to lose tells how far the cutoff must rise.
+        # The coupling to the far modes can move each small eigenvalue by about this share of
+        # itself. The largest share tells how far the cutoff must rise.
         losses = np.sum(vectors * (coupling @ vectors), axis=0) / np.abs(values)
-        if (loss := float(losses.max(initial=0))) < 1:
+        loss = float(losses.max(initial=0))
+        if loss < 1:
             rising, falling = map(np.linalg.eigvalsh, (block + coupling, block - coupling))
-            if (gap := min([most, *-rising[falling < 0][-1:], *falling[falling >= 0][:1]])) > 0:
+            # The bounds of the eigenvalues next to zero on either side, where there are any.
+            below_zero, above_zero = rising[falling < 0][-1:], falling[falling >= 0][:1]
+            gap = min([most, *-below_zero, *above_zero])
+            if gap > 0:
                 found, best = True, np.abs(values).min(initial=most)
                 yield Gap(float(gap), cutoff, bool(gap > (1 - MOST_LOST) * best))
-        cutoff *= min(2.5, max(1.4, np.sqrt(loss)))
+        cutoff *= min(MOST_RISE, max(LEAST_RISE, np.sqrt(loss)))
     if not found:
         raise NarrowGapError
 
@@ -80,7 +92,8 @@ def _near_blocks(u: Candidate, means: list[Floats], cutoff: float) -> tuple[Floa
         [np.minimum(abs(modes[:, None] + s * modes) // waves.step, points - 1) for s in (-1, 1)]
         for modes, waves, points in axes
     )
-    norms, sign = np.where(j, 1, np.sqrt(2)), -1 if equation.time.is_sine else 1
+    norms = np.where(j == 0, np.sqrt(2), 1)
+    sign = -1 if equation.time.is_sine else 1
     potential, squared = (
         (g[j_minus, k_minus] - g[j_minus, k_plus] + sign * (g[j_plus, k_minus] - g[j_plus, k_plus]))
         / np.outer(norms, norms)

@@ -16,12 +16,12 @@ from cubicwave.proofs.hints import GROWTH_CUTOFFS
 from cubicwave.stability.floquet import QUICK
 from cubicwave.stability.verdicts import THRESHOLD_FLOOR, is_real, spectrum_of
 
-WIDTHS = (0.5, 0.1, 0.01)  # to each side of the computed ln μ, relative to it
-VISIBLE = 1e-4  # the coefficients that the computed multipliers take in
+WIDTHS = (0.5, 0.1, 0.01)  # the relative half-widths of the enclosures of ln μ, tried in turn
+VISIBLE = 1e-4  # the search for multipliers drops trailing modes below this share of the largest
 
 
 def with_growth(certificate: Certificate) -> Certificate:
-    """Check it again, and add the enclosure of a real multiplier above 1."""
+    """Check the certificate again, and add the enclosure of a real multiplier above 1."""
     u, found = certificate.checked()
     growth = find_growth(u, certificate.solution, found.sup_error)
     hints = {name: getattr(growth, name) for name in Growth._fields[2:]}
@@ -31,7 +31,10 @@ def with_growth(certificate: Certificate) -> Certificate:
 def find_growth(
     u: Candidate, solution: Wave, sup_error: float, most: int = MAX_NEAR_MODES
 ) -> Growth:
-    """A matrix of `most` rows may be spent on a proof, and one of half as many on narrowing it."""
+    """Enclose ln μ of a real Floquet multiplier above 1, or raise ProofError.
+
+    The first enclosure may use a matrix of `most` rows, and a narrower one half as many.
+    """
     reason = "no real multiplier above 1 was found, and a complex one is beyond this proof"
     for rate, *block in _real_multipliers(solution):
         reason = f"its real multiplier, with ln μ near {rate:.3g}, needs more than {most} modes"
@@ -41,7 +44,9 @@ def find_growth(
                 while widths:
                     bounds = rate * (1 - widths[0]), rate * (1 + widths[0])
                     claim = Growth(*bounds, block[0], block[1], cutoff * u.shift)
-                    if 2 * growing_modes(u, claim)[0].size > (most // 2 if best else most):
+                    rows = 2 * growing_modes(u, claim)[0].size  # a cosine and a sine for each mode
+                    allowed = most // 2 if best else most
+                    if rows > allowed:
                         break
                     check_growth(u, sup_error, claim)
                     best, widths = claim, widths[1:]
@@ -51,7 +56,7 @@ def find_growth(
 
 
 def _real_multipliers(solution: Wave) -> Iterator[tuple[float, bool, bool]]:
-    """ln μ and the parities of its block, the largest first."""
+    """Yield ln μ of each real multiplier above 1, largest first, with the parities of its block."""
     sizes = np.abs(solution.coefficients)
     last_visible = np.max(np.nonzero(sizes >= VISIBLE * sizes.max()), axis=1)
     core = solution.resized(tuple(last_visible + 2))

@@ -20,9 +20,11 @@ from cubicwave.proofs.check.theorem import Enclosures, Hints, check, enclosures
 from cubicwave.proofs.hints import GROWTH_CUTOFFS, rising_gaps
 
 WHOLE = ("p", "q", "j", "k", "n_tau", "n_x")
-# A stored bound of these may be smaller than the derived one; of the others, larger.
+# A stored value of these may be smaller than the derived one. The other bounds may be larger.
 LOWER_BOUNDS = ("energy_lower", "focusing_energy_lower", "unique_within")
-MOST_CUTOFFS = 6  # that are tried for a row without hints
+# For a row without hints: how many cutoffs are tried, and the share of each gap that is taken as σ.
+MOST_CUTOFFS = 6
+NEW_GAP_SHARE = 0.98
 
 
 def check_row(row: Mapping[str, Any], equation: Equation = PAPER) -> tuple[Candidate, Enclosures]:
@@ -37,7 +39,8 @@ def check_row(row: Mapping[str, Any], equation: Equation = PAPER) -> tuple[Candi
     found = check(u, _hints(row, u))
     require(bears_label(u, j, k), f"the coefficients do not bear the label ({j},{k})")
     require("omega" not in row or _number(row, "omega") == p / q, "omega is not p/q")
-    require(not (overstated := _overstated(row, found)), overstated)
+    overstated = _overstated(row, found)
+    require(not overstated, overstated)
     require(
         row.get("breaks_symmetry", False) is False or breaks_symmetry(u, found.coefficient_error),
         "no mode of even j or k is enclosed away from zero",
@@ -52,7 +55,7 @@ def claims_growth(row: Mapping[str, Any]) -> bool:
 
 
 def _check_growth(row: Mapping[str, Any], u: Candidate, sup_error: float) -> None:
-    """With the stored hints. Without such columns, with each block and cutoff in turn."""
+    """Prove the instability with the stored hints. Without any, try each block and cutoff."""
     lower, upper = (_number(row, name) for name in Growth._fields[:2])
     if any(name in row for name in Growth._fields[2:]):
         odd_j, odd_k = (row.get(name) for name in Growth._fields[2:4])
@@ -67,23 +70,24 @@ def _check_growth(row: Mapping[str, Any], u: Candidate, sup_error: float) -> Non
 
 
 def _overstated(row: Mapping[str, Any], found: Enclosures) -> str:
-    """The first bound of the row that is sharper than the derived one, if there is any."""
+    """Describe the row's first bound that is sharper than the derived one, if there is any."""
     for name, derived in found._asdict().items():
         if name not in row or (math.isnan(derived) and pd.isna(row[name])):
             continue  # another model has no focusing image, and claims none
         stored = _number(row, name)
-        if not (stored <= derived if name in LOWER_BOUNDS else stored >= derived):
+        holds = stored <= derived if name in LOWER_BOUNDS else stored >= derived
+        if not holds:
             return f"{name} is given as {stored!r}, but only {derived!r} is proved"
     return ""
 
 
 def _hints(row: Mapping[str, Any], u: Candidate) -> Hints:
-    """The stored ones. Without such columns, the first new ones that give the stored bounds."""
+    """The row's stored hints, or if it has none, the first new ones that give its stored bounds."""
     if all(name in row for name in Hints._fields):
         return Hints(*(_number(row, name) for name in Hints._fields))
     for found in islice(rising_gaps(u), MOST_CUTOFFS):
         with working_precision():
-            hints = Hints(0.98 * found.gap, found.cutoff, 2 * u.defect)
+            hints = Hints(NEW_GAP_SHARE * found.gap, found.cutoff, 2 * u.defect)
             if not _overstated(row, enclosures(u, hints)):
                 break
     return hints
@@ -98,5 +102,6 @@ def _number(row: Mapping[str, Any], name: str) -> float:
 
 def _whole(row: Mapping[str, Any], name: str) -> int:
     value = _number(row, name)
-    require(value.is_integer() and value >= (name != "j"), f"{name} is not a positive integer")
+    least = 0 if name == "j" else 1  # the class `cosine` has modes with j = 0
+    require(value.is_integer() and value >= least, f"{name} is not a positive integer")
     return int(value)

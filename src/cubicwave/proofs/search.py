@@ -17,16 +17,21 @@ from cubicwave.proofs.hints import FIRST_CUTOFF, RADIUS_FACTOR, find_gap
 from cubicwave.solvers.refinement import SMALLEST_TOLERANCE, Refinement
 
 ENERGY_WIDTH = 1e-6  # relative; the enclosures are made narrower if rounding allows it
-ROUGH_TOLERANCE = 1e-5  # enough to fix the gap
+ROUGH_TOLERANCE = 1e-5  # a relative residual that is small enough to find the spectral gap
+LEAST_DEFECT = 1e-30  # keeps the radius positive
+OVERSHOOT = 1.2  # each refinement aims this much lower than the residual that seems to be needed
+SMALL_CONTRACTION = 1e-6  # `_width` shrinks the radius by the factor that would bring L to this
 
 
 def certificate_of(u: Wave, frequency: Fraction) -> Certificate:
     """Follow the solution to an admissible frequency, converge it, and prove it."""
     if u.model.focusing and u.model.has_swap:  # the other sign is the easier one to follow
-        prepared(image := Refinement(u.swapped()), 1 / frequency)
+        image = Refinement(u.swapped())
+        prepared(image, 1 / frequency)
         image.require_same()
         u = Wave(image.solution.swapped().coefficients, float(frequency), u.model)
-    checked, hints = prepared(refinement := Refinement(u), frequency)
+    refinement = Refinement(u)
+    checked, hints = prepared(refinement, frequency)
     refinement.require_same()
     found = check(checked, hints)
     return Certificate(
@@ -43,7 +48,10 @@ def certificate_of(u: Wave, frequency: Fraction) -> Certificate:
 def prepared(
     refinement: Refinement, omega: Fraction, widest: float = np.inf
 ) -> tuple[Candidate, Hints]:
-    """What the checker needs. After a failure, the refinement holds the last candidate."""
+    """Converge the solution at `omega`, and return the candidate and the hints for the checker.
+
+    After a failure, `refinement` holds the last candidate.
+    """
     p, q = omega.as_integer_ratio()
     _require_hope(p, q, refinement)
     refinement.move(p / q)
@@ -52,13 +60,14 @@ def prepared(
     u = _candidate(p, q, refinement)
     gap, cutoff = find_gap(u, widest)
     while True:
-        # The residual in floating point steers, since the rigorous bound costs far more.
-        hints = Hints(gap, cutoff, RADIUS_FACTOR * max(refinement.defect, 1e-30))
+        # The loop uses the floating-point residual, since its rigorous bound costs far more.
+        hints = Hints(gap, cutoff, RADIUS_FACTOR * max(refinement.defect, LEAST_DEFECT))
         with working_precision():
+            # Aim at L ≤ 1/2, and at half of ENERGY_WIDTH.
             excess = max(2 * float(contraction(u, hints)), _width(u, hints) / (ENERGY_WIDTH / 2))
         if excess <= 1 or refinement.error <= SMALLEST_TOLERANCE:
             break
-        refinement.reach(max(refinement.error / (1.2 * excess), SMALLEST_TOLERANCE))
+        refinement.reach(max(refinement.error / (OVERSHOOT * excess), SMALLEST_TOLERANCE))
         u = _candidate(p, q, refinement)
     with working_precision():
         return u, Hints(gap, cutoff, RADIUS_FACTOR * u.defect)
@@ -66,10 +75,10 @@ def prepared(
 
 def _width(u: Candidate, hints: Hints) -> float:
     """The relative width of the wider energy enclosure, extrapolated from a small radius."""
-    scale = min(1.0, 1e-6 / float(contraction(u, hints)))
+    scale = min(1.0, SMALL_CONTRACTION / float(contraction(u, hints)))
     found = enclosures(u, hints._replace(radius=scale * hints.radius))
     direct = 1 - found.energy_lower / found.energy_upper
-    image = 1 - found.focusing_energy_lower / found.focusing_energy_upper  # or NaN
+    image = 1 - found.focusing_energy_lower / found.focusing_energy_upper  # NaN if there is none
     return float(np.fmax(direct, image)) / scale
 
 

@@ -29,7 +29,7 @@ COLUMNS: dict[str, Any] = {
 
 
 def certificate_table(rows: Iterable[Mapping[str, Any]]) -> pd.DataFrame:
-    """`distinct` stays false until `merged` has compared the rows."""
+    """The rows as a table. `distinct` stays false until `merged` has compared them."""
     filled = [
         {"growth_odd_j": False, "growth_odd_k": False, **row, "distinct": False} for row in rows
     ]
@@ -37,7 +37,7 @@ def certificate_table(rows: Iterable[Mapping[str, Any]]) -> pd.DataFrame:
 
 
 def merged(parts: Sequence[pd.DataFrame], equation: Equation) -> pd.DataFrame:
-    """One table by frequency. The rows marked `distinct` at one frequency differ pairwise."""
+    """Join the parts, sorted by frequency, and mark as `distinct` the rows proved to differ."""
     table = pd.concat(parts).sort_values(["omega", "j", "k", "purpose", "truncated_energy"])
     table = table.reset_index(drop=True).assign(distinct=False)
     for _, rows in table[table["proved"]].groupby(["p", "q"]):
@@ -51,7 +51,7 @@ def merged(parts: Sequence[pd.DataFrame], equation: Equation) -> pd.DataFrame:
 
 
 def by_frequency(table: pd.DataFrame) -> pd.DataFrame:
-    """The counts at each frequency, that with the most distinct solutions first."""
+    """Count the rows at each frequency. The one with the most distinct solutions comes first."""
     counts = table.groupby(["p", "q", "omega"], as_index=False).agg(
         attempts=("proved", "size"), proved=("proved", "sum"), distinct=("distinct", "sum")
     )

@@ -50,7 +50,7 @@ class Verdict(NamedTuple):
 
 
 def verdicts(file: TableFile, model: Model, workers: int = 1) -> Iterator[Verdict]:
-    """One for each row, in order."""
+    """Check the table, and yield a verdict for each row, in order."""
     path, settings = file.path, file.description["settings"]
     if missing := [name for name in REQUIRED if name not in file.columns]:
         raise ResultError(f"{path} is no table of certificates: it lacks {', '.join(missing)}.")
@@ -67,28 +67,30 @@ def verdicts(file: TableFile, model: Model, workers: int = 1) -> Iterator[Verdic
     ):
         if verdict.label:
             shape = int(row["n_tau"]), int(row["n_x"])
-            ball, omega = (number, row["coefficients"].reshape(shape), error), (row["p"], row["q"])
-            if row.get("distinct") and (twin := _twin(ball, marked[omega], equation)) is not None:
+            ball = (number, row["coefficients"].reshape(shape), error)
+            omega = (row["p"], row["q"])
+            twin = _twin(ball, marked[omega], equation) if row.get("distinct") else None
+            if twin is not None:
                 fault = f"it is marked distinct, but is not told apart from row {twin}"
                 verdict = Verdict(verdict.name, True, fault)
             else:
                 verdict = verdict._replace(is_new=_twin(ball, new[omega], equation) is None)
-                marked[omega] += [ball] if row.get("distinct") else []
-                new[omega] += [ball] if verdict.is_new else []
+                if row.get("distinct"):
+                    marked[omega].append(ball)
+                if verdict.is_new:
+                    new[omega].append(ball)
         yield verdict
 
 
 def _alone(equation: Equation, row: dict[str, Any]) -> tuple[Verdict, float]:
-    """What a row shows without the others, and the error of its coefficients."""
-    name, flags = (
-        f"({row['j']},{row['k']}) at Ω = {row['p']}/{row['q']}",
-        (row["proved"], row.get("distinct", False)),
-    )
-    if all(flag is False for flag in flags) and not claims_growth(row):
+    """Check one row by itself. Return its verdict and the error bound of its coefficients."""
+    name = f"({row['j']},{row['k']}) at Ω = {row['p']}/{row['q']}"
+    proved, distinct = row["proved"], row.get("distinct", False)
+    if proved is False and distinct is False and not claims_growth(row):
         return Verdict(name, False, ""), math.nan
     try:
         require(
-            flags[0] is True and isinstance(flags[1], bool),
+            proved is True and isinstance(distinct, bool),
             "proved and distinct must be true or false, and only a proved row claims more",
         )
         u, found = check_row(row, equation)
@@ -100,6 +102,7 @@ def _alone(equation: Equation, row: dict[str, Any]) -> tuple[Verdict, float]:
 
 
 def _twin(ball: Ball, others: list[Ball], equation: Equation) -> int | None:
+    """The number of the first row among `others` that is not proved to differ from `ball`."""
     return next((other[0] for other in others if not differ(*ball[1:], *other[1:], equation)), None)
 
 
@@ -124,7 +127,7 @@ def _report_one(certificate: Certificate) -> bool:
 
 
 def report(path: PathLike, workers: int = 1) -> bool:
-    """Print each failing row as it is found, then the counts. True if all of some claims hold."""
+    """Print each failing row, then the counts. True if some row is marked proved and none fails."""
     if is_json(path):
         return _report_one(read_certificate(path))
     file, claims = TableFile(path, or_foreign=True), []
@@ -134,7 +137,8 @@ def report(path: PathLike, workers: int = 1) -> bool:
     for row, verdict in enumerate(
         progress(verdicts(file, model, workers), "verifying", "rows", len(file))
     ):
-        claims += [verdict] if verdict.claimed else []
+        if verdict.claimed:
+            claims.append(verdict)
         if verdict.fault:
             tqdm.write(f"row {row}, {verdict.name}, FAILS: {verdict.fault}")
     if not claims:

@@ -18,9 +18,10 @@ KEYS = (METADATA_KEY, b"PANDAS_ATTRS", b"pandas")
 def description_of(
     path: PathLike, metadata: Mapping[bytes, bytes] | None, or_foreign: bool
 ) -> dict[Any, Any]:
-    """With `or_foreign`, one that has no format version is taken to be of today's.
+    """The table's description. With `or_foreign`, a file with no format version counts as current.
 
-    A file can hold several. They must agree on the equation, since readers differ in their choice.
+    A file can hold several descriptions. They must agree on the equation, since different readers
+    choose different ones.
     """
     try:
         found = list(_descriptions(path, metadata or {}))
@@ -38,7 +39,9 @@ def description_of(
         raise ResultError(
             f"{path} names more than one equation: {' and '.join(sorted(map(str, models)))}."
         )
-    return ours[0] if ours else {"format_version": FORMAT_VERSION, "settings": [*naming, {}][0]}
+    if ours:
+        return ours[0]
+    return {"format_version": FORMAT_VERSION, "settings": naming[0] if naming else {}}
 
 
 def require_version(path: PathLike, found: Any, newest: int) -> None:
@@ -55,15 +58,16 @@ def require_version(path: PathLike, found: Any, newest: int) -> None:
 
 
 def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    """For `json.loads`. Another reader might take the other of two entries."""
+    """A hook for `json.loads` that refuses a repeated key, on whose value readers may disagree."""
     keys = [key for key, _ in pairs]
-    if len(content := dict(pairs)) < len(pairs):
+    content = dict(pairs)
+    if len(content) < len(pairs):
         raise ValueError(f"the entry {max(content, key=keys.count)!r} is repeated")
     return content
 
 
 def _descriptions(path: PathLike, metadata: Mapping[bytes, bytes]) -> Iterator[dict[str, Any]]:
-    """From Arrow's own copy of the metadata, and from the footer, where other readers look."""
+    """Every description in Arrow's copy of the metadata, and in the footer, where others look."""
     for key in KEYS:
         for text in dict.fromkeys([metadata.get(key, b"{}"), *footer_entries(path, key)]):
             content = json.loads(text, object_pairs_hook=without_repeats)
@@ -71,5 +75,5 @@ def _descriptions(path: PathLike, metadata: Mapping[bytes, bytes]) -> Iterator[d
 
 
 def _names_one(settings: Any) -> bool:
-    """Whether it names an equation."""
+    """Whether these settings name an equation."""
     return isinstance(settings, dict) and isinstance(settings.get("model"), dict)

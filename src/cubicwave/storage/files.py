@@ -49,7 +49,7 @@ def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
 def lock(path: Path, wait: bool = False) -> bool:
     """Hold a lock until this process ends. False if the file system has no locks.
 
-    Raises BlockingIOError if another process holds it, unless that is to be waited for.
+    Raises BlockingIOError if another process holds it, unless `wait` is true.
     """
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -59,7 +59,8 @@ def lock(path: Path, wait: bool = False) -> bool:
             f"{path} cannot be written ({error.strerror}). Fix the permissions."
         ) from None
     try:
-        fcntl.flock(descriptor, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
+        operation = fcntl.LOCK_EX if wait else fcntl.LOCK_EX | fcntl.LOCK_NB
+        fcntl.flock(descriptor, operation)
     except OSError as error:
         os.close(descriptor)
         if isinstance(error, BlockingIOError):
@@ -69,7 +70,7 @@ def lock(path: Path, wait: bool = False) -> bool:
 
 
 def remove_abandoned_drafts(paths: Iterable[Path]) -> None:
-    """Those of killed writers. Only age tells whether a writer on another machine is dead."""
+    """Delete the drafts of killed writers. Those of another machine are judged by age alone."""
     for path in paths:
         if name := DRAFT.fullmatch(path.name):
             with suppress(OSError):
@@ -81,7 +82,7 @@ def remove_abandoned_drafts(paths: Iterable[Path]) -> None:
 
 @cache
 def _machine() -> str:
-    """Names the place in which this process's number means this process."""
+    """A short hash of the host and PID namespace, within which a process id is unique."""
     place = os.uname().nodename
     with suppress(OSError):  # containers may share a host name
         place += str(Path("/proc/self/ns/pid").readlink())

@@ -17,7 +17,8 @@ SEAL_BYTES = len(MARK) + hashlib.sha256().digest_size
 
 
 def seal_footer(stream: BinaryIO) -> None:
-    stream.seek(start := _footer_start(stream))
+    start = _footer_start(stream)
+    stream.seek(start)
     footer = stream.read()
     stream.seek(start)
     stream.write(MARK + hashlib.sha256(footer).digest() + footer)
@@ -46,5 +47,6 @@ def footer_entries(path: PathLike, key: bytes) -> list[bytes]:
 
 def _footer_start(stream: BinaryIO) -> int:
     """The file ends in the footer, its length in four bytes, and "PAR1"."""
-    end = stream.seek(max(0, stream.seek(0, os.SEEK_END) - 8))
+    size = stream.seek(0, os.SEEK_END)
+    end = stream.seek(max(0, size - 8))
     return end - int.from_bytes(stream.read(4), "little")

@@ -17,7 +17,7 @@ from cubicwave.storage.files import PathLike
 
 log = logging.getLogger(__name__)
 
-HEADER = struct.Struct("<QI")  # of a record: its length and its checksum
+HEADER = struct.Struct("<QI")  # each record begins with its length and its checksum
 
 
 class Journal:
@@ -54,6 +54,7 @@ class Journal:
         self._offsets.append(self._offsets[-1] + HEADER.size + len(payload))
 
     def _keep_sound_records(self, stream: BinaryIO, seal: bytes) -> None:
+        """Cut the file at its first damaged record, or empty it if it begins with another seal."""
         size = os.fstat(stream.fileno()).st_size
         if stream.read(len(seal)) != seal:
             if size:

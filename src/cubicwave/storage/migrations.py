@@ -11,7 +11,7 @@ from cubicwave.model.equation import model_in
 from cubicwave.model.labels import arm_of, descriptors
 from cubicwave.model.truncation import Truncation
 
-# The columns of the table `coefficients` under names that differ by more than case.
+# The new and the old names of columns of `coefficients`. The old ones differed only by case.
 RENAMED = {"source_3": "B", "solution_3": "b", "source_5": "C", "solution_5": "c"}
 OF_ARM = ("branch_j", "branch_k", "fundamental", "resonant")
 

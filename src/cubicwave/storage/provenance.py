@@ -19,7 +19,11 @@ DIGEST_BYTES = 2**21
 
 @dataclass(frozen=True)
 class Provenance:
-    """All but `inputs` is inherited, so a file can be judged without those it was made from."""
+    """The settings, code and inputs behind a result.
+
+    All fields but `inputs` include those of the inputs, so a file can be judged without the files
+    that it was made from.
+    """
 
     config: dict[str, Any]  # the value of each dotted key
     code: dict[str, str]  # for each fingerprint, the name of its script
@@ -87,8 +91,11 @@ def _record_in(path: Path) -> Mapping[str, Any]:
 
 
 def digest_of(path: PathLike) -> str:
-    """Covers a small file whole. Of a large table it covers the size and the end, where Parquet
-    keeps the settings and the range of each column in each row group."""
+    """A hash of the file's size and of its last DIGEST_BYTES, which is all of a small file.
+
+    At the end of a large table, Parquet keeps the settings and the range of each column in each row
+    group.
+    """
     try:
         with Path(path).open("rb") as stream:
             size = stream.seek(0, os.SEEK_END)

@@ -30,7 +30,7 @@ PACKAGES = ("cubicwave", "numpy", "scipy", "numba", "pandas", "pyarrow", "python
 # Small row groups keep the memory of writing low and let one solution be read alone.
 GROUP_ROWS = 2000
 GROUP_BYTES = 4_000_000
-MAPPED_FROM = 50_000_000  # bytes of a file
+MAPPED_FROM = 50_000_000  # `read_mapped` reads a file of fewer bytes straight into memory
 
 
 @cache
@@ -104,7 +104,7 @@ def _as_arrow(rows: pd.DataFrame, schema: pa.Schema) -> pa.Table:
 
 
 class TableFile:
-    """A result file of any known format, read in today's, one row group at a time."""
+    """A result file, read one row group at a time. Older formats appear as the current one."""
 
     def __init__(self, path: PathLike, or_foreign: bool = False) -> None:
         """With `or_foreign`, a Parquet file that has no description is taken with no settings."""
@@ -114,7 +114,7 @@ class TableFile:
         with self._reading():
             if not footer_is_sound(path):
                 raise pa.ArrowInvalid("its footer does not match its checksum")
-            # Not by its name, which Arrow would take for a URI if it has a colon.
+            # Arrow gets an open file, since it would take a name with a colon for a URI.
             source = pa.OSFile(os.fsencode(path))
             self._file = pq.ParquetFile(source, page_checksum_verification=True)
             self.description = description_of(path, self._file.schema_arrow.metadata, or_foreign)
@@ -137,7 +137,7 @@ class TableFile:
         return table
 
     def read_mapped(self) -> pd.DataFrame:
-        """As `read`, but many coefficients go to a temporary file, and into memory only if used."""
+        """Like `read`, but a large file's coefficients are memory-mapped from a temporary file."""
         if "coefficients" not in self.columns or Path(self.path).stat().st_size < MAPPED_FROM:
             return self.read()
         table, sizes = self.read_without_coefficients(), []
@@ -148,7 +148,7 @@ class TableFile:
                         sizes.append(0 if a is None else spill.write(a) // a.itemsize)
                 spill.flush()
                 values = np.asarray(np.memmap(spill, float, "r"))
-        except OSError:  # no room there
+        except OSError:  # no room for the temporary file
             return self.read()
         rows = (a if a.size else None for a in np.split(values, np.cumsum(sizes[:-1])))
         table.insert(
@@ -157,7 +157,7 @@ class TableFile:
         return table
 
     def read_without_coefficients(self) -> pd.DataFrame:
-        """All that fits in memory, however large the truncation."""
+        """All other columns, which fit in memory however large the truncation is."""
         return self.read([name for name in self.columns if name != "coefficients"])
 
     def groups(self, columns: Iterable[str] | str | None = None) -> Iterator[pd.DataFrame]:
@@ -178,7 +178,7 @@ class TableFile:
         return self._read([self.group_of(row_number(row))], self._known(columns))
 
     def coefficients(self, group: int) -> np.ndarray:
-        """Those of one row group, with None for a row that has none."""
+        """The coefficients of each row of one row group, with None for a row that has none."""
         with self._reading():
             table = self._file.read_row_group(group, ["coefficients"], use_threads=False)
             return table.column(0).to_numpy()
@@ -223,7 +223,7 @@ class TableFile:
 
 
 def _diagnosis(path: Path, error: Exception) -> str:
-    """Deleting is advised only if the bytes were read, and are those of a broken Parquet file."""
+    """Say why a file could not be read. Only a Parquet file seen to be broken is to be deleted."""
     reason = str(error).strip()
     if isinstance(error, MemoryError):
         return f"Memory ran out while reading {path}. Ask for fewer columns, or for single rows."

@@ -11,9 +11,11 @@ from cubicwave.pipeline.config.reading import load_config, merge, read_file
 from cubicwave.pipeline.config.schema import Config
 from cubicwave.pipeline.internals import Workflow, load_configfile
 
+TYPO_SIMILARITY = 0.8  # difflib's ratio from which a key counts as a misspelt section
+
 
 def settings_of(workflow: Workflow, defaults: Path, config: Mapping[str, Any]) -> Config:
-    """`config` is Snakemake's, as the Snakefile that loads ours has left it."""
+    """The checked config. `config` is Snakemake's, as the including Snakefile has left it."""
     if workflow.config_is_given:
         return load_config([defaults, config], others=_foreign(config), warn=_warn)
     overlays, overrides, typed = workflow.command_line
@@ -40,15 +42,22 @@ def require_unchanged(settings: Config, config: Mapping[str, Any]) -> None:
 
 
 def _unlisted_models(files: list[Path]) -> dict[str, Any]:
-    """A model that is deleted from a study's copy of the config must not come back from ours."""
+    """A layer that turns off each shipped model which the study's own `models` does not list.
+
+    Otherwise a model deleted from the study's copy of the config would return from our defaults.
+    """
     ours, *theirs = (read_file(path).get("models") for path in files)
     listed = [name for models in theirs if isinstance(models, dict) for name in models]
     is_listing = any(models is not None for models in theirs)
-    return {"models": {name: "off" for name in ours or () if is_listing and name not in listed}}
+    unlisted = [name for name in ours or () if name not in listed] if is_listing else []
+    return {"models": dict.fromkeys(unlisted, "off")}
 
 
 def _beyond(config: Mapping[str, Any], loaded: Mapping[str, Any]) -> dict[str, Any]:
-    """What Python statements have put into the config. Files are better read by us."""
+    """The entries of `config` that Python statements have added to `loaded`, or changed.
+
+    The entries that came from files are left out, since `load_config` reads those files itself.
+    """
     return {
         key: _beyond(value, loaded[key])
         if isinstance(value, Mapping) and isinstance(loaded.get(key), Mapping)
@@ -59,9 +68,13 @@ def _beyond(config: Mapping[str, Any], loaded: Mapping[str, Any]) -> dict[str, A
 
 
 def _foreign(config: Mapping[str, Any]) -> list[str]:
-    """The other workflow's own keys. One that resembles a section of ours is taken for a slip."""
+    """The other workflow's own keys. A key that resembles one of our sections counts as a typo."""
     sections = list(Config.model_fields)
-    return [key for key in config if not difflib.get_close_matches(str(key), sections, 1, 0.8)]
+    return [
+        key
+        for key in config
+        if not difflib.get_close_matches(str(key), sections, 1, TYPO_SIMILARITY)
+    ]
 
 
 def _warn(warning: str) -> None:

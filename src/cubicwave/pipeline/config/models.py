@@ -14,7 +14,7 @@ from cubicwave.pipeline.config.proofs import ModelProofs
 from cubicwave.pipeline.config.values import MAX_MODES, Positive, Real, or_word, whole
 from cubicwave.proofs.frequencies import admissible, equation_of
 
-FURTHEST = 10_000  # of omega_max, as it stands or as a multiple of the origin
+FURTHEST = 10_000  # omega_max may reach this number, or this multiple of the trunk's origin
 NAME = r"[A-Za-z][A-Za-z0-9_-]{0,60}"
 
 
@@ -25,7 +25,10 @@ def _modes(value: Any) -> str:
         else str(value).lower().replace("×", "x").split("x")
     )
     with suppress(ValueError):
-        truncation = Truncation.of([*map(whole, sizes)] * (2 if len(sizes) == 1 else 1))
+        counts = [whole(size) for size in sizes]
+        if len(counts) == 1:  # 16 is short for 16x16
+            counts = [counts[0], counts[0]]
+        truncation = Truncation.of(counts)
         if max(truncation) <= MAX_MODES:
             return str(truncation)
     raise ValueError(
@@ -57,8 +60,10 @@ class ModelSection(BaseModel):
         model = self.basis.model
         if isinstance(self.omega_max, str):
             self.omega_max = model.omega_max_at(USUAL_END)
-        if self.omega_max > (most := max(FURTHEST, model.omega_max_at(FURTHEST))):
+        most = max(FURTHEST, model.omega_max_at(FURTHEST))
+        if self.omega_max > most:
             raise ValueError(f"omega_max must be at most {most:g}")
+        # These calls are made only for the errors that they raise.
         DiagramPlan(self.basis.truncation, self.omega_max, StepControl(), 1, model=model)
         for omega in (*self.proofs.trunk, *self.proofs.frequencies):
             admissible(omega, equation_of(model))

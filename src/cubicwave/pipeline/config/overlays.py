@@ -14,7 +14,10 @@ STAND_IN = ".overlay.json"
 
 
 def stand_in(overlay: Path, folder: Path) -> Path:
-    """A file that names the overlay. Jobs on a cluster are handed it too, so it stays."""
+    """Write a JSON file that holds the overlay's path, for Snakemake to load in its place.
+
+    The file is never deleted, since jobs on a cluster are handed it too.
+    """
     original = overlay.absolute()
     path = folder / f"{hashlib.sha256(os.fsencode(original)).hexdigest()[:16]}{STAND_IN}"
     write_text(path, json.dumps({"overlay": str(original)}))

@@ -13,8 +13,11 @@ from cubicwave.pipeline.config.tips import choose_tips
 from cubicwave.pipeline.config.values import MAX_LIST, Distinct, Pair, Tip, Whole, or_word
 from cubicwave.proofs.frequencies import MAX_TERM, admissible
 
-ATTEMPTS_PER_FREQUENCY = 10  # a guess, since only the diagram can tell
-CHECKER_MEMORY = 1300  # MB, at its limit on near-resonant modes
+ATTEMPTS_PER_FREQUENCY = 10  # a guess: only the diagram knows how many solutions there are
+CHECKER_MEMORY = 1300  # MB that the checker needs at its limit on near-resonant modes
+# An attempt is allowed a minute for each so many modes of a square truncation, up to a limit.
+MODES_PER_MINUTE = 4000
+MOST_MINUTES_PER_ATTEMPT = 2
 
 
 def _frequency(value: Any) -> str:
@@ -49,14 +52,14 @@ class Proofs(BaseModel):
     def batches(
         self, basis: Basis, omega_max: float, key: str = "proofs"
     ) -> list[dict[str, list[Any]]]:
-        """What each job tries. Neighbours cost alike, so they are dealt out in turn."""
+        """What each job tries. Neighbouring tips cost alike, so they are spread over the jobs."""
         pairs = choose_tips(self.branches, basis, omega_max, f"{key}.branches")
         load = self._load(len(pairs), len(self.frequencies))
-        count = min(math.ceil(load / self.attempts_per_job), max(len(pairs), len(self.frequencies)))
-        count = max(1, count)
+        most_jobs = max(len(pairs), len(self.frequencies))
+        count = max(1, min(math.ceil(load / self.attempts_per_job), most_jobs))
         return [
             {
-                "trunk": [] if number else self.trunk,
+                "trunk": self.trunk if number == 0 else [],
                 "frequencies": self.frequencies[number::count],
                 "branches": [list(pair) for pair in pairs[number::count]],
             }
@@ -64,17 +67,20 @@ class Proofs(BaseModel):
         ]
 
     def runtime(self, truncation: Truncation, batch: dict[str, list[Any]]) -> int:
-        """In minutes, with room to spare."""
+        """The minutes to request for a batch, with room to spare."""
         load = len(batch["trunk"]) + self._load(len(batch["branches"]), len(batch["frequencies"]))
-        return costs.BASE_RUNTIME + math.ceil(load * min(2, max(truncation) ** 2 / 4000))
+        minutes_each = min(MOST_MINUTES_PER_ATTEMPT, max(truncation) ** 2 / MODES_PER_MINUTE)
+        return costs.BASE_RUNTIME + math.ceil(load * minutes_each)
 
     def _load(self, branches: int, frequencies: int) -> int:
-        on_each = self.points_per_branch * (1 + self.both_arms)
+        """The expected number of attempts for so many branches and frequencies."""
+        arms = 2 if self.both_arms else 1
+        on_each = self.points_per_branch * arms
         return on_each * branches + ATTEMPTS_PER_FREQUENCY * frequencies
 
 
 class ModelProofs(Proofs):
-    """The model decides which pairs and frequencies are admissible."""
+    """The `proofs` of a model. Its pairs and frequencies are checked later, against that model."""
 
     branches: Annotated[list[Pair], Field(max_length=10 * MAX_LIST), or_word("all")] = "all"  # type: ignore[assignment]
     trunk: Texts = []

@@ -27,7 +27,8 @@ MAX_BYTES = 1_000_000
 OFF = ("off", "false")  # in place of a model, to remove one of an earlier layer
 MERGE_KEY = "<<"
 MAX_VALUES = 100_000
-Places = dict[Keys, str]
+MOST_ERRORS_SHOWN = 10
+Places = dict[Keys, str]  # for each key, where it was set (or the text of a warning about it)
 
 log = logging.getLogger(__name__)
 
@@ -63,13 +64,15 @@ def load_config(
     for entry in typed:
         _inspect_entry(entry, doubts)
     for keys, doubt in doubts.items():
-        if doubt.startswith(places.get(keys, "--config").rpartition(", line")[0] or "--config"):
-            warn(doubt)  # unless a later layer has replaced the value
+        # A warning begins with its source, and is dropped if a later layer has replaced the value.
+        source = places.get(keys, "--config").rpartition(", line")[0] or "--config"
+        if doubt.startswith(source):
+            warn(doubt)
     try:
         return Config.model_validate(merged)
     except ValidationError as error:
         raise ConfigError(
-            "\n".join(_explain(detail, places) for detail in error.errors()[:10])
+            "\n".join(_explain(detail, places) for detail in error.errors()[:MOST_ERRORS_SHOWN])
         ) from None
 
 
@@ -110,11 +113,13 @@ def _read(path: Path, places: Places, doubts: Places) -> dict[str, Any]:
     try:
         root = yaml.compose(text, yaml.BaseLoader)
         values = {} if root is None else _plain(root, (), path, places)
-        if isinstance(values, dict) and values.get("user"):  # typed as Snakemake would
+        # The user's own rules expect numbers and booleans, as Snakemake would give them.
+        if isinstance(values, dict) and values.get("user"):
             values["user"] = yaml.safe_load(text)["user"]
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line if error.problem_mark else 0
-        if (slip := glued_colon(text)) and slip[0] <= line + 1:
+        slip = glued_colon(text)
+        if slip and slip[0] <= line + 1:
             raise ConfigError(f"{path}, line {slip[0]}: {slip[1]}.") from None
         tab = "\t" in "".join(text.splitlines()[line : line + 1])
         remedy = (
@@ -133,6 +138,7 @@ def _read(path: Path, places: Places, doubts: Places) -> dict[str, Any]:
 
 
 def _plain(node: yaml.Node, keys: Keys, path: Path, places: Places) -> Any:
+    """The node as dicts, lists and text. The line of each value is noted in `places`."""
     if len(places) > MAX_VALUES:
         raise ConfigError(f"{path} holds more than {MAX_VALUES} values. Shorten its lists.")
     places[keys] = f"{path}, line {node.start_mark.line + 1}"
@@ -142,7 +148,7 @@ def _plain(node: yaml.Node, keys: Keys, path: Path, places: Places) -> Any:
         ]
     if isinstance(node, yaml.MappingNode):
         values: dict[str, Any] = {}
-        # YAML's merge key comes first, so that the places of the own keys replace its places.
+        # Inherited keys are read first, so that a key that overrides one records its own line.
         bases = [value for key, value in node.value if key.value == MERGE_KEY]
         inherited = _inherited(bases, keys, path, places)
         for key, value in node.value:
@@ -156,7 +162,8 @@ def _plain(node: yaml.Node, keys: Keys, path: Path, places: Places) -> Any:
             values[name] = _plain(value, (*keys, name), path, places)
             places[(*keys, name)] = place
         return inherited | values
-    if keys[:1] != ("user",) and (slip := glued_colon(node.value)):  # none of ours is free text
+    is_free_text = keys[:1] == ("user",)
+    if not is_free_text and (slip := glued_colon(node.value)):
         raise ConfigError(f"{places[keys]}: {slip[1]}.")
     if node.value in ("", "~", "null"):
         return {} if len(keys) <= 1 else None  # a section whose keys are all commented out
@@ -167,7 +174,8 @@ def _inherited(nodes: list[yaml.Node], keys: Keys, path: Path, places: Places) -
     """The entries that `<<: *base` or `<<: [*first, *second]` brings. An earlier base wins."""
     inherited: dict[str, Any] = {}
     for node in reversed(nodes):
-        for base in reversed(node.value) if isinstance(node, yaml.SequenceNode) else [node]:
+        bases = node.value if isinstance(node, yaml.SequenceNode) else [node]
+        for base in reversed(bases):
             if not isinstance(base, yaml.MappingNode):
                 raise ConfigError(f"{places[keys]}: << takes a section, as in `<<: *base`.")
             inherited |= _plain(base, keys, path, places)
@@ -185,7 +193,7 @@ def merge(target: dict[str, Any], source: Mapping[str, Any]) -> None:
 
 
 def _place(places: Places, values: Mapping[str, Any], place: str, keys: Keys = ()) -> None:
-    """Values from elsewhere no longer stand where a file had them."""
+    """Record `place` as the source of these values, instead of the lines that they override."""
     for key, value in values.items():
         here = (*keys, key)
         if isinstance(value, Mapping):
@@ -203,9 +211,10 @@ def _explain(detail: ErrorDetails, places: Places) -> str:
     keys, message = detail["loc"], detail["msg"].removeprefix("Value error, ")
     if not keys:
         return f"{message}."
-    place = places.get(
-        keys, places.get(keys[:-1], "--config") if detail["type"] == "missing" else "--config"
-    )
+    fallback = "--config"
+    if detail["type"] == "missing":  # a missing key has no line, so its section's is given
+        fallback = places.get(keys[:-1], fallback)
+    place = places.get(keys, fallback)
     if detail["type"] == "extra_forbidden":
         if slip := glued_colon(str(keys[-1])):
             return f"{place}: {slip[1]}."
@@ -242,6 +251,7 @@ def _likely_key(keys: Keys, value: Any, on_command_line: bool) -> str:
 
 
 def _keys_of(keys: Keys) -> list[str]:
+    """The keys that the schema allows in the section at this path."""
     model: Any = Config
     for key in keys:
         is_member = not hasattr(model, "model_fields")  # of a list, or of `models`

@@ -101,7 +101,7 @@ class Stability(Section):
     mode_factor: Annotated[Real, Field(ge=1, le=8)] = 2.0
 
     def omega_max_for(self, model: Model, of_diagram: float) -> float:
-        """Nothing is judged beyond the end of the diagram."""
+        """The highest frequency at which stability is computed, at most the diagram's own."""
         is_auto = isinstance(self.omega_max, str)
         return min(of_diagram, model.omega_max_at(USUAL_JUDGED) if is_auto else self.omega_max)
 
@@ -142,8 +142,8 @@ class Config(Section):
     models: dict[Annotated[str, Field(pattern=f"^{NAME}$")], ModelSection] = {}
     user: dict[str, Any] = {}  # for the user's own rules, and not checked
 
-    def switched_tips(self, truncation: Truncation, everywhere: bool = False) -> list[list[int]]:
-        setting = "all" if everywhere else self.branches.tips
+    def switched_tips(self, truncation: Truncation) -> list[list[int]]:
+        setting = self.branches.tips
         chosen = choose_tips(
             setting, Basis(truncation), self.continuation.omega_max, "branches.tips"
         )
@@ -157,6 +157,7 @@ class Config(Section):
 
     @model_validator(mode="after")
     def _tips_fit(self) -> Self:
+        """Resolve every choice of tips now, so that a bad one is refused before any job starts."""
         truncation = Truncation.of(self.continuation.modes)
         self.switched_tips(truncation)
         self.anatomy_tip(truncation)

@@ -8,12 +8,13 @@ import yaml
 
 Keys = tuple[str | int, ...]
 
-WHOLE_NUMBERS = {"modes", "compared_modes", "tip", "tips", "branches", "user"}  # or not ours
+# Under these keys 2,65 gets no warning: they hold whole numbers, or are the user's own.
+WHOLE_NUMBERS = {"modes", "compared_modes", "tip", "tips", "branches", "user"}
 _GLUED = re.compile(r"(?:^|[{,-])\s*(?P<key>[A-Za-z_]\w*):(?P<value>[^\s,}]+)")
 
 
 def glued_colon(text: str) -> tuple[int, str] | None:
-    """The first line that has key:value, with the remedy."""
+    """The number of the first line that has key:value without a space, and the remedy."""
     for number, line in enumerate(text.splitlines(), 1):
         if slip := _GLUED.search(line.partition("#")[0]):
             return number, f"put a space after the colon in {slip['key']}:{slip['value']}"

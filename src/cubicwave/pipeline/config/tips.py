@@ -9,6 +9,9 @@ from cubicwave.model.basis import Basis
 from cubicwave.model.truncation import Mode
 from cubicwave.paper.tips import PAPER_TIPS
 
+# Distances from a branch's birth, in units of that of its tip. Its foot lies at about 2.
+TO_THE_TIP, PAST_THE_FOOT = 1, 3
+
 
 def choose_tips(
     setting: str | Sequence[Sequence[int]], basis: Basis, omega_max: float, key: str
@@ -16,14 +19,14 @@ def choose_tips(
     """Resolve "all", "paper" (or the nearest tips that there are) or a list of pairs."""
     model, pairs, scope = basis.model, basis.resonant_pairs(), Scope(basis)
 
-    def needs(j: int, k: int, times: float = 3) -> float:
-        """The omega_max that safely covers the branch, whose foot is twice as far as its tip."""
+    def needs(j: int, k: int, times: float = PAST_THE_FOOT) -> float:
+        """The omega_max that reaches `times` as far from the branch's birth as its tip does."""
         birth = model.birth(j, k)
         return max(birth + times * (model.tip_estimate(j, k) - birth), 1e-300) ** model.sign
 
     within = [pair for pair in pairs if needs(*pair) < omega_max]
     if setting == "all":
-        reached = (pair for pair in pairs if needs(*pair, 1) < omega_max)
+        reached = (pair for pair in pairs if needs(*pair, TO_THE_TIP) < omega_max)
         return [pair for pair in reached if scope.band_margin(model.tip_estimate(*pair)) > 0]
     if isinstance(setting, str):
         chosen: list[Mode] = []

@@ -58,6 +58,8 @@ def epsilon_text(value: Any) -> str:
 
 
 def _at_most(limit: int, memory: Callable[[int], int]) -> AfterValidator:
+    """A limit whose message says how much memory the refused value would need."""
+
     def check(value: int) -> int:
         if value > limit:
             gigabytes = Decimal(memory(min(value, 10**9))) / 1000
@@ -70,6 +72,8 @@ def _at_most(limit: int, memory: Callable[[int], int]) -> AfterValidator:
 
 
 def or_word(*words: str) -> WrapValidator:
+    """Let a key also take one of these words, such as "auto", in place of its usual type."""
+
     def check(value: Any, handler: Handler) -> Any:
         if isinstance(value, str) and value[:1].isalpha():
             if value.lower() not in words:

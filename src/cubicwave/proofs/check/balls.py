@@ -22,13 +22,16 @@ _PRECISION_IN_USE = threading.RLock()
 
 @contextmanager
 def working_precision() -> Iterator[None]:
-    """All threads share Arb's precision, so they take turns. No bound rests on its value."""
+    """Set Arb's precision, under a lock since threads share it. Bounds hold at any precision."""
     with _PRECISION_IN_USE, ctx.workprec(PRECISION):
         yield
 
 
 def raised(x: Any, roundings: int) -> Any:
-    """An upper bound of a sum of non-negative terms, each of which met that many roundings."""
+    """An upper bound of the exact value of x, a sum of non-negative terms computed in doubles.
+
+    Each term may have been rounded up to `roundings` times.
+    """
     return x * (1 + (roundings + 2) * EPSILON) + TINY
 
 
@@ -64,7 +67,7 @@ class Balls:
 
     @classmethod
     def exact(cls, values: Any) -> "Balls":
-        """Doubles, or integers below 2⁵³."""
+        """Balls of radius zero. The values must be doubles, or integers below 2⁵³."""
         middle = np.asarray(values, dtype=float)
         return cls(middle, np.zeros_like(middle))
 

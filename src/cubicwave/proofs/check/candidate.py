@@ -15,7 +15,7 @@ from cubicwave.proofs.check.refusal import require
 MAX_SIDE = 1200  # modes in one direction
 MAX_SIZE = 150_000
 MAX_COEFFICIENT = 1e6
-PIECE = 64
+PIECE = 64  # modes in x that one matrix product of `_on_grid` sums over
 
 
 class Candidate:
@@ -91,12 +91,18 @@ class Candidate:
 
 
 def _points(waves: Waves, numbers: Integers) -> int:
-    """With so many, every mean that is taken is exact, and V² has no cosine of points − 1 steps."""
+    """The number of grid points in one direction, which makes every mean that is taken exact.
+
+    V² then has no cosine of the index points − 1, on which `_needed_means` relies.
+    """
     return 4 * numbers.size + 2 * (waves.first == waves.step)
 
 
 def _means(in_time: Balls, values: Balls, in_space: Balls) -> Balls:
-    """Against each product of two cosines. As those are at most 1, one radius serves for all."""
+    """The mean of `values` times each product of a cosine in τ and one in x.
+
+    The cosines are at most 1 in size, so one radius serves for all the means.
+    """
     size, (rows, columns) = values.middle.size, values.middle.shape
     middle = in_time.middle @ values.middle @ in_space.middle.T
     relative = (rows + columns + 2) * EPSILON + 2 * (
@@ -107,7 +113,7 @@ def _means(in_time: Balls, values: Balls, in_space: Balls) -> Balls:
 
 
 def _inverse_norms() -> Balls:
-    """For an entry between two modes of which none, one or both have j = 0."""
+    """The factors that normalise an entry between two modes, if none, one or both have j = 0."""
     with working_precision():
         return Balls.around([1 / arb(n).sqrt() for n in (1, 2, 4)])
 
@@ -125,7 +131,7 @@ def _needed_means(modes: Integers, waves: Waves, points: int) -> tuple[Balls, In
 
 
 def _waves(numbers: Integers, waves: Waves, points: int) -> Balls:
-    """A row for each, at the midpoints of [0, π/step]."""
+    """The waves with these numbers, one in each row, at the grid's midpoints in [0, π/step]."""
     return _cosines(2 // waves.step * numbers, points, int(waves.is_sine))
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from cubicwave.arrays import Integers
 from cubicwave.proofs.check.refusal import require
 
-MAX_TERM = 100_000  # of P and Q
+MAX_TERM = 100_000  # the largest P and Q in Ω = P/Q
 
 
 class Waves(NamedTuple):
@@ -62,7 +62,7 @@ class Equation(NamedTuple):
 
     @property
     def condition(self) -> str:
-        """The same, in words."""
+        """What `admits` demands of P/Q, in words for a message."""
         return (
             "P even" if self.time.step == 1 else "Q even" if self.space.step == 1 else "P + Q odd"
         )

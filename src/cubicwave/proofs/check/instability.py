@@ -25,7 +25,7 @@ class Growth(NamedTuple):
 
     log_multiplier_lower: float
     log_multiplier_upper: float
-    growth_odd_j: bool  # the block, as far as the class lets the parities part
+    growth_odd_j: bool  # the block's parities; each matters only if the class has just odd numbers
     growth_odd_k: bool
     growth_cutoff: float  # Λ
 
@@ -57,7 +57,7 @@ def check_growth(u: Candidate, sup_error: float, growth: Growth) -> None:
 
 
 def growing_modes(u: Candidate, growth: Growth) -> tuple[Integers, Integers]:
-    """S, as cosines. Those with j > 0 are in it as sines too."""
+    """The j and the k of the cosine modes in S. Those with j > 0 are in S as sines too."""
     lower, upper, odd_j, odd_k, cutoff = growth
     require(type(odd_j) is type(odd_k) is bool, "the parities must be true or false")
     require(

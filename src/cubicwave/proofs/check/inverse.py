@@ -25,7 +25,7 @@ def require_gap(u: Candidate, gap: float, cutoff: float) -> None:
 
 
 def inertia(u: Candidate, block: Balls, coupling: Balls, gap: float, cutoff: float) -> int:
-    """n₊, the number of positive eigenvalues of the Schur complement on S, if there is that gap."""
+    """Prove the gap, and return n₊, the number of positive eigenvalues of the Schur complement."""
     room, size = arb(cutoff) - arb(u.shift) - arb(gap), len(block.middle)
     require(gap > 0 and room > 0, "the hints must have σ > 0 and Λ > w + σ")
     margin = coupling * Balls.reciprocal(room) + Balls.exact(gap * np.eye(size))
@@ -50,7 +50,7 @@ def positive_directions(matrix: Balls) -> int:
 
 
 def _guess_positive_subspace(matrix: Floats) -> Floats:
-    """Not trusted: a poor guess can only lower the count."""
+    """Columns on whose span the matrix seems positive. A poor guess can only lower the count."""
     if not matrix.size:
         return matrix
     try:  # LDLᵀ, whose D has blocks of one or two rows, costs a tenth of the eigenvectors

@@ -29,7 +29,10 @@ def label(u: Candidate) -> tuple[int, int]:
 
 
 def bears_label(u: Candidate, j: int, k: int) -> bool:
-    """At high Ω the trunk always excites some odd mode a little, so (1, 1) is given more room."""
+    """Whether the label fits ū. (1, 1) also fits if the largest excited mode is odd and small.
+
+    That allowance is needed since at high Ω the trunk always excites some odd mode a little.
+    """
     leader = label(u)
     if (j, k) == (1, 1) != leader and math.prod(leader) % 2:
         return bool(np.abs(u.a[_places(u, leader)]).max() <= EXCITED * _norm(u.a))
@@ -37,7 +40,7 @@ def bears_label(u: Candidate, j: int, k: int) -> bool:
 
 
 def leads(u: Candidate, error: float, j: int, k: int) -> bool:
-    """Whether (1, 1) and (j, k) are the largest modes of all that is within this error of ū."""
+    """Whether (1, 1) and (j, k) are the largest modes of every function within this error of ū."""
     sizes, own = np.abs(u.a), _places(u, (1, 1), (j, k))
     smaller = sizes[own].min()
     sizes[own] = 0
@@ -45,7 +48,7 @@ def leads(u: Candidate, error: float, j: int, k: int) -> bool:
 
 
 def breaks_symmetry(u: Candidate, error: float) -> bool:
-    """Whether all that is within this error of ū has a mode of even j or k."""
+    """Whether every function within this error of ū has a mode of even j or k."""
     return bool((np.abs(u.a)[u.j[:, None] * u.k % 2 == 0] > error).any())
 
 

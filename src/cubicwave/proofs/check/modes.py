@@ -38,7 +38,7 @@ def near_modes(
 ) -> tuple[Integers, Integers]:
     """S: the j and the k of every mode with |λ + mass + sign·shift| ≤ cutoff.
 
-    Where the linear part can vanish there is no end of them, and `last` must bound j.
+    If λ can vanish, there are infinitely many such modes, and the caller must bound j by `last`.
     """
     centre = Fraction(equation.mass) + equation.sign * Fraction(shift)
     lowest = math.ceil(q * q * (-centre - Fraction(cutoff)))

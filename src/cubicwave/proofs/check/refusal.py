@@ -8,6 +8,9 @@ class ProofError(CubicwaveError):
 
 
 def require(condition: object, reason: str) -> None:
-    """Conditions state what must hold, so a NaN or an undecided comparison of balls refuses."""
+    """Raise ProofError unless the condition is true.
+
+    Callers state what must hold, so that a NaN or an undecided comparison of balls is refused too.
+    """
     if not condition:
         raise ProofError(reason)

@@ -37,7 +37,7 @@ class Enclosures(NamedTuple):
     sup_error: float  # bounds sup|u − ū|
     coefficient_error: float  # bounds ‖u − ū‖, and so each coefficient of it
     unique_within: float  # no other solution of this class and frequency is as close to ū
-    # Of the image under the exchange of τ and x, which only the paper's problem has.
+    # These bound the focusing image, with τ and x exchanged. Only the paper's problem has one.
     focusing_energy_lower: float = math.nan
     focusing_energy_upper: float = math.nan
     focusing_sup_error: float = math.nan
