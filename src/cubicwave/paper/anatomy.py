@@ -13,7 +13,7 @@ from cubicwave.model.truncation import Mode
 from cubicwave.results.arms import Ways
 from cubicwave.results.stored import StoredCurves
 
-# The resonant mode's amplitude at (c) and (b), as a part of that at the tip (d).
+# The resonant mode's amplitude at (c) and (b), as a fraction of that at the tip (d).
 STATION_AMPLITUDES = (0.9, 0.3)
 COLUMNS = [
     "j",
@@ -40,16 +40,22 @@ def branch_anatomy(curves: StoredCurves, pair: Sequence[int] | None) -> pd.DataF
         return curves.table.iloc[:0].assign(j=0, k=0, station="", coefficients=None)[COLUMNS]
     j, k = pair
     first, second = (_arm(curves, (j, k), sign) for sign in (1, -1))
-    rows, middle = np.concatenate([first[::-1], second[1:]]), len(first) - 1
+    rows = np.concatenate([first[::-1], second[1:]])
+    middle = len(first) - 1  # the tip, which both arms share
 
     a = np.array([u.coefficients.ravel() for u in curves.solutions(rows)])
-    position, signs = curves.basis.position(j, k), np.sign(a[:, 0])
-    signs[middle], signs[middle + 1 :] = np.sign(a[middle, position]), -signs[middle + 1 :]
+    position = curves.basis.position(j, k)
+    # a and −a are the same solution. Choose the sign that makes the coefficients continuous:
+    # a(1,1) is positive before the tip and negative after it, and a(j,k) is positive at the tip.
+    signs = np.sign(a[:, 0])
+    signs[middle] = np.sign(a[middle, position])
+    signs[middle + 1 :] *= -1
     a *= signs[:, None]
     shares = a[:, position] / a[middle, position]
-    places = [*(middle - _stations(shares[middle::-1]))[::-1], middle]
+    before_tip = (middle - _stations(shares[middle::-1]))[::-1]
+    after_tip = middle + _stations(shares[middle:])
     labels = np.full(len(rows), "", dtype=object)
-    labels[[*places, *(middle + _stations(shares[middle:]))]] = list("abcdefg")
+    labels[[*before_tip, middle, *after_tip]] = list("abcdefg")
 
     branch = curves.table.iloc[rows].reset_index(drop=True)
     chords = np.linalg.norm(np.diff(np.column_stack([a, branch["omega"]]), axis=0), axis=1)
@@ -65,7 +71,7 @@ def branch_anatomy(curves: StoredCurves, pair: Sequence[int] | None) -> pd.DataF
 
 
 def _arm(curves: StoredCurves, pair: Mode, sign: int) -> Integers:
-    """The rows from the tip to the nearest calm point of the trunk."""
+    """The rows from the tip to the nearest point of the trunk where the mode has died away."""
     if not (curves.branch(*pair)["event"] == TIP).any():
         raise SolverError(f"The diagram lacks the tip {pair}. Choose another anatomy.tip.")
     ways = Ways(curves, pair, sign)
@@ -79,7 +85,10 @@ def _arm(curves: StoredCurves, pair: Mode, sign: int) -> Integers:
 
 
 def _is_calm(curves: StoredCurves, row: int, pair: Mode) -> bool:
-    """Whether the branch's mode has died away. The trunk's label allows a low mode much more."""
+    """Whether the branch's mode has died away.
+
+    The label cannot tell: a point labelled as trunk may still hold much of a mode of low j.
+    """
     a = curves.solution(row).coefficients
     return bool(pair[0] * abs(a[pair[0] // 2, pair[1] // 2]) <= EXCITED * np.linalg.norm(a))
 
@@ -87,5 +96,6 @@ def _is_calm(curves: StoredCurves, row: int, pair: Mode) -> bool:
 def _stations(shares: Floats) -> Integers:
     """Rows, counted from the tip, at which the amplitude first falls to each station's value."""
     rows = np.array([*(np.argmax(shares <= part) for part in STATION_AMPLITUDES), len(shares) - 1])
-    # With long steps two stations could fall on one row.
-    return np.minimum.accumulate((rows - np.arange(3))[::-1])[::-1] + np.arange(3)
+    # With long steps two stations could fall on one row. The earlier one is then moved back.
+    order = np.arange(len(rows))
+    return np.minimum.accumulate((rows - order)[::-1])[::-1] + order

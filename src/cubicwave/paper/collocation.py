@@ -1,4 +1,8 @@
-"""The paper's own discretisation in plain NumPy, to check and benchmark the kernels against."""
+"""The paper's own discretisation in plain NumPy, to check and benchmark the kernels against.
+
+It writes out the cube itself, and does not ask `model.nonlinearity`, because it is the independent
+check of the kernels.
+"""
 
 from collections.abc import Callable
 from functools import cache
@@ -7,6 +11,9 @@ import numpy as np
 
 from cubicwave.arrays import Floats
 from cubicwave.model.axes import odd_numbers
+
+# The relative step of a forward difference: about the square root of machine precision.
+DIFFERENCE_STEP = 1e-8
 
 
 @cache
@@ -29,7 +36,7 @@ def residual(a: Floats, omega: float, sign: int = 1) -> Floats:
 
 
 def difference_jacobian(function: Callable[[Floats], Floats], x: Floats) -> Floats:
-    """Forward differences, one evaluation a column."""
-    step = 1e-8 * max(1.0, float(np.abs(x).max()))
+    """The Jacobian by forward differences, which takes one evaluation for each column."""
+    step = DIFFERENCE_STEP * max(1.0, float(np.abs(x).max()))
     value = function(x)
     return np.array([function(x + step * unit) - value for unit in np.eye(x.size)]).T / step

@@ -19,7 +19,10 @@ from cubicwave.solvers.trunk import trunk_solution
 def residual_convergence(
     trunk_omegas: Sequence[float], tip: Sequence[int], max_modes: int
 ) -> pd.DataFrame:
-    """The trunk at each frequency, and the tip located again, for N = 1, …, max_modes."""
+    """The PDE residual on the trunk at each frequency, and at the tip, for N = 1, …, max_modes.
+
+    The tip moves with the truncation, so it is located anew for each N.
+    """
     rows = [
         {
             "series": series,
@@ -42,10 +45,11 @@ def _solutions(
 ) -> Iterator[tuple[str, int, int, Wave]]:
     for omega in trunk_omegas:
         yield "trunk", 1, 1, trunk_solution(truncation, omega)
-    if (basis := Basis(truncation)).holds(j, k):
+    basis = Basis(truncation)
+    if basis.holds(j, k):
         subspace = Subspace(basis, j, k)
         x = subspace.restrict(principal_tip(basis, j, k))
-        # Continuation stops at 13 digits, and this study needs all of them.
+        # Continuation stops at 13 digits, but this study needs the full machine precision.
         inner = newton(wave_at(subspace.inner, x))
         yield "tip", j, k, inner.rescaled(j, k).resized(truncation)
 

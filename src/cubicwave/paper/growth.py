@@ -27,7 +27,7 @@ def growth_study(
     audits: Sequence[PathLike],
     omega_range: Sequence[float],
 ) -> Growth:
-    """From the tables of several diagrams, the largest last. No coefficients are read."""
+    """Compare several diagrams, given with the largest last. No coefficients are read."""
     sizes, bands, tips = [], [], []
     for curves_path, special_path, audit_path in zip(points, special, audits, strict=True):
         curves, audit = read_table(curves_path, ["curve", "omega"]), read_table(audit_path).iloc[0]
@@ -52,12 +52,16 @@ def growth_study(
 
 def multiple_bands(curves: pd.DataFrame, lower: float, upper: float) -> Floats:
     """Rows (from, to) of the intervals of Ω in which the curves give more than one solution."""
-    omega, along = curves["omega"].to_numpy().clip(lower, upper), np.diff(curves["curve"]) == 0
+    omega = curves["omega"].to_numpy().clip(lower, upper)
+    along = np.diff(curves["curve"]) == 0  # whether a row and the next are on one curve
     starts = np.sort(np.minimum(omega[:-1], omega[1:])[along])
     stops = np.sort(np.maximum(omega[:-1], omega[1:])[along])
     cuts = np.unique(omega)
+    # Between two cuts, each step that has started and not yet stopped gives one solution.
     count = starts.searchsorted(cuts[:-1], "right") - stops.searchsorted(cuts[:-1], "right")
-    return cuts[np.flatnonzero(np.diff(count > 1, prepend=0, append=0))].reshape(-1, 2)
+    has_several = count > 1
+    changes = np.flatnonzero(np.diff(has_several, prepend=0, append=0))
+    return cuts[changes].reshape(-1, 2)
 
 
 def _with_shifts(tips: pd.DataFrame) -> pd.DataFrame:

@@ -10,7 +10,8 @@ from cubicwave.solvers.trunk import trunk_solution
 
 # Up to this Ωj/k the rescaled trunk is well defined: its branches there are far too thin to hit.
 COMPARED_UP_TO = 1.4
-COMPARED_POINTS = 200
+COMPARED_POINTS = 200  # shared among all branches
+FEWEST_PER_BRANCH = 3
 COLUMNS = ["j", "k", "omega", "energy", "trunk_energy", "energy_deviation", "profile_deviation"]
 
 
@@ -19,15 +20,16 @@ def compare_with_trunk(curves: StoredCurves) -> pd.DataFrame:
 
     They measure what the truncation cuts from the subspace, since the scaling is exact for the PDE.
     """
-    rows, secondary, truncation = [], curves.table, curves.truncation
-    # Branches whose subspaces have one size share their frequencies.
+    rows = []
+    secondary, truncation = curves.table, curves.truncation
+    # Branches whose subspaces have the same size have the same Ωj/k, so the trunk is cached.
     trunk_at = lru_cache(maxsize=1000)(partial(trunk_solution, truncation))
     near = secondary[
         (secondary["energy"] > 0)
         & (secondary["omega"] * secondary["j"] <= COMPARED_UP_TO * secondary["k"])
     ]
     branches = near.groupby(["j", "k"], sort=False)
-    per_branch = max(3, COMPARED_POINTS // max(1, len(branches)))
+    per_branch = max(FEWEST_PER_BRANCH, COMPARED_POINTS // max(1, len(branches)))
     for _, branch in branches:
         j, k = int(branch["j"].iloc[0]), int(branch["k"].iloc[0])
         sample = branch.iloc[

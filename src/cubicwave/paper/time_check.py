@@ -19,9 +19,16 @@ from cubicwave.solvers.newton import newton
 
 TRUNK_OMEGAS = (2.0, 3.5)
 BRANCHES = ((3, 5), (3, 7))
-BRANCH_ANGLE = 0.4  # of (resonant, fundamental) from the tip: short of where side branches start
-SECONDARY_RATIO = 1.1  # Ωj/k
-INTEGRATION_ERROR = 1e-9
+# A branch is sampled where (resonant, fundamental) has turned by this angle from its direction at
+# the tip, which is short of where side branches start.
+BRANCH_ANGLE = 0.4
+# A branch is skipped unless some point has less than this share of ‖a‖² off that direction.
+LARGEST_MISMATCH = 0.05
+SECONDARY_RATIO = 1.1  # the Ωj/k at which a secondary branch is sampled
+# Points of the trunk within about this relative distance of the wanted Ω count as equally near.
+NEAR_ENOUGH = 0.03
+SHORTEST_STEP = 1e-12  # in Ω; it avoids a division by zero
+INTEGRATION_ERROR = 1e-9  # a return error below this need not fall any further
 SPATIAL_FACTOR = 2  # how much further in k the integration reaches than the solution
 
 
@@ -32,7 +39,7 @@ class Sample(NamedTuple):
 
 
 def time_check(points: StoredCurves, secondary: StoredCurves, sizes: Sequence[int]) -> pd.DataFrame:
-    """Each sample as stored, and moved to the other truncations and converged there."""
+    """Integrate each sample over one period: as stored, and solved again in each of `sizes`."""
     rows, stored = [], points.truncation
     for number, sample in enumerate(
         progress(list(_samples(points, secondary)), "time check", "samples")
@@ -88,7 +95,9 @@ def _samples(points: StoredCurves, secondary: StoredCurves) -> Iterator[Sample]:
 
     def trunk_sample(omega: float) -> Wave:
         # Points crowd at the feet of branches. A long step in Ω marks the trunk between them.
-        crowding = ((trunk["omega"] - omega).abs() + 0.03 * omega) / steps.clip(1e-12)
+        crowding = ((trunk["omega"] - omega).abs() + NEAR_ENOUGH * omega) / steps.clip(
+            SHORTEST_STEP
+        )
         return points.solution(crowding.idxmin())
 
     for omega in sorted({min(omega, trunk["omega"].max()) for omega in TRUNK_OMEGAS}):
@@ -99,7 +108,7 @@ def _samples(points: StoredCurves, secondary: StoredCurves) -> Iterator[Sample]:
         branch = points.branch(*pair)
         along = branch[["resonant", "fundamental"]].abs() @ (cos(BRANCH_ANGLE), sin(BRANCH_ANGLE))
         mismatch = 1 - (along / branch["norm"]) ** 2
-        if mismatch.min() < 0.05:
+        if mismatch.min() < LARGEST_MISMATCH:
             yield Sample("branch", points.solution(mismatch.idxmin()), pair)
 
     if len(secondary.table):

@@ -9,7 +9,7 @@ from cubicwave.plots.style import BLUE, ENERGY, GREY, RED, new_figure, no_branch
 from cubicwave.results.rows import solutions_in
 from cubicwave.storage.tables import read_table, truncation_of
 
-# Counterclockwise from the bottom left, round the diagram.
+# Each station's panel, as (row, column): counterclockwise round the diagram from the bottom left.
 PLACES = {"a": (2, 0), "b": (2, 1), "c": (2, 2), "d": (1, 2), "e": (0, 2), "f": (0, 1), "g": (0, 0)}
 
 

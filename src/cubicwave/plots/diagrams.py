@@ -27,6 +27,7 @@ from cubicwave.plots.style import ORANGE, RED, new_figure, say
 from cubicwave.storage.tables import read_table
 
 LABELS = ("branch_j", "branch_k")
+LOG_AXIS_RATIO = 30  # a zoom whose energies span more than this factor gets a logarithmic axis
 
 
 def diagram(points: str, zooms: Sequence[Mapping[str, Any]]) -> Figure:
@@ -47,6 +48,7 @@ def diagram(points: str, zooms: Sequence[Mapping[str, Any]]) -> Figure:
 
 
 def _zoom(main: Axes, axes: Axes, line: Floats, zoom: Mapping[str, Any], letter: str) -> bool:
+    """Draw one zoom and mark its window on `main`. Return False if no curve enters its range."""
     left, right = zoom["omega"]
     energies = energy_range(line, (left, right))
     if energies is None:
@@ -58,7 +60,9 @@ def _zoom(main: Axes, axes: Axes, line: Floats, zoom: Mapping[str, Any], letter:
     )
     draw(axes, line)
     axes.set(
-        xlim=(left, right), ylim=(bottom, top), yscale="log" if top > 30 * bottom else "linear"
+        xlim=(left, right),
+        ylim=(bottom, top),
+        yscale="log" if top > LOG_AXIS_RATIO * bottom else "linear",
     )
     axes.xaxis.set_major_locator(MaxNLocator(5))
     axes.set_title(f"({letter})", loc="left", pad=3)

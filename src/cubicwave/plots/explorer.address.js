@@ -8,11 +8,13 @@ function writeAddress(view, selection) {
     if (control.selectedIndex > 0) entries.set(control.id, control.value);
     if (control.checked !== control.defaultChecked) entries.set(control.id, control.checked);
   }
-  for (const axis of view ? ["x", "y"] : []) entries.set(axis, view[axis].join("_"));
+  if (view) {
+    for (const axis of ["x", "y"]) entries.set(axis, view[axis].join("_"));
+  }
   if (selection) entries.set("selected", selection.join("_"));
   try {
     history.replaceState(null, "", `#${entries}`);
-  } catch {} // a browser may limit how often, and the next change makes up for it
+  } catch {} // a browser may refuse frequent updates; the next change writes the address again
 }
 
 /** Sets the controls. Returns the view, or null, and the selected set and row. Nonsense is ignored. */

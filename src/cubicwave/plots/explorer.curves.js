@@ -2,9 +2,10 @@
 
 // Smooth lines through the rows of a set of curves, as fine as the view needs.
 
-const CHORD_PIXELS = 8;
-const MOST_PIECES = 64;
-const PIECES_OF_A_PART = 8;
+const CHORD_PIXELS = 8; // the length of the straight pieces that draw a cubic
+const MOST_PIECES = 64; // for one step between two rows
+const PIECES_OF_A_PART = 8; // for the part of a step that `addPartOfStep` draws
+const BISECTION_TOLERANCE = 1e-9; // as a fraction of a step
 const CROWD = 10000; // with more rows than this in sight, the lines merge and may be coarser
 
 /** The derivative by arclength at each row, from the parabola through it and its neighbours. */
@@ -27,7 +28,7 @@ function between({ values, slopes }, step, i, t) {
 
 /**
  * Vertices {x, y, index} along the steps that `wanted` accepts, with nulls between the stretches.
- * Step i leads from row i − 1 to row i. It is drawn times `plane.sign(i)`, or not at all if that is 0.
+ * Step i leads from row i − 1 to row i. Its y is multiplied by `plane.sign(i)`; 0 leaves it out.
  * `index` is the nearest row. Only what lies within one view of the visible part is drawn.
  */
 function smoothLine(set, plane, screen, wanted) {
@@ -37,31 +38,40 @@ function smoothLine(set, plane, screen, wanted) {
   const misses = (p, i, size) => Math.max(p[i - 1], p[i]) < -size || Math.min(p[i - 1], p[i]) > 2 * size;
   const distance = (a, b) => Math.hypot(px[a] - px[b], py[a] - py[b]);
   const near = (i) => i > 0 && !misses(px, i, screen.width) && !misses(py, i, screen.height);
+  // Rows nearer than this many pixels to the last vertex are skipped, unless they can be selected.
   const grain = Math.max(1, px.filter((_, i) => near(i)).length / CROWD);
   let last = null, sign = 0; // the row of the last vertex, and the sign, while a stretch is open
   for (let i = 1; i <= px.length; i++) {
     const own = i < px.length && wanted(i) && near(i) ? plane.sign(i) : 0;
-    if (sign && own !== sign) add(null, null, null);
-    if (own && own !== sign) add(plane.x.values[i - 1], own * plane.y.values[i - 1], (last = i - 1));
-    if (!(sign = own) || (distance(last, i) < grain && !set.solutions[i])) continue;
+    if (sign && own !== sign) add(null, null, null); // close the open stretch
+    if (own && own !== sign) {
+      last = i - 1;
+      add(plane.x.values[last], own * plane.y.values[last], last);
+    }
+    sign = own;
+    if (!sign) continue;
+    if (distance(last, i) < grain && !set.solutions[i]) continue;
     const pieces = Math.min(MOST_PIECES, Math.ceil(distance(i - 1, i) / (grain * CHORD_PIXELS)));
     for (let n = 1; n < pieces; n++) {
       const t = n / pieces;
       add(between(plane.x, set.step, i, t), sign * between(plane.y, set.step, i, t), t < 0.5 ? i - 1 : i);
     }
-    add(plane.x.values[i], sign * plane.y.values[i], (last = i));
+    add(plane.x.values[i], sign * plane.y.values[i], i);
+    last = i;
   }
   return line;
 }
 
-/** Add the part of step i between two shares of its way in Ω, which is how the figures cut a step. */
+/** Add the part of step i between two fractions of its change in Ω, as the figures cut a step. */
 function addPartOfStep(line, set, plane, i, from, to) {
   const sign = plane.sign(i), x = plane.x.values, at = (t) => between(plane.x, set.step, i, t);
   const placeOf = (share) => {
     let low = 0, high = 1;
-    while (high - low > 1e-9) {
+    while (high - low > BISECTION_TOLERANCE) {
       const middle = (low + high) / 2;
-      (at(middle) - x[i - 1]) / (x[i] - x[i - 1]) < share ? (low = middle) : (high = middle);
+      const shareAtMiddle = (at(middle) - x[i - 1]) / (x[i] - x[i - 1]);
+      if (shareAtMiddle < share) low = middle;
+      else high = middle;
     }
     return low;
   };
@@ -76,15 +86,23 @@ function addPartOfStep(line, set, plane, i, from, to) {
 /** A set's rows in the plane of Ω and the energy, or of Ω and the signed amplitude of their label. */
 function planeFor(set, isImage, isAmplitude) {
   const x = isImage ? set.omega.map((omega) => 1 / omega) : set.omega;
-  let y = isImage ? set.focusingEnergy : set.energy, joined = (i) => set.curve[i] === set.curve[i - 1];
-  let shown = y, sign = (i) => +joined(i);
+  let y = isImage ? set.focusingEnergy : set.energy;
+  let joined = (i) => set.curve[i] === set.curve[i - 1];
+  let shown = y;
+  let sign = (i) => (joined(i) ? 1 : 0);
   if (isAmplitude) {
     const onCurve = joined, isTrunk = (i) => set.j[i] * set.k[i] === 1;
-    const arm = (i) => set.arm[i] * (isImage && (set.j[i] + set.k[i]) % 4 === 0 ? -1 : 1);
+    // The focusing image multiplies a(j,k) by (−1)^((j+k)/2 − 1).
+    const isReversed = (i) => isImage && (set.j[i] + set.k[i]) % 4 === 0;
+    const arm = (i) => (isReversed(i) ? -set.arm[i] : set.arm[i]);
     y = x.map((_, i) => (isTrunk(i) ? 0 : set.amplitude[i] * (isImage ? x[i] : 1)));
     joined = (i) => onCurve(i) && set.j[i] === set.j[i - 1] && set.k[i] === set.k[i - 1];
-    // A tip lies on both arms.
-    sign = (i) => (joined(i) && arm(i) * arm(i - 1) >= 0 ? arm(i) || arm(i - 1) || 1 : 0);
+    sign = (i) => {
+      const keepsArm = arm(i) * arm(i - 1) >= 0;
+      if (!joined(i) || !keepsArm) return 0;
+      // A tip has arm 0 and lies on both arms, so the step takes the sign of its other end.
+      return arm(i) || arm(i - 1) || 1;
+    };
     shown = y.map((value, i) => value * (arm(i) || 1));
   }
   const coordinate = (values) => ({ values, slopes: set.step && slopesOf(values, set.step, joined) });

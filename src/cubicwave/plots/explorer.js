@@ -5,8 +5,11 @@ const DATA = JSON.parse(element("data").textContent);
 const { primary: PRIMARY, proved: PROVED } = DATA.sets;
 const BLUE = "#0072B2", RED = "#D55E00", GREEN = "#009E73", YELLOW = "#FBEFB0", PURPLE = "#B0186B";
 const MARGIN = { l: 62, r: 16, t: 30, b: 46 };
-const FINGER_PIXELS = 24;
-const BRANCH_REACH = 5; // in units of the tip's distance from its birth; two modes alone put the foot near 2
+const FINGER_PIXELS = 24; // a tap selects the nearest solution within this distance
+// How far in Ω a branch may reach from the birth of its secondary branch, in units of the tip's
+// distance from that birth. The two-mode model puts the foot near 2.
+const BRANCH_REACH = 5;
+const WIDEST_CURVE = 3; // the view of a branch takes in its curve if that is less than this many times as wide
 
 let indexOfRow = null; // from a row of `points` to its place in PRIMARY
 let selected = null; // {set, index}
@@ -15,15 +18,18 @@ let view = null; // {x: [low, high], y: [low, high]} in Ω and E, or null for th
 const focusing = () => element("equation").value === "focusing";
 const amplitudes = () => element("vertical").value === "amplitude";
 const logarithmic = (axis) => element("scale").value === "log" && !(axis === "y" && amplitudes());
-const planeOf = (set, isAmplitude = amplitudes()) =>
-  (set.planes[[focusing(), isAmplitude]] ??= planeFor(set, focusing(), isAmplitude));
+function planeOf(set, isAmplitude = amplitudes()) {
+  const key = [focusing(), isAmplitude];
+  set.planes[key] ??= planeFor(set, focusing(), isAmplitude);
+  return set.planes[key];
+}
 const omegas = (set) => planeOf(set).x.values;
 const energies = (set) => planeOf(set, false).shown;
 const heights = (set) => planeOf(set).shown;
 const pairText = (j, k) => (focusing() ? `(${k},${j})` : `(${j},${k})`);
 const progress = (omega) => (omega / DATA.trunk.origin) ** DATA.trunk.sign;
 
-/** Whether a row is on the branch of another. Far from its resonance, a label only names a large mode. */
+/** Whether row i is on the branch of row `other`. The label alone cannot tell, since far from its resonance it only names a large mode. */
 function isOnBranch(i, other = i) {
   const j = PRIMARY.j[other], k = PRIMARY.k[other];
   const [birth, tip] = DATA.pairs[[j, k]] ?? [];
@@ -38,7 +44,7 @@ async function prepareCurves(set) {
 
 function prepareProofs() {
   const column = (value) => PROVED.proofs.map(value);
-  const middles = (equation) => column(({ [equation]: e }) => (+e.lower + +e.upper) / 2);
+  const middles = (equation) => column(({ [equation]: e }) => (Number(e.lower) + Number(e.upper)) / 2);
   for (const name of ["row", "j", "k", "arm", "amplitude"]) PROVED[name] = column((proof) => proof[name]);
   Object.assign(PROVED, {
     omega: column(({ p, q }) => p / q), energy: middles("defocusing"), focusingEnergy: middles("focusing"), planes: {},
@@ -48,10 +54,11 @@ function prepareProofs() {
   element("equation").hidden = !DATA.trunk.hasImage;
 }
 
-/** Such as "tip (3,5)", "branch (3,5), fold" or "proved, with the label (1,1)". */
+/** The name of a point, such as "tip (3,5)", "branch (3,5), fold" or "proved, with the label (1,1)". */
 function nameOf(setName, index) {
   const set = DATA.sets[setName], event = set.events?.[index];
-  const pair = pairText(set.j[index], set.k[index]), place = set.j[index] * set.k[index] !== 1 ? `branch ${pair}` : "trunk";
+  const pair = pairText(set.j[index], set.k[index]);
+  const place = set.j[index] * set.k[index] !== 1 ? `branch ${pair}` : "trunk";
   if (setName === "proved") return `proved, with the label ${pair}`;
   if (setName === "secondary") return [`secondary ${place}`, event].filter(Boolean).join(", ");
   const tip = event === "tip" && DATA.tips.find(({ row }) => row === set.row[index]);
@@ -60,7 +67,7 @@ function nameOf(setName, index) {
 
 // ---- Traces
 
-/** Each vertex names the solution that a click on it selects. */
+/** A Plotly trace. Each vertex names the solution that a click on it selects. */
 function trace(setName, { x, y, index }, style) {
   const set = DATA.sets[setName];
   const customdata = index.map((row) => {
@@ -97,13 +104,14 @@ function selectedCurve() {
 function firstStretchPast(row) {
   let low = 0, high = DATA.stability.length;
   while (low < high) {
-    const middle = (low + high) >> 1;
-    DATA.stability[middle].to_row <= row ? (low = middle + 1) : (high = middle);
+    const middle = Math.floor((low + high) / 2);
+    if (DATA.stability[middle].to_row <= row) low = middle + 1;
+    else high = middle;
   }
   return low;
 }
 
-/** The stretch that holds a row. A sample speaks for it, or a band of the trunk. */
+/** The stretch that holds a row. Its verdict comes from a sample, or from a band of the trunk. */
 function stretchAt(row) {
   const past = firstStretchPast(row);
   return [DATA.stability[past], DATA.stability[past - 1]].find((s) => s?.from_row <= row && row <= s.to_row);
@@ -116,14 +124,16 @@ function verdictsOn(i) {
     const stretch = DATA.stability[n], isJudged = stretch?.from_row <= place;
     const next = Math.min(end, isJudged ? stretch.to_row : stretch?.from_row ?? end);
     parts.push([isJudged ? stretch.verdict : "not judged", (place - start) / (end - start), (next - start) / (end - start)]);
-    [place, n] = [next, isJudged ? n + 1 : n];
+    place = next;
+    if (isJudged) n++;
   }
   return parts;
 }
 
 function stabilityTraces() {
   const styles = { "not judged": ["#ccc", 1], unresolved: ["#888", 1.5, "dot"], "no growth": [BLUE, 1.5], unstable: [RED, 1.5, "6px,4px"] };
-  const parts = (PRIMARY.verdicts ??= range(PRIMARY.row.length).map((i) => (i ? verdictsOn(i) : [])));
+  PRIMARY.verdicts ??= range(PRIMARY.row.length).map((i) => (i > 0 ? verdictsOn(i) : []));
+  const parts = PRIMARY.verdicts;
   const plane = planeOf(PRIMARY), area = screen();
   return Object.entries(styles).map(([verdict, [color, width, dash]]) => {
     const isWhole = (i) => parts[i].every(([own]) => own === verdict);
@@ -155,7 +165,10 @@ function wholeView() {
   const last = focusing() ? Infinity : Math.max(3, 1.3 * highest(tips));
   const shown = (values) => values.filter((_, index) => progress(PRIMARY.omega[index]) <= last);
   const x = shown(omegas(PRIMARY)), top = highest(shown(heights(PRIMARY))) || 1;
-  const y = logarithmic("y") ? [Math.min((focusing() ? 0.003 : 0.03) * DATA.trunk.origin ** 4, top / 100), 2 * top] : [amplitudes() ? -1.05 * top : 0, 1.05 * top];
+  // E → 0 at the origin, so a logarithmic axis has to cut the trunk off.
+  const lowestEnergy = (focusing() ? 0.003 : 0.03) * DATA.trunk.origin ** 4;
+  const linearBottom = amplitudes() ? -1.05 * top : 0;
+  const y = logarithmic("y") ? [Math.min(lowestEnergy, top / 100), 2 * top] : [linearBottom, 1.05 * top];
   return { x: [0.97 * lowest(x), 1.03 * highest(x)], y };
 }
 
@@ -175,7 +188,7 @@ function screen() {
   return { width, height, x: pixel(toAxis("x"), x, width), y: pixel(toAxis("y"), y, height) };
 }
 
-/** All rows of the branch (j,k), and the whole curve through a row of it unless that is far wider. */
+/** A view of the branch that this row is on, and of the row's whole curve unless that is far wider. */
 function branchView(index) {
   const { curve } = PRIMARY, all = range(curve.length);
   const spanOf = (values, rows) => [lowest, highest].map((end) => end(rows.map((i) => values[i])));
@@ -184,7 +197,7 @@ function branchView(index) {
   const beside = (i, other) => curve[other] === curve[i] && onBranch(other);
   const branch = all.filter((i) => onBranch(i) || beside(i, i - 1) || beside(i, i + 1));
   const own = all.filter((i) => curve[i] === curve[index]);
-  const rows = width(own) < 3 * width(branch) ? [...branch, ...own] : branch;
+  const rows = width(own) < WIDEST_CURVE * width(branch) ? [...branch, ...own] : branch;
   const padded = (axis, ends, part) => {
     const [low, high] = ends.map(toAxis(axis));
     return [low - part * (high - low), high + part * (high - low)].map(fromAxis(axis));
@@ -198,7 +211,8 @@ function drawDiagram() {
   element("secondary").disabled = amplitudes();
   element("message").textContent = "";
   writeAddress(view, selected && [selected.set, DATA.sets[selected.set].row[selected.index]]);
-  const isOn = (id) => element(id).checked && !element(id).disabled, traces = halo();
+  const isOn = (id) => element(id).checked && !element(id).disabled;
+  const traces = halo();
   if (isOn("secondary")) traces.push(curves("secondary", "secondary", isOn("stability") ? "#999" : RED, 0.7));
   element("threshold").textContent = isOn("stability") ? DATA.threshold : "";
   if (isOn("stability")) traces.push(...stabilityTraces());
@@ -250,8 +264,10 @@ function describe(setName, index) {
   if (set.curve) words.push(`on ${set === PRIMARY ? "" : "secondary "}curve ${set.curve[index]}`);
   if (stretch) {
     const rate = stretch.verdict === "unstable" ? `, rate ${stretch.growth_rate.toPrecision(3)}` : "";
-    const source = stretch.is_band ? " in the middle of its band" : stretch.row === set.row[index] ? "" : " at the nearest sample";
-    const threshold = stretch.verdict === "no growth" ? ` (ln|μ| below ${+stretch.threshold.toPrecision(2)})` : "";
+    let source = " at the nearest sample";
+    if (stretch.is_band) source = " in the middle of its band";
+    else if (stretch.row === set.row[index]) source = "";
+    const threshold = stretch.verdict === "no growth" ? ` (ln|μ| below ${Number(stretch.threshold.toPrecision(2))})` : "";
     words.push(`${stretch.verdict}${rate}${source}${threshold}`);
   }
   return words.join(", ");
@@ -277,7 +293,7 @@ async function showSelection() {
   if (!selected) return;
   const shown = selected, set = DATA.sets[shown.set], { index } = shown;
   const a = await coefficients(set.solutions[index], DATA, focusing() && set.omega[index]);
-  if (shown !== selected) return;
+  if (shown !== selected) return; // another point was selected while this one was unpacked
   element("hint").hidden = true;
   element("details").hidden = false;
   element("fit").hidden = set !== PRIMARY || !isOnBranch(index);
@@ -285,7 +301,10 @@ async function showSelection() {
   drawSpectrum(a, DATA.axes);
   for (const [id, text] of Object.entries(factsOf(shown.set, index, a))) {
     element(id).textContent = text;
-    if (element(id).matches("dd")) element(id).hidden = element(id).previousElementSibling.hidden = text === null;
+    if (element(id).matches("dd")) {
+      element(id).hidden = text === null;
+      element(id).previousElementSibling.hidden = text === null; // its <dt>
+    }
   }
 }
 
@@ -297,7 +316,7 @@ async function select(set, index) {
   element("details").ariaBusy = "false";
 }
 
-/** A finger is too blunt to prefer a dot to the line under it, so dots count as nearer. */
+/** Select the solution nearest to a tap. Dots count as nearer, since a finger cannot pick one from the line under it. */
 function selectNear(place) {
   const { x, y } = screen();
   let best = { distance: FINGER_PIXELS };
@@ -330,7 +349,10 @@ function jump(text) {
     .map(({ row }) => indexOfRow.get(row))
     .sort((a, b) => distance(a) - distance(b));
   const pairs = Object.keys(DATA.pairs), hint = pairs.length ? `Try a pair from ${pairs[0]} to ${pairs.at(-1)}.` : "";
-  if (index === undefined) return (element("message").textContent = `No branch “${text}” in this diagram. ${hint}`);
+  if (index === undefined) {
+    element("message").textContent = `No branch “${text}” in this diagram. ${hint}`;
+    return;
+  }
   view = isOnBranch(index) ? branchView(index) : null;
   select("primary", nearestSolved(PRIMARY, index));
 }
@@ -338,8 +360,10 @@ function jump(text) {
 async function openAddress() {
   const { view: wanted, set, row } = readAddress();
   const index = Object.hasOwn(DATA.sets, set) ? DATA.sets[set].row.indexOf(row) : -1;
-  [view, selected] = [wanted, null];
-  [element("hint").hidden, element("details").hidden] = [false, true];
+  view = wanted;
+  selected = null;
+  element("hint").hidden = false;
+  element("details").hidden = true;
   const diagram = await drawDiagram();
   if (index >= 0) await select(set, nearestSolved(DATA.sets[set], index));
   return diagram;
@@ -358,8 +382,15 @@ async function start() {
   });
   followFingers(diagram, moveView, selectNear);
   for (const id of ["scale", "secondary", "stability", "proved"]) element(id).onchange = drawDiagram;
-  element("equation").onchange = () => { view = null; selected ? select(selected.set, selected.index) : drawDiagram(); };
-  element("vertical").onchange = () => show(!element("details").hidden && !element("fit").hidden ? branchView(selected.index) : null);
+  element("equation").onchange = () => {
+    view = null;
+    if (selected) select(selected.set, selected.index);
+    else drawDiagram();
+  };
+  element("vertical").onchange = () => {
+    const isBranchSelected = !element("details").hidden && !element("fit").hidden;
+    show(isBranchSelected ? branchView(selected.index) : null);
+  };
   element("pair").oninput = () => { element("message").textContent = ""; };
   window.onhashchange = openAddress;
   element("reset").onclick = () => show(null);

@@ -30,16 +30,18 @@ from cubicwave.storage.tables import TableFile, read_table, truncation_of
 from cubicwave.text import rounded_outward
 
 SCRIPTS = [f"explorer{part}.js" for part in (".curves", ".solution", ".touch", ".address", "")]
-VERTICES_PER_SOLUTION = 10
+VERTICES_PER_SOLUTION = 10  # the curves get this many rows for each one with coefficients
 # The coefficients that a solution keeps, unless special points alone overrun the budget.
 COEFFICIENTS, FEWEST_COEFFICIENTS = 256, 32
+# A budget of fewer solutions than this does not coarsen the curves or the coefficients any further.
 SMALLEST_BUDGET = 4000
 # A coefficient is stored as a sign and a logarithm relative to the solution's largest one.
-DECADES = 12
-LEVELS = 2**15 - 1
+DECADES = 12  # smaller coefficients become zero
+LEVELS = 2**15 - 1  # the largest 16-bit integer
 
 OF_SAMPLES = ["row", "from_row", "to_row", "verdict", "growth_rate", "threshold"]
 
+# A solution's n_tau and n_x, its largest absolute coefficient, and the packed codes of them all.
 Packed = tuple[int, int, float, str]
 
 
@@ -92,10 +94,13 @@ def explorer_page(
 def thin(table: pd.DataFrame, budget: int, wanted: Iterable[int]) -> Integers:
     """Every n-th row, with all tips, folds, crossings, ends of curves and wanted rows."""
     keep = (table["event"] != "") | table.index.isin(wanted)
-    keep |= (table["curve"].diff() != 0) | (table["curve"].diff(-1) != 0)
-    ordinary = max(budget - keep.sum(), budget // 2, 1)  # so that branches keep their middles
+    starts_curve, ends_curve = table["curve"].diff() != 0, table["curve"].diff(-1) != 0
+    keep |= starts_curve | ends_curve
+    # Ordinary rows get at least half of the budget, so that branches keep more than their ends.
+    ordinary = max(budget - keep.sum(), budget // 2, 1)
     stride = math.ceil(max(1, (~keep).sum()) / ordinary)
-    return table.index[keep | ((~keep).cumsum() % stride == 0)].to_numpy()
+    is_nth = (~keep).cumsum() % stride == 0
+    return table.index[keep | is_nth].to_numpy()
 
 
 def _curve_set(
@@ -139,13 +144,14 @@ def _proved_set(path: str | None, model: Model) -> dict[str, Any]:
             solutions += _pack_solutions(row.coefficients[None], shape, COEFFICIENTS)
             basis = Basis.of(shape, model)
             first, own = row.coefficients[[basis.fundamental, basis.position(row.j, row.k)]]
+            is_trunk = (row.j, row.k) == (1, 1)
             growth = rounded_outward(row.log_multiplier_lower, row.log_multiplier_upper, 4)
             proofs.append(
                 {
                     "row": int(row.Index),
                     **{name: int(getattr(row, name)) for name in ("p", "q", "j", "k")},
                     "amplitude": float(abs(own)),
-                    "arm": int(arm_of(row.j, row.k, first, own)) * ((row.j, row.k) != (1, 1)),
+                    "arm": 0 if is_trunk else int(arm_of(row.j, row.k, first, own)),
                     "growth": growth if row.log_multiplier_lower > 0 else None,
                     "defocusing": _enclosure(row.energy_lower, row.energy_upper, row.sup_error),
                     "focusing": _enclosure(
@@ -162,20 +168,21 @@ def _enclosure(lower: float, upper: float, sup_error: float) -> dict[str, str]:
 
 
 def _stored_solutions(path: str, rows: Integers, shape: Truncation, kept: int) -> Iterator[Packed]:
-    """One group of the file at a time, so that memory does not grow with it."""
+    """Pack these rows' solutions, reading one row group at a time to keep the memory bounded."""
     for group in TableFile(path).groups(["coefficients"]):
         chosen = group["coefficients"][group.index.isin(rows)]
         yield from _pack_solutions(np.array(list(chosen)).reshape(-1, shape.size), shape, kept)
 
 
 def _pack_solutions(a: Floats, shape: tuple[int, int], kept: int) -> Iterator[Packed]:
-    """For each row of flattened coefficients: the shape, the largest, and the large ones' codes."""
+    """Pack each row of flattened coefficients. All but its `kept` largest become zero."""
     sizes = np.abs(a)
     scales = sizes.max(axis=1, initial=1e-300)
     logs = np.log10(np.maximum(sizes / scales[:, None], 10.0**-DECADES))
     codes = np.sign(a) * np.round((1 + logs / DECADES) * LEVELS)
     if kept < a.shape[1]:
-        np.put_along_axis(codes, np.argpartition(-sizes, kept)[:, kept:], 0, axis=1)
+        dropped = np.argpartition(-sizes, kept)[:, kept:]
+        np.put_along_axis(codes, dropped, 0, axis=1)
     for scale, row in zip(scales, codes, strict=True):
         yield (*shape, float(f"{scale:.6g}"), _pack(row, "i2"))
 

@@ -1,7 +1,7 @@
 // The packed arrays, and the two pictures of one solution.
 
 const ARRAYS = { i2: Int16Array, i4: Int32Array, f4: Float32Array, f8: Float64Array };
-const MOST_SAMPLES = 700;
+const MOST_SAMPLES = 700; // of u(τ, x), in each direction
 
 const range = (count) => Array.from({ length: count }, (_, i) => i);
 const highest = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
@@ -13,7 +13,7 @@ async function unpack(text) {
   return new ARRAYS[text.slice(0, 2)](await new Response(stream).arrayBuffer());
 }
 
-/** The matrix a[m][n] of a packed solution, or of its focusing image if its Ω is given. */
+/** The matrix a[m][n] of a packed solution, or of its focusing image if its Ω is given as `swapAt`. */
 async function coefficients([nTau, nX, scale, packed], { decades, levels }, swapAt) {
   const codes = await unpack(packed);
   const stored = (m, n) => {

@@ -1,6 +1,6 @@
-// Plotly's flat plots know no pinch, so all fingers on the plotting area are handled here.
+// Plotly's 2D plots cannot zoom by pinching, so all touches on the plotting area are handled here.
 
-const TAP_PIXELS = 8;
+const TAP_PIXELS = 8; // a finger that travels less than this has tapped, not dragged
 
 /**
  * Calls `move(from, to, zoom)` as fingers carry the place `from` to `to`, and `tap(place)`.
@@ -8,6 +8,7 @@ const TAP_PIXELS = 8;
  */
 function followFingers(plot, move, tap) {
   let before = null, travelled = 0;
+  // The midpoint of the first two fingers and their distance, which is 0 for one finger.
   const gripOf = ({ targetTouches: [first, second = first], target }) => {
     if (!first) return null;
     const box = target.getBoundingClientRect();
@@ -22,7 +23,10 @@ function followFingers(plot, move, tap) {
     event.preventDefault();
     event.stopPropagation();
     const grip = gripOf(event);
-    if (event.type === "touchstart") travelled = before || grip.spread ? Infinity : 0;
+    if (event.type === "touchstart") {
+      const hasSeveralFingers = before || grip.spread;
+      travelled = hasSeveralFingers ? Infinity : 0; // several fingers never make a tap
+    }
     if (event.type === "touchmove" && before) {
       travelled += Math.hypot(grip.x - before.x, grip.y - before.y);
       move(before, grip, before.spread && grip.spread ? grip.spread / before.spread : 1);

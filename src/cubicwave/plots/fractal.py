@@ -19,11 +19,17 @@ COLOURS = (BLUE, RED, GREEN, PURPLE)
 LARGEST_FACTOR = 3  # of j and k, in the first panel
 LOW_BRANCHES = 11  # a small copy shows its branches up to this k
 WINDOW = np.array([[1.2, 1.0], [3.3, 2e5]])  # the corners in (Ω, E) of the first zoom
+HIGHEST_TIP = 9  # the zooms show the copies through the tips up to this k
+FOOT_ROWS = 9  # a row of the trunk is a foot if a centred window this long holds a low branch
 
 
 def fractal(points: str) -> Figure:
     table = read_curves(points, "branch_j", "branch_k")
-    tips = split_tips(table)[0].query("branch_k <= 9").sort_values(["branch_k", "branch_j"])
+    tips = (
+        split_tips(table)[0]
+        .query(f"branch_k <= {HIGHEST_TIP}")
+        .sort_values(["branch_k", "branch_j"])
+    )
     if tips.empty:
         return no_branch()
     whole, pruned = polyline(segments_of(table)), _pruned(table)
@@ -41,15 +47,17 @@ def fractal(points: str) -> Figure:
 def _pruned(table: pd.DataFrame) -> Floats:
     """A line along the low branches and their feet, and along the trunk past the others."""
     trunk = table[table["branch_k"] == 1].sort_values("omega")[["omega", "energy"]].to_numpy()
+    # The trunk's energy rises with Ω, so a row above a later one is on the foot of a branch.
     is_calm = trunk[:, 1] <= np.minimum.accumulate(trunk[::-1, 1])[::-1]
     is_low = table["branch_k"].between(2, LOW_BRANCHES)
-    shown = is_low | ((table["branch_k"] == 1) & (is_low.rolling(9, 1, center=True).max() > 0))
+    is_near_low = is_low.rolling(FOOT_ROWS, min_periods=1, center=True).max() > 0
+    shown = is_low | ((table["branch_k"] == 1) & is_near_low)
     low = table[["omega", "energy"]].where(shown & (table["curve"].diff() == 0))
     return np.vstack([trunk[is_calm], [[np.nan] * 2], low])
 
 
 def _factors(j: float, k: float) -> Floats:
-    """By which k·u(jτ, kx) has a greater Ω and E than u."""
+    """The factors by which the rescaling u → k·u(jτ, kx) multiplies Ω and E."""
     return np.array([k / j, float(k) ** 4])
 
 

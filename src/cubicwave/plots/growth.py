@@ -59,7 +59,7 @@ def _shares(axes: Axes, table: pd.DataFrame) -> None:
 
 
 def _shifts(axes: Axes, tips: pd.DataFrame) -> None:
-    """The tips of the smallest diagram that has some, as the truncation grows round them."""
+    """Plot how the tips of the smallest diagram that has any move as the truncation grows."""
     if tips.empty:
         say(axes, "no tip in two diagrams")
         return

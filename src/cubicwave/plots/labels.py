@@ -9,7 +9,7 @@ from cubicwave.storage.tables import truncation_of
 
 
 def diagram_label(table: pd.DataFrame) -> str:
-    """The truncation of a table that `read_table` returned, and its scope unless it is whole."""
+    """Name the truncation of a table from `read_table`, and its scope if that is restricted."""
     label = "{} × {} modes".format(*truncation_of(table))
     if table.attrs["settings"].get("scope") == "trunk_family":
         return f"{label}, the trunk's family only"

@@ -18,7 +18,7 @@ from cubicwave.storage.tables import model_of, read_table
 
 NEAR = 2.0  # the zoom ends at this multiple or fraction of the origin
 CLASS_COLOURS = (ORANGE, RED, SKY, GREEN)
-CLASS_ZOOM = (1.3, 2.5)
+CLASS_ZOOM = (1.3, 2.5)  # the range of Ω in the lower panel of `classes`
 
 
 def model_diagram(points: str, certificates: str) -> Figure:
@@ -66,12 +66,20 @@ def classes(diagrams: Sequence[str]) -> Figure:
     for axes, limits in zip(panels, ((0.98, last), CLASS_ZOOM), strict=True):
         for number, table in enumerate(tables):
             model = model_of(table)
-            # Of a class that is wide in both directions, only what no narrower one has.
-            numbers = "j" * (model.time != "odd") + "k" * (model.space != "odd")
+            # A class with even j and even k shows only the curves that have both, since the
+            # narrower classes show the others.
+            kinds = {"j": model.time, "k": model.space}
+            numbers = [letter for letter, kind in kinds.items() if kind != "odd"]
             rows = np.all([_breaks(table, number) for number in numbers], axis=0)
             name = f"time {model.time}, space {model.space}: even ${'$ and $'.join(numbers)}$"
             style = {"linewidth": 0.8, "linestyle": "--" if model.time == "sine" else "-"}
-            draw(axes, smooth(table[rows]), CLASS_COLOURS[number % 4], label=name, **style)
+            draw(
+                axes,
+                smooth(table[rows]),
+                CLASS_COLOURS[number % len(CLASS_COLOURS)],
+                label=name,
+                **style,
+            )
         paper = smooth(tables[0][~_breaks(tables[0], "j", "k")])
         draw(axes, paper, "black", linewidth=1.0, label="the paper's class: odd $j$ and $k$")
         _frame(axes, np.concatenate(list(map(smooth, tables))), *limits)
@@ -81,7 +89,10 @@ def classes(diagrams: Sequence[str]) -> Figure:
 
 
 def _breaks(table: pd.DataFrame, *numbers: str) -> pd.Series:
-    """The rows of the curves on which some label has an even j, or k, and so less symmetry."""
+    """Mark the curves that break a symmetry: some label on them is even in one of `numbers`.
+
+    `numbers` are "j", "k" or both. The result has one entry for each row.
+    """
     is_even = (table[[f"branch_{number}" for number in numbers]] % 2 == 0).any(axis=1)
     return is_even.groupby(table["curve"]).transform("any")
 
@@ -89,6 +100,7 @@ def _breaks(table: pd.DataFrame, *numbers: str) -> pd.Series:
 def _frame(axes: Axes, line: Floats, first: float, last: float) -> None:
     limits = min(first, last), max(first, last)
     lowest, top = energy_range(line, limits) or (0, 1)
+    # E → 0 at the origin, so the first 5% of the range in ln Ω must not set the lower limit.
     early, _ = energy_range(line, sorted([first * (last / first) ** 0.05, last])) or (top, top)
     axes.set(xlim=limits, yscale="log", ylim=(max(lowest / 1.5, early / 10), 1.8 * top))
     if limits[1] > 3 * limits[0]:
@@ -99,7 +111,7 @@ def _frame(axes: Axes, line: Floats, first: float, last: float) -> None:
 
 
 def _name_widest(axes: Axes, tables: list[pd.DataFrame]) -> None:
-    """The branches with j ≤ 3, at their tips."""
+    """Label the branches with j ≤ 3 at their tips."""
     tips = pd.concat(table.query("event == 'tip' and 1 < branch_j <= 3") for table in tables)
     tips = tips[tips["omega"].between(*CLASS_ZOOM)].sort_values("omega")
     for tip in tips.drop_duplicates(["branch_j", "branch_k"]).itertuples():

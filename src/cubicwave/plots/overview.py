@@ -73,7 +73,7 @@ def plot_branch(
     vertical: str,
     judged: Mapping[str, pd.DataFrame],
 ) -> Axes:
-    """These rows of the branch, with the trunk and the starts of side branches behind them."""
+    """Plot these rows of a branch, with the trunk and the starts of side branches behind them."""
     axes = axes_or_new(axes)
 
     def between(chosen: np.ndarray) -> Floats:
@@ -106,7 +106,8 @@ def _draw_verdicts(
 ) -> None:
     pieces, judged = stretches(segments, verdicts_along(table, samples, bands))
     for verdict, (colour, dashes) in VERDICTS.items():
-        if (chosen := (judged["verdict"] == verdict).to_numpy()).any():
+        chosen = (judged["verdict"] == verdict).to_numpy()
+        if chosen.any():
             draw(
                 axes,
                 polyline(pieces[chosen]),

@@ -16,9 +16,10 @@ from cubicwave.storage.files import PathLike
 from cubicwave.storage.tables import model_of, read_table
 
 COLUMNS = ["curve", "arclength", "omega", "energy", "event"]
-SUBDIVISIONS = 6
+SUBDIVISIONS = 6  # straight pieces drawn for each step between two rows
 MOST_VERTICES = 600_000  # a larger diagram gets fewer subdivisions
 LOWEST_ENERGY = 0.03  # where a logarithmic axis cuts off the approach to (1, 0)
+LOOP_CLOSURE = 1e-9  # a curve is a loop if its ends agree in Ω to this relative difference
 
 
 def read_curves(path: PathLike, *more_columns: str) -> pd.DataFrame:
@@ -32,7 +33,8 @@ def smooth(points: pd.DataFrame) -> Floats:
     values = points[["arclength", "omega", "energy"]].to_numpy(float)
     pieces = [np.empty((0, 2))]
     for rows in points.groupby("curve").indices.values():
-        curve = values[rows][np.diff(values[rows, 0], prepend=np.nan) != 0]
+        advances = np.diff(values[rows, 0], prepend=np.nan) != 0
+        curve = values[rows][advances]
         s, plane = curve[:, 0], curve[:, 1:]
         if len(s) > 1:
             # Hermite's form; importing SciPy's splines would take longer than drawing.
@@ -47,7 +49,10 @@ def smooth(points: pd.DataFrame) -> Floats:
 
 
 def runs(segments: Floats, values: Floats) -> tuple[list[Floats], Floats]:
-    """Successive segments that touch and share a value as one line each, which draws far faster."""
+    """Join successive segments that touch and share a value into lines, which draw far faster.
+
+    Return the lines and the value of each.
+    """
     breaks = (values[1:] != values[:-1]) | (segments[1:, 0] != segments[:-1, 1]).any(axis=1)
     parts = filter(len, np.split(segments, np.flatnonzero(breaks) + 1))
     lines = [np.vstack([part[:, 0], part[-1:, 1]]) for part in parts]
@@ -74,7 +79,10 @@ def mark_tips(axes: Axes, points: pd.DataFrame, size: float = 3, label: str | No
 
 
 def mark_both_kinds_of_tips(axes: Axes, points: pd.DataFrame, size: float) -> None:
-    """With their counts for a legend. The table needs the columns `branch_j` and `branch_k`."""
+    """Mark the principal and the further tips, with their counts for a legend.
+
+    The table needs the columns `branch_j` and `branch_k`.
+    """
     principal, further = split_tips(points)
     mark_tips(axes, principal, size, _counted(principal, "principal"))
     if len(further):
@@ -98,8 +106,9 @@ def _counted(tips: pd.DataFrame, kind: str) -> str:
 def split_tips(points: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The principal tips, one for each pair and nearest to its two-mode estimate, and the rest."""
     first = points.groupby("curve")["omega"].transform("first")
-    # A loop ends on the row that it starts with.
-    repeated = (points["curve"].diff(-1) != 0) & ((points["omega"] - first).abs() < 1e-9 * first)
+    # A loop ends on the row that it starts with, and a tip there must count only once.
+    ends_curve = points["curve"].diff(-1) != 0
+    repeated = ends_curve & ((points["omega"] - first).abs() < LOOP_CLOSURE * first)
     tips = points[(points["event"] == "tip") & ~repeated]
     model = model_of(points)
     on_branch = tips[model.has_branch(tips["branch_j"], tips["branch_k"])]

@@ -27,6 +27,7 @@ SHADES = ListedColormap(colormaps["plasma"](np.linspace(0, 0.88, 256)))  # no ye
 SCALE = LogNorm(1e-6, 1)
 COLUMNS = ["p", "q", "omega", "j", "proved", "distinct"]
 ENERGIES = ["energy_lower", "energy_upper", "truncated_energy"]
+MOST_VECTOR_SEGMENTS = 20_000  # more segments than this are rasterised
 
 
 def proofs(points: str, certificates: str) -> Figure:
@@ -63,11 +64,12 @@ def _shade(axes: Axes, line: Floats, residual: Floats, shown: Mask, width: float
     shown = shown & (np.minimum(line[:-1, 1], line[1:, 1]) > 0)
     segments = np.stack([line[:-1], line[1:]], axis=1)[shown]
     worse = np.maximum(np.maximum(residual[:-1], residual[1:]), 1e-16)[shown]
+    # Rounding to a tenth of a decade lets neighbouring segments merge into one line.
     paths, worse = runs(segments, 10 ** np.log10(worse).round(1))
     lines = LineCollection(
         paths, array=worse, cmap=SHADES, norm=SCALE, linewidths=width, capstyle="round"
     )
-    lines.set_rasterized(len(segments) > 20_000)
+    lines.set_rasterized(len(segments) > MOST_VECTOR_SEGMENTS)
     axes.add_collection(lines)
     axes.set(xlabel=OMEGA, ylabel=ENERGY)
     return lines
@@ -93,6 +95,7 @@ def _mark(axes: Axes, proved: pd.DataFrame, size: float) -> None:
 
 
 def _richest_frequency(axes: Axes, curves: pd.DataFrame, proved: pd.DataFrame) -> None:
+    """Zoom in on the frequency at which the most solutions are proved."""
     rows = max((rows for _, rows in proved.groupby(["p", "q"])), key=len)
     omega, p, q = rows["omega"].iloc[0], rows["p"].iloc[0], rows["q"].iloc[0]
     window = omega - 0.03 * (omega - 1), omega + 0.05 * (omega - 1)
@@ -101,7 +104,8 @@ def _richest_frequency(axes: Axes, curves: pd.DataFrame, proved: pd.DataFrame) -
     line = smooth(near)
     # The residual is interpolated linearly, along one length that runs through all the curves.
     length = near["arclength"].diff().fillna(0).abs().cumsum()
-    residual = np.interp(smooth(near.assign(energy=length))[:, 1], length, near[RESIDUAL])
+    length_at_vertices = smooth(near.assign(energy=length))[:, 1]
+    residual = np.interp(length_at_vertices, length, near[RESIDUAL])
     left, right = np.minimum(line[:-1, 0], line[1:, 0]), np.maximum(line[:-1, 0], line[1:, 0])
     _shade(axes, line, residual, (right > window[0]) & (left < window[1]), 0.9)
     axes.axvline(omega, color=GREY, linewidth=0.5, linestyle=":")

@@ -18,7 +18,7 @@ from cubicwave.plots.plane import (
 from cubicwave.plots.style import RED, new_figure, no_branch
 from cubicwave.storage.tables import read_table
 
-MOST_LABELS = 8
+MOST_LABELS = 8  # a panel with more branches omits their births and the rescaled trunk
 
 
 def bifurcations(points: str, secondary: str, scaling: str) -> Figure:

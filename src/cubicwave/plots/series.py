@@ -18,8 +18,8 @@ from cubicwave.plots.style import (
 )
 from cubicwave.storage.tables import read_table
 
-RECURS = 0.01  # relative
-SHOWN = (1.1, 1.7)
+RECURS = 0.01  # a pole recurs if the previous approximant has one within this relative distance
+SHOWN = (1.1, 1.7)  # the range of Ω in the lower panel
 
 
 def series(frequency: str, poles: str, mode_poles: str, special: str) -> Figure:
@@ -34,7 +34,7 @@ def series(frequency: str, poles: str, mode_poles: str, special: str) -> Figure:
 
 
 def _coefficients(sizes: Axes, radii: Axes, terms: pd.DataFrame) -> None:
-    # Through logarithms, since high-order coefficients can underflow a double.
+    # Logarithms are taken in Decimal, since high-order coefficients can underflow a double.
     log_xi = np.array([float(abs(Decimal(xi)).log10()) for xi in terms["xi"]])
     log_u, orders = np.log10(terms["profile_norm"].to_numpy()), terms["order"].to_numpy()
     sizes.plot(orders, log_xi, "o-", color=BLUE, linewidth=0.6, label=r"$|\xi_n|$")

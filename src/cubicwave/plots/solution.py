@@ -9,12 +9,14 @@ from cubicwave.arrays import Floats
 from cubicwave.model.wave import Wave
 
 POINTS_PER_WAVE = 16
-VISIBLE = 1e-3  # a coefficient, relative to the largest
+FEWEST_POINTS, MOST_POINTS = 400, 2000  # in each direction
+VISIBLE = 1e-3  # the grid need not resolve a mode below this fraction of the largest
 
 
 def axes_or_new(axes: Axes | None) -> Axes:
     if axes is None:
-        from matplotlib import pyplot  # it chooses a backend, which the workflow's figures avoid
+        # Imported late: pyplot chooses a backend, which the workflow's figures do not need.
+        from matplotlib import pyplot
 
         _, axes = pyplot.subplots(layout="constrained")
     return instance("axes", axes, Axes)
@@ -31,7 +33,7 @@ def plot_solution(u: Wave, axes: Axes | None) -> Axes:
 
 
 def values_over_period(u: Wave) -> Floats:
-    """On a grid in (τ, x) that resolves every visible mode."""
+    """The values of u on a grid in (τ, x) that resolves every visible mode."""
     sizes = np.abs(u.coefficients)
     m, n = np.nonzero(sizes >= VISIBLE * sizes.max())
     time, space, (n_tau, n_x) = u.model.time_axis, u.model.space_axis, u.truncation
@@ -55,5 +57,5 @@ def draw_map(axes: Axes, values: Floats, limit: float) -> AxesImage:
 
 
 def _midpoints(length: float, wanted: float) -> np.ndarray:
-    count = int(np.clip(wanted, 400, 2000))
+    count = int(np.clip(wanted, FEWEST_POINTS, MOST_POINTS))
     return (np.arange(count) + 0.5) * length / count

@@ -28,8 +28,9 @@ from cubicwave.storage.tables import model_of, read_table
 GROWTH = r"$\ln|\mu|$"
 LIGHT_GREY, PURPLE = "0.75", "#7B1F5E"
 HEAT = ListedColormap(colormaps["YlOrRd"](np.linspace(0.3, 1, 128)))
-SMALLEST_SHOWN = 1e-3  # of ln|μ|
-NAME_SPACING = 1 / 28  # of the width of the axes
+SMALLEST_SHOWN = 1e-3  # the ln|μ| at which the colour scale and the comparisons start
+MOST_VECTOR_SEGMENTS = 50_000  # more segments than this are rasterised
+NAME_SPACING = 1 / 28  # labels keep half of this fraction of the axes' width apart
 PROVED: dict[str, Any] = {
     "marker": "*",
     "color": GREEN,
@@ -86,7 +87,7 @@ def _diagram(
         paths, growth = runs(pieces[chosen], growth)
         colours = heat.to_rgba(growth) if verdict == "unstable" and chosen.any() else colour
         lines = LineCollection(paths, colors=colours, linewidths=width, capstyle="round")
-        lines.set_rasterized(len(pieces) > 50_000)
+        lines.set_rasterized(len(pieces) > MOST_VECTOR_SEGMENTS)
         axes.add_collection(lines)
         handles.insert(0, Line2D([], [], color=colour, linewidth=1.5, label=verdict))
     if len(changes):
@@ -169,8 +170,9 @@ def _trunk(axes: Axes, samples: pd.DataFrame, bands: pd.DataFrame, proved: pd.Da
 def _name(
     axes: Axes, x: pd.Series, y: pd.Series, pairs: pd.DataFrame, form: str, colour: str, rise: float
 ) -> None:
-    """In their order, as many as have room."""
-    room, taken = NAME_SPACING / 2 * np.ptp(np.log(axes.get_xlim())), [-np.inf]
+    """Label the points with their pairs, in order, and skip any too near an earlier label."""
+    room = NAME_SPACING / 2 * np.ptp(np.log(axes.get_xlim()))
+    taken = [-np.inf]  # ln Ω of the labels so far; −∞ lets the first one pass
     for omega, height, pair in zip(x, y, pairs.to_numpy(), strict=True):
         if np.abs(np.log(omega) - np.array(taken)).min() > room:
             taken.append(np.log(omega))

@@ -1,4 +1,4 @@
-"""Curves as segments between their rows, and the stretches for which samples of stability speak."""
+"""Curves as segments between their rows, and the stretches that share a verdict of stability."""
 
 import numpy as np
 import pandas as pd
@@ -25,29 +25,35 @@ def segments_of(table: pd.DataFrame, vertical: str = "energy") -> Floats:
     if vertical == "energy":
         y = ends("energy")
     else:
-        arms, kept = ends("arm"), [*kept, "branch_j", "branch_k"]
-        y = np.where(arms, arms, arms[:, ::-1]) * np.abs(ends("resonant"))
-        y[(arms.prod(axis=1) < 0) & (ends("fundamental").prod(axis=1) < 0)] = np.nan
-    y[np.diff(table[kept], axis=0).any(axis=1)] = np.nan
+        kept += ["branch_j", "branch_k"]
+        arms = ends("arm")
+        # A tip has arm 0, and takes the sign of the segment's other end.
+        signs = np.where(arms != 0, arms, arms[:, ::-1])
+        y = signs * np.abs(ends("resonant"))
+        passes_tip = (arms.prod(axis=1) < 0) & (ends("fundamental").prod(axis=1) < 0)
+        y[passes_tip] = np.nan
+    is_broken = np.diff(table[kept], axis=0).any(axis=1)
+    y[is_broken] = np.nan
     return np.stack([ends("omega"), y], axis=2)
 
 
 def verdicts_along(
     table: pd.DataFrame, samples: pd.DataFrame, bands: pd.DataFrame | None
 ) -> pd.DataFrame:
-    """The stretches of the curves that have a verdict, in order, from and to fractional rows.
+    """The stretches of the curves that have a verdict, in order. Their ends are fractional rows.
 
-    A sample speaks for its stretch, except where that passes through a band of the trunk. Such a
-    part has `is_band` set, and the band's growth.
+    A sample's verdict holds for its whole stretch. But where that passes through a band of the
+    trunk, and the sample is not unstable itself, the part has `is_band` set and the band's growth.
     """
     banded = _stretches_in_bands(table, pd.DataFrame(columns=OF_BANDS) if bands is None else bands)
     ends = [part[end].to_numpy(float) for part in (samples, banded) for end in ENDS]
     spans = _spans(np.concatenate(ends))
     sample, band = _owners(samples, spans), _owners(banded, spans)
+    # A span with no sample has the index −1, which picks the appended True.
     quiet = np.append(samples["verdict"] != "unstable", True)[sample]
     owner = np.where((band >= 0) & quiet, len(samples) + band, sample)
-    speakers = pd.concat([samples.assign(is_band=False), banded], ignore_index=True)
-    found = speakers.iloc[owner[owner >= 0]].reset_index(drop=True)
+    sources = pd.concat([samples.assign(is_band=False), banded], ignore_index=True)
+    found = sources.iloc[owner[owner >= 0]].reset_index(drop=True)
     found[ENDS] = spans[owner >= 0]
     return found
 
@@ -56,7 +62,7 @@ def _stretches_in_bands(table: pd.DataFrame, bands: pd.DataFrame) -> pd.DataFram
     omega, is_trunk = table["omega"].to_numpy(), on_trunk(table)
     is_step = (np.diff(table["curve"]) == 0) & (np.diff(omega) != 0)
     (rows,) = np.nonzero(is_trunk[:-1] & is_trunk[1:] & is_step)
-    # For each band and each step of the trunk, the parts of the step at which it has its edges.
+    # For each band and each step of the trunk, the fractions of the step at the band's edges.
     edges = bands[["lower", "upper"]].to_numpy(float)[:, None, :]
     parts = np.sort((edges - omega[rows, None]) / np.diff(omega)[rows, None]).clip(0, 1)
     band, step = np.nonzero(parts[..., 0] < parts[..., 1])
@@ -72,7 +78,7 @@ def _stretches_in_bands(table: pd.DataFrame, bands: pd.DataFrame) -> pd.DataFram
 
 
 def _spans(places: Floats) -> Floats:
-    """From each distinct place to the next."""
+    """The intervals (from, to) between successive distinct places."""
     places = np.unique(places)
     return np.column_stack([places[:-1], places[1:]])
 
@@ -95,7 +101,7 @@ def stretches(segments: Floats, verdicts: pd.DataFrame) -> tuple[Floats, pd.Data
 
 
 def threshold_in_words(samples: pd.DataFrame) -> str:
-    """That of the verdicts "no growth", or of all if there is none. It differs between samples."""
+    """The range of the thresholds of the samples with "no growth", or of all if there are none."""
     quiet = samples.query("verdict == 'no growth'")
     thresholds = (quiet if len(quiet) else samples)["threshold"]
     ends = dict.fromkeys(f"{end:.2g}" for end in (thresholds.min(), thresholds.max()))
@@ -103,14 +109,17 @@ def threshold_in_words(samples: pd.DataFrame) -> str:
 
 
 def points_at(segments: Floats, places: pd.Series) -> Floats:
+    """The points (Ω, y) at these fractional rows."""
     rows = places.to_numpy().astype(int)
     parts = (places.to_numpy() - rows)[:, None]
     return (1 - parts) * segments[rows, 0] + parts * segments[rows, 1]
 
 
 def polyline(segments: Floats) -> Floats:
-    """One line through them, with NaN wherever two do not touch."""
+    """One line through the segments, with NaN wherever two do not touch."""
     vertices = np.concatenate([segments, np.full((len(segments), 1, 2), np.nan)], axis=1)
     kept = np.ones(vertices.shape[:2], bool)
-    kept[:-1, 1:] = (segments[:-1, 1] != segments[1:, 0]).any(axis=1)[:, None]
+    # A segment's end and its NaN are needed only if the next segment starts elsewhere.
+    has_gap = (segments[:-1, 1] != segments[1:, 0]).any(axis=1)
+    kept[:-1, 1:] = has_gap[:, None]
     return vertices[kept]

@@ -79,15 +79,19 @@ def no_branch() -> Figure:
 
 
 def save(figure: Figure, paths: Iterable[PathLike], dpi: int, origin: str) -> None:
-    """Each file names the code and tables behind it. It has no date, so reruns are identical."""
+    """Write the figure to each path, with `origin`, its code and tables, in the metadata.
+
+    No date is written, so reruns give identical files.
+    """
     # Left to savefig, the layout would cost one more drawing for every file.
-    if engine := figure.get_layout_engine():
+    engine = figure.get_layout_engine()
+    if engine:
         engine.execute(figure)
         figure.set_layout_engine(None)
     for path in paths:
         kind = Path(path).suffix[1:]
         options: dict[str, Any] = {"metadata": {"Subject": origin, "CreationDate": None}}
-        if kind == "png":  # the default level takes twice the time, for a tenth of the size
+        if kind == "png":  # the default level takes twice as long, to save a tenth of the size
             options = {"metadata": {"Source": origin}, "pil_kwargs": {"compress_level": 3}}
         with atomic_write(path) as stream:
             figure.savefig(stream, format=kind, dpi=dpi, **options)

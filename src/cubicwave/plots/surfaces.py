@@ -7,10 +7,12 @@ from matplotlib.ticker import MaxNLocator
 
 from cubicwave.model.wave import Wave
 
+VISIBLE = 0.02  # the grid need not resolve a mode below this fraction of the largest
+
 
 def draw_surface(figure: Figure, place: SubplotSpec, u: Wave, title: str) -> None:
-    """Over one period, on a grid that resolves every mode with a visible amplitude."""
-    m, n = np.nonzero(np.abs(u.coefficients) >= 0.02 * np.abs(u.coefficients).max())
+    """Draw u over one period, on a grid that resolves every mode with a visible amplitude."""
+    m, n = np.nonzero(np.abs(u.coefficients) >= VISIBLE * np.abs(u.coefficients).max())
     tau = np.linspace(0, 2 * np.pi, min(161, max(121, 16 * (2 * m.max() + 1) + 1)))[:, None]
     x = np.linspace(0, np.pi, min(249, max(61, 6 * (2 * n.max() + 1) + 1)))[None, :]
     values = u(tau, x)

@@ -9,7 +9,10 @@ from cubicwave.paper.tips import PAPER_TIPS
 from cubicwave.results.rows import on_trunk
 
 VANISHING = 1e-9
-ALIKE = 0.1  # the trunk's a(1,1) is within 8% of that of its one-mode model
+# The relative tolerance on a(1,1) at a foot. The trunk's is within 8% of its one-mode model's.
+ALIKE = 0.1
+BIRTH_TOLERANCE = 1e-6  # on the Ω that is extrapolated to E = 0
+APPROXIMATELY = 0.05  # the relative difference in energy that we take the paper's word to allow
 
 
 def secondary_branches(tables: Tables) -> Iterator[Outcome]:
@@ -24,7 +27,7 @@ def secondary_branches(tables: Tables) -> Iterator[Outcome]:
             yield claim.unchecked(f"({j},{k}) among branches.tips")
         else:
             birth = np.polyfit(lowest["energy"], lowest["omega"], 1)[1]
-            yield claim.compared(f"{k}/{j}", k / j, birth, 1e-6)
+            yield claim.compared(f"{k}/{j}", k / j, birth, BIRTH_TOLERANCE)
     claim = Claim("A secondary branch is approximately the rescaled trunk", "Fig. 5")
     if tables["scaling"].empty:
         yield claim.unchecked("a tip in branches.tips")
@@ -33,7 +36,7 @@ def secondary_branches(tables: Tables) -> Iterator[Outcome]:
         near = tables["scaling"].query("omega * j <= 1.1 * k")
         worst = near["energy_deviation"].abs().max(skipna=False)
         computed = f"energies differ by up to {100 * worst:.2g}% for Ωj/k ≤ 1.1"
-        yield claim.judged("approximately", computed, "5%", worst < 0.05)
+        yield claim.judged("approximately", computed, f"{APPROXIMATELY:.0%}", worst < APPROXIMATELY)
 
 
 def sign_flip(tables: Tables) -> Iterator[Outcome]:

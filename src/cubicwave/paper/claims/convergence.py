@@ -13,7 +13,14 @@ WHERE = "Fig. 8"
 PAPER_OMEGA = 2.66911
 BRANCH_FOOT_OMEGA = 2.6504
 JUMP_MODES = 15
-ROUNDING_MARGIN = 30
+ROUNDING_MARGIN = 30  # a residual below this multiple of the rounding level is at machine precision
+# The largest truncation must have this many modes before each claim is judged.
+MODES_FOR_RATE, MODES_FOR_PRECISION, MODES_FOR_STAIRCASE = 20, 46, 13
+# A fall counts as exponential above this rate, in digits a mode, and this R² of a straight line.
+SLOWEST_RATE, POOREST_FIT = 0.2, 0.9
+# A staircase falls by more than the first factor at a step, and stays within the second elsewhere.
+STEP_FACTOR, FLAT_FACTOR = 5, 2
+JUMP_FACTOR = 2  # a rise by more than this from one N to the next is a jump
 
 
 def _series(tables: Tables) -> dict[str, pd.DataFrame]:
@@ -38,21 +45,23 @@ def spectral_convergence(tables: Tables) -> Iterator[Outcome]:
     for place, series in _series(tables).items():
         claim = Claim(f"The residual falls exponentially {place}", WHERE)
         precision = Claim(f"The residual reaches machine precision {place}", WHERE)
-        if series.empty or series.index.max() < 20:
+        if series.empty or series.index.max() < MODES_FOR_RATE:
             needs = "that point in the convergence study, and convergence.max_modes of {}"
-            yield from (claim.unchecked(needs.format(20)), precision.unchecked(needs.format(46)))
+            yield claim.unchecked(needs.format(MODES_FOR_RATE))
+            yield precision.unchecked(needs.format(MODES_FOR_PRECISION))
             continue
         logs = np.log10(_above_rounding(series))
-        rate, fit = np.polyfit(logs.index, logs, 1)[0], np.corrcoef(logs.index, logs)[0, 1] ** 2
+        rate = np.polyfit(logs.index, logs, 1)[0]
+        fit = np.corrcoef(logs.index, logs)[0, 1] ** 2
         computed = f"{-rate:.3f} digits a mode, R² = {fit:.3f}"
         yield claim.judged(
             "exponential",
             computed,
-            "0.2 digits a mode, R² above 0.9",
-            rate < -0.2 and fit > 0.9,
+            f"{SLOWEST_RATE} digits a mode, R² above {POOREST_FIT}",
+            rate < -SLOWEST_RATE and fit > POOREST_FIT,
         )
-        if series.index.max() < 46:
-            yield precision.unchecked("convergence.max_modes of 46")
+        if series.index.max() < MODES_FOR_PRECISION:
+            yield precision.unchecked(f"convergence.max_modes of {MODES_FOR_PRECISION}")
         else:
             residual, level = series[["pde_residual", "rounding_level"]].iloc[-1]
             computed = f"{residual:.1e} at N = {series.index.max()}"
@@ -67,23 +76,27 @@ def spectral_convergence(tables: Tables) -> Iterator[Outcome]:
 def staircase(tables: Tables) -> Iterator[Outcome]:
     claim = Claim("The residual at the tip (3,5) is a staircase", WHERE)
     series = _series(tables)["at the tip (3,5)"]
-    if series.empty or series.index.max() < 13:
-        yield claim.unchecked("convergence.tip [3, 5], and convergence.max_modes of 13")
+    if series.empty or series.index.max() < MODES_FOR_STAIRCASE:
+        yield claim.unchecked(
+            f"convergence.tip [3, 5], and convergence.max_modes of {MODES_FOR_STAIRCASE}"
+        )
         return
     residuals = _above_rounding(series)
     drops = (residuals.shift() / residuals).iloc[1:]
-    gains = (
-        np.diff([Basis(Truncation.of(modes)).multiples(3, 5)[0].n_x for modes in residuals.index])
-        > 0
-    )
+    subspace_modes = [Basis(Truncation.of(n)).multiples(3, 5)[0].n_x for n in residuals.index]
+    gains = np.diff(subspace_modes) > 0
     computed = (
         f"falls {drops[gains].min():.0f}-fold or more "
         f"at N = {', '.join(map(str, drops.index[gains]))}, "
         f"and at most {drops[~gains].max():.2f}-fold elsewhere"
     )
-    holds = (drops[gains] > 5).all() and drops[~gains].between(0.5, 2).all()
+    has_steps = (drops[gains] > STEP_FACTOR).all()
+    is_flat_between = drops[~gains].between(1 / FLAT_FACTOR, FLAT_FACTOR).all()
     yield claim.judged(
-        "steps where the subspace gains a mode", computed, "5-fold and 2-fold", holds
+        "steps where the subspace gains a mode",
+        computed,
+        f"{STEP_FACTOR}-fold and {FLAT_FACTOR}-fold",
+        has_steps and is_flat_between,
     )
 
 
@@ -108,7 +121,7 @@ def jump(tables: Tables) -> Iterator[Outcome]:
                 f"{omega} in convergence.trunk_omegas, and convergence.max_modes of 16"
             )
             continue
-        jumps = residuals.index[residuals > 2 * residuals.shift()].tolist()
+        jumps = residuals.index[residuals > JUMP_FACTOR * residuals.shift()].tolist()
         computed = ", ".join(f"{value:.1e} at N = {modes}" for modes, value in around.items())
         computed += f"; jumps at N = {', '.join(map(str, jumps)) or 'none'}"
         explained = if_not if jumps == [7] else ""

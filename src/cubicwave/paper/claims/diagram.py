@@ -13,6 +13,9 @@ from cubicwave.storage.tables import truncation_of
 
 PAPER_MODES = (16, 16)
 PAPER_TIP = 1.71514
+TIP_TOLERANCE = 5e-6  # half a unit of its last printed digit
+# A tip must have been found if its two-mode estimate, times this, is still within the range.
+ESTIMATE_MARGIN = 1.05
 VANISHING = 1e-9
 LONGEST_STEP = 2  # as a multiple of max_step, which limits the predictor alone
 COMPLETE = "a complete diagram"
@@ -41,14 +44,18 @@ def tips(tables: Tables) -> Iterator[Outcome]:
         yield from (claim.unchecked(COMPLETE) for claim in (frequency, turning))
         return
     if min(truncation) >= 8 and omega_max > 1.72:
-        yield frequency.compared(str(PAPER_TIP), PAPER_TIP, _paper_tip(tables)["omega"].max(), 5e-6)
+        yield frequency.compared(
+            str(PAPER_TIP), PAPER_TIP, _paper_tip(tables)["omega"].max(), TIP_TOLERANCE
+        )
     else:
         yield frequency.unchecked("continuation.modes of 8, and continuation.omega_max above 1.72")
 
     found = special[special["kind"] == "tip"]
     # The audit's count is not taken on trust: a pair well inside the range must have its tip.
     inside = (
-        p for p in Basis(truncation).resonant_pairs() if 1.05 * Model().tip_estimate(*p) < omega_max
+        p
+        for p in Basis(truncation).resonant_pairs()
+        if ESTIMATE_MARGIN * Model().tip_estimate(*p) < omega_max
     )
     pairs = set(zip(found["j"], found["k"], strict=True))
     missing = set(inside) - pairs
@@ -75,9 +82,8 @@ def path(tables: Tables) -> Iterator[Outcome]:
     rows = points[points["curve"] == 0]
     first, last = rows.iloc[0], rows.iloc[-1]
     cut_by_scope = settings.get("scope") == "trunk_family" and last["event"] == "node"
-    whole = (first["omega"], first["energy"]) == (1, 0) and (
-        last["omega"] == settings["omega_max"] or cut_by_scope
-    )
+    starts_at_origin = (first["omega"], first["energy"]) == (1, 0)
+    reaches_end = last["omega"] == settings["omega_max"] or cut_by_scope
     # The chord bounds the change of Ω and of the coefficients, so a jump shows in one or the other.
     chords = np.diff(rows["arclength"])
     changes = np.abs(np.diff(rows[["omega", "fundamental", "norm"]], axis=0)).max(axis=1)
@@ -92,7 +98,11 @@ def path(tables: Tables) -> Iterator[Outcome]:
         f"{len(rows)} points up to Ω = {last['omega']:.6g} {ending}, with {jumps} jumps, steps of "
         f"at most {longest:.2g} Ω and residuals of at most {residual:.0e}",
         f"steps of {limit:g} Ω, residuals of {VANISHING:.0e}",
-        whole and not jumps and longest <= limit and residual <= VANISHING,
+        starts_at_origin
+        and reaches_end
+        and not jumps
+        and longest <= limit
+        and residual <= VANISHING,
     )
 
 
@@ -104,7 +114,8 @@ def components(tables: Tables) -> Iterator[Outcome]:
         yield from (claim.unchecked(COMPLETE) for claim in (count, loop))
         return
     labels = components_of(points)
-    # Large diagrams have twin crossings that look alike, so they count as joined and as apart.
+    # Large diagrams have distinct crossings that the table's columns cannot tell apart. Counting
+    # once with their curves joined and once without brackets the true number of components.
     apart = components_of(points.assign(event=points["event"].mask(has_no_arm(points), "")))
     fewest, most = len(np.unique(labels)), len(np.unique(apart))
     found = f"{fewest}" if fewest == most else f"{fewest} to {most}"
@@ -117,7 +128,8 @@ def components(tables: Tables) -> Iterator[Outcome]:
     if truncation_of(points) != PAPER_MODES or points.attrs["settings"]["omega_max"] < 2:
         yield loop.unchecked("continuation.modes of 16, and continuation.omega_max of 2")
         return
-    held = points["omega"][np.isin(labels, labels[points.index.isin(_paper_tip(tables)["row"])])]
+    tip_component = labels[points.index.isin(_paper_tip(tables)["row"])]
+    held = points["omega"][np.isin(labels, tip_component)]
     yield loop.judged(
         "a component of its own",
         f"its component spans {held.min():.4f} ≤ Ω ≤ {held.max():.4f}",

@@ -11,6 +11,7 @@ import pandas as pd
 from cubicwave.paper.claims.findings import MISPRINT, NOT_REPRODUCED, Claim, Outcome, Tables
 
 VANISHING = 1e-30
+# The number of the last equation in each section and appendix.
 LAST_NUMBERS = {"1": 4, "2": 27, "3": 5, "A": 9, "B": 2, "C": 1}
 NUMBERS = [f"({part}.{n + 1})" for part, last in LAST_NUMBERS.items() for n in range(last)]
 DEFINITIONS = {
@@ -36,7 +37,7 @@ def identities(tables: Tables) -> Iterator[Outcome]:
         where = f"App. {appendix}" if appendix else "Secs. 1 to 3"
         numbers = [number for number in NUMBERS if rows["where"].map(_cites(number)).any()]
         if numbers:
-            where = f"{'Eqs.' if numbers[1:] else 'Eq.'} {', '.join(numbers)}; {where}"
+            where = f"{'Eqs.' if len(numbers) > 1 else 'Eq.'} {', '.join(numbers)}; {where}"
         worst = rows["log10_defect"].max(skipna=False)
         claim = Claim(f"{len(rows)} identities of {place}, the misprinted ones apart", where)
         yield claim.judged(
@@ -68,5 +69,5 @@ def equation_index(claims: pd.DataFrame) -> pd.DataFrame:
 
 
 def _cites(number: str) -> Callable[[str], bool]:
-    """Whether a place is this equation itself, and not a display before or after it."""
+    """A test of whether a place names this equation itself, and not a display next to it."""
     return lambda where: bool(re.match(rf"Eqs?\. [^;]*{re.escape(number)}", where))

@@ -65,6 +65,7 @@ class Claim:
         return Finding(
             self.text,
             stated,
+            # An exact zero reads 0, and not 0e+00.
             re.sub(r"-?\b0(\.0+)?e\+00\b", "0", computed),
             tolerance,
             verdict,

@@ -10,20 +10,23 @@ from cubicwave.results.rows import on_trunk
 from cubicwave.storage.tables import truncation_of
 
 PAPER_E1 = 0.508157
+E1_TOLERANCE = 5e-7  # half a unit of its last printed digit
+STATIC_TOLERANCE = 1e-10  # relative, on the quadrature and the residual in double precision
+PLATEAU_TOLERANCE = 0.02  # how far the median energy of the trunk at low Ω may be from E₁
 
 
 def static_solutions(tables: Tables) -> Iterator[Outcome]:
     static = tables["static"]
     first = float(static["energy"].iloc[0])
     claim = Claim("The energy E₁ of the static solution", "Eq. (1.4); Fig. 9")
-    yield claim.compared(str(PAPER_E1), PAPER_E1, first, 5e-7)
+    yield claim.compared(str(PAPER_E1), PAPER_E1, first, E1_TOLERANCE)
     gap = np.abs(static["quadrature_energy"] / (static["kappa"] ** 4 * first) - 1).max(skipna=False)
     residual = (static["residual"] / static["kappa"]).max(skipna=False)  # rounding grows with κ
     yield Claim("The static solutions solve the equation, with energies κ⁴E₁", "Eq. (1.4)").judged(
         "κ⁴E₁",
         f"quadrature differs by {gap:.0e}; relative residual {residual:.0e} κ",
-        "1e-10; 1e-10 κ",
-        gap < 1e-10 and residual < 1e-10,
+        f"{STATIC_TOLERANCE:.0e}; {STATIC_TOLERANCE:.0e} κ",
+        gap < STATIC_TOLERANCE and residual < STATIC_TOLERANCE,
     )
 
 
@@ -36,8 +39,8 @@ def limit(tables: Tables) -> Iterator[Outcome]:
         yield claim.judged(
             str(PAPER_E1),
             f"{plateau.median():.6f}, the median over {2 / modes:.3g} ≤ Ω ≤ 1/3",
-            "2e-02",
-            abs(plateau.median() - PAPER_E1) <= 0.02,
+            f"{PLATEAU_TOLERANCE:.0e}",
+            abs(plateau.median() - PAPER_E1) <= PLATEAU_TOLERANCE,
         )
     else:
         yield claim.unchecked(

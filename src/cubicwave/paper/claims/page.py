@@ -20,7 +20,7 @@ from cubicwave.paper.claims.findings import (
 
 
 def tally(claims: pd.DataFrame, source: str) -> str:
-    """Such as "5 checked: 4 confirmed, 1 misprint"."""
+    """A count of the verdicts, such as "5 checked: 4 confirmed, 1 misprint"."""
     verdicts = claims.loc[claims["source"] == source, "verdict"]
     counts = ", ".join(f"{count} {verdict}" for verdict, count in verdicts.value_counts().items())
     return f"{len(verdicts)} checked: {counts}"
@@ -54,7 +54,7 @@ def claims_page(claims: pd.DataFrame, unchecked: pd.DataFrame) -> str:
 
 
 def _section(title: str, rows: pd.DataFrame) -> str:
-    """Each cell names its column, for the narrow layout that has no table head."""
+    """A titled table. Each cell names its column, because the narrow layout has no table head."""
     head = "".join(f"<th>{name}</th>" for name in rows.columns)
     body = "".join(
         "<tr>"

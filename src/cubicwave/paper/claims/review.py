@@ -48,7 +48,8 @@ def review_claims(tables: Tables) -> Review:
     """Judge every statement for which there are data. An unexplained difference is an error."""
     outcomes = outcomes_of(tables)
     findings = [outcome for outcome in outcomes if isinstance(outcome, Finding)]
-    if surprises := [finding for finding in findings if not finding.expected]:
+    surprises = [finding for finding in findings if not finding.expected]
+    if surprises:
         lines = [
             f"{f.claim} ({f.source}, {f.where}): stated {f.paper}, computed {f.computed} "
             f"(tolerance {f.tolerance})"

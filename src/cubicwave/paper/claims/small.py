@@ -9,12 +9,18 @@ from cubicwave.paper.claims.findings import OURS, Claim, Outcome, Tables
 
 PAPER_EPSILON = 2e-4
 NOME = 0.0143  # an upper bound of q, for the size of the first mode that a truncation leaves out
+MODULUS_TOLERANCE = 1e-12  # one unit of the last printed digit of k
+XI_TOLERANCE = 1e-15  # absolute, on ξ₂ and ξ₄ from the recursion
+RATIO_TOLERANCE = 1e-14  # on the ratio of a focusing coefficient to the defocusing one
+SLOPE_TOLERANCE = 0.01
+NEGLIGIBLE = 1e-9  # the truncation's error must be below this fraction of ε⁵
+MEASURED_XI_TOLERANCE = 1e-11  # on (Ω − 1)/ε², besides the rounding of the stored Ω
 
 
 def modulus(tables: Tables) -> Iterator[Outcome]:
     k = float(tables["constants"].set_index("name")["value"]["k"])
     claim = Claim("The elliptic modulus k", "Eq. (2.11); Lemmas 1 and 2")
-    yield claim.compared("0.451075598810…", 0.451075598810, k, 1e-12)
+    yield claim.compared("0.451075598810…", 0.451075598810, k, MODULUS_TOLERANCE)
 
 
 def frequency_series(tables: Tables) -> Iterator[Outcome]:
@@ -34,7 +40,7 @@ def frequency_series(tables: Tables) -> Iterator[Outcome]:
         if series.attrs["settings"]["modes"] < 6:
             yield claim.unchecked("series.modes of 6")
         else:
-            yield claim.compared(printed, value, float(series[column][order]), 1e-15)
+            yield claim.compared(printed, value, float(series[column][order]), XI_TOLERANCE)
 
 
 def focusing_series(tables: Tables) -> Iterator[Outcome]:
@@ -52,19 +58,21 @@ def focusing_series(tables: Tables) -> Iterator[Outcome]:
     yield Claim(unrelated, "Sec. 2.5").judged(
         "no simple relation",
         computed,
-        "1e-14",
-        gap >= 1e-14,
+        f"{RATIO_TOLERANCE:.0e}",
+        gap >= RATIO_TOLERANCE,
         "u → iu exchanges the two equations, so one series is the other with ε² replaced by −ε².",
     )
     claim = Claim("The focusing series is the defocusing one at −ε²", "Sec. 2.5", OURS)
-    yield claim.judged("a ratio of (−1)^(n/2)", computed, "1e-14", gap < 1e-14)
+    yield claim.judged(
+        "a ratio of (−1)^(n/2)", computed, f"{RATIO_TOLERANCE:.0e}", gap < RATIO_TOLERANCE
+    )
 
 
 def slopes(tables: Tables) -> Iterator[Outcome]:
     sweep, settings = tables["sweep"], tables["sweep"].attrs["settings"]
     epsilons = sweep["epsilon"].astype(float)
     # The expansion must be the only source of error: the truncation's own is of order ε·q^modes.
-    usable = (epsilons <= PAPER_EPSILON) & (NOME ** settings["modes"] < 1e-9 * epsilons**4)
+    usable = (epsilons <= PAPER_EPSILON) & (NOME ** settings["modes"] < NEGLIGIBLE * epsilons**4)
     sweep, epsilons = sweep[usable], epsilons[usable]
     needs = "two ε up to 2e-4, and more small_amplitude.modes the smaller they are"
     for column, name, where, slope in (
@@ -77,7 +85,7 @@ def slopes(tables: Tables) -> Iterator[Outcome]:
             yield claim.unchecked(needs)
         else:
             fitted = np.polyfit(np.log(epsilons), np.log(sweep[column]), 1)[0]
-            yield claim.compared(str(slope), slope, fitted, 0.01)
+            yield claim.compared(str(slope), slope, fitted, SLOPE_TOLERANCE)
 
     claim = Claim("ξ₂, from the Galerkin frequencies", "Fig. 3")
     if len(sweep) < 2:
@@ -86,5 +94,6 @@ def slopes(tables: Tables) -> Iterator[Outcome]:
     measured = np.array(
         [float((Decimal(row.omega) - 1) / Decimal(row.epsilon) ** 2) for row in sweep.itertuples()]
     )
-    tolerance = 1e-11 + 10.0 ** (1 - settings["digits"]) / epsilons.min() ** 2
-    yield claim.compared("1/256", 1 / 256, measured[np.abs(measured - 1 / 256).argmax()], tolerance)
+    tolerance = MEASURED_XI_TOLERANCE + 10.0 ** (1 - settings["digits"]) / epsilons.min() ** 2
+    worst = measured[np.abs(measured - 1 / 256).argmax()]
+    yield claim.compared("1/256", 1 / 256, worst, tolerance)

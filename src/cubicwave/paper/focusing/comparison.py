@@ -7,12 +7,15 @@ from cubicwave.continuation.edges import BOUNDARY, CROSSING, FOLD
 from cubicwave.errors import SolverError
 from cubicwave.paper.focusing.components import components_of
 
-AGREEMENT = 1e-7
+AGREEMENT = 1e-7  # the largest relative difference in Ω and in E between twins
 DIFFERENCES = ["omega_difference", "energy_difference"]
 
 
 def compare_diagrams(direct: pd.DataFrame, transformed: pd.DataFrame) -> pd.DataFrame:
-    """Each landmark of the direct diagram against its twin. One that either lacks is an error."""
+    """Match each landmark of the direct diagram with its twin in the transformed one.
+
+    A landmark that only one of the two diagrams has is an error.
+    """
     twins = twin_landmarks(direct, transformed)
     for point in twins[~twins["matched"]].itertuples():
         names = ["direct focusing continuation", "transformed diagram"]
@@ -26,8 +29,8 @@ def compare_diagrams(direct: pd.DataFrame, transformed: pd.DataFrame) -> pd.Data
 def twin_landmarks(direct: pd.DataFrame, transformed: pd.DataFrame) -> pd.DataFrame:
     """The tips, folds, crossings and far ends of each diagram, with the distance to the other's.
 
-    The direct continuation starts from (1, 0) alone, so it owes only what is joined to that point.
-    Both must have the same scope.
+    The direct continuation starts from (1, 0) alone, so it need only find what is joined to that
+    point. Both diagrams must have the same scope.
     """
     components = components_of(transformed)
     joined = transformed[np.isin(components, components[transformed["event"] == "origin"])]
@@ -41,6 +44,7 @@ def _nearest(points: pd.DataFrame, others: pd.DataFrame) -> pd.DataFrame:
     others, rows = others[others["event"] != ""], []
     for kind, *place in landmarks[["event", "omega", "energy"]].itertuples(index=False):
         alike = others.loc[others["event"] == kind, ["omega", "energy"]].to_numpy()
+        # The row of infinities is chosen if the other diagram has no landmark of this kind.
         gaps = np.vstack([np.abs(alike / place - 1), [np.inf, np.inf]])
         rows.append((kind, *place, *gaps[gaps.max(axis=1).argmin()]))
     table = pd.DataFrame(rows, columns=["kind", "omega", "energy", *DIFFERENCES])

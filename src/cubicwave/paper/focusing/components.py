@@ -1,4 +1,4 @@
-"""Which curves of a table of points hang together. It needs no coefficients and no graph."""
+"""The connected components of a table of points, found without coefficients or a graph."""
 
 import numpy as np
 import pandas as pd
@@ -8,11 +8,11 @@ from cubicwave.continuation.edges import CROSSING
 from cubicwave.continuation.symmetry import SAME_PLACE
 
 SAME_ENERGY = 1e-6  # relative
-VANISHING = 1e-7  # below this part of the norm, the sign of a(1,1) is noise
+VANISHING = 1e-7  # below this fraction of the norm, the sign of a(1,1) is noise
 
 
 def has_no_arm(points: pd.DataFrame) -> Mask:
-    """Rows whose columns cannot tell them from a twin with the other sign of a high mode."""
+    """The rows where a(1,1) vanishes, so that the columns cannot tell which arm they are on."""
     return np.asarray(points["fundamental"].abs() < VANISHING * points["norm"])
 
 
@@ -25,7 +25,8 @@ def components_of(points: pd.DataFrame) -> Integers:
     arm = np.sign((crossings["fundamental"] * crossings["resonant"]).to_numpy())
     arm[has_no_arm(crossings)] = 0
     for row in range(len(crossings)):
-        same = np.isclose(omega, omega[row], SAME_PLACE, 0) & (arm == arm[row])
-        met = labels[curve[same & np.isclose(energy, energy[row], SAME_ENERGY, 0)]]
+        same = np.isclose(omega, omega[row], rtol=SAME_PLACE, atol=0) & (arm == arm[row])
+        same &= np.isclose(energy, energy[row], rtol=SAME_ENERGY, atol=0)
+        met = labels[curve[same]]
         labels[np.isin(labels, met)] = met.min(initial=labels[curve[row]])
     return labels[points["curve"].to_numpy()]

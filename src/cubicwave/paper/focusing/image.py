@@ -16,22 +16,30 @@ from cubicwave.model.truncation import Truncation
 
 def transform_diagram(parts: Iterable[pd.DataFrame], source: Truncation) -> Iterator[pd.DataFrame]:
     """The focusing image of each row, part by part and in the transposed truncation."""
-    before, reached = None, 0.0
+    before = None  # the last row of the previous part
+    reached = 0.0  # the arclength of that row's image
     for part in parts:
         image = _image(part, source)
         rows = part if before is None else pd.concat([before, part])
         chords = _image_chords(rows)[-len(part) :]
-        chords[0] += reached if before is not None and rows["curve"].iloc[:2].nunique() == 1 else 0
+        continues_curve = before is not None and rows["curve"].iloc[:2].nunique() == 1
+        if continues_curve:
+            chords[0] += reached
         image["arclength"] = pd.Series(chords, part.index).groupby(part["curve"]).cumsum()
         before, reached = part.iloc[-1:], image["arclength"].iat[-1]
         yield image
 
 
 def _image(rows: pd.DataFrame, source: Truncation) -> pd.DataFrame:
-    """Relative residuals are the same for both equations, but stored rows are checked anew."""
+    """The focusing image of these rows.
+
+    Both equations have the same relative residual, but it is computed anew for the rows that have
+    coefficients, as a check.
+    """
     omega, stored = rows["omega"].to_numpy(), rows["stored"].to_numpy()
     a = np.array(list(rows["coefficients"][stored]), float).reshape(-1, *source)
-    images, residual = swapped_coefficients(a, omega[stored]), rows["residual"].to_numpy(copy=True)
+    images = swapped_coefficients(a, omega[stored])
+    residual = rows["residual"].to_numpy(copy=True)
     residual[stored] = residuals(images, 1 / omega[stored], FOCUSING).galerkin
     if not residual.max() <= MAX_RESIDUAL:
         raise SolverError(
@@ -40,19 +48,21 @@ def _image(rows: pd.DataFrame, source: Truncation) -> pd.DataFrame:
             "Build the diagram again."
         )
     j, k = rows["branch_j"], rows["branch_k"]
+    resonant_sign = (-1) ** (j // 2 + k // 2)  # the factor that the exchange gives to a(j,k)
+    zero_eigenvalues = rows["event"].isin(SPECIAL).astype(int)
     image = rows.assign(
         omega=1 / omega,
         energy=rows["swapped_energy"],
         # The Jacobian changes sign, and the zero eigenvalue of a special point counts for neither.
-        morse_index=source.size - rows["morse_index"] - rows["event"].isin(SPECIAL),
+        morse_index=source.size - rows["morse_index"] - zero_eigenvalues,
         residual=residual,
         branch_j=k,
         branch_k=j,
         fundamental=rows["fundamental"] / omega,
-        resonant=rows["resonant"] / omega * (-1) ** (j // 2 + k // 2),
+        resonant=rows["resonant"] / omega * resonant_sign,
         norm=rows["norm"] / omega,
         swapped_energy=rows["energy"],
-        arm=rows["arm"] * (-1) ** (j // 2 + k // 2),
+        arm=rows["arm"] * resonant_sign,
     )
     flat = iter(images.reshape(-1, source.size))
     return with_coefficients(image, (next(flat) if kept else None for kept in stored))

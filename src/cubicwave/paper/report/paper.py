@@ -25,7 +25,10 @@ BANDS_SHOWN, PROOFS_SHOWN = 8, 12
 
 
 def paper(paths: Mapping[str, str], captions: Mapping[str, str], provenance: Provenance) -> bytes:
-    """`paths` has the figures that have captions, and the tables under their names."""
+    """The report as a PDF.
+
+    `paths` gives each table under its name, and each figure of `captions` under `<name>_figure`.
+    """
     tables = {
         name: TableFile(path).read_without_coefficients()
         for name, path in paths.items()
@@ -87,6 +90,7 @@ def _enclosed(row: Any) -> Facts:
 
 
 def _at_most(values: pd.Series) -> str:
+    """The largest of the values, rounded up to two digits."""
     return f"{float(rounded_outward(0.0, float(max(values, default=0)), 2)['upper']):.1e}"
 
 
@@ -112,6 +116,7 @@ def _stability(samples: pd.DataFrame, changes: pd.DataFrame, kick: pd.DataFrame)
 
 
 def _kick(history: pd.DataFrame) -> list[float]:
+    """The kicked solution's Ω, and its predicted and measured growth over one period."""
     if history.empty:
         return []
     first, last = history.iloc[0], history.iloc[-1]

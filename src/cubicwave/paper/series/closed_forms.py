@@ -1,6 +1,6 @@
 """The paper's expansion u = ε u₁ + ε³ u₃ + ε⁵ u₅ in sin(jτ) sin(kx), with its signs corrected.
 
-u₁ has the coefficients f, u₃ has b and u₅ has c. B belongs to u₁³ and C to u₃u₁².
+u₁ has the coefficients f, u₃ has b and u₅ has c. u₁³ has B, and u₃u₁² has C.
 """
 
 import numpy as np
@@ -11,6 +11,7 @@ from cubicwave.paper.series.elliptic import EllipticConstants
 from cubicwave.paper.series.precise import Precise, PreciseGrid, decimal_string, zeros
 
 EQUATIONS = {"defocusing": 1, "focusing": -1}
+GUARD_DIGITS = 20  # carried beyond those that are stored, to absorb rounding errors
 
 
 def frequency_coefficients(sign: int) -> tuple[arb, arb]:
@@ -20,7 +21,7 @@ def frequency_coefficients(sign: int) -> tuple[arb, arb]:
 
 
 def cubic_source(constants: EllipticConstants, modes: int) -> Precise:
-    """B. Off the diagonal it is the paper's formula; on it, the resonance condition."""
+    """B, the coefficients of u₁³: the paper's formula, or the resonance condition if j = k."""
     sinh = {j: (constants.q.log() * j / 2).sinh() for j in range(1, 2 * modes, 2)}
 
     def entry(j: int, k: int) -> arb:
@@ -35,6 +36,7 @@ def cubic_source(constants: EllipticConstants, modes: int) -> Precise:
 
 def invert_wave_operator(grid: PreciseGrid, source: Precise) -> Precise:
     """source / (k² − j²) off the diagonal, and zero on it."""
+    # The identity only keeps the diagonal, which is zeroed next, from dividing by zero.
     result = source / (grid.k2 - grid.j2 + np.eye(grid.modes, dtype=int))
     np.fill_diagonal(result, arb(0))
     return result
@@ -63,12 +65,15 @@ class Expansion:
 
 
 def spare_modes(digits: int) -> int:
-    """Modes beyond a table's edge that still touch its digits: each gives a factor q² ≈ 2·10⁻⁴."""
+    """How many modes beyond a table's edge still affect its digits.
+
+    Each further mode is smaller by q² ≈ 2·10⁻⁴, which is more than three digits.
+    """
     return digits // 3 + 4
 
 
 def constants_table(modes: int, digits: int) -> pd.DataFrame:
-    with ctx.workdps(digits + 20):
+    with ctx.workdps(digits + GUARD_DIGITS):
         constants = EllipticConstants.compute()
         values = {"k": constants.k, "q": constants.q, "gamma": constants.gamma}
         for equation, sign in EQUATIONS.items():
@@ -81,8 +86,8 @@ def constants_table(modes: int, digits: int) -> pd.DataFrame:
 def coefficients_table(modes: int, digits: int) -> pd.DataFrame:
     """B, b, C and c for both signs. The diagonal of c, set at the next order, is left empty."""
     rows = []
-    # The entries fall by about two digits a mode, and the smallest must keep all of its own.
-    with ctx.workdps(digits + 2 * modes + 20):
+    # The entries fall by about two digits a mode, and even the smallest needs `digits` of them.
+    with ctx.workdps(digits + 2 * modes + GUARD_DIGITS):
         constants, grid = EllipticConstants.compute(), PreciseGrid(modes + spare_modes(digits))
         for equation, sign in EQUATIONS.items():
             expansion = Expansion(constants, grid, sign)
@@ -91,13 +96,15 @@ def coefficients_table(modes: int, digits: int) -> pd.DataFrame:
             arrays = {"B": expansion.cubic, "b": expansion.third, "C": quintic}
             arrays["c"] = expansion.fifth(quintic)
             for m, n in np.ndindex(modes, modes):
-                entries = {
+                entries: dict[str, str | None] = {
                     name: decimal_string(array[m, n], digits) for name, array in arrays.items()
                 }
                 label = {"equation": equation, "j": 2 * m + 1, "k": 2 * n + 1}
-                rows.append(label | entries | ({"c": None} if m == n else {}))
+                if m == n:
+                    entries["c"] = None
+                rows.append(label | entries)
     table = pd.DataFrame(rows)
-    # Again, for readers such as DuckDB, which take b for B.
+    # The same columns under other names, for readers such as DuckDB that ignore case.
     return table.assign(
         source_3=table["B"], solution_3=table["b"], source_5=table["C"], solution_5=table["c"]
     )

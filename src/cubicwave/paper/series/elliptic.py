@@ -7,6 +7,9 @@ from flint import acb, arb, ctx
 from cubicwave.errors import SolverError
 from cubicwave.paper.series.precise import Precise, precise_array
 
+MAX_ITERATIONS = 40
+LOST_DIGITS = 3  # Newton's method stops this many digits short of the working precision
+
 
 def elliptic_k(modulus: arb) -> arb:
     """K(k). The paper's functions take the modulus k, and FLINT's take m = k²."""
@@ -41,10 +44,10 @@ class EllipticConstants:
     @classmethod
     def compute(cls) -> "EllipticConstants":
         k = arb(0.5)
-        for _ in range(40):
+        for _ in range(MAX_ITERATIONS):
             step = (modulus_condition(k) / modulus_condition_slope(k)).mid()
             k = (k - step).mid()
-            if abs(step) < arb(10) ** (3 - ctx.dps):
+            if abs(step) < arb(10) ** (LOST_DIGITS - ctx.dps):
                 return cls(k, nome(k).mid(), (2 * arb.pi() / elliptic_k(k)).mid())
         raise SolverError(f"Newton's method for the elliptic modulus stopped at k = {k}")
 

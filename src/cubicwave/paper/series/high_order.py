@@ -16,9 +16,11 @@ from cubicwave.paper.series.precise import PreciseGrid, decimal_string
 from cubicwave.paper.series.recursion import Series, lindstedt_series
 from cubicwave.paper.series.refinement import solve_small
 
-# So small that the next term leads the remainder, even where it is nearly zero.
+# These are so small that the first omitted term dominates the remainder, even if its coefficient
+# is nearly zero.
 CHECK_EPSILONS = ("0.01", "0.02")
 SLOPE_TOLERANCE = 0.05
+GUARD_DIGITS = 30  # carried beyond those that are needed, to absorb rounding errors
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,11 +32,12 @@ class SeriesTables:
 
 def series_study(order: int, modes: int, digits: int) -> SeriesTables:
     # Each order of ε costs the remainder two digits, and its coefficient up to two more.
-    with ctx.workdps(max(digits, 4 * order + 20) + 30):
+    with ctx.workdps(max(digits, 4 * order + 20) + GUARD_DIGITS):
         grid = PreciseGrid(modes)
         series = {
             equation: lindstedt_series(grid, order, sign) for equation, sign in EQUATIONS.items()
         }
+        # The digits that a quarter fewer modes leave unchanged count as settled.
         coarse = lindstedt_series(PreciseGrid(modes - max(1, modes // 4)), order, 1)
         defocusing = series["defocusing"]
         frequency = pd.DataFrame(
@@ -72,7 +75,9 @@ def _remainders(grid: PreciseGrid, equation: str, series: Series) -> pd.DataFram
         logs.append(np.array(sizes))
     slopes = (logs[1] - logs[0]) / math.log(float(CHECK_EPSILONS[1]) / float(CHECK_EPSILONS[0]))
     orders = 2 * np.arange(1, len(slopes) + 1)
-    wrong = ~(np.abs(slopes - orders[:, None] - (2, 1)) < SLOPE_TOLERANCE).all(axis=1)
+    # After the terms through order n, the remainder is O(ε^(n+2)) in Ω and O(ε^(n+1)) in u.
+    slope_errors = np.abs(slopes - orders[:, None] - (2, 1))
+    wrong = ~(slope_errors < SLOPE_TOLERANCE).all(axis=1)
     if wrong.any():
         raise SolverError(
             f"The {equation} series disagrees with the Galerkin solution from order "

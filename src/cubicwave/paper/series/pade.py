@@ -7,6 +7,7 @@ import pandas as pd
 from flint import acb, acb_poly, arb, arb_mat, arb_poly, ctx
 
 from cubicwave.model.basis import Basis
+from cubicwave.model.equation import PAPER
 from cubicwave.model.truncation import Truncation
 from cubicwave.model.wave import Wave
 from cubicwave.paper.series.elliptic import EllipticConstants
@@ -14,9 +15,14 @@ from cubicwave.paper.series.precise import PreciseGrid
 from cubicwave.paper.series.recursion import lindstedt_series
 from cubicwave.solvers.newton import newton
 
-RECURS = 2e-3  # the relative distance in z from a pole of the approximant before
+# A pole recurs if the previous approximant has one within this relative distance in z.
+RECURS = 2e-3
 LOWEST_DEGREE = 4
-FURTHEST = 300  # in z, past the last of the branches that are sought
+FURTHEST = 300  # larger poles z are dropped: they lie past the last branch that is sought
+GUARD_DIGITS = 30  # carried beyond one digit for each order
+ROOT_SCALE = 100  # the typical size of a pole z
+ROOT_TOLERANCE = 1e-30  # in z / ROOT_SCALE; far finer than the doubles that are stored
+NEARLY_REAL = 1e-12  # a root counts as real if |Im z| / Re z is below this
 
 
 def pade_poles(xi: list[arb]) -> pd.DataFrame:
@@ -44,7 +50,7 @@ def mode_poles(modes: int, order: int) -> pd.DataFrame:
     order. Pairs with k/j > 8/5 resonate too far out for these orders, and are left out.
     """
     rows = []
-    with ctx.workdps(order + 30):
+    with ctx.workdps(order + GUARD_DIGITS):
         profiles = lindstedt_series(PreciseGrid(modes), order, 1).profiles[1:]
         f1 = float(EllipticConstants.compute().f(1))
         for j, k in Basis(Truncation.of(modes)).resonant_pairs():
@@ -62,22 +68,25 @@ def mode_poles(modes: int, order: int) -> pd.DataFrame:
 
 
 def _denominator(terms: Sequence[arb], degree: int) -> arb_poly:
+    """The denominator of the [degree/degree] Padé approximant of the series with these terms."""
     hankel = arb_mat([[terms[degree + r - c] for c in range(degree)] for r in range(degree)])
     tail = arb_mat([[-terms[degree + r + 1]] for r in range(degree)])
     return arb_poly([1, *hankel.solve(tail, algorithm="approx").mid().entries()])
 
 
 def _roots(polynomial: arb_poly) -> list[acb]:
-    """Sought in z/100, where they are near the unit circle and the search is quick."""
-    scaled = acb_poly([(c * 100**n).mid() for n, c in enumerate(polynomial.coeffs())])
-    return [100 * root for root in scaled.roots(tol=1e-30, maxprec=4 * ctx.prec)]
+    """The roots, sought in z / ROOT_SCALE: near the unit circle the search is quick."""
+    scaled = acb_poly([(c * ROOT_SCALE**n).mid() for n, c in enumerate(polynomial.coeffs())])
+    return [ROOT_SCALE * root for root in scaled.roots(tol=ROOT_TOLERANCE, maxprec=4 * ctx.prec)]
 
 
 def _is_positive(z: complex) -> bool:
-    return abs(z.imag) < 1e-12 * z.real
+    return abs(z.imag) < NEARLY_REAL * z.real
 
 
 def _trunk_frequency(amplitude: float) -> float:
-    """Where a(1,1) has this value in 2×2 modes, which have no branches."""
-    guess = Wave(np.array([[amplitude]]), np.sqrt(1 + 9 * amplitude**2 / 16)).resized((2, 2))
-    return newton(guess, normal=np.eye(guess.coefficients.size + 1)[0]).omega
+    """The Ω at which a(1,1) has this amplitude, in 2×2 modes, where the trunk has no branches."""
+    one_mode_omega = np.sqrt(1 + PAPER.term.self_coupling * amplitude**2)
+    guess = Wave(np.array([[amplitude]]), one_mode_omega).resized((2, 2))
+    along_fundamental = np.eye(guess.coefficients.size + 1)[0]
+    return newton(guess, normal=along_fundamental).omega

@@ -49,7 +49,7 @@ def decimal_string(value: arb, digits: int) -> str:
 class PreciseGrid:
     """Square coefficient arrays of sin(jτ) sin(kx), the phase that the series uses.
 
-    It is the midpoint grid of `basis`, at the precision in force when it is made.
+    It uses the midpoint rule, like `model.grid`, at the precision in force when it is made.
     """
 
     def __init__(self, modes: int) -> None:

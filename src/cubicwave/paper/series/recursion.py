@@ -26,6 +26,9 @@ from cubicwave.paper.series.precise import (
     zeros,
 )
 
+MAX_ITERATIONS = 20
+LOST_DIGITS = 5  # Newton's method stops this many digits short of the working precision
+
 
 @dataclass(frozen=True)
 class Series:
@@ -64,18 +67,21 @@ def lindstedt_series(grid: PreciseGrid, order: int, sign: int) -> Series:
 
 
 def _leading_order(grid: PreciseGrid, sign: int) -> tuple[Precise, arb, arb_mat]:
-    """u₀ and λ₁ of this truncation, by Newton from the closed form, and the last inverse."""
+    """u₀ and λ₁ of this truncation, by Newton's method from the closed form.
+
+    The inverse of the last Jacobian is returned too: every higher order solves with that matrix.
+    """
     leading = zeros(grid.modes)
     np.fill_diagonal(leading, EllipticConstants.compute().leading_order(grid.modes))
     shift = 2 * frequency_coefficients(sign)[0]
     j2 = grid.j2.ravel()
-    for _ in range(20):
+    for _ in range(MAX_ITERATIONS):
         couplings = sign * _resonant_couplings(leading.diagonal())
         matrix = couplings - np.diag(j2) * shift
         matrix[:, 0] = -j2 * leading.diagonal()
         inverse = to_matrix(midpoints(matrix)).inv().mid()
         defect = j2 * shift * leading.diagonal() - couplings @ leading.diagonal() / 3
-        if largest(defect) < arb(10) ** (5 - ctx.dps):
+        if largest(defect) < arb(10) ** (LOST_DIGITS - ctx.dps):
             return leading, shift, inverse
         step, diagonal = _solve_resonant(inverse, defect)
         leading, shift = midpoints(leading + diagonal), (shift + step).mid()
@@ -88,13 +94,14 @@ def _resonant_couplings(a: Precise) -> Precise:
     Such a u is (φ(τ−x) − φ(τ+x))/2 with φ = Σ aⱼ cos jθ, so the sums have one dimension.
     """
     exponentials, n = np.concatenate([a[::-1], a]) / 2, np.arange(len(a))
-    square = np.convolve(exponentials, exponentials)[2 * len(a) - 1 :]  # of e^(2ipθ) in φ²
+    # Entry p is the coefficient of e^(2ipθ) in φ².
+    square = np.convolve(exponentials, exponentials)[2 * len(a) - 1 :]
     waves = square[abs(n[:, None] - n)] + square[n[:, None] + n + 1]
     return 3 * (waves + np.outer(a, a) + np.eye(len(a), dtype=int) * square[0]) / 4
 
 
 def _solve_resonant(inverse: arb_mat, source: Precise) -> tuple[arb, Precise]:
-    """The change of λ, and of the diagonal but its first entry, that cancels a resonant source."""
+    """The changes of λ and of the diagonal of u that cancel a resonant source. a(1,1) is kept."""
     shift, *rest = to_array(inverse * to_matrix(source[:, None])).ravel()
     diagonal = zeros(len(source))
     np.fill_diagonal(diagonal, [arb(0), *rest])
@@ -102,6 +109,7 @@ def _solve_resonant(inverse: arb_mat, source: Precise) -> tuple[arb, Precise]:
 
 
 def _square_root(series: list[arb]) -> list[arb]:
+    """The square root of a power series that starts with 1."""
     root = [arb(1)]
     for n in range(1, len(series)):
         root.append(((series[n] - sum(root[i] * root[n - i] for i in range(1, n))) / 2).mid())

@@ -2,6 +2,8 @@
 
 Only the residual is evaluated in high precision. Each correction comes from a double-precision LU
 and gains about a dozen digits.
+
+The Newton loop is not that of `solvers.newton`, because its residual is in arbitrary precision.
 """
 
 from dataclasses import dataclass
@@ -19,8 +21,10 @@ from cubicwave.model.truncation import Truncation
 from cubicwave.paper.series.closed_forms import Expansion
 from cubicwave.paper.series.precise import Precise, largest, midpoints
 
-# The Jacobian is factorised again when a round gains less than this factor.
+# The Jacobian is factorised again when a correction exceeds this fraction of the one before.
 SLOWEST_GAIN = 1e-4
+LOST_DIGITS = 8  # the iteration stops this many digits short of the working precision
+SPARE_ITERATIONS = 20  # allowed beyond one iteration for every three digits
 
 
 @dataclass(frozen=True)
@@ -39,14 +43,18 @@ def in_cosines(coefficients: Precise) -> Floats:
 def solve_small(expansion: Expansion, epsilon: arb) -> PreciseSolution:
     """Solve for Ω and all coefficients but a(1,1) = εf₁, starting from the leading order alone."""
     grid, sign = expansion.grid, expansion.sign
-    a, detuning = epsilon * expansion.first, 2 * expansion.xi2 * epsilon**2  # Ω² − 1
+    a = epsilon * expansion.first
+    detuning = 2 * expansion.xi2 * epsilon**2  # Ω² − 1
     # Resonant rows are smaller than the others by ε², and so lose that many digits.
-    tolerance = arb(10) ** (8 - ctx.dps) / min(epsilon, arb(1)) ** 2
-    solver, last_error = _CorrectionSolver(a, detuning, sign), arb(10) ** 10
-    for _ in range(20 + ctx.dps // 3):
+    tolerance = arb(10) ** (LOST_DIGITS - ctx.dps) / min(epsilon, arb(1)) ** 2
+    solver = _CorrectionSolver(a, detuning, sign)
+    last_error = arb(10) ** 10  # large, since there is no earlier correction to compare with
+    for _ in range(SPARE_ITERATIONS + ctx.dps // 3):
         f = (grid.k2 - grid.j2 - detuning * grid.j2) * a + sign * grid.cube(a)
         correction = solver.solve(f)
-        detuning_step, correction[0, 0] = correction[0, 0], arb(0)
+        # a(1,1) is fixed, so its entry carries the correction of Ω² − 1 instead.
+        detuning_step = correction[0, 0]
+        correction[0, 0] = arb(0)
         a, detuning = midpoints(a - correction), (detuning - detuning_step).mid()
         error = (largest(correction) / epsilon + abs(detuning_step / detuning)).mid()
         if error < tolerance:
@@ -61,12 +69,12 @@ def solve_small(expansion: Expansion, epsilon: arb) -> PreciseSolution:
 
 
 class _CorrectionSolver:
-    """The Jacobian with the column of a(1,1) given to Ω² − 1."""
+    """Solves with the Jacobian in which Ω² − 1 replaces a(1,1) as the first unknown."""
 
     def __init__(self, a: Precise, detuning: arb, sign: int) -> None:
         system = GalerkinSystem(Truncation.of(len(a)), Model(focusing=sign < 0))
         x = np.append(in_cosines(a), 1.0)
-        # Ω − 1 is too small for a double, so its term is added to the Jacobian of Ω = 1.
+        # A double would lose the digits of Ω − 1, so its term is added to the Jacobian at Ω = 1.
         matrix = Jacobian(system, x).dense()
         matrix[np.diag_indices_from(matrix)] -= float(detuning) * system.j2
         matrix[:, 0] = -system.j2 * x[:-1]

@@ -18,7 +18,7 @@ ERRORS = ("first_order_error", "third_order_error", "frequency_error")
 
 
 def working_digits(digits: int, epsilons: Sequence[str]) -> int:
-    """Enough for the requested digits, and for a double's worth of an error of order ε⁶."""
+    """The precision that gives `digits` digits, and an error of order ε⁶ to double precision."""
     return max(digits + 16, 40 + math.ceil(-6 * math.log10(min(map(float, epsilons)))))
 
 

@@ -75,7 +75,7 @@ def uniqueness_of_the_modulus(constants: EllipticConstants) -> Defects:
 
 
 def cubic_source(constants: EllipticConstants, expansion: CheckedExpansion) -> Defects:
-    """With the paper's α = |N − M|/2 and β = (N + M)/2."""
+    """The formulas of appendix B for B, in the paper's α = |N − M|/2 and β = (N + M)/2."""
     q, f = constants.q, leading_coefficients(constants)
 
     def finite(shift: int) -> arb:

@@ -13,6 +13,7 @@ from cubicwave.paper.series.elliptic import EllipticConstants
 
 def identities_table(digits: int) -> pd.DataFrame:
     """The defect of each identity. One that does not vanish to the given digits is an error."""
+    # Second derivatives by differences keep only half of the working digits.
     with ctx.workdps(2 * digits + 30):
         constants = EllipticConstants.compute()
         expansion = CheckedExpansion(constants, digits)

@@ -82,7 +82,7 @@ def products() -> Defects:
     yield "Eq. (2.19)", "a product of three cosines", a.cos() * b.cos() * c.cos() - cosines / 4
 
     amplitudes = list(map(arb, AMPLITUDES))
-    odd = [value * (n % 2) for n, value in enumerate(amplitudes)]
+    odd = [value if n % 2 == 1 else arb(0) for n, value in enumerate(amplitudes)]
     wave = total(value * (n * b).cos() for n, value in enumerate(odd))
     cube = total(cubic_sums(odd, n) * (n * b).cos() for n in range(1, 3 * len(odd))) / 4
     yield "Eqs. (2.18), (2.20)", "the cube of a series of odd cosines", wave**3 - cube
@@ -165,7 +165,7 @@ def _midpoints(count: int) -> list[arb]:
 
 
 def _integral(function: Callable[[arb], arb]) -> arb:
-    """Over [0, π]."""
+    """The integral over [0, π], by the midpoint rule."""
     return arb.pi() * total(map(function, _midpoints(POINTS))) / POINTS
 
 

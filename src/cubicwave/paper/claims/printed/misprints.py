@@ -28,7 +28,10 @@ from cubicwave.paper.series.recursion import lindstedt_series
 
 
 class Misprint(NamedTuple):
-    """`label` is the LaTeX label, if there is one. `defect` is told whether to go by the print."""
+    """One misprinted equation. `label` is its LaTeX label, if it has one.
+
+    `defect(True)` evaluates the equation as printed, and `defect(False)` as corrected.
+    """
 
     label: str
     where: str
@@ -57,7 +60,7 @@ def misprints_table() -> pd.DataFrame:
 
 
 def _resonance(constants: EllipticConstants, expansion: CheckedExpansion) -> Iterator[Misprint]:
-    """At j = 1."""
+    """The misprints in the resonance conditions, evaluated at j = 1."""
     f, xi2, squares = leading_coefficients(constants), expansion.xi2, square_sum(constants)
     squared = "(2k²−1)/γ becomes (2k²−1)/γ²"
 
@@ -96,7 +99,7 @@ def _resonance(constants: EllipticConstants, expansion: CheckedExpansion) -> Ite
 
 
 def _higher_orders(expansion: CheckedExpansion) -> Iterator[Misprint]:
-    """At (j, k) = (1, 3), where k² − j² = 8."""
+    """The misprints in b and c, evaluated at (j, k) = (1, 3), where k² − j² = 8."""
     cubic = expansion.cube[0, 1]
     quintic, xi2 = expansion.quintic[0, 1], expansion.xi2
     fifth = lindstedt_series(PreciseGrid(12), 6, 1).profiles[2][0, 1]  # good to 40 digits
@@ -171,7 +174,7 @@ def _appendix_a(constants: EllipticConstants) -> Iterator[Misprint]:
 
 
 def _appendix_b(constants: EllipticConstants) -> Iterator[Misprint]:
-    """At N = 5 and M = 1: the terms with n + j + k = N and −n + j + k = −M."""
+    """The misprinted sum at N = 5 and M = 1: the terms with n + j + k = N and −n + j + k = −M."""
     f, tau, x = leading_coefficients(constants), arb(TAU), arb(X)
     terms = total(
         f[n] * f[j] * f[k] * ((n + j + k) * x).sin() * ((j + k - n) * tau).sin()
@@ -201,7 +204,7 @@ def _appendix_c(expansion: CheckedExpansion) -> Iterator[Misprint]:
         return (left @ expansion.third @ right) * (left @ expansion.first @ right) ** 2 - series
 
     def brackets(printed: bool) -> arb:
-        """At (j, k, m, n) = (1, 3, 5, 7), with the factor 1/16 that the paper leaves out."""
+        """The defect at (j, k, m, n) = (1, 3, 5, 7), with the 1/16 that the paper leaves out."""
         product_of_waves, product_of_sums = arb(1), arb(1) / 16
         for function, first, angle in ((wave(printed), 1, tau), (arb.sin, 3, x)):
             product_of_waves *= function(first * angle) * function(5 * angle) * function(7 * angle)

@@ -9,7 +9,7 @@ from cubicwave.paper.series.elliptic import EllipticConstants
 from cubicwave.paper.series.precise import PreciseGrid
 
 CHECKED_MODES = 8
-# An identity for all values is tried on these, which are in no way special.
+# An identity that should hold for all values is tested at these arbitrary ones.
 TAU, X, OMEGA = fmpq(7, 10), fmpq(11, 10), fmpq(13, 10)
 AMPLITUDES = (fmpq(0), fmpq(9, 10), fmpq(-2, 7), fmpq(3, 11), fmpq(1, 13), fmpq(-4, 17))
 
@@ -31,24 +31,24 @@ def total(terms: Iterable[arb]) -> arb:
 
 
 def worst(defects: Iterable[arb]) -> arb:
-    """Their sum in absolute value, which a NaN cannot slip through as it can through `max`."""
+    """The sum of the absolute defects. Unlike `max`, a sum cannot hide a NaN."""
     return total(abs(arb(defect)).mid() for defect in defects)
 
 
 def derivative(function: Callable[[arb], arb], at: arb) -> arb:
-    """Good to two thirds of the digits in force."""
+    """A central difference, good to two thirds of the working digits."""
     step = arb(10) ** -(ctx.dps // 3)
     return (function(at + step) - function(at - step)) / (2 * step)
 
 
 def second_derivative(function: Callable[[arb], arb], at: arb) -> arb:
-    """Good to half of the digits in force."""
+    """A central second difference, good to half of the working digits."""
     step = arb(10) ** -(ctx.dps // 4)
     return (function(at + step) - 2 * function(at) + function(at - step)) / step**2
 
 
 def leading_coefficients(constants: EllipticConstants) -> list[arb]:
-    """f₀, f₁, …, as far as they touch half of the digits in force."""
+    """f₀, f₁, …, until the rest are negligible at half of the working digits."""
     return [constants.f(n) for n in range(2 * ctx.dps // 3 + 4 * CHECKED_MODES)]
 
 
