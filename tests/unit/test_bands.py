@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from cubicwave import Model, converge, solve_at_frequency, trace_diagram
-from cubicwave.stability import bands
+from cubicwave.stability import band_edges
 from cubicwave.stability.bands import trunk_bands
 
 
@@ -78,8 +78,8 @@ def test_a_focusing_trunk_has_bands_up_to_its_degenerate_frequencies():
 
 
 def test_edges_that_the_multipliers_deny_are_left_out_with_a_warning(monkeypatch, caplog):
-    pivot = bands.pivot_of
-    monkeypatch.setattr(bands, "pivot_of", lambda *arguments: pivot(*arguments) + 0.02)
+    pivot = band_edges.pivot_of
+    monkeypatch.setattr(band_edges, "pivot_of", lambda *arguments: pivot(*arguments) + 0.02)
     found, left_out = trunk_bands(Model(), 1.5)
     assert found.empty and "(3,4): no real multiplier fits" in left_out[0] in caplog.text
 

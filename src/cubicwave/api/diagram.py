@@ -96,15 +96,15 @@ class Diagram:
         """
         from cubicwave.results.arms import arms  # SciPy's graphs are slow to load
 
-        if not self.model.has_branch(*(pair := self._pair(j, k))):
+        pair = self._pair(j, k)
+        if not self.model.has_branch(*pair):
             raise ValueError(f"the label {pair} has no tip and no arms; `branch` gives its rows")
-        found = ((self._in_order.iloc[way.index], way) for way in arms(self._stored, pair))
-        return [
-            rows.assign(
-                amplitude=way["side"].array * rows["resonant"].abs(), piece=way["piece"].array
-            )
-            for rows, way in found
-        ]
+        found = []
+        for way in arms(self._stored, pair):
+            rows = self._in_order.iloc[way.index]
+            amplitude = way["side"].array * rows["resonant"].abs()
+            found.append(rows.assign(amplitude=amplitude, piece=way["piece"].array))
+        return found
 
     def stability(self, branch: Mode | None = None) -> "StabilityTables":
         """The `samples` with their verdicts, and the `changes` of stability between them.
@@ -174,12 +174,13 @@ class Diagram:
         if pair is None:
             return plot_diagram(table, axes, vertical, judged)
         rows = self._rows_of(pair)
-        is_signed = vertical == "amplitude"  # so the trunk needs this mode's amplitude too
-        drawn = self._labelled(table, pair, trunk_beside(table, rows)) if is_signed else table
+        drawn = table
+        if vertical == "amplitude":  # the trunk nearby must show this mode's amplitude too
+            drawn = self._labelled(table, pair, trunk_beside(table, rows))
         return plot_branch(table, segments_of(drawn, vertical), pair, rows, axes, vertical, judged)
 
     def _labelled(self, table: pd.DataFrame, pair: Mode, rows: Integers) -> pd.DataFrame:
-        """The table, with these rows as if they bore the pair's label."""
+        """A copy of the table in which these rows have the pair's label, amplitude and arm."""
         table, position = table.copy(), self._stored.basis.position(*pair)
         resonant = np.array([u.coefficients.flat[position] for u in self._stored.solutions(rows)])
         resonant *= table["norm"].max() / self._stored.table["norm"].max()  # if it is rescaled
@@ -198,6 +199,7 @@ class Diagram:
         return omega
 
     def _rows_of(self, pair: Mode) -> Integers:
+        """The rows of the pair's arms or, if it has none, all rows with its label."""
         from cubicwave.results.arms import arms
 
         parts = arms(self._stored, pair) if self.model.has_branch(*pair) else []

@@ -61,8 +61,9 @@ def _companion(path: Path, points: pd.DataFrame, required: bool = True) -> pd.Da
     if not path.exists():
         return None
     table = read_table(path)
-    ours, theirs = (t.attrs.get("provenance", {}).get("config", {}) for t in (points, table))
-    if not _is_image(points):
+    if _is_image(points):  # its settings differ from its source's, so the configs are compared
+        ours, theirs = (t.attrs.get("provenance", {}).get("config", {}) for t in (points, table))
+    else:
         ours, theirs = points.attrs["settings"], table.attrs["settings"]
     differing = [key for key in ours if theirs.get(key, ours[key]) != ours[key]]
     if differing and required:
@@ -80,13 +81,13 @@ def diagram_of(
     audit: pd.DataFrame | None = None,
     source_curves: pd.DataFrame | None = None,
 ) -> Diagram:
-    """The tables that are not given follow from the points, but for the audit, which is empty."""
+    """Make a diagram. Missing tables are derived from the points; a missing audit stays empty."""
     if special_points is None or curves is None:
-        from cubicwave.results.derived import curves_of, special_points_of  # Numba is large
+        from cubicwave.results.derived import curves_of, special_points_of  # they load Numba
 
         special_points = special_points_of(points) if special_points is None else special_points
         curves = curves_of(points) if curves is None else curves
-    if source_curves is not None:  # only they know why a curve of a focusing image failed
+    if source_curves is not None:  # only the source of a focusing image knows why a curve failed
         curves["failure"] = source_curves["failure"]
     return Diagram(points, special_points, curves, pd.DataFrame() if audit is None else audit)
 

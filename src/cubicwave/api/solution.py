@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 class Solution(Wave):
     """u(τ, x) = Σ coefficients[m, n] cos(jτ) sin(kx) with τ = Ωt, where j = 2m+1 and k = 2n+1.
 
-    Another `model` has another equation or other modes. `focusing` is short for that field of it.
+    A `model` sets another equation or other modes. `focusing` is short for the model's field.
     """
 
     focusing: bool = False
@@ -64,11 +64,11 @@ class Solution(Wave):
         return residuals_of(self).pde
 
     def relative_pde_residual(self) -> float:
-        """That norm over the norm of the nonlinear term: the part of it that is left unbalanced."""
+        """`pde_residual` over the norm of the nonlinear term: the part that is left unbalanced."""
         return residuals_of(self).relative_pde
 
     def resized(self, modes: Modes) -> "Solution":  # type: ignore[override]
-        """Cut or padded with zeros to another truncation. `refine` then solves it there."""
+        """The solution cut, or padded with zeros, to other modes. `refine` solves it there."""
         return public(super().resized(Truncation.of(modes)))
 
     def rescaled(self, j: int, k: int) -> "Solution":
@@ -121,5 +121,5 @@ class Solution(Wave):
 
 
 def public(u: Wave) -> Solution:
-    """What a solver has found, as a user gets it."""
+    """Turn a solver's `Wave` into the `Solution` that users get."""
     return u if isinstance(u, Solution) else Solution(u.coefficients, u.omega, model=u.model)

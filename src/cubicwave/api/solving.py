@@ -13,7 +13,7 @@ from cubicwave.solvers.newton import is_converged, newton
 from cubicwave.solvers.refinement import SMALLEST_TOLERANCE, converged
 from cubicwave.solvers.trunk import HIGHEST_FREQUENCY, trunk_solution
 
-FAR = 0.1  # from a guess, relative to it and in the energy norm
+FAR = 0.1  # `refine` warns beyond this distance from the guess, relative and in the energy norm
 
 
 def solve_at_frequency(

@@ -51,7 +51,8 @@ def trace_diagram(
         parts = tables.points()
         points = pd.concat(transform_diagram(parts, plan.truncation) if is_image else parts)
         points.attrs = {"settings": settings | {"model": vars(model).copy()}}
-        points.attrs["settings"] |= {"focusing": is_image} if model.has_swap else {}
+        if model.has_swap:
+            points.attrs["settings"]["focusing"] = is_image
         if is_image:
             return diagram_of(points, audit=tables.audit, source_curves=tables.curves)
         special = pd.concat(tables.special_points(), ignore_index=True)

@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from cubicwave.arrays import Floats, Integers
+from cubicwave.arrays import Floats, Integers, Mask
 from cubicwave.continuation.edges import BOUNDARY, FAILED, FENCE, SEED
 from cubicwave.continuation.graph import End, Passage
 from cubicwave.diagram.audit import audit_diagram
@@ -26,6 +26,10 @@ from cubicwave.errors import SolverError
 log = logging.getLogger(__name__)
 
 HOLES_IN_MESSAGE = 5
+ON_BAND_EDGE = 1e-9  # a curve that ends this near a degenerate band, relatively, ends because of it
+# The bits of an image that stand for u → −u and, in a class with even j, for the half-period shift.
+# See `Symmetry` and `Basis.parities`.
+NEGATION, SHIFT = 1, 2
 # A point of a curve: its row in the survey, which image of it, and the chord that leads to it.
 STOP = np.dtype([("row", int), ("image", int), ("chord", float)])
 
@@ -37,7 +41,7 @@ class Curve:
 
 
 class Assembly:
-    """The tables. The two with coefficients come in parts, fetched by the survey's ledger."""
+    """The tables of a diagram. The two with coefficients are large, so they come in parts."""
 
     def __init__(self, survey: Survey, landmarks: pd.DataFrame, accept_incomplete: bool) -> None:
         self._survey, rows = survey, survey.ledger.rows()
@@ -46,7 +50,8 @@ class Assembly:
         self._rows, self._images = stops["row"], stops["image"]
         self._points = _points(survey, rows, curves, stops)
         places = _place_numbers(survey)[self._rows]
-        special = self._points["event"].isin(SPECIAL) & ~pd.Series(places).duplicated()
+        is_first_visit = ~pd.Series(places).duplicated()
+        special = self._points["event"].isin(SPECIAL) & is_first_visit
         self._special = self._points[special].sort_values("omega", kind="stable")
         failures = _failures(survey, self._points, self._rows)
         self.curves = curves_table(self._points, [curve.closed for curve in curves], failures)
@@ -83,17 +88,18 @@ class Assembly:
 
 
 def _curves(survey: Survey, rows: pd.DataFrame) -> Iterator[Curve]:
-    arclength, omega, kept = (
-        rows["arclength"].to_numpy(),
-        rows["omega"].to_numpy(),
-        survey.plan.kept,
-    )
-    is_kept, origin = (kept.lower <= omega) & (omega <= kept.upper), survey.plan.model.origin
+    """Join the edges into curves, and cut these at the end of the range."""
+    arclength, omega = rows["arclength"].to_numpy(), rows["omega"].to_numpy()
+    kept, origin = survey.plan.kept, survey.plan.model.origin
+    is_kept = (kept.lower <= omega) & (omega <= kept.upper)
     for route, closed in survey.graph.routes(survey.plan.model.sign):
         stops = _stops_along(route, survey.ledger.starts, arclength)
-        if omega[stops["row"][0]] == origin:  # of the generators, only the first negates (1, 1)
+        if omega[stops["row"][0]] == origin:
+            # The trunk is to start with a positive (1, 1). Only the negation changes that sign.
             is_negative = rows["fundamental"].iat[stops["row"][1]] < 0
-            stops["image"] ^= (stops["image"][1] ^ is_negative) & 1
+            is_negated = _includes(stops["image"][1], NEGATION)
+            if is_negative != is_negated:
+                stops["image"] ^= NEGATION
         below = is_kept[stops["row"]]
         if below.all():
             yield Curve(stops, closed)
@@ -104,8 +110,13 @@ def _curves(survey: Survey, rows: pd.DataFrame) -> Iterator[Curve]:
             first = int(below.argmin())
             stops = np.concatenate([stops[first:], again[:first]])
             below = is_kept[stops["row"]]
-        for start, stop in np.flatnonzero(np.diff(below, prepend=0, append=0)).reshape(-1, 2):
+        kept_runs = np.flatnonzero(np.diff(below, prepend=0, append=0)).reshape(-1, 2)
+        for start, stop in kept_runs:
             yield Curve(stops[start:stop], False)
+
+
+def _includes(images: Integers, generator: int) -> Mask:
+    return (images & generator) != 0
 
 
 def _stops_along(route: list[Passage], starts: list[int], arclength: Floats) -> np.ndarray:
@@ -119,11 +130,11 @@ def _stops_along(route: list[Passage], starts: list[int], arclength: Floats) -> 
 
 
 def _closing_image(survey: Survey, route: list[Passage]) -> int:
-    """The image of its first point at which a closed curve ends."""
+    """The symmetry that maps the first point of a closed curve to its last."""
     first, last = route[0], route[-1]
-    ends = End(first.edge, 0 if first.way > 0 else -1), End(last.edge, -1 if last.way > 0 else 0)
-    start, end = map(survey.graph.image_at, ends)
-    return start ^ first.image ^ end ^ last.image
+    start = survey.graph.image_at(End(first.edge, 0 if first.way > 0 else -1))
+    end = survey.graph.image_at(End(last.edge, -1 if last.way > 0 else 0))
+    return start ^ first.image ^ end ^ last.image  # ^ composes images
 
 
 def _points(
@@ -137,15 +148,14 @@ def _points(
     resonant = plan.basis.position(points["branch_j"].to_numpy(), points["branch_k"].to_numpy())
     points["fundamental"] *= signs[stops["image"], plan.basis.fundamental]
     points["resonant"] *= signs[stops["image"], resonant]
-    if "shifted_energy" in points:  # the second generator is the shift
-        points["energy"] = points["energy"].mask(
-            stops["image"] & 2 > 0, points.pop("shifted_energy")
-        )
+    if "shifted_energy" in points:
+        is_shifted = _includes(stops["image"], SHIFT)
+        points["energy"] = points["energy"].mask(is_shifted, points.pop("shifted_energy"))
     beyond = plan.model.sign * (omega / plan.end - 1)
-    events = (
-        points["event"].replace({SEED: "", FENCE: NODE}).mask(omega == plan.model.origin, ORIGIN)
-    )
-    events = events.mask((events == NODE) & (plan.region.band_margin(omega) < 1e-9), DEGENERATE)
+    events = points["event"].replace({SEED: "", FENCE: NODE})
+    events = events.mask(omega == plan.model.origin, ORIGIN)
+    at_band = plan.region.band_margin(omega) < ON_BAND_EDGE
+    events = events.mask((events == NODE) & at_band, DEGENERATE)
     points["event"] = events.mask((beyond >= -ON_THE_BOUND) & (events == ""), BOUNDARY)
     points["omega"] = np.where(beyond > 0, plan.end, omega)
     return points
@@ -153,14 +163,16 @@ def _points(
 
 def _place_numbers(survey: Survey) -> Integers:
     """A number for each row of the survey, which the rows at one vertex share."""
-    numbers = np.arange(survey.ledger.starts[-1])
+    starts = survey.ledger.starts
+    numbers = np.arange(starts[-1])
     for vertex in survey.graph.vertices:
-        rows = [survey.ledger.starts[edge - side] + side for edge, side in vertex.ports]
+        rows = [starts[edge] if side == 0 else starts[edge + 1] - 1 for edge, side in vertex.ports]
         numbers[rows] = rows[0]
     return numbers
 
 
 def _component_count(curve: Integers, places: Integers) -> int:
+    """The number of connected components. Curves are connected if they share a place."""
     if curve.size == 0:
         return 0
     visits = coo_array((np.ones(curve.size), (curve, places))).tocsr()

@@ -22,7 +22,7 @@ class Audit:
     holes: list[str]
     scope: str
     checks: dict[str, float]
-    left_out: list[str]  # on purpose
+    left_out: list[str]  # what the diagram omits on purpose, unlike a hole
 
     def table(self) -> pd.DataFrame:
         verdict = {
@@ -45,7 +45,11 @@ class Audit:
 def audit_diagram(
     survey: Survey, landmarks: pd.DataFrame, points: pd.DataFrame, kinds: pd.Series, components: int
 ) -> Audit:
-    """The counts end at omega_max. Holes do not, since one above it could hide a curve below."""
+    """Count what the diagram holds up to omega_max, and list its holes.
+
+    Holes beyond omega_max are listed too, since they could hide a curve that returns into the
+    range.
+    """
     plan, graph = survey.plan, survey.graph
     tips, searched, trunk, frequencies = (
         landmarks[landmarks["kind"] == kind] for kind in (TIP, SEARCHED, TRUNK, FREQUENCY)
@@ -54,8 +58,10 @@ def audit_diagram(
     for j, k, place in zip(tips["j"], tips["k"], tips["sketch"], strict=True):
         vertex = graph.vertex_at(place)
         is_joined = vertex is not None and vertex.event == TIP and vertex.is_whole
-        expected += plan.kept.holds(place)
-        reached += plan.kept.holds(place) and is_joined
+        if plan.kept.holds(place):
+            expected += 1
+            if is_joined:
+                reached += 1
         if not is_joined:
             missed.append(f"the tip ({j},{k}) at Ω = {place[-1]:.10g} is not joined to a branch")
     open_ends = [
@@ -97,11 +103,14 @@ def audit_diagram(
 
 
 def _off_the_curves(survey: Survey, landmarks: pd.DataFrame) -> list[float]:
+    """The frequencies of the landmarks that lie on no traced curve."""
     places = zip(landmarks["sketch"], landmarks["morse_index"], strict=True)
     return [place[-1] for place, index in places if not survey.graph.holds_point(place, index)]
 
 
 def _left_out(plan: DiagramPlan) -> Iterator[str]:
-    lower, upper = plan.region.band or (0, 0)
+    if plan.region.band is None:
+        return
+    lower, upper = plan.region.band
     if lower < plan.kept.upper and upper > plan.kept.lower:
         yield f"{lower:.6g} < Ω < {upper:.6g} is left out: {WHY_LEFT_OUT}"

@@ -1,4 +1,7 @@
-"""What all tables of curves have in common. Jobs that only rewrite them load no compiler."""
+"""What all tables of curves have in common.
+
+This module needs no Numba, so jobs that only rewrite tables do not load it.
+"""
 
 from collections.abc import Iterable, Iterator
 
@@ -30,7 +33,7 @@ def with_coefficients(rows: pd.DataFrame, coefficients: Iterable[Floats | None])
 
 
 def renumbered(tables: Iterable[Iterable[pd.DataFrame]]) -> Iterator[pd.DataFrame]:
-    """The parts of several tables of curves, as the parts of one."""
+    """Chain the parts of several tables of curves, and number their curves consecutively."""
     count = 0
     for parts in tables:
         offset = count

@@ -1,4 +1,4 @@
-"""An edge made ready for a table: with its points on the end of the range, and thinned."""
+"""Preparing an edge for a table: adding points at the end of the range, and thinning it."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from cubicwave.errors import SolverError
 
 
 def with_bound(problem: Problem, edge: Edge, end: float) -> Edge:
-    """With a point wherever the edge passes that frequency, for the diagram to be cut at."""
+    """The edge with a point wherever it passes Ω = `end`, so that it can be cut there."""
     side = _side_of_bound(edge, end)
     for row in np.flatnonzero(side[:-1] * side[1:] < 0)[::-1]:
         first, second = edge.states[row : row + 2]
@@ -27,9 +27,13 @@ def with_bound(problem: Problem, edge: Edge, end: float) -> Edge:
 
 
 def rows_to_store(edge: Edge, plan: DiagramPlan) -> Mask:
-    """Every row that is left out can be reached from a regular one, with no fold between."""
+    """The rows that keep their coefficients.
+
+    Any other row can be retraced from a stored regular one, with no fold between them.
+    """
     special = (np.array(edge.events) != "") | (_side_of_bound(edge, plan.end) == 0)
-    stored = special | np.roll(special, 1)
+    follows_special = np.roll(special, 1)
+    stored = special | follows_special
     stored[:: plan.store_every] = stored[-1] = True
     return stored
 

@@ -42,14 +42,14 @@ class Family:
         return self.lower + part * (self.upper - self.lower)
 
     def amplitudes(self, omega: float) -> Iterator[Floats]:
-        """Of (1, 1), which is positive, and of the branch modes, with every choice of signs."""
+        """The amplitudes of (1, 1), taken positive, and of the branch modes, with all signs."""
         slopes, offsets = _squares(self.model, self.modes)
         for signs in itertools.product((1, -1), repeat=len(self.modes)):
             yield np.sqrt(slopes * omega**2 + offsets) * (1, *signs)
 
 
 def _squares(model: Model, modes: tuple[Mode, ...]) -> tuple[Floats, Floats]:
-    """Each Aᵢ² as slope · Ω² + offset."""
+    """The slopes and the offsets in Aᵢ² = slope · Ω² + offset."""
     j, k = np.array([(1, 1), *modes], float).T
     parts = (model.sign * j * j, -model.sign * model.stiffness(k))
     own, cross = model.term.self_coupling, model.term.cross_coupling
@@ -70,7 +70,9 @@ def families(basis: Basis) -> list[Family]:
 
     def extended(family: Family, start: int) -> Iterator[Family]:
         yield family
-        for number in range(start, len(branches) if len(family.modes) < MOST_MODES else 0):
+        if len(family.modes) >= MOST_MODES:
+            return
+        for number in range(start, len(branches)):
             if branches[number].lower >= family.upper:
                 break
             larger = Family.of(model, family.modes + branches[number].modes)

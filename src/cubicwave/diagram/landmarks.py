@@ -14,16 +14,18 @@ from cubicwave.diagram.tips import principal_tips
 
 log = logging.getLogger(__name__)
 
-# Besides tips: what the two searches have found, and each frequency of the few-mode search.
+# The kinds of landmark besides tips: a solution of the few-mode search, a solution of the trunk's
+# solver, and a frequency at which the few-mode search was run.
 SEARCHED, TRUNK, FREQUENCY = "searched", "trunk", "frequency"
 MAX_SEARCHES = 6
+NO_INDEX = -1  # the Morse index of a tip or a frequency, where none is computed
 COLUMNS = {"kind": "str", "j": int, "k": int, "morse_index": int, "omega": float, "sketch": object}
 
 
 class Search(NamedTuple):
     frequencies: list[float]
     few_mode: list[Floats]  # what Newton's method finds there from few-mode guesses
-    trunk: list[Floats]  # at frequencies of its own
+    trunk: list[Floats]  # what the trunk's solver finds, at other frequencies
 
 
 def search_share(survey: Survey, draw: int) -> Search:
@@ -35,21 +37,21 @@ def search_share(survey: Survey, draw: int) -> Search:
 
 
 def landmarks_of(survey: Survey, search: Search) -> pd.DataFrame:
-    """The principal tips of its share, and the search. Only what it found has a Morse index."""
+    """A table of the principal tips in the survey's window, and of the search's results."""
     rows = [
-        (TIP, tip.subspace.j, tip.subspace.k, -1, tip.state)
+        (TIP, tip.subspace.j, tip.subspace.k, NO_INDEX, tip.state)
         for tip in principal_tips(survey.plan.basis, survey.share)
     ]
     for kind, states in (SEARCHED, search.few_mode), (TRUNK, search.trunk):
         rows += [(kind, 0, 0, survey.problem.split(x).morse_index, x) for x in states]
     axis = parameter_axis(survey.plan.truncation.size + 1)
-    rows += [(FREQUENCY, 0, 0, -1, omega * axis) for omega in search.frequencies]
+    rows += [(FREQUENCY, 0, 0, NO_INDEX, omega * axis) for omega in search.frequencies]
     records = [(*labels, x[-1], survey.walk.sketch(x)) for *labels, x in rows]
     return pd.DataFrame(records, columns=list(COLUMNS)).astype(COLUMNS)
 
 
 def search_until_complete(survey: Survey) -> pd.DataFrame:
-    """Trace what a search finds missing, and search at other frequencies, until nothing is.
+    """Trace what a search finds missing, and repeat at other frequencies until nothing is missing.
 
     The landmarks are those of the last search, none of whose solutions has served as a seed.
     """
@@ -60,7 +62,8 @@ def search_until_complete(survey: Survey) -> pd.DataFrame:
         has_seeds = any(survey.graph.vertex_at(survey.walk.sketch(x)) for x in found)
         # After a failure, which the audit reports, a seed would only lead back to the same place.
         failed = any(edge.failure for edge in survey.graph.edges)
-        if not (missing or has_seeds) or failed or draw == MAX_SEARCHES - 1:
+        is_confirmed = not missing and not has_seeds
+        if is_confirmed or failed or draw == MAX_SEARCHES - 1:
             break
         for x in missing:
             if survey.walk.visit_point(x):

@@ -16,7 +16,7 @@ from cubicwave.diagram.records import Columns, table_of
 from cubicwave.solvers.problem import WaveProblem
 
 VALUES_AT_ONCE = 2_000_000  # coefficients in one part of a table
-# A sketch, its columns, and a way to fetch the unknowns of a stored row.
+# A sketched edge (see `Symmetry.sketch`), its columns, and a way to fetch a stored row's unknowns.
 Entry = tuple[Edge, Columns, Callable[[int], Floats]]
 
 
@@ -30,7 +30,7 @@ class Leg:
 
 
 class Legs(Protocol):
-    """A list, or a journal on disk."""
+    """Where a survey keeps its legs: a list, or a journal on disk."""
 
     def __len__(self) -> int: ...
     def __getitem__(self, number: int, /) -> Any: ...
@@ -38,9 +38,11 @@ class Legs(Protocol):
 
 
 class Ledger:
+    """The legs of a survey, whose points are numbered consecutively as rows."""
+
     def __init__(self, system: WaveProblem) -> None:
         self._system = system
-        self.starts = [0]  # of each leg among all rows
+        self.starts = [0]  # the first row of each leg, and at last the number of all rows
         self._columns: list[Columns] = []
         self.sketches: list[Edge] = []
         self._unknowns: list[Callable[[int], Floats]] = []
@@ -74,11 +76,15 @@ class Ledger:
     def filled(
         self, table: pd.DataFrame, rows: Integers, images: Integers
     ) -> Iterator[pd.DataFrame]:
-        """A table in parts, with the coefficients of these images of these rows of `rows()`."""
+        """Yield the table in parts, with coefficients added.
+
+        Its nth row gets those of row `rows[n]` of `rows()`, under the symmetry `images[n]`.
+        """
         basis, signs = self._system.basis, self._system.symmetry.signs[:, :-1]
         numbers = np.searchsorted(self.starts, rows, "right") - 1
         places = np.column_stack([numbers, rows - np.take(self.starts, numbers), images]).tolist()
-        factors, size = signs / basis.norms, max(1, VALUES_AT_ONCE // basis.truncation.size)
+        factors = signs / basis.norms
+        size = max(1, VALUES_AT_ONCE // basis.truncation.size)
 
         def coefficients(number: int, row: int, image: int) -> Floats | None:
             columns = self._columns[number]
@@ -90,7 +96,7 @@ class Ledger:
             yield with_coefficients(table.iloc[part], starmap(coefficients, places[part]))
 
     def edges_table(self) -> Iterator[pd.DataFrame]:
-        """In parts, one row a point. The failure of an edge stands in each of its rows."""
+        """Yield all edges in parts, one row a point. Each row repeats its edge's failure."""
         table, edges, lengths = self.rows(), self.sketches, np.diff(self.starts)
         table["edge"] = np.repeat(np.arange(len(edges)), lengths)
         table["failure"] = pd.array(np.repeat([edge.failure for edge in edges], lengths), "str")

@@ -22,7 +22,7 @@ def trace_window(plan: DiagramPlan, number: int, journal: Legs) -> Survey:
 
 
 def merge_windows(plan: DiagramPlan, windows: Iterable[Iterable[Entry]], journal: Legs) -> Survey:
-    """One survey of all the edges, and of those that only a neighbouring window leads to."""
+    """Join the windows' edges in one survey, and trace on from each end that has no partner."""
     survey = Survey("merge", plan, plan.walked, journal, trimmed(chain.from_iterable(windows)))
     survey.finish()
     before = survey.adopted_steps

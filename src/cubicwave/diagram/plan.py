@@ -13,9 +13,10 @@ from cubicwave.model.basis import Basis
 from cubicwave.model.equation import PAPER, Model, model_in
 from cubicwave.model.truncation import Truncation
 
-# A special point this close to the end, relatively, lies on it: its own Ω is no more exact.
+# A special point within this relative distance of the end lies on it: its Ω is no more exact.
 ON_THE_BOUND = 2e-12
-# At the origin, a beam's last mode in space may be this much faster than the last harmonic.
+# A beam's truncation draws a warning if, at the origin, its last mode in space is more than this
+# many times faster than its last harmonic in time.
 LOPSIDED = 5
 
 
@@ -38,7 +39,7 @@ class DiagramPlan:
 
     @classmethod
     def of(cls, settings: Mapping[str, Any]) -> "DiagramPlan":
-        """From the plain values that a rule passes on."""
+        """The plan for the plain values that a Snakemake rule passes on."""
         return cls(
             Truncation.of(settings["truncation"]),
             settings["omega_max"],
@@ -64,32 +65,33 @@ class DiagramPlan:
 
     @property
     def walked(self) -> Window:
+        """The frequencies that are traced. They go beyond the end, since curves may return."""
         return self._between(START, reach_of(self.model.progress(self.end)))
 
     @property
     def kept(self) -> Window:
+        """The frequencies that the tables keep."""
         return self._between(1.0, self.model.progress(self.end) * (1 + ON_THE_BOUND))
 
     @cached_property
     def windows(self) -> list[Window]:
-        """The first holds the start of the trunk."""
+        """The walked range, divided among the jobs. The first window holds the trunk's start."""
         end = self.model.progress(self.end)
         bounds = [START, *window_cuts(self.basis, end, self.tips_per_job), reach_of(end)]
         return [self._between(*pair) for pair in itertools.pairwise(bounds)]
 
     def is_cut(self, omega: float) -> bool:
         """Whether two windows meet there, outside a degenerate band."""
-        touching = sum(omega in (window.lower, window.upper) for window in self.windows)
-        return touching == 2 and bool(self.region.band_margin(omega) > 0)
+        touching = [window for window in self.windows if omega in (window.lower, window.upper)]
+        return len(touching) == 2 and bool(self.region.band_margin(omega) > 0)
 
     @property
     def advice(self) -> str:
-        """A warning, or nothing."""
+        """A warning if a beam has too few modes in time for those in space, or else ""."""
         model, j, k = self.model, self.basis.j[-1], self.basis.k[-1]
-        resonant = (
-            model.natural_frequency(k) / model.origin
-        )  # the harmonic of the last k, at the origin
-        if model.focusing or model.bending * k * k < model.tension or resonant <= LOPSIDED * j:
+        resonant = model.natural_frequency(k) / model.origin  # the harmonic that drives the last k
+        is_like_a_string = model.bending * k * k < model.tension
+        if model.focusing or is_like_a_string or resonant <= LOPSIDED * j:
             return ""
         return (
             f"A beam needs far more modes in time than in space: in {self.truncation}, k = {k:.0f} "
@@ -98,4 +100,5 @@ class DiagramPlan:
         )
 
     def _between(self, first: float, last: float) -> Window:
+        """The window of frequencies between two values of `Model.progress`."""
         return Window(*sorted(map(self.model.frequency, (first, last))))

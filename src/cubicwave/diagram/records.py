@@ -60,7 +60,10 @@ def neutral_modes(problem: WaveProblem, events: Iterable[str], states: Iterable[
 
 
 def shifted_energies(basis: Basis, states: Floats) -> Columns:
-    """Half a period later. A truncation does not conserve E, so that image has another."""
+    """The energy of each state half a period later, if the class has even j.
+
+    A truncation does not conserve E, so the shifted image of a solution has another energy.
+    """
     if (basis.j % 2).all():
         return {}
     a = basis.coefficients(states) * ((-1) ** basis.j).reshape(basis.truncation)
@@ -68,7 +71,7 @@ def shifted_energies(basis: Basis, states: Floats) -> Columns:
 
 
 def special_points_table(rows: pd.DataFrame) -> pd.DataFrame:
-    """These tips, folds and crossings of a points table, with their rows in it."""
+    """The table of special points for these rows of a points table, with their row numbers."""
     table = rows.rename(columns={"event": "kind"}).reset_index(names="row")
     return table[["kind", "j", "k", "omega", "energy", "curve", "row", "coefficients"]]
 
@@ -78,9 +81,8 @@ def curves_table(points: pd.DataFrame, closed: list[bool], failures: pd.Series) 
     events, omega = points["event"], points["omega"]
     # A curve ends at a tip or a crossing if it would go on as its own image.
     is_mirrored = events.isin((TIP, CROSSING)) & ~omega.isin([omega.min(), omega.max()])
-    endings = events.where(
-        events.isin((ORIGIN, NODE, DEGENERATE, FAILED)) | is_mirrored, "omega_max"
-    )
+    is_named = events.isin((ORIGIN, NODE, DEGENERATE, FAILED)) | is_mirrored
+    endings = events.where(is_named, "omega_max")
     endings = endings.mask(np.array(closed, bool)[points["curve"]], "closed")
     grouped = points[["curve", "omega"]].assign(ending=endings).groupby("curve")
     table = grouped.agg(

@@ -6,13 +6,14 @@ from cubicwave.model.basis import Basis
 from cubicwave.model.truncation import Truncation
 from cubicwave.solvers.guess import separable_guess
 
-FINER = 4  # times the modes, for comparison
+FINER = 4  # the comparison has this many times the modes in space
+SCAN_POINTS = 100  # the grid in Ω on which the start of the coarseness is sought
 # A profile that only flattens, as the string's does, stays below this even in a single mode.
 LARGEST_ERROR = 0.1
 
 
 def profile_error(basis: Basis, omega: float) -> float:
-    """By what part more modes in space would change the trunk's mode (1, 1), about."""
+    """An estimate of the relative change of the trunk's mode (1, 1) with more modes in space."""
     (n_tau, n_x), _, _ = basis.multiples(1, 1)
     own, finer = (
         separable_guess(Truncation(n_tau, count), omega, basis.model.narrowed).coefficients[0, 0]
@@ -22,10 +23,13 @@ def profile_error(basis: Basis, omega: float) -> float:
 
 
 def coarseness(basis: Basis, end: float) -> str:
-    """A warning, or nothing. The profile gets sharper along the trunk, so its end decides."""
+    """A warning if the truncation is too coarse for the trunk's profile, or else "".
+
+    The profile gets sharper along the trunk, so the end of the range decides.
+    """
     if (error := profile_error(basis, end)) <= LARGEST_ERROR:
         return ""
-    omegas = np.geomspace(basis.model.origin, end, 100)[1:]
+    omegas = np.geomspace(basis.model.origin, end, SCAN_POINTS)[1:]
     first = next(omega for omega in omegas if profile_error(basis, omega) > LARGEST_ERROR)
     return (
         f"The truncation {basis.truncation} is too coarse for the trunk's profile from about "

@@ -1,4 +1,4 @@
-"""Which solutions a diagram is after. docs/method.md describes the tangle that lies beyond."""
+"""Which solutions a diagram should hold. docs/method.md describes the tangle beyond them."""
 
 import numpy as np
 
@@ -10,16 +10,16 @@ CONNECTED, TRUNK_FAMILY = SCOPES = ("connected", "trunk_family")
 # The endings of a curve that leaves the trunk's family, and of one that meets a degenerate band.
 NODE, DEGENERATE = "node", "degenerate"
 
-# The profile's part of the norm, above which a node in it marks the tangle. Weaker ones often
-# have a node, where they pass through zero on the way to a side branch's tip and back.
-# With even modes too, a single front also slides beside a strong branch, so less is enough.
+# A node in the profile marks the tangle only if the profile has more than this part of the norm.
+# A weaker profile often has a node, as it passes through zero on the way to a side branch's tip.
+# With even modes, a single front also slides beside a strong branch, so the bound is lower.
 DOMINANT, DOMINANT_WITH_EVEN = 0.95, 0.5
-LEADING = 0.2  # the part of the norm that (1, 1) has in the solutions that seeds and audits seek
+LEADING = 0.2  # seeds and audits seek only solutions in which (1, 1) exceeds this part of the norm
 WHY_LEFT_OUT = "all modes (j,j) resonate there at once"
 
 
 def family_margin(basis: Basis, x: Floats) -> float:
-    """Negative outside the trunk's family: the profile dominates, and has a node."""
+    """A number that is negative outside the trunk's family, where a dominant profile has a node."""
     shape, a = x[basis.profile], x[:-1]
     dominant = DOMINANT if basis.profile_axis.step == 2 else DOMINANT_WITH_EVEN
     return max(float(node_margin(basis, a)), dominant - np.sqrt(shape.dot(shape) / a.dot(a)))
@@ -32,7 +32,7 @@ class Scope:
         self.fence = self._margin if self.band or self._is_family else None
 
     def band_margin(self, omega: Floats | float) -> Floats:
-        """Negative at the frequencies that are left out."""
+        """The distance from the degenerate band, relative to the origin; negative inside it."""
         lower, upper = self.band or (0, 0)
         return np.maximum(lower - omega, omega - upper) / self._basis.model.origin
 
@@ -45,6 +45,6 @@ class Scope:
         return self._margin(x) > 0
 
     def _margin(self, x: Floats) -> float:
-        """Curves end where it turns negative."""
+        """A number that is positive inside the scope. Curves end where it turns negative."""
         family = family_margin(self._basis, x) if self._is_family else np.inf
         return min(family, float(self.band_margin(x[-1])))

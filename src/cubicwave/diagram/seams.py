@@ -14,9 +14,12 @@ from cubicwave.diagram.plan import DiagramPlan
 from cubicwave.errors import SolverError
 from cubicwave.solvers.problem import WaveProblem
 
-# An end at a cut so close to a special point that the two windows may not agree on it.
+# The event of an end at a cut that is so close to a special point that two windows may disagree.
 BLURRED = "blurred"
-CLEARANCE = 1e-5  # a hundred times the corner that the exact curves turn at a crossing
+# The relative arclength that a sharp end keeps from any special point. It is a hundred times the
+# size of the corner that the exact curves turn at a crossing.
+CLEARANCE = 1e-5
+PLACE_MARGIN = 6  # the error of a sharp end is this many times below the tolerance of the merge
 
 
 def is_sharp(problem: WaveProblem, x: Floats) -> bool:
@@ -25,14 +28,17 @@ def is_sharp(problem: WaveProblem, x: Floats) -> bool:
         point = Point.at(problem, x, parameter_axis(x.size))
     except SolverError:
         return False
-    split, cubic, scale = point.split, problem.evaluate(x)[2], problem.length_scale(x)
-    residuals = TOLERANCE * np.abs(split.modes) @ (cubic + np.abs(split.forcing) * x[-1])
-    is_fixed = residuals < np.abs(split.values) * place_tolerance(x) / 6
-    return bool((is_fixed & (np.abs(point.zeros) > CLEARANCE * scale)).all())
+    split = point.split
+    _, _, largest_cubic = problem.evaluate(x)
+    # Along each soft mode, Newton's method leaves an error of its residual over its eigenvalue.
+    residuals = TOLERANCE * np.abs(split.modes) @ (largest_cubic + np.abs(split.forcing) * x[-1])
+    is_fixed = residuals < np.abs(split.values) * place_tolerance(x) / PLACE_MARGIN
+    is_clear = np.abs(point.zeros) > CLEARANCE * problem.length_scale(x)
+    return bool((is_fixed & is_clear).all())
 
 
 def seam_events(problem: WaveProblem, plan: DiagramPlan, edge: Edge) -> np.ndarray:
-    """Its events as the merge is to see them: from a cut, a curve goes on as from a seed."""
+    """The edge's events for the merge. An end at a cut becomes a seed, unless it is blurred."""
     events = np.array(edge.events, object)
     for side in (0, -1):
         if events[side] == BOUNDARY and plan.is_cut(edge.states[side, -1]):
@@ -45,7 +51,8 @@ def trimmed(entries: Iterable[Entry]) -> Iterator[Entry]:
     for sketch, columns, unknowns in entries:
         if sketch.events[-1] == BLURRED:
             regular = (columns["event"] == "") & columns["stored"]
-            if not (last := np.flatnonzero(regular).max(initial=0)):
+            last = np.flatnonzero(regular).max(initial=0)
+            if last == 0:
                 continue
             columns = {name: values[: last + 1] for name, values in columns.items()}
             columns["event"] = np.append(columns["event"][:-1], SEED)

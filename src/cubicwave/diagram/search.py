@@ -25,6 +25,12 @@ from cubicwave.solvers.trunk import trunk_solution
 
 GOLDEN = (math.sqrt(5) - 1) / 2
 TRUNK_SPACING = 0.1  # in ln Ω
+GAP_REACH = 0.6  # Newton's method may move a guess across a gap by this part of the jump
+# The search samples so many branches, and one more for every so many that there are.
+BASE_SAMPLES, BRANCHES_PER_SAMPLE = 30, 12
+# It keeps away from the ends of a branch: it starts at this part of its range, and spans that part.
+SAMPLED_FROM, SAMPLED_SPAN = 0.1, 0.8
+FAR_ON_TRUNK = 3  # times the modes in space: the progress of the far sample on the trunk
 
 
 def across_gap(problem: WaveProblem, fold: Floats) -> Iterator[Floats]:
@@ -35,11 +41,13 @@ def across_gap(problem: WaveProblem, fold: Floats) -> Iterator[Floats]:
     """
     with suppress(SolverError):
         split = problem.split(fold)
-        for neutral in split.modes[np.abs(split.values).argsort()[:1]]:
-            leader = np.abs(neutral).argmax()
-            jump = np.append(-3 * fold[leader] / neutral[leader] * neutral, 0)
-            x = correct(problem, fold + jump, parameter_axis(fold.size), reach=0.6 * norm(jump))
-            yield np.append(x[:-1], fold[-1])
+        if split.values.size == 0:
+            return
+        neutral = split.modes[np.abs(split.values).argsort()[0]]
+        leader = np.abs(neutral).argmax()
+        jump = np.append(-3 * fold[leader] / neutral[leader] * neutral, 0)
+        x = correct(problem, fold + jump, parameter_axis(fold.size), reach=GAP_REACH * norm(jump))
+        yield np.append(x[:-1], fold[-1])
 
 
 def trunk_states(basis: Basis, omegas: Iterable[float]) -> Iterator[Floats]:
@@ -50,23 +58,34 @@ def trunk_states(basis: Basis, omegas: Iterable[float]) -> Iterator[Floats]:
 
 
 def trunk_frequencies(model: Model, window: Window, draw: int) -> list[float]:
-    """Those in the window of a grid that is even in log Ω. Each draw shifts the grid."""
+    """The frequencies in the window on a grid that is even in ln Ω. Each draw shifts the grid."""
     last = max(map(model.progress, (window.lower, window.upper)))
-    logs = np.arange((draw + 1) * GOLDEN % 1, math.log(last) / TRUNK_SPACING) * TRUNK_SPACING
+    logs = np.arange(_scattered(draw), math.log(last) / TRUNK_SPACING) * TRUNK_SPACING
     omegas = map(model.frequency, np.exp(logs).tolist())
     return [omega for omega in omegas if window.lower < omega < window.upper]
 
 
 def sample_frequencies(basis: Basis, draw: int) -> list[float]:
-    """Frequencies inside evenly spread branches. Each draw has others, and none knows omega_max."""
+    """Frequencies inside evenly spread branches.
+
+    They differ from draw to draw, and do not depend on omega_max.
+    """
     branches = [family for family in families(basis) if len(family.modes) == 1]
-    count, shift = min(len(branches), 30 + len(branches) // 12), (draw + 1) * GOLDEN % 1
-    # Two on the trunk, also if there is no branch.
-    omegas = list(map(basis.model.frequency, (1 + shift, 3 * basis.truncation.n_x + draw)))
+    count = min(len(branches), BASE_SAMPLES + len(branches) // BRANCHES_PER_SAMPLE)
+    shift = _scattered(draw)
+    # Two frequencies are for the trunk, so that there are some even if there is no branch.
+    near, far = 1 + shift, FAR_ON_TRUNK * basis.truncation.n_x + draw
+    omegas = [basis.model.frequency(near), basis.model.frequency(far)]
     for number in range(count):
         branch = branches[int((number + shift) * len(branches) / count)]
-        omegas.append(branch.frequency(0.1 + 0.8 * ((number + draw * count + 1) * GOLDEN % 1)))
+        part = SAMPLED_FROM + SAMPLED_SPAN * _scattered(number + draw * count)
+        omegas.append(branch.frequency(part))
     return sorted(omegas)
+
+
+def _scattered(number: int) -> float:
+    """A term of the golden-ratio sequence, which fills (0, 1) evenly and never repeats."""
+    return (number + 1) * GOLDEN % 1
 
 
 def side_branch_solutions(problem: WaveProblem, window: Window) -> Iterator[Floats]:
@@ -76,9 +95,13 @@ def side_branch_solutions(problem: WaveProblem, window: Window) -> Iterator[Floa
     holds a whole arm: that of a branch, with its principal tip, or that of a side branch.
     """
     for family in families(problem.basis):
-        if family.modes and window.lower <= (middle := family.frequency(0.5)) < window.upper:
+        if not family.modes:  # the trunk
+            continue
+        middle = family.frequency(0.5)
+        if window.lower <= middle < window.upper:
             has_tip = len(family.modes) == 1 and located(Subspace(problem.basis, *family.modes[0]))
-            yield from () if has_tip else _solutions(problem, family, middle)
+            if not has_tip:
+                yield from _solutions(problem, family, middle)
 
 
 def few_mode_solutions(problem: WaveProblem, omega: float) -> list[Floats]:

@@ -25,7 +25,10 @@ from cubicwave.solvers.problem import WaveProblem
 def secondary_branches(
     basis: Basis, pairs: Sequence[Mode], reach: float, control: StepControl
 ) -> Iterator[pd.DataFrame]:
-    """In parts: what is connected to each tip in its subspace, to `reach` times its birth."""
+    """Yield a table for each curve that is connected to a tip within the tip's subspace.
+
+    The curves end where their `Model.progress` in the subspace's own coordinates is `reach`.
+    """
     whole, count = WaveProblem.of(basis), 0
     pairs = [pair for pair in pairs if located(Subspace(basis, *pair))]
     if not pairs:
@@ -47,11 +50,14 @@ def _labelled(table: pd.DataFrame, j: int, k: int) -> pd.DataFrame:
 
 
 def _through_tip(subspace: Subspace, reach: float, control: StepControl) -> list[Edge]:
+    """The curves of the subspace in its own coordinates, with the principal tip inserted."""
     tip = subspace.restrict(principal_tip(subspace.basis, subspace.j, subspace.k))
     inner = WaveProblem.of(subspace.inner)
-    curves, index = list(_inner_curves(inner.basis, reach, control)), inner.split(tip).morse_index
+    curves = list(_inner_curves(inner.basis, reach, control))
+    index = inner.split(tip).morse_index
     for number, curve in enumerate(curves):
-        for row in np.flatnonzero(np.diff(curve.states[:, -1] > tip[-1])).tolist():
+        is_above = curve.states[:, -1] > tip[-1]
+        for row in np.flatnonzero(is_above[:-1] != is_above[1:]).tolist():
             pair = slice(row, row + 2)
             chord = Edge(curve.states[pair], curve.morse_indices[pair], curve.events[pair])
             if (image := chord.image_through(tip, index, inner.symmetry)) is not None:
@@ -66,7 +72,6 @@ def _inner_curves(inner: Basis, reach: float, control: StepControl) -> list[Edge
     problem = WaveProblem.of(inner)
     curves = curves_from_origin(name, problem, control, inner.model.frequency(reach))
     first, *rest = (with_origin(curve, inner.model) for curve in curves)
-    return [
-        replace(first, states=problem.symmetry.signs[int(first.states[1, 0] < 0)] * first.states),
-        *rest,
-    ]
+    if first.states[1, 0] < 0:  # the branch is to start with a positive leading mode
+        first = replace(first, states=first.states * np.append(-np.ones(inner.truncation.size), 1))
+    return [first, *rest]

@@ -10,11 +10,14 @@ from cubicwave.solvers.problem import WaveProblem
 
 # An eigenvalue within this part of w(1) from zero, as at a tip, is not counted as negative.
 NEUTRAL = 1e-7
+SPLIT_COST = 3.0  # the work of a splitting over the cube of its number of resonant modes
 
 
 class SubspaceIndex:
-    """For low (j,k) few modes are resonant, and the fast solver serves. For high ones nearly all
-    are, but the Jacobian falls into many tiny blocks.
+    """Counts the negative eigenvalues in whichever of two ways is cheaper.
+
+    For low (j,k) few modes are resonant, and the solver's splitting of the Jacobian is fast. For
+    high ones nearly all are, but the Jacobian falls into many tiny blocks.
     """
 
     def __init__(self, whole: WaveProblem, subspace: Subspace) -> None:
@@ -33,7 +36,7 @@ class SubspaceIndex:
         if strength == 0:
             return _negatives(jacobian.linear, neutral)
         resonant = np.count_nonzero(np.abs(jacobian.diagonal) < RESONANT_WIDTH * strength)
-        if 3.0 * resonant**3 < self._work:
+        if SPLIT_COST * resonant**3 < self._work:
             split = self._whole.split(x)
             uncounted = _negatives(split.values, 0.0) - _negatives(split.values, neutral)
             return split.morse_index - uncounted

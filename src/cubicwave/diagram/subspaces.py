@@ -25,12 +25,14 @@ class Subspace:
 
     @classmethod
     def around(cls, basis: Basis, x: Floats) -> "Subspace":
-        """The smallest that holds the state: (1, 1) is the whole space, and j = 0 is static."""
+        """The smallest subspace that holds x. (1, 1) is the whole space, and j = 0 is static."""
         present = np.abs(x[:-1]) >= ABSENT * np.abs(x[:-1]).max()
-        return cls(basis, *(int(np.gcd.reduce(n[present].astype(int))) for n in (basis.j, basis.k)))
+        j, k = (int(np.gcd.reduce(numbers[present].astype(int))) for numbers in (basis.j, basis.k))
+        return cls(basis, j, k)
 
     @cached_property
     def inner(self) -> Basis:
+        """The basis of the subspace's own coordinates."""
         model, k, w = self.basis.model, self.k, self.basis.model.stiffness(self.k)
         terms = (model.bending * k**4 / w, model.tension * k**2 / w, model.mass / w)
         return Basis.of(self._core[0], Model(*terms, model.focusing))
@@ -43,14 +45,15 @@ class Subspace:
 
     @property
     def blocks(self) -> Integers:
-        """A label for each mode. On the inner modes the Jacobian couples only those of one label.
+        """A label for each mode. At an embedded state the Jacobian couples only equal labels.
 
         Products with u² shift a mode by even multiples of j and k, and the sign of a wave number is
         immaterial.
         """
         j, k = self.basis.j.astype(int), self.basis.k.astype(int)
         time = np.minimum(j % (2 * self.j), -j % (2 * self.j))
-        return time * (self.k + 1) + np.minimum(k % (2 * self.k), -k % (2 * self.k))
+        space = np.minimum(k % (2 * self.k), -k % (2 * self.k))
+        return time * (self.k + 1) + space
 
     def embed(self, inner_states: Floats) -> Floats:
         _, positions, signs = self._core

@@ -31,13 +31,14 @@ from cubicwave.solvers.problem import WaveProblem
 
 log = logging.getLogger(__name__)
 
-TANGLED_FOLDS = 100  # the whole 32 × 32 diagram has 75 outside the trunk's family
-BESIDE_FOLD = 1e-3  # relative to Ω
+# A walk warns after so many folds outside the trunk's family. The whole 32 × 32 diagram has 75.
+TANGLED_FOLDS = 100
+BESIDE_FOLD = 1e-3  # the trunk is sought this far beyond a fold, relative to Ω
 REPORT_SECONDS = 20
 
 
 class Survey:
-    """The curves between two frequencies, from the edges of narrower surveys and its own.
+    """The curves in the window `share`: edges `adopted` from narrower surveys, and those it traces.
 
     Legs that the journal already holds are not traced again.
     """
@@ -55,7 +56,8 @@ class Survey:
         self.walk = Walk(terrain_of(self.problem, plan.control, share, plan.region), self._keep)
         self.graph, self.ledger = self.walk.graph, Ledger(self.problem)
         self._journal, self._leg = journal, lru_cache(maxsize=1)(journal.__getitem__)
-        self._unprobed: list[tuple[int, int]] = []  # folds, by leg and row
+        # The leg and the row of each fold whose gap has not yet been searched for another curve.
+        self._unprobed: list[tuple[int, int]] = []
         self._tangled_folds, self._reported = 0, time.monotonic()
         for entry in adopted:
             self.ledger.enter(*entry)
@@ -68,7 +70,7 @@ class Survey:
             log.info("%s: resuming after %d steps", name, self.ledger.steps)
 
     def trace_share(self) -> None:
-        """From the origin, the principal tips, the side branches, and the cuts at its ends."""
+        """Trace from all seeds: the origin, the principal tips, side branches, and the cuts."""
         start = trunk_start(self.problem)
         if self.share.holds(start):
             self.walk.visit_point(start)
@@ -112,16 +114,18 @@ class Survey:
         return self.share.lower < omega < self.share.upper and not is_left_out
 
     def trunk_at(self, omegas: Iterable[float]) -> list[Floats]:
-        """The solutions of the trunk's own solver, as far as this survey must hold them."""
+        """The solutions of the trunk's own solver that lie in this survey's window and scope."""
         states = trunk_states(self.plan.basis, filter(self.covers, omegas))
         return list(filter(self.plan.region.holds, states))
 
     def _keep(self, edge: Edge) -> tuple[Edge, Edge]:
+        """Record an edge that the walk has traced. Return the edge as recorded, and its sketch."""
         edge = with_bound(self.problem, with_origin(edge, self.plan.model, BOUNDARY), self.plan.end)
         columns = columns_of(self.problem, edge) | shifted_energies(self.plan.basis, edge.states)
         columns |= neutral_modes(self.problem, edge.events, edge.states)
         columns["event"] = seam_events(self.problem, self.plan, edge)
-        stored = columns["stored"] = rows_to_store(edge, self.plan)
+        stored = rows_to_store(edge, self.plan)
+        columns["stored"] = stored
         unknowns = dict(zip(np.flatnonzero(stored).tolist(), edge.states[stored, :-1], strict=True))
         leg = Leg(edge.sketched(self.problem.symmetry), columns, unknowns)
         self._journal.append(leg)
@@ -137,7 +141,7 @@ class Survey:
         self.walk.add(self.ledger.sketches[number], partial(self.ledger.state, number))
 
     def _register(self, number: int, leg: Leg) -> None:
-        """One of its own legs, by its number in the journal."""
+        """Enter a leg of this survey's own in the ledger, given its number in the journal."""
         folds = [row for row, event in enumerate(leg.sketch.events) if event == FOLD]
         self._unprobed += [(len(self.ledger), row) for row in folds]
         self._watch_for_tangle([np.append(leg.unknowns[n], leg.columns["omega"][n]) for n in folds])
@@ -145,7 +149,8 @@ class Survey:
 
     def _watch_for_tangle(self, folds: list[Floats]) -> None:
         before = self._tangled_folds
-        self._tangled_folds += sum(family_margin(self.plan.basis, x) < 0 for x in folds)
+        tangled = [x for x in folds if family_margin(self.plan.basis, x) < 0]
+        self._tangled_folds += len(tangled)
         if before < TANGLED_FOLDS <= self._tangled_folds:
             log.warning(
                 "The %s walk is caught in a tangle near Ω = %.4g: %d folds so far belong to "

@@ -24,6 +24,15 @@ from cubicwave.solvers.problem import WaveProblem
 
 log = logging.getLogger(__name__)
 
+# The eigenvalue of (1, 1) is sought within twice a reach from zero. The reach is this multiple of
+# the norm of its row of the Jacobian, plus this part of the squared birth frequency.
+ROW_REACH, LEAST_REACH = 1.5, 1e-9
+# The root finders start from powers of estimate / birth. The secant method's second point is the
+# estimate times the first power; the bracket is the birth times the other two.
+SECANT_POWER, BRACKET_POWERS = 0.01, (0.3, 2)
+OMEGA_XTOL, OMEGA_RTOL = 1e-12, 1e-13  # the first is relative to the birth frequency
+NEUTRAL = 1e-6  # an eigenvalue above this part of (jΩ)² has jumped over zero, and not vanished
+
 
 @dataclass(frozen=True)
 class PrincipalTip:
@@ -55,14 +64,16 @@ def principal_tips(basis: Basis, window: Window) -> list[PrincipalTip]:
         estimate, birth = model.tip_estimate(j, k), model.birth(j, k)
         lowest, highest = sorted([birth, 2 * estimate - birth])
         if lowest <= window.upper and highest >= window.lower and scope.band_margin(estimate) > 0:
-            tips += filter(None, [located(Subspace(basis, j, k))])
+            tip = located(Subspace(basis, j, k))
+            if tip is not None:
+                tips.append(tip)
     inside = (t for t in tips if window.holds(t.state) and scope.band_margin(t.state[-1]) > 0)
     return sorted(inside, key=lambda tip: tip.state[-1])
 
 
 @lru_cache(maxsize=10_000)
 def located(subspace: Subspace) -> PrincipalTip | None:
-    """Found inside the subspace, with no path following, it can seed and audit the walk.
+    """The subspace's principal tip. No path is followed to it, so it can seed and audit the walk.
 
     There is none if (1, 1) mixes with another mode just where it would be neutral, so that its
     eigenvalue jumps over zero.
@@ -81,22 +92,21 @@ def located(subspace: Subspace) -> PrincipalTip | None:
     def fundamental_eigenvalue(omega: float) -> float:
         block = Jacobian(whole, subspace.embed(secondary(omega))).block(coupled, coupled)
         # Modes far from resonance cannot lead, so only eigenvalues near zero are computed.
-        reach = 1.5 * np.linalg.norm(block[first]) + 1e-9 * birth**2
+        reach = ROW_REACH * np.linalg.norm(block[first]) + LEAST_REACH * birth**2
         values, vectors = eigh(block, subset_by_value=(-2 * reach, 2 * reach))
         return float(values[np.abs(vectors[first]).argmax()])
 
     estimate = basis.model.tip_estimate(j, k)
     ratio = estimate / birth
-    for search in (
-        {"x0": estimate, "x1": estimate * ratio**0.01},
-        {"bracket": sorted([birth * ratio**0.3, birth * ratio**2])},
-    ):
+    secant = {"x0": estimate, "x1": estimate * ratio**SECANT_POWER}
+    bracketing = {"bracket": sorted(birth * ratio**power for power in BRACKET_POWERS)}
+    tolerances = {"xtol": OMEGA_XTOL * birth, "rtol": OMEGA_RTOL}
+    for search in (secant, bracketing):
         with suppress(SolverError, ValueError):
-            root = root_scalar(fundamental_eigenvalue, xtol=1e-12 * birth, rtol=1e-13, **search)
-            if (
-                root.converged
-                and abs(fundamental_eigenvalue(root.root)) < 1e-6 * (j * root.root) ** 2
-            ):
+            root = root_scalar(fundamental_eigenvalue, **tolerances, **search)
+            if not root.converged:
+                continue
+            if abs(fundamental_eigenvalue(root.root)) < NEUTRAL * (j * root.root) ** 2:
                 return PrincipalTip(subspace, secondary(root.root))
     log.info(
         "(%d,%d) has no principal tip near Ω = %.6g; its arms are seeds instead", j, k, estimate
@@ -105,16 +115,20 @@ def located(subspace: Subspace) -> PrincipalTip | None:
 
 
 def neutral_mode(problem: WaveProblem, kind: str, x: Floats) -> Mode:
-    """For a tip its subspace, and otherwise the mode that is most nearly neutral."""
+    """The (j, k) of a special point: a tip's subspace, or else the most nearly neutral mode."""
     if kind == TIP:
         subspace = Subspace.around(problem.basis, x)
         return subspace.j, subspace.k
     split = problem.split(x)
-    return problem.basis.mode(np.abs(split.modes[np.abs(split.values).argmin()]).argmax())
+    neutral = split.modes[np.abs(split.values).argmin()]
+    return problem.basis.mode(np.abs(neutral).argmax())
 
 
 def classify(basis: Basis, saddle: Saddle) -> tuple[str, Floats]:
-    """At a tip the walk keeps to the line that leaves the subspace; the other is secondary."""
+    """Whether a saddle is a crossing or a tip, and the lines through it that the walk follows.
+
+    At a tip that is only the line that leaves the subspace. The other is the secondary branch.
+    """
     members = Subspace.around(basis, saddle.x).members
     if members.all():
         return CROSSING, saddle.lines

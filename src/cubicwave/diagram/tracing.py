@@ -1,4 +1,4 @@
-"""This equation as the walk sees it, and walks that are small enough to be kept whole."""
+"""Setting up the general walk for this equation, and small walks that stay in memory."""
 
 from functools import partial
 
@@ -36,7 +36,7 @@ def trunk_start(problem: WaveProblem) -> Floats:
 def curves_from_origin(
     name: str, problem: WaveProblem, control: StepControl, omega_end: float, scope: str = CONNECTED
 ) -> list[Edge]:
-    """All that is connected to the start of the trunk, as far as a frequency. No other seed."""
+    """The curves connected to the start of the trunk, up to `omega_end`. No other seed is used."""
     start = trunk_start(problem)
     window = Window(*sorted([start[-1], omega_end]))
     edges = edges_through(
@@ -49,7 +49,7 @@ def curves_from_origin(
 
 
 def inserted(edge: Edge, row: int, x: Floats, event: str) -> Edge:
-    """With one more point, which comes before that row."""
+    """The edge with the point x inserted before that row."""
     index = edge.morse_indices[max(0, row - 1) : row + 1].max()
     return Edge(
         np.insert(edge.states, row, x, axis=0),
@@ -67,5 +67,5 @@ def with_origin(edge: Edge, model: Model, event: str = ORIGIN) -> Edge:
             events[side] = ""
             edge = Edge(edge.states, edge.morse_indices, tuple(events), edge.failure)
             origin = np.append(np.zeros(edge.states.shape[1] - 1), model.origin)
-            return inserted(edge, len(events) if side else 0, origin, event)
+            return inserted(edge, 0 if side == 0 else len(events), origin, event)
     return edge

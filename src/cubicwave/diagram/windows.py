@@ -11,10 +11,14 @@ from cubicwave.model.basis import Basis
 
 # Modes are resonant at the origin, such as all (j, j) of a string, so the walk starts beside it.
 START = 1 + 1e-6
-# A curve may reach into the range only by way of frequencies beyond it. Up to 32 modes of the
-# paper's, no such detour goes beyond 1.25 times the Ω − 1 of the lowest point that it leads to.
+# A curve may reach into the range only by way of frequencies beyond it. In the paper's model with
+# up to 32 modes, no such detour goes beyond 1.25 times the Ω − 1 of the lowest point it leads to.
 DETOUR = 1.35
-ONE_JOB = 160  # tips that take some ten seconds. The work grows as the square of their number.
+# One job traces so many tips in some ten seconds. The work grows as the square of their number.
+ONE_JOB = 160
+# The relative time for a branch is its progress less COST_OFFSET, since further on more modes are
+# resonant and branches overlap. It stops rising at a progress of n_x / COST_PLATEAU.
+COST_OFFSET, COST_PLATEAU = 0.5, 6
 
 
 def reach_of(end: float) -> float:
@@ -23,15 +27,16 @@ def reach_of(end: float) -> float:
 
 
 def window_cuts(basis: Basis, end: float, tips_per_job: int | str) -> list[float]:
-    """Those that share out the work evenly. They depend on the settings alone."""
+    """The cuts between windows that share out the work evenly. They depend only on the settings."""
     model = basis.model
     estimates = sorted(model.progress(model.tip_estimate(*pair)) for pair in basis.resonant_pairs())
     tips = estimates[bisect.bisect(estimates, START) : bisect.bisect(estimates, reach_of(end))]
-    # The relative time for a branch. Further on, more modes are resonant and branches overlap.
-    costs = (min(tip, max(1, basis.truncation.n_x / 6)) - 0.5 for tip in tips)
-    work = list(itertools.accumulate(costs))
-    jobs = math.ceil(
-        len(tips) / tips_per_job if isinstance(tips_per_job, int) else (len(tips) / ONE_JOB) ** 2
-    )
+    plateau = max(1, basis.truncation.n_x / COST_PLATEAU)
+    work = list(itertools.accumulate(min(tip, plateau) - COST_OFFSET for tip in tips))
+    if isinstance(tips_per_job, int):
+        jobs = math.ceil(len(tips) / tips_per_job)
+    else:
+        jobs = math.ceil((len(tips) / ONE_JOB) ** 2)
+    # Each window but the first starts at one of these tips, and is cut halfway to the tip before.
     firsts = {bisect.bisect(work, work[-1] * job / jobs) for job in range(1, jobs)} - {0}
     return sorted({(tips[first - 1] + tips[first]) / 2 for first in firsts})

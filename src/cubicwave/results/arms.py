@@ -16,21 +16,31 @@ from cubicwave.model.truncation import Mode
 from cubicwave.results.rows import on_trunk, principal_tips_among
 from cubicwave.results.stored import StoredCurves
 
-LEAP_COST = 3  # times its length, so that a leap is taken only where the curve leaves the branch
-LEAP_CANDIDATES = 80
+# A leap costs this many times its length, so it is taken only where the curve leaves the branch.
+LEAP_COST = 3
+LEAP_CANDIDATES = 80  # the nearest rows to which a row may leap
 LONGEST_LEAP = 0.3  # relative to the norm
-NEAR_TRUNK = 0.8  # the mode (1, 1) over the norm, on the way from a foot to a point of the trunk
+LEAST_COST = 1e-15  # is added to every link, so that none is a zero of the sparse matrix
+SAME_POINT = 1e-6  # two rows within this part of the norm are one point
+# The way from a foot to the trunk may use rows of other labels, if (1, 1) has this part of their
+# norm and their Ω lies between these multiples of the branch's lowest and highest.
+NEAR_TRUNK = 0.8
+BELOW_BRANCH, ABOVE_BRANCH = 0.9, 1.1
 
 
 def arms(curves: StoredCurves, pair: Mode) -> list[pd.DataFrame]:
-    """Rows with the branch's label, the arm's `side`, and a `piece` that counts breaks."""
+    """For each arm, its rows from the foot to the tip.
+
+    They gain the arm's sign as `side`, and a `piece` that rises by one at every leap.
+    """
     found = []
     for sign in sorted({*curves.branch(*pair)["arm"]} - {0}, reverse=True):
         way = curves.table.loc[Ways(curves, pair, sign).to_foot()]
         way = way[(way["branch_j"] == pair[0]) & (way["branch_k"] == pair[1])]
         # At a crossing, or where a loop closes, two rows are one point and make no break.
         is_leap = (np.abs(np.diff(way.index)) != 1) | (np.diff(way["curve"]) != 0)
-        moves = np.linalg.norm(np.diff(_places(way, pair), axis=0), axis=1) > 1e-6 * way["norm"][1:]
+        distances = np.linalg.norm(np.diff(_places(way, pair), axis=0), axis=1)
+        moves = distances > SAME_POINT * way["norm"][1:]
         pieces = np.append(0, np.cumsum(is_leap & moves))
         found.append(way.assign(side=sign, piece=pieces))
     return found
@@ -49,7 +59,9 @@ class Ways:
         # A pair may lack its tip, in the range of Ω or at all.
         shares = (table["resonant"] / table["norm"])[on_arm].abs()
         tip = tips.index[0] if len(tips) else shares.idxmax()
-        nearby = table["omega"].between(0.9 * branch["omega"].min(), 1.1 * branch["omega"].max())
+        nearby = table["omega"].between(
+            BELOW_BRANCH * branch["omega"].min(), ABOVE_BRANCH * branch["omega"].max()
+        )
         low = ~on_branch & nearby & (table["fundamental"].abs() > NEAR_TRUNK * table["norm"])
         self._nodes = nodes = table[on_arm | low | (table.index == tip)]
         self._amplitudes = nodes["resonant"].abs().where(nodes.index.isin(branch.index))
@@ -58,12 +70,13 @@ class Ways:
         )
 
     def trunk_rows(self) -> Integers:
-        """Those within reach, the nearest first."""
+        """The rows of the trunk that can be reached from the tip, the nearest first."""
         costs = np.where(on_trunk(self._nodes), self._costs, np.inf)
-        return np.asarray(self._nodes.index[costs.argsort()[: np.isfinite(costs).sum()]])
+        reachable = np.count_nonzero(np.isfinite(costs))
+        return np.asarray(self._nodes.index[costs.argsort()[:reachable]])
 
     def to_foot(self) -> Integers:
-        """As `to` the trunk or, if the range of Ω ends before it, as far down as the arm goes."""
+        """The rows from the trunk to the tip or, if no trunk is reached, from the arm's low end."""
         lowest = self._amplitudes[np.isfinite(self._costs)].idxmin()
         return self.to(next(iter(self.trunk_rows()), lowest))
 
@@ -76,26 +89,26 @@ class Ways:
 
 
 def _places(nodes: pd.DataFrame, pair: Mode) -> Floats:
-    """Ω, and the sizes of (1, 1), of the branch's mode and of all the others."""
+    """The coordinates of each row: Ω, and the sizes of (1, 1), the branch's mode and the rest."""
     fundamental = nodes["fundamental"].abs()
-    resonant = nodes["resonant"].abs() * (
-        (nodes["branch_j"] == pair[0]) & (nodes["branch_k"] == pair[1])
-    )
+    on_branch = (nodes["branch_j"] == pair[0]) & (nodes["branch_k"] == pair[1])
+    resonant = nodes["resonant"].abs().where(on_branch, 0.0)
     rest = np.sqrt((nodes["norm"] ** 2 - fundamental**2 - resonant**2).clip(0))
     return np.column_stack([nodes["omega"], fundamental, resonant, rest])
 
 
 def _links(nodes: pd.DataFrame, pair: Mode) -> coo_array:
-    """Steps along curves and leaps to near points, by the distance between their places."""
+    """The costs of the graph's links: steps along curves, and leaps to nearby rows."""
     places = _places(nodes, pair)
     ranks = np.arange(1, min(LEAP_CANDIDATES, len(nodes)) + 1)
     gaps, targets = KDTree(places).query(places, ranks)
     (steps,) = np.nonzero((np.diff(nodes.index) == 1) & (np.diff(nodes["curve"]) == 0))
     sources = np.repeat(np.arange(len(nodes)), ranks.size)
     leaps = gaps.ravel() < LONGEST_LEAP * nodes["norm"].to_numpy()[sources]
-    leaps &= ~(np.isin(sources, steps) & (targets.ravel() == sources + 1))
+    is_a_step = np.isin(sources, steps) & (targets.ravel() == sources + 1)
+    leaps &= ~is_a_step
     lengths = np.linalg.norm(places[steps + 1] - places[steps], axis=1)
-    costs = np.concatenate([lengths, LEAP_COST * gaps.ravel()[leaps]]) + 1e-15
+    costs = np.concatenate([lengths, LEAP_COST * gaps.ravel()[leaps]]) + LEAST_COST
     ends = (
         np.concatenate([steps, sources[leaps]]),
         np.concatenate([steps + 1, targets.ravel()[leaps]]),

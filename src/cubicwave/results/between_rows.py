@@ -16,7 +16,8 @@ from cubicwave.model.swap import swapped_chords
 from cubicwave.model.wave import state_of, wave_at
 from cubicwave.solvers.problem import WaveProblem
 
-AGREEMENT = 1e-8  # relative, of a recovered row with its stored Ω and E
+AGREEMENT = 1e-8  # a recovered row must match its stored Ω and E to this relative error
+LAST_CORRECTION = 10 * AGREEMENT  # it may then move by this part of its norm to match Ω exactly
 
 
 class RowSolver:
@@ -27,7 +28,7 @@ class RowSolver:
         return state_at_parameter(self.problem, first, second, omega)
 
     def recover(self, table: pd.DataFrame, row: int, stored: Callable[[int], Floats]) -> Floats:
-        """A row without coefficients, reached along its curve from the nearest regular row with."""
+        """The state in a row without coefficients, retraced from the nearest stored regular row."""
         events, kept = table["event"].to_numpy(), table["stored"].to_numpy()
         routes = []
         for way in (1, -1):
@@ -46,12 +47,15 @@ class RowSolver:
                 "Trace the diagram with continuation.store_every = 1."
             )
         with suppress(SolverError):  # right beside a fold, Ω cannot be prescribed
-            guess, reach = np.append(x[:-1], expected[0]), 10 * AGREEMENT * norm(x)
+            guess, reach = np.append(x[:-1], expected[0]), LAST_CORRECTION * norm(x)
             return correct(self.problem, guess, parameter_axis(x.size), reach)
         return x
 
     def _along(self, route: pd.DataFrame, x: Floats) -> Floats:
-        """The image of a defocusing curve is retraced as that curve, whose steps it took."""
+        """Retrace the route from its first state x, and return its last.
+
+        A focusing image has the steps of its defocusing source, so it is retraced as that curve.
+        """
         omegas, chords = route["omega"].to_numpy(), np.abs(np.diff(route["arclength"]))
         if not self._is_image:
             return retrace(self.problem, x, omegas[-1] > omegas[0], chords)

@@ -27,7 +27,7 @@ def _coincide(problem: WaveProblem, first: pd.Series, second: pd.Series) -> bool
 
 
 def _distinct_special_rows(problem: WaveProblem, points: pd.DataFrame) -> pd.DataFrame:
-    """A crossing lies on two curves, and a loop ends where it starts."""
+    """Each special point once, though a crossing lies on two curves and a loop has two ends."""
     special = points[points["event"].isin(SPECIAL)]
     repeated = [
         row

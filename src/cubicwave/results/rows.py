@@ -22,7 +22,7 @@ def on_trunk(table: pd.DataFrame) -> Mask:
 
 
 def trunk_beside(table: pd.DataFrame, rows: Integers) -> Integers:
-    """The rows of the trunk around those of a branch: within its width, and one step further."""
+    """The trunk's rows within one width in Ω of a branch's `rows`, and one row more each way."""
     omega = table["omega"]
     lower, upper = omega[rows].min(), omega[rows].max()
     near = omega.between(lower - (upper - lower), upper + (upper - lower))
@@ -31,7 +31,7 @@ def trunk_beside(table: pd.DataFrame, rows: Integers) -> Integers:
 
 
 def principal_tips_among(tips: pd.DataFrame, j: str, k: str, model: Model = PAPER) -> pd.DataFrame:
-    """For each pair in these two columns, the tip that is nearest to its two-mode estimate."""
+    """For each pair in the columns `j` and `k`, the tip nearest to its two-mode estimate."""
     estimates = model.tip_estimate(tips[j].to_numpy(), tips[k].to_numpy())
     distances = np.abs(tips["omega"].to_numpy() - estimates)
     return tips.iloc[distances.argsort(kind="stable")].drop_duplicates([j, k])
@@ -40,4 +40,5 @@ def principal_tips_among(tips: pd.DataFrame, j: str, k: str, model: Model = PAPE
 def proved_labels(table: pd.DataFrame) -> pd.Series:
     """For each branch that a table of certificates has tried, whether its label has a proof."""
     labels = table.groupby(["j", "k"])["proved"].any()
-    return labels[labels.index.isin(table.query("purpose == 'branch'").set_index(["j", "k"]).index)]
+    tried = table.query("purpose == 'branch'").set_index(["j", "k"]).index
+    return labels[labels.index.isin(tried)]

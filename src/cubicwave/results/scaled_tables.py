@@ -4,7 +4,7 @@ import pandas as pd
 
 
 def scaled_table(table: pd.DataFrame, j: int, scale: int) -> pd.DataFrame:
-    """Those of the solutions S·u(jτ, kx), without the columns that do not just scale."""
+    """The table for the solutions S·u(jτ, kx) with S = `scale`, less columns that do not scale."""
     factors = {
         **dict.fromkeys(("omega", "omega_min", "omega_max"), scale / j),
         **dict.fromkeys(("fundamental", "resonant", "norm"), float(scale)),

@@ -19,21 +19,22 @@ from cubicwave.storage.tables import TableFile, row_number
 if TYPE_CHECKING:
     from cubicwave.results.between_rows import RowSolver
 
-SAME_SOLUTION = 1e-9  # relative
+SAME_SOLUTION = 1e-9  # solutions that differ by this part of their largest coefficient count as one
 
 
 class StoredCurves:
-    """`points`, `secondary` or their like. `table` has every column but the coefficients."""
+    """A table of curves, such as `points` or `secondary`. `table` lacks only the coefficients."""
 
     def __init__(self, table: pd.DataFrame, file: TableFile | None = None) -> None:
-        """The table's `attrs` are those of its file. Later changes of it do not reach here."""
+        """`table.attrs` must hold the settings. Later changes to `table` do not affect this."""
         settings, table = table.attrs["settings"], table.reset_index(drop=True)
         self.table, self._file = table.drop(columns="coefficients", errors="ignore"), file
         self.table.attrs = {"settings": settings}  # pandas copies them in every operation
         self.basis, self.is_image = Basis.in_settings(settings), bool(settings.get("focusing"))
         self.truncation, self.model = self.basis.truncation, self.basis.model
         self._stored, self._omega = table["stored"].to_numpy(), table["omega"].to_numpy()
-        self._at_hand = table.get("coefficients", pd.Series())  # of successive rows
+        # The coefficients in memory: all of them, or the group of rows last read from the file.
+        self._at_hand = table.get("coefficients", pd.Series())
 
     @classmethod
     def open(cls, path: PathLike) -> "StoredCurves":
@@ -51,11 +52,11 @@ class StoredCurves:
             raise ResultError(f"The table has {len(self.table)} rows, so no row {row}.")
         if not self._stored[row]:
             return self._solution_of(self._state(row))
-        # Not by way of a state, whose norms would cost the last bit.
+        # A detour through a state would multiply and divide by the norms, and lose the last bit.
         return Wave(self._coefficients(row), self._omega[row], model=self.model)
 
     def solutions(self, rows: Iterable[int]) -> Iterator[Wave]:
-        """Fastest for rows in rising order."""
+        """The solutions in these rows. Reading is fastest if the rows are in rising order."""
         return map(self.solution, rows)
 
     def branch(self, j: int, k: int) -> pd.DataFrame:
@@ -68,8 +69,9 @@ class StoredCurves:
         """
         omega, table = float(omega), self.table
         side = np.sign(table["omega"].to_numpy() - omega)
-        wanted = table["energy"].to_numpy() > 0
-        if branch is not None:
+        if branch is None:
+            wanted = table["energy"].to_numpy() > 0
+        else:
             wanted = table.index.isin(self.branch(*branch).index)
         across = (side[:-1] * side[1:] < 0) & (np.diff(table["curve"]) == 0)
         found = [self._state(row) for row in np.flatnonzero(wanted & (side == 0)).tolist()]
@@ -78,7 +80,8 @@ class StoredCurves:
         distinct: list[Floats] = []
         signs = Symmetry(self.basis.parities).signs
         for x in found:  # a crossing lies on two curves, and a loop ends where it starts
-            x[:-1] *= -1 if x[self.basis.fundamental] < 0 else 1
+            if x[self.basis.fundamental] < 0:
+                x[:-1] *= -1
             if not any(_same(signs * x, other) for other in distinct):
                 distinct.append(x)
         return sorted(map(self._solution_of, distinct), key=lambda u: u.energy)
@@ -108,7 +111,7 @@ def _same(images: Floats, x: Floats) -> bool:
 
 
 def stored_solution(path: PathLike, row: int) -> Wave:
-    """The one in a row of any result file that has `coefficients`."""
+    """The solution in a row of any result file that has `coefficients`."""
     file = TableFile(path)
     if "coefficients" not in file.columns:
         raise ResultError(f"{path} holds no solutions: it has no column of coefficients.")

@@ -16,16 +16,16 @@ from cubicwave.results.rows import on_trunk
 from cubicwave.results.stored import StoredCurves
 from cubicwave.stability.judging import CHANGES, CLOSE_LOOK, SURVEY, Judge, Sample
 from cubicwave.stability.sampling import eligible_rows, reaches, run_numbers, spread_rows
-from cubicwave.stability.verdicts import (
-    UNRESOLVED,
-)
+from cubicwave.stability.verdicts import UNRESOLVED
 
 log = logging.getLogger(__name__)
+
+MODE_FACTOR = 2  # by default, perturbations reach this many times as far in k as the diagram does
 
 
 @dataclass(frozen=True, eq=False)
 class StabilityTables:
-    """With the columns of the result files `stability` and `changes`."""
+    """The two tables have the columns of the result files `stability` and `changes`."""
 
     samples: pd.DataFrame
     changes: pd.DataFrame
@@ -35,7 +35,7 @@ def stability_of_diagram(
     curves: StoredCurves,
     samples: int | str = 600,
     omega_max: float | None = None,
-    mode_factor: float = 2,
+    mode_factor: float = MODE_FACTOR,
     changes: int | str = "all",
 ) -> StabilityTables:
     eligible = eligible_rows(curves, omega_max or _usual_end(curves))
@@ -53,12 +53,14 @@ def stability_of_diagram(
 
 
 def stability_of_branch(curves: StoredCurves, rows: Integers) -> StabilityTables:
-    """At each of these rows but the special ones, whose zero eigenvalue would blur the verdict."""
-    is_trunk = on_trunk(curves.table)[rows].all()  # which goes on to where it needs too many modes
+    """Judge these rows, except special points, whose zero eigenvalue would blur the verdict."""
+    # The trunk is cut short, since it goes on to where it needs too many modes.
+    is_trunk = on_trunk(curves.table)[rows].all()
     in_range = eligible_rows(curves, _usual_end(curves) if is_trunk else np.inf)
     eligible = curves.table.index.isin(rows) & in_range
     regular = ~curves.table["event"].isin(SPECIAL).to_numpy()
-    return _along(Judge(curves, 2, CLOSE_LOOK), eligible, np.flatnonzero(eligible & regular), None)
+    judge = Judge(curves, MODE_FACTOR, CLOSE_LOOK)
+    return _along(judge, eligible, np.flatnonzero(eligible & regular), None)
 
 
 def _usual_end(curves: StoredCurves) -> float:
@@ -77,6 +79,7 @@ def _along(
         for first, second in pairwise(s for s in samples if s.judged.verdict != UNRESOLVED)
         if runs[first.row] == runs[second.row] and first.judged.verdict != second.judged.verdict
     ]
+    # If only some changes are located, those on the lowest branches come first.
     brackets.sort(key=lambda ends: order[ends[0].row : ends[1].row + 1].max())
     found = (judge.change(*ends) for ends in progress(brackets[:most_changes], "changes", "roots"))
     changes = pd.DataFrame(filter(None, found), columns=list(CHANGES)).astype(CHANGES)
@@ -91,7 +94,8 @@ def _along(
 
 def _columns(sample: Sample) -> dict[str, Any]:
     k1, k2 = sample.judged.colliding_modes or (0, 0)
-    return {name: value for name, value in vars(sample.judged).items() if np.isscalar(value)} | {
+    scalars = {name: value for name, value in vars(sample.judged).items() if np.isscalar(value)}
+    return scalars | {
         "colliding_k1": k1,
         "colliding_k2": k2,
         "converged": sample.converged,

@@ -19,18 +19,20 @@ log = logging.getLogger(__name__)
 COLUMNS = {"row": int, "omega": float, "log_multiplier": float, "period": int, "separation": float}
 # The solution's own defect grows as well, and must stay small while the kick is watched.
 TOLERANCE = 1e-9
-AGREEMENT = 0.01
-MAX_ATTEMPTS = 8
-KICK = 1e-8
-LINEAR_UP_TO = 1e-4
+# The observed growth must match ln|μ| to this relative error plus this absolute one.
+AGREEMENT, SLACK = 0.01, THRESHOLD_FLOOR / 10
+CLEAR_GROWTH = 0.1  # a sample needs this ln|μ|, or half the largest, to be kicked
+MAX_ATTEMPTS = 8  # samples that are tried until one converges
+KICK = 1e-8  # relative to the solution, in the energy norm
+LINEAR_UP_TO = 1e-4  # the run ends at this relative distance, while the growth is still linear
 MAX_PERIODS = 12
 
 
 def direct_growth(stability: pd.DataFrame, curves: StoredCurves) -> pd.DataFrame:
-    """A clearly unstable sample, converged and kicked. Raises unless it grows as predicted."""
+    """Converge a clearly unstable sample and kick it. Raise unless it grows as predicted."""
     unstable = stability[stability["verdict"] == UNSTABLE]
     growth = unstable["log_multiplier"]
-    clear = unstable.loc[growth >= min(0.1, growth.max() / 2), "row"]
+    clear = unstable.loc[growth >= min(CLEAR_GROWTH, growth.max() / 2), "row"]
     residuals = curves.table["relative_pde_residual"].loc[clear]
     for row in residuals.sort_values(kind="stable").index[:MAX_ATTEMPTS]:
         sample = unstable.set_index("row").loc[row]
@@ -41,6 +43,7 @@ def direct_growth(stability: pd.DataFrame, curves: StoredCurves) -> pd.DataFrame
             log.warning("Row %d cannot serve for the kick. %s", row, reason)
             continue
         solution, highest = refinement.solution, int(sample["colliding_k2"])
+        # So many modes of each parity reach a third beyond the higher colliding wave number.
         predicted, history = kick_history(solution, highest * 2 // 3)
         _require_agreement(solution.omega, sample["log_multiplier"], predicted, history)
         rows = [(row, solution.omega, predicted, *entry) for entry in enumerate(history)]
@@ -50,12 +53,10 @@ def direct_growth(stability: pd.DataFrame, curves: StoredCurves) -> pd.DataFrame
 
 def _require_agreement(omega: float, listed: float, predicted: float, history: list[float]) -> None:
     observed = np.log(history[-1] / history[0]) / (len(history) - 1)
-    slack = THRESHOLD_FLOOR / 10
+    fits_predicted = abs(observed - predicted) <= AGREEMENT * predicted + SLACK
     # The listed value belongs to a coarser solution, so it only has to be roughly right.
-    if not (
-        abs(observed - predicted) <= AGREEMENT * predicted + slack
-        and abs(observed - listed) <= listed / 2
-    ):
+    fits_listed = abs(observed - listed) <= listed / 2
+    if not (fits_predicted and fits_listed):
         raise SolverError(
             f"At Ω = {omega:.8g} a kick grows by {observed:.5g} a period in the logarithm, but "
             f"ln|μ| is {listed:.5g} for the sample and {predicted:.5g} once it is converged. The "
@@ -65,14 +66,15 @@ def _require_agreement(omega: float, listed: float, predicted: float, history: l
 
 
 def kick_history(solution: Wave, modes: int = 1) -> tuple[float, list[float]]:
-    """The largest ln|μ|, and after each period the relative distance of a solution kicked its way.
+    """The largest ln|μ|, and the relative size after each period of a kick along its mode.
 
     The real and the imaginary part of the mode each make a kick. Together their distances grow by
     |μ| from the first period on, even if μ is complex or barely above 1. The mode is sought among
     at least `modes` of each parity.
     """
     spectrum = floquet_spectrum(solution, max(modes, solution.truncation.n_x))
-    mode = spectrum.mode(exponent := fastest(spectrum))
+    exponent = fastest(spectrum)
+    mode = spectrum.mode(exponent)
     equation = WaveEquation(mode.shape[1], solution.model)
     start = equation.orbit(solution)
     size = equation.norm(start)
@@ -80,6 +82,7 @@ def kick_history(solution: Wave, modes: int = 1) -> tuple[float, list[float]]:
     advance = equation.stepper(2 * np.pi / solution.omega, steps_per_period(solution) // 2)
     states, history = [start, start + mode.real, start + mode.imag], [KICK]
     while history[-1] < LINEAR_UP_TO and len(history) <= MAX_PERIODS:
-        plain, real, imaginary = states = list(map(advance, states))
+        states = list(map(advance, states))
+        plain, real, imaginary = states
         history.append(float(equation.norm(real - plain + 1j * (imaginary - plain)) / size))
     return exponent.real, history

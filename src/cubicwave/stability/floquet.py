@@ -22,21 +22,28 @@ from cubicwave.model.wave import Wave
 from cubicwave.stability import kernels
 from cubicwave.stability.products import log_eigenvalues, scaled_product
 
-LEADING = 1e-2  # a harmonic of u with this part of the largest coefficient sets the step too
-MAX_OSCILLATIONS = 5000
-LARGEST_MAP = 100.0  # of a piece's entries
-PHASES_AT_ONCE = 2000
+# The time steps resolve every harmonic of u that has this part of the largest coefficient.
+LEADING = 1e-2
+MAX_OSCILLATIONS = 5000  # of the fastest mode, between the two phases
+LARGEST_MAP = 100.0  # a map with larger entries is split into two pieces
+LARGEST_STEP_MAP = 1e10  # a single step cannot be split, and is refused beyond this
+PHASES_AT_ONCE = 2000  # limits the memory that the potential takes
+EIGENVALUE_OFFSET = 1e-11  # keeps the matrix of the inverse iteration from being singular
 
 
 class Stepping(NamedTuple):
     """How the time between the two phases is divided."""
 
-    per_oscillation: float  # of the fastest mode
-    fewest: float
+    per_oscillation: float  # steps for each oscillation of the fastest mode
+    fewest: float  # steps in a quarter period
 
 
 class Map(NamedTuple):
-    """Each block is a stack: for the odd and for the even k up to 2·modes, or for all at once."""
+    """The blocks of a linear map of (q, q̇).
+
+    Each block is a stack of matrices: one for the odd and one for the even k up to 2·modes, or a
+    single one for all k if the parities are coupled.
+    """
 
     a: Floats
     b: Floats
@@ -44,7 +51,7 @@ class Map(NamedTuple):
     d: Floats
 
 
-# The multipliers are good to about 10⁻⁸ and 10⁻⁵.
+# FINE gives the multipliers to about 10⁻⁸, and QUICK to about 10⁻⁵.
 FINE, QUICK = Stepping(1.5, 60), Stepping(1, 12)
 
 
@@ -52,12 +59,13 @@ FINE, QUICK = Stepping(1.5, 60), Stepping(1, 12)
 class FloquetSpectrum:
     """The exponents ln μ, one of each pair ±ln μ, with a real part that is not negative."""
 
-    odd: np.ndarray  # without the trivial one; all the others if the parities are coupled
+    # The exponents of odd k, without the trivial one. If the parities are coupled, those of all k.
+    odd: np.ndarray
     even: np.ndarray
-    # That of the time shift and the change of energy, which is zero for an exact solution.
+    # The exponent of the time shift and the change of energy. It is zero for an exact solution.
     trivial: complex
     pieces: list[Map]
-    laps: int  # of there and back, in a period
+    laps: int  # how often a period runs from the first phase to the second and back
     origin: float
 
     @property
@@ -67,7 +75,7 @@ class FloquetSpectrum:
 
     @property
     def log_amplification(self) -> float:
-        """By how much a displacement grows on the way between the two phases."""
+        """The logarithm of the largest growth of a displacement between the two phases."""
         maps = [np.block([[a, b], [c, d]]) for a, b, c, d in self.pieces]
         product, scale = scaled_product(maps)
         size = len(self.pieces[0].a[0])
@@ -75,18 +83,18 @@ class FloquetSpectrum:
 
     @property
     def others(self) -> np.ndarray:
-        """All but the trivial one."""
+        """All exponents but the trivial one."""
         return np.append(self.odd, self.even)
 
     def mode(self, exponent: complex) -> np.ndarray:
-        """The complex position and velocity at t = 0, for k = 1, 2, …, of one of the others."""
+        """The complex position and velocity at t = 0, for k = 1, 2, …, of a nontrivial exponent."""
         stacks, vector = len(self.pieces[0].a), self._eigenvector(exponent)
         mode = np.zeros((2, stacks * vector.size // 2), complex)
         mode[:, self._parity(exponent) :: stacks] = vector.reshape(2, -1)
         return mode * [[1], [self.origin]]
 
     def reverses(self, exponent: complex) -> bool:
-        """Whether a real one's mode has changed sign after a lap, as that of an odd j has."""
+        """Whether the mode of a real exponent changes sign over a lap, as one of odd j does."""
         lap, _ = scaled_product(self._lap(exponent))
         start = self._eigenvector(exponent).real
         return bool(start @ lap @ start < 0)
@@ -98,32 +106,35 @@ class FloquetSpectrum:
         return [factor[self._parity(exponent)] for factor in _there_and_back(self.pieces)]
 
     def _eigenvector(self, exponent: complex) -> np.ndarray:
-        """By inverse iteration, from so near the eigenvalue that one step is enough."""
+        """Inverse iteration finds it, from so near the eigenvalue that one step is enough."""
         period, scale = scaled_product(self._lap(exponent) * self.laps)
-        shifted = period - np.exp(exponent - scale + 1e-11) * np.eye(len(period))
+        shifted = period - np.exp(exponent - scale + EIGENVALUE_OFFSET) * np.eye(len(period))
         vector = np.linalg.solve(shifted, np.random.default_rng(0).standard_normal(len(period)))
         return vector / vector[np.abs(vector).argmax()]
 
     @property
     def exponents(self) -> np.ndarray:
-        """All of them, the largest first."""
+        """Both exponents of every pair, sorted by falling real part."""
         half = np.append(self.others, self.trivial)
         return np.array(sorted([*half, *-half], key=lambda z: -z.real))
 
     @property
     def multipliers(self) -> np.ndarray:
-        """Infinite beyond ln|μ| = 709."""
+        """They overflow to infinity beyond ln|μ| = 709."""
         with np.errstate(over="ignore", invalid="ignore"):
             return np.exp(self.exponents)
 
     @property
     def trivial_splitting(self) -> float:
-        """Exactly, the pair is a Jordan block at 1. A defect δ of the solution splits it by √δ."""
+        """How far the trivial pair lies from μ = 1.
+
+        For an exact solution the pair is a Jordan block at 1. A defect δ splits it by √δ.
+        """
         return abs(self.trivial)
 
 
 def floquet_spectrum(solution: Wave, modes: int, stepping: Stepping = FINE) -> FloquetSpectrum:
-    """With `modes` odd and as many even perturbation modes."""
+    """The spectrum for perturbations with `modes` odd and as many even wave numbers k."""
     pieces, time = mirror_maps(solution, modes, stepping), solution.model.time_axis
     if len(pieces) > 1:
         stacks = np.swapaxes(_there_and_back(pieces), 0, 1)
@@ -131,10 +142,15 @@ def floquet_spectrum(solution: Wave, modes: int, stepping: Stepping = FINE) -> F
         trivial = np.abs(odd).argmin()
     else:
         # The time shift v = u_t starts with the velocity u_tt, or for sines at rest.
-        reduced = pieces[0].d.mT @ pieces[0].a if time.is_sine else pieces[0].a.mT @ pieces[0].d
-        values, vectors = np.linalg.eig(reduced[0])
+        (whole,) = pieces
         j = time.numbers(len(solution.coefficients))
-        shift = ((j if time.is_sine else j * j) @ solution.coefficients)[: len(vectors)]
+        if time.is_sine:
+            reduced, weights = whole.d.mT @ whole.a, j
+        else:
+            reduced, weights = whole.a.mT @ whole.d, j * j
+        values, vectors = np.linalg.eig(reduced[0])
+        shift = (weights @ solution.coefficients)[: len(vectors)]
+        # The trivial eigenvector is the one that contributes most to the time shift.
         trivial = np.abs(np.linalg.inv(vectors)[:, : shift.size] @ shift).argmax()
         odd, *even = (_exponents(v, time.step) for v in (values, *np.linalg.eigvals(reduced[1:])))
     others = np.delete(odd, trivial), np.ravel(even)
@@ -142,13 +158,12 @@ def floquet_spectrum(solution: Wave, modes: int, stepping: Stepping = FINE) -> F
 
 
 def mirror_maps(solution: Wave, modes: int, stepping: Stepping) -> list[Map]:
-    """From one phase of symmetry to the next, in pieces. There is one unless growth is strong."""
+    """The map from one phase of symmetry to the next, in several pieces if growth is strong."""
     model, sizes = solution.model, np.abs(solution.coefficients).max(axis=1)
     time, space, size = model.time_axis, model.space_axis, 2 * modes // model.space_axis.step
     harmonic = time.numbers(sizes.size)[sizes >= LEADING * sizes.max()][-1]
-    oscillations = (model.natural_frequency(2 * modes) / solution.omega + harmonic) / (
-        2 * time.step
-    )
+    per_period = model.natural_frequency(2 * modes) / solution.omega + harmonic
+    oscillations = per_period / (2 * time.step)
     fewest = stepping.fewest * 2 / time.step * max(1, model.origin / solution.omega)
     steps = math.ceil(max(fewest, stepping.per_oscillation * oscillations))
     if oscillations > MAX_OSCILLATIONS:
@@ -170,10 +185,11 @@ def mirror_maps(solution: Wave, modes: int, stepping: Stepping) -> list[Map]:
 
 
 def _pieces(w: Floats, flows: Floats, means: Floats, offset: int) -> list[Map]:
-    """The whole map if it is small, and else its halves in the same way, down to single steps."""
+    """The whole map if its entries are small. Otherwise it is halved, down to single steps."""
     whole, stages = _map(w, flows, means, offset), LONG_STEPS.kicks.size
-    size, cut = np.abs([whole.a, whole.b]).max(), len(means) // (2 * stages) * stages
-    if size <= (LARGEST_MAP if cut else 1e10):
+    size = np.abs([whole.a, whole.b]).max()
+    cut = len(means) // (2 * stages) * stages  # the kicks in the first half of the steps
+    if size <= (LARGEST_MAP if cut else LARGEST_STEP_MAP):
         return [whole]
     if not cut:
         raise OverflowError
@@ -182,6 +198,7 @@ def _pieces(w: Floats, flows: Floats, means: Floats, offset: int) -> list[Map]:
 
 
 def _map(w: Floats, flows: Floats, means: Floats, offset: int) -> Map:
+    """Integrate the identity matrix. The kernel works with (w·q, q̇), which a flow just rotates."""
     z = np.array([np.diag([*frequencies, *np.ones(w.shape[1])]) for frequencies in w])
     z = z.reshape(len(w), 2, w.shape[1], -1)
     for member, frequencies in enumerate(w):
@@ -191,7 +208,7 @@ def _map(w: Floats, flows: Floats, means: Floats, offset: int) -> Map:
 
 
 def _there_and_back(pieces: list[Map]) -> list[Floats]:
-    """Beyond the second phase of symmetry, the potential runs backwards."""
+    """The factors of one lap. Beyond the second phase of symmetry, the potential runs backwards."""
     there = [np.block([[a, b], [c, d]]) for a, b, c, d in pieces]
     return there + [np.block([[d.mT, b.mT], [c.mT, a.mT]]) for a, b, c, d in pieces[::-1]]
 
@@ -203,7 +220,7 @@ def _pairing_defect(piece: Map) -> float:
 
 
 def potential_means(solution: Wave, phases: Floats, count: int) -> Floats:
-    """The means over x of g′(u) against the cosines of 0, 1, … steps, at each phase."""
+    """For each phase, the means over x of the potential g′(u) times cos(n·step·x), n < `count`."""
     (n_tau, n_x), model = solution.truncation, solution.model
     in_space = midpoint_waves(model.space_axis, n_x, model.term.pairs)
     u = model.time_axis.waves(phases, n_tau) @ (solution.coefficients @ in_space)
@@ -213,11 +230,13 @@ def potential_means(solution: Wave, phases: Floats, count: int) -> Floats:
 
 
 def _exponents(values: np.ndarray, laps: int) -> np.ndarray:
+    """The exponents over a period that belong to the eigenvalues cos²(θ/2) of the reduced map."""
     exponents = 2j * laps * np.arccos(np.sqrt(values.astype(complex)))
     return principal(np.where(exponents.real < 0, -exponents, exponents))
 
 
 def _one_of_each_pair(exponents: np.ndarray) -> np.ndarray:
+    """Keep the exponent of largest real part, drop the one nearest to its negative, and repeat."""
     left, chosen = exponents[np.argsort(exponents.real)], []
     while left.size:
         chosen.append(left[-1])
@@ -226,4 +245,5 @@ def _one_of_each_pair(exponents: np.ndarray) -> np.ndarray:
 
 
 def principal(exponents: np.ndarray) -> np.ndarray:
+    """The same exponents, with their imaginary parts in [−π, π)."""
     return exponents.real + 1j * ((exponents.imag + np.pi) % (2 * np.pi) - np.pi)

@@ -12,11 +12,16 @@ from cubicwave.model.truncation import Mode
 from cubicwave.model.wave import Wave
 from cubicwave.solvers.linearised import Linearised
 
+PIVOT_TOLERANCE = 1e-5  # the relative residual of the linear solve that eliminates the other modes
+
 
 def block_of(u: Wave, mode: Mode, is_sine: bool) -> Linearised:
-    """The mode's block, as far beyond it as the solution reaches beyond (1, 1)."""
-    time, space = Axis(mode[0] % 2 or 2 * is_sine, 2, is_sine), Axis(2 - mode[1] % 2, 2, True)
-    shape = time.place(mode[0]) + u.truncation.n_tau, space.place(mode[1]) + u.truncation.n_x
+    """The block that holds the mode. It reaches as far beyond it as u reaches beyond (1, 1)."""
+    j, k = mode
+    first_even_j = 2 if is_sine else 0  # there is no sine of j = 0
+    time = Axis(first_even_j if j % 2 == 0 else 1, 2, is_sine)
+    space = Axis(2 if k % 2 == 0 else 1, 2, True)
+    shape = time.place(j) + u.truncation.n_tau, space.place(k) + u.truncation.n_x
     grid, model = Grid.exact_for(time, space, shape, u.model.term.pairs), u.model
     values = Grid(model.time_axis, model.space_axis, grid.points).values(u.coefficients)
     linear = model.linear_part(time.numbers(shape[0])[:, None], space.numbers(shape[1]), u.omega)
@@ -24,11 +29,15 @@ def block_of(u: Wave, mode: Mode, is_sine: bool) -> Linearised:
 
 
 def pivot_of(u: Wave, mode: Mode, is_sine: bool) -> float:
-    """A mode's diagonal entry once all others are eliminated. It vanishes with its eigenvalue."""
+    """The mode's diagonal entry once all other modes are eliminated: a Schur complement.
+
+    It vanishes where the block is singular.
+    """
     block = block_of(u, mode, is_sine)
     place = block.grid.time.place(mode[0]), block.grid.space.place(mode[1])
     unit = np.zeros_like(block.linear)
     unit[place] = 1
-    shape = -block.solve(block @ unit, 1e-5, place, unit)
+    shape = -block.solve(block @ unit, PIVOT_TOLERANCE, place, unit)
     shape[place] = 1
-    return float(np.vdot(shape, block @ shape))  # which is stationary, and so has twice the digits
+    # This quadratic form is stationary at the exact shape, so it has twice the digits of the solve.
+    return float(np.vdot(shape, block @ shape))

@@ -27,7 +27,10 @@ from cubicwave.stability.verdicts import (
 
 log = logging.getLogger(__name__)
 
-LOCATED = 0.01  # of the distance between two rows
+LOCATED = 0.01  # a change is located to this part of the distance between two rows
+# The level that defines a change is at most this part of the unstable sample's growth, so that the
+# two samples bracket it.
+HIGHEST_LEVEL = 0.9
 LABELS = ["curve", "branch_j", "branch_k", "arm"]
 CHANGES = {
     "row": float,
@@ -39,16 +42,19 @@ CHANGES = {
 
 class Effort(NamedTuple):
     tolerance: float  # the relative PDE residual to which a sample is converged
-    # Of its threshold. It has no perturbation modes beyond its own, which can feign weaker growth.
+    # The smallest growth that counts as unstable. Below it, the truncation of the perturbations can
+    # fake growth.
     floor: float
     stepping: Stepping
 
 
 SURVEY, CLOSE_LOOK = Effort(3e-3, 5e-3, QUICK), Effort(1e-4, 5e-4, FINE)
-FOCUSING = Effort(1e-10, 5e-4, FINE)  # whose orbits amplify their defects
+FOCUSING = Effort(1e-10, 5e-4, FINE)  # a focusing orbit amplifies its own residual
 
 
 class Sample(NamedTuple):
+    """A row with two verdicts: on the solution as it is `stored`, and the final one, `judged`."""
+
     row: int
     stored: Stability
     solution: Wave
@@ -59,16 +65,19 @@ class Sample(NamedTuple):
 class Judge:
     def __init__(self, curves: StoredCurves, mode_factor: float, effort: Effort) -> None:
         self.curves = curves
-        self._effort, self._closer = (
-            [FOCUSING] * 2 if curves.model.focusing else (effort, CLOSE_LOOK)
-        )
+        if curves.model.focusing:
+            self._effort = self._closer = FOCUSING
+        else:
+            self._effort, self._closer = effort, CLOSE_LOOK
         self._modes = self._modes_up_to(mode_factor * curves.truncation.n_x)
 
     def sample(self, row: int) -> Sample:
-        """One that stays unresolved gets a closer look."""
-        stored = assess(u := self.curves.solution(row), self._modes, self._effort.stepping)
+        """Converge the solution in a row and judge it. If it stays unresolved, look closer."""
+        u = self.curves.solution(row)
+        stored = assess(u, self._modes, self._effort.stepping)
         found = Sample(row, stored, u, stored)
-        for tolerance, floor, stepping in dict.fromkeys([self._effort, self._closer]):
+        efforts = [self._effort] if self._effort == self._closer else [self._effort, self._closer]
+        for tolerance, floor, stepping in efforts:
             if found.judged.relative_pde_residual > tolerance:
                 try:
                     finer = self._converged(row, found.solution.truncation, tolerance)
@@ -95,20 +104,23 @@ class Judge:
         ends = first.judged, second.judged
         quiet, growing = sorted((first, second), key=lambda end: end.judged.verdict == UNSTABLE)
         growth = growing.judged.log_multiplier
-        level = min(max(end.threshold for end in ends), 0.9 * growth)
+        level = min(max(end.threshold for end in ends), HIGHEST_LEVEL * growth)
         modes = max(end.perturbation_modes for end in ends) // 2
         shape = Truncation(*map(max, first.solution.truncation, second.solution.truncation))
         known: dict[float, float] = {quiet.row: -(growth**2), growing.row: growth**2 - level**2}
         tolerance, _, stepping = self._effort
-        # Of the unstable solution that is nearest to the change so far.
-        angle, colliding = growing.judged.multiplier_angle, growing.judged.colliding_modes or (0, 0)
+        # These two describe the unstable solution that is nearest to the change so far.
+        angle = growing.judged.multiplier_angle
+        colliding = growing.judged.colliding_modes or (0, 0)
 
         def excess(place: float) -> float:
+            """(ln|μ|)² − level². Unlike ln|μ|, it is smooth where two multipliers collide."""
             nonlocal angle, colliding
             if place in known:
                 return known[place]
             spectrum = floquet_spectrum(self._converged(place, shape, tolerance), modes, stepping)
-            if (rate := fastest(spectrum).real) <= level:
+            rate = fastest(spectrum).real
+            if rate <= level:
                 return min(signed_square(spectrum, angle), rate**2) - level**2
             angle, colliding = resonance(spectrum)
             return rate**2 - level**2
@@ -125,9 +137,10 @@ class Judge:
         return place, curve, j, k, arm, u.omega, u.energy, amplitude, level, angle, *colliding
 
     def _converged(self, place: float, shape: Truncation, tolerance: float) -> Wave:
-        """At a row, or between two."""
-        curve, row = self.curves.table["curve"], math.floor(place)
-        row -= row + 1 == len(curve) or curve.iat[row + 1] != curve.iat[row]
+        """The converged solution at a row or, if `place` is fractional, between two rows."""
+        row = math.floor(place)
+        if self._is_last_of_its_curve(row):
+            row -= 1
         first, second = self.curves.solutions([row, row + 1])
         part, chord = place - row, second.coefficients - first.coefficients
         omega = first.omega + part * (second.omega - first.omega)
@@ -137,6 +150,10 @@ class Judge:
             raise SolverError(f"It needs {u.truncation} modes, which are too many to judge.")
         return u
 
+    def _is_last_of_its_curve(self, row: int) -> bool:
+        curve = self.curves.table["curve"]
+        return bool(row + 1 == len(curve) or curve.iat[row + 1] != curve.iat[row])
+
     def _modes_up_to(self, n_x: float) -> int:
-        """Of each parity, to reach as far in k as so many modes of the class."""
+        """How many modes of each parity reach as far in k as n_x modes of the class."""
         return math.ceil(n_x * self.curves.model.space_axis.step / 2)

@@ -11,13 +11,14 @@ import numpy as np
 from cubicwave.arrays import Floats
 from cubicwave.errors import SolverError
 
-DECOUPLED = 1e-12
-WIDEST_GROUP = 12.0  # in ln|eigenvalue|; those of a group are found from its own product
+DECOUPLED = 1e-12  # a block below the diagonal with smaller entries counts as zero
+# The eigenvalues of a group come from its explicit product, so their ln|·| may span at most this.
+WIDEST_GROUP = 12.0
 MAX_SWEEPS = 100
 
 
 def log_eigenvalues(factors: Sequence[Floats]) -> np.ndarray:
-    """Their logarithms, for the product in which the first factor acts first.
+    """The logarithms of the eigenvalues of the product in which the first factor acts first.
 
     Orthogonal iteration makes every factor triangular, and sorts the eigenvalues into groups of
     like size.

@@ -1,4 +1,4 @@
-"""Which rows of a diagram get Floquet multipliers, and for which stretch each of them speaks."""
+"""Which rows of a diagram get Floquet multipliers, and which stretch each verdict covers."""
 
 import math
 
@@ -9,29 +9,32 @@ from cubicwave.arrays import Floats, Integers, Mask
 from cubicwave.results.rows import on_trunk
 from cubicwave.results.stored import StoredCurves
 
-TRUNK_PART = 0.3  # of the samples
+TRUNK_PART = 0.3  # the part of the samples that lie on the trunk
 
 
 def eligible_rows(curves: StoredCurves, omega_max: float) -> Mask:
-    """Up to that frequency, or down to its inverse if focusing."""
+    """The rows that may be judged: up to `omega_max`, or down to its inverse if focusing."""
     table = curves.table
     eligible = (table["norm"] > 0) & (table["omega"] ** curves.model.sign <= omega_max)
-    return np.asarray(eligible | (table.index == 1))  # beside the origin, so that there is one
+    # The row beside the origin is always eligible, so that there is at least one sample.
+    return np.asarray(eligible | (table.index == 1))
 
 
 def run_numbers(table: pd.DataFrame, eligible: Mask) -> Integers:
     """Successive eligible rows of one curve share a number. The other rows have −1."""
     continued = eligible & np.roll(eligible, 1) & (table["curve"].diff() == 0).to_numpy()
-    return np.where(eligible, np.cumsum(~continued), -1)
+    starts_a_run = ~continued
+    return np.where(eligible, np.cumsum(starts_a_run), -1)
 
 
 def spread_rows(table: pd.DataFrame, eligible: Mask, count: int) -> Integers:
     """Rows spread evenly along the trunk in log Ω, and along the branches in relative arclength."""
     trunk, chosen = on_trunk(table), []
-    steps = np.log(table["omega"]).diff().abs(), table["arclength"].diff() / table["norm"]
+    trunk_steps = np.log(table["omega"]).diff().abs()
+    branch_steps = table["arclength"].diff() / table["norm"]
     on_a_run = np.diff(run_numbers(table, eligible), prepend=-1) == 0
     share = math.ceil(TRUNK_PART * count) if (eligible & ~trunk).any() else count
-    for number, member, step in zip((share, count - share), (trunk, ~trunk), steps, strict=True):
+    for number, member, step in (share, trunk, trunk_steps), (count - share, ~trunk, branch_steps):
         (rows,) = np.nonzero(eligible & member)
         if rows.size and number:
             lengths = np.cumsum(step.where(on_a_run, 0).to_numpy()[rows])
@@ -41,7 +44,10 @@ def spread_rows(table: pd.DataFrame, eligible: Mask, count: int) -> Integers:
 
 
 def reaches(rows: Integers, runs: Integers, changes: Floats) -> tuple[Floats, Floats]:
-    """From and to which row each sample speaks: up to a change, or halfway to its neighbour."""
+    """The first and last row that each sample's verdict covers.
+
+    Within a run it reaches to a located change, or else halfway to the next sample.
+    """
     borders = (rows[:-1] + rows[1:]) / 2
     borders[rows.searchsorted(changes) - 1] = changes
     ends = pd.Series(np.arange(runs.size)).groupby(runs).agg(["min", "max"]).loc[runs[rows]]

@@ -26,15 +26,26 @@ THRESHOLD_FLOOR = 1e-4
 RESIDUAL_MARGIN = 0.5
 # An odd exponent within this many splittings of zero cannot be told from the trivial one.
 SPLITTING_MARGIN = 3.0
-# A focusing orbit passes close to static solutions, which amplify its defect. A real exponent of
-# up to 4·asinh(this × amplification × √residual) may then be the defect's doing.
+# A focusing orbit passes close to static solutions, which amplify its residual. That alone may
+# cause a real exponent of up to 4·asinh(this × amplification × √residual).
 DEFECT_MARGIN = 0.1
+ROUNDING = 1e-16  # is added to that residual, which may be zero
+ASINH_IS_LOG = 100  # above this x, asinh(eˣ) is taken as x + ln 2, which cannot overflow
+# The error of an exponent is taken as this many times its change with fewer modes and steps.
+STEP_MARGIN = 10
 # Beyond any of these, the absence of growth above the threshold says nothing.
 LARGEST_RESIDUAL = 0.1
 LARGEST_SPLITTING = 0.1 / SPLITTING_MARGIN
 LARGEST_QUIET_GROWTH = 0.005
-FASTEST = 64  # perturbations reach at least this multiple of the lowest frequency
+# The number of perturbation modes of each parity is at least FEWEST_MODES, and enough to reach
+# FASTEST times the lowest frequency, though that rule never asks for more than FASTEST / 2.
+FEWEST_MODES, FASTEST = 8, 64
 MOST_MODES = 400  # of each parity; the cost grows with the fourth power
+# A solution's mode is leading, or present, above these parts of its largest coefficient.
+# Perturbations reach these multiples of the last such k.
+LEADING, PRESENT = 1e-2, 1e-6
+BEYOND_LEADING, BEYOND_PRESENT = 2, 4 / 3
+REAL_ANGLE = 1e-9  # a multiplier with a smaller |arg μ| counts as real
 # A resonance of high order may grow this many times faster than Mathieu's equation says.
 MATHIEU_MARGIN = 10
 LIMITS = {
@@ -77,7 +88,10 @@ class Stability:
 def assess(
     solution: Wave, modes: int, stepping: Stepping = QUICK, floor: float = THRESHOLD_FLOOR
 ) -> Stability:
-    """With at least `modes` of each parity, and again with a quarter fewer modes and steps."""
+    """Judge a solution with at least `modes` perturbation modes of each parity.
+
+    Growth counts as an instability only if it also appears with a quarter fewer modes and steps.
+    """
     residual = residuals_of(solution).relative_pde
     threshold = max(floor, RESIDUAL_MARGIN * residual)
     needed = resonant_modes(solution, threshold)
@@ -120,15 +134,15 @@ def stability_of(solution: Wave) -> Stability:
 
 
 def spectrum_of(solution: Wave, stepping: Stepping = FINE) -> FloquetSpectrum:
-    """In the modes of `stability_of`."""
+    """The Floquet spectrum, with perturbation modes chosen as for `stability_of`."""
     needed, modes = resonant_modes(solution, THRESHOLD_FLOOR), modes_for(solution)
-    return floquet_spectrum(
-        solution, max(modes, needed) if needed <= MOST_MODES else modes, stepping
-    )
+    if needed <= MOST_MODES:
+        modes = max(modes, needed)
+    return floquet_spectrum(solution, modes, stepping)
 
 
 def fastest_mode(solution: Wave) -> Floats | None:
-    """Its position and velocity for k = 1, 2, …, if any mode grows."""
+    """The position and velocity of the fastest growing mode for k = 1, 2, …, or None."""
     try:
         spectrum = spectrum_of(solution)
     except SolverError:  # the period is too long to integrate over
@@ -138,10 +152,11 @@ def fastest_mode(solution: Wave) -> Floats | None:
 
 
 def resonant_modes(solution: Wave, threshold: float) -> int:
-    """Of each parity: so many that three quarters of them hold every resonance above the threshold.
+    """How many modes of each parity are needed to see every resonance above the threshold.
 
-    The harmonic p of the potential, of size V, drives the mode of frequency pΩ/2. By Mathieu's
-    equation that has ln|μ| ≈ πV/(pΩ²). With a large mass, it lies far beyond the solution's modes.
+    Three quarters of them must suffice, since `assess` repeats its work with that many. The
+    harmonic p of the potential, of size V, drives the mode of frequency pΩ/2. By Mathieu's equation
+    that mode has ln|μ| ≈ πV/(pΩ²). With a large mass, it lies far beyond the solution's own modes.
     """
     time, a, omega = solution.model.time_axis, solution.coefficients, solution.omega
     phases = np.linspace(0, 2 * np.pi, 4 * time.step * len(a) + 4, endpoint=False)
@@ -151,18 +166,22 @@ def resonant_modes(solution: Wave, threshold: float) -> int:
     growth = np.pi * 2 * np.array(sizes) / (harmonics * omega**2)
     highest = harmonics[MATHIEU_MARGIN * growth > threshold].max(initial=0)
     k = solution.model.wave_number(math.sqrt((highest * omega / 2) ** 2 + mean))
-    return math.ceil((k + 1) * 2 / 3)
+    return math.ceil((k + 1) * 2 / 3)  # (k + 1) / 2 of each parity, divided by three quarters
 
 
 def modes_for(solution: Wave, k: int = 1) -> int:
-    """Of each parity: as many as its content asks for, beyond k, however large its truncation."""
+    """How many perturbation modes of each parity a solution needs, shifted to reach beyond k.
+
+    The count depends on the sizes of its coefficients, so padding the truncation does not raise it.
+    """
     sizes = np.abs(solution.coefficients).max(axis=0)
-    leading, present = (
-        np.flatnonzero(sizes >= part * sizes.max())[-1] + 1 for part in (1e-2, 1e-6)
-    )
+    leading = np.flatnonzero(sizes >= LEADING * sizes.max())[-1] + 1
+    present = np.flatnonzero(sizes >= PRESENT * sizes.max())[-1] + 1
     model = solution.model
-    modes = max(2 * leading, 4 / 3 * present) * model.space_axis.step / 2 + (k - 1) / 2
-    fewest = max(8, model.wave_number(FASTEST * max(model.origin, math.sqrt(model.tension))) / 2)
+    n_x = max(BEYOND_LEADING * leading, BEYOND_PRESENT * present)
+    modes = n_x * model.space_axis.step / 2 + (k - 1) / 2
+    lowest_frequency = max(model.origin, math.sqrt(model.tension))
+    fewest = max(FEWEST_MODES, model.wave_number(FASTEST * lowest_frequency) / 2)
     return math.ceil(max(modes, min(fewest, FASTEST / 2)))
 
 
@@ -175,9 +194,11 @@ def fastest(spectrum: FloquetSpectrum, doubt: float = 0.0) -> complex:
 def resonance(spectrum: FloquetSpectrum) -> tuple[float, tuple[int, int]]:
     """|arg μ| of the fastest multiplier, and the wave numbers of the two modes that collide in it.
 
-    A growing mode has no action in all: one wave number has what another lacks.
+    The wave actions of a growing mode sum to zero. The colliding modes are those with the most
+    positive and the most negative action.
     """
-    position, velocity = spectrum.mode(exponent := fastest(spectrum))
+    exponent = fastest(spectrum)
+    position, velocity = spectrum.mode(exponent)
     if is_real(exponent):
         k = int(np.abs(position * velocity).argmax()) + 1
         return 0.0, (k, k)
@@ -187,7 +208,7 @@ def resonance(spectrum: FloquetSpectrum) -> tuple[float, tuple[int, int]]:
 
 
 def signed_square(spectrum: FloquetSpectrum, angle: float) -> float:
-    """Of half the difference between the two exponents that are nearest to i·angle.
+    """The square of half the difference between the two exponents nearest to i·angle.
 
     It is (ln|μ|)² once they have collided, and goes on smoothly to negative values before.
     """
@@ -197,7 +218,7 @@ def signed_square(spectrum: FloquetSpectrum, angle: float) -> float:
 
 
 def is_real(exponent: complex) -> bool:
-    return abs(exponent.imag) < 1e-9
+    return abs(exponent.imag) < REAL_ANGLE
 
 
 def _verdict(
@@ -216,10 +237,13 @@ def _verdict(
 
 
 def _doubt(spectrum: FloquetSpectrum, coarser: FloquetSpectrum, residual: float) -> float:
-    """The size of an exponent that the residual, or the error of the steps, may have made."""
-    log_size = spectrum.log_amplification + math.log(DEFECT_MARGIN * math.sqrt(residual + 1e-16))
-    of_residual = 4 * (math.asinh(math.exp(log_size)) if log_size < 100 else log_size + math.log(2))
-    return max(of_residual, 10 * abs(_growth(spectrum.others) - _growth(coarser.others)))
+    """The largest exponent that the residual, or the error of the time steps, could fake."""
+    defect = DEFECT_MARGIN * math.sqrt(residual + ROUNDING)
+    log_size = spectrum.log_amplification + math.log(defect)
+    asinh = math.asinh(math.exp(log_size)) if log_size < ASINH_IS_LOG else log_size + math.log(2)
+    from_residual = 4 * asinh
+    from_steps = STEP_MARGIN * abs(_growth(spectrum.others) - _growth(coarser.others))
+    return max(from_residual, from_steps)
 
 
 def _growth(exponents: np.ndarray) -> float:
