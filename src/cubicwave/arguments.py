@@ -16,11 +16,10 @@ T = TypeVar("T")
 def real(name: str, value: Any) -> float:
     """A finite real number of any type: int, Fraction, Decimal, or a scalar of NumPy or FLINT."""
     plain = _unwrapped(value)
-    imaginary = isinstance(plain, numbers.Complex) and not isinstance(plain, numbers.Real)
+    is_complex = isinstance(plain, numbers.Complex) and not isinstance(plain, numbers.Real)
+    is_refused = is_complex or isinstance(plain, bool) or getattr(plain, "ndim", 0) > 0
     number = math.nan
-    if hasattr(plain, "__float__") and not (
-        imaginary or isinstance(plain, bool) or getattr(plain, "ndim", 0) > 0
-    ):
+    if hasattr(plain, "__float__") and not is_refused:
         with suppress(TypeError, ValueError, OverflowError):
             number = float(plain)
     if not math.isfinite(number):

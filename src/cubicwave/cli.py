@@ -10,7 +10,7 @@ from cubicwave.errors import CubicwaveError
 from cubicwave.pipeline.workspace import copy_missing, snakefile
 from cubicwave.text import spell_out_on_console
 
-MEMORY_OF_A_PROOF = 2000  # MB, at the checker's limits
+MEMORY_OF_A_PROOF = 2000  # MB that one check needs for the largest certificate it accepts
 RUN_HELP = """\
 usage: cubicwave run [TARGET ...] [OPTION ...]
 
@@ -57,11 +57,12 @@ def dispatch(arguments: list[str]) -> None:
     reading.add_argument("path", type=Path, metavar="page", nargs="?")
     reading.set_defaults(command=manual)
     options = vars(parser.parse_args(arguments))
-    options.pop("command")(*options.values())
+    command = options.pop("command")
+    command(*options.values())
 
 
 def init(directory: Path) -> None:
-    """Writes what is missing, so a study of an earlier release gains its Snakefile."""
+    """Write the files of a study that are missing. An older study thus gains its Snakefile."""
     home, profiles = snakefile().parent, ("default", "slurm")
     written = copy_missing(home, directory, "config.yaml")
     written += copy_missing(home / "workflow/study", directory, "Snakefile")

@@ -1,7 +1,7 @@
 """The one way in which a function is compiled: Numba's own cache, made safe against damage.
 
 Numba compiles anew when a function's own file has changed, and looks at no other file. So a
-compiled function takes no callee and no constant from another one. A test holds that.
+compiled function must use no function and no constant from another file. A test checks that.
 """
 
 import hashlib
@@ -25,7 +25,7 @@ def compiled(function: Function) -> Function:
     dispatcher = njit(error_model="numpy")(function)
     if not is_jitted(dispatcher):  # with NUMBA_DISABLE_JIT, for a debugger
         return dispatcher
-    if not hasattr(dispatcher, "_cache"):  # undocumented, and setting it would fail in silence
+    if not hasattr(dispatcher, "_cache"):  # private to Numba: if renamed, ours would go unused
         raise ImportError("This Numba keeps its cache elsewhere. Install the one that is pinned.")
     with suppress(RuntimeError, OSError):  # no folder is writable, so each process compiles
         dispatcher._cache = _ForgivingCache(function)
@@ -34,7 +34,7 @@ def compiled(function: Function) -> Function:
 
 @cache
 def as_argument(function: Function, signature: Any) -> Function:
-    """The function in a form that a compiled one can take and call, and still be cached."""
+    """Wrap a function so that compiled code can take it as an argument and still be cached."""
     dispatcher: Any = compiled(function)
     if not is_jitted(dispatcher):
         return dispatcher
@@ -42,7 +42,7 @@ def as_argument(function: Function, signature: Any) -> Function:
 
 
 class _ForgivingCache(FunctionCache):
-    """A damaged file or a full disk would stop Numba's own. This one compiles again."""
+    """A cache that compiles again where Numba's would raise: on a damaged file or a full disk."""
 
     def __init__(self, function: Callable[..., object]) -> None:
         super().__init__(function)

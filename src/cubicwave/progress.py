@@ -7,12 +7,20 @@ from typing import TypeVar
 from tqdm import tqdm
 
 T = TypeVar("T")
+QUIET_SECONDS = 3  # work that ends sooner shows no bar
+TERMINAL_INTERVAL, LOG_INTERVAL = 0.5, 10.0  # seconds between updates of a bar
 
 
 def progress(
     items: Iterable[T], description: str, unit: str, total: int | None = None
 ) -> "tqdm[T]":
-    interval = 0.5 if sys.stderr.isatty() else 10.0
+    interval = TERMINAL_INTERVAL if sys.stderr.isatty() else LOG_INTERVAL
     return tqdm(
-        items, description, total, unit=f" {unit}", delay=3, mininterval=interval, leave=False
+        items,
+        description,
+        total,
+        unit=f" {unit}",
+        delay=QUIET_SECONDS,
+        mininterval=interval,
+        leave=False,
     )

@@ -1,4 +1,4 @@
-"""Text for a terminal that may lack Greek letters, and for bounds that must stay bounds."""
+"""Spelling out symbols that a terminal cannot show, and rounding bounds outwards for print."""
 
 import codecs
 import io
@@ -27,7 +27,7 @@ codecs.register_error(SPELLED, _replace)
 
 
 def printable(text: str) -> str:
-    """With whatever standard output cannot encode spelled out."""
+    """The text, with each character that standard output cannot encode spelled out in ASCII."""
     encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
     return text.encode(encoding, SPELLED).decode(encoding)
 

@@ -1,4 +1,4 @@
-"""The matrices here are so small that BLAS threads only slow them down. Processes do help."""
+"""Parallel work in processes, with one BLAS thread each: threads slow such small matrices down."""
 
 import multiprocessing
 import os
@@ -30,9 +30,15 @@ def single_threaded() -> Iterator[None]:
 
 
 def in_order(work: Callable[[T], R], items: Iterable[T], workers: int) -> Iterator[tuple[T, R]]:
-    """Each item with its result, from so many processes. Only a few items are read ahead."""
+    """Yield each item with its result, in order, computed by `workers` processes.
+
+    Only a few items are read ahead, so the input need not fit in memory.
+    """
     if workers == 1:
-        yield from ((item, single_threaded()(work)(item)) for item in items)
+        for item in items:
+            with single_threaded():
+                result = work(item)
+            yield item, result
         return
     pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _start_worker)
     pending: deque[tuple[T, Future[R]]] = deque()
@@ -58,7 +64,7 @@ def _start_worker() -> None:
 
 
 def _end_with_the_parent() -> None:
-    """A parent that is killed cannot end its workers."""
+    """Exit when the parent does, since a parent that is killed cannot end its workers."""
     if parent := multiprocessing.parent_process():
         parent.join()
         os._exit(1)

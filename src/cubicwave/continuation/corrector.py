@@ -12,14 +12,15 @@ from cubicwave.continuation import kernels
 from cubicwave.continuation.problem import Problem, Splitting
 from cubicwave.errors import SolverError
 
-TOLERANCE = 1e-13
-# With a shorter reach, as in a narrow corner, that residual would show as noise in the tangents.
-# Newton's method then goes on for as long as it gains.
+TOLERANCE = 1e-13  # for the relative residual
+# If the reach is below this part of the length scale, as in a narrow corner, that residual would
+# show as noise in the tangents. Newton's method then goes on for as long as it halves the residual.
 FINE_REACH = 1e-6
 MAX_ITERATIONS = 40
-MAX_REFRESHES = 4
+MAX_REFRESHES = 4  # new Jacobians in one correction
 # A frozen Jacobian is kept while each correction is at most this fraction of the last.
 SLOWEST_CONTRACTION = 0.4
+TINY_RATE = 1e-100  # guards against division by a rate of change that is zero
 
 _identity = cache(np.eye)
 
@@ -84,7 +85,8 @@ def correct(
         if not contraction <= SLOWEST_CONTRACTION:
             if refreshes < MAX_REFRESHES and error > TOLERANCE:
                 solver = BorderedSolver(problem.split(x, solver.split), normal)
-            dx, refreshes = solver.correction(f), refreshes + 1
+            refreshes += 1
+            dx = solver.correction(f)
             steps[0], count = dx, 1
         length, spill = kernels.advance(x, dx, spill)
         travelled += length
@@ -114,7 +116,8 @@ class Point:
         tangent = BorderedSolver(split, heading).tangent()
         rates, horizon = split.outlook(tangent)
         pairs = zip(split.values.tolist(), rates.tolist(), strict=True)
-        return cls(x, tangent, split, [-value / (rate or 1e-100) for value, rate in pairs], horizon)
+        zeros = [-value / (rate or TINY_RATE) for value, rate in pairs]
+        return cls(x, tangent, split, zeros, horizon)
 
     @classmethod
     def near(
@@ -126,7 +129,10 @@ class Point:
         nearby: Splitting,
         steady: bool = False,
     ) -> "Point":
-        """The point of the curve on the hyperplane through the guess, across the heading."""
+        """The point of the curve on the hyperplane through the guess, across the heading.
+
+        If `steady`, the nearby Jacobian steers Newton's method, and none is formed at the guess.
+        """
         split = nearby if steady else problem.split(guess, nearby, rough=True)
         return cls.at(problem, correct(problem, guess, heading, reach, split), heading, split)
 

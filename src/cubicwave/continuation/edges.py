@@ -12,11 +12,12 @@ FOLD = "fold"
 CROSSING = "crossing"
 SEED = "seed"
 BOUNDARY = "boundary"  # of the range of the parameter
-FENCE = "fence"
+FENCE = "fence"  # see `tracer.Terrain.fence`
 FAILED = "failed"
 TERMINAL = (BOUNDARY, FENCE, FAILED)
 
-# A curve keeps within max_turn / 8 of a chord's length from it, and a sketch may double that.
+# A point is on an edge if it is within this part of a chord's length from that chord. The curve
+# strays from the chord by at most max_turn / 8 of its length, and a sketch may double that.
 NEAR_CHORD = 0.15
 
 
@@ -40,7 +41,8 @@ class Edge:
             if self.morse_indices[row : row + 2].max() == morse_index:
                 chord = self.states[row + 1] - self.states[row]
                 offsets = symmetry.signs * x - self.states[row]
-                offsets -= np.outer(np.clip(offsets @ chord / (chord @ chord or 1.0), 0, 1), chord)
+                along = np.clip(offsets @ chord / (chord @ chord or 1.0), 0, 1)
+                offsets -= np.outer(along, chord)  # now from the nearest point of the chord
                 squares = np.vecdot(offsets, offsets)
                 if squares.min() <= NEAR_CHORD**2 * (chord @ chord):
                     return int(squares.argmin())

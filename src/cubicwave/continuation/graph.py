@@ -13,6 +13,7 @@ from cubicwave.continuation.edges import CROSSING, SEED, TERMINAL, Edge
 from cubicwave.continuation.symmetry import Symmetry, place_tolerance
 
 PARALLEL = 0.97  # the cosine between two chords that leave a crossing along one line
+TINY = 1e-300  # guards against division by zero
 
 
 class End(NamedTuple):
@@ -27,12 +28,15 @@ class End(NamedTuple):
 
 
 class Port(NamedTuple):
-    """How an edge leaves a vertex. At a symmetric one, it may stand for its image too."""
+    """How an edge leaves a vertex.
 
-    headings: Floats  # rows: its own, and that of the image if it is another
+    If a symmetry fixes the vertex, the port may also stand for the edge's image under it.
+    """
+
+    headings: Floats  # the edge's direction and, in a second row, that of its image if it differs
     morse_index: int
     chord: float
-    image: int  # of the vertex, at which the edge ends
+    image: int  # the image of the vertex at which the edge ends
 
     @property
     def heading(self) -> Floats:
@@ -54,13 +58,15 @@ class Vertex:
 
     @property
     def headings(self) -> Floats:
-        """Of all its edges and their images."""
+        """The directions in which its edges and their images leave it, as rows."""
         return np.concatenate([port.headings for port in self.ports.values()])
 
     @property
     def degree(self) -> int:
         """How many edges belong here. A crossing with a name of its own has only one curve."""
-        return 1 if self.event in TERMINAL else 4 if self.event == CROSSING else 2
+        if self.event in TERMINAL:
+            return 1
+        return 4 if self.event == CROSSING else 2
 
     @property
     def is_regular(self) -> bool:
@@ -78,14 +84,16 @@ class Vertex:
         inner = 1 if side == 0 else -2
         chord, signs = edge.states[inner] - edge.states[side], self.symmetry.signs
         images = self.symmetry.images_onto(self.place, edge.states[side])
-        heading, *others = signs[images] * chord / max(norm(chord), 1e-300)
-        opposite = [other for other in others if other @ heading < 0][: self.degree > 1]
+        heading, *others = signs[images] * chord / max(norm(chord), TINY)
+        opposite = []
+        if self.degree > 1:  # the curve may go on as an image of this edge
+            opposite = [other for other in others if other @ heading < 0][:1]
         index = int(edge.morse_indices[[side, inner]].max())
         return Port(np.array([heading, *opposite]), index, norm(chord), images[0])
 
 
 class Passage(NamedTuple):
-    """An edge as part of a curve: the way through its rows, and which image of it."""
+    """An edge as part of a curve. `way` is +1 or −1 for its rows forwards or backwards."""
 
     edge: int
     way: int
@@ -107,7 +115,10 @@ class Graph:
         return [self._attach(End(len(self.edges) - 1, side)) for side in (0, -1)]
 
     def vertex_at(self, place: Floats) -> Vertex | None:
-        """Curves that end at the edge of the domain, or in a failure, never meet there."""
+        """The vertex at this place or at an image of it, unless it is one at which a curve ends.
+
+        Curves that end at the edge of the domain, or in a failure, never meet there.
+        """
         slack = place_tolerance(place)
         first, last = (
             bisect_left(self.vertices, place[-1] + shift, key=_parameter)
@@ -125,7 +136,10 @@ class Graph:
         )
 
     def routes(self, way: int = 1) -> Iterator[tuple[list[Passage], bool]]:
-        """Each curve and whether it is closed: open ones first, the parameter going this way."""
+        """Yield each curve as its passages, and whether it is closed.
+
+        Open curves come first. A finished one starts at the end where `way` × parameter is lower.
+        """
         onward = self._straight_pairs()
 
         def rank(end: End) -> tuple[bool, bool, float]:
@@ -139,7 +153,9 @@ class Graph:
                 used.add(end.edge)
                 route.append(Passage(end.edge, 1 if end.side == 0 else -1, image))
                 following = onward.get(end.other, start)
-                end, image = following, image ^ self.image_at(end.other) ^ self.image_at(following)
+                # Images compose by ^, and each is its own inverse.
+                image ^= self.image_at(end.other) ^ self.image_at(following)
+                end = following
             if route:
                 yield route, start in onward
 
@@ -151,18 +167,21 @@ class Graph:
         place, event = edge.states[end.side], edge.events[end.side]
         vertex = None if event in TERMINAL else self.vertex_at(place)
         if vertex is None:
-            insort(self.vertices, vertex := Vertex(place, event, self.symmetry), key=_parameter)
-        vertex.ports[end], self.vertex_of[end] = vertex.port_of(edge, end.side), vertex
+            vertex = Vertex(place, event, self.symmetry)
+            insort(self.vertices, vertex, key=_parameter)
+        vertex.ports[end] = vertex.port_of(edge, end.side)
+        self.vertex_of[end] = vertex
         return vertex
 
     def _straight_pairs(self) -> dict[End, End]:
+        """For each end of an edge, the end by which its curve goes straight on from the vertex."""
         pairs: dict[End, End] = {}
         for vertex in self.vertices:
             # An edge that would go on as its own image ends its curve.
             free = {end: p.heading for end, p in vertex.ports.items() if len(p.headings) == 1}
             while len(free) > 1:
                 end, heading = free.popitem()
-                opposite = min((float(heading @ free[other]), other) for other in free)[1]
+                _, opposite = min((float(heading @ free[other]), other) for other in free)
                 del free[opposite]
                 pairs |= {end: opposite, opposite: end}
         return pairs
@@ -180,7 +199,9 @@ def joined(edges: Sequence[Edge], symmetry: Symmetry, way: int = 1) -> Iterator[
     for route, closed in graph.routes(way):
         states, indices, events = [], [], []
         for position, (number, order, image) in enumerate(route):
-            edge, fresh = edges[number], slice(position > 0, None)
+            edge = edges[number]
+            # Each edge after the first starts with the point at which the last one ended.
+            fresh = slice(0 if position == 0 else 1, None)
             states.append((symmetry.signs[image] * edge.states)[::order][fresh])
             indices.append(edge.morse_indices[::order][fresh])
             events += ["" if event == SEED else event for event in edge.events[::order][fresh]]

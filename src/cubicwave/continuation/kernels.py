@@ -7,12 +7,14 @@ import numpy as np
 from cubicwave.arrays import Floats
 from cubicwave.compiling import compiled
 
+ROUNDING_ULPS = 16  # a change of the parameter by no more units in its last place is held back
+
 
 @compiled
 def bordered_matrix(
     values: Floats, couplings: Floats, modes: Floats, drift: Floats, normal: Floats
 ) -> Floats:
-    """The soft equations and the hyperplane's, for the soft amplitudes and the parameter."""
+    """The Jacobian of the soft equations and the hyperplane, by soft amplitudes and parameter."""
     soft = values.size
     matrix = np.zeros((soft + 1, soft + 1))
     for row in range(soft):
@@ -52,14 +54,15 @@ def add_multiple(vector: Floats, factor: float, other: Floats) -> None:
 
 @compiled
 def advance(x: Floats, dx: Floats, spill: float) -> tuple[float, float]:
-    """Move x. Returns how far, and the part of the parameter's change that x does not hold.
+    """Add dx to x. Returns its length, and the *spill*: the parameter's change not yet applied.
 
-    The last digits of the parameter stay put, and the corrector allows for what they lack. Else
-    their noise in one stiff equation would be spread to others with far smaller terms, for ever.
+    A change of only the last digits of the parameter is held back, and the corrector adds its
+    effect to the residual. Otherwise its rounding noise in one stiff equation would keep spreading
+    to equations with far smaller terms, and Newton's method would not converge.
     """
     before, change = x[-1], dx[-1] + spill
     add_multiple(x, 1.0, dx)
-    x[-1] = before + change if abs(change) > 16 * np.spacing(abs(before)) else before
+    x[-1] = before + change if abs(change) > ROUNDING_ULPS * np.spacing(abs(before)) else before
     return math.sqrt(dx @ dx), change - (x[-1] - before)
 
 
@@ -114,7 +117,7 @@ def distance(first: Floats, second: Floats) -> float:
 def hermite(
     start: Floats, end: Floats, leaving: Floats, arriving: Floats, span: float, length: float
 ) -> Floats:
-    """The cubic through two points and tangents that are `span` apart, so far past the second."""
+    """The Hermite cubic through two points that are `span` apart, at `length` past the second."""
     s, state = length / span, np.empty(end.size)
     for i in range(end.size):
         tangents = length * (1 + s) * (s * leaving[i] + (1 + s) * arriving[i])

@@ -19,19 +19,19 @@ class Splitting(Protocol):
     couplings: Floats  # mode · forcing
     drift: Floats  # how the stiff part follows a unit change of the parameter
     morse_index: int
-    softness: float  # any smaller eigenvalue is among the values
+    softness: float  # every eigenvalue smaller than this is among the values
 
     def solve_stiff(self, vector: Floats) -> Floats:
         """The inverse on the stiff part, accurate enough for a contracting iteration."""
 
     def outlook(self, direction: Floats) -> tuple[Floats, float]:
-        """The rates of `values` along a direction, and about how far off another soft mode is."""
+        """The rates of `values` along a direction, and about how far on a stiff mode turns soft."""
 
 
 class Problem(Protocol):
     @property
     def symmetry(self) -> Symmetry:
-        """The solutions that it maps to each other count as one."""
+        """The changes of sign that map solutions to solutions. Such images count as one."""
 
     def evaluate(self, x: Floats) -> tuple[Floats, float, float]:
         """F, its size relative to its terms, and the scale of the terms that couple unknowns."""
@@ -39,7 +39,7 @@ class Problem(Protocol):
     def split(self, x: Floats, nearby: Splitting | None = None, rough: bool = False) -> Splitting:
         """The Jacobian at x, for which a nearby one may save work.
 
-        A rough one can steer Newton's method, but the signs of its values mean nothing.
+        A rough splitting can steer Newton's method, but the signs of its values mean nothing.
         """
 
     def second_derivatives(self, x: Floats, weights: Floats, rows: Floats) -> Floats:

@@ -8,6 +8,7 @@ from cubicwave.errors import SolverError
 
 MAX_ATTEMPTS = 30  # for one chord
 CHORD_TOLERANCE = 1e-12  # relative to the state
+REACH = 0.25  # the part of a chord by which the corrector may move a guess
 
 
 def retrace(problem: Problem, x: Floats, rising: bool, chords: Floats) -> Floats:
@@ -24,7 +25,7 @@ def _at_distance(problem: Problem, start: Point, chord: float) -> Point:
     for _ in range(MAX_ATTEMPTS):
         try:
             guess = point.x + step * point.tangent
-            ahead = Point.near(problem, guess, point.tangent, chord / 4, point.split)
+            ahead = Point.near(problem, guess, point.tangent, REACH * chord, point.split)
         except SolverError:
             ahead = None
         if ahead is None or ahead.split.morse_index != start.split.morse_index:

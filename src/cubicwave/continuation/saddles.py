@@ -12,18 +12,20 @@ import numpy as np
 from scipy.linalg import lapack
 
 from cubicwave.arrays import Floats
-from cubicwave.continuation.corrector import Point, norm
+from cubicwave.continuation.corrector import TINY_RATE, Point, norm
 from cubicwave.continuation.problem import Problem, Splitting
 from cubicwave.errors import SolverError
 
 # A smaller relative imperfection makes a crossing. Rounding errors are 10⁴ times smaller still,
 # so the decision is reproducible and every wider gap can be followed round its corner.
 CROSSING_IMPERFECTION = 1e-11
-LOCATION_TOLERANCE = 1e-11
+LOCATION_TOLERANCE = 1e-11  # for the last Newton step, relative to the length scale
+KNOWN_REACH = 1e-6  # how far a known crossing may lie from its saddle, in the same unit
 MAX_ITERATIONS = 12
-POLISHES = 2  # of the stiff equations, which the last small step solves only to a digit or two
-SAME_MODE = 0.9
-ALIGNED = 0.999
+POLISHES = 2  # extra solves of the stiff equations, since each gains only a digit or two
+SAME_MODE = 0.9  # two unit vectors with a larger overlap are the same soft mode
+ALIGNED = 0.999  # two directions with a larger cosine lie along one line
+TINY = 1e-300  # guards against division by zero
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,7 @@ class Saddle:
 
     @property
     def morse_index(self) -> int:
-        """Without the null mode."""
+        """The number of negative eigenvalues, not counting that of the null mode."""
         return _index_without(self.split, self.mode)
 
     def clearance(self, heading: Floats) -> float:
@@ -52,7 +54,8 @@ class Saddle:
         rates, horizon = self.split.outlook(heading)
         pairs = enumerate(zip(self.split.values.tolist(), rates.tolist(), strict=True))
         zeros = [-value / rate for n, (value, rate) in pairs if n != self.mode and value * rate < 0]
-        return min([2 * horizon, self.split.softness / (abs(rates[self.mode]) + 1e-100), *zeros])
+        until_stiff = self.split.softness / (abs(rates[self.mode]) + TINY_RATE)
+        return min([2 * horizon, until_stiff, *zeros])
 
     def adjoins(self, point: Point) -> bool:
         """Whether one of the curves runs straight from here to the point, with nothing between."""
@@ -72,7 +75,7 @@ class SaddleModel:
         self.problem, self.x, self.split = problem, x, split
         self.mode, self.null_mode = mode, split.modes[mode]
         f, _, scale = problem.evaluate(x)
-        self.imperfection = abs(self.null_mode @ f) / max(scale, 1e-300)
+        self.imperfection = abs(self.null_mode @ f) / max(scale, TINY)
 
         directions, matrix = _reduced_space(split)
         others = np.arange(split.values.size) != mode
@@ -125,7 +128,7 @@ def saddle_at(problem: Problem, x: Floats) -> Saddle:
     if split.values.size == 0:
         raise SolverError("no eigenvalue vanishes at the crossing")
     model = SaddleModel(problem, x, split, int(np.abs(split.values).argmin()))
-    return locate_saddle(problem, model, reach=1e-6 * problem.length_scale(x))
+    return locate_saddle(problem, model, reach=KNOWN_REACH * problem.length_scale(x))
 
 
 def _reduced_space(split: Splitting) -> tuple[Floats, Floats]:
@@ -139,11 +142,11 @@ def _reduced_space(split: Splitting) -> tuple[Floats, Floats]:
 
 
 def _solutions_of(matrix: Floats, load: Floats) -> tuple[Floats, Floats]:
-    """For two equations fewer than unknowns: a basis of the null space, and the least solution."""
+    """A basis of the null space and the least-norm solution, for n equations in n + 2 unknowns."""
     if load.size == 0:
         return np.eye(2), np.zeros(2)
     left, values, right = _checked(lapack.dgesvd(matrix))
-    return right[-2:], (load.dot(left) / np.maximum(values, 1e-300)).dot(right[:-2])
+    return right[-2:], (load.dot(left) / np.maximum(values, TINY)).dot(right[:-2])
 
 
 def _checked(outcome: tuple[Any, ...]) -> tuple[Any, ...]:
@@ -154,4 +157,4 @@ def _checked(outcome: tuple[Any, ...]) -> tuple[Any, ...]:
 
 
 def _index_without(split: Splitting, mode: int) -> int:
-    return split.morse_index - int(split.values[mode] < 0)
+    return split.morse_index - 1 if split.values[mode] < 0 else split.morse_index

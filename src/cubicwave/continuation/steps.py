@@ -21,16 +21,20 @@ OVERSHOOT = 1.5
 # The last Jacobian steers the corrector if a step is below this part of the way to the nearest zero
 # of an eigenvalue, and of the problem's length scale.
 STEADY = 0.2, 0.02
-POLISHES = 5
+POLISHES = 5  # Newton steps for a state beside a crossing
 BESIDE_CROSSING = 20 * CROSSING_IMPERFECTION  # the residual that may remain there
+# A fold, and a zero of a function of the state, are located to these parts of their step.
+FOLD_TOLERANCE, EVENT_TOLERANCE = 1e-8, 1e-14
 
 
 def turn(start: Point, end: Point) -> float:
+    """The angle between the tangents at two points."""
     return 2 * math.asin(min(1.0, distance(end.tangent, start.tangent) / 2))
 
 
 def hermite(start: Point, end: Point) -> tuple[Callable[[float], Floats], float]:
     """The cubic through two points and tangents, in arclength from the second, and its span."""
+    # The arc is longer than its chord by the factor 1 + θ²/24, if the tangent turns by θ.
     span = distance(start.x, end.x) * (1 + (1 - float(start.tangent.dot(end.tangent))) / 12)
     return partial(kernels.hermite, start.x, end.x, start.tangent, end.tangent, span), span
 
@@ -39,18 +43,24 @@ def take_step(
     problem: Problem, previous: Point | None, start: Point, length: float, max_turn: float
 ) -> Point:
     """The next point of the same curve. A SolverError says why this length will not do."""
-    guess = hermite(previous, start)[0](length) if previous else start.x + length * start.tangent
+    if previous:
+        extrapolate, _ = hermite(previous, start)
+        guess = extrapolate(length)
+    else:
+        guess = start.x + length * start.tangent
     room = min([start.horizon, *map(abs, start.zeros)])
-    steady = length < min(STEADY[0] * room, STEADY[1] * problem.length_scale(guess))
+    part_of_room, part_of_scale = STEADY
+    steady = length < min(part_of_room * room, part_of_scale * problem.length_scale(guess))
     end = Point.near(problem, guess, start.tangent, max_turn * length, start.split, steady)
     if start.tangent.dot(end.tangent) < math.cos(max_turn):
         raise SolverError("the curve turns too sharply")
     # Along one curve the Morse index changes at folds only, and by one. This also fixes the sign of
     # the bordered determinant, which is (−1)^index times that of the tangent's last entry.
-    folds = int(end.rising != start.rising)
+    folds = 0 if end.rising == start.rising else 1
     if abs(end.split.morse_index - start.split.morse_index) != folds:
         raise SolverError("the Morse index changes other than by one at a fold")
-    if sum(-length / OVERSHOOT < zero < 0 for zero in end.zeros) > folds:
+    zeros_passed = sum(-length / OVERSHOOT < zero < 0 for zero in end.zeros)
+    if zeros_passed > folds:
         raise SolverError("two eigenvalues may have changed sign together")
     return end
 
@@ -69,7 +79,9 @@ def locate_fold(problem: Problem, start: Point, end: Point) -> Point:
         return known[s]
 
     return point_at(
-        brentq(lambda s: point_at(s).tangent[-1], -span, 0.0, xtol=1e-8 * span, disp=False)
+        brentq(
+            lambda s: point_at(s).tangent[-1], -span, 0.0, xtol=FOLD_TOLERANCE * span, disp=False
+        )
     )
 
 
@@ -93,11 +105,16 @@ def state_where(
         except SolverError:
             return _beside_crossing(problem, guess)
 
-    return state_at(brentq(lambda s: event(state_at(s)), 0.0, 1.0, xtol=1e-14, disp=False))
+    return state_at(
+        brentq(lambda s: event(state_at(s)), 0.0, 1.0, xtol=EVENT_TOLERANCE, disp=False)
+    )
 
 
 def _beside_crossing(problem: Problem, x: Floats) -> Floats:
-    """There the exact curves turn a tiny corner, so the null mode's equation is left as it is."""
+    """Solve all equations but that of the null mode, for a state very near a crossing.
+
+    The exact curves turn a tiny corner there, so that equation has no solution on the chord.
+    """
     split, x = problem.split(x), x.copy()
     others = np.abs(split.values).argsort()[1:]
     for _ in range(POLISHES):

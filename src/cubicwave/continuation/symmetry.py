@@ -8,11 +8,11 @@ import numpy as np
 from cubicwave.arrays import Floats, Integers
 
 SAME_PLACE = 1e-8  # relative to the norm of a state
-SKETCH_SIZE = 32  # keeps lengths to within about 35%
+SKETCH_SIZE = 32  # entries for each parity, which keep lengths to within about 35%
 
 
 def place_tolerance(x: Floats) -> float:
-    """States that differ from x by less than this in every entry are at its place."""
+    """The largest difference in any entry at which another state counts as the same as x."""
     return SAME_PLACE * math.sqrt(x.dot(x))
 
 
@@ -25,10 +25,12 @@ class Symmetry:
     def __init__(self, parities: Integers) -> None:
         self._parities, self._kinds = parities, np.unique(parities)
         images = np.arange(2 ** int(parities.max()).bit_length())[:, None]
-        self.signs: Floats = (-1.0) ** np.bitwise_count(images & np.append(parities, 0))
+        # How many of each image's generators negate each entry of a state.
+        negations = np.bitwise_count(images & np.append(parities, 0))
+        self.signs: Floats = (-1.0) ** negations
 
     def images_onto(self, x: Floats, other: Floats) -> list[int]:
-        """Those that map the state x to the other."""
+        """The images that map the state x to the other state."""
         tolerance = place_tolerance(x)
         if abs(x[-1] - other[-1]) > tolerance:
             return []
@@ -45,13 +47,14 @@ class Symmetry:
 
     @cached_property
     def of_sketches(self) -> "Symmetry":
+        """The same symmetry as it acts on sketches. Small states are their own sketches."""
         if self._parities.size <= SKETCH_SIZE * self._kinds.size:
             return self
         return Symmetry(np.repeat(self._kinds, SKETCH_SIZE))
 
     @cached_property
     def _projection(self) -> Floats:
-        """Unknowns of different parity are kept apart."""
+        """A random matrix that never mixes parities, so that it commutes with the symmetry."""
         alike = self._parities[:, None] == self.of_sketches._parities
         signs = np.random.default_rng(0).choice([-1.0, 1.0], alike.shape)
         return signs * alike / np.sqrt(SKETCH_SIZE)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cubicwave.arrays import Floats
-from cubicwave.continuation.corrector import Point, norm
+from cubicwave.continuation.corrector import TINY_RATE, Point, norm
 from cubicwave.continuation.edges import BOUNDARY, FAILED, FENCE, FOLD, SEED, Edge
 from cubicwave.continuation.problem import Problem, StepControl, Window
 from cubicwave.continuation.saddles import SAME_MODE, Saddle, SaddleModel, locate_saddle
@@ -24,18 +24,31 @@ from cubicwave.continuation.steps import (
 )
 from cubicwave.errors import SolverError
 
+# These three lengths are multiples of the problem's length scale.
 HOP = 1e-3  # the longest step onto or off a crossing
 MIN_STEP = 1e-13
-MAX_GROWTH = 3.5
+SHORT_STEP = HOP / 10  # steps this short suggest a saddle nearby, so one is sought
+# The largest factors by which the control of the turn lengthens and shortens a step.
+MAX_GROWTH, MAX_SHRINKAGE = 3.5, 4
 AIMED_TURN = 0.7  # as a part of the largest that a step may have
-# The part of the way to a saddle that one step may cover: if an eigenvalue vanishes on the way, and
-# if it grows, where a longer step would end too near its zero as extrapolated backwards.
-APPROACH, WARY_APPROACH = 0.75, 0.55
+# A curvature that grew by some factor is expected to grow by this power of it in the next step,
+# provided that the last step turned by more than SLIGHT_TURN radians.
+TREND_EXPONENT, SLIGHT_TURN = 0.8, 0.01
+# A saddle is sought if an eigenvalue is due to vanish within LOOK_AHEAD steps. The search may go
+# SEARCH_REACH times as far as that zero, or as the step if it was started by a short step.
+LOOK_AHEAD, SEARCH_REACH = 2, 4
+# One step covers at most the part APPROACH of the way to a saddle if an eigenvalue vanishes within
+# the part ON_THE_WAY of it. Otherwise it covers WARY_APPROACH: the eigenvalue may be growing, and a
+# longer step would then end too near its zero as extrapolated backwards.
+APPROACH, WARY_APPROACH, ON_THE_WAY = 0.75, 0.55, 0.9
+STUB = 1e-10  # the length of an edge that fails at once, relative to the norm of its state
 # A long edge pauses at a regular point, so that memory and the work lost to a crash stay small.
 MAX_POINTS = 200
 
 
 class Stop(NamedTuple):
+    """A point as an edge records it."""
+
     x: Floats
     morse_index: int
     event: str = ""
@@ -56,7 +69,7 @@ class Terrain:
 
 
 class EdgeTracer:
-    """`seeds` are the regular points at which the edge ends, should it pass through one."""
+    """Traces one edge. It ends early if it passes through one of the regular points `seeds`."""
 
     def __init__(self, terrain: Terrain, seeds: Sequence[Stop], steps_before: int = 0) -> None:
         self.terrain, self.problem, self.control = terrain, terrain.problem, terrain.control
@@ -130,7 +143,7 @@ class EdgeTracer:
         end = take_step(self.problem, self.previous, point, self.step, self.control.max_turn)
         stops = [Stop(end.x, end.split.morse_index)]
         if point.rising != end.rising:
-            # The eigenvalue whose sign is rounding noise counts for neither side.
+            # At the fold one eigenvalue is zero up to rounding, so its index leaves that one out.
             index = min(point.split.morse_index, end.split.morse_index)
             stops.insert(0, Stop(locate_fold(self.problem, point, end).x, index, FOLD))
         self._pass(stops)
@@ -138,15 +151,17 @@ class EdgeTracer:
         self._adapt_step(turn(point, end))
 
     def _adapt_step(self, turned: float) -> None:
-        """Aim at a set turn, and expect a curvature that has been growing to go on doing so."""
-        curvature = turned / self.step + 1e-100
-        growth = max(1.0, curvature / self.curvature) ** 0.8 if turned > 0.01 else 1.0
+        """Choose the next step for a set turn, expecting a growing curvature to go on growing."""
+        curvature = turned / self.step + TINY_RATE
+        growth = 1.0
+        if turned > SLIGHT_TURN:
+            growth = max(1.0, curvature / self.curvature) ** TREND_EXPONENT
         aimed = AIMED_TURN * self.control.max_turn / (curvature * growth)
-        self.step = min(MAX_GROWTH * self.step, max(aimed, self.step / 4))
+        self.step = min(MAX_GROWTH * self.step, max(aimed, self.step / MAX_SHRINKAGE))
         self.curvature = curvature
 
     def _pass(self, stops: list[Stop]) -> None:
-        """Record the stops of one step, as far as the edge goes. A failure records none."""
+        """Record the stops of one step, up to where the edge ends. If this raises, none is kept."""
         for count, (last, stop) in enumerate(zip([self.stops[-1], *stops], stops, strict=False)):
             if ending := self._ending_between(last, stop):
                 self.stops += [*stops[:count], ending]
@@ -176,10 +191,11 @@ class EdgeTracer:
         """Look for a saddle where an eigenvalue is about to vanish, unless it is the known one."""
         ahead = [(zero, mode) for mode, zero in enumerate(point.zeros) if zero > 0]
         zero, mode = min(ahead, default=(math.inf, 0))
-        if zero < 2 * self.step:
-            self._search(point, mode, reach=4 * zero)
-        elif point.zeros and self.step < HOP / 10 * self.problem.length_scale(point.x):
-            self._search(point, int(np.abs(point.split.values).argmin()), reach=4 * self.step)
+        if zero < LOOK_AHEAD * self.step:
+            self._search(point, mode, reach=SEARCH_REACH * zero)
+        elif point.zeros and self.step < SHORT_STEP * self.problem.length_scale(point.x):
+            softest = int(np.abs(point.split.values).argmin())
+            self._search(point, softest, reach=SEARCH_REACH * self.step)
         if self.saddle is None or (self.saddle.x - point.x).dot(point.tangent) <= 0:
             return None
         return self.saddle
@@ -187,7 +203,7 @@ class EdgeTracer:
     def _search(self, point: Point, mode: int, reach: float) -> None:
         if self._is_known(point, mode, reach):
             return
-        # An ordinary fold has no saddle. The guards of the step remain either way.
+        # An ordinary fold has no saddle. If none is found, `take_step` still guards the step.
         with suppress(SolverError):
             model = SaddleModel(self.problem, point.x, point.split, mode)
             if model.step @ point.tangent > 0:
@@ -197,13 +213,13 @@ class EdgeTracer:
         return (
             self.saddle is not None
             and abs(self.saddle.null_mode @ point.split.modes[mode]) > SAME_MODE
-            and norm(self.saddle.x - point.x) < max(reach, 4 * abs(point.zeros[mode]))
+            and norm(self.saddle.x - point.x) < max(reach, SEARCH_REACH * abs(point.zeros[mode]))
         )
 
 
 def stillborn(start: Stop, heading: Floats, failure: str) -> Edge:
     """An edge that fails before its first step. A stub of a chord shows which half-edge it was."""
-    stub = 1e-10 * norm(start.x) * heading
+    stub = STUB * norm(start.x) * heading
     return _edge([start, Stop(start.x + stub, start.morse_index, FAILED)], failure)
 
 
@@ -216,11 +232,12 @@ def _room_before_saddle(point: Point, saddle: Saddle, hop: float) -> float:
     distance = norm(saddle.x - point.x)
     if saddle.is_crossing:
         return max(APPROACH * distance, distance - hop / 2)
-    vanishing = any(0 < zero < 0.9 * distance for zero in point.zeros)
+    vanishing = any(0 < zero < ON_THE_WAY * distance for zero in point.zeros)
     return (APPROACH if vanishing else WARY_APPROACH) * distance
 
 
 def _room_before_second_zero(point: Point) -> float:
     """The longest step that passes at most one extrapolated zero of an eigenvalue."""
-    first, second = [*sorted(zero for zero in point.zeros if zero > 0), math.inf, math.inf][:2]
+    ahead = sorted(zero for zero in point.zeros if zero > 0)
+    first, second, *_ = [*ahead, math.inf, math.inf]
     return min(OVERSHOOT * first, (first + second) / 2)

@@ -23,7 +23,10 @@ from cubicwave.errors import SolverError
 
 @dataclass
 class Unfinished:
-    """What it takes to leave a vertex that still lacks edges. Most are never left."""
+    """The data for leaving a vertex that still lacks edges.
+
+    Its state is fetched on demand, since most such vertices are completed by edges that arrive.
+    """
 
     fetch: Callable[[], Floats]
     steps: int  # since the last true vertex, if an edge only paused here
@@ -35,7 +38,11 @@ class Unfinished:
 
 
 class Walk:
-    """`keep` takes each new edge, and returns it with any points that it adds, and its sketch."""
+    """Traces all that is connected to the points and crossings that it is told to visit.
+
+    `keep` is called with each new edge. It returns that edge, with any points that it has added,
+    and the edge's sketch.
+    """
 
     def __init__(self, terrain: Terrain, keep: Callable[[Edge], tuple[Edge, Edge]]) -> None:
         self.terrain, self.problem, self._keep = terrain, terrain.problem, keep
@@ -43,22 +50,24 @@ class Walk:
         self._unfinished: OrderedDict[Vertex, Unfinished] = OrderedDict()
 
     def add(self, sketched: Edge, state_at: Callable[[int], Floats]) -> None:
-        """Take in an edge, by its sketch and a way to the whole states at its rows 0 and −1."""
+        """Take in an edge by its sketch. `state_at` gives the whole state at its row 0 or −1."""
         start, end = self.graph.add(sketched)
         before = self._unfinished[start].steps if start in self._unfinished else 0
         for vertex, side in ((start, 0), (end, -1)):
             if len(vertex.headings) >= vertex.degree:
                 self._unfinished.pop(vertex, None)
                 continue
-            steps = before + len(sketched.events) - 1 if vertex.event == "" else 0
+            is_pause = vertex.event == ""  # a long edge was interrupted here, and is resumed first
+            steps = before + len(sketched.events) - 1 if is_pause else 0
             self._unfinished.setdefault(vertex, Unfinished(partial(state_at, side), steps))
-            if vertex.event == "":
+            if is_pause:
                 self._unfinished.move_to_end(vertex, last=False)
 
     def finish(self) -> None:
         """Follow every half-edge that is still open, and those that this leads to."""
         while self._unfinished:
-            self._record(self._depart(*next(iter(self._unfinished.items()))))
+            vertex, unfinished = next(iter(self._unfinished.items()))
+            self._record(self._depart(vertex, unfinished))
 
     def visit_crossing(self, x: Floats) -> None:
         self.finish()
@@ -99,6 +108,7 @@ class Walk:
         return EdgeTracer(self.terrain, seeds, steps_before)
 
     def _depart(self, vertex: Vertex, unfinished: Unfinished) -> Edge:
+        """Trace an edge from the vertex, in a direction that none of its edges has taken."""
         x, tracer = unfinished.x, self._tracer(unfinished.steps)
         back, *_ = vertex.ports.values()
         axis = parameter_axis(x.size)

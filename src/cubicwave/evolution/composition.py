@@ -8,7 +8,7 @@ from cubicwave.arrays import Floats, Integers
 
 
 class Composition(NamedTuple):
-    """The parts of one step. There is one more flow than kicks."""
+    """The lengths of the flows and kicks in a step of length 1. A flow comes first and last."""
 
     flows: Floats
     kicks: Floats
@@ -21,7 +21,10 @@ class Composition(NamedTuple):
 
 
 def rotations(flows: Floats, frequencies: Floats) -> tuple[Floats, Integers]:
-    """The `turns` and the `order` of the kernels."""
+    """The cosines and sines by which each distinct flow turns each mode, and the flows' order.
+
+    These are the arguments `turns` and `order` of `kernels.nonlinear`.
+    """
     lengths, order = np.unique(flows, return_inverse=True)
     angles = np.multiply.outer(lengths, frequencies)
     return np.stack([np.cos(angles), np.sin(angles)], axis=1), order

@@ -11,7 +11,8 @@ from cubicwave.arrays import Floats
 from cubicwave.evolution.wave_equation import NEGLIGIBLE_SHARE, WaveEquation
 from cubicwave.model.wave import Wave
 
-FASTEST, FASTEST_SIZE = "fastest", 1e-6
+FASTEST = "fastest"  # the kick along the fastest growing mode
+FASTEST_SIZE = 1e-6  # its default size, relative to the solution
 SMOOTHNESS = 4  # a random push falls by the factor e over so many wave numbers
 SAMPLES_PER_MODE = 8  # of a field that is given as a function
 ZERO_AT_THE_ENDS = 1e-3  # a field may have this part of its largest value there
@@ -31,19 +32,25 @@ def is_fastest(kick: Any) -> bool:
 
 
 def push_of(kick: Any, size: float | None, setting: Setting) -> Floats:
-    """`size` is relative to the solution, in the energy norm. Without it a field is kept."""
+    """The change that a kick makes to the coefficients of u and u_t.
+
+    `size` is relative to the solution, in the energy norm. Without it, a field is not rescaled.
+    """
     equation = setting.equation
     if is_fastest(kick):
-        push, size = _fastest(setting), FASTEST_SIZE if size is None else size
+        push = _fastest(setting)
+        if size is None:
+            size = FASTEST_SIZE
     elif isinstance(kick, str):
         raise refusal("kick", f"a size, {FASTEST!r}, a field or a pair of fields", kick)
     elif callable(kick) or np.iterable(kick):
         push = _fields(kick, equation)
     elif size is not None:
         raise ValueError("this kick is a size already; `size` scales a field or the fastest mode")
-    elif (size := real("kick", kick)) < 0:
-        raise refusal("kick", "at least 0", kick)
     else:
+        size = real("kick", kick)
+        if size < 0:
+            raise refusal("kick", "at least 0", kick)
         push = _random(setting)
     if size is None or not push.any():
         return push
@@ -59,23 +66,25 @@ def _fastest(setting: Setting) -> Floats:
 
 
 def _random(setting: Setting) -> Floats:
-    """Smooth, and with both parities."""
+    """A smooth random push, in both the odd and the even k."""
     equation = setting.equation
     push = np.random.default_rng(setting.seed).standard_normal((equation.k.size, 2)).T
     return push * (np.exp(-equation.k / SMOOTHNESS) / equation.weighted(np.ones_like(push)))
 
 
 def _fields(kick: Any, equation: WaveEquation) -> Floats:
-    """One field for u, or a pair for u and u_t."""
+    """The push of a kick that is one field for u, or a pair of fields for u and u_t."""
     is_pair = not callable(kick) and len(kick) == 2
-    return np.array([_sine_series(field, equation) for field in (kick if is_pair else (kick, 0))])
+    fields = kick if is_pair else (kick, 0)
+    return np.array([_sine_series(field, equation) for field in fields])
 
 
 def _sine_series(field: Any, equation: WaveEquation) -> Floats:
-    """Of a function of x, or of values at even distances from x = 0 to π."""
-    x, weights, values = (
-        _sampled(field, SAMPLES_PER_MODE * equation.k.size) if callable(field) else _listed(field)
-    )
+    """The sine coefficients of a function of x, or of evenly spaced values from x = 0 to π."""
+    if callable(field):
+        x, weights, values = _sampled(field, SAMPLES_PER_MODE * equation.k.size)
+    else:
+        x, weights, values = _listed(field)
     if not values.any():
         return np.zeros(equation.k.size)
     if values.ndim != 1 or values.size < 3 or values.size != x.size:
@@ -90,9 +99,10 @@ def _sine_series(field: Any, equation: WaveEquation) -> Floats:
 
 
 def _sampled(field: Callable[[Any], Any], count: int) -> tuple[Floats, Floats, Floats]:
-    """Places, weights that add up to 2, and values. The two ends have no weight.
+    """The nodes of a quadrature on [0, π], weights that add up to 2, and the field's values.
 
-    The places are Gauss's. On an even grid, a fast wave would pass for a slow one.
+    The nodes are Gauss–Legendre's, since on an even grid a fast wave would alias to a slow one. The
+    two ends are added with no weight, so that the boundary values can be checked.
     """
     nodes, weights = roots_legendre(count)
     x = np.pi / 2 * np.array([0, *(nodes + 1), 2])
@@ -107,7 +117,7 @@ def _sampled(field: Callable[[Any], Any], count: int) -> tuple[Floats, Floats, F
 
 
 def _listed(field: Any) -> tuple[Floats, Floats, Floats]:
-    """The same, for values at even distances."""
+    """The nodes, weights and values as from `_sampled`, for a field of evenly spaced values."""
     values = real_array("a kick's field", field)
     weights = np.full(values.size, 2 / max(1, values.size - 1))
     return np.linspace(0, np.pi, values.size), weights, values

@@ -13,14 +13,20 @@ from cubicwave.model.wave import Wave
 from cubicwave.progress import progress
 
 STEPS_PER_OSCILLATION = 2  # of the fastest mode
-FEWEST_OSCILLATIONS = 40  # that are allowed for in a period
-DRIFTED = 1e-4  # the change of the energy, relative to that of the linear equation
-BLOWN_UP = 1e3  # the energy norm, relative to that at the start
+FEWEST_OSCILLATIONS = 40  # the step resolves at least so many oscillations in a period
+# The nonlinear term is taken to oscillate at this multiple of √|g(u)/u|, which is over twice √g′.
+NONLINEAR_FREQUENCY = 4
+DRIFTED = 1e-4  # a run warns if its energy changes by this part of the linear equation's energy
+BLOWN_UP = 1e3  # a run ends once its energy norm has grown by this factor
 FEWEST_MODES, MAX_MODES = 16, 4096
 MAX_STEPS = 200_000  # in a period
 MAX_VALUES = 50_000_000  # of `field`
 # A mode of the solution leads, or is present, with these parts of the largest coefficient.
 LEADING, PRESENT = 0.1, 1e-12
+# The phase of the orbit that is nearest to a state is sought on a grid with so many points for each
+# mode in time, and then refined by so many Newton steps.
+PHASES_PER_MODE, PHASE_ITERATIONS = 32, 6
+FRAMES_AT_ONCE = 1000  # bounds the memory of that search
 
 
 class Run(NamedTuple):
@@ -36,9 +42,10 @@ class Run(NamedTuple):
 
 
 def equation_for(u: Wave, growing: Floats | None, modes: int | None) -> WaveEquation:
-    """By default with half as many modes again as the solution and its growing mode fill.
+    """The equation in which to evolve u, with `modes` modes if that is given and enough.
 
-    That includes the modes which the nonlinear term makes of the leading ones.
+    By default it has half as many modes again as the solution and its growing mode fill, counting
+    those that the nonlinear term makes of the leading ones.
     """
     sizes, k = np.abs(u.coefficients).max(axis=0), u.model.space_axis.numbers(u.truncation.n_x)
     leading, present = (int(k[sizes >= part * sizes.max()][-1]) for part in (LEADING, PRESENT))
@@ -63,7 +70,8 @@ def integrate(u: Wave, equation: WaveEquation, push: Floats, periods: float, fra
     limit, times = BLOWN_UP * equation.norm(states[0]), np.linspace(0, periods, count + 1)
     with np.errstate(over="ignore", invalid="ignore"):
         for _ in progress(range(count), "evolving", "periods" if frames == 1 else "frames"):
-            if not equation.norm(state := advance(states[-1])) <= limit:
+            state = advance(states[-1])
+            if not equation.norm(state) <= limit:
                 break
             states.append(state)
     run, x = np.array(states), np.linspace(0, np.pi, 2 * equation.k.size + 1)
@@ -74,10 +82,10 @@ def integrate(u: Wave, equation: WaveEquation, push: Floats, periods: float, fra
 
 
 def _steps_per_period(u: Wave, equation: WaveEquation, state: Floats) -> float:
-    """After a strong kick the nonlinear term oscillates faster than any mode does."""
+    """Enough steps for the fastest mode, or for the nonlinear term if a kick makes that faster."""
     position, velocity = np.abs(state)
     height = (position + velocity / equation.frequencies).sum()  # a bound on |u|
-    nonlinear = 4 * math.sqrt(u.model.term.size(height))  # over twice √g′
+    nonlinear = NONLINEAR_FREQUENCY * math.sqrt(u.model.term.size(height))
     fastest = max(equation.frequencies[-1], FEWEST_OSCILLATIONS * u.omega, nonlinear)
     if (steps := STEPS_PER_OSCILLATION * fastest / u.omega) > MAX_STEPS:
         raise ValueError(
@@ -87,31 +95,38 @@ def _steps_per_period(u: Wave, equation: WaveEquation, state: Floats) -> float:
 
 
 def _distances(u: Wave, equation: WaveEquation, run: Floats) -> Floats:
-    """A kick changes the frequency, so the phase is free: the best of a grid, and then refined."""
+    """The distance of each state from the nearest point of the orbit of u, in the energy norm.
+
+    A kick changes the frequency, so the phase along the orbit is left free.
+    """
 
     def flat(states: Floats) -> Floats:
         return equation.weighted(states).reshape(len(states), -1)
 
-    grid = np.linspace(0, 2 * np.pi, 32 * (u.truncation.n_tau + 1), endpoint=False)
+    grid = np.linspace(0, 2 * np.pi, PHASES_PER_MODE * (u.truncation.n_tau + 1), endpoint=False)
     orbit, found = flat(equation.orbit(u, grid)), []
-    for points in np.array_split(flat(run), 1 + len(run) // 1000):
+    for points in np.array_split(flat(run), 1 + len(run) // FRAMES_AT_ONCE):
         phases = grid[(np.vecdot(orbit, orbit) - 2 * points @ orbit.T).argmin(axis=1)]
         nearest = np.full(len(points), np.inf)
-        for _ in range(6):
+        for _ in range(PHASE_ITERATIONS):
             gap, slope, bend = (flat(equation.orbit(u, phases, order)) for order in range(3))
             gap -= points
             nearest = np.minimum(nearest, np.linalg.norm(gap, axis=1))
             speed = np.vecdot(slope, slope)
-            phases -= np.vecdot(gap, slope) / np.maximum(speed + np.vecdot(gap, bend), speed / 4)
+            # The floor keeps the step short and downhill where the distance is not convex.
+            convexity = np.maximum(speed + np.vecdot(gap, bend), speed / 4)
+            phases -= np.vecdot(gap, slope) / convexity
         found.append(nearest)
     return np.concatenate(found)
 
 
 def _trouble(equation: WaveEquation, times: Floats, run: Floats, energy: Floats) -> str:
+    """A warning if the run blew up, outgrew its modes or drifted in energy, or else no text."""
     if len(run) < len(times):
         return f"The run blows up before period {times[len(run)]:g}, and ends there."
     squares, modes = equation.norm(run) ** 2, equation.k.size
-    high = np.sum(equation.weighted(run)[..., 3 * modes // 4 :] ** 2, axis=(1, 2))
+    top_quarter = slice(3 * modes // 4, None)
+    high = np.sum(equation.weighted(run)[..., top_quarter] ** 2, axis=(1, 2))
     faults = {
         f"outgrows its {modes} modes": high > NEGLIGIBLE_SHARE * squares,
         "does not keep its energy": np.abs(energy - energy[0]) > DRIFTED * np.pi / 4 * squares[0],

@@ -19,8 +19,9 @@ log = logging.getLogger(__name__)
 
 ON_A_GRID = float64[:, ::1](float64[:, ::1], float64)  # the type of a formula
 STEPS_PER_OSCILLATION = 20  # of the fastest mode that the solution can hold
-NEGLIGIBLE_SHARE = 1e-4  # of the energy, in modes that are cut off or nearly so
-PARTS = 40  # of a period, after each of which the energy is looked at
+FEWEST_OSCILLATIONS = 16  # the step resolves at least so many oscillations in a period
+NEGLIGIBLE_SHARE = 1e-4  # the share of the energy that may lie in modes cut off, or nearly so
+PARTS = 40  # the energy is checked so many times in a period
 
 
 class WaveEquation:
@@ -50,15 +51,15 @@ class WaveEquation:
         return int(np.count_nonzero(tails > NEGLIGIBLE_SHARE * energies.sum()))
 
     def weighted(self, state: np.ndarray) -> np.ndarray:
+        """The state as (frequency × u, u_t), whose Euclidean norm is the energy norm."""
         return state * [self.frequencies, np.ones(self.k.size)]
 
     def orbit(self, solution: Wave, phases: ArrayLike = 0.0, order: int = 0) -> Floats:
-        """Its states at these τ, or their derivative of that order by τ."""
+        """The states of a solution at these phases τ, or their derivatives of this order by τ."""
         a, time = solution.coefficients, self.model.time_axis
         j, k = time.numbers(len(a)), self.model.space_axis.numbers(a.shape[1]).astype(int)
-        waves = (
-            np.exp(1j * np.multiply.outer(phases, j)) * (1j * j) ** order * (-1j) ** time.is_sine
-        )
+        shift = -1j if time.is_sine else 1  # sin jτ is the real part of −i exp(ijτ)
+        waves = np.exp(1j * np.multiply.outer(phases, j)) * (1j * j) ** order * shift
         state = np.zeros((*np.shape(phases), 2, self.k.size))
         values = np.stack([waves, 1j * j * solution.omega * waves], axis=-2).real @ a
         state[..., k[k <= self.k.size] - 1] = values[..., k <= self.k.size]
@@ -67,7 +68,7 @@ class WaveEquation:
     def stepper(
         self, duration: float, steps: int, scheme: Composition = SIXTH_ORDER
     ) -> Callable[[Floats], Floats]:
-        """The map of a state over this time."""
+        """A function that advances a state by `duration`, in so many steps of the scheme."""
         modes = self.k.size
         flows, kicks = scheme.schedule(duration, steps)
         kicks = kicks * (2 / self._intervals)
@@ -75,15 +76,13 @@ class WaveEquation:
         force = as_argument(term.formulas.value, ON_A_GRID)
 
         def by_parity(array: Floats, filler: float = 0.0) -> Floats:
-            even = np.pad(
-                array, [(0, 0)] * (array.ndim - 1) + [(0, modes % 2)], constant_values=filler
-            )
-            return even.reshape(*array.shape[:-1], -1, 2).mT.copy()
+            """Split the last axis into a row of the odd k and one of the even k, padded alike."""
+            padding = [(0, 0)] * (array.ndim - 1) + [(0, modes % 2)]
+            padded = np.pad(array, padding, constant_values=filler)
+            return padded.reshape(*array.shape[:-1], -1, 2).mT.copy()
 
-        w, sines = (
-            by_parity(self.frequencies, 1),
-            by_parity(self._sines[:, : self._intervals // 2].T),
-        )
+        w = by_parity(self.frequencies, 1)
+        sines = by_parity(self._sines[:, : self._intervals // 2].T)
         turns, order = rotations(flows, w)
         sines = sines.transpose(1, 2, 0).copy()
 
@@ -98,7 +97,7 @@ class WaveEquation:
 def steps_per_period(solution: Wave) -> int:
     basis = basis_of(solution)
     fastest = solution.model.natural_frequency(basis.k[-1] + 1) / solution.omega
-    return math.ceil(STEPS_PER_OSCILLATION * max(basis.j[-1] + 1, fastest, 16))
+    return math.ceil(STEPS_PER_OSCILLATION * max(basis.j[-1] + 1, fastest, FEWEST_OSCILLATIONS))
 
 
 def return_after_one_period(solution: Wave, modes: int) -> tuple[float, float]:

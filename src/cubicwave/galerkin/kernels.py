@@ -9,6 +9,9 @@ from cubicwave.arrays import Floats, Integers
 from cubicwave.compiling import compiled
 from cubicwave.model.grid import Matrices, Transform
 
+TINY = 1e-300  # guards against division by zero
+
+# The coupled positions, the lift, the core and the inverse diagonal: see `precondition`.
 Preconditioner = tuple[Integers, Floats, Floats, Floats]
 # The diagonal, the resonant positions in it, and their eigenvalues and eigenvectors, in rows.
 Spectra = tuple[Floats, Integers, Floats, Floats]
@@ -20,7 +23,7 @@ Products = tuple[int, int, float]
 
 @compiled
 def to_grid(transform: Transform, a: Floats) -> Floats:
-    """Of the unknowns, or of a state, whose Ω is ignored."""
+    """The values on the grid of the unknowns, or of a state, whose Ω is ignored."""
     in_time, in_space = transform
     rows, columns = in_time.shape[1], in_space.shape[0]
     return in_time @ a[: rows * columns].reshape(rows, columns) @ in_space
@@ -54,7 +57,10 @@ def product(scale: float, first: Floats, second: Floats) -> Floats:
 def residual(
     transform: Transform, terms: Terms, x: Floats, term: Floats
 ) -> tuple[Floats, float, float]:
-    """F, its largest entry relative to the terms of its own row, and the largest nonlinear one."""
+    """F, its largest entry relative to the terms of its own row, and the largest entry of g(u).
+
+    `term` holds g(u) on the grid. If F is not finite, the relative error is infinite.
+    """
     j2, mismatch, origin = terms
     f, omega = to_modes(transform, term), x[-1]
     largest_term = 0.0
@@ -65,7 +71,7 @@ def residual(
     error = 0.0
     for i in range(f.size):
         f[i] += (mismatch[i] - detuning * j2[i]) * x[i]
-        size = largest_term + omega * omega * j2[i] * abs(x[i]) + 1e-300
+        size = largest_term + omega * omega * j2[i] * abs(x[i]) + TINY
         if not abs(f[i]) <= error * size:
             error = abs(f[i]) / size if abs(f[i]) < np.inf else np.inf
     return f, error, largest_term
@@ -73,7 +79,7 @@ def residual(
 
 @compiled
 def linear_derivatives(terms: Terms, x: Floats) -> tuple[Floats, Floats]:
-    """Of the linear part of F: the diagonal of its Jacobian, and ∂F/∂Ω."""
+    """The derivatives of the linear part of F: the diagonal of its Jacobian, and ∂F/∂Ω."""
     j2, mismatch, origin = terms
     omega = x[-1]
     linear, forcing = np.empty(j2.size), np.empty(j2.size)
@@ -114,7 +120,7 @@ def coupling(spectrum: Floats, products: Products, m: int, n: int, m2: int, n2: 
     q, q_far = np.uint64(abs(n - n2)), np.uint64(n + n2 + x_offset)
     entry = spectrum[p, q] - spectrum[p, q_far] + tau_sign * spectrum[p_far, q]
     entry -= tau_sign * spectrum[p_far, q_far]
-    if tau_offset == 0 and m * m2 == 0:  # the constant has another norm
+    if tau_offset == 0 and m * m2 == 0:  # the constant wave, j = 0, has the norm √2
         entry *= 0.5 if m == m2 else np.sqrt(0.5)
     return entry
 
@@ -142,9 +148,9 @@ def jacobian_block(
     for column in range(columns.size):
         m, n = columns[column] // n_x, columns[column] % n_x
         for row in range(rows.size):
-            block[column, row] = coupling(spectrum, products, m, n, ms[row], ns[row]) + (
-                linear[rows[row]] if rows[row] == columns[column] else 0.0
-            )
+            diagonal = linear[rows[row]] if rows[row] == columns[column] else 0.0
+            entry = coupling(spectrum, products, m, n, ms[row], ns[row])
+            block[column, row] = entry + diagonal
     return block.T
 
 
@@ -168,7 +174,7 @@ def within(values: Floats, bound: float) -> Integers:
     positions, count = np.empty(values.size, np.int64), 0
     for i in range(values.size):
         positions[count] = i
-        count += abs(values[i]) <= bound
+        count += abs(values[i]) <= bound  # keeps the position just written, without a branch
     return positions[:count]
 
 
@@ -191,7 +197,7 @@ def largest_size(values: Floats) -> float:
 
 @compiled
 def leverage(diagonal: Floats, j2: Floats, width: float) -> float:
-    """How far a change of Ω² moves the eigenvalues within this width of zero."""
+    """An estimate of how far a unit change of Ω² moves the eigenvalues within `width` of zero."""
     most = 0.0
     for i in range(j2.size):
         most = max(most, j2[i] / max(abs(diagonal[i]), width))
@@ -213,13 +219,15 @@ def eliminate(
     inverse, negatives = np.empty(diagonal.size), 0
     for i in range(diagonal.size):
         inverse[i] = 1.0 / diagonal[i]
-        negatives += diagonal[i] < 0
+        if diagonal[i] < 0:
+            negatives += 1
     lift, column = np.empty(block.shape), 0
     for row in range(coupled.size):
         for other in range(resonant.size):
             lift[row, other] = -block[row, other] * inverse[coupled[row]]
         if column < resonant.size and coupled[row] == resonant[column]:
-            lift[row, column], column = 1.0, column + 1
+            lift[row, column] = 1.0
+            column += 1
     return lift.T @ block, lift, inverse, negatives
 
 
@@ -227,19 +235,21 @@ def eliminate(
 def separate(
     values: Floats, vectors: Floats, lift: Floats, coupled: Integers, size: int, softness: float
 ) -> tuple[Floats, Floats, int]:
-    """Take the soft ones from the eigenpairs of the Schur complement, which are in rows.
+    """Split the eigenpairs of the Schur complement, given in rows, into soft and stiff ones.
 
-    Returns the inverse on the others, the soft modes with a spare row, and the count of negative
-    values among the others. The soft values are made infinite.
+    Returns the inverse on the stiff ones, the soft modes with a spare row for the drift, and the
+    count of negative stiff values. The soft entries of `values` are made infinite.
     """
     soft, negatives = within(values, softness), 0
     rows, scaled = np.zeros((soft.size + 1, size)), np.empty(vectors.shape)
     for row in range(soft.size):
-        values[soft[row]], lifted = np.inf, lift @ vectors[soft[row]]
+        values[soft[row]] = np.inf
+        lifted = lift @ vectors[soft[row]]
         for i in range(coupled.size):
             rows[row, coupled[i]] = lifted[i]
     for row in range(values.size):
-        negatives += values[row] < 0
+        if values[row] < 0:
+            negatives += 1
         for i in range(values.size):
             scaled[row, i] = vectors[row, i] / values[row]
     return vectors.T @ scaled, rows, negatives
@@ -271,7 +281,7 @@ def relax(
     tolerance: float,
     max_sweeps: int,
 ) -> tuple[Floats, int]:
-    """Adjust each row in place until the preconditioner sees nothing of J·row.
+    """Adjust each row in place until J·row has no stiff part, by preconditioned iteration.
 
     The last row has the forcing added to its image. Returns the images before the last adjustment,
     and the most sweeps taken.
@@ -295,9 +305,10 @@ def relax(
 
 @compiled
 def restrict(rows: Floats, images: Floats) -> tuple[Floats, Floats, Floats]:
-    """An orthonormal basis of all rows but the last; J on it; and the last image in it.
+    """Restrict J to the span of all rows but the last, given each row's image under J.
 
-    The images are overwritten.
+    Returns an orthonormal basis of the span, the matrix of J in that basis, and the components of
+    the last image in it. The images are overwritten.
     """
     count, size = rows.shape[0] - 1, rows.shape[1]
     modes, matrix, last = rows[:-1].copy(), np.empty((count, count)), np.empty(count)
@@ -326,7 +337,7 @@ def eigenvalue_rates(
     direction: Floats,
     modes: Floats,
 ) -> tuple[Floats, Floats]:
-    """How fast mode · J mode changes along a direction, and roughly each diagonal entry of J."""
+    """The rates of change along a direction: of each mode · J mode, and roughly of J's diagonal."""
     change = product(1.0, curvature, to_grid(basis[0], direction[:-1])).reshape(-1)
     mean = 0.0
     for value in change:
@@ -355,7 +366,7 @@ def time_to_reach(values: Floats, rates: Floats, level: float) -> float:
 
 @compiled
 def horizon(spectra: Spectra, diagonal_rates: Floats, level: float) -> float:
-    """When the first stiff eigenvalue or diagonal entry comes down to the level in size."""
+    """The arclength after which a stiff eigenvalue or diagonal entry first falls to the level."""
     diagonal, resonant, values, vectors = spectra
     rates = np.zeros(values.size)
     for row in range(values.size):

@@ -22,13 +22,14 @@ from cubicwave.galerkin import kernels
 from cubicwave.galerkin.system import GalerkinSystem, Jacobian
 
 # These are multiples of the strength max |g′(u)|, which bounds the coupling between modes.
-RESONANT_WIDTH = 2.0
-COUPLED_WIDTH = 40.0
-SOFT_WIDTH = 0.04
+RESONANT_WIDTH = 2.0  # a mode with a smaller diagonal entry is in the Schur complement
+COUPLED_WIDTH = 40.0  # a mode with a smaller diagonal entry contributes to that complement
+SOFT_WIDTH = 0.04  # a smaller eigenvalue of the complement is soft
 CLOSE = 0.01  # the most that an eigenvalue may have moved under a kept elimination
 # Eigenvalues and couplings are stationary in the modes, so they get twice these digits.
 RELAXATION_TOLERANCE = 1e-8
-# Where a walk needs more than this, its steps are short, and each goes on relaxing the same modes.
+# The tolerance when a nearby splitting is given. Where a walk needs more accuracy its steps are
+# short, so each step goes on relaxing the same modes.
 ALONG_A_CURVE = 1e-5
 MAX_RELAXATIONS = 60
 
@@ -40,7 +41,9 @@ class Elimination:
         self._potential, self._omega = jacobian.potential, omega
         self.strength = strength = kernels.largest_size(jacobian.potential)
         self.softness, diagonal = SOFT_WIDTH * strength, jacobian.diagonal
-        width = max(RESONANT_WIDTH * strength, abs(diagonal[system.basis.fundamental]), 1e-300)
+        width = max(
+            RESONANT_WIDTH * strength, abs(diagonal[system.basis.fundamental]), kernels.TINY
+        )
         resonant = kernels.within(diagonal, width)
         if not resonant.size:
             raise SolverError("the state is not finite")
@@ -61,6 +64,7 @@ class Elimination:
         self.stiff_negatives = negatives + resonant_negatives
 
     def serves(self, jacobian: Jacobian, omega: float) -> bool:
+        """Whether the Jacobian has changed so little that this elimination can be kept."""
         room = CLOSE * self.strength - self._leverage * abs(omega**2 - self._omega**2)
         return room > 0 and kernels.largest_difference(jacobian.potential, self._potential) < room
 
@@ -85,6 +89,12 @@ class ResonantSplitting:
             self._elimination = Elimination(system, jacobian, self._omega)
             rows = self._elimination.rows
             rows[-1] -= self.solve_stiff(forcing)
+        if rough:
+            tolerance = math.inf  # a single sweep
+        elif nearby:
+            tolerance = ALONG_A_CURVE
+        else:
+            tolerance = RELAXATION_TOLERANCE
         images, sweeps = kernels.relax(
             system.transforms,
             jacobian.linear,
@@ -92,7 +102,7 @@ class ResonantSplitting:
             self._elimination.preconditioner,
             rows,
             forcing,
-            math.inf if rough else ALONG_A_CURVE if nearby else RELAXATION_TOLERANCE,
+            tolerance,
             MAX_RELAXATIONS,
         )
         if sweeps == MAX_RELAXATIONS:
@@ -101,9 +111,8 @@ class ResonantSplitting:
         self.drift: Floats = rows[-1]
         self.values, self.modes, self.couplings = _ritz_pairs(*kernels.restrict(rows, images))
         self.softness = self._elimination.softness
-        self.morse_index = self._elimination.stiff_negatives + bisect_left(
-            self.values.tolist(), 0.0
-        )
+        soft_negatives = bisect_left(self.values.tolist(), 0.0)  # the values are in rising order
+        self.morse_index = self._elimination.stiff_negatives + soft_negatives
 
     def solve_stiff(self, vector: Floats) -> Floats:
         return kernels.precondition(self._elimination.preconditioner, vector)
@@ -118,6 +127,7 @@ class ResonantSplitting:
 
 
 def _ritz_pairs(modes: Floats, matrix: Floats, couplings: Floats) -> tuple[Floats, Floats, Floats]:
+    """Diagonalise J on the soft modes, and rotate the modes and their couplings to match."""
     if len(matrix) < 2:
         return matrix.ravel(), modes, couplings
     values, rotation, failed = lapack.dsyev(matrix)

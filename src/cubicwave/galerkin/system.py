@@ -39,7 +39,7 @@ class GalerkinSystem:
         return cls(basis.truncation, basis.model)
 
     def stiffened(self, amounts: Floats) -> Self:
-        """The system with these added to the linear part."""
+        """A copy of the system, with an amount added to the linear part of each mode."""
         system, (j2, mismatch, origin) = copy(self), self.terms
         system.terms = (j2, mismatch + amounts, origin)
         return system

@@ -1,1 +1,1 @@
-"""What a set of modes and a solution are."""
+"""The equation, its modes and grids, and solutions as plain data."""

@@ -8,7 +8,10 @@ from cubicwave.arrays import Floats
 
 
 class Axis(NamedTuple):
-    """cos nθ or sin nθ for n = first, first + step, … Their products are known on [0, π/step]."""
+    """The waves cos nθ or sin nθ for n = first, first + step, …
+
+    By symmetry, a product of two of them is determined by its values on [0, π/step].
+    """
 
     first: int
     step: int
@@ -18,31 +21,36 @@ class Axis(NamedTuple):
         return self.first + self.step * np.arange(float(count))
 
     def place(self, number: Any) -> Any:
+        """The index of the wave with this wave number."""
         return (number - self.first) // self.step
 
     def holds(self, number: int, count: int) -> bool:
         return (number - self.first) % self.step == 0 and 0 <= self.place(number) < count
 
     def waves(self, angles: Floats, count: int) -> Floats:
-        """Their values, along a new last axis."""
+        """The values of the first `count` waves at these angles, along a new last axis."""
         return (np.sin if self.is_sine else np.cos)(angles[..., None] * self.numbers(count))
 
     def norms(self, count: int) -> Floats:
-        """Relative to that of any oscillating wave. Only the constant has another."""
+        """The L² norm of each wave over that of cos θ: √2 for the constant, and otherwise 1."""
         return np.where(self.numbers(count) == 0, np.sqrt(2), 1.0)
 
     @property
     def offset(self) -> int:
-        """Waves of the indices m and m′ make the multiples m − m′ and m + m′ + offset of step."""
+        """The shift of the index in the product of two waves.
+
+        The product of the waves of index m and m′ consists of cos((m − m′)·step·θ) and
+        cos((m + m′ + offset)·step·θ).
+        """
         return 2 * self.first // self.step
 
     @property
     def transform_type(self) -> int:
-        """That of the discrete sine or cosine transform between these waves and midpoints."""
+        """The type of the discrete sine or cosine transform from these waves to the midpoints."""
         return 4 if self.offset == 1 else 2
 
     def points(self, count: int, pairs: int) -> int:
-        """The midpoint rule on so many points is exact for a product of so many pairs of waves."""
+        """How many midpoints exactly integrate a product of 2·`pairs` of `count` such waves."""
         # The waves 1, 2, … reach one step further than the others do.
         return pairs * count + (1 if self.offset == 2 else 0)
 

@@ -18,7 +18,7 @@ FEWEST_DIAGONAL = 3  # branches (j, j) that make a degenerate band too hard to w
 
 @dataclass(frozen=True)
 class Basis:
-    """Its arrays are flat, with the time index first.
+    """The modes of one truncation of one model. Arrays over them are flat, time index first.
 
     A *state* holds the coefficients times their waves' norms, so that the Jacobian is symmetric,
     and then Ω.
@@ -34,7 +34,7 @@ class Basis:
     @classmethod
     @lru_cache(maxsize=256)
     def of(cls, modes: tuple[int, ...], model: Model = PAPER) -> "Basis":
-        """One that is shared, and so computes its arrays once."""
+        """A cached basis, whose arrays are thus computed only once."""
         return cls(Truncation(*modes), model)
 
     @classmethod
@@ -81,16 +81,15 @@ class Basis:
 
     @cached_property
     def left_out_band(self) -> tuple[float, float] | None:
-        """The model's degenerate band, if the truncation has so many modes (j, j) that it hurts."""
+        """The model's degenerate band, if it holds too many branches (j, j) to walk through."""
         band = self.model.degenerate_band
-        return (
-            band
-            if band and sum(j == k for j, k in self.resonant_pairs()) >= FEWEST_DIAGONAL
-            else None
-        )
+        if band is None:
+            return None
+        diagonal_branches = sum(j == k for j, k in self.resonant_pairs())
+        return band if diagonal_branches >= FEWEST_DIAGONAL else None
 
     def grid(self) -> Grid:
-        """The one on which the Galerkin system is exact."""
+        """The grid on which the Galerkin system has no aliasing."""
         model = self.model
         return Grid.exact_for(model.time_axis, model.space_axis, self.truncation, model.term.pairs)
 
@@ -101,35 +100,45 @@ class Basis:
 
     @property
     def profile_axis(self) -> Axis:
-        """The direction that flattens, with the waves that vanish where (1, 1) does."""
+        """The axis along which the trunk flattens: space, or time if focusing.
+
+        It keeps only the waves that vanish where (1, 1) does.
+        """
         axis = self.model.time_axis if self.model.focusing else self.model.space_axis
         return axis if axis.is_sine else TIME_AXES["odd"]
 
     @cached_property
     def profile(self) -> Integers:
-        """The modes of that axis, (1, 1) first: (1, k), or (j, 1) if focusing."""
+        """The positions of the modes along `profile_axis`: (1, k), or (j, 1) if focusing."""
         along, across = (self.j, self.k) if self.model.focusing else (self.k, self.j)
         return np.flatnonzero((across == 1) & ((along - 1) % self.profile_axis.step == 0))
 
     @cached_property
     def overtones(self) -> Integers:
-        """Those of them that the trunk has."""
+        """The positions in `profile` with odd j and k, which the trunk has. (1, 1) is first."""
         return self.profile[self.is_narrow[self.profile]]
 
     @cached_property
     def parities(self) -> Integers:
-        """Bit n is set if the nth symmetry negates the mode. They are u → −u and, as far as the
-        class is wide enough to tell them from it, τ → τ + π with u → −u, and x → π − x."""
+        """An integer for each mode, whose bit n is set if the nth symmetry negates the mode.
+
+        The first symmetry is u → −u. A class with even j also has τ → τ + π with u → −u, which
+        negates those modes. A class with even k also has x → π − x, which negates those.
+        """
         evens = [even for even in (self.j % 2 == 0, self.k % 2 == 0) if even.any()]
-        return sum((even << bit for bit, even in enumerate(evens, 1)), np.ones(self.j.size, int))
+        parities = np.ones(self.j.size, int)
+        for bit, is_even in enumerate(evens, 1):
+            parities[is_even] += 2**bit
+        return parities
 
     def multiples(self, j: int, k: int) -> tuple[Truncation, Integers, Floats]:
-        """The modes (j·odd, k·odd): their count, their positions, and the signs with which they
-        are the waves of the narrow class, some time later."""
-        rows, columns = (
-            np.arange(j, int(self.j[-1]) + 1, 2 * j),
-            np.arange(k, int(self.k[-1]) + 1, 2 * k),
-        )
+        """The subspace of the modes (j·odd, k·odd): its truncation, positions and signs.
+
+        The signs turn sines in time into the cosines of the class of odd j and k, by a shift of a
+        quarter period. They are all +1 if the class has cosines.
+        """
+        rows = np.arange(j, int(self.j[-1]) + 1, 2 * j)
+        columns = np.arange(k, int(self.k[-1]) + 1, 2 * k)
         signs = np.resize([1.0, -1.0 if self.model.time_axis.is_sine else 1.0], rows.size)
         positions = self.position(rows[:, None], columns).ravel()
         return Truncation(rows.size, columns.size), positions, np.repeat(signs, columns.size)

@@ -1,4 +1,4 @@
-"""The equation and the symmetry class, as one value. Everything else asks it."""
+"""The equation and the symmetry class, as one value from which all other code reads them."""
 
 import math
 from collections.abc import Mapping
@@ -9,10 +9,13 @@ from cubicwave.arguments import flag, instance, real, refusal
 from cubicwave.model.axes import SPACE_AXES, TIME_AXES, Axis
 from cubicwave.model.nonlinearity import Nonlinearity
 
-# Of w(1) and of the coefficients: the range over which the solvers are tested.
+# The solvers are tested for w(1) down to SMALLEST, and for coefficients up to LARGEST.
 SMALLEST, LARGEST = 1e-4, 1e6
 # By default a diagram is traced, and its stability judged, up to this progress along the trunk.
 USUAL_END, USUAL_JUDGED = 200.0, 12.0
+# A mode with w(k) − w(1)j² below this part of w(k) is resonant at the origin, up to rounding.
+RESONANT_AT_ORIGIN = 1e-12
+BAND_MARGIN = 0.25  # the degenerate band is widened on each side by this part of its width
 
 
 @dataclass(frozen=True)
@@ -54,15 +57,15 @@ class Model:
             (self.mass, "u"),
             (self.sign, "u³"),
         )
-        # With every digit, since a certificate is about exactly this equation.
+        # Every digit is printed, since a certificate is about exactly this equation.
         equation = "".join(f" {'+' if c > 0 else '−'} {abs(c)} {term}" for c, term in terms if c)
         equation = equation.replace(".0 ", " ").replace(" 1 ", " ")
-        modes = f"; time {self.time}, space {self.space}" * (self != self.narrowed)
+        modes = "" if self == self.narrowed else f"; time {self.time}, space {self.space}"
         return f"u_tt{equation} = 0{modes}"
 
     @property
     def sign(self) -> int:
-        """That of u³. It is also the direction in Ω in which the trunk leaves its origin."""
+        """The sign of the nonlinear term, and the direction in Ω in which the trunk starts."""
         return -1 if self.focusing else 1
 
     @property
@@ -79,7 +82,7 @@ class Model:
 
     @property
     def narrowed(self) -> "Model":
-        """The same equation in the class of odd j and k, which every class holds."""
+        """The same equation in the class of odd j and k, of which every class contains a copy."""
         return replace(self, time="odd", space="odd")
 
     @property
@@ -114,7 +117,7 @@ class Model:
         return self.stiffness(k) - self.stiffness(1) * j * j - self.detuning(omega) * j * j
 
     def one_mode_amplitude(self, omega: float) -> float:
-        """That of (1, 1) at this frequency, if no other mode were present."""
+        """The amplitude of (1, 1) at this frequency, if no other mode were present."""
         return self.term.amplitude_of(self.sign * self.detuning(omega) / self.term.self_coupling)
 
     def progress(self, omega: Any) -> Any:
@@ -122,16 +125,17 @@ class Model:
         return (omega / self.origin) ** self.sign
 
     def frequency(self, progress: float) -> float:
+        """The Ω at this progress along the trunk: the inverse of `progress`."""
         return self.origin * progress**self.sign
 
     def omega_max_at(self, progress: float) -> float:
-        """The setting `omega_max` that ends a range there: Ω, or its inverse if focusing."""
+        """The setting `omega_max` that ends a range at this progress: Ω, or 1/Ω if focusing."""
         return progress * self.origin**self.sign
 
     def has_branch(self, j: Any, k: Any) -> Any:
         """Whether the two-mode model gives (j, k) a tip and a foot on the trunk's side."""
         w, first, term = self.stiffness(k), self.stiffness(1), self.term
-        is_beyond = self.sign * (w - first * j * j) > 1e-12 * w
+        is_beyond = self.sign * (w - first * j * j) > RESONANT_AT_ORIGIN * w
         has_foot = term.self_coupling * w > term.cross_coupling * first
         return (j > 1) & (k > 1) & is_beyond & has_foot
 
@@ -144,7 +148,10 @@ class Model:
         return self._two_mode_frequency(j, k, self.term.self_coupling, self.term.cross_coupling)
 
     def _two_mode_frequency(self, j: Any, k: Any, on_first: float, on_other: float) -> Any:
-        """Where one mode makes both (1, 1) and (j, k) resonant, by shifts in this proportion."""
+        """The Ω at which a single mode makes both (1, 1) and (j, k) resonant.
+
+        That mode shifts their squared frequencies in the proportion `on_first` to `on_other`.
+        """
         stiffness = on_first * self.stiffness(k) - on_other * self.stiffness(1)
         return (stiffness / (on_first * j * j - on_other)) ** 0.5
 
@@ -161,10 +168,16 @@ class Model:
         ranges = [sorted([self.tip_estimate(j, j), self.foot_estimate(j, j)]) for j in numbers]
         (lower, upper), *_ = ranges
         is_shared = max(low for low, _ in ranges) < min(high for _, high in ranges)
-        return (lower - (upper - lower) / 4, upper + (upper - lower) / 4) if is_shared else None
+        if not is_shared:
+            return None
+        margin = BAND_MARGIN * (upper - lower)
+        return lower - margin, upper + margin
 
     def scaling(self, j: int, k: int) -> tuple["Model", int]:
-        """The class that holds S·u(jτ, kx), and S. Its frequency is SΩ/j, and its energy S⁴E."""
+        """The model that the rescaled solution S·u(jτ, kx) solves, and the factor S.
+
+        The rescaled solution has the frequency SΩ/j and the energy S⁴E.
+        """
         if k > 1 and (self.mass or (self.bending and self.tension)):
             raise ValueError(f"only a pure string or beam has a scaling in x, and not {self}")
         time = "cosine" if j % 2 == 0 and self.time == "odd" else self.time
@@ -180,7 +193,7 @@ PAPER, FOCUSING = Model(), Model(focusing=True)
 
 
 def chosen_model(model: Model | None, focusing: bool | None) -> Model:
-    """From the two arguments of a public function. `focusing=True` is short for that field."""
+    """The model that a public function's arguments `model` and `focusing` describe together."""
     model = PAPER if model is None else instance("model", model, Model)
     if focusing is None or flag("focusing", focusing) == model.focusing:
         return model
@@ -190,5 +203,5 @@ def chosen_model(model: Model | None, focusing: bool | None) -> Model:
 
 
 def model_in(settings: Mapping[str, Any]) -> Model:
-    """That of a table's settings. Before format 3 they name none, and it is the paper's."""
+    """The model that a table's settings name. Before format 3 they name none: it is the paper's."""
     return chosen_model(Model(**settings.get("model", {})), settings.get("focusing") or None)

@@ -29,7 +29,7 @@ class Grid(NamedTuple):
 
     @classmethod
     def exact_for(cls, time: Axis, space: Axis, shape: Shape, pairs: int) -> "Grid":
-        """One that integrates any product of so many pairs of these waves without error."""
+        """A grid that integrates any product of 2·`pairs` waves of this shape exactly."""
         n_tau, n_x = shape
         points = time.points(n_tau, pairs), space.points(n_x, pairs)
         return cls(time, space, (_convenient(points[0]), _convenient(points[1])))
@@ -43,7 +43,7 @@ class Grid(NamedTuple):
         return _unknowns_of_rows(along_x.mT, self.time, shape[0]).mT
 
     def means(self, values: Floats, shape: Shape) -> Floats:
-        """The means against the cosines that products of two waves of this shape are made of."""
+        """The means of a function times each cosine that a product of two waves contains."""
         from scipy import fft  # slow to load, and a reader of tables never needs it
 
         rows, columns = self._cosine_counts(shape)
@@ -51,7 +51,7 @@ class Grid(NamedTuple):
 
     @lru_cache(maxsize=32)  # noqa: B019  # a grid is three small values
     def matrices(self, shape: Shape) -> Matrices:
-        """`values` and `unknowns`, for compiled code."""
+        """The transforms `values` and `unknowns` as matrices, for compiled code."""
         times, places = self.points
         in_time, in_space = waves(self.time, shape[0], times), waves(self.space, shape[1], places)
         to_unknowns = in_time / (times / 2), in_space.T.copy() / (places / 2)
@@ -69,7 +69,7 @@ class Grid(NamedTuple):
 
 @lru_cache(maxsize=256)
 def waves(axis: Axis, count: int, points: int) -> Floats:
-    """A row for each wave over its norm, with its values at so many midpoints."""
+    """The values of the waves at the midpoints, a row for each, divided by the wave's norm."""
     angles = _angles(axis.numbers(count), points, axis.step)
     return (np.sin if axis.is_sine else np.cos)(angles) / axis.norms(count)[:, None]
 
@@ -92,7 +92,7 @@ def _angles(numbers: Floats, points: int, step: int) -> Floats:
 
 
 def _convenient(points: int) -> int:
-    """At least so many points, in a number that a fast transform likes."""
+    """The number of points, rounded up to a length that the FFT is fast for, if it is used."""
     if points <= FEW_POINTS:
         return points
     from scipy import fft

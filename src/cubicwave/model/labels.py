@@ -14,17 +14,19 @@ from cubicwave.model.swap import swapped_coefficients
 # drives those modes strongly over a wide range of Ω. If focusing, k takes the part of j.
 EXCITED = 0.1
 FORCED_BELOW = 9
-PRESENT = 1e-6
-AT_TIP = 1e-7
+PRESENT = 1e-6  # the part of the norm that excites a mode of even j or k
+AT_TIP = 1e-7  # a solution is at a tip if a(1,1) is below this part of a(j,k)
+PROFILE_SAMPLES = 8  # points for each mode, at which the profile is searched for a node
+TINY = 1e-300  # guards against division by zero
 
 
 def node_margin(basis: Basis, flat: Floats) -> Floats:
-    """Negative if the profile has a node that (1, 1) lacks; from −1 to 1."""
+    """A number from −1 to 1 that is negative if the profile has a node that (1, 1) lacks."""
     shape = flat[..., basis.profile]
-    waves = midpoint_waves(basis.profile_axis, shape.shape[-1], 8)
+    waves = midpoint_waves(basis.profile_axis, shape.shape[-1], PROFILE_SAMPLES)
     profile = shape @ waves / waves[0]  # so that a node is seen as it enters from the end
     lowest, highest = profile.min(axis=-1), profile.max(axis=-1)
-    return lowest * highest / np.maximum(np.maximum(lowest**2, highest**2), 1e-300)
+    return lowest * highest / np.maximum(np.maximum(lowest**2, highest**2), TINY)
 
 
 def branch_of(a: Floats, model: Model = PAPER) -> tuple[Integers, Integers]:
@@ -39,12 +41,17 @@ def branch_of(a: Floats, model: Model = PAPER) -> tuple[Integers, Integers]:
     forced = EXCITED * np.maximum(1, FORCED_BELOW / order) / order
     floor = np.where(model.has_branch(basis.j, basis.k), forced, np.inf)
     floor = np.where(basis.is_narrow, floor, PRESENT)
-    excited = sizes / np.maximum(np.sqrt(np.vecdot(sizes, sizes)), 1e-300)[..., None] > floor
-    if model.mass > 0:  # it gives tips to low modes that have no foot, and so count as no branch
+    norm = np.maximum(np.sqrt(np.vecdot(sizes, sizes)), TINY)
+    excited = sizes / norm[..., None] > floor
+    if model.mass > 0:  # a mass gives tips to low modes that have no foot, which `has_branch` omits
         excited |= (basis.j > 1) & (basis.k > 1) & (sizes > sizes[..., [basis.fundamental]])
-    overtones = sizes[..., basis.overtones] * (basis.overtones != basis.fundamental)
-    overtone = basis.overtones[np.where(node_margin(basis, flat) < 0, overtones.argmax(axis=-1), 0)]
-    leader = np.where(excited.any(axis=-1), (sizes * excited).argmax(axis=-1), overtone)
+    overtone_sizes = np.where(
+        basis.overtones == basis.fundamental, 0.0, sizes[..., basis.overtones]
+    )
+    has_node = node_margin(basis, flat) < 0
+    overtone = basis.overtones[np.where(has_node, overtone_sizes.argmax(axis=-1), 0)]
+    largest_excited = (sizes * excited).argmax(axis=-1)
+    leader = np.where(excited.any(axis=-1), largest_excited, overtone)
     return basis.j[leader].astype(np.int64), basis.k[leader].astype(np.int64)
 
 
@@ -53,10 +60,10 @@ def arm_of(j: Integers, k: Integers, fundamental: Floats, resonant: Floats) -> I
 
     If j or k is even, a symmetry reverses that sign, and the one arm is +1.
     """
-    signs = np.sign(
-        np.where(np.abs(fundamental) > AT_TIP * np.abs(resonant), fundamental * resonant, 0)
-    )
-    return np.where(j * k % 2, signs, np.abs(signs)).astype(np.int64)
+    is_off_tip = np.abs(fundamental) > AT_TIP * np.abs(resonant)
+    signs = np.sign(np.where(is_off_tip, fundamental * resonant, 0))
+    has_two_arms = j * k % 2 == 1
+    return np.where(has_two_arms, signs, np.abs(signs)).astype(np.int64)
 
 
 def descriptors(a: Floats, omega: Floats, model: Model) -> dict[str, np.ndarray]:
@@ -66,6 +73,10 @@ def descriptors(a: Floats, omega: Floats, model: Model) -> dict[str, np.ndarray]
     galerkin, _, pde = residuals(a, omega, model)
     fundamental = flat[:, basis.fundamental].copy()
     resonant = np.where(position != basis.fundamental, flat[np.arange(len(a)), position], 0.0)
+    if model.has_swap:
+        swapped_energy = energy(swapped_coefficients(a, omega), 1 / omega)
+    else:
+        swapped_energy = omega * np.nan
     return {
         "energy": energy(a, omega, model),
         "residual": galerkin,
@@ -75,9 +86,7 @@ def descriptors(a: Floats, omega: Floats, model: Model) -> dict[str, np.ndarray]
         "resonant": resonant,
         "norm": norms(a),
         "relative_pde_residual": pde,
-        "swapped_energy": energy(swapped_coefficients(a, omega), 1 / omega)
-        if model.has_swap
-        else omega * np.nan,
+        "swapped_energy": swapped_energy,
         "stored": np.ones(len(a), bool),
         "arm": arm_of(j, k, fundamental, resonant),
     }

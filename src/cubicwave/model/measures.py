@@ -13,22 +13,27 @@ from cubicwave.model.axes import alternating_signs
 from cubicwave.model.equation import PAPER, Model
 from cubicwave.model.grid import Grid, midpoint_waves
 
-GRID_VALUES_AT_ONCE = 15_000  # stays in the processor's cache
+GRID_VALUES_AT_ONCE = 15_000  # so few that they stay in the processor's cache
+TINY = 1e-300  # guards against division by zero
 
 
 class Residuals(NamedTuple):
     """Each is a number for one solution, or an array for a stack."""
 
-    galerkin: Any  # the largest entry of the truncated system's, over the largest of its terms
+    galerkin: Any  # the largest residual of the truncated system, over its largest term
     pde: Any  # the L² norm of the whole equation over [0, 2π] × [0, π], with no projection
     relative_pde: Any  # that norm over the norm of the nonlinear term
 
 
 def energy(a: Floats, omega: ArrayLike, model: Model = PAPER) -> Floats:
-    """At a moment when u vanishes and all of it is kinetic, or else at τ = 0, when none is."""
+    """The conserved energy, taken at a moment when it is all kinetic or all potential.
+
+    In the class `cosine` u_t vanishes at τ = 0. In the others u vanishes, at τ = 0 or π/2.
+    """
     (n_tau, n_x), time, space = a.shape[-2:], model.time_axis, model.space_axis
-    if time.first:
-        velocity = (time.numbers(n_tau) * (1 if time.is_sine else alternating_signs(n_tau))) @ a
+    if time.first != 0:
+        signs = 1 if time.is_sine else alternating_signs(n_tau)
+        velocity = (time.numbers(n_tau) * signs) @ a
         return np.pi / 4 * np.square(omega) * np.vecdot(velocity, velocity)
     shape = a.sum(axis=-2)
     u = shape @ midpoint_waves(space, n_x, model.term.pairs)
@@ -37,7 +42,7 @@ def energy(a: Floats, omega: ArrayLike, model: Model = PAPER) -> Floats:
 
 
 def residuals(a: Floats, omega: Floats, model: Model) -> Residuals:
-    """Of a stack."""
+    """The residuals of each solution in a stack of coefficient matrices."""
     grid = Grid.exact_for(model.time_axis, model.space_axis, a.shape[1:], model.term.degree)
     count = max(1, GRID_VALUES_AT_ONCE // (grid.points[0] * grid.points[1]))
     found = np.empty((len(Residuals._fields), len(a)))
@@ -55,12 +60,12 @@ def _residuals(a: Floats, omega: Floats, model: Model, grid: Grid) -> Residuals:
     term = model.term.value(grid.values(unknowns))
     nonlinear = grid.unknowns(term, shape)
     linear_terms = np.abs(unknowns) * np.maximum(model.stiffness(k), (omega * j) ** 2)
-    largest = np.maximum(np.abs(nonlinear), linear_terms).max((1, 2), initial=1e-300)
+    largest = np.maximum(np.abs(nonlinear), linear_terms).max((1, 2), initial=TINY)
     defect = norms(term + grid.values(linear))
     return Residuals(
         galerkin=np.abs(linear + nonlinear).max((1, 2)) / largest,
         pde=defect * np.pi * np.sqrt(2 / term[0].size),
-        relative_pde=defect / np.maximum(norms(term), 1e-300),
+        relative_pde=defect / np.maximum(norms(term), TINY),
     )
 
 
@@ -70,5 +75,5 @@ def norms(stack: Floats) -> Floats:
 
 
 def l2_norm(unknowns: Floats) -> float:
-    """Over [0, 2π] × [0, π], of the function with these unknowns."""
+    """The L² norm over [0, 2π] × [0, π] of the function with these unknowns."""
     return float(np.pi / np.sqrt(2) * np.linalg.norm(unknowns))

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 from cubicwave.arrays import Floats
 
-# Of the values of u, and of the sign that the term has in the equation.
+# A formula takes the values of u, and the sign that the term has in the equation.
 Formula = Callable[[Floats, float], Floats]
 
 
 class Formulas(NamedTuple):
-    """Plain arithmetic, which both NumPy and Numba can run."""
+    """g(u), its antiderivative and its derivatives, in arithmetic that NumPy and Numba both run."""
 
     potential: Formula
     value: Formula
@@ -82,5 +82,5 @@ class Nonlinearity:
 
     @property
     def pairs(self) -> int:
-        """g(u) times one more wave is a product of so many pairs of waves. A grid must hold it."""
+        """The number of pairs of waves in g(u) times a test wave, which a grid must integrate."""
         return (self.degree + 1) // 2

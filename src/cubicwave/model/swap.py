@@ -8,7 +8,7 @@ from cubicwave.model.axes import alternating_signs
 
 
 def swapped_coefficients(a: Floats, omega: ArrayLike) -> Floats:
-    """Of one solution or a stack of them. They solve the other equation at 1/Ω."""
+    """Exchange τ and x in one solution or a stack. The result solves the other equation at 1/Ω."""
     signs = np.outer(*map(alternating_signs, a.shape[-2:]))
     return np.ascontiguousarray((signs * a).mT / np.asarray(omega)[..., None, None])
 

@@ -35,7 +35,7 @@ class Wave:
         return float(measures.energy(self.coefficients, self.omega, self.model))
 
     def resized(self, shape: tuple[int, ...]) -> "Wave":
-        """Cut, or padded with zeros."""
+        """The same wave in another truncation: cut, or padded with zeros."""
         kept, coefficients = self.coefficients[: shape[0], : shape[1]], np.zeros(shape)
         coefficients[: kept.shape[0], : kept.shape[1]] = kept
         return Wave(coefficients, self.omega, self.model)
@@ -50,7 +50,7 @@ class Wave:
         return Wave(coefficients, self.omega * scale / j, model)
 
     def swapped(self) -> "Wave":
-        """With time and space exchanged, for a model that `has_swap`."""
+        """The solution with time and space exchanged, for a model that `has_swap`."""
         other = replace(self.model, focusing=not self.model.focusing)
         return Wave(swapped_coefficients(self.coefficients, self.omega), 1 / self.omega, other)
 
@@ -61,7 +61,10 @@ def residuals_of(u: Wave) -> measures.Residuals:
 
 
 def relative_distance(u: Wave, reference: Wave) -> float:
-    """In the energy norm of the linear equation, over a period. The truncations may differ."""
+    """|u − reference| / |reference| in the energy norm of the linear equation, over a period.
+
+    The truncations may differ.
+    """
     common = Truncation(*map(max, u.truncation, reference.truncation))
     basis = Basis.of(common, reference.model)
     weights = np.sqrt((reference.omega * basis.j) ** 2 + basis.model.stiffness(basis.k))

@@ -18,6 +18,7 @@ from cubicwave.solvers.trunk import trunk_solution
 # Along the trunk, √|Ω² − w(1)| over the mode (1, 1) lies between these. It is 3/4 for one mode.
 SLOPES = (0.6, 0.9)
 LOWEST = 1e-9  # stands for Ω = 0, in units of the origin
+SLOPE_TOLERANCE = 1e-16  # the slope is sought to rounding level
 
 
 def trunk_of_amplitude(truncation: Truncation, epsilon: float, unit: float, model: Model) -> Wave:
@@ -37,7 +38,10 @@ def trunk_of_amplitude(truncation: Truncation, epsilon: float, unit: float, mode
         return trunk_solution(source.truncation, omega, source.model)
 
     def slope_at(omega: float) -> float:
-        """The same for a solution and its focusing image, and smooth where Ω rounds to 1."""
+        """√|Ω² − w(1)| over the mode (1, 1) of the trunk.
+
+        It is the same for a solution and its focusing image, and smooth where Ω rounds to 1.
+        """
         u = trunk(omega)
         size = u.model.term.size(u.coefficients.flat[source.fundamental])
         return math.sqrt(abs(u.model.detuning(u.omega)) / size)
@@ -56,20 +60,21 @@ def trunk_of_amplitude(truncation: Truncation, epsilon: float, unit: float, mode
         raise SolverError(
             f"At ε = {epsilon:g} the trunk is too far from the shape of (1,1). Give its frequency."
         )
-    omega = frequency(brentq(excess, *SLOPES, xtol=1e-16))
+    omega = frequency(brentq(excess, *SLOPES, xtol=SLOPE_TOLERANCE))
     return _with_fundamental(trunk(omega).swapped() if is_image else trunk(omega), target, omega)
 
 
 def _with_fundamental(u: Wave, target: float, omega: float) -> Wave:
-    """Make up for the rounding of Ω, which for a small ε is much or all of its way from the origin.
+    """Rescale a trunk solution so that its mode (1, 1) is exactly the target.
 
-    The modes that resonate there are proportional to ε and the others to ε³, to leading order.
+    For a small ε, the rounding error of Ω is much or all of its distance from the origin. To
+    leading order, the modes that resonate there are proportional to ε, and the others to the
+    nonlinear term.
     """
     basis, a = basis_of(u), u.coefficients.ravel()
     ratio = target / a[basis.fundamental]
-    a = a * np.where(
-        u.model.linear_part(basis.j, basis.k, u.model.origin), ratio**u.model.term.degree, ratio
-    )
+    is_resonant = u.model.linear_part(basis.j, basis.k, u.model.origin) == 0
+    a = a * np.where(is_resonant, ratio, ratio**u.model.term.degree)
     a[basis.fundamental] = target
     scaled = Wave(a.reshape(u.truncation), omega, model=u.model)
     if residuals_of(scaled).galerkin <= TOLERANCE:

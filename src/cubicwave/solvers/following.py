@@ -25,22 +25,25 @@ from cubicwave.continuation.steps import (
 from cubicwave.errors import SolverError
 from cubicwave.model.labels import branch_of
 from cubicwave.model.wave import Wave, basis_of, state_of, wave_at
-from cubicwave.solvers.newton import nearest_on_curve, problem_of
+from cubicwave.solvers.newton import TINY, nearest_on_curve, problem_of
 from cubicwave.solvers.problem import WaveProblem, eigenvalues_by_mode
 from cubicwave.solvers.trunk import nearest_root, trunk_solution
 
 SAME = 1e-5  # solutions this close, relative to their norm, are not told apart
 # A mode that sustains itself at the amplitude A has an eigenvalue of about A², however small A is.
-# That of a forced mode is far larger. These multiples of A² mark the one and the other.
+# That of a forced mode is far larger. A mode is the solution's own if its eigenvalue is below
+# OWN times A², and has faded once it is above FADED times A².
 OWN, FADED = 3.0, 6.0
-STIFF = 1e6  # what holds a mode at zero, as a multiple of the largest soft eigenvalue
-SHORTEST_STEP = 1e-8
-ARRIVED = 1e-11  # relative; a fold is located no better
+STIFF = 1e6  # the stiffness that holds a mode at zero, over the bound of the soft eigenvalues
+SHORTEST_STEP = 1e-8  # relative to the length scale
+ARRIVED = 1e-11  # frequencies this close, relatively, are the same: a fold is located no better
+AT_ORIGIN = 1e-6  # the relative distance in Ω within which a solution is at the trunk's origin
+HOLDING_REACH = 0.25  # the part of its norm by which a state may move when modes are held at zero
 MAX_STEPS = 2000
 
 
 class OwnModes:
-    """Those that sustain themselves in a solution, and the one that its label names."""
+    """The modes that identify a solution: those that sustain themselves, and that of its label."""
 
     def __init__(self, u: Wave) -> None:
         self._problem, x = problem_of(u), state_of(u)
@@ -50,14 +53,21 @@ class OwnModes:
         resonant[basis.overtones[1:]] = False  # they can be soft, but never resonant
         own = resonant & (OWN * squares > sizes)
         label = basis.position(*branch_of(u.coefficients, u.model))
-        own[label] |= label not in basis.overtones
+        if label not in basis.overtones:
+            own[label] = True
         self._own, self.forced = own, resonant & ~own
-        self._limits = np.maximum(FADED, 2 * sizes / np.maximum(squares, 1e-300))
+        self._limits = np.maximum(FADED, 2 * sizes / np.maximum(squares, TINY))
         self._watched = own & (sizes < split.softness)
 
     def require_in(self, u: Wave) -> None:
-        """A mode can only fade by way of a soft eigenvalue. Others may pass through zero."""
-        sizes = _eigenvalues(split := self._problem.split(x := state_of(u)))
+        """Raise a SolverError if one of the own modes has faded in u.
+
+        A mode can fade only by way of a soft eigenvalue, so it is watched once it has had one. The
+        other modes may pass through zero.
+        """
+        x = state_of(u)
+        split = self._problem.split(x)
+        sizes = _eigenvalues(split)
         self._watched |= self._own & (sizes < split.softness)
         for position in np.flatnonzero(self._watched):
             if sizes[position] > self._limits[position] * u.model.term.size(x[position]):
@@ -70,7 +80,8 @@ def followed(u: Wave, omega: float) -> Wave:
     u = u if is_at_origin(u) else nearest_on_curve(u)
     if abs(omega - u.omega) <= ARRIVED * omega:
         return replace(u, omega=omega)
-    if sign := _trunk_sign(u):  # it is defined across all its gaps, also where it has no own mode
+    # The trunk is solved for directly: it is defined across its gaps, and may have no own mode.
+    if sign := _trunk_sign(u):
         if u.model.progress(omega) <= 1:
             raise SolverError(f"the trunk ends at Ω = {u.model.origin:.8g}")
         trunk = trunk_solution(u.truncation, omega, u.model)
@@ -104,11 +115,13 @@ def _walk(free: WaveProblem, own: OwnModes, x: Floats, omega: float) -> Floats:
                 break
             except SolverError:
                 step /= 2
-        if is_fold := start.rising != end.rising:
+        is_fold = start.rising != end.rising
+        if is_fold:
             end = locate_fold(problem, start, end)
         if way * (end.x[-1] - omega) >= 0 >= way * (start.x[-1] - omega):
             return state_at_parameter(problem, start.x, end.x, omega)
-        if way * (end.x[-1] - omega) >= -ARRIVED * omega:  # or holding a mode has led past it
+        # Either the step ends at the target to rounding level, or holding a mode has led past it.
+        if way * (end.x[-1] - omega) >= -ARRIVED * omega:
             return np.append((end if is_fold else start).x[:-1], omega)
         if is_fold:
             raise SolverError(f"its curve turns back at Ω = {end.x[-1]:.8g}")
@@ -119,13 +132,15 @@ def _walk(free: WaveProblem, own: OwnModes, x: Floats, omega: float) -> Floats:
 def _with_forced_modes_held(
     free: WaveProblem, forced: Mask, x: Floats, heading: Floats
 ) -> tuple[WaveProblem, Point]:
+    """The problem in which each soft forced mode is held at zero, and its point nearest to x."""
     problem, x = free, x.copy()
     split = problem.split(x)
     while (soft := forced & (_eigenvalues(split) < split.softness)).any():
-        problem, x[:-1][soft] = problem.stiffened(np.where(soft, STIFF * split.softness, 0.0)), 0
+        problem = problem.stiffened(np.where(soft, STIFF * split.softness, 0.0))
+        x[:-1][soft] = 0
         split = problem.split(x)
     across = BorderedSolver(split, heading).tangent()
-    return problem, Point.near(problem, x, across, norm(x) / 4, split, steady=True)
+    return problem, Point.near(problem, x, across, HOLDING_REACH * norm(x), split, steady=True)
 
 
 def _eigenvalues(split: Splitting) -> Floats:
@@ -133,9 +148,12 @@ def _eigenvalues(split: Splitting) -> Floats:
 
 
 def is_at_origin(u: Wave) -> bool:
-    """There Ω has too few digits to tell solutions apart, and only the trunk is led by (1, 1)."""
+    """Whether u is led by (1, 1) and so near the origin that it must be the trunk.
+
+    There Ω has too few digits to tell solutions apart, and (1, 1) leads no other solution.
+    """
     is_led = np.abs(u.coefficients).argmax() == basis_of(u).fundamental
-    return bool(is_led and abs(u.model.progress(u.omega) - 1) < 1e-6)
+    return bool(is_led and abs(u.model.progress(u.omega) - 1) < AT_ORIGIN)
 
 
 def _trunk_sign(u: Wave) -> int:
@@ -148,4 +166,7 @@ def _trunk_sign(u: Wave) -> int:
         trunk = trunk_solution(u.truncation, u.omega, u.model).coefficients
     except SolverError:
         return 0
-    return next((s for s in (1, -1) if coincide(u, replace(u, coefficients=s * trunk))), 0)
+    for sign in (1, -1):
+        if coincide(u, replace(u, coefficients=sign * trunk)):
+            return sign
+    return 0

@@ -16,10 +16,14 @@ from cubicwave.model.truncation import Truncation
 from cubicwave.model.wave import Wave
 
 BUMP_ITERATIONS = 40  # each takes a third or more off the error
+# sinh θ · √excess in `_plateau`. Its exact value is √6 for a small excess and π/√2 for a large one,
+# and this lies between them.
+PLATEAU_FACTOR = 2.3
+LEAST_EXCESS = 1e-16  # guards against division by zero at the origin
 
 
 def separable_guess(truncation: Truncation, omega: float, model: Model) -> Wave:
-    """In the class of odd j and k.
+    """A guess of the trunk at this frequency, in the class of odd j and k.
 
     A defocusing trunk flattens in space. A focusing one flattens in time, and a mass narrows it to
     a bump in space.
@@ -41,15 +45,13 @@ def separable_guess(truncation: Truncation, omega: float, model: Model) -> Wave:
 
 def _plateau(n: Floats, excess: float) -> Floats:
     """The sine coefficients of Jacobi's sn, which solves f″ + (1 + excess) f = f³ on [0, π]."""
-    theta = math.asinh(
-        2.3 / math.sqrt(max(excess, 1e-16))
-    )  # 2.3 is between √6 and π/√2, its limits
+    theta = math.asinh(PLATEAU_FACTOR / math.sqrt(max(excess, LEAST_EXCESS)))
     return np.exp((1 - n) * theta) * math.expm1(-2 * theta) / np.expm1(-2 * n * theta)
 
 
 def _flat_profile(k: Floats, omega: float, model: Model) -> Floats:
-    """A string's, with overtones that are weaker by as much as they are stiffer."""
-    excess = max(model.wave_number(omega) ** 2 - 1, 1e-16)
+    """The profile of a string's trunk, with each overtone weakened if this model's is stiffer."""
+    excess = max(model.wave_number(omega) ** 2 - 1, LEAST_EXCESS)
     profile, linear = _plateau(k, excess), model.linear_part(1, k, omega)
     profile[1:] *= np.minimum(1, (k[1:] ** 2 - 1 + excess) / excess / (2 - linear[1:] / linear[0]))
     return profile
@@ -57,10 +59,8 @@ def _flat_profile(k: Floats, omega: float, model: Model) -> Floats:
 
 def _bump(linear: Floats, model: Model) -> Floats:
     """The shape of the positive solution of linear·f + g(f) = 0, by Petviashvili's iteration."""
-    waves, shape = (
-        midpoint_waves(model.space_axis, linear.size, model.term.pairs),
-        np.eye(linear.size)[0],
-    )
+    waves = midpoint_waves(model.space_axis, linear.size, model.term.pairs)
+    shape = np.eye(linear.size)[0]
     for _ in range(BUMP_ITERATIONS):
         shape = waves @ model.term.value(shape @ waves) / linear
         shape /= shape[0]

@@ -15,7 +15,8 @@ from cubicwave.galerkin.kernels import jacobian_block, jacobian_diagonal
 from cubicwave.galerkin.system import products_of
 from cubicwave.model.grid import Grid
 
-MAX_BLOCK = 2000
+MAX_BLOCK = 2000  # near-resonant modes in the preconditioner's dense block
+GMRES_ITERATIONS = 60  # for one solve, with no restart
 Place = tuple[int, int]  # a row and a column
 
 
@@ -34,7 +35,11 @@ class Linearised:
     def solve(
         self, f: Floats, tolerance: float, held: Place | None = None, border: Floats | float = 0.0
     ) -> Floats:
-        """`border` replaces the column of a `held` mode, whose entry then is its factor."""
+        """Solve the linear system for the right side f, to this relative residual.
+
+        If a mode is `held`, `border` replaces its column of the matrix. That mode's entry of the
+        result is then the factor of `border`.
+        """
         precondition = self._preconditioner(held, np.broadcast_to(border, f.shape).ravel())
 
         def product(vector: Floats) -> Floats:
@@ -43,11 +48,11 @@ class Linearised:
             return (self @ h + factor * border).ravel()
 
         operator = LinearOperator((f.size, f.size), product, dtype=float)
-        vector, _ = gmres(operator, f.ravel(), rtol=tolerance, restart=60, maxiter=1)
+        vector, _ = gmres(operator, f.ravel(), rtol=tolerance, restart=GMRES_ITERATIONS, maxiter=1)
         return precondition(vector).reshape(f.shape)
 
     def _entries(self) -> tuple[Floats, tuple[int, int, float], Floats]:
-        """What the kernels make the entries of."""
+        """The arguments from which the Galerkin kernels compute entries of the matrix."""
         means = self.grid.means(self.potential, self.linear.shape)
         return means, products_of(self.grid.time, self.grid.space), self.linear.ravel()
 

@@ -14,14 +14,21 @@ from cubicwave.model.grid import Grid
 from cubicwave.solvers.linearised import Linearised, Place, take
 
 MAX_ITERATIONS = 12
-SLOWEST_CONTRACTION = 0.6
+SLOWEST_CONTRACTION = 0.6  # each Newton step must be at most this part of the last
 TRUST_RADIUS = 0.25  # the longest Newton step, relative to the solution
-SHORTEST_STAGE = 2.0**-8
+# A step below this part of the solution need not contract: the inexact solves leave such steps.
+NEGLIGIBLE_STEP = 1e-6
+SHORTEST_STAGE = 2.0**-8  # the least part of the residual that one stage may remove
+STAGE_ACCURACY = 1e-4  # the residual of an intermediate stage, over its length and the norm of `a`
+# GMRES aims at this part of the residual that Newton's method must reach, but is never asked for
+# a relative residual below the finest tolerance.
+GMRES_MARGIN, FINEST_GMRES_TOLERANCE = 0.3, 1e-4
+SLOPE_TOLERANCE = 1e-6  # the relative residual of GMRES for ∂a/∂Ω
 
 
 @dataclass(frozen=True)
 class LargeSystem:
-    """At one frequency, in the rectangle of modes of whichever matrix it is given.
+    """The Galerkin system at one frequency. Its truncation is the shape of the matrix `a`.
 
     If a mode is `held`, its amplitude is kept and the frequency takes its place as an unknown.
     """
@@ -53,21 +60,27 @@ class LargeSystem:
         done, stage = 0.0, 1.0
         while done < 1:
             left = max(0.0, 1 - done - stage)
-            enough = max(accuracy, 1e-4 * float(np.linalg.norm(a)) * stage) if left else accuracy
+            enough = accuracy
+            if left > 0:
+                enough = max(accuracy, STAGE_ACCURACY * float(np.linalg.norm(a)) * stage)
             moved = self._newton(a, omega, left * defect, enough)
             if moved is not None:
-                (a, omega), done, stage = moved, 1 - left, min(2 * stage, left)
-            elif (stage := stage / 2) < SHORTEST_STAGE:
-                raise SolverError(f"the solution ends {done:.0%} of the way")
+                a, omega = moved
+                done, stage = 1 - left, min(2 * stage, left)
+            else:
+                stage /= 2
+                if stage < SHORTEST_STAGE:
+                    raise SolverError(f"the solution ends {done:.0%} of the way")
         return a, omega
 
     def frequency_slope(self, a: Floats) -> Floats:
         """∂a/∂Ω along the curve through a solution."""
-        return self._jacobian(a).solve(-self._frequency_derivative(a), 1e-6)
+        return self._jacobian(a).solve(-self._frequency_derivative(a), SLOPE_TOLERANCE)
 
     def _newton(
         self, a: Floats, omega: float, target: Floats, accuracy: float
     ) -> tuple[Floats, float] | None:
+        """The unknowns and Ω whose residual is `target`, or None if Newton's method fails."""
         size = float(np.linalg.norm(a))
         longest = TRUST_RADIUS * size
         for _ in range(MAX_ITERATIONS):
@@ -75,13 +88,14 @@ class LargeSystem:
             f = system.residual(a) - target
             if (error := float(np.linalg.norm(f))) <= accuracy:
                 return a, omega
-            tolerance, border = max(1e-4, 0.3 * accuracy / error), system._frequency_derivative(a)
+            tolerance = max(FINEST_GMRES_TOLERANCE, GMRES_MARGIN * accuracy / error)
+            border = system._frequency_derivative(a)
             step = system._jacobian(a).solve(f, tolerance, self.held, border)
             if not (length := float(np.linalg.norm(step))) <= longest:
                 return None
             omega -= take(step, self.held)
-            # Steps that the inexact solves leave over are too short to tell of divergence.
-            a, longest = a - step, max(SLOWEST_CONTRACTION * length, 1e-6 * size)
+            a = a - step
+            longest = max(SLOWEST_CONTRACTION * length, NEGLIGIBLE_STEP * size)
         return None
 
     def _grid(self, a: Floats, pairs: int) -> Grid:

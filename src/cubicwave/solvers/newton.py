@@ -19,13 +19,16 @@ from cubicwave.solvers.problem import WaveProblem
 
 MAX_SPLITTINGS = 60
 TRUST_RADIUS = 0.1  # the longest Newton step, relative to the solution
-ROUNDING = 1e-15  # of the residual, relative to the largest cubic term
+ROUNDING = 1e-15  # the rounding error of the residual, relative to the largest nonlinear term
 # Below this residual, a Jacobian is kept for as long as each step gains this factor.
 NEARLY_SOLVED = 1e-3
 SLOWEST_GAIN = 0.5
-SINGULAR = 1e-6  # an eigenvalue of the Jacobian, relative to the size of the nonlinear term
+SINGULAR = 1e-6  # an eigenvalue below this part of the size of the nonlinear term counts as zero
+# The relative residuals up to which a regular point, and a tip or crossing, count as converged.
+CONVERGED, CONVERGED_IF_SINGULAR = 2 * TOLERANCE, 5 * CROSSING_IMPERFECTION
+TINY = 1e-300  # guards against division by zero
 
-# The change of the state x that answers the residual f, given the largest cubic term.
+# The change of the state x that answers the residual f, given the largest nonlinear term.
 Step = Callable[[Splitting, Floats, Floats, float], Floats]
 
 
@@ -36,12 +39,13 @@ def problem_of(solution: Wave) -> WaveProblem:
 def is_converged(guess: Wave) -> bool:
     problem, x = problem_of(guess), state_of(guess)
     _, error, _ = problem.evaluate(x)
-    if error <= 2 * TOLERANCE or not error <= 5 * CROSSING_IMPERFECTION:
-        return error <= 2 * TOLERANCE
+    if error <= CONVERGED:
+        return True
+    if not error <= CONVERGED_IF_SINGULAR:
+        return False
     # A tip or a crossing is stored with its imperfection, which Newton's method cannot remove.
-    return bool(
-        (np.abs(problem.split(x).values) <= SINGULAR * problem.term.size(norm(x[:-1]))).any()
-    )
+    eigenvalues = np.abs(problem.split(x).values)
+    return bool((eigenvalues <= SINGULAR * problem.term.size(norm(x[:-1]))).any())
 
 
 def newton(guess: Wave, normal: Floats | None = None) -> Wave:
@@ -52,7 +56,10 @@ def newton(guess: Wave, normal: Floats | None = None) -> Wave:
 
 
 def nearest_on_curve(u: Wave) -> Wave:
-    """Gauss and Newton's method with Ω free: other modes move a branch in Ω, but hardly in a."""
+    """The nearest point of a curve of solutions, by the Gauss–Newton method with Ω free.
+
+    Ω is free because a change of truncation moves a branch in Ω, but hardly in its amplitudes.
+    """
     if is_converged(u):
         return u
     tangent = parameter_axis(u.truncation.size + 1)
@@ -69,12 +76,12 @@ def nearest_on_curve(u: Wave) -> Wave:
 
 
 def iterate(guess: Wave, step: Step, radius: float = TRUST_RADIUS) -> Wave:
-    """Take such steps until the residual is at the level of rounding errors."""
+    """Repeat `step` from the guess until the residual is at the level of rounding errors."""
     problem, x = problem_of(guess), state_of(guess)
     split, splittings, last_error = None, 0, np.inf
     while True:
-        f, loose_error, cubic = problem.evaluate(x)
-        error = _sharp_error(problem, x, f, cubic) if x[-1] == guess.omega else loose_error
+        f, loose_error, term_size = problem.evaluate(x)
+        error = _sharp_error(problem, x, f, term_size) if x[-1] == guess.omega else loose_error
         stalled = not error < SLOWEST_GAIN * last_error
         if error <= ROUNDING / 2 or (stalled and error <= TOLERANCE):
             return wave_at(problem.basis, x)
@@ -86,24 +93,29 @@ def iterate(guess: Wave, step: Step, radius: float = TRUST_RADIUS) -> Wave:
             )
         if split is None or stalled or last_error > NEARLY_SOLVED:
             split, splittings = problem.split(x), splittings + 1
-        dx = step(split, x, f, cubic)
-        x += dx * min(1.0, radius * norm(x[:-1]) / max(norm(dx), 1e-300))
+        dx = step(split, x, f, term_size)
+        x += dx * min(1.0, radius * norm(x[:-1]) / max(norm(dx), TINY))
         last_error = error
 
 
-def _fixed_frequency_step(split: Splitting, _: Floats, f: Floats, cubic: float) -> Floats:
-    amplitudes = -soft_forces(split, f, cubic) / np.where(split.values == 0, np.inf, split.values)
+def _fixed_frequency_step(split: Splitting, _: Floats, f: Floats, term_size: float) -> Floats:
+    amplitudes = -soft_forces(split, f, term_size) / np.where(
+        split.values == 0, np.inf, split.values
+    )
     return np.append(amplitudes @ split.modes - split.solve_stiff(f), 0.0)
 
 
-def soft_forces(split: Splitting, f: Floats, cubic: float) -> Floats:
+def soft_forces(split: Splitting, f: Floats, term_size: float) -> Floats:
     """The residual along each soft mode, less the noise that a zero eigenvalue would blow up."""
     forces = split.modes @ f
-    return np.where(np.abs(forces) > ROUNDING / 2 * cubic, forces, 0.0)
+    return np.where(np.abs(forces) > ROUNDING / 2 * term_size, forces, 0.0)
 
 
-def _sharp_error(problem: WaveProblem, x: Floats, f: Floats, cubic: float) -> float:
-    """F relative to its terms when Ω is exact: near the origin, they then cancel exactly."""
+def _sharp_error(problem: WaveProblem, x: Floats, f: Floats, term_size: float) -> float:
+    """The largest entry of F relative to its terms, for an Ω that has no rounding error.
+
+    The linear term then counts as (Ω² − w(1))j²a, which near the origin is far below Ω²j²a.
+    """
     detuning = abs(problem.model.detuning(x[-1]))
-    terms = cubic + detuning * problem.j2 * np.abs(x[:-1]) + 1e-300
-    return float((np.abs(f) / terms).max()) if np.isfinite(cubic) else np.inf
+    terms = term_size + detuning * problem.j2 * np.abs(x[:-1]) + TINY
+    return float((np.abs(f) / terms).max()) if np.isfinite(term_size) else np.inf

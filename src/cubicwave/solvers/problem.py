@@ -47,7 +47,11 @@ class WaveProblem(GalerkinSystem):
 
 
 def eigenvalues_by_mode(split: Splitting, otherwise: Floats | float) -> Floats:
-    """For each mode, the size of the soft eigenvalue whose vector it leads, if that is smaller."""
+    """An estimate of the size of each mode's eigenvalue.
+
+    If the mode is the largest entry of a soft eigenvector, it is the size of that eigenvalue, but
+    at most `otherwise`. For any other mode it is `otherwise`.
+    """
     sizes = np.full(split.drift.size, otherwise)
     np.minimum.at(sizes, np.abs(split.modes).argmax(axis=1), np.abs(split.values))
     return sizes

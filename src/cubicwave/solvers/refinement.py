@@ -9,15 +9,17 @@ from cubicwave.model.truncation import Truncation
 from cubicwave.model.wave import Wave, basis_of, state_of, wave_at
 from cubicwave.solvers.following import OwnModes, coincide, followed, is_at_origin
 from cubicwave.solvers.matrix_free import LargeSystem
-from cubicwave.solvers.newton import nearest_on_curve
+from cubicwave.solvers.newton import TINY, nearest_on_curve
 
 MAX_SIDE = 4096  # modes in one direction
 MAX_SIZE = 400_000  # modes in all
 SMALLEST_TOLERANCE = 1e-14
-# Each new rectangle leaves out this share of the residual, in each direction.
-LEFT_OUT = 0.01
-# A solution is recognised in at least this many modes a side, if it has them, and in as many as
-# hold the entries of this relative size, of it and of its tangent.
+# In each direction, a new rectangle of modes leaves out this share of the present residual, or this
+# share of the tolerance if that is more.
+LEFT_OUT, LEFT_OUT_OF_TOLERANCE = 0.01, 0.2
+FIRST_SOLVE_MARGIN = 100  # `converge_across` first solves to the tolerance over this factor
+# A solution is followed in its *core*: at least CORE_SIDE modes a side, if it has so many, and all
+# modes in which it or its tangent ∂a/∂Ω exceeds CORE_SIZE times its largest entry.
 CORE_SIDE, CORE_SIZE = 32, 1e-3
 NEWCOMER = 0.2  # an added mode with this part of the norm makes another solution
 
@@ -40,7 +42,7 @@ def converge_across(u: Wave, chord: Floats, tolerance: float, modes: Truncation)
     """
     row, column = np.unravel_index(np.abs(chord).argmax(), chord.shape)
     refinement = Refinement(u, (int(row), int(column)))
-    refinement.solve_in(modes, tolerance / 100)
+    refinement.solve_in(modes, tolerance / FIRST_SOLVE_MARGIN)
     refinement.reach(tolerance)
     found = refinement.solution
     change = (found.coefficients - u.resized(found.truncation).coefficients).ravel()
@@ -51,7 +53,10 @@ def converge_across(u: Wave, chord: Floats, tolerance: float, modes: Truncation)
 
 
 class Refinement:
-    """A solution whose rectangle of modes grows on demand. Unless a mode is `held`, Ω is."""
+    """A solution whose rectangle of modes grows on demand.
+
+    Newton's method keeps Ω fixed, or the amplitude of the mode `held` if one is given.
+    """
 
     def __init__(self, u: Wave, held: tuple[int, int] | None = None) -> None:
         _require_room(u.truncation, "The solution has")
@@ -61,8 +66,9 @@ class Refinement:
     def reach(self, tolerance: float) -> None:
         """Grow until the relative residual is below the tolerance."""
         while not self.error <= tolerance:
-            u, outside = self.solution, max(LEFT_OUT * self.error, 0.2 * tolerance)
-            needed = (_enough(self._residual, axis, outside * self._cubic) for axis in (0, 1))
+            u = self.solution
+            outside = max(LEFT_OUT * self.error, LEFT_OUT_OF_TOLERANCE * tolerance)
+            needed = (_enough(self._residual, axis, outside * self._term_norm) for axis in (0, 1))
             shape = Truncation(*map(max, u.truncation, needed))
             _require_room(
                 shape,
@@ -72,11 +78,11 @@ class Refinement:
             self.solve_in(shape, outside)
 
     def solve_in(self, shape: Truncation, accuracy: float) -> None:
-        """Up to this relative residual of the truncated system."""
+        """Solve the system of this truncation, up to the relative residual `accuracy`."""
         u = self.solution
         system = LargeSystem(u.model, u.omega, self._held)
         try:
-            a, omega = system.carry(_unknowns(u.resized(shape)), accuracy * self._cubic)
+            a, omega = system.carry(_unknowns(u.resized(shape)), accuracy * self._term_norm)
         except SolverError:
             if is_at_origin(u):
                 raise SolverError(
@@ -92,7 +98,11 @@ class Refinement:
         self._take(wave_at(Basis.of(shape, u.model), np.append(a, omega)))
 
     def require_same(self) -> None:
-        """Newton's method knows no curves, so go back to the first modes and walk to the start."""
+        """Raise a SolverError if Newton's method has slid to another solution.
+
+        The result is cut back to the modes of the start and followed to the start's frequency,
+        where the two must coincide.
+        """
         u, (n_tau, n_x) = self.solution, self._start.truncation
         if u is self._start or is_at_origin(u):
             return
@@ -136,15 +146,16 @@ class Refinement:
             return u
         # A mode that has only just been excited is small, but it dominates the tangent.
         slope = LargeSystem(u.model, u.omega).frequency_slope(_unknowns(u))
-        sizes = (np.abs(b) for b in (u.coefficients, slope))
-        m, n = np.nonzero(sum(size >= CORE_SIZE * size.max() for size in sizes))
+        sizes, rates = np.abs(u.coefficients), np.abs(slope)
+        matters = (sizes >= CORE_SIZE * sizes.max()) | (rates >= CORE_SIZE * rates.max())
+        m, n = np.nonzero(matters)
         return u.resized(tuple(np.clip([m.max() + 1, n.max() + 1], CORE_SIDE, u.truncation)))
 
     def _take(self, u: Wave) -> None:
         self.solution = u
-        self._residual, self._cubic = LargeSystem(u.model, u.omega).whole_residual(_unknowns(u))
+        self._residual, self._term_norm = LargeSystem(u.model, u.omega).whole_residual(_unknowns(u))
         self.defect = float(np.linalg.norm(self._residual))
-        self.error = self.defect / max(self._cubic, 1e-300)
+        self.error = self.defect / max(self._term_norm, TINY)
 
 
 def _unknowns(u: Wave) -> Floats:

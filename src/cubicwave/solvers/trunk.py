@@ -27,14 +27,17 @@ from cubicwave.solvers.newton import ROUNDING, iterate, problem_of, soft_forces
 from cubicwave.solvers.problem import WaveProblem, eigenvalues_by_mode
 
 HIGHEST_FREQUENCY = 1e30  # far beyond it, products of the terms overflow
-FIRST_HARMONICS = 16
+FIRST_HARMONICS = 16  # modes in time of the first solve; each further solve doubles them
 # A mode that sustains itself at the amplitude A has an eigenvalue of about A². One whose eigenvalue
 # is above this multiple of A² is only forced.
 FORCED = 2.0
-# The distance from the smooth guess, relative to it and in the energy norm. The feet in the widest
-# gaps of a beam reach 1.6.
+# The largest distance from the smooth guess, relative to it and in the energy norm, at which a
+# solution counts as the trunk. The feet in the widest gaps of a beam reach 1.6.
 MOST_EXCITED = 2.0
-NEGLIGIBLE = 0.03  # of the norm: for so weak a mode, Newton's own steps find the nearest root
+# For a mode below this part of the norm, Newton's own steps find the nearest root.
+NEGLIGIBLE = 0.03
+# A diagonal entry is taken to be within this part of the nonlinear term's size of its eigenvalue.
+DIAGONAL_ERROR = 0.25
 ANOTHER = 1e-6  # a solution that is nearer by less than this part is the same one
 LONGEST_STEP = 0.5  # relative to the solution; it must clear the widest gap
 # The soft modes wait while the stiff ones move by more than this, relative to the solution.
@@ -78,17 +81,20 @@ def _narrow_trunk(truncation: Truncation, omega: float, model: Model) -> Wave:
 
 
 def _corner(truncation: Truncation, harmonics: int, omega: float, model: Model) -> Truncation:
-    """These harmonics in time, and as many modes in space times the k that oscillates at Ω."""
+    """The part of the truncation with `harmonics` modes in time.
+
+    In space it has `harmonics` times k modes, where k is the wave number that oscillates at Ω.
+    """
     n_x = math.ceil(harmonics * model.wave_number(omega))
     return Truncation(min(truncation.n_tau, harmonics), min(truncation.n_x, n_x))
 
 
 def _spill(padded: Wave, inner: Truncation) -> float:
-    """The largest force on the modes outside the inner truncation, relative to the cubic term."""
-    f, _, cubic = problem_of(padded).evaluate(state_of(padded))
+    """The largest force on a mode outside the inner truncation, relative to the nonlinear term."""
+    f, _, term_size = problem_of(padded).evaluate(state_of(padded))
     forces = np.abs(f).reshape(padded.truncation)
     forces[: inner.n_tau, : inner.n_x] = 0
-    return float(forces.max() / cubic)
+    return float(forces.max() / term_size)
 
 
 def _least_excited(start: Wave, smooth: Wave) -> Wave:
@@ -136,7 +142,9 @@ def _self_sustained(u: Wave, smooth: Wave) -> Integers:
     excess, eigenvalues = _excess(u, smooth), np.abs(Jacobian(problem, x).diagonal)
     limits, size = FORCED * term.size(excess / problem.basis.j), norm(x[:-1])
     # The diagonal is near enough to the eigenvalues to rule most modes out, and costs far less.
-    is_doubtful = (excess > NEGLIGIBLE * size) & (eigenvalues < limits + term.size(size) / 4)
+    is_doubtful = (excess > NEGLIGIBLE * size) & (
+        eigenvalues < limits + DIAGONAL_ERROR * term.size(size)
+    )
     if is_doubtful.any():
         eigenvalues = eigenvalues_by_mode(problem.split(x), eigenvalues)
     (positions,) = np.nonzero(is_doubtful & (eigenvalues < limits))
@@ -154,11 +162,12 @@ def nearest_root(guess: Wave) -> Wave:
     return iterate(guess, partial(_step, problem_of(guess)), LONGEST_STEP)
 
 
-def _step(problem: WaveProblem, split: Splitting, x: Floats, f: Floats, cubic: float) -> Floats:
+def _step(problem: WaveProblem, split: Splitting, x: Floats, f: Floats, term_size: float) -> Floats:
+    """A Newton step in which a soft mode, unless its equation is nearly linear, solves a cubic."""
     dx = np.append(-split.solve_stiff(f), 0.0)
     if norm(dx) > SETTLED * norm(x[:-1]):
         return dx
-    forces, size = soft_forces(split, f, cubic), norm(x[:-1])
+    forces, size = soft_forces(split, f, term_size), norm(x[:-1])
     curvature = problem.term.size(size) / size  # the order of g″
     for mode, value, force in zip(split.modes, split.values, forces, strict=True):
         if abs(force) * curvature < LINEAR * value**2:
@@ -171,11 +180,15 @@ def _step(problem: WaveProblem, split: Splitting, x: Floats, f: Floats, cubic: f
 def _cubic_step(
     problem: WaveProblem, split: Splitting, x: Floats, mode: Floats, value: float, force: float
 ) -> Floats:
-    """To the nearest root of one soft equation, to third order with the stiff ones solved."""
+    """The step to the nearest root of one soft equation.
+
+    That equation is expanded to third order in the mode, with the stiff equations solved.
+    """
     second, third = problem.derivatives_along(x, mode)
     bend = -split.solve_stiff(second) / 2
     cubic = np.array([mode @ third / 6 + second @ bend, mode @ second / 2, value, force])
     roots = np.roots(cubic)
     # A nearly real pair may be real in truth, and the next expansion, about that place, will tell.
-    amplitude = min(roots[np.abs(roots.imag) <= np.abs(roots.real) / 2].real, key=abs)
+    is_nearly_real = np.abs(roots.imag) <= np.abs(roots.real) / 2
+    amplitude = min(roots[is_nearly_real].real, key=abs)
     return amplitude * mode + amplitude**2 * bend
