@@ -147,6 +147,8 @@ def test_what_cannot_be_rescaled_is_refused(diagram8):
         diagram8.rescaled(0, 1)
     with pytest.raises(ValueError, match="more disturbances"):
         diagram8.rescaled(3, 5).stability()
+    with pytest.raises(ValueError, match="more disturbances"):
+        diagram8.rescaled(3, 5).bands()
     with pytest.raises(ValueError, match=r"covers 1\.66"):
         diagram8.rescaled(3, 5).solutions_at(1.5)
 

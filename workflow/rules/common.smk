@@ -208,7 +208,7 @@ def transposed_diagram(wildcards):
     return f"results/diagram/{n_x}x{n_tau}/points.parquet"
 
 
-# dynamics.smk
+# stability.smk
 
 
 def judged_omega_max(wildcards):

@@ -259,5 +259,8 @@ class Rescaled(Diagram):
     def rescaled(self, j: int, k: int) -> Diagram:
         return self.original.rescaled(self.j * whole("j", j, 1), self.k * whole("k", k, 1))
 
+    def bands(self) -> NoReturn:
+        self.stability()
+
     def stability(self, branch: Mode | None = None) -> NoReturn:
         raise ValueError("a rescaled solution has more disturbances; ask it for its `stability()`")
