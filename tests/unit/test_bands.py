@@ -84,7 +84,7 @@ def test_edges_that_the_multipliers_deny_are_left_out_with_a_warning(monkeypatch
     assert found.empty and "(3,4): no real multiplier fits" in left_out[0] in caplog.text
 
 
-def test_a_real_multiplier_with_no_resonance_is_not_passed_over():
+def test_a_real_multiplier_outside_the_bands_is_not_passed_over():
     model = Model(focusing=True)
     assert real_rates(0.41, model).max() > 4
     assert "real multipliers that the trunk also has at Ω = 0.4" in trunk_bands(model, 2.5)[1][0]

@@ -104,3 +104,12 @@ def test_a_tiny_solution_is_the_trunk(epsilon, modes):
             converge(u)
     else:
         assert converge(u).energy == pytest.approx(cubicwave.solve_at_frequency(u.omega).energy)
+
+
+def test_a_narrow_branch_of_high_order_is_recognised_after_converging():
+    """Its amplitude changes by a visible part within the last digits of Ω."""
+    diagram = cubicwave.trace_diagram((24, 4), model=cubicwave.Model(1, 0), omega_max=1.05)
+    rows = diagram.branch(47, 7)
+    start = diagram.solution((rows["omega"] - 1004 / 963).abs().idxmin())
+    for u in (start, *diagram.solutions_at(1004 / 963)[1:]):
+        assert cubicwave.converge(u, 1e-8).energy == pytest.approx(u.energy, rel=1e-3)

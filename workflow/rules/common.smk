@@ -278,15 +278,16 @@ class Drawing(NamedTuple):
     """A figure NAME is drawn by the function NAME of the module cubicwave.plots.FAMILY."""
 
     family: str
-    category: str
-    tables: dict
+    category: str  # in report.html
+    tables: dict  # the function's keywords, each with the path of a table or a list of paths
     options: dict = {}
     keys: tuple = ()  # the config keys from which the options come
 
     @property
     def uses(self):
-        of_main = f"/{MAIN}/" in str(self.tables)
-        return [*self.keys, *(["continuation.modes"] if of_main else [])]
+        """The config keys behind it. A path that names the main truncation depends on that."""
+        names_main = f"/{MAIN}/" in str(self.tables)
+        return [*self.keys, *(["continuation.modes"] if names_main else [])]
 
 
 def drawn_by(family, function, options={}, uses=()):

@@ -66,6 +66,7 @@ FIGURES = {
 
 PIXEL_MEMORY = SETTINGS.figures.dpi**2 // 1000  # MB for the rendered image
 
+# The first nine are the paper's, in its order. Those of small amplitudes need no kernels.
 for number, (figure, drawing) in enumerate(FIGURES.items(), 1):
 
     rule:

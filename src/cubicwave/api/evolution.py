@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from cubicwave.arguments import positive, whole
 from cubicwave.arrays import Floats
+from cubicwave.evolution.record import Run
 from cubicwave.model.wave import Wave
 from cubicwave.text import printable
 
@@ -20,20 +21,12 @@ Kick = float | str | Field | tuple[Field, Field]  # `evolution.kicks` makes a pu
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Evolution:
+class Evolution(Run):
     """At each of the times `periods`: the `energy`, and u and u_t at the places `x`.
 
     `distance` is that from the nearest point of the orbit, in the energy norm and relative to the
     orbit's start. `warning` is empty unless the run blew up, outgrew its modes or lost its energy.
     """
-
-    periods: Floats
-    distance: Floats
-    energy: Floats
-    x: Floats
-    field: Floats
-    velocity: Floats
-    warning: str
 
     def __repr__(self) -> str:
         span = f"{self.periods[-1]:g} periods, at last {self.distance[-1]:.2g} from the orbit"
@@ -70,4 +63,4 @@ def evolve(
     run = runs.integrate(u, equation, push, periods, frames)
     if run.warning:
         warnings.warn(run.warning, RuntimeWarning, stacklevel=3)
-    return Evolution(*run)
+    return Evolution(**vars(run))

@@ -28,6 +28,7 @@ def nonlinear(
     """
     _, size, points = sines.shape
     q, u, force = np.empty((2, size)), np.empty((2, points)), np.zeros((2, size))
+    flat = u.reshape(-1)  # which the formula runs through faster than through a matrix
     for stage in range(order.size):
         for parity in range(2):
             cos, sin = turns[order[stage], 0, parity], turns[order[stage], 1, parity]
@@ -40,9 +41,9 @@ def nonlinear(
                 np.dot(q[parity], sines[parity], u[parity])
             for n in range(points):
                 u[0, n], u[1, n] = u[0, n] + u[1, n], u[0, n] - u[1, n]
-            halves = term(u, sign)
+            halves = term(flat, sign)
             for n in range(points):
-                left, right = halves[0, n], halves[1, n]
+                left, right = halves[n], halves[points + n]
                 u[0, n], u[1, n] = kicks[stage] * (left + right), kicks[stage] * (left - right)
             for parity in range(2):
                 np.dot(sines[parity], u[parity], force[parity])

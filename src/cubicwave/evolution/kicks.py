@@ -8,13 +8,13 @@ from scipy.special import roots_legendre
 
 from cubicwave.arguments import real, real_array, refusal
 from cubicwave.arrays import Floats
-from cubicwave.evolution.wave_equation import NEGLIGIBLE_SHARE, WaveEquation
+from cubicwave.evolution.wave_equation import WaveEquation
 from cubicwave.model.wave import Wave
 
 FASTEST = "fastest"  # the kick along the fastest growing mode
-FASTEST_SIZE = 1e-6  # its default size, relative to the solution
 SMOOTHNESS = 4  # a random push falls by the factor e over so many wave numbers
 SAMPLES_PER_MODE = 8  # of a field that is given as a function
+LOST_SHARE = 1e-4  # of the squared L² norm of a field, that may lie beyond the modes
 ZERO_AT_THE_ENDS = 1e-3  # a field may have this part of its largest value there
 
 
@@ -32,21 +32,21 @@ def is_fastest(kick: Any) -> bool:
 
 
 def push_of(kick: Any, size: float | None, setting: Setting) -> Floats:
-    """The change that a kick makes to the coefficients of u and u_t.
+    """The change that a kick makes: a row of sine coefficients for u, and one for u_t.
 
     `size` is relative to the solution, in the energy norm. Without it, a field is not rescaled.
     """
     equation = setting.equation
-    if is_fastest(kick):
-        push = _fastest(setting)
-        if size is None:
-            size = FASTEST_SIZE
-    elif isinstance(kick, str):
-        raise refusal("kick", f"a size, {FASTEST!r}, a field or a pair of fields", kick)
+    if isinstance(kick, str):
+        if kick not in NAMED:
+            names = ", ".join(map(repr, NAMED))
+            raise refusal("kick", f"a size, {names}, a field or a pair of fields", kick)
+        shape_of, default_size = NAMED[kick]
+        push, size = shape_of(setting), default_size if size is None else size
     elif callable(kick) or np.iterable(kick):
         push = _fields(kick, equation)
     elif size is not None:
-        raise ValueError("this kick is a size already; `size` scales a field or the fastest mode")
+        raise ValueError("this kick is a size already; `size` scales a field or a named kick")
     else:
         size = real("kick", kick)
         if size < 0:
@@ -63,6 +63,10 @@ def _fastest(setting: Setting) -> Floats:
         raise ValueError("no mode of this solution grows; give the size of a random kick")
     modes = setting.equation.k.size
     return np.pad(setting.growing, [(0, 0), (0, modes)])[:, :modes]
+
+
+# The kicks that have a name: the function that gives the push, and the default `size`.
+NAMED = {FASTEST: (_fastest, 1e-6)}
 
 
 def _random(setting: Setting) -> Floats:
@@ -92,8 +96,8 @@ def _sine_series(field: Any, equation: WaveEquation) -> Floats:
     if np.abs(values[[0, -1]]).max() > ZERO_AT_THE_ENDS * np.abs(values).max():
         raise ValueError("a kick's field must vanish at x = 0 and x = π")
     series = np.sin(np.outer(equation.k, x)) @ (weights * values)
-    series[equation.k >= values.size - 1] = 0  # so few values say nothing of those modes
-    if series @ series < (1 - NEGLIGIBLE_SHARE) * (weights @ values**2):
+    series[equation.k >= values.size - 1] = 0  # n values cannot resolve k ≥ n − 1
+    if series @ series < (1 - LOST_SHARE) * (weights @ values**2):
         raise ValueError(f"the kick is too fine for {equation.k.size} modes; raise `modes`")
     return series
 

@@ -1,13 +1,13 @@
 """A solution, perhaps kicked, followed through many periods of the PDE."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from cubicwave.arguments import refusal
 from cubicwave.arrays import Floats
 from cubicwave.evolution.composition import LONG_STEPS
+from cubicwave.evolution.record import Run
 from cubicwave.evolution.wave_equation import NEGLIGIBLE_SHARE, WaveEquation
 from cubicwave.model.wave import Wave
 from cubicwave.progress import progress
@@ -27,18 +27,6 @@ LEADING, PRESENT = 0.1, 1e-12
 # mode in time, and then refined by so many Newton steps.
 PHASES_PER_MODE, PHASE_ITERATIONS = 32, 6
 FRAMES_AT_ONCE = 1000  # bounds the memory of that search
-
-
-class Run(NamedTuple):
-    """The fields of the public `Evolution`."""
-
-    periods: Floats
-    distance: Floats
-    energy: Floats
-    x: Floats
-    field: Floats
-    velocity: Floats
-    warning: str
 
 
 def equation_for(u: Wave, growing: Floats | None, modes: int | None) -> WaveEquation:

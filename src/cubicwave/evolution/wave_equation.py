@@ -17,7 +17,7 @@ from cubicwave.model.wave import Wave, basis_of
 
 log = logging.getLogger(__name__)
 
-ON_A_GRID = float64[:, ::1](float64[:, ::1], float64)  # the type of a formula
+ON_A_GRID = float64[::1](float64[::1], float64)  # the type of a formula
 STEPS_PER_OSCILLATION = 20  # of the fastest mode that the solution can hold
 FEWEST_OSCILLATIONS = 16  # the step resolves at least so many oscillations in a period
 NEGLIGIBLE_SHARE = 1e-4  # the share of the energy that may lie in modes cut off, or nearly so

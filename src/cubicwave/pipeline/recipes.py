@@ -129,5 +129,9 @@ def _evaluated(params: Mapping[str, Any], wildcards: Any) -> dict[str, Any]:
     return {
         name: value(wildcards) if callable(value) else value
         for name, value in params.items()
-        if name != "code" and not (callable(value) and len(inspect.signature(value).parameters) > 1)
+        if name != "code" and not _needs_more_than_wildcards(value)
     }
+
+
+def _needs_more_than_wildcards(param: Any) -> bool:
+    return callable(param) and len(inspect.signature(param).parameters) > 1

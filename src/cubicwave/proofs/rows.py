@@ -103,5 +103,5 @@ def _number(row: Mapping[str, Any], name: str) -> float:
 def _whole(row: Mapping[str, Any], name: str) -> int:
     value = _number(row, name)
     least = 0 if name == "j" else 1  # the class `cosine` has modes with j = 0
-    require(value.is_integer() and value >= least, f"{name} is not a positive integer")
+    require(value.is_integer() and value >= least, f"{name} is not an integer of at least {least}")
     return int(value)

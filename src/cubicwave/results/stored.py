@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from cubicwave.arrays import Floats, Integers
+from cubicwave.arrays import Floats
 from cubicwave.continuation.symmetry import Symmetry
 from cubicwave.errors import ResultError
 from cubicwave.model.basis import Basis
@@ -40,11 +40,6 @@ class StoredCurves:
     def open(cls, path: PathLike) -> "StoredCurves":
         file = TableFile(path)
         return cls(file.read_without_coefficients(), file)
-
-    @property
-    def stored_rows(self) -> Integers:
-        """The rows whose solutions need no solver."""
-        return np.flatnonzero(self._stored)
 
     def solution(self, row: int) -> Wave:
         row = row_number(row)

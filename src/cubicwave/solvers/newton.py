@@ -9,14 +9,16 @@ from collections.abc import Callable
 import numpy as np
 
 from cubicwave.arrays import Floats
-from cubicwave.continuation.corrector import TOLERANCE, BorderedSolver, norm
+from cubicwave.continuation.corrector import TOLERANCE, BorderedSolver, correct, norm
 from cubicwave.continuation.problem import Splitting
 from cubicwave.continuation.saddles import CROSSING_IMPERFECTION
 from cubicwave.continuation.steps import parameter_axis
 from cubicwave.errors import SolverError
-from cubicwave.model.wave import Wave, state_of, wave_at
+from cubicwave.model.wave import Wave, basis_of, state_of, wave_at
 from cubicwave.solvers.problem import WaveProblem
 
+# Relative to the state: a step this short is near its curve, and the corrector may move so far.
+NEAR_THE_CURVE, POLISHING = 1e-6, 1e-4
 MAX_SPLITTINGS = 60
 TRUST_RADIUS = 0.1  # the longest Newton step, relative to the solution
 ROUNDING = 1e-15  # the rounding error of the residual, relative to the largest nonlinear term
@@ -70,13 +72,18 @@ def nearest_on_curve(u: Wave) -> Wave:
         return BorderedSolver(split, tangent).correction(f)
 
     try:
-        return iterate(u, across_the_curve, radius=np.inf)
+        # The corrector does the last steps, since only it allows for the rounding of Ω.
+        x = state_of(iterate(u, across_the_curve, radius=np.inf, last_step=NEAR_THE_CURVE))
+        return wave_at(basis_of(u), correct(problem_of(u), x, tangent, POLISHING * norm(x)))
     except SolverError:
         raise SolverError(f"no curve of {u.truncation} modes passes near it") from None
 
 
-def iterate(guess: Wave, step: Step, radius: float = TRUST_RADIUS) -> Wave:
-    """Repeat `step` from the guess until the residual is at the level of rounding errors."""
+def iterate(guess: Wave, step: Step, radius: float = TRUST_RADIUS, last_step: float = 0.0) -> Wave:
+    """Repeat `step` from the guess until the residual is at the level of rounding errors.
+
+    It ends sooner after a step that is shorter than `last_step`, relative to the state.
+    """
     problem, x = problem_of(guess), state_of(guess)
     split, splittings, last_error = None, 0, np.inf
     while True:
@@ -95,6 +102,8 @@ def iterate(guess: Wave, step: Step, radius: float = TRUST_RADIUS) -> Wave:
             split, splittings = problem.split(x), splittings + 1
         dx = step(split, x, f, term_size)
         x += dx * min(1.0, radius * norm(x[:-1]) / max(norm(dx), TINY))
+        if norm(dx) < last_step * norm(x) and x[-1] > 0:
+            return wave_at(problem.basis, x)
         last_error = error
 
 

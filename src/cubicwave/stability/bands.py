@@ -17,6 +17,7 @@ import pandas as pd
 
 from cubicwave.errors import SolverError
 from cubicwave.model.equation import Model
+from cubicwave.model.labels import branch_of
 from cubicwave.model.truncation import Mode
 from cubicwave.progress import progress
 from cubicwave.stability.band_edges import Band, band_of
@@ -78,10 +79,11 @@ def trunk_bands(
 def _unexplained_growth(trunk: ScannedTrunk, bands: pd.DataFrame) -> Iterator[float]:
     """The scanned frequencies outside all bands at which a mode of even j or k grows all the same.
 
-    A focusing trunk has such a mode, with no resonance, once it lingers near the static solutions.
+    The widest bands of a focusing trunk reach far beyond where their resonances are estimated.
     """
     for u in trunk.checkpoints():
-        if not ((bands["lower"] <= u.omega) & (u.omega <= bands["upper"])).any():
+        is_foot = branch_of(u.coefficients, u.model) != (1, 1)
+        if not (is_foot or ((bands["lower"] <= u.omega) & (u.omega <= bands["upper"])).any()):
             with suppress(SolverError):  # the period is too long to integrate over
                 spectrum = spectrum_of(u, QUICK)
                 growing = (z for z in spectrum.others if is_real(z) and z.real > CLEAR_GROWTH)
