@@ -72,7 +72,7 @@ def converged_trunk(model, omega):
 def bands_and_multipliers_agree(model, random, reach=2.5):
     """The trunk grows inside a band. A real multiplier of even j or k lies in one."""
     end = model.frequency(reach)
-    bands, left_out = trunk_bands(model, end**model.sign, is_default=True)
+    bands, left_out, _ = trunk_bands(model, end**model.sign, is_default=True)
     strong = bands.query("log_multiplier > 2e-3")
     for band in strong.sample(min(2, len(strong)), random_state=random).itertuples():
         verdict = converged_trunk(model, (band.lower + band.upper) / 2).stability().verdict

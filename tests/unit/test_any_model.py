@@ -80,7 +80,7 @@ def every_stage(model):
     diagram, u = traced((6, 3), model=model), converge(solve_at_frequency(omega, model=model), 1e-8)
     special, basis = diagram.special_points, Basis.of((6, 3), model)
     pair = basis.resonant_pairs()[0]
-    bands = trunk_bands(model, model.omega_max_at(1.8))[0]
+    bands = trunk_bands(model, model.omega_max_at(1.8)).table
     secondary = next(secondary_branches(basis, [pair], 1.5, StepControl()))
     judged, run = diagram.stability(pair), u.evolve(3, 1e-3)
     return {
@@ -117,7 +117,7 @@ def test_the_default_end_follows_the_origin_and_a_given_one_does_not():
 
 
 def test_a_band_just_beside_the_origin_is_found():
-    bands, left_out = trunk_bands(Model(mass=3.9), 2.3)
+    bands, left_out, _ = trunk_bands(Model(mass=3.9), 2.3)
     edges = bands.set_index(["j", "k"]).loc[(2, 4), ["lower", "upper"]].tolist()
     assert edges == pytest.approx([2.2388635, 2.2389227], abs=2e-7) and not left_out
 
@@ -125,8 +125,8 @@ def test_a_band_just_beside_the_origin_is_found():
 def test_a_default_search_for_bands_ends_where_it_gets_dear_and_says_so(monkeypatch):
     monkeypatch.setattr("cubicwave.stability.bands.MODES_BY_DEFAULT", 80)
     assert trunk_bands(Model(), 1.7)[1] == []
-    _, left_out = trunk_bands(Model(), 12, is_default=True)
-    assert "set stability.omega_max to go on" in left_out[0]
+    _, left_out, end = trunk_bands(Model(), 12, is_default=True)
+    assert f"beyond Ω = {end:.6g}" in left_out[0] and "set stability.omega_max" in left_out[0]
 
 
 @pytest.mark.parametrize("branch", [None, (1, 1)])

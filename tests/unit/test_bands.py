@@ -10,7 +10,7 @@ from cubicwave.stability.bands import trunk_bands
 
 @pytest.fixture(scope="module")
 def table():
-    table, left_out = trunk_bands(Model(), 3.2)
+    table, left_out, _ = trunk_bands(Model(), 3.2)
     assert left_out == []
     return table.set_index(["j", "k"])
 
@@ -43,7 +43,7 @@ def test_every_band_lies_between_crossings_of_the_cosine_and_the_sine_diagram(mo
             for c in crossings.itertuples()
         ]
         feet[time] = crossings[on_trunk].set_index(["j", "k"])["omega"]
-    found = trunk_bands(model, 2.45)[0].set_index(["j", "k"])
+    found = trunk_bands(model, 2.45).table.set_index(["j", "k"])
     assert (found["cosine_foot"] - feet["cosine"][found.index]).abs().max() < 1e-6
     # The sine class is a quarter period later, when a sine of odd j is a cosine again.
     even = found.query("j % 2 == 0")
@@ -61,15 +61,15 @@ def test_a_real_multiplier_comes_and_goes_within_a_millionth_of_each_edge(table)
 
 
 def test_a_band_is_cut_at_the_end_of_the_range_and_low_orders_may_be_absent():
-    last = trunk_bands(Model(), 1.7)[0].iloc[-1]
+    last = trunk_bands(Model(), 1.7).table.iloc[-1]
     assert (last["j"], last["k"], last["upper"]) == (2, 3, 1.7) and last["sine_foot"] > 1.71
-    assert trunk_bands(Model(), 1.3)[0][["j", "k"]].to_numpy().tolist() == [[4, 5]]
-    assert trunk_bands(Model(), 1.0001)[0].empty
+    assert trunk_bands(Model(), 1.3).table[["j", "k"]].to_numpy().tolist() == [[4, 5]]
+    assert trunk_bands(Model(), 1.0001).table.empty
 
 
 def test_a_focusing_trunk_has_bands_up_to_its_degenerate_frequencies():
     model = Model(mass=5, focusing=True)
-    found, left_out = trunk_bands(model, 2)
+    found, left_out, _ = trunk_bands(model, 2)
     assert "every mode (j,j) resonates" in left_out[0]
     for band in found.query("log_multiplier > 1e-3").itertuples():
         rates = real_rates((band.lower + band.upper) / 2, model)
@@ -80,7 +80,7 @@ def test_a_focusing_trunk_has_bands_up_to_its_degenerate_frequencies():
 def test_edges_that_the_multipliers_deny_are_left_out_with_a_warning(monkeypatch, caplog):
     pivot = band_edges.pivot_of
     monkeypatch.setattr(band_edges, "pivot_of", lambda *arguments: pivot(*arguments) + 0.02)
-    found, left_out = trunk_bands(Model(), 1.5)
+    found, left_out, _ = trunk_bands(Model(), 1.5)
     assert found.empty and "(3,4): no real multiplier fits" in left_out[0] in caplog.text
 
 

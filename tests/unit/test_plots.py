@@ -6,9 +6,10 @@ import zlib
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 
 from cubicwave import Solution
-from cubicwave.plots import diagrams, secondary
+from cubicwave.plots import diagrams, secondary, stability
 from cubicwave.plots.explorer import explorer_page, thin
 from cubicwave.plots.plane import runs, smooth, split_tips
 from cubicwave.plots.solution import values_over_period
@@ -49,6 +50,23 @@ def test_figures_state_the_scope_and_need_no_coefficients(diagram8, tmp_path, sc
         texts = [text.get_text() for text in figure.findobj(lambda o: hasattr(o, "get_text"))]
         assert any("trunk's family" in text for text in texts) == (scope == "trunk_family")
         assert all(axes.get_legend() for axes in figure.axes)
+
+
+@pytest.mark.parametrize(
+    ("focusing", "limits", "settings", "shaded"),
+    [
+        (False, (1, 10), {"searched_to": 4}, [(4, 10)]),
+        (True, (0.1, 1), {"searched_to": 0.4}, [(0.1, 0.4)]),
+        (False, (1, 10), {"searched_to": 10}, []),
+        (False, (1, 10), {}, []),
+    ],
+)
+def test_frequencies_beyond_the_search_for_bands_are_shaded(focusing, limits, settings, shaded):
+    axes, bands = Figure().subplots(subplot_kw={"xlim": limits}), pd.DataFrame()
+    bands.attrs["settings"] = {"model": {"focusing": focusing}, **settings}
+    stability._shade_unsearched(axes, bands)
+    spans = [sorted(patch.get_bbox().intervalx) for patch in axes.patches]
+    assert np.allclose(spans, shaded) and len(spans) == len(shaded) and axes.get_xlim() == limits
 
 
 def test_thinning_keeps_the_special_points(diagram16):

@@ -138,7 +138,7 @@ class Diagram:
         last = (self._in_order["omega"] ** self.model.sign).max()
         omega_max = min(last, self.model.omega_max_at(USUAL_JUDGED))
         with single_threaded():
-            return trunk_bands(self.model, omega_max, is_default=True)[0]
+            return trunk_bands(self.model, omega_max, is_default=True).table
 
     def rescaled(self, j: int, k: int) -> "Diagram":
         """The copy S·u(jτ, kx) of every solution, as in `Solution.rescaled`, for natural j and k.

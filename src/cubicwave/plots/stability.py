@@ -30,6 +30,7 @@ LIGHT_GREY, PURPLE = "0.75", "#7B1F5E"
 HEAT = ListedColormap(colormaps["YlOrRd"](np.linspace(0.3, 1, 128)))
 SMALLEST_SHOWN = 1e-3  # the ln|μ| at which the colour scale and the comparisons start
 MOST_VECTOR_SEGMENTS = 50_000  # more segments than this are rasterised
+AXIS_MARGIN = 1.02  # the axis of Ω reaches beyond what it shows by this factor
 NAME_SPACING = 1 / 28  # labels keep half of this fraction of the axes' width apart
 PROVED: dict[str, Any] = {
     "marker": "*",
@@ -103,14 +104,14 @@ def _diagram(
         axes.set(
             xscale="log",
             yscale="log",
-            xlim=(samples["omega"].min(), 1.02 * model.origin),
+            xlim=(samples["omega"].min(), AXIS_MARGIN * model.origin),
             ylim=(top / 1e3, 2 * top),
         )
         plain_frequencies(axes)
     else:
-        overview_axes(axes, smooth(table), 1.02 * samples["omega"].max(), model.origin)
+        overview_axes(axes, smooth(table), AXIS_MARGIN * samples["omega"].max(), model.origin)
     axes.set(ylabel=ENERGY, title="" if model.has_swap else formula(model))
-    place: Any = "upper left" if model.focusing else "lower right"
+    place: Any = "lower left" if model.focusing else "lower right"
     title = f"{diagram_label(table)}\n{threshold_in_words(samples)}"
     axes.legend(handles=handles, loc=place, title=title, title_fontsize=8.5)
     return heat
@@ -161,10 +162,21 @@ def _trunk(axes: Axes, samples: pd.DataFrame, bands: pd.DataFrame, proved: pd.Da
     strongest = collisions.sort_values("log_multiplier", ascending=False)
     modes = strongest[["colliding_k1", "colliding_k2"]]
     _name(axes, strongest["omega"], strongest["log_multiplier"], modes, "{}+{}", PURPLE, -4)
-    if len(bands) or len(collisions):
-        axes.legend(loc="upper left", ncols=2)
-    else:
+    _shade_unsearched(axes, bands)
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend(loc="upper left", ncols=3)
+    if bands.empty and collisions.empty:
         axes.text(0.5, 0.5, "no band was found", ha="center", transform=axes.transAxes, color=GREY)
+
+
+def _shade_unsearched(axes: Axes, bands: pd.DataFrame) -> None:
+    """Mark where the search for bands did not go, lest a blank be read as "no band"."""
+    model, limits = model_of(bands), axes.get_xlim()
+    far_edge = max(limits, key=model.progress)
+    end = bands.attrs["settings"].get("searched_to", far_edge)  # formats 1 to 3 do not say
+    if model.progress(far_edge) > AXIS_MARGIN**2 * model.progress(end):
+        axes.axvspan(end, far_edge, color="0.93", zorder=0, label="no search for bands")
+        axes.set_xlim(limits)
 
 
 def _name(

@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -37,10 +38,14 @@ COLUMNS = {
 }
 
 
-def trunk_bands(
-    model: Model, omega_max: float, is_default: bool = False
-) -> tuple[pd.DataFrame, list[str]]:
-    """The table of the bands wider than 10⁻⁶ of the origin, and a list of what it leaves out.
+class Bands(NamedTuple):
+    table: pd.DataFrame
+    left_out: list[str]  # what the table lacks, in words
+    searched_to: float  # the Ω at which the search ended
+
+
+def trunk_bands(model: Model, omega_max: float, is_default: bool = False) -> Bands:
+    """The bands wider than 10⁻⁶ of the origin.
 
     The range ends at `omega_max`, or at its inverse if focusing. A default range also ends where
     the trunk needs many modes. Widths fall exponentially with the order of the resonance, so the
@@ -73,7 +78,7 @@ def trunk_bands(
         trunk.left_out.append(f"the real multipliers that the trunk also has at Ω = {places}")
     for part in trunk.left_out:
         log.warning("The trunk's bands leave out %s", part)
-    return table.sort_values("lower", ignore_index=True), trunk.left_out
+    return Bands(table.sort_values("lower", ignore_index=True), trunk.left_out, trunk.end)
 
 
 def _unexplained_growth(trunk: ScannedTrunk, bands: pd.DataFrame) -> Iterator[float]:
