@@ -175,7 +175,7 @@ def _shade_unsearched(axes: Axes, bands: pd.DataFrame) -> None:
     far_edge = max(limits, key=model.progress)
     end = bands.attrs["settings"].get("searched_to", far_edge)  # formats 1 to 3 do not say
     if model.progress(far_edge) > AXIS_MARGIN**2 * model.progress(end):
-        axes.axvspan(end, far_edge, color="0.93", zorder=0, label="no search for bands")
+        axes.axvspan(end, far_edge, fc="0.93", ec=LIGHT_GREY, zorder=0, label="no search for bands")
         axes.set_xlim(limits)
 
 
