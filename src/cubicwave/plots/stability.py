@@ -111,7 +111,7 @@ def _diagram(
     else:
         overview_axes(axes, smooth(table), AXIS_MARGIN * samples["omega"].max(), model.origin)
     axes.set(ylabel=ENERGY, title="" if model.has_swap else formula(model))
-    place: Any = "lower left" if model.focusing else "lower right"
+    place: Any = "upper left" if model.focusing else "lower right"
     title = f"{diagram_label(table)}\n{threshold_in_words(samples)}"
     axes.legend(handles=handles, loc=place, title=title, title_fontsize=8.5)
     return heat
