@@ -78,7 +78,7 @@ figures:
   explorer_points: 12000
 
 # `cubicwave run models` builds these, and the default build does not; see `cubicwave manual models`.
-# u_tt + bending·u_xxxx − tension·u_xx + mass·u ± u³ = 0. What is left out is as in the paper.
+# u_tt + bending·u_xxxx − tension·u_xx + mass·u ± nonlinearity = 0. What is left out is as in the paper.
 models:
   beam: {bending: 1, tension: 0, modes: 32x8}
   focusing_beam: {bending: 1, tension: 0, focusing: true, modes: 16x4}
@@ -87,5 +87,10 @@ models:
   cosine: {time: cosine, modes: 16x8}
   sine: {time: sine, modes: 16x8}
   all_modes: {time: cosine, space: all, modes: 16x16}
+  quintic: {nonlinearity: u**5, modes: 12x12}
+  sine_gordon: {nonlinearity: sin(u), modes: 12x12, omega_min: 1.05}
+  sinh_gordon: {nonlinearity: sinh(u), modes: 8x8, omega_max: 8}
+  sphere: {nonlinearity: u**3/sin(x)**2, modes: 8x8, omega_max: 6}
+  sphere_2: {nonlinearity: u**3/sin(x)**2, space: even, modes: 8x12, omega_max: 10}
 
 user: {} # keys for rules of your own, which find them in config["user"]

@@ -10,6 +10,7 @@ dependencies:
       - numba>=0.68,<0.69
       - numpy>=2.4
       - pandas>=3.1
+      - platformdirs>=4.15
       - plotly>=7.2
       - psutil>=7.2
       - pyarrow>=26
@@ -18,6 +19,7 @@ dependencies:
       - pyyaml>=6.0
       - scipy>=1.17
       - snakemake[reports]>=9.27,<9.28
+      - sympy>=1.14
       - threadpoolctl>=3.8
       - tqdm>=4.70
       - typst>=0.15.2

@@ -8,6 +8,7 @@ import sys
 import time
 import warnings
 from collections import Counter
+from contextlib import suppress
 
 import numpy as np
 import plain
@@ -19,6 +20,7 @@ from cubicwave.stability.bands import trunk_bands
 from cubicwave.stability.verdicts import is_real, spectrum_of
 from cubicwave.threads import single_threaded
 
+FIRST_NONLINEAR = 1000
 MOST_MODES = 3000  # of a converged solution whose stability is tried
 
 
@@ -34,9 +36,50 @@ def random_model(random):
             return Model(*terms, random.random() < 0.5, *symmetry)
 
 
+def random_formula(random):
+    """One or two terms, each with a size, and perhaps with a weight in x."""
+    shapes = ["u**3", "u**5", "u**7", "u**3", "u**5", "sin(u)", "sinh(u)", "tanh(u)", "atan(u)"]
+    shapes += ["u**3/(1 + u**2)", "u*exp(u**2/4)", "tan(u)", "u*log(1 + u**2)", "u**2*sin(u)"]
+    weights = ["1/sin(x)**2", "(1 + cos(x)/2)", "sin(x)**2", "exp(cos(2*x))", "cos(2*x)"]
+    terms = []
+    for size in (1, random.choice([-1, 1]) * 10 ** random.uniform(-2, 0))[: random.integers(1, 3)]:
+        shape = random.choice(shapes)
+        weight = random.choice(weights) if shape[:3] == "u**" and random.random() < 0.4 else 1
+        terms.append(f"({size:.2g})*{weight}*{shape}")
+    formula = " + ".join(terms)
+    if random.random() < 0.25:  # the same equation in another unit of u
+        unit = 10 ** random.integers(-2, 3).item()
+        formula = f"({formula.replace('u', f'({unit}*u)')})/{unit}"
+    return formula
+
+
+def random_nonlinear_model(random):
+    while True:
+        bending, tension = [(0, 1), (0, 1), (1, 0), (0.01, 1), (0, 3)][random.integers(5)]
+        time = random.choice(["odd", "odd", "odd", "cosine", "sine"])
+        space = random.choice(["odd", "odd", "odd", "even", "all"])
+        mass, mode = random.choice([0, 0, 0.5, 3]), random.choice([None, None, None, 2, 3])
+        formula, focusing = random_formula(random), random.random() < 0.3
+        with suppress(ValueError):
+            return Model(bending, tension, mass, focusing, str(time), str(space), formula, mode)
+
+
+def model_of(seed):
+    """The seeds from FIRST_NONLINEAR on have other terms than the cube."""
+    random = np.random.default_rng(seed)
+    return (random_model if seed < FIRST_NONLINEAR else random_nonlinear_model)(random), random
+
+
+def fundamental(u):
+    j, k = plain.numbers(u.model, u.coefficients.shape)
+    return u.coefficients[j == 1][0, k == u.model.lead].item()
+
+
 def diagram_holds_the_trunk(model, random):
-    shape = random.integers(2, 7), random.integers(1, 6)
+    shape = random.integers(2, 7), random.integers(1, 6) + model.lead - 1
     diagram = cubicwave.trace_diagram(shape, model=model)
+    for row in random.choice(diagram.points.index[1:], 3):
+        assert_solved(diagram.solution(row), 1e-9)
     for omega in model.frequency(200 ** (random.random(30) ** 2)):
         try:
             found = diagram.solutions_at(omega)
@@ -47,16 +90,20 @@ def diagram_holds_the_trunk(model, random):
         assert min(gaps, default=np.inf) < 1e-6 * np.abs(u.coefficients).max(), (shape, omega)
 
 
+def assert_solved(u, tolerance):
+    residual, jacobian = plain.galerkin(u.model, u.coefficients, u.omega)
+    assert (
+        np.abs(residual).max() <= tolerance * np.abs(jacobian).max() * np.abs(u.coefficients).max()
+    )
+
+
 def single_solvers_agree(model, random):
     omega = model.frequency(1 + 10 ** random.uniform(-4, 1))
     u = cubicwave.solve_at_frequency(omega, 8, model=model)
-    residual, jacobian = plain.galerkin(model, u.coefficients, omega)
-    size = np.abs(u.coefficients).max()
-    assert np.abs(residual).max() < 1e-10 * np.abs(jacobian).max() * size
-    first = u.coefficients[int(model.time == "cosine"), 0]
-    assert first == size, omega
+    assert_solved(u, 1e-10)
+    assert (first := fundamental(u)) == np.abs(u.coefficients).max(), omega
     v = cubicwave.solve_at_amplitude(first / 0.11755265692328424, 8, model=model)
-    assert np.isclose(v.coefficients[int(model.time == "cosine"), 0], first, rtol=1e-9, atol=0)
+    assert np.isclose(fundamental(v), first, rtol=1e-9, atol=0)
     # Beside a gap, or where a heavy trunk narrows, two frequencies share an amplitude.
     again = cubicwave.solve_at_frequency(v.omega, 8, model=model)
     assert np.isclose(again.energy, v.energy, rtol=1e-4, atol=0), omega
@@ -80,7 +127,7 @@ def bands_and_multipliers_agree(model, random, reach=2.5):
     for omega in model.frequency(reach ** (random.random(6) ** 2)):
         spectrum = spectrum_of(converged_trunk(model, omega))
         rates = [z for z in spectrum.others if is_real(z) and z.real > 2e-3]
-        if any(z in spectrum.even or not spectrum.reverses(z) for z in rates):
+        if any(z in spectrum.unlike or not spectrum.reverses(z) for z in rates):
             assert left_out or ((bands["lower"] < omega) & (omega < bands["upper"])).any(), omega
 
 
@@ -110,10 +157,9 @@ CHECKS = (
 
 def outcome(check, seed):
     """ "agreed", or "refused" with the reason. A disagreement raises."""
-    random = np.random.default_rng(seed)
     with warnings.catch_warnings(action="ignore"), single_threaded():
         try:
-            check(random_model(random), random)
+            check(*model_of(seed))
         except CubicwaveError as reason:
             return f"refused: {reason}"
     return "agreed"
@@ -130,7 +176,7 @@ def survey(seeds, checks=CHECKS):
                 result = f"DISAGREED: {error!r}"
             counts[check.__name__, result.partition(":")[0]] += 1
             if result != "agreed" or time.monotonic() - started > 20:
-                model = random_model(np.random.default_rng(seed))
+                model, _ = model_of(seed)
                 print(seed, check.__name__, f"{time.monotonic() - started:.0f} s", model, result)
     print(*(f"{name}: {n} {word}" for (name, word), n in sorted(counts.items())), sep="\n")
     return not any(word == "DISAGREED" for _, word in counts)

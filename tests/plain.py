@@ -14,10 +14,30 @@ MODELS = [
 ]
 
 
+PATH = ["einsum_path", (1, 2), (1, 2), (0, 1), (0, 1)]
+
+
 def numbers(model, shape):
     m, n = (np.arange(size) for size in shape)
     j = {"odd": 2 * m + 1, "cosine": m, "sine": m + 1}[model.time]
-    return j, 2 * n + 1 if model.space == "odd" else n + 1
+    return j, {"odd": 2 * n + 1, "even": 2 * n + 2, "all": n + 1}[model.space]
+
+
+def term(model):
+    """±g(u, x), with its linear part. Python itself reads the text."""
+    g = eval(f"lambda u, x: {model.nonlinearity}", {**vars(np), "sech": lambda z: 1 / np.cosh(z)})
+    return lambda u, x: (-1 if model.focusing else 1) * g(u, x)
+
+
+def slope(model, u, x):
+    """±g′(u, x), by a complex step, which has no rounding error."""
+    return term(model)(u + 1e-30j, x).imag / 1e-30
+
+
+def angles(model, highest):
+    """Midpoints of a whole turn: just enough for the cube, and plenty for any other term."""
+    count = 4 * highest + 2 if model.nonlinearity == "u**3" else 32 * highest + 256
+    return (np.arange(count) + 0.5) * 2 * np.pi / count
 
 
 def stiffness(model, k):
@@ -27,17 +47,16 @@ def stiffness(model, k):
 def galerkin(model, a, omega):
     """F and ∂F/∂a, for the coefficients as they stand in a Solution."""
     j, k = numbers(model, a.shape)
-    tau, x = (np.linspace(0, 2 * np.pi, 4 * n[-1] + 1, endpoint=False) for n in (j, k))
+    tau, x = angles(model, j[-1]), angles(model, k[-1])
     in_time = (np.sin if model.time == "sine" else np.cos)(np.outer(tau, j))
     in_space = np.sin(np.outer(x, k))
     to_time, to_space = (waves / (waves**2).sum(axis=0) for waves in (in_time, in_space))
-    u, sign = in_time @ a @ in_space.T, -1 if model.focusing else 1
+    u = in_time @ a @ in_space.T
     linear = stiffness(model, k) - (omega * j[:, None]) ** 2
-    coupling = np.einsum(
-        "tx,ta,tb,xc,xd->acbd", u * u, to_time, in_time, to_space, in_space, optimize="optimal"
-    )
-    jacobian = np.diag(linear.ravel()) + 3 * sign * coupling.reshape(a.size, a.size)
-    return linear * a + sign * to_time.T @ u**3 @ to_space, jacobian
+    waves = to_time, in_time, to_space, in_space
+    coupling = np.einsum("tx,ta,tb,xc,xd->acbd", slope(model, u, x), *waves, optimize=PATH)
+    jacobian = np.diag(linear.ravel()) + coupling.reshape(a.size, a.size)
+    return linear * a + to_time.T @ term(model)(u, x) @ to_space, jacobian
 
 
 def energy(u, tau):
@@ -45,19 +64,20 @@ def energy(u, tau):
     j, k = numbers(u.model, u.coefficients.shape)
     phases = j * tau - (u.model.time == "sine") * np.pi / 2
     q, p = np.cos(phases) @ u.coefficients, u.omega * j * np.sin(phases) @ u.coefficients
-    x = np.linspace(0, 2 * np.pi, 4 * k[-1] + 1, endpoint=False)
-    quartic = np.mean((np.sin(np.outer(x, k)) @ q) ** 4) * (-1 if u.focusing else 1)
-    return np.pi / 4 * (p @ p + stiffness(u.model, k) @ q**2 + quartic)
+    x, (nodes, weights) = angles(u.model, k[-1]), np.polynomial.legendre.leggauss(40)
+    shape = np.sin(np.outer(x, k)) @ q
+    potential = weights / 2 @ term(u.model)(np.outer((1 + nodes) / 2, shape), x) * shape
+    return np.pi / 4 * (p @ p + stiffness(u.model, k) @ q**2 + 4 * potential.mean())
 
 
 def multipliers(u, modes):
     """From a Runge–Kutta monodromy matrix over a whole period."""
     k, x = np.arange(1, modes + 1), (np.arange(60) + 0.5) * np.pi / 60
-    sines, sign = np.sin(np.outer(x, k)), -1 if u.focusing else 1
+    sines = np.sin(np.outer(x, k))
 
     def linearised(t, flat):
         q, p = flat.reshape(2, modes, 2 * modes)
-        potential = sines.T * (3 * sign * u(u.omega * t, x) ** 2) @ sines / 30
+        potential = sines.T * slope(u.model, u(u.omega * t, x), x) @ sines / 30
         return np.concatenate([p, -stiffness(u.model, k)[:, None] * q - potential @ q]).ravel()
 
     period, start = 2 * np.pi / u.omega, np.eye(2 * modes).ravel()

@@ -10,3 +10,8 @@ models:
   klein_gordon: off
   asymmetric: off
   sine: off
+  quintic: off
+  sine_gordon: {modes: 3x4, omega_min: 1.1}
+  sinh_gordon: off
+  sphere: off
+  sphere_2: off

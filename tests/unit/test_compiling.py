@@ -79,7 +79,9 @@ def borrowed_names(source):
 
 def test_no_compiled_function_takes_anything_from_another_file():
     sources = [path.read_text() for path in (ROOT / "src").rglob("*.py")]
-    kernels = [source for source in sources if "@compiled" in source or "CUBE =" in source]
+    kernels = [
+        source for source in sources if "@compiled" in source or "def third_derivative(u" in source
+    ]
     assert len(kernels) == 5 and not any(map(borrowed_names, kernels))
     assert borrowed_names("from cubicwave.a import b\ndef f(): return b()") == {"b"}
 

@@ -80,6 +80,16 @@ def section_of(wildcards):
     return SETTINGS.models[name]
 
 
+def furthest_of(wildcards):
+    """Where the diagram's trunk is cut: Ω, or 1/Ω if it falls."""
+    section = section_of(wildcards)
+    return section.furthest if wildcards.get("name") else section.omega_max
+
+
+def omega_min_of(wildcards):
+    return section_of(wildcards).omega_min if wildcards.get("name") else None
+
+
 def basis_of(wildcards):
     if wildcards.get("name"):
         return section_of(wildcards).basis
@@ -107,7 +117,7 @@ def key_of(key, papers="continuation."):
 
 
 def model_keys(wildcards):
-    keys = [*vars(Model()), "modes"] if wildcards.get("name") else []
+    keys = [*vars(Model()), "modes", "omega_min"] if wildcards.get("name") else []
     return [key_of(key)(wildcards) for key in keys]
 
 
@@ -128,7 +138,7 @@ def diagram_mem_mb(wildcards):
 
 
 def window_count(wildcards):
-    basis, omega_max = basis_of(wildcards), section_of(wildcards).omega_max
+    basis, omega_max = basis_of(wildcards), furthest_of(wildcards)
     end = basis.model.progress(omega_max**basis.model.sign)
     return 1 + len(window_cuts(basis, end, SETTINGS.continuation.tips_per_job))
 
@@ -159,7 +169,7 @@ def compared(table):
 
 
 def every_tip(wildcards):
-    pairs = choose_tips("all", basis_of(wildcards), section_of(wildcards).omega_max, "")
+    pairs = choose_tips("all", basis_of(wildcards), furthest_of(wildcards), "")
     return list(map(list, pairs))
 
 
@@ -212,9 +222,7 @@ def transposed_diagram(wildcards):
 
 
 def judged_omega_max(wildcards):
-    return SETTINGS.stability.omega_max_for(
-        basis_of(wildcards).model, section_of(wildcards).omega_max
-    )
+    return SETTINGS.stability.omega_max_for(basis_of(wildcards).model, furthest_of(wildcards))
 
 
 def judged_keys(wildcards):
@@ -246,7 +254,7 @@ def proof_keys(wildcards):
 
 def proof_batches(wildcards):
     """What each proof job tries. A model that the theorem does not cover has no batches."""
-    basis, omega_max = basis_of(wildcards), section_of(wildcards).omega_max
+    basis, omega_max = basis_of(wildcards), furthest_of(wildcards)
     if why_not_covered(basis.model):
         return []
     return plainly(proofs_of(wildcards).batches, basis, omega_max)

@@ -25,6 +25,7 @@ rule trace_window:
     params:
         **recipe("trace_window.py", **PLAN),
         **BASIS,
+        omega_min=omega_min_of,
     script:
         "../scripts/trace_window.py"
 
@@ -53,6 +54,7 @@ rule merge_windows:
             accept_incomplete="continuation.accept_incomplete",
         ),
         **BASIS,
+        omega_min=omega_min_of,
     script:
         "../scripts/merge_windows.py"
 

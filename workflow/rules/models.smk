@@ -10,6 +10,10 @@ CLASSES = [
     if section.basis.model.narrowed == Model() and section.basis.model != Model()
 ]
 
+NONLINEARITIES = [
+    name for name, section in SETTINGS.models.items() if not section.basis.model.is_cubic
+]
+
 
 use rule trace_window as trace_model_window with:
     output:
@@ -132,6 +136,22 @@ use rule plot_diagram as plot_classes with:
         **drawn_by("models", "classes"),
 
 
+use rule plot_diagram as plot_nonlinearities with:
+    input:
+        diagrams=expand("results/models/{name}/points.parquet", name=NONLINEARITIES),
+    output:
+        pdf="figures/nonlinearities.pdf",
+        png=report(
+            "figures/nonlinearities.png",
+            caption="../report/models/nonlinearities.rst",
+            category=MODELS,
+        ),
+    log:
+        "logs/plot/nonlinearities.log",
+    params:
+        **drawn_by("models", "nonlinearities"),
+
+
 rule models:
     """the tables, proofs, figure and explorer of each model in the config"""
     input:
@@ -143,3 +163,4 @@ rule models:
             table=["curves", "audit", "secondary", "bands"],
         ),
         ["figures/classes.png"] if CLASSES else [],
+        ["figures/nonlinearities.png"] if NONLINEARITIES else [],

@@ -168,7 +168,7 @@ class Diagram:
             raise refusal("vertical", " or ".join(map(repr, VERTICALS)), vertical)
         pair = None if branch is None else self._pair(*pair_of("branch", branch))
         judged = vars(self.stability(pair)) if flag("stability", stability) else {}
-        if judged and pair in (None, (1, 1)):
+        if judged and pair in (None, (1, self.model.lead)):
             judged["bands"] = self._bands
         table = self._in_order.drop(columns="coefficients", errors="ignore").reset_index(drop=True)
         if pair is None:
@@ -187,7 +187,9 @@ class Diagram:
         fundamental = table["fundamental"].to_numpy()[rows]
         table.loc[rows, ["branch_j", "branch_k"]] = pair
         table.loc[rows, "resonant"] = resonant
-        table.loc[rows, "arm"] = arm_of(np.array(pair[0]), np.array(pair[1]), fundamental, resonant)
+        table.loc[rows, "arm"] = arm_of(
+            np.array(pair[0]), np.array(pair[1]), fundamental, resonant, self.model
+        )
         return table
 
     def _in_range(self, omega: float) -> float:
@@ -229,13 +231,13 @@ class Rescaled(Diagram):
 
     @classmethod
     def of(cls, original: Diagram, j: int, k: int) -> "Rescaled":
-        model, scale = original.model.scaling(j, k)
+        scaling = original.model.scaling(j, k)
         tables = original._in_order, original.special_points, original.curves
-        points, special, curves = (scaled_table(table, j, scale) for table in tables)
-        if model.time != original.model.time:
+        points, special, curves = (scaled_table(table, j, scaling) for table in tables)
+        if scaling.model.time != original.model.time:
             # That class takes the energy at another moment, and a truncation does not conserve it.
             solutions = original._stored.solutions(range(len(points)))
-            points["energy"] = [scale**4 * u.rescaled(2, 1).energy for u in solutions]
+            points["energy"] = [scaling.energy * u.rescaled(2, 1).energy for u in solutions]
             special["energy"] = points["energy"].reindex(special["row"]).to_numpy()
         return cls(points, special, curves, original.audit, original, j, k)
 
@@ -245,13 +247,13 @@ class Rescaled(Diagram):
 
     @property
     def model(self) -> Model:
-        return self.original.model.scaling(self.j, self.k)[0]
+        return self.original.model.scaling(self.j, self.k).model
 
     def solution(self, row: int) -> Solution:
         return super().solution(row).rescaled(self.j, self.k)
 
     def solutions_at(self, omega: float) -> list[Solution]:
-        source = self._in_range(omega) * self.j / self.original.model.scaling(self.j, self.k)[1]
+        source = self._in_range(omega) * self.j / self.original.model.scaling(self.j, self.k).speed
         traced = self._stored.table["omega"]
         found = self.original.solutions_at(np.clip(source, traced.min(), traced.max()))
         return [u.rescaled(self.j, self.k) for u in found]

@@ -11,7 +11,8 @@ from cubicwave.diagram.landmarks import search_until_complete
 from cubicwave.diagram.merging import trace_window
 from cubicwave.diagram.plan import DiagramPlan
 from cubicwave.diagram.scope import CONNECTED
-from cubicwave.model.equation import PAPER, USUAL_END, Model, chosen_model
+from cubicwave.diagram.span import usual_omega_max
+from cubicwave.model.equation import PAPER, Model, chosen_model
 from cubicwave.model.truncation import Modes, Truncation
 from cubicwave.paper.focusing.image import transform_diagram
 from cubicwave.threads import single_threaded
@@ -26,25 +27,32 @@ def trace_diagram(
     focusing: bool | None = None,
     scope: str = CONNECTED,
     model: Model | None = None,
+    omega_min: float | None = None,
 ) -> Diagram:
     """The audited diagram, traced in this process.
 
-    It ends at Ω = `omega_max`, or at 1 / `omega_max` if focusing. By default that is 200 times the
-    frequency at which the trunk starts, or a 200th of it.
+    It ends at Ω = `omega_max`, or at 1 / `omega_max` if the trunk falls, as a focusing one does. By
+    default that is 200 times the frequency at which the trunk starts, or a 200th of it. With
+    `omega_min`, the range is simply `omega_min` ≤ Ω ≤ `omega_max`, whichever way the trunk goes.
     """
     truncation, model = Truncation.of(modes), chosen_model(model, focusing)
-    is_image = model.focusing and model.has_swap
+    is_image = model.focusing and model.has_swap and omega_min is None
     accept_incomplete = flag("accept_incomplete", accept_incomplete)
-    omega_max = model.omega_max_at(USUAL_END) if omega_max is None else omega_max
+    omega_min = None if omega_min is None else positive("omega_min", omega_min)
+    omega_max = usual_omega_max(model, omega_min) if omega_max is None else omega_max
+    omega_max = positive("omega_max", omega_max)
+    settings = {"truncation": str(truncation), "omega_max": omega_max, "scope": scope}
+    if omega_min:
+        settings["omega_min"] = omega_min
     plan = DiagramPlan(
         truncation.transposed if is_image else truncation,
-        positive("omega_max", omega_max),
+        omega_max,
         StepControl(positive("max_step", max_step)),
         tips_per_job=truncation.size,
         scope=scope,
         model=PAPER if is_image else model,
+        omega_min=omega_min,
     )
-    settings = {"truncation": str(truncation), "omega_max": plan.omega_max, "scope": scope}
     with single_threaded():
         survey = trace_window(plan, 0, [])
         tables = Assembly(survey, search_until_complete(survey), accept_incomplete)

@@ -77,14 +77,18 @@ class Walk:
             self._record(self._tracer().from_crossing(saddle, event, lines[0]))
             self.finish()
 
-    def visit_point(self, x: Floats) -> bool:
-        """Trace the curve through a regular point, and all that joins it. False if it was known."""
+    def visit_point(self, x: Floats, way: int = 0) -> bool:
+        """Trace the curve through a regular point, and all that joins it. False if it was known.
+
+        With a `way`, the curve starts at the point, and its parameter rises (+1) or falls (−1).
+        """
         self.finish()
         if self.holds(x):
             return False
         window, axis = self.terrain.window, parameter_axis(x.size)
-        point = Point.at(self.problem, x, -axis if x[-1] == window.upper else axis)
-        event = BOUNDARY if x[-1] in (window.lower, window.upper) else SEED
+        way = way or {window.lower: 1, window.upper: -1}.get(x[-1], 0)
+        point = Point.at(self.problem, x, (way or 1) * axis)
+        event = BOUNDARY if way else SEED
         step = HOP * self.problem.length_scale(x)
         home = [Stop(x, point.split.morse_index)] if event == SEED else []
         self._record(EdgeTracer(self.terrain, home).from_point(point, event, step))

@@ -18,7 +18,6 @@ from cubicwave.diagram.columns import SPECIAL
 from cubicwave.diagram.plan import ON_THE_BOUND
 from cubicwave.diagram.records import curves_table, special_points_table
 from cubicwave.diagram.resolution import coarseness
-from cubicwave.diagram.scope import DEGENERATE, NODE
 from cubicwave.diagram.survey import Survey
 from cubicwave.diagram.tracing import ORIGIN
 from cubicwave.errors import SolverError
@@ -26,7 +25,6 @@ from cubicwave.errors import SolverError
 log = logging.getLogger(__name__)
 
 HOLES_IN_MESSAGE = 5
-ON_BAND_EDGE = 1e-9  # a curve that ends this near a degenerate band, relatively, ends because of it
 # The bits of an image that stand for u → −u and, in a class with even j, for the half-period shift.
 # See `Symmetry` and `Basis.parities`.
 NEGATION, SHIFT = 1, 2
@@ -54,7 +52,9 @@ class Assembly:
         special = self._points["event"].isin(SPECIAL) & is_first_visit
         self._special = self._points[special].sort_values("omega", kind="stable")
         failures = _failures(survey, self._points, self._rows)
-        self.curves = curves_table(self._points, [curve.closed for curve in curves], failures)
+        self.curves = curves_table(
+            self._points, [curve.closed for curve in curves], failures, survey.plan.lowest
+        )
         components = _component_count(self._points["curve"].to_numpy(), places)
         audit = audit_diagram(survey, landmarks, self._points, self._special["event"], components)
         self.audit = audit.table()
@@ -90,12 +90,15 @@ class Assembly:
 def _curves(survey: Survey, rows: pd.DataFrame) -> Iterator[Curve]:
     """Join the edges into curves, and cut these at the end of the range."""
     arclength, omega = rows["arclength"].to_numpy(), rows["omega"].to_numpy()
-    kept, origin = survey.plan.kept, survey.plan.model.origin
+    kept = survey.plan.kept
     is_kept = (kept.lower <= omega) & (omega <= kept.upper)
     for route, closed in survey.graph.routes(survey.plan.model.sign):
         stops = _stops_along(route, survey.ledger.starts, arclength)
-        if omega[stops["row"][0]] == origin:
-            # The trunk is to start with a positive (1, 1). Only the negation changes that sign.
+        if rows["norm"].iat[stops["row"][-1]] == 0:  # the trunk has turned back beyond its origin
+            route = [Passage(edge, -way, image) for edge, way, image in route[::-1]]
+            stops = _stops_along(route, survey.ledger.starts, arclength)
+        if rows["norm"].iat[stops["row"][0]] == 0:
+            # The trunk is to start with a positive fundamental, which only the negation flips.
             is_negative = rows["fundamental"].iat[stops["row"][1]] < 0
             is_negated = _includes(stops["image"][1], NEGATION)
             if is_negative != is_negated:
@@ -151,13 +154,12 @@ def _points(
     if "shifted_energy" in points:
         is_shifted = _includes(stops["image"], SHIFT)
         points["energy"] = points["energy"].mask(is_shifted, points.pop("shifted_energy"))
-    beyond = plan.model.sign * (omega / plan.end - 1)
-    events = points["event"].replace({SEED: "", FENCE: NODE})
-    events = events.mask(omega == plan.model.origin, ORIGIN)
-    at_band = plan.region.band_margin(omega) < ON_BAND_EDGE
-    events = events.mask((events == NODE) & at_band, DEGENERATE)
-    points["event"] = events.mask((beyond >= -ON_THE_BOUND) & (events == ""), BOUNDARY)
-    points["omega"] = np.where(beyond > 0, plan.end, omega)
+    events = points["event"].replace(SEED, "").mask(points["norm"] == 0, ORIGIN)
+    for row in np.flatnonzero(events == FENCE):
+        events[row] = plan.region.ending(survey.ledger.state_in(stops["row"][row]))
+    for end in plan.ends:
+        events = events.mask((np.abs(omega / end - 1) <= ON_THE_BOUND) & (events == ""), BOUNDARY)
+    points["event"], points["omega"] = events, omega.clip(*sorted(plan.span))
     return points
 
 

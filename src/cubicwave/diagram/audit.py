@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from cubicwave.continuation.edges import CROSSING, FAILED, FOLD
@@ -11,7 +12,7 @@ from cubicwave.diagram.columns import MAX_RESIDUAL, TIP
 from cubicwave.diagram.landmarks import FREQUENCY, SEARCHED, TRUNK
 from cubicwave.diagram.plan import DiagramPlan
 from cubicwave.diagram.resolution import profile_error
-from cubicwave.diagram.scope import WHY_LEFT_OUT
+from cubicwave.diagram.scope import AMPLITUDE, WHY_LEFT_OUT
 from cubicwave.diagram.survey import Survey
 from cubicwave.diagram.tracing import ORIGIN
 
@@ -74,7 +75,7 @@ def audit_diagram(
     holes = failures + missed + open_ends
     holes += [f"a solution at Ω = {omega:.10g} lies on no traced curve" for omega in strays]
     holes += [f"the trunk at Ω = {omega:.10g} lies on no traced curve" for omega in lost]
-    if not (points["event"] == ORIGIN).any():
+    if plan.kept.holds(np.array([plan.model.origin])) and ORIGIN not in set(points["event"]):
         holes.append(f"no curve starts at (Ω, E) = ({plan.model.origin:.10g}, 0)")
     residual = float(points["residual"].max(skipna=False))
     if not residual <= MAX_RESIDUAL:
@@ -99,7 +100,7 @@ def audit_diagram(
         "trunk_missing": len(lost),
         "profile_error": profile_error(plan.basis, plan.end),
     }
-    return Audit(counts, holes, plan.scope, checks, list(_left_out(plan)))
+    return Audit(counts, holes, plan.scope, checks, list(_left_out(plan, points)))
 
 
 def _off_the_curves(survey: Survey, landmarks: pd.DataFrame) -> list[float]:
@@ -108,7 +109,9 @@ def _off_the_curves(survey: Survey, landmarks: pd.DataFrame) -> list[float]:
     return [place[-1] for place, index in places if not survey.graph.holds_point(place, index)]
 
 
-def _left_out(plan: DiagramPlan) -> Iterator[str]:
+def _left_out(plan: DiagramPlan, points: pd.DataFrame) -> Iterator[str]:
+    if count := (points["event"] == AMPLITUDE).sum():
+        yield f"all above |u| = {plan.region.highest:g} is left out, where curves have {count} ends"
     if plan.region.band is None:
         return
     lower, upper = plan.region.band

@@ -20,7 +20,7 @@ def with_bound(problem: Problem, edge: Edge, end: float) -> Edge:
             x = state_at_parameter(problem, first, second, end)
         except SolverError as reason:
             raise SolverError(
-                f"A curve could not be cut at Ω = {end:.10g}: {reason}. Change omega_max a little."
+                f"A curve could not be cut at Ω = {end:.10g}: {reason}. Change the range a little."
             ) from None
         edge = inserted(edge, row + 1, x, BOUNDARY)
     return edge
@@ -31,7 +31,9 @@ def rows_to_store(edge: Edge, plan: DiagramPlan) -> Mask:
 
     Any other row can be retraced from a stored regular one, with no fold between them.
     """
-    special = (np.array(edge.events) != "") | (_side_of_bound(edge, plan.end) == 0)
+    special = np.array(edge.events) != ""
+    for end in plan.ends:
+        special |= _side_of_bound(edge, end) == 0
     follows_special = np.roll(special, 1)
     stored = special | follows_special
     stored[:: plan.store_every] = stored[-1] = True

@@ -1,7 +1,8 @@
-"""The model in which only (1, 1) and a few branch modes are present (arXiv:2408.05158).
+"""The model in which only the fundamental and a few branch modes are present (arXiv:2408.05158).
 
-Modes that do not resonate with each other have amplitudes with
-self_coupling·Aᵢ² + cross_coupling·Σ_(l≠i) A_l² = ∓λᵢ, so each Aᵢ² is linear in Ω².
+For a cubic term, modes that do not resonate with each other have Σ_l coupling(i, l)·A_l² = −λᵢ. So
+each Aᵢ² is linear in Ω². Any other term is treated as a cubic one of the strength that it has at
+the total amplitude. That is right for a single mode, and elsewhere a guess for Newton's method.
 """
 
 import itertools
@@ -14,11 +15,16 @@ import numpy as np
 
 from cubicwave.arrays import Floats
 from cubicwave.diagram.scope import Scope
+from cubicwave.model.balance import one_mode
 from cubicwave.model.basis import Basis
 from cubicwave.model.equation import Model
 from cubicwave.model.truncation import Mode
 
-MOST_MODES = 6  # besides (1, 1); the number of families, and of signs, grows exponentially
+# The number of families, and of their signs, grows exponentially with their modes besides the
+# fundamental. So these are limited, and fewer still if the signs in all would be too many.
+MOST_MODES = 6
+MOST_GUESSES_PER_BRANCH = 400
+ENDLESS = 3  # a family with no end is sampled up to this multiple of its lowest frequency
 
 
 @dataclass(frozen=True)
@@ -32,31 +38,39 @@ class Family:
 
     @classmethod
     def of(cls, model: Model, modes: tuple[Mode, ...]) -> "Family":
-        slopes, offsets = _squares(model, modes)
+        try:
+            slopes, offsets = _squares(model, modes)
+        except np.linalg.LinAlgError:  # all its solutions have one frequency
+            return cls(model, modes, 0, 0)
         with np.errstate(divide="ignore"):
             zeros = -offsets / slopes
         lower, upper = zeros[slopes > 0].max(initial=0), zeros[slopes <= 0].min(initial=math.inf)
         return cls(model, modes, math.sqrt(lower), math.sqrt(max(upper, 0)))
 
     def frequency(self, part: float) -> float:
-        return self.lower + part * (self.upper - self.lower)
+        upper = self.upper if self.upper < math.inf else ENDLESS * self.lower
+        return self.lower + part * (upper - self.lower)
 
     def amplitudes(self, omega: float) -> Iterator[Floats]:
-        """The amplitudes of (1, 1), taken positive, and of the branch modes, with all signs."""
+        """The amplitudes of the fundamental, taken positive, and of the others, with all signs."""
         slopes, offsets = _squares(self.model, self.modes)
+        squares, model = slopes * omega**2 + offsets, self.model
+        if model.term.formula.power > 3 or not model.term.formula.is_homogeneous:
+            k = [model.lead, *(k for _, k in self.modes)][squares.argmax()]
+            alone = one_mode(model, k).amplitude(model.term.coupling(k) * squares.sum())
+            if not alone > 0:
+                return
+            squares *= alone**2 / squares.sum()
         for signs in itertools.product((1, -1), repeat=len(self.modes)):
-            yield np.sqrt(slopes * omega**2 + offsets) * (1, *signs)
+            yield np.sqrt(squares) * (1, *signs)
 
 
 def _squares(model: Model, modes: tuple[Mode, ...]) -> tuple[Floats, Floats]:
     """The slopes and the offsets in Aᵢ² = slope · Ω² + offset."""
-    j, k = np.array([(1, 1), *modes], float).T
-    parts = (model.sign * j * j, -model.sign * model.stiffness(k))
-    own, cross = model.term.self_coupling, model.term.cross_coupling
-    # The sum of all the equations gives Σ A², and with it each equation gives its own A².
-    slopes, offsets = (
-        (d - cross * d.sum() / (own + cross * (d.size - 1))) / (own - cross) for d in parts
-    )
+    j, k = np.array([(1, model.lead), *modes], float).T
+    own, cross = model.term.coupling(k), model.term.coupling(k[:, None], k)
+    couplings = np.where(np.eye(k.size, dtype=bool), own, cross)
+    slopes, offsets = np.linalg.solve(couplings, np.array([j * j, -model.stiffness(k)]).T).T
     return slopes, offsets
 
 
@@ -66,17 +80,27 @@ def families(basis: Basis) -> list[Family]:
     model, scope = basis.model, Scope(basis)
     branches = [Family.of(model, (pair,)) for pair in basis.resonant_pairs()]
     branches = [b for b in branches if scope.band_margin(np.array([b.lower, b.upper])).max() > 0]
+    branches = [branch for branch in branches if branch.lower < branch.upper]
     branches.sort(key=lambda branch: branch.lower)
 
-    def extended(family: Family, start: int) -> Iterator[Family]:
+    def extended(family: Family, start: int, most: int) -> Iterator[Family]:
         yield family
-        if len(family.modes) >= MOST_MODES:
+        if len(family.modes) >= most:
             return
         for number in range(start, len(branches)):
             if branches[number].lower >= family.upper:
                 break
             larger = Family.of(model, family.modes + branches[number].modes)
             if larger.lower < larger.upper:
-                yield from extended(larger, number + 1)
+                yield from extended(larger, number + 1, most)
 
-    return list(extended(Family.of(model, ()), 0))
+    for most in range(MOST_MODES, 0, -1):
+        found, guesses = [], 0
+        for family in extended(Family.of(model, ()), 0, most):
+            found.append(family)
+            guesses += 2 ** len(family.modes)
+            if guesses > MOST_GUESSES_PER_BRANCH * (len(branches) + 1):
+                break
+        else:
+            break
+    return found

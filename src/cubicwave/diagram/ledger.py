@@ -1,5 +1,6 @@
 """The edges of a survey: their columns in memory, and their coefficients wherever they are kept."""
 
+from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache
@@ -67,6 +68,11 @@ class Ledger:
     def state(self, number: int, row: int) -> Floats:
         omega = self._columns[number]["omega"]
         return np.append(self._fetch(number, row % len(omega)), omega[row])
+
+    def state_in(self, row: int) -> Floats:
+        """The state in a stored row of `rows()`."""
+        number = bisect_right(self.starts, row) - 1
+        return self.state(number, row - self.starts[number])
 
     def rows(self) -> pd.DataFrame:
         """The points of all legs, without coefficients."""

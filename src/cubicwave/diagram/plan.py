@@ -8,6 +8,7 @@ from typing import Any
 
 from cubicwave.continuation.problem import StepControl, Window
 from cubicwave.diagram.scope import CONNECTED, SCOPES, Scope
+from cubicwave.diagram.span import Span
 from cubicwave.diagram.windows import START, reach_of, window_cuts
 from cubicwave.model.basis import Basis
 from cubicwave.model.equation import PAPER, Model, model_in
@@ -29,11 +30,10 @@ class DiagramPlan:
     scope: str = CONNECTED
     store_every: int = 1
     model: Model = PAPER
+    omega_min: float | None = None
 
     def __post_init__(self) -> None:
-        if not START < self.model.progress(self.end) < float("inf"):
-            least = self.model.frequency(START) ** self.model.sign
-            raise ValueError(f"omega_max must be finite and above {least:.10g}")
+        Span.of(self.model, self.omega_max, self.omega_min)  # which refuses an empty range
         if self.scope not in SCOPES:
             raise ValueError(f"scope must be one of {', '.join(SCOPES)}, not {self.scope!r}")
 
@@ -48,6 +48,7 @@ class DiagramPlan:
             settings["scope"],
             settings["store_every"],
             model_in(settings),
+            settings.get("omega_min"),
         )
 
     @property
@@ -56,29 +57,50 @@ class DiagramPlan:
 
     @cached_property
     def region(self) -> Scope:
-        return Scope(self.basis, self.scope)
+        return Scope(self.basis, self.scope, self.walked.upper)
+
+    @cached_property
+    def span(self) -> Span:
+        return Span.of(self.model, self.omega_max, self.omega_min)
 
     @property
     def end(self) -> float:
-        """The frequency at which the curves are cut."""
-        return self.omega_max**self.model.sign
+        """The frequency at which the trunk is cut."""
+        return self.span.end
+
+    @property
+    def lowest(self) -> float:
+        """Curves that end at or below this frequency end because of `omega_min`, or its default."""
+        return self.omega_min or (0.0 if self.model.falls else self.walked.lower)
 
     @property
     def walked(self) -> Window:
         """The frequencies that are traced. They go beyond the end, since curves may return."""
-        return self._between(START, reach_of(self.model.progress(self.end)))
+        return Window(*sorted([self._bounds[0], self._bounds[-1]]))
 
     @property
     def kept(self) -> Window:
         """The frequencies that the tables keep."""
-        return self._between(1.0, self.model.progress(self.end) * (1 + ON_THE_BOUND))
+        lower, upper = sorted(self.span)
+        return Window(lower * (1 - ON_THE_BOUND), upper * (1 + ON_THE_BOUND))
+
+    @property
+    def ends(self) -> list[float]:
+        """The ends of the range that lie inside the walk, and at which curves are cut."""
+        return [omega for omega in self.span if self.walked.lower < omega < self.walked.upper]
 
     @cached_property
     def windows(self) -> list[Window]:
         """The walked range, divided among the jobs. The first window holds the trunk's start."""
-        end = self.model.progress(self.end)
-        bounds = [START, *window_cuts(self.basis, end, self.tips_per_job), reach_of(end)]
-        return [self._between(*pair) for pair in itertools.pairwise(bounds)]
+        return [Window(*sorted(pair)) for pair in itertools.pairwise(self._bounds)]
+
+    @cached_property
+    def _bounds(self) -> list[float]:
+        model, (end, back) = self.model, self.span
+        last = model.progress(end)
+        cuts = window_cuts(self.basis, last, self.tips_per_job)
+        first = back if model.progress(back) < 1 else model.frequency(START)
+        return [first, *map(model.frequency, [*cuts, reach_of(last)])]
 
     def is_cut(self, omega: float) -> bool:
         """Whether two windows meet there, outside a degenerate band."""
@@ -91,14 +113,10 @@ class DiagramPlan:
         model, j, k = self.model, self.basis.j[-1], self.basis.k[-1]
         resonant = model.natural_frequency(k) / model.origin  # the harmonic that drives the last k
         is_like_a_string = model.bending * k * k < model.tension
-        if model.focusing or is_like_a_string or resonant <= LOPSIDED * j:
+        if model.falls or is_like_a_string or resonant <= LOPSIDED * j:
             return ""
         return (
             f"A beam needs far more modes in time than in space: in {self.truncation}, k = {k:.0f} "
             f"resonates with harmonics up to {resonant:.0f}, but j ends at {j:.0f}. Most "
             "branches are missing, and the others wind through many more tips. 32x8 does well."
         )
-
-    def _between(self, first: float, last: float) -> Window:
-        """The window of frequencies between two values of `Model.progress`."""
-        return Window(*sorted(map(self.model.frequency, (first, last))))

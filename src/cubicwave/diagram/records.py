@@ -7,8 +7,10 @@ import pandas as pd
 
 from cubicwave.arrays import Floats
 from cubicwave.continuation.edges import CROSSING, FAILED, Edge
+from cubicwave.continuation.steps import parameter_axis
 from cubicwave.diagram.columns import SPECIAL, TIP, with_coefficients
-from cubicwave.diagram.scope import DEGENERATE, NODE
+from cubicwave.diagram.plan import ON_THE_BOUND
+from cubicwave.diagram.scope import AMPLITUDE, DEGENERATE, NODE
 from cubicwave.diagram.tips import neutral_mode
 from cubicwave.diagram.tracing import ORIGIN
 from cubicwave.galerkin.system import GalerkinSystem
@@ -35,7 +37,7 @@ def columns_of(system: GalerkinSystem, edge: Edge) -> Columns:
 
 def table_of(system: GalerkinSystem, pieces: list[Columns]) -> pd.DataFrame:
     if not pieces:  # the columns must still have their names and types
-        point = Edge(np.ones((1, system.truncation.size + 1)), np.zeros(1, int), ("",))
+        point = Edge(parameter_axis(system.truncation.size + 1)[None], np.zeros(1, int), ("",))
         return table_of(system, [columns_of(system, point)]).iloc[:0]
     joined = {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
     return pd.DataFrame(joined).astype({"event": "str"})
@@ -76,13 +78,20 @@ def special_points_table(rows: pd.DataFrame) -> pd.DataFrame:
     return table[["kind", "j", "k", "omega", "energy", "curve", "row", "coefficients"]]
 
 
-def curves_table(points: pd.DataFrame, closed: list[bool], failures: pd.Series) -> pd.DataFrame:
-    """How each curve starts and ends. `failures` has an entry for every point."""
+def curves_table(
+    points: pd.DataFrame, closed: list[bool], failures: pd.Series, lowest: float = 0.0
+) -> pd.DataFrame:
+    """How each curve starts and ends. `failures` has an entry for every point.
+
+    See `DiagramPlan.lowest`.
+    """
     events, omega = points["event"], points["omega"]
     # A curve ends at a tip or a crossing if it would go on as its own image.
     is_mirrored = events.isin((TIP, CROSSING)) & ~omega.isin([omega.min(), omega.max()])
-    is_named = events.isin((ORIGIN, NODE, DEGENERATE, FAILED)) | is_mirrored
-    endings = events.where(is_named, "omega_max")
+    is_named = events.isin((ORIGIN, NODE, DEGENERATE, AMPLITUDE, FAILED)) | is_mirrored
+    endings = events.where(
+        is_named, np.where(omega <= lowest * (1 + ON_THE_BOUND), "omega_min", "omega_max")
+    )
     endings = endings.mask(np.array(closed, bool)[points["curve"]], "closed")
     grouped = points[["curve", "omega"]].assign(ending=endings).groupby("curve")
     table = grouped.agg(

@@ -1,5 +1,7 @@
 """Whether a truncation has the modes in space that the trunk's profile needs."""
 
+import math
+
 import numpy as np
 
 from cubicwave.model.basis import Basis
@@ -13,13 +15,16 @@ LARGEST_ERROR = 0.1
 
 
 def profile_error(basis: Basis, omega: float) -> float:
-    """An estimate of the relative change of the trunk's mode (1, 1) with more modes in space."""
-    (n_tau, n_x), _, _ = basis.multiples(1, 1)
-    own, finer = (
-        separable_guess(Truncation(n_tau, count), omega, basis.model.narrowed).coefficients[0, 0]
-        for count in (n_x, FINER * n_x)
-    )
-    return float(abs(own / finer - 1))
+    """An estimate of the relative change of the trunk's fundamental with more modes in space.
+
+    It is NaN where the trunk cannot be guessed.
+    """
+    (n_tau, n_x), _, _ = basis.multiples(1, basis.model.lead)
+    family = basis.model.family_model(basis.model.lead)
+    own, finer = (separable_guess(Truncation(n_tau, n), omega, family) for n in (n_x, FINER * n_x))
+    if not (own and finer):
+        return math.nan
+    return float(abs(own.coefficients.max() / finer.coefficients.max() - 1))
 
 
 def coarseness(basis: Basis, end: float) -> str:
@@ -27,7 +32,7 @@ def coarseness(basis: Basis, end: float) -> str:
 
     The profile gets sharper along the trunk, so the end of the range decides.
     """
-    if (error := profile_error(basis, end)) <= LARGEST_ERROR:
+    if not (error := profile_error(basis, end)) > LARGEST_ERROR:
         return ""
     omegas = np.geomspace(basis.model.origin, end, SCAN_POINTS)[1:]
     first = next(omega for omega in omegas if profile_error(basis, omega) > LARGEST_ERROR)

@@ -1,21 +1,32 @@
 """Which solutions a diagram should hold. docs/method.md describes the tangle beyond them."""
 
+import math
+from collections.abc import Callable
+from functools import cached_property
+
 import numpy as np
 
 from cubicwave.arrays import Floats
 from cubicwave.model.basis import Basis
 from cubicwave.model.labels import node_margin
+from cubicwave.model.measures import height
 
 CONNECTED, TRUNK_FAMILY = SCOPES = ("connected", "trunk_family")
-# The endings of a curve that leaves the trunk's family, and of one that meets a degenerate band.
-NODE, DEGENERATE = "node", "degenerate"
+# The endings of a curve that leaves the trunk's family, meets a degenerate band, or grows too high.
+NODE, DEGENERATE, AMPLITUDE = "node", "degenerate", "amplitude"
 
 # A node in the profile marks the tangle only if the profile has more than this part of the norm.
 # A weaker profile often has a node, as it passes through zero on the way to a side branch's tip.
 # With even modes, a single front also slides beside a strong branch, so the bound is lower.
 DOMINANT, DOMINANT_WITH_EVEN = 0.95, 0.5
-LEADING = 0.2  # seeds and audits seek only solutions in which (1, 1) exceeds this part of the norm
+LEADING = (
+    0.2  # seeds and audits seek only solutions whose fundamental exceeds this part of the norm
+)
 WHY_LEFT_OUT = "all modes (j,j) resonate there at once"
+# A curve may rise without end at one frequency. It is cut where g(u)/u is this many times the
+# fastest squared frequency of the truncation.
+DWARFING = 10
+ON_THE_FENCE = 1e-9  # a curve that ends with a margin this small ends because of it
 
 
 def family_margin(basis: Basis, x: Floats) -> float:
@@ -26,10 +37,35 @@ def family_margin(basis: Basis, x: Floats) -> float:
 
 
 class Scope:
-    def __init__(self, basis: Basis, name: str = CONNECTED) -> None:
-        self._basis, self._is_family = basis, name == TRUNK_FAMILY
+    def __init__(self, basis: Basis, name: str = CONNECTED, omega_max: float = math.inf) -> None:
+        self._basis, self._is_family, self._omega_max = basis, name == TRUNK_FAMILY, omega_max
         self.band = basis.left_out_band
-        self.fence = self._margin if self.band or self._is_family else None
+
+    @property
+    def fence(self) -> Callable[[Floats], float] | None:
+        """The function that ends a walk's curves, unless nothing can end them."""
+        return self._margin if self.band or self._is_family or self.highest < math.inf else None
+
+    @cached_property
+    def highest(self) -> float:
+        """The |u| at which curves end. A polynomial in u alone bounds its solutions itself."""
+        basis, term = self._basis, self._basis.model.term
+        if term.is_exact:
+            return math.inf
+        fastest = basis.model.stiffness(basis.k[-1]) + (self._omega_max * basis.j[-1]) ** 2
+        dwarfing = term.amplitude_at(DWARFING * fastest) if term.formula.degree else math.inf
+        return min(term.formula.largest_height, float(f"{dwarfing:.2g}"))
+
+    def height_margin(self, x: Floats) -> float:
+        if self.highest == math.inf:
+            return math.inf
+        return 1 - height(self._basis.coefficients(x), self._basis.model) / self.highest
+
+    def ending(self, x: Floats) -> str:
+        """Why a curve ends at this state on the fence."""
+        if self.band_margin(x[-1]) < ON_THE_FENCE:
+            return DEGENERATE
+        return AMPLITUDE if self.height_margin(x) < ON_THE_FENCE else NODE
 
     def band_margin(self, omega: Floats | float) -> Floats:
         """The distance from the degenerate band, relative to the origin; negative inside it."""
@@ -39,7 +75,8 @@ class Scope:
     def seeks(self, x: Floats) -> bool:
         """Whether a solution belongs to a diagram of either scope, even if it is not joined."""
         leads = abs(x[self._basis.fundamental]) > LEADING * np.linalg.norm(x[:-1])
-        return bool(leads and node_margin(self._basis, x[:-1]) > 0 and self.band_margin(x[-1]) > 0)
+        is_inside = self.band_margin(x[-1]) > 0 and self.height_margin(x) > 0
+        return bool(leads and is_inside and node_margin(self._basis, x[:-1]) > 0)
 
     def holds(self, x: Floats) -> bool:
         return self._margin(x) > 0
@@ -47,4 +84,4 @@ class Scope:
     def _margin(self, x: Floats) -> float:
         """A number that is positive inside the scope. Curves end where it turns negative."""
         family = family_margin(self._basis, x) if self._is_family else np.inf
-        return min(family, float(self.band_margin(x[-1])))
+        return min(family, float(self.band_margin(x[-1])), self.height_margin(x))

@@ -15,13 +15,13 @@ from cubicwave.diagram.few_modes import Family, families
 from cubicwave.diagram.subspaces import Subspace
 from cubicwave.diagram.tips import located
 from cubicwave.errors import SolverError
-from cubicwave.model.axes import alternating_signs
+from cubicwave.model.balance import one_mode_amplitude
 from cubicwave.model.basis import Basis
 from cubicwave.model.equation import Model
 from cubicwave.model.truncation import Truncation
 from cubicwave.model.wave import state_of
 from cubicwave.solvers.problem import WaveProblem
-from cubicwave.solvers.trunk import trunk_solution
+from cubicwave.solvers.trunk import TrunkEndError, trunk_solution
 
 GOLDEN = (math.sqrt(5) - 1) / 2
 TRUNK_SPACING = 0.1  # in ln Ω
@@ -51,10 +51,17 @@ def across_gap(problem: WaveProblem, fold: Floats) -> Iterator[Floats]:
 
 
 def trunk_states(basis: Basis, omegas: Iterable[float]) -> Iterator[Floats]:
-    """What `solve_at_frequency` gives at these frequencies, unless it refuses."""
+    """What `solve_at_frequency` gives at these frequencies, unless it refuses.
+
+    They must be in order along the trunk.
+    """
     for omega in omegas:
-        with suppress(SolverError):
+        try:
             yield state_of(trunk_solution(basis.truncation, omega, basis.model))
+        except TrunkEndError:
+            return
+        except (SolverError, ValueError):  # a gap, or the other side of the origin
+            continue
 
 
 def trunk_frequencies(model: Model, window: Window, draw: int) -> list[float]:
@@ -119,18 +126,23 @@ def _solutions(problem: WaveProblem, family: Family, omega: float) -> Iterator[F
     basis = problem.basis
     positions = [basis.position(*mode) for mode in family.modes]
     for fundamental, *others in family.amplitudes(omega):
-        guess = np.append(np.zeros(basis.truncation.size), omega)
+        if (profile := _fundamental_profile(basis, omega)) is None:
+            return
+        guess = np.zeros(basis.truncation.size)
+        guess[basis.overtones] = fundamental * profile
+        guess[positions] = others
         with suppress(SolverError):
-            guess[basis.overtones] = fundamental * _fundamental_profile(basis, omega)
-            guess[positions] = others
-            yield problem.solve_near(guess)
+            yield problem.solve_near(basis.state(guess, omega))
 
 
 @lru_cache(maxsize=1)
-def _fundamental_profile(basis: Basis, omega: float) -> Floats:
+def _fundamental_profile(basis: Basis, omega: float) -> Floats | None:
     """The trunk's overtones, which are large far from its origin, for a unit amplitude."""
-    model, count = basis.model, basis.overtones.size
-    line = Truncation(count, 1) if model.focusing else Truncation(1, count)
-    profile = trunk_solution(line, omega, model.narrowed).coefficients.ravel()
-    signs = alternating_signs(count) if model.focusing and model.time_axis.is_sine else 1
-    return signs * profile / model.one_mode_amplitude(omega)
+    model, n_x = basis.model, basis.truncation.n_x
+    if not (alone := one_mode_amplitude(model, omega)) > 0:
+        return None
+    rows, columns = np.divmod(basis.overtones, n_x)
+    line = Truncation(int(rows.max()) + 1, int(columns.max()) + 1)
+    with suppress(SolverError):
+        return trunk_solution(line, omega, model).coefficients[rows, columns] / alone
+    return None

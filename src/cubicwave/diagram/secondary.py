@@ -7,6 +7,7 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
+from cubicwave.arrays import Floats
 from cubicwave.continuation.edges import Edge
 from cubicwave.continuation.problem import StepControl
 from cubicwave.diagram.columns import TIP
@@ -15,6 +16,7 @@ from cubicwave.diagram.subspace_index import SubspaceIndex
 from cubicwave.diagram.subspaces import Subspace
 from cubicwave.diagram.tips import located, principal_tip
 from cubicwave.diagram.tracing import curves_from_origin, inserted, with_origin
+from cubicwave.diagram.windows import reach_of
 from cubicwave.errors import SolverError
 from cubicwave.model.basis import Basis
 from cubicwave.model.truncation import Mode
@@ -53,7 +55,19 @@ def _through_tip(subspace: Subspace, reach: float, control: StepControl) -> list
     """The curves of the subspace in its own coordinates, with the principal tip inserted."""
     tip = subspace.restrict(principal_tip(subspace.basis, subspace.j, subspace.k))
     inner = WaveProblem.of(subspace.inner)
-    curves = list(_inner_curves(inner.basis, reach, control))
+    reach = max(reach, reach_of(inner.model.progress(tip[-1])))
+    curves = _with_tip(list(_inner_curves(inner.basis, reach, control)), inner, tip)
+    # The tip's curve may be cut off from the branch's start, by a gap or by a degenerate band.
+    curves = curves or _with_tip(_traced(inner.basis, reach, control, [tip]), inner, tip)
+    if not curves:
+        raise SolverError(
+            f"The secondary branch ({subspace.j},{subspace.k}) does not reach its tip."
+        )
+    return curves
+
+
+def _with_tip(curves: list[Edge], inner: WaveProblem, tip: Floats) -> list[Edge]:
+    """The curves with the tip inserted, or none if it lies on none of them."""
     index = inner.split(tip).morse_index
     for number, curve in enumerate(curves):
         is_above = curve.states[:, -1] > tip[-1]
@@ -63,15 +77,21 @@ def _through_tip(subspace: Subspace, reach: float, control: StepControl) -> list
             if (image := chord.image_through(tip, index, inner.symmetry)) is not None:
                 curves[number] = inserted(curve, row + 1, inner.symmetry.signs[image] * tip, TIP)
                 return curves
-    raise SolverError(f"The secondary branch ({subspace.j},{subspace.k}) does not reach its tip.")
+    return []
 
 
 @lru_cache(maxsize=16)  # most tips share one of a few tiny subspaces
 def _inner_curves(inner: Basis, reach: float, control: StepControl) -> list[Edge]:
-    name = f"A secondary branch of {inner.truncation} modes, with Ω in units of its birth,"
+    return _traced(inner, reach, control, [])
+
+
+def _traced(inner: Basis, reach: float, control: StepControl, seeds: list[Floats]) -> list[Edge]:
+    name = f"A secondary branch of {inner.truncation} modes, born at Ω = {inner.model.origin:.6g},"
     problem = WaveProblem.of(inner)
-    curves = curves_from_origin(name, problem, control, inner.model.frequency(reach))
+    curves = curves_from_origin(name, problem, control, inner.model.frequency(reach), seeds=seeds)
     first, *rest = (with_origin(curve, inner.model) for curve in curves)
-    if first.states[1, 0] < 0:  # the branch is to start with a positive leading mode
+    if (
+        first.states[1, inner.fundamental] < 0
+    ):  # the branch is to start with a positive leading mode
         first = replace(first, states=first.states * np.append(-np.ones(inner.truncation.size), 1))
     return [first, *rest]

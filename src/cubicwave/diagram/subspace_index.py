@@ -8,7 +8,7 @@ from cubicwave.galerkin.splitting import RESONANT_WIDTH
 from cubicwave.galerkin.system import Jacobian
 from cubicwave.solvers.problem import WaveProblem
 
-# An eigenvalue within this part of w(1) from zero, as at a tip, is not counted as negative.
+# An eigenvalue within this part of the squared origin from zero, as at a tip, counts as zero.
 NEUTRAL = 1e-7
 SPLIT_COST = 3.0  # the work of a splitting over the cube of its number of resonant modes
 
@@ -32,7 +32,7 @@ class SubspaceIndex:
     def at(self, x: Floats) -> int:
         jacobian = Jacobian(self._whole, x)
         strength = np.abs(jacobian.potential).max()
-        neutral = NEUTRAL * self._whole.model.stiffness(1)
+        neutral = NEUTRAL * self._whole.origin**2
         if strength == 0:
             return _negatives(jacobian.linear, neutral)
         resonant = np.count_nonzero(np.abs(jacobian.diagonal) < RESONANT_WIDTH * strength)

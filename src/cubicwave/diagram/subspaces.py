@@ -1,7 +1,8 @@
 """The invariant subspaces of the modes whose numbers are multiples of j and of k.
 
-Their modes (j·odd, k·odd) are invariant too. With u = S·v(jτ, kx), Ω = SΩ′/j and S² = w(k), they
-are a smaller truncation of a model whose trunk starts at 1: the subspace's own coordinates.
+The modes that the nonlinear term makes of (j, k) are invariant too: (j·odd, k·odd) if it is free of
+x. They are a smaller truncation of another model, whose trunk is the secondary branch (j, k). That
+model gives the subspace its own coordinates.
 """
 
 from dataclasses import dataclass
@@ -11,7 +12,6 @@ import numpy as np
 
 from cubicwave.arrays import Floats, Integers, Mask
 from cubicwave.model.basis import Basis
-from cubicwave.model.equation import Model
 from cubicwave.model.truncation import Truncation
 
 ABSENT = 1e-8  # relative size of a coefficient that counts as zero
@@ -25,7 +25,7 @@ class Subspace:
 
     @classmethod
     def around(cls, basis: Basis, x: Floats) -> "Subspace":
-        """The smallest subspace that holds x. (1, 1) is the whole space, and j = 0 is static."""
+        """The smallest subspace that holds x. j = 0 is static."""
         present = np.abs(x[:-1]) >= ABSENT * np.abs(x[:-1]).max()
         j, k = (int(np.gcd.reduce(numbers[present].astype(int))) for numbers in (basis.j, basis.k))
         return cls(basis, j, k)
@@ -33,9 +33,9 @@ class Subspace:
     @cached_property
     def inner(self) -> Basis:
         """The basis of the subspace's own coordinates."""
-        model, k, w = self.basis.model, self.k, self.basis.model.stiffness(self.k)
-        terms = (model.bending * k**4 / w, model.tension * k**2 / w, model.mass / w)
-        return Basis.of(self._core[0], Model(*terms, model.focusing))
+        model, w = self.basis.model.family_model(self.k), self._speed**2
+        terms = {name: getattr(model, name) / w for name in ("bending", "tension", "mass")}
+        return Basis.of(self._core[0], model.unchecked(**terms))
 
     @property
     def members(self) -> Mask:
@@ -48,32 +48,39 @@ class Subspace:
         """A label for each mode. At an embedded state the Jacobian couples only equal labels.
 
         Products with u² shift a mode by even multiples of j and k, and the sign of a wave number is
-        immaterial.
+        immaterial. A term that depends on x keeps at most the parity of k.
         """
         j, k = self.basis.j.astype(int), self.basis.k.astype(int)
         time = np.minimum(j % (2 * self.j), -j % (2 * self.j))
-        space = np.minimum(k % (2 * self.k), -k % (2 * self.k))
-        return time * (self.k + 1) + space
+        step = self.basis.model.family_axis(self.k).step
+        return time * step + np.minimum(k % step, -k % step)
 
     def embed(self, inner_states: Floats) -> Floats:
         _, positions, signs = self._core
         states = np.zeros((*inner_states.shape[:-1], self.basis.truncation.size + 1))
-        states[..., positions] = self._amplitude * signs * inner_states[..., :-1]
-        states[..., -1] = inner_states[..., -1] * self._frequency / self.j
+        states[..., positions] = self._factor * signs * inner_states[..., :-1]
+        states[..., -1] = inner_states[..., -1] * self._speed / self.j
         return states
 
     def restrict(self, x: Floats) -> Floats:
         _, positions, signs = self._core
-        return np.append(signs * x[positions] / self._amplitude, x[-1] * self.j / self._frequency)
+        return np.append(signs * x[positions] / self._factor, x[-1] * self.j / self._speed)
 
     @cached_property
     def _core(self) -> tuple[Truncation, Integers, Floats]:
         return self.basis.multiples(self.j, self.k)
 
     @cached_property
-    def _frequency(self) -> float:
-        return float(self.basis.model.natural_frequency(self.k))
+    def _speed(self) -> float:
+        """The unit of frequency. With a single power of u, it makes the branch start at 1.
+
+        Then many subspaces have the same model, and share the work.
+        """
+        model = self.basis.model
+        return float(model.natural_frequency(self.k)) if model.term.formula.is_homogeneous else 1.0
 
     @cached_property
-    def _amplitude(self) -> float:
-        return float(self.basis.model.term.amplitude_of(self.basis.model.stiffness(self.k)))
+    def _factor(self) -> float:
+        """From the entries of an inner state to those of the whole one."""
+        outer, inner = (basis.model.state_term for basis in (self.basis, self.inner))
+        return self._speed ** (2 / (outer.formula.power - 1)) * outer.unit / inner.unit

@@ -73,7 +73,7 @@ class Survey:
         """Trace from all seeds: the origin, the principal tips, side branches, and the cuts."""
         start = trunk_start(self.problem)
         if self.share.holds(start):
-            self.walk.visit_point(start)
+            self.walk.visit_point(start, self.plan.model.sign)
         tips = principal_tips(self.plan.basis, self.share)
         for tip in progress(tips, self.name, "tips"):
             try:
@@ -120,7 +120,9 @@ class Survey:
 
     def _keep(self, edge: Edge) -> tuple[Edge, Edge]:
         """Record an edge that the walk has traced. Return the edge as recorded, and its sketch."""
-        edge = with_bound(self.problem, with_origin(edge, self.plan.model, BOUNDARY), self.plan.end)
+        edge = with_origin(edge, self.plan.model, BOUNDARY)
+        for end in self.plan.ends:
+            edge = with_bound(self.problem, edge, end)
         columns = columns_of(self.problem, edge) | shifted_energies(self.plan.basis, edge.states)
         columns |= neutral_modes(self.problem, edge.events, edge.states)
         columns["event"] = seam_events(self.problem, self.plan, edge)

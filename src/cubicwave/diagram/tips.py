@@ -1,9 +1,12 @@
 """Tips: the points where a branch passes through an invariant subspace."""
 
 import logging
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from scipy.linalg import eigh
@@ -24,19 +27,19 @@ from cubicwave.solvers.problem import WaveProblem
 
 log = logging.getLogger(__name__)
 
-# The eigenvalue of (1, 1) is sought within twice a reach from zero. The reach is this multiple of
-# the norm of its row of the Jacobian, plus this part of the squared birth frequency.
+# The fundamental's eigenvalue is sought within twice a reach from zero. The reach is this multiple
+# of the norm of its row of the Jacobian, plus this part of the squared birth frequency.
 ROW_REACH, LEAST_REACH = 1.5, 1e-9
-# The root finders start from powers of estimate / birth. The secant method's second point is the
-# estimate times the first power; the bracket is the birth times the other two.
-SECANT_POWER, BRACKET_POWERS = 0.01, (0.3, 2)
+# Frequencies on a secondary branch are the birth times a power of estimate / birth. The secant
+# method starts from these powers. If it fails, the branch is climbed by way of the others.
+SECANT_POWERS, CLIMBING_POWERS = (1, 1.01), (0.05, 0.15, 0.3, 0.5, 0.7, 1, 1.3, 1.6, 2)
 OMEGA_XTOL, OMEGA_RTOL = 1e-12, 1e-13  # the first is relative to the birth frequency
 NEUTRAL = 1e-6  # an eigenvalue above this part of (jΩ)² has jumped over zero, and not vanished
 
 
 @dataclass(frozen=True)
 class PrincipalTip:
-    """The state on the secondary branch (j, k) at which the mode (1, 1) is neutral."""
+    """The state on the secondary branch (j, k) at which the fundamental is neutral."""
 
     subspace: Subspace
     inner_state: Floats
@@ -75,8 +78,8 @@ def principal_tips(basis: Basis, window: Window) -> list[PrincipalTip]:
 def located(subspace: Subspace) -> PrincipalTip | None:
     """The subspace's principal tip. No path is followed to it, so it can seed and audit the walk.
 
-    There is none if (1, 1) mixes with another mode just where it would be neutral, so that its
-    eigenvalue jumps over zero.
+    There is none if the branch turns back or ends before, or if the fundamental mixes with another
+    mode just where it would be neutral, so that its eigenvalue jumps over zero.
     """
     basis, j, k = subspace.basis, subspace.j, subspace.k
     whole, inner = WaveProblem.of(basis), WaveProblem.of(subspace.inner)
@@ -85,10 +88,9 @@ def located(subspace: Subspace) -> PrincipalTip | None:
     first = int(coupled.searchsorted(basis.fundamental))
 
     def secondary(omega: float) -> Floats:
-        if not inner.model.progress(omega / birth) > 1:
-            raise SolverError("the search for a tip has left the secondary branch")
-        return inner.solve_near(inner.one_mode_state(omega / birth))
+        return inner.solve_near(inner.one_mode_state(inner.origin * omega / birth))
 
+    @cache
     def fundamental_eigenvalue(omega: float) -> float:
         block = Jacobian(whole, subspace.embed(secondary(omega))).block(coupled, coupled)
         # Modes far from resonance cannot lead, so only eigenvalues near zero are computed.
@@ -97,12 +99,18 @@ def located(subspace: Subspace) -> PrincipalTip | None:
         return float(values[np.abs(vectors[first]).argmax()])
 
     estimate = basis.model.tip_estimate(j, k)
-    ratio = estimate / birth
-    secant = {"x0": estimate, "x1": estimate * ratio**SECANT_POWER}
-    bracketing = {"bracket": sorted(birth * ratio**power for power in BRACKET_POWERS)}
     tolerances = {"xtol": OMEGA_XTOL * birth, "rtol": OMEGA_RTOL}
-    for search in (secant, bracketing):
-        with suppress(SolverError, ValueError):
+
+    def frequencies(powers: Iterable[float]) -> list[float]:
+        return [birth * (estimate / birth) ** power for power in powers]
+
+    def searches() -> Iterator[dict[str, Any]]:
+        yield dict(zip(("x0", "x1"), frequencies(SECANT_POWERS), strict=True))
+        for ends in pairwise(frequencies(CLIMBING_POWERS)):
+            yield {"bracket": sorted(ends)}
+
+    for search in searches():
+        with suppress(SolverError, ValueError):  # a bracket with no change of sign is a ValueError
             root = root_scalar(fundamental_eigenvalue, **tolerances, **search)
             if not root.converged:
                 continue
@@ -118,6 +126,8 @@ def neutral_mode(problem: WaveProblem, kind: str, x: Floats) -> Mode:
     """The (j, k) of a special point: a tip's subspace, or else the most nearly neutral mode."""
     if kind == TIP:
         subspace = Subspace.around(problem.basis, x)
+        if problem.model.term.formula.has_x:  # then no subspace tells the wave numbers apart
+            return subspace.j, problem.basis.mode(np.abs(x[:-1]).argmax())[1]
         return subspace.j, subspace.k
     split = problem.split(x)
     neutral = split.modes[np.abs(split.values).argmin()]
@@ -130,7 +140,7 @@ def classify(basis: Basis, saddle: Saddle) -> tuple[str, Floats]:
     At a tip that is only the line that leaves the subspace. The other is the secondary branch.
     """
     members = Subspace.around(basis, saddle.x).members
-    if members.all():
+    if members[basis.fundamental]:
         return CROSSING, saddle.lines
     outside = np.linalg.norm(saddle.lines[:, :-1][:, ~members], axis=1)
     return TIP, saddle.lines[[outside.argmax()]]

@@ -1,10 +1,12 @@
 """Setting up the general walk for this equation, and small walks that stay in memory."""
 
+from collections.abc import Iterable
 from functools import partial
 
 import numpy as np
 
 from cubicwave.arrays import Floats
+from cubicwave.continuation.corrector import norm
 from cubicwave.continuation.edges import BOUNDARY, Edge
 from cubicwave.continuation.graph import joined
 from cubicwave.continuation.problem import StepControl, Window
@@ -14,6 +16,7 @@ from cubicwave.diagram.scope import CONNECTED, Scope
 from cubicwave.diagram.tips import classify
 from cubicwave.diagram.windows import START
 from cubicwave.errors import SolverError
+from cubicwave.model.balance import one_mode_amplitude
 from cubicwave.model.equation import Model
 from cubicwave.model.wave import state_of
 from cubicwave.solvers.problem import WaveProblem
@@ -34,14 +37,18 @@ def trunk_start(problem: WaveProblem) -> Floats:
 
 
 def curves_from_origin(
-    name: str, problem: WaveProblem, control: StepControl, omega_end: float, scope: str = CONNECTED
+    name: str,
+    problem: WaveProblem,
+    control: StepControl,
+    omega_end: float,
+    scope: str = CONNECTED,
+    seeds: Iterable[Floats] = (),
 ) -> list[Edge]:
-    """The curves connected to the start of the trunk, up to `omega_end`. No other seed is used."""
+    """The curves connected to the start of the trunk, or to a seed, up to `omega_end`."""
     start = trunk_start(problem)
     window = Window(*sorted([start[-1], omega_end]))
-    edges = edges_through(
-        terrain_of(problem, control, window, Scope(problem.basis, scope)), [start]
-    )
+    region = Scope(problem.basis, scope, window.upper)
+    edges = edges_through(terrain_of(problem, control, window, region), [start, *seeds])
     curves = [curve for curve, _ in joined(edges, problem.symmetry, problem.model.sign)]
     if failure := "; ".join(curve.failure for curve in curves if curve.failure):
         raise SolverError(f"{name} stopped {failure}")
@@ -62,10 +69,20 @@ def inserted(edge: Edge, row: int, x: Floats, event: str) -> Edge:
 def with_origin(edge: Edge, model: Model, event: str = ORIGIN) -> Edge:
     """Put the trunk's origin at an end of the edge that lies beside it."""
     for side in (0, -1):
-        if edge.events[side] == BOUNDARY and edge.states[side, -1] == model.frequency(START):
+        x = edge.states[side]
+        if (
+            edge.events[side] == BOUNDARY
+            and x[-1] == model.frequency(START)
+            and _is_small(x, model)
+        ):
             events = list(edge.events)
             events[side] = ""
             edge = Edge(edge.states, edge.morse_indices, tuple(events), edge.failure)
             origin = np.append(np.zeros(edge.states.shape[1] - 1), model.origin)
             return inserted(edge, 0 if side == 0 else len(events), origin, event)
     return edge
+
+
+def _is_small(x: Floats, model: Model) -> bool:
+    """Whether a state at the trunk's first frequency is its start, and no curve that returns."""
+    return norm(x[:-1]) < 2 * model.state_term.unit * one_mode_amplitude(model, x[-1])

@@ -8,7 +8,7 @@ import numpy as np
 
 from cubicwave.arrays import Floats, Integers
 from cubicwave.compiling import compiled
-from cubicwave.model.nonlinearity import Formula
+from cubicwave.model.nonlinearity import Function
 
 
 @compiled
@@ -19,12 +19,14 @@ def nonlinear(
     order: Integers,
     kicks: Floats,
     sines: Floats,
-    term: Formula,
+    term: Function,
+    places: Floats,
     sign: float,
 ) -> None:
     """Carry z[0] and z[1], whose rows are the odd and the even k, through the flows and kicks.
 
     `sines` covers the left half of the grid. On the right half the even modes change sign.
+    `places` has the x of the left half, and then their mirror images.
     """
     _, size, points = sines.shape
     q, u, force = np.empty((2, size)), np.empty((2, points)), np.zeros((2, size))
@@ -41,7 +43,7 @@ def nonlinear(
                 np.dot(q[parity], sines[parity], u[parity])
             for n in range(points):
                 u[0, n], u[1, n] = u[0, n] + u[1, n], u[0, n] - u[1, n]
-            halves = term(flat, sign)
+            halves = term(flat, places, sign)
             for n in range(points):
                 left, right = halves[n], halves[points + n]
                 u[0, n], u[1, n] = kicks[stage] * (left + right), kicks[stage] * (left - right)

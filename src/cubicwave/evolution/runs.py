@@ -14,8 +14,8 @@ from cubicwave.progress import progress
 
 STEPS_PER_OSCILLATION = 2  # of the fastest mode
 FEWEST_OSCILLATIONS = 40  # the step resolves at least so many oscillations in a period
-# The nonlinear term is taken to oscillate at this multiple of √|g(u)/u|, which is over twice √g′.
-NONLINEAR_FREQUENCY = 4
+# The nonlinear term is taken to oscillate at this multiple of √|g′|.
+NONLINEAR_FREQUENCY = 2.31
 DRIFTED = 1e-4  # a run warns if its energy changes by this part of the linear equation's energy
 BLOWN_UP = 1e3  # a run ends once its energy norm has grown by this factor
 FEWEST_MODES, MAX_MODES = 16, 4096
@@ -40,11 +40,11 @@ def equation_for(u: Wave, growing: Floats | None, modes: int | None) -> WaveEqua
     reach = 0 if growing is None else WaveEquation(growing.shape[1], u.model).reach(growing)
     if modes is None:
         filled = max(u.model.term.degree * leading, present, reach)
-        return WaveEquation(min(MAX_MODES, max(3 * filled // 2, FEWEST_MODES)), u.model)
+        return WaveEquation.around(u, min(MAX_MODES, max(3 * filled // 2, FEWEST_MODES)))
     least, user = max((leading, "the solution"), (reach, "the fastest mode"))
     if not least <= modes <= MAX_MODES:
         raise refusal("modes", f"from {least}, which {user} needs, to {MAX_MODES}", modes)
-    return WaveEquation(modes, u.model)
+    return WaveEquation.around(u, modes)
 
 
 def integrate(u: Wave, equation: WaveEquation, push: Floats, periods: float, frames: int) -> Run:
@@ -73,7 +73,7 @@ def _steps_per_period(u: Wave, equation: WaveEquation, state: Floats) -> float:
     """Enough steps for the fastest mode, or for the nonlinear term if a kick makes that faster."""
     position, velocity = np.abs(state)
     height = (position + velocity / equation.frequencies).sum()  # a bound on |u|
-    nonlinear = NONLINEAR_FREQUENCY * math.sqrt(u.model.term.size(height))
+    nonlinear = NONLINEAR_FREQUENCY * math.sqrt(equation.strength(height))
     fastest = max(equation.frequencies[-1], FEWEST_OSCILLATIONS * u.omega, nonlinear)
     if (steps := STEPS_PER_OSCILLATION * fastest / u.omega) > MAX_STEPS:
         raise ValueError(

@@ -13,32 +13,50 @@ from cubicwave.compiling import as_argument
 from cubicwave.evolution import kernels
 from cubicwave.evolution.composition import SIXTH_ORDER, Composition, rotations
 from cubicwave.model.equation import Model
-from cubicwave.model.wave import Wave, basis_of
+from cubicwave.model.nonlinearity import Term
+from cubicwave.model.wave import Wave, basis_of, pairs_of
 
 log = logging.getLogger(__name__)
 
-ON_A_GRID = float64[::1](float64[::1], float64)  # the type of a formula
+ON_A_GRID = float64[::1](float64[::1], float64[::1], float64)  # the type of a formula
 STEPS_PER_OSCILLATION = 20  # of the fastest mode that the solution can hold
 FEWEST_OSCILLATIONS = 16  # the step resolves at least so many oscillations in a period
 NEGLIGIBLE_SHARE = 1e-4  # the share of the energy that may lie in modes cut off, or nearly so
+SPARE_PAIRS = 2  # a grid that is not exact is this much finer than the solution needs, for a kick
+HEIGHTS = 17  # at which the nonlinear term is tried
 PARTS = 40  # the energy is checked so many times in a period
 
 
 class WaveEquation:
     """A state has the coefficients of u and of u_t as its two rows. States may be stacked."""
 
-    def __init__(self, modes: int, model: Model) -> None:
+    def __init__(self, modes: int, model: Model, pairs: int | None = None) -> None:
         self.k, self.model = np.arange(1.0, modes + 1), model
         self.frequencies = np.sqrt(model.stiffness(self.k))
-        # The trapezoidal rule on this grid is exact for the nonlinear term times a mode.
-        self._intervals = model.term.pairs * modes + 1
-        self._sines = np.sin(
-            np.outer(self.k, np.arange(1, self._intervals)) * np.pi / self._intervals
-        )
+        # The trapezoidal rule on this grid is exact for a polynomial in u times a mode. The count
+        # of intervals is odd, so that the points come in mirrored pairs.
+        self._intervals = 2 * math.ceil((pairs or model.term.pairs) * modes / 2) + 1
+        self._places = np.arange(1, self._intervals) * np.pi / self._intervals
+        self._sines = np.sin(np.outer(self.k, self._places))
+
+    @classmethod
+    def around(cls, solution: Wave, modes: int) -> "WaveEquation":
+        """The equation on a grid that resolves the nonlinear term of states near this solution."""
+        model = solution.model
+        if model.term.is_exact:
+            return cls(modes, model)
+        shape = solution.truncation.n_tau, modes // model.space_axis.step + 1
+        return cls(modes, model, SPARE_PAIRS + pairs_of(solution.resized(shape)))
 
     def energy(self, state: Floats) -> Floats:
-        potential = self.model.term.potential(state[..., 0, :] @ self._sines)
+        potential = Term(self.model.term, self._places).potential(state[..., 0, :] @ self._sines)
         return np.pi * (self.norm(state) ** 2 / 4 + potential.sum(axis=-1) / self._intervals)
+
+    def strength(self, height: float) -> float:
+        """The largest |g′| on the way from u = 0 to u = height·sin x."""
+        u = np.outer(np.linspace(0, height, HEIGHTS), np.sin(self._places))
+        with np.errstate(all="ignore"):
+            return float(np.nanmax(np.abs(Term(self.model.term, self._places).slope(u))))
 
     def norm(self, state: np.ndarray) -> Floats:
         """The energy norm of the linear equation, up to a constant factor."""
@@ -73,7 +91,9 @@ class WaveEquation:
         flows, kicks = scheme.schedule(duration, steps)
         kicks = kicks * (2 / self._intervals)
         term = self.model.term
-        force = as_argument(term.formulas.value, ON_A_GRID)
+        force = as_argument(term.formula.functions[0], ON_A_GRID)
+        left = self._places[: self._intervals // 2]
+        places = np.append(left, np.pi - left)
 
         def by_parity(array: Floats, filler: float = 0.0) -> Floats:
             """Split the last axis into a row of the odd k and one of the even k, padded alike."""
@@ -88,7 +108,7 @@ class WaveEquation:
 
         def advance(state: Floats) -> Floats:
             z = by_parity(self.weighted(state))
-            kernels.nonlinear(z, w, turns, order, kicks, sines, force, term.sign)
+            kernels.nonlinear(z, w, turns, order, kicks, sines, force, places, term.sign)
             return z.mT.reshape(2, -1)[:, :modes] / self.weighted(np.ones((2, modes)))
 
         return advance
@@ -102,7 +122,7 @@ def steps_per_period(solution: Wave) -> int:
 
 def return_after_one_period(solution: Wave, modes: int) -> tuple[float, float]:
     """The relative distance from the start in the energy norm, and the energy drift."""
-    equation, steps = WaveEquation(modes, solution.model), steps_per_period(solution)
+    equation, steps = WaveEquation.around(solution, modes), steps_per_period(solution)
     advance = equation.stepper(2 * np.pi / solution.omega / PARTS, math.ceil(steps / PARTS))
     states = [equation.orbit(solution)]
     for _ in range(PARTS):

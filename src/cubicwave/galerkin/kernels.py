@@ -36,6 +36,22 @@ def to_modes(transform: Transform, values: Floats) -> Floats:
 
 
 @compiled
+def horner(u: Floats, table: Floats, is_odd: bool) -> Floats:
+    """Σ table[n] u²ⁿ, times u if `is_odd`. The table has a column for each column of u."""
+    total = np.zeros(u.shape)
+    for p in range(u.shape[0]):
+        sums, values = total[p], u[p]
+        for n in range(len(table) - 1, -1, -1):
+            row = table[n]
+            for q in range(values.size):
+                sums[q] = sums[q] * (values[q] * values[q]) + row[q]
+        if is_odd:
+            for q in range(values.size):
+                sums[q] *= values[q]
+    return total
+
+
+@compiled
 def project(basis: Matrices, factor: Floats, values: Floats) -> Floats:
     """The coefficients of a product of two functions on the grid. The second is overwritten."""
     for p in range(values.shape[0]):

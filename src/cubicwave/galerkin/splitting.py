@@ -38,7 +38,7 @@ class Elimination:
     """Steps 1 and 2: a preconditioner of the stiff part, and first guesses of the soft modes."""
 
     def __init__(self, system: GalerkinSystem, jacobian: Jacobian, omega: float) -> None:
-        self._potential, self._omega = jacobian.potential, omega
+        self._grid, self._potential, self._omega = jacobian.grid, jacobian.potential, omega
         self.strength = strength = kernels.largest_size(jacobian.potential)
         self.softness, diagonal = SOFT_WIDTH * strength, jacobian.diagonal
         width = max(
@@ -65,6 +65,8 @@ class Elimination:
 
     def serves(self, jacobian: Jacobian, omega: float) -> bool:
         """Whether the Jacobian has changed so little that this elimination can be kept."""
+        if jacobian.grid is not self._grid:
+            return False
         room = CLOSE * self.strength - self._leverage * abs(omega**2 - self._omega**2)
         return room > 0 and kernels.largest_difference(jacobian.potential, self._potential) < room
 
@@ -81,6 +83,7 @@ class ResonantSplitting:
     ) -> None:
         jacobian = Jacobian(system, x)
         self._system, self._u, self._omega = system, jacobian.u, float(x[-1])
+        self._grid = jacobian.grid
         self.forcing = forcing = jacobian.forcing
         self._elimination: Elimination
         if nearby and nearby._elimination.serves(jacobian, self._omega):
@@ -96,7 +99,7 @@ class ResonantSplitting:
         else:
             tolerance = RELAXATION_TOLERANCE
         images, sweeps = kernels.relax(
-            system.transforms,
+            jacobian.grid.transforms,
             jacobian.linear,
             jacobian.potential,
             self._elimination.preconditioner,
@@ -118,10 +121,10 @@ class ResonantSplitting:
         return kernels.precondition(self._elimination.preconditioner, vector)
 
     def outlook(self, direction: Floats) -> tuple[Floats, float]:
-        system = self._system
-        curvature = system.term.curvature(self._u)
+        grid, j2 = self._grid, self._system.j2
+        curvature = grid.term.curvature(self._u)
         soft, diagonal = kernels.eigenvalue_rates(
-            system.transforms, system.j2, curvature, self._omega, direction, self.modes
+            grid.transforms, j2, curvature, self._omega, direction, self.modes
         )
         return soft, kernels.horizon(self._elimination.spectra, diagonal, self.softness / 2)
 

@@ -1,18 +1,16 @@
 """F = (w(k) − Ω²j²) a + g(u) for each mode (j, k), and its derivatives."""
 
 from copy import copy
-from dataclasses import replace
 from typing import Self
 
 import numpy as np
 
 from cubicwave.arrays import Floats, Integers
-from cubicwave.compiling import compiled
 from cubicwave.galerkin import kernels
+from cubicwave.galerkin.sampling import Sampler
 from cubicwave.model.axes import Axis
 from cubicwave.model.basis import Basis
 from cubicwave.model.equation import PAPER, Model
-from cubicwave.model.nonlinearity import Formulas
 from cubicwave.model.truncation import Truncation
 
 
@@ -26,10 +24,7 @@ class GalerkinSystem:
     def __init__(self, truncation: Truncation, model: Model = PAPER) -> None:
         self.truncation, self.model, self.origin = truncation, model, model.origin
         self.basis = basis = Basis.of(truncation, model)
-        self.term = replace(model.term, formulas=Formulas(*map(compiled, model.term.formulas)))
-        self.grid = basis.grid()
-        self.transforms = self._to_grid, self._to_modes = self.grid.matrices(truncation)
-        self.mean_matrices = self.grid.mean_matrices(truncation)
+        self.sampling_at = Sampler(basis).at
         self.products = products_of(model.time_axis, model.space_axis)
         self.j2 = basis.j**2
         self.terms = (self.j2, model.linear_part(basis.j, basis.k, self.origin), self.origin)
@@ -44,25 +39,31 @@ class GalerkinSystem:
         system.terms = (j2, mismatch + amounts, origin)
         return system
 
-    def values(self, x: Floats) -> Floats:
-        """u on the grid."""
-        return kernels.to_grid(self._to_grid, x)
-
     def evaluate(self, x: Floats) -> tuple[Floats, float, float]:
         """F, its largest entry relative to the terms of its own row, and the largest of g(u)."""
-        term = self.term.value(kernels.to_grid(self._to_grid, x))
-        return kernels.residual(self._to_modes, self.terms, x, term)
+        grid = self.sampling_at(x)
+        term = grid.term.value(kernels.to_grid(grid.to_grid, x))
+        return kernels.residual(grid.to_modes, self.terms, x, term)
 
     def derivatives_along(self, x: Floats, mode: Floats) -> tuple[Floats, Floats]:
         """The second and the third derivative of F along a change of the unknowns, at fixed Ω."""
-        u, v = self.values(x), self.values(mode)
-        second = kernels.to_modes(self._to_modes, self.term.curvature(u) * v * v)
-        return second, kernels.to_modes(self._to_modes, self.term.third_derivative(u) * v * v * v)
+        grid = self.sampling_at(x)
+        u, v = kernels.to_grid(grid.to_grid, x), kernels.to_grid(grid.to_grid, mode)
+        second = kernels.to_modes(grid.to_modes, grid.term.curvature(u) * v * v)
+        return second, kernels.to_modes(grid.to_modes, grid.term.third_derivative(u) * v * v * v)
 
     def second_derivatives(self, x: Floats, weights: Floats, rows: Floats) -> Floats:
         """The matrix weights · F″(x)[row, other row], for rows of the state space."""
-        curvature = self.term.curvature(self.values(x))
-        return kernels.second_derivatives(self.transforms, self.j2, x, curvature, weights, rows)
+        grid = self.sampling_at(x)
+        curvature = grid.term.curvature(kernels.to_grid(grid.to_grid, x))
+        return kernels.second_derivatives(grid.transforms, self.j2, x, curvature, weights, rows)
+
+    def cubic_strengths(self, x: Floats) -> Floats:
+        """For each mode, the c for which g acts on it about as c·u³ would. It is 1 for the cube."""
+        grid = self.sampling_at(x)
+        third = np.abs(grid.term.third_derivative(kernels.to_grid(grid.to_grid, x))).mean(axis=0)
+        weights = grid.to_grid[1] ** 4
+        return np.tile(weights @ third / (6 * weights.sum(axis=1)), self.truncation.n_tau)
 
 
 class Jacobian:
@@ -72,16 +73,17 @@ class Jacobian:
     """
 
     def __init__(self, system: GalerkinSystem, x: Floats) -> None:
-        self._system, self.u = system, system.values(x)
+        self._system, self.grid = system, system.sampling_at(x)
+        self.u = kernels.to_grid(self.grid.to_grid, x)
         self.linear, self.forcing = kernels.linear_derivatives(system.terms, x)
-        self.potential = system.term.slope(self.u)
+        self.potential = self.grid.term.slope(self.u)
         self._spectrum: Floats | None = None
 
     @property
     def spectrum(self) -> Floats:
         """The means of the potential against cosines in τ and x."""
         if self._spectrum is None:  # `cached_property` would take as long as the product
-            in_time, in_space = self._system.mean_matrices
+            in_time, in_space = self.grid.mean_matrices
             self._spectrum = in_time.dot(self.potential).dot(in_space)
         return self._spectrum
 

@@ -24,8 +24,11 @@ class Axis(NamedTuple):
         """The index of the wave with this wave number."""
         return (number - self.first) // self.step
 
+    def includes(self, number: Any) -> Any:
+        return (number - self.first) % self.step == 0
+
     def holds(self, number: int, count: int) -> bool:
-        return (number - self.first) % self.step == 0 and 0 <= self.place(number) < count
+        return self.includes(number) and 0 <= self.place(number) < count
 
     def waves(self, angles: Floats, count: int) -> Floats:
         """The values of the first `count` waves at these angles, along a new last axis."""
@@ -56,7 +59,11 @@ class Axis(NamedTuple):
 
 
 TIME_AXES = {"odd": Axis(1, 2, False), "cosine": Axis(0, 1, False), "sine": Axis(1, 1, True)}
-SPACE_AXES = {"odd": Axis(1, 2, True), "all": Axis(1, 1, True)}
+SPACE_AXES = {"odd": Axis(1, 2, True), "all": Axis(1, 1, True), "even": Axis(2, 2, True)}
+
+
+def midpoints(count: int, length: float = np.pi) -> Floats:
+    return odd_numbers(count) * (length / (2 * count))
 
 
 def odd_numbers(count: int) -> Floats:

@@ -21,15 +21,19 @@ class Basis:
     """The modes of one truncation of one model. Arrays over them are flat, time index first.
 
     A *state* holds the coefficients times their waves' norms, so that the Jacobian is symmetric,
-    and then Ω.
+    and times the unit of `Model.state_term`. Its last entry is Ω.
     """
 
     truncation: Truncation
     model: Model = PAPER
 
     def __post_init__(self) -> None:
-        if not self.holds(1, 1):
+        model = self.model
+        if not model.time_axis.holds(1, self.truncation.n_tau):
             raise ValueError("the class `cosine` needs two modes in time, for j = 0 and j = 1")
+        if not self.holds(1, model.lead):
+            count = model.space_axis.place(model.lead) + 1
+            raise ValueError(f"the mode {model.lead} needs at least {count} modes in space")
 
     @classmethod
     @lru_cache(maxsize=256)
@@ -53,7 +57,9 @@ class Basis:
 
     @cached_property
     def norms(self) -> Floats:
-        return np.repeat(self.model.time_axis.norms(self.truncation.n_tau), self.truncation.n_x)
+        """The factors from the coefficients to the entries of a state."""
+        n_tau, n_x = self.truncation
+        return self.model.state_term.unit * np.repeat(self.model.time_axis.norms(n_tau), n_x)
 
     def state(self, coefficients: Floats, omega: float) -> Floats:
         return np.append(np.ravel(coefficients) * self.norms, omega)
@@ -73,11 +79,15 @@ class Basis:
 
     @cached_property
     def fundamental(self) -> int:
-        return self.position(1, 1)
+        return self.position(1, self.model.lead)
+
+    @cached_property
+    def has_branch(self) -> Mask:
+        return self.model.has_branch(self.j, self.k)
 
     def resonant_pairs(self) -> list[Mode]:
-        """The modes that have a branch and a principal tip: 3 ≤ j < k for the paper."""
-        return list(map(self.mode, np.flatnonzero(self.model.has_branch(self.j, self.k))))
+        """The modes that have a branch: 3 ≤ j < k for the paper."""
+        return list(map(self.mode, np.flatnonzero(self.has_branch)))
 
     @cached_property
     def left_out_band(self) -> tuple[float, float] | None:
@@ -85,60 +95,61 @@ class Basis:
         band = self.model.degenerate_band
         if band is None:
             return None
-        diagonal_branches = sum(j == k for j, k in self.resonant_pairs())
+        diagonal_branches = sum(j * self.model.lead == k for j, k in self.resonant_pairs())
         return band if diagonal_branches >= FEWEST_DIAGONAL else None
 
-    def grid(self) -> Grid:
-        """The grid on which the Galerkin system has no aliasing."""
-        model = self.model
-        return Grid.exact_for(model.time_axis, model.space_axis, self.truncation, model.term.pairs)
+    def grid(self, pairs: int) -> Grid:
+        return Grid.exact_for(self.model.time_axis, self.model.space_axis, self.truncation, pairs)
 
     @cached_property
     def is_narrow(self) -> Mask:
-        """The modes of odd j and k."""
-        return (self.j * self.k) % 2 == 1
+        """The modes that the trunk has: those of odd j and k for the paper."""
+        return (self.j % 2 == 1) & self.model.family_axis(self.model.lead).includes(self.k)
 
     @property
     def profile_axis(self) -> Axis:
-        """The axis along which the trunk flattens: space, or time if focusing.
+        """The axis along which the trunk flattens: space, or time if it falls.
 
-        It keeps only the waves that vanish where (1, 1) does.
+        It keeps only the waves that vanish where the lowest does.
         """
-        axis = self.model.time_axis if self.model.focusing else self.model.space_axis
+        axis = self.model.time_axis if self.model.falls else self.model.space_axis
         return axis if axis.is_sine else TIME_AXES["odd"]
 
     @cached_property
     def profile(self) -> Integers:
-        """The positions of the modes along `profile_axis`: (1, k), or (j, 1) if focusing."""
-        along, across = (self.j, self.k) if self.model.focusing else (self.k, self.j)
-        return np.flatnonzero((across == 1) & ((along - 1) % self.profile_axis.step == 0))
+        """The positions of the modes in line with the fundamental, along `profile_axis`."""
+        if self.model.falls:
+            return np.flatnonzero((self.k == self.model.lead) & self.profile_axis.includes(self.j))
+        return np.flatnonzero(self.j == 1)
 
     @cached_property
     def overtones(self) -> Integers:
-        """The positions in `profile` with odd j and k, which the trunk has. (1, 1) is first."""
-        return self.profile[self.is_narrow[self.profile]]
+        """The positions in `profile` that the trunk has. The fundamental is first."""
+        positions = self.profile[self.is_narrow[self.profile]]
+        return np.append(self.fundamental, positions[positions != self.fundamental])
 
     @cached_property
     def parities(self) -> Integers:
         """An integer for each mode, whose bit n is set if the nth symmetry negates the mode.
 
         The first symmetry is u → −u. A class with even j also has τ → τ + π with u → −u, which
-        negates those modes. A class with even k also has x → π − x, which negates those.
+        negates those modes. The last is the reflection of `Model.is_mirrored`.
         """
-        evens = [even for even in (self.j % 2 == 0, self.k % 2 == 0) if even.any()]
+        negated = [m for m in (self.j % 2 == 0, self.model.is_mirrored(self.k)) if m.any()]
         parities = np.ones(self.j.size, int)
-        for bit, is_even in enumerate(evens, 1):
-            parities[is_even] += 2**bit
+        for bit, modes in enumerate(negated, 1):
+            parities[modes] += 2**bit
         return parities
 
     def multiples(self, j: int, k: int) -> tuple[Truncation, Integers, Floats]:
-        """The subspace of the modes (j·odd, k·odd): its truncation, positions and signs.
+        """The modes that the nonlinear term makes of (j, k): their truncation, positions and signs.
 
-        The signs turn sines in time into the cosines of the class of odd j and k, by a shift of a
-        quarter period. They are all +1 if the class has cosines.
+        They are (j·odd, k·odd) if g is free of x. The signs turn sines in time into cosines of odd
+        j, by a shift of a quarter period. They are all +1 if the class has cosines.
         """
+        space = self.model.family_axis(k)
         rows = np.arange(j, int(self.j[-1]) + 1, 2 * j)
-        columns = np.arange(k, int(self.k[-1]) + 1, 2 * k)
+        columns = np.arange(space.first, int(self.k[-1]) + 1, space.step)
         signs = np.resize([1.0, -1.0 if self.model.time_axis.is_sine else 1.0], rows.size)
         positions = self.position(rows[:, None], columns).ravel()
         return Truncation(rows.size, columns.size), positions, np.repeat(signs, columns.size)

@@ -2,28 +2,52 @@
 
 import math
 from collections.abc import Mapping
+from copy import copy
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import lru_cache
+from typing import Any, NamedTuple
 
-from cubicwave.arguments import flag, instance, real, refusal
+import numpy as np
+
+from cubicwave.arguments import flag, instance, real, refusal, whole
 from cubicwave.model.axes import SPACE_AXES, TIME_AXES, Axis
+from cubicwave.model.formula import cube
+from cubicwave.model.formula.analysis import formula_of
 from cubicwave.model.nonlinearity import Nonlinearity
+from cubicwave.model.two_modes import TwoModes
 
 # The solvers are tested for w(1) down to SMALLEST, and for coefficients up to LARGEST.
 SMALLEST, LARGEST = 1e-4, 1e6
 # By default a diagram is traced, and its stability judged, up to this progress along the trunk.
 USUAL_END, USUAL_JUDGED = 200.0, 12.0
-# A mode with w(k) − w(1)j² below this part of w(k) is resonant at the origin, up to rounding.
-RESONANT_AT_ORIGIN = 1e-12
 BAND_MARGIN = 0.25  # the degenerate band is widened on each side by this part of its width
+HIGHEST_MODE = 32
+# A trunk has no direction if the lowest power of g shifts its frequency by less than this part of
+# what it would without changes of sign.
+UNDECIDED = 1e-6
+UNIT_STEP = 16  # the unit of amplitude is a power of this, so it is 1 for all usual equations
+
+
+class Scaling(NamedTuple):
+    """The rescaled solution S·u(jτ, kx) solves `model`, with the frequency `speed`·Ω/j."""
+
+    model: "Model"
+    amplitude: float  # S
+    speed: float
+
+    @property
+    def energy(self) -> float:
+        return (self.amplitude * self.speed) ** 2
 
 
 @dataclass(frozen=True)
 class Model:
-    """u_tt + bending·u_xxxx − tension·u_xx + mass·u ± u³ = 0 on [0, π], with − if `focusing`.
+    """u_tt + bending·u_xxxx − tension·u_xx + mass·u ± g(u, x) = 0 on [0, π], with − if `focusing`.
 
+    `nonlinearity` is g: a smooth formula that is odd in u, such as "sin(u)" or "u**3/sin(x)**2".
     `time` keeps cos jτ for "odd" j, for all j ≥ 0 ("cosine"), or sin jτ for all j ("sine").
-    `space` keeps sin kx for "odd" or "all" k. The default is the problem of arXiv:2407.16507.
+    `space` keeps sin kx for "odd", "even" or "all" k. The trunk starts as sin(`mode`·x), by default
+    with the lowest k of the class. The default is the problem of arXiv:2407.16507.
     """
 
     bending: float = 0.0
@@ -32,6 +56,8 @@ class Model:
     focusing: bool = False
     time: str = "odd"
     space: str = "odd"
+    nonlinearity: str = cube.TEXT
+    mode: int | None = None
 
     def __post_init__(self) -> None:
         for name in ("bending", "tension", "mass"):
@@ -40,37 +66,101 @@ class Model:
         for name, axes in (("time", TIME_AXES), ("space", SPACE_AXES)):
             if not (isinstance(value := getattr(self, name), str) and value in axes):
                 raise refusal(name, f"one of {', '.join(axes)}", value)
+        self._settle_nonlinearity()
+        self._settle_mode()
         if min(self.bending, self.tension) < 0 or self.bending == self.tension == 0:
             raise ValueError("bending and tension must not be negative, nor both zero")
+        total = "bending + tension + mass" + (" ± g′(0)" if self.term.formula.linear else "")
         if self.stiffness(1) <= 0:
-            raise ValueError("bending + tension + mass must be positive, or sin x cannot oscillate")
-        if self.stiffness(1) < SMALLEST or max(self.bending, self.tension, self.mass) > LARGEST:
+            raise ValueError(f"{total} must be positive, or sin x cannot oscillate")
+        largest = max(self.bending, self.tension, self.total_mass)
+        if self.stiffness(1) < SMALLEST or largest > LARGEST:
             raise ValueError(
-                f"bending + tension + mass must be at least {SMALLEST:g}, and each at most "
-                f"{LARGEST:g}. Scaling u and 1/t by s scales all three by s²."
+                f"{total} must be at least {SMALLEST:g}, and each at most {LARGEST:g}. Scaling u "
+                "and 1/t by s scales all three by s²."
+            )
+        if abs(self.self_coupling) <= UNDECIDED * self.term.coupling_scale:
+            raise ValueError(
+                f"The lowest power of u in {self.nonlinearity} does not change the frequency of "
+                f"the mode sin {self.lead}x, so the trunk has no direction. Add a term free of x."
             )
 
-    def __str__(self) -> str:
-        terms = (
-            (self.bending, "u_xxxx"),
-            (-self.tension, "u_xx"),
-            (self.mass, "u"),
-            (self.sign, "u³"),
-        )
-        # Every digit is printed, since a certificate is about exactly this equation.
-        equation = "".join(f" {'+' if c > 0 else '−'} {abs(c)} {term}" for c, term in terms if c)
-        equation = equation.replace(".0 ", " ").replace(" 1 ", " ")
-        modes = "" if self == self.narrowed else f"; time {self.time}, space {self.space}"
-        return f"u_tt{equation} = 0{modes}"
+    def _settle_nonlinearity(self) -> None:
+        if not isinstance(self.nonlinearity, str):
+            raise refusal("nonlinearity", "a formula as text, such as 'u**5'", self.nonlinearity)
+        formula = formula_of(self.nonlinearity)
+        object.__setattr__(self, "nonlinearity", formula.text)
+        if self.space != "all" and not formula.is_symmetric:
+            raise ValueError(
+                f"The nonlinearity {formula.text} changes under x → π − x, so it couples odd and "
+                f"even k, and the class space: {self.space} cannot hold it. Choose space: all."
+            )
 
-    @property
-    def sign(self) -> int:
-        """The sign of the nonlinear term, and the direction in Ω in which the trunk starts."""
-        return -1 if self.focusing else 1
+    def _settle_mode(self) -> None:
+        if self.mode is None:
+            return
+        mode = whole("mode", self.mode, least=1)
+        if mode > HIGHEST_MODE:
+            raise refusal("mode", f"at most {HIGHEST_MODE}", mode)
+        if not self.space_axis.includes(mode):
+            remedy = f"Choose space: {'odd' if mode % 2 else 'even'}, or all."
+            raise ValueError(f"The class space: {self.space} has no mode {mode}. {remedy}")
+        object.__setattr__(self, "mode", None if mode == self.space_axis.first else mode)
+
+    def __str__(self) -> str:
+        terms = ((self.bending, "u_xxxx"), (-self.tension, "u_xx"), (self.mass, "u"))
+        # Every digit is printed, since a certificate is about exactly this equation.
+        linear = "".join(f" {'+' if c > 0 else '−'} {abs(c)} {term}" for c, term in terms if c)
+        linear = linear.replace(".0 ", " ").replace(" 1 ", " ")
+        g = "u³" if self.is_cubic else self.nonlinearity
+        if " " in g or g.startswith("-"):
+            g = f"({g})"
+        is_usual = self.time == self.space == "odd"
+        modes = "" if is_usual else f"; time {self.time}, space {self.space}"
+        lead = f"; mode {self.mode}" if self.mode else ""
+        return f"u_tt{linear} {'−' if self.focusing else '+'} {g} = 0{modes}{lead}"
 
     @property
     def term(self) -> Nonlinearity:
-        return Nonlinearity(float(self.sign))
+        return _term(self.nonlinearity, self.focusing)
+
+    @property
+    def state_term(self) -> Nonlinearity:
+        """The term as it acts on the states of a `Basis`.
+
+        Their unit makes amplitudes about as large as frequencies, as a walk's steps assume.
+        """
+        ratio = self.origin / self.term.amplitude_at(self.origin**2)
+        return replace(self.term, unit=float(UNIT_STEP ** round(math.log(ratio, UNIT_STEP))))
+
+    @property
+    def energy_scale(self) -> float:
+        """About the energy at which the nonlinear term is as strong as the linear ones."""
+        return (self.origin * self.term.amplitude_at(self.origin**2)) ** 2
+
+    @property
+    def is_cubic(self) -> bool:
+        return self.nonlinearity == cube.TEXT
+
+    @property
+    def lead(self) -> int:
+        """The wave number n of the *fundamental* mode (1, n), which leads the trunk."""
+        return self.mode or self.space_axis.first
+
+    @property
+    def self_coupling(self) -> float:
+        """The fundamental's shift of its own squared frequency: 9/16 for the cube."""
+        return self.term.coupling(self.lead)
+
+    @property
+    def sign(self) -> int:
+        """The direction in Ω in which the trunk starts."""
+        return 1 if self.self_coupling > 0 else -1
+
+    @property
+    def falls(self) -> bool:
+        """Whether the trunk starts towards lower Ω, as that of the focusing cube does."""
+        return self.sign < 0
 
     @property
     def time_axis(self) -> Axis:
@@ -80,48 +170,89 @@ class Model:
     def space_axis(self) -> Axis:
         return SPACE_AXES[self.space]
 
+    def family_axis(self, k: int) -> Axis:
+        """The waves in space that the nonlinear term makes of sin kx."""
+        if not self.term.formula.has_x:
+            return Axis(k, 2 * k, True)
+        return self._closed_around(k).space_axis
+
+    def family_model(self, k: int) -> "Model":
+        """The model whose class is `family_axis(k)` with odd j, and whose trunk is led by sin kx.
+
+        If g is free of x, it is the equation for u(τ, x/k).
+        """
+        if self.term.formula.has_x:
+            return self._closed_around(k)
+        terms = {"bending": self.bending * k**4, "tension": self.tension * k**2}
+        return self.unchecked(**terms, time="odd", space="odd", mode=None)
+
     @property
     def narrowed(self) -> "Model":
-        """The same equation in the class of odd j and k, of which every class contains a copy."""
-        return replace(self, time="odd", space="odd")
+        """The same equation in the narrowest class that holds the trunk."""
+        return self._closed_around(self.lead)
+
+    def _closed_around(self, k: int) -> "Model":
+        parity = "odd" if k % 2 else "even"
+        space = parity if self.term.formula.is_symmetric else "all"
+        return self.unchecked(
+            time="odd", space=space, mode=k if k > SPACE_AXES[space].first else None
+        )
+
+    def unchecked(self, **changes: Any) -> "Model":
+        """A copy with changes, for a model that is derived from this one and not a user's input."""
+        model = copy(self)
+        vars(model).update(changes)
+        return model
+
+    def is_mirrored(self, k: Any) -> Any:
+        """Whether a reflection in x maps solutions to solutions, and reverses sin kx alone.
+
+        That is x → π − x, or in the class of even k x → π/2 − x. The fundamental keeps its sign.
+        """
+        formula, axis = self.term.formula, self.space_axis
+        has_mirror = {"odd": False, "even": not formula.has_x, "all": formula.is_symmetric}
+        return has_mirror[self.space] & ((axis.place(k) - axis.place(self.lead)) % 2 == 1)
 
     @property
     def has_swap(self) -> bool:
         """Whether exchanging τ and x turns it into the same model with the other sign."""
         return self in (PAPER, FOCUSING)
 
+    @property
+    def total_mass(self) -> float:
+        """The mass, with the linear term of g."""
+        term = self.term
+        return self.mass + term.sign * term.formula.linear
+
     def stiffness(self, k: Any) -> Any:
         """w(k), the squared frequency of sin kx."""
-        return (self.bending * k * k + self.tension) * k * k + self.mass
+        return (self.bending * k * k + self.tension) * k * k + self.total_mass
 
     def natural_frequency(self, k: Any) -> Any:
         return self.stiffness(k) ** 0.5
 
     def wave_number(self, frequency: float) -> float:
-        """The real k that oscillates at this frequency, or 1 below the origin."""
-        excess = max(frequency**2, self.stiffness(1)) - self.mass
+        """The real k that oscillates at this frequency, or that of the fundamental below it."""
+        excess = max(frequency**2, self.stiffness(self.lead)) - self.total_mass
         root = math.sqrt(self.tension**2 + 4 * self.bending * excess)
         return math.sqrt(2 * excess / (self.tension + root))
 
     @property
     def origin(self) -> float:
         """The frequency at which the trunk starts from u = 0."""
-        return math.sqrt(self.stiffness(1))
+        return math.sqrt(self.stiffness(self.lead))
 
     def detuning(self, omega: Any) -> Any:
-        """Ω² − w(1), with all its digits near the origin."""
-        return (omega - self.origin) * (omega + self.origin)
+        """Ω² less its value at the origin, with all its digits near there."""
+        origin = self.origin
+        return (omega - origin) * (omega + origin)
 
     def linear_part(self, j: Any, k: Any, omega: Any) -> Any:
         """λ = w(k) − Ω²j², in a form that keeps its digits for modes resonant at the origin."""
-        return self.stiffness(k) - self.stiffness(1) * j * j - self.detuning(omega) * j * j
-
-    def one_mode_amplitude(self, omega: float) -> float:
-        """The amplitude of (1, 1) at this frequency, if no other mode were present."""
-        return self.term.amplitude_of(self.sign * self.detuning(omega) / self.term.self_coupling)
+        return self.stiffness(k) - self.stiffness(self.lead) * j * j - self.detuning(omega) * j * j
 
     def progress(self, omega: Any) -> Any:
-        """Ω over the origin, or its inverse if focusing: it rises from 1 along the trunk."""
+        """Ω over the origin, or its inverse if the trunk falls: it rises from 1 along the trunk."""
         return (omega / self.origin) ** self.sign
 
     def frequency(self, progress: float) -> float:
@@ -129,64 +260,59 @@ class Model:
         return self.origin * progress**self.sign
 
     def omega_max_at(self, progress: float) -> float:
-        """The setting `omega_max` that ends a range at this progress: Ω, or 1/Ω if focusing."""
+        """The setting `omega_max` that ends a range at this progress: Ω, or 1/Ω if it falls."""
         return progress * self.origin**self.sign
 
     def has_branch(self, j: Any, k: Any) -> Any:
-        """Whether the two-mode model gives (j, k) a tip and a foot on the trunk's side."""
-        w, first, term = self.stiffness(k), self.stiffness(1), self.term
-        is_beyond = self.sign * (w - first * j * j) > RESONANT_AT_ORIGIN * w
-        has_foot = term.self_coupling * w > term.cross_coupling * first
-        return (j > 1) & (k > 1) & is_beyond & has_foot
+        """Whether (j, k) has a foot on the trunk, if no other mode is present."""
+        return TwoModes(self, j, k).has_foot
 
     def tip_estimate(self, j: Any, k: Any) -> Any:
-        """Where the tip (j, k) would lie if only the modes (1, 1) and (j, k) were present."""
-        return self._two_mode_frequency(j, k, self.term.cross_coupling, self.term.self_coupling)
+        return TwoModes(self, j, k).tip
 
     def foot_estimate(self, j: Any, k: Any) -> Any:
-        """Where the branch (j, k) would then leave the trunk."""
-        return self._two_mode_frequency(j, k, self.term.self_coupling, self.term.cross_coupling)
-
-    def _two_mode_frequency(self, j: Any, k: Any, on_first: float, on_other: float) -> Any:
-        """The Ω at which a single mode makes both (1, 1) and (j, k) resonant.
-
-        That mode shifts their squared frequencies in the proportion `on_first` to `on_other`.
-        """
-        stiffness = on_first * self.stiffness(k) - on_other * self.stiffness(1)
-        return (stiffness / (on_first * j * j - on_other)) ** 0.5
+        return TwoModes(self, j, k).foot
 
     @property
     def degenerate_band(self) -> tuple[float, float] | None:
         """The frequencies at which all modes (j, j) are near resonance at once, if there are any.
 
-        A string with a mass has them round Ω² = tension, if its trunk goes that way.
+        A string with a mass has them round Ω² = tension, if its trunk goes that way. If the
+        fundamental is (1, n), they are the modes (j, jn).
         """
-        step = max(self.time_axis.step, self.space_axis.step)
-        numbers = [1 + step * n for n in (1, 2, 3)]
-        if not all(self.has_branch(j, j) for j in numbers):
+        step = 1 if self.time != "odd" and self.space_axis.includes(2 * self.lead) else 2
+        j = 1 + step * np.arange(1, 4)
+        diagonal = TwoModes(self, j, j * self.lead)
+        if not diagonal.has_foot.all():
             return None
-        ranges = [sorted([self.tip_estimate(j, j), self.foot_estimate(j, j)]) for j in numbers]
-        (lower, upper), *_ = ranges
-        is_shared = max(low for low, _ in ranges) < min(high for _, high in ranges)
-        if not is_shared:
+        lower, upper = np.sort([diagonal.tip, diagonal.foot], axis=0).tolist()
+        if not max(lower) < min(upper):
             return None
-        margin = BAND_MARGIN * (upper - lower)
-        return lower - margin, upper + margin
+        margin = BAND_MARGIN * (upper[0] - lower[0])
+        return lower[0] - margin, upper[0] + margin
 
-    def scaling(self, j: int, k: int) -> tuple["Model", int]:
-        """The model that the rescaled solution S·u(jτ, kx) solves, and the factor S.
-
-        The rescaled solution has the frequency SΩ/j and the energy S⁴E.
-        """
+    def scaling(self, j: int, k: int) -> Scaling:
+        formula = self.term.formula
         if k > 1 and (self.mass or (self.bending and self.tension)):
             raise ValueError(f"only a pure string or beam has a scaling in x, and not {self}")
+        if k > 1 and (formula.has_x or not formula.is_homogeneous):
+            raise ValueError(
+                f"only a single power of u that is free of x has a scaling in x, and not {self}"
+            )
         time = "cosine" if j % 2 == 0 and self.time == "odd" else self.time
-        wider = replace(self, time=time, space=self.space if k % 2 else "all")
-        return wider, k * k if self.bending else k
+        space = "all" if k % 2 == 0 and self.space == "odd" else self.space
+        speed = float(k * k if self.bending else k)
+        wider = replace(self, time=time, space=space)
+        return Scaling(wider, speed ** (2 / (formula.power - 1)), speed)
 
     def birth(self, j: Any, k: Any) -> Any:
         """The frequency at which the secondary branch (j, k) starts from u = 0."""
         return self.natural_frequency(k) / j
+
+
+@lru_cache(maxsize=256)
+def _term(text: str, focusing: bool) -> Nonlinearity:
+    return Nonlinearity(formula_of(text), -1.0 if focusing else 1.0)
 
 
 PAPER, FOCUSING = Model(), Model(focusing=True)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cubicwave.arrays import Floats
-from cubicwave.model.axes import Axis, odd_numbers
+from cubicwave.model.axes import Axis, midpoints, odd_numbers
 
 FEW_POINTS = 400  # up to so many, a product with a matrix is faster than a fast transform
 
@@ -33,6 +33,11 @@ class Grid(NamedTuple):
         n_tau, n_x = shape
         points = time.points(n_tau, pairs), space.points(n_x, pairs)
         return cls(time, space, (_convenient(points[0]), _convenient(points[1])))
+
+    @property
+    def places(self) -> Floats:
+        """The values of x."""
+        return midpoints(self.points[1], np.pi / self.space.step)
 
     def values(self, a: Floats) -> Floats:
         along_tau = _values_of_rows(a.mT, self.time, self.points[0])

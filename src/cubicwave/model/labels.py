@@ -11,7 +11,7 @@ from cubicwave.model.swap import swapped_coefficients
 
 # A mode (j,k) makes a branch once its velocity, j|a|, is this part of the coefficients' norm, which
 # gives it about 1% of the energy. A low mode must be larger still, since the trunk itself
-# drives those modes strongly over a wide range of Ω. If focusing, k takes the part of j.
+# drives those modes strongly over a wide range of Ω. If it falls, k takes the part of j.
 EXCITED = 0.1
 FORCED_BELOW = 9
 PRESENT = 1e-6  # the part of the norm that excites a mode of even j or k
@@ -21,7 +21,12 @@ TINY = 1e-300  # guards against division by zero
 
 
 def node_margin(basis: Basis, flat: Floats) -> Floats:
-    """A number from −1 to 1 that is negative if the profile has a node that (1, 1) lacks."""
+    """A number from −1 to 1 that is negative if the profile has a node that the lowest wave lacks.
+
+    The profile of a higher `mode` has nodes from the start, and counts as free of them.
+    """
+    if basis.profile[0] != basis.fundamental:
+        return np.ones(flat.shape[:-1])
     shape = flat[..., basis.profile]
     waves = midpoint_waves(basis.profile_axis, shape.shape[-1], PROFILE_SAMPLES)
     profile = shape @ waves / waves[0]  # so that a node is seen as it enters from the end
@@ -30,21 +35,22 @@ def node_margin(basis: Basis, flat: Floats) -> Floats:
 
 
 def branch_of(a: Floats, model: Model = PAPER) -> tuple[Integers, Integers]:
-    """The largest excited mode, or (1, 1) on the trunk, where there is none.
+    """The largest excited mode, or the fundamental on the trunk, where there is none.
 
-    The trunk forces no mode of even j or k, so those are excited as soon as they are there. A
+    A mode that the trunk lacks, such as one of even j, is excited as soon as it is there. A
     solution of the tangle has no excited mode, but a node. It is named after its largest overtone.
     """
     basis = Basis.of(a.shape[-2:], model)
     flat = a.reshape(*a.shape[:-2], basis.j.size)
-    sizes, order = np.abs(flat), np.maximum(basis.k if model.focusing else basis.j, 1)
+    sizes, order = np.abs(flat), np.maximum(basis.k if model.falls else basis.j, 1)
     forced = EXCITED * np.maximum(1, FORCED_BELOW / order) / order
-    floor = np.where(model.has_branch(basis.j, basis.k), forced, np.inf)
+    floor = np.where(basis.has_branch, forced, np.inf)
     floor = np.where(basis.is_narrow, floor, PRESENT)
     norm = np.maximum(np.sqrt(np.vecdot(sizes, sizes)), TINY)
     excited = sizes / norm[..., None] > floor
-    if model.mass > 0:  # a mass gives tips to low modes that have no foot, which `has_branch` omits
-        excited |= (basis.j > 1) & (basis.k > 1) & (sizes > sizes[..., [basis.fundamental]])
+    if model.mass > 0 or not model.is_cubic:  # then a mode with no foot can have a tip all the same
+        is_other_mode = (basis.j > 1) & (basis.k != model.lead)
+        excited |= is_other_mode & (sizes > sizes[..., [basis.fundamental]])
     overtone_sizes = np.where(
         basis.overtones == basis.fundamental, 0.0, sizes[..., basis.overtones]
     )
@@ -55,14 +61,16 @@ def branch_of(a: Floats, model: Model = PAPER) -> tuple[Integers, Integers]:
     return basis.j[leader].astype(np.int64), basis.k[leader].astype(np.int64)
 
 
-def arm_of(j: Integers, k: Integers, fundamental: Floats, resonant: Floats) -> Integers:
-    """The sign of a(j,k) against a(1,1); 0 on the trunk, and at a tip, where both arms meet.
+def arm_of(
+    j: Integers, k: Integers, fundamental: Floats, resonant: Floats, model: Model = PAPER
+) -> Integers:
+    """The sign of a(j,k) against the fundamental; 0 on the trunk, and at a tip, where arms meet.
 
-    If j or k is even, a symmetry reverses that sign, and the one arm is +1.
+    If a symmetry reverses that sign, as for an even j, the one arm is +1.
     """
     is_off_tip = np.abs(fundamental) > AT_TIP * np.abs(resonant)
     signs = np.sign(np.where(is_off_tip, fundamental * resonant, 0))
-    has_two_arms = j * k % 2 == 1
+    has_two_arms = (j % 2 == 1) & ~np.asarray(model.is_mirrored(k))
     return np.where(has_two_arms, signs, np.abs(signs)).astype(np.int64)
 
 
@@ -88,5 +96,5 @@ def descriptors(a: Floats, omega: Floats, model: Model) -> dict[str, np.ndarray]
         "relative_pde_residual": pde,
         "swapped_energy": swapped_energy,
         "stored": np.ones(len(a), bool),
-        "arm": arm_of(j, k, fundamental, resonant),
+        "arm": arm_of(j, k, fundamental, resonant, model),
     }

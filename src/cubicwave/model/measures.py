@@ -11,9 +11,11 @@ from numpy.typing import ArrayLike
 from cubicwave.arrays import Floats
 from cubicwave.model.axes import alternating_signs
 from cubicwave.model.equation import PAPER, Model
-from cubicwave.model.grid import Grid, midpoint_waves
+from cubicwave.model.grid import Grid, waves
+from cubicwave.model.quadrature import pairs_for
 
 GRID_VALUES_AT_ONCE = 15_000  # so few that they stay in the processor's cache
+HEIGHT_PAIRS = 4  # grid points for each mode, at which the largest |u| is sought
 TINY = 1e-300  # guards against division by zero
 
 
@@ -36,28 +38,37 @@ def energy(a: Floats, omega: ArrayLike, model: Model = PAPER) -> Floats:
         velocity = (time.numbers(n_tau) * signs) @ a
         return np.pi / 4 * np.square(omega) * np.vecdot(velocity, velocity)
     shape = a.sum(axis=-2)
-    u = shape @ midpoint_waves(space, n_x, model.term.pairs)
+    grid = Grid.exact_for(time, space, (1, n_x), pairs_for(a, model))
+    u = shape @ waves(space, n_x, grid.points[1])
     elastic = shape**2 @ model.stiffness(space.numbers(n_x)) / 4
-    return np.pi * (elastic + np.mean(model.term.potential(u), axis=-1))
+    return np.pi * (elastic + np.mean(model.term.on(grid).potential(u), axis=-1))
+
+
+def height(a: Floats, model: Model) -> float:
+    """The largest |u|, to within a few percent."""
+    grid = Grid.exact_for(model.time_axis, model.space_axis, a.shape, HEIGHT_PAIRS)
+    return float(np.abs(grid.values(a * grid.time.norms(len(a))[:, None])).max())
 
 
 def residuals(a: Floats, omega: Floats, model: Model) -> Residuals:
     """The residuals of each solution in a stack of coefficient matrices."""
-    grid = Grid.exact_for(model.time_axis, model.space_axis, a.shape[1:], model.term.degree)
-    count = max(1, GRID_VALUES_AT_ONCE // (grid.points[0] * grid.points[1]))
+    count = max(1, GRID_VALUES_AT_ONCE // (a.shape[1] * a.shape[2] * model.term.degree**2))
     found = np.empty((len(Residuals._fields), len(a)))
     for start in range(0, len(a), count):
         part = slice(start, start + count)
-        found[:, part] = _residuals(a[part], omega[part, None, None], model, grid)
+        found[:, part] = _residuals(a[part], omega[part, None, None], model)
     return Residuals(*found)
 
 
-def _residuals(a: Floats, omega: Floats, model: Model, grid: Grid) -> Residuals:
+def _residuals(a: Floats, omega: Floats, model: Model) -> Residuals:
     n_tau, n_x = shape = a.shape[1:]
+    # The grid holds all the waves of a polynomial, so that its norm is exact too.
+    pairs = max(model.term.degree, pairs_for(a, model))
+    grid = Grid.exact_for(model.time_axis, model.space_axis, shape, pairs)
     j, k = grid.time.numbers(n_tau)[:, None], grid.space.numbers(n_x)
     unknowns = a * grid.time.norms(n_tau)[:, None]
     linear = model.linear_part(j, k, omega) * unknowns
-    term = model.term.value(grid.values(unknowns))
+    term = model.term.on(grid).value(grid.values(unknowns))
     nonlinear = grid.unknowns(term, shape)
     linear_terms = np.abs(unknowns) * np.maximum(model.stiffness(k), (omega * j) ** 2)
     largest = np.maximum(np.abs(nonlinear), linear_terms).max((1, 2), initial=TINY)

@@ -1,86 +1,176 @@
-"""The nonlinear term of the equation. No solver knows more about it than what stands here."""
+"""The nonlinear term as it stands in the equation. No solver knows more about it than this."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.polynomial import legendre, polynomial
 
 from cubicwave.arrays import Floats
+from cubicwave.model.axes import midpoints
+from cubicwave.model.formula import taylor
+from cubicwave.model.formula.analysis import Formula
+from cubicwave.model.grid import Grid
 
-# A formula takes the values of u, and the sign that the term has in the equation.
-Formula = Callable[[Floats, float], Floats]
+# g or a derivative of it, as a function of u, x and a factor; see `formula/cube.py`.
+Function = Callable[[Floats, Floats, float], Floats]
 
-
-class Formulas(NamedTuple):
-    """g(u), its antiderivative and its derivatives, in arithmetic that NumPy and Numba both run."""
-
-    potential: Formula
-    value: Formula
-    slope: Formula
-    curvature: Formula
-    third_derivative: Formula
-
-
-def _potential(u: Floats, sign: float) -> Floats:
-    return sign / 4 * u**4
-
-
-def _value(u: Floats, sign: float) -> Floats:
-    return sign * u * u * u
-
-
-def _slope(u: Floats, sign: float) -> Floats:
-    return 3 * sign * u * u
-
-
-def _curvature(u: Floats, sign: float) -> Floats:
-    return 6 * sign * u
-
-
-def _third_derivative(u: Floats, sign: float) -> Floats:
-    return 6 * sign + 0 * u
-
-
-CUBE = Formulas(_potential, _value, _slope, _curvature, _third_derivative)
+COUPLING_PLACES = 2048
+COUPLING_DIGITS = 12  # so that the cube's 9/16 and 12/16 are exact
+# The potential is integrated with ever more nodes, until it changes by this part of its size.
+FEWEST_NODES, MOST_NODES, SETTLED = 8, 512, 1e-13
 
 
 @dataclass(frozen=True)
 class Nonlinearity:
-    """g(u) = ±u³, as it stands in u_tt + … + g(u) = 0. Each method takes values of u on a grid."""
+    """±g(u, x) without its linear term, which belongs to the stiffness of the modes.
 
+    With a `unit`, it acts on u times that unit, and its values are in the same unit.
+    """
+
+    formula: Formula
     sign: float
-    formulas: Formulas = CUBE
+    unit: float = 1.0
 
-    degree = 3
-    # A mode of amplitude A shifts a squared frequency by these multiples of ±A²: its own, and that
-    # of another mode with which it does not resonate.
-    self_coupling, cross_coupling = 9 / 16, 12 / 16
+    @property
+    def is_exact(self) -> bool:
+        """Whether a grid of `pairs` integrates it exactly. Any other grid must be checked."""
+        return bool(self.formula.degree) and not self.formula.has_x
 
-    def potential(self, u: Floats) -> Floats:
-        """The density of energy whose derivative is g."""
-        return self.formulas.potential(u, self.sign)
-
-    def value(self, u: Floats) -> Floats:
-        return self.formulas.value(u, self.sign)
-
-    def slope(self, u: Floats) -> Floats:
-        """g′(u), the potential that a small disturbance of u feels."""
-        return self.formulas.slope(u, self.sign)
-
-    def curvature(self, u: Floats) -> Floats:
-        return self.formulas.curvature(u, self.sign)
-
-    def third_derivative(self, u: Floats) -> Floats:
-        return self.formulas.third_derivative(u, self.sign)
-
-    def size(self, amplitude: Any) -> Any:
-        """|g(A)/A|: about how far a mode of this amplitude shifts a squared frequency."""
-        return abs(amplitude) ** (self.degree - 1)
-
-    def amplitude_of(self, size: Any) -> Any:
-        """The inverse of `size`."""
-        return size ** (1 / (self.degree - 1))
+    @property
+    def degree(self) -> int:
+        """The degree of a polynomial in u. Any other g counts as a cubic, for a first try."""
+        return self.formula.degree or 3
 
     @property
     def pairs(self) -> int:
-        """The number of pairs of waves in g(u) times a test wave, which a grid must integrate."""
+        """The number of pairs of waves in g(u) times a test wave."""
         return (self.degree + 1) // 2
+
+    @lru_cache(maxsize=64)  # noqa: B019  # a nonlinearity is three small values
+    def on(self, grid: Grid) -> "Term":
+        return Term(self, grid.places)
+
+    def coupling(self, felt_by: Any, caused_by: Any = None) -> Any:
+        """How a mode's squared frequency is shifted by another mode, or else by itself.
+
+        The modes have these wave numbers k, and do not resonate. By the lowest power p of g, the
+        shift is this number times the amplitude to the power p − 1.
+        """
+        is_itself = caused_by is None
+        if not self.formula.has_x:
+            return self._constant_couplings[is_itself]
+        if is_itself and np.isscalar(felt_by):  # every `Model.sign` asks for this, so it is quick
+            return _coupling(self, felt_by, felt_by, True)
+        pairs = np.stack(np.broadcast_arrays(felt_by, felt_by if is_itself else caused_by), axis=-1)
+        distinct, which = np.unique(pairs.reshape(-1, 2), axis=0, return_inverse=True)
+        values = np.array([_coupling(self, *pair, is_itself) for pair in distinct.tolist()])
+        return values[which].reshape(pairs.shape[:-1])[()]
+
+    @cached_property
+    def _constant_couplings(self) -> dict[bool, float]:
+        return {True: _coupling(self, 1, 1, True), False: _coupling(self, 1, 2, False)}
+
+    @property
+    def coupling_scale(self) -> float:
+        """About how large the couplings are, if the changes of sign of g along x cancel nothing."""
+        return float(np.median(np.abs(self.lowest_coefficient)))
+
+    @cached_property
+    def lowest_coefficient(self) -> Floats:
+        """The coefficient of the lowest power of u, at the places of the couplings."""
+        series = self.formula.series_at(midpoints(COUPLING_PLACES))
+        return self.sign * series.coefficients[self.formula.power]
+
+    @lru_cache(maxsize=256)  # noqa: B019
+    def amplitude_at(self, shift: float) -> float:
+        """The least A at which a term of the series of g(A sin x)/A is about this large."""
+        formula, powers = self.formula, np.arange(3, taylor.POWERS, 2)[:, None]
+        weights = np.sin(formula.places) ** (powers + 1)
+        sizes = np.average(np.abs(formula.series.coefficients[3::2]), axis=1, weights=weights)
+        with np.errstate(divide="ignore"):
+            return float(np.min((shift / sizes) ** (1 / (powers[:, 0] - 1))))
+
+
+class Term:
+    """The nonlinearity at the places x. Each method takes values of u, with x along the last axis.
+
+    `prepare` may compile a function, and `horner` may be a compiled `taylor.horner`.
+    """
+
+    def __init__(
+        self,
+        nonlinearity: Nonlinearity,
+        x: Floats,
+        prepare: Callable[[Function], Function] = lambda function: function,
+        horner: Callable[[Floats, Floats, bool], Floats] = taylor.horner,
+    ) -> None:
+        formula, self.x, self._unit = nonlinearity.formula, x, nonlinearity.unit
+        self._functions, self._horner = list(map(prepare, formula.functions)), horner
+        self._factors = [nonlinearity.sign * self._unit ** (1 - order) for order in range(4)]
+        self._exact_nodes = formula.degree and nonlinearity.pairs
+        self._tables: list[Floats] = []
+        if not formula.degree:  # a polynomial has lost its linear term exactly, and cancels nothing
+            coefficients, self._radius = formula.series_at(x)
+            for order, factor in enumerate(self._factors):
+                derivative: Any = factor * polynomial.polyder(coefficients, order)
+                self._tables.append(derivative[1 - order % 2 :: 2].copy())
+
+    def value(self, u: Floats) -> Floats:
+        return self._derivative(0, u)
+
+    def slope(self, u: Floats) -> Floats:
+        """g′(u), the potential that a small disturbance of u feels."""
+        return self._derivative(1, u)
+
+    def curvature(self, u: Floats) -> Floats:
+        return self._derivative(2, u)
+
+    def third_derivative(self, u: Floats) -> Floats:
+        return self._derivative(3, u)
+
+    def potential(self, u: Floats) -> Floats:
+        """The density of energy whose derivative is g, by Gauss's rule from 0 to u."""
+        nodes = self._exact_nodes or FEWEST_NODES
+        found = self._integral(u, nodes)
+        while not self._exact_nodes and nodes < MOST_NODES:
+            nodes, before = 2 * nodes, found
+            found = self._integral(u, nodes)
+            if not np.abs(found - before).max(initial=0) > SETTLED * np.abs(found).max(initial=0):
+                break
+        return found
+
+    def _integral(self, u: Floats, nodes: int) -> Floats:
+        rule = zip(*_gauss_rule(nodes), strict=True)
+        return u * sum(weight / 2 * self.value((1 + node) / 2 * u) for node, weight in rule)
+
+    def _derivative(self, order: int, u: Floats) -> Floats:
+        if self._unit != 1:
+            u = u / self._unit
+        if not self._tables:
+            return self._functions[order](u, self.x, self._factors[order])
+        values = self._horner(u, self._tables[order], order % 2 == 0)
+        if (is_far := np.abs(u) > self._radius).any():
+            x = np.broadcast_to(self.x, u.shape)[is_far]
+            values[is_far] = self._functions[order](u[is_far], x, self._factors[order])
+        return values
+
+
+_gauss_rule = lru_cache(legendre.leggauss)
+
+
+@lru_cache(maxsize=100_000)
+def _coupling(term: Nonlinearity, felt_by: int, caused_by: int, is_itself: bool) -> float:
+    power, x = term.formula.power, midpoints(COUPLING_PLACES)
+    cause, feeler = np.sin(caused_by * x) ** (power - 1), np.sin(felt_by * x) ** 2
+    in_space = 2 * np.mean(term.lowest_coefficient * cause * feeler)
+    in_time = 2 * _mean_power(power + 1) if is_itself else power * _mean_power(power - 1)
+    return float(f"{in_time * in_space:.{COUPLING_DIGITS}g}")
+
+
+def _mean_power(power: int) -> float:
+    """The mean of an even power of a cosine."""
+    return math.comb(power, power // 2) / 2**power

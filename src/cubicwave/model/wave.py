@@ -8,6 +8,7 @@ from cubicwave.arrays import Floats
 from cubicwave.model import measures
 from cubicwave.model.basis import Basis
 from cubicwave.model.equation import PAPER, Model
+from cubicwave.model.quadrature import pairs_for
 from cubicwave.model.swap import swapped_coefficients
 from cubicwave.model.truncation import Truncation
 
@@ -42,12 +43,12 @@ class Wave:
 
     def rescaled(self, j: int, k: int) -> "Wave":
         """S·u(jτ, kx); see `Model.scaling`."""
-        basis, (model, scale) = basis_of(self), self.model.scaling(j, k)
+        basis, (model, scale, speed) = basis_of(self), self.model.scaling(j, k)
         rows = model.time_axis.place(j * basis.j.astype(int))
         columns = model.space_axis.place(k * basis.k.astype(int))
         coefficients = np.zeros((rows[-1] + 1, columns[-1] + 1))
         coefficients[rows, columns] = scale * self.coefficients.ravel()
-        return Wave(coefficients, self.omega * scale / j, model)
+        return Wave(coefficients, self.omega * speed / j, model)
 
     def swapped(self) -> "Wave":
         """The solution with time and space exchanged, for a model that `has_swap`."""
@@ -70,6 +71,11 @@ def relative_distance(u: Wave, reference: Wave) -> float:
     weights = np.sqrt((reference.omega * basis.j) ** 2 + basis.model.stiffness(basis.k))
     a, b = (weights * state_of(v.resized(common))[:-1] for v in (u, reference))
     return float(np.linalg.norm(a - b) / np.linalg.norm(b))
+
+
+def pairs_of(u: Wave) -> int:
+    """The points for each mode of a grid that resolves the nonlinear term of u."""
+    return pairs_for(u.coefficients, u.model)
 
 
 def basis_of(u: Wave) -> Basis:

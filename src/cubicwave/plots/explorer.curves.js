@@ -91,7 +91,7 @@ function planeFor(set, isImage, isAmplitude) {
   let shown = y;
   let sign = (i) => (joined(i) ? 1 : 0);
   if (isAmplitude) {
-    const onCurve = joined, isTrunk = (i) => set.j[i] * set.k[i] === 1;
+    const onCurve = joined, isTrunk = (i) => isOnTrunk(set, i);
     // The focusing image multiplies a(j,k) by (−1)^((j+k)/2 − 1).
     const isReversed = (i) => isImage && (set.j[i] + set.k[i]) % 4 === 0;
     const arm = (i) => (isReversed(i) ? -set.arm[i] : set.arm[i]);

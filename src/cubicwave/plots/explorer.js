@@ -27,6 +27,7 @@ const omegas = (set) => planeOf(set).x.values;
 const energies = (set) => planeOf(set, false).shown;
 const heights = (set) => planeOf(set).shown;
 const pairText = (j, k) => (focusing() ? `(${k},${j})` : `(${j},${k})`);
+const isOnTrunk = (set, i) => set.j[i] === 1 && set.k[i] === DATA.trunk.lead;
 const progress = (omega) => (omega / DATA.trunk.origin) ** DATA.trunk.sign;
 
 /** Whether row i is on the branch of row `other`. The label alone cannot tell, since far from its resonance it only names a large mode. */
@@ -58,7 +59,7 @@ function prepareProofs() {
 function nameOf(setName, index) {
   const set = DATA.sets[setName], event = set.events?.[index];
   const pair = pairText(set.j[index], set.k[index]);
-  const place = set.j[index] * set.k[index] !== 1 ? `branch ${pair}` : "trunk";
+  const place = isOnTrunk(set, index) ? "trunk" : `branch ${pair}`;
   if (setName === "proved") return `proved, with the label ${pair}`;
   if (setName === "secondary") return [`secondary ${place}`, event].filter(Boolean).join(", ");
   const tip = event === "tip" && DATA.tips.find(({ row }) => row === set.row[index]);
@@ -166,7 +167,7 @@ function wholeView() {
   const shown = (values) => values.filter((_, index) => progress(PRIMARY.omega[index]) <= last);
   const x = shown(omegas(PRIMARY)), top = highest(shown(heights(PRIMARY))) || 1;
   // E → 0 at the origin, so a logarithmic axis has to cut the trunk off.
-  const lowestEnergy = (focusing() ? 0.003 : 0.03) * DATA.trunk.origin ** 4;
+  const lowestEnergy = (focusing() ? 0.003 : 0.03) * DATA.trunk.energy;
   const linearBottom = amplitudes() ? -1.05 * top : 0;
   const y = logarithmic("y") ? [Math.min(lowestEnergy, top / 100), 2 * top] : [linearBottom, 1.05 * top];
   return { x: [0.97 * lowest(x), 1.03 * highest(x)], y };
@@ -332,7 +333,7 @@ function selectNear(place) {
 
 /** Select the trunk in the middle of the whole diagram. */
 function selectTrunk() {
-  const onTrunk = range(PRIMARY.j.length).filter((i) => PRIMARY.j[i] * PRIMARY.k[i] === 1 && PRIMARY.solutions[i]);
+  const onTrunk = range(PRIMARY.j.length).filter((i) => isOnTrunk(PRIMARY, i) && PRIMARY.solutions[i]);
   view = null;
   const { x, width } = screen(), offset = (i) => Math.abs(x(omegas(PRIMARY)[i]) - width / 2);
   select("primary", onTrunk.reduce((best, i) => (offset(i) < offset(best) ? i : best)));
@@ -341,7 +342,7 @@ function selectTrunk() {
 /** Select the principal tip (j,k), the one nearest to the two-mode estimate, and frame its branch. */
 function jump(text) {
   const typed = (text.match(/\d+/g) ?? []).map(Number);
-  if (`${typed}` === "1,1" || /trunk/i.test(text)) return selectTrunk();
+  if (`${typed}` === `1,${DATA.trunk.lead}` || /trunk/i.test(text)) return selectTrunk();
   const [j, k] = DATA.trunk.hasImage ? [lowest(typed), highest(typed)] : typed;
   const distance = (index) => Math.abs(PRIMARY.omega[index] - DATA.pairs[[j, k]]?.[1]);
   const [index] = DATA.tips

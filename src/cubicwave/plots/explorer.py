@@ -7,7 +7,6 @@ sample carries its largest coefficients.
 import base64
 import json
 import math
-import re
 import zlib
 from collections.abc import Iterable, Iterator
 from decimal import ROUND_CEILING, Context
@@ -24,7 +23,7 @@ from cubicwave.model.basis import Basis
 from cubicwave.model.equation import PAPER, Model
 from cubicwave.model.labels import arm_of
 from cubicwave.model.truncation import Truncation
-from cubicwave.plots.labels import diagram_label
+from cubicwave.plots.labels import diagram_label, formula_in_html
 from cubicwave.plots.stretches import threshold_in_words, verdicts_along
 from cubicwave.storage.tables import TableFile, read_table, truncation_of
 from cubicwave.text import rounded_outward
@@ -61,10 +60,15 @@ def explorer_page(
     basis = Basis.in_settings(table.attrs["settings"])
     model, secondaries = basis.model, TableFile(secondary).read_without_coefficients()
     verdicts = verdicts_along(table, samples, in_bands).drop(columns="log_multiplier")
-    equation = "u_tt = u_xx ± u³" if model == PAPER else str(model)
     data = {
         "axes": [model.time_axis._asdict(), model.space_axis._asdict()],
-        "trunk": {"origin": model.origin, "sign": model.sign, "hasImage": model == PAPER},
+        "trunk": {
+            "origin": model.origin,
+            "sign": model.sign,
+            "lead": model.lead,
+            "energy": model.energy_scale,
+            "hasImage": model == PAPER,
+        },
         # For each pair with a branch: its secondary branch's birth, and about where its tip is.
         "pairs": {
             f"{j},{k}": [model.birth(j, k), model.tip_estimate(j, k)]
@@ -83,7 +87,7 @@ def explorer_page(
     }
     here = Path(__file__)
     return Template(here.with_suffix(".html").read_text("utf-8")).substitute(
-        equation=re.sub(r"_(\w+)", r"<sub>\1</sub>", equation),
+        equation=formula_in_html(model),
         label=diagram_label(table),
         plotly=get_plotlyjs(),
         data=json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"),
@@ -144,14 +148,14 @@ def _proved_set(path: str | None, model: Model) -> dict[str, Any]:
             solutions += _pack_solutions(row.coefficients[None], shape, COEFFICIENTS)
             basis = Basis.of(shape, model)
             first, own = row.coefficients[[basis.fundamental, basis.position(row.j, row.k)]]
-            is_trunk = (row.j, row.k) == (1, 1)
+            is_trunk = (row.j, row.k) == (1, model.lead)
             growth = rounded_outward(row.log_multiplier_lower, row.log_multiplier_upper, 4)
             proofs.append(
                 {
                     "row": int(row.Index),
                     **{name: int(getattr(row, name)) for name in ("p", "q", "j", "k")},
                     "amplitude": float(abs(own)),
-                    "arm": 0 if is_trunk else int(arm_of(row.j, row.k, first, own)),
+                    "arm": 0 if is_trunk else int(arm_of(row.j, row.k, first, own, model)),
                     "growth": growth if row.log_multiplier_lower > 0 else None,
                     "defocusing": _enclosure(row.energy_lower, row.energy_upper, row.sup_error),
                     "focusing": _enclosure(

@@ -1,5 +1,6 @@
-"""The diagram of any model, and the string's symmetry classes over each other."""
+"""The diagram of any model, the string's classes over each other, and several nonlinearities."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,10 +11,13 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
 from cubicwave.arrays import Floats
+from cubicwave.model.axes import SPACE_AXES, TIME_AXES
 from cubicwave.model.basis import Basis
 from cubicwave.plots.labels import diagram_label, formula
 from cubicwave.plots.plane import draw, energy_range, mark_tips, read_curves, smooth
+from cubicwave.plots.stretches import polyline, segments_of
 from cubicwave.plots.style import BLUE, GREEN, GREY, ORANGE, RED, SKY, new_figure
+from cubicwave.results.rows import on_trunk
 from cubicwave.storage.tables import model_of, read_table
 
 NEAR = 2.0  # the zoom ends at this multiple or fraction of the origin
@@ -25,16 +29,18 @@ def model_diagram(points: str, certificates: str) -> Figure:
     table = read_curves(points, "branch_j", "branch_k")
     proved = read_table(certificates, ["omega", "energy_lower", "proved"]).query("proved")
     model, band = model_of(table), Basis.in_settings(table.attrs["settings"]).left_out_band
-    progress, is_wide = model.progress(table["omega"]), _breaks(table, "j", "k")
-    last = min(progress.max(), 1.4 * max([NEAR, *progress[table["event"] == "tip"]]))
+    last, is_wide = _last_shown(table), _breaks(table, "j", "k")
+    own, other = "the trunk's symmetry", "broken symmetry"
+    if model.family_axis(model.lead) == SPACE_AXES["odd"]:
+        own, other = "odd $j$ and $k$", "even $j$ or $k$"
     figure = new_figure(7.4)
     panels = figure.subplots(2)
     for axes, end, size in zip(
         panels, (last, min(NEAR, 1 + (last - 1) / 3)), (1.8, 2.6), strict=True
     ):
-        draw(axes, smooth(table[~is_wide]), BLUE, linewidth=0.5, label="odd $j$ and $k$")
+        draw(axes, smooth(table[~is_wide]), BLUE, linewidth=0.5, label=own)
         if is_wide.any():
-            draw(axes, smooth(table[is_wide]), RED, linewidth=0.5, label="even $j$ or $k$")
+            draw(axes, smooth(table[is_wide]), RED, linewidth=0.5, label=other)
         mark_tips(axes, table, size, "tips")
         if len(proved):
             style = {
@@ -52,9 +58,9 @@ def model_diagram(points: str, certificates: str) -> Figure:
             )
         if band:
             axes.axvspan(*band, color=GREY, alpha=0.25, linewidth=0, label="left out")
-        _frame(axes, smooth(table), model.frequency(end**-0.02), model.frequency(end))
+        _frame(axes, smooth(table), *_limits(table, end))
     panels[0].set_title(f"{formula(model)},  {diagram_label(table)}")
-    panels[0].legend(loc="lower left" if model.focusing else "lower right", markerscale=2)
+    panels[0].legend(loc="lower left" if model.falls else "lower right", markerscale=2)
     return figure
 
 
@@ -88,13 +94,43 @@ def classes(diagrams: Sequence[str]) -> Figure:
     return figure
 
 
-def _breaks(table: pd.DataFrame, *numbers: str) -> pd.Series:
-    """Mark the curves that break a symmetry: some label on them is even in one of `numbers`.
+def nonlinearities(diagrams: Sequence[str]) -> Figure:
+    rows = math.ceil(len(diagrams) / 2)
+    figure = new_figure(2.7 * rows)
+    for number, path in enumerate(diagrams, 1):
+        axes, table = figure.add_subplot(rows, 2, number), read_curves(path, "branch_j", "branch_k")
+        line = smooth(table)
+        draw(axes, line, BLUE, linewidth=0.4)
+        segments, is_trunk = segments_of(table), on_trunk(table)
+        draw(axes, polyline(segments[is_trunk[:-1] & is_trunk[1:]]), "black", linewidth=0.9)
+        mark_tips(axes, table, 2)
+        _frame(axes, line, *_limits(table, _last_shown(table)))
+        axes.set_title(f"{formula(model_of(table))}\n{diagram_label(table)}", size=9)
+    return figure
 
-    `numbers` are "j", "k" or both. The result has one entry for each row.
+
+def _limits(table: pd.DataFrame, last: float) -> tuple[float, float]:
+    """The frequencies from just before the curves begin, up to this `Model.progress`."""
+    model = model_of(table)
+    first = model.progress(table["omega"]).min()
+    return model.frequency(first * (last / first) ** -0.02), model.frequency(last)
+
+
+def _last_shown(table: pd.DataFrame) -> float:
+    """The `Model.progress` at which an overview ends: well past the last tip."""
+    progress = model_of(table).progress(table["omega"])
+    return min(progress.max(), 1.4 * max([NEAR, *progress[table["event"] == "tip"]]))
+
+
+def _breaks(table: pd.DataFrame, *numbers: str) -> pd.Series:
+    """Mark the curves that break a symmetry: some label on them is not the trunk's kind.
+
+    `numbers` are "j", "k" or both: those that are looked at. The result has one entry for each row.
     """
-    is_even = (table[[f"branch_{number}" for number in numbers]] % 2 == 0).any(axis=1)
-    return is_even.groupby(table["curve"]).transform("any")
+    model = model_of(table)
+    axes = {"j": TIME_AXES["odd"], "k": model.family_axis(model.lead)}
+    is_own = [axes[number].includes(table[f"branch_{number}"]) for number in numbers]
+    return pd.Series(~np.all(is_own, axis=0), table.index).groupby(table["curve"]).transform("any")
 
 
 def _frame(axes: Axes, line: Floats, first: float, last: float) -> None:

@@ -51,12 +51,12 @@ def plot_diagram(
         _draw_verdicts(axes, points, segments, 0.8, **judged)
     if vertical != "energy":
         axes.set_xscale("log")
-        axes.set_xlim(right=None if model.focusing else last_frequency(points))
-    elif model.focusing:
+        axes.set_xlim(right=None if model.falls else last_frequency(points))
+    elif model.falls:
         top = points["energy"].max()
         axes.set(xscale="log", yscale="log", ylim=energy_limits(top, model.origin))
     else:
-        overview_axes(axes, line, last_frequency(points), points["omega"].iat[0])
+        overview_axes(axes, line, last_frequency(points), points["omega"].min())
     plain_frequencies(axes)
     if vertical == "energy":
         mark_tips(axes, points)
@@ -89,7 +89,7 @@ def plot_branch(
     labelled = (table["branch_j"] == pair[0]) & (table["branch_k"] == pair[1])
     around = between(labelled.to_numpy() | table.index.isin(trunk_beside(table, rows)))
     draw(axes, around, LIGHT_GREY, linewidth=0.8, zorder=1)
-    name = "the trunk" if pair == (1, 1) else "branch ({},{})".format(*pair)
+    name = "the trunk" if pair == (1, model_of(table).lead) else "branch ({},{})".format(*pair)
     axes.set(xlim=limits[0], ylim=limits[1], xlabel=OMEGA, ylabel=VERTICALS[vertical])
     axes.set_title(f"{_title(table)}, {name}")
     return axes

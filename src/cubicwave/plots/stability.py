@@ -54,7 +54,8 @@ def stability(
     diagram, trunk = upper.subplots(2, 1, sharex=True, height_ratios=(2.1, 1))
     heat = _diagram(diagram, table, samples, read_table(bands), read_table(changes), proved)
     upper.colorbar(heat, ax=diagram, label=rf"{GROWTH} over a period", extend="min", pad=0.02)
-    _trunk(trunk, samples[samples["on_trunk"]], read_table(bands), proved.query("j * k == 1"))
+    is_trunk = (proved["j"] == 1) & (proved["k"] == model_of(table).lead)
+    _trunk(trunk, samples[samples["on_trunk"]], read_table(bands), proved[is_trunk])
 
     fewer, converged, direct = lower.subplots(1, 3)
     unstable, checked = samples[samples["verdict"] == "unstable"], samples[samples["converged"]]
@@ -99,7 +100,7 @@ def _diagram(
         handles += axes.plot(
             proved["omega"], proved["energy_lower"], label="proved unstable", **PROVED
         )
-    if model.focusing:
+    if model.falls:
         top = samples["energy"].max()
         axes.set(
             xscale="log",
@@ -111,7 +112,7 @@ def _diagram(
     else:
         overview_axes(axes, smooth(table), AXIS_MARGIN * samples["omega"].max(), model.origin)
     axes.set(ylabel=ENERGY, title="" if model.has_swap else formula(model))
-    place: Any = "upper left" if model.focusing else "lower right"
+    place: Any = "upper left" if model.falls else "lower right"
     title = f"{diagram_label(table)}\n{threshold_in_words(samples)}"
     axes.legend(handles=handles, loc=place, title=title, title_fontsize=8.5)
     return heat

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cubicwave.arrays import Integers, Mask
-from cubicwave.model.equation import PAPER, Model
+from cubicwave.model.equation import PAPER, Model, model_in
 from cubicwave.model.truncation import Truncation
 from cubicwave.model.wave import Wave
 
@@ -17,8 +17,9 @@ def solutions_in(table: pd.DataFrame, truncation: Truncation) -> Iterator[Wave]:
 
 
 def on_trunk(table: pd.DataFrame) -> Mask:
-    """The rows that belong to no branch; see `model.labels.branch_of`."""
-    return np.asarray((table["branch_j"] == 1) & (table["branch_k"] == 1))
+    """The rows that belong to no branch, of a table that has its settings in `attrs`."""
+    lead = model_in(table.attrs["settings"]).lead
+    return np.asarray((table["branch_j"] == 1) & (table["branch_k"] == lead))
 
 
 def trunk_beside(table: pd.DataFrame, rows: Integers) -> Integers:

@@ -2,13 +2,15 @@
 
 import pandas as pd
 
+from cubicwave.model.equation import Scaling
 
-def scaled_table(table: pd.DataFrame, j: int, scale: int) -> pd.DataFrame:
-    """The table for the solutions S·u(jτ, kx) with S = `scale`, less columns that do not scale."""
+
+def scaled_table(table: pd.DataFrame, j: int, scaling: Scaling) -> pd.DataFrame:
+    """The table for the solutions S·u(jτ, kx), less columns that do not scale."""
     factors = {
-        **dict.fromkeys(("omega", "omega_min", "omega_max"), scale / j),
-        **dict.fromkeys(("fundamental", "resonant", "norm"), float(scale)),
-        "energy": float(scale) ** 4,
+        **dict.fromkeys(("omega", "omega_min", "omega_max"), scaling.speed / j),
+        **dict.fromkeys(("fundamental", "resonant", "norm"), scaling.amplitude),
+        "energy": scaling.energy,
     }
     kept = table.drop(columns=["coefficients", "morse_index", "swapped_energy"], errors="ignore")
     return kept.assign(

@@ -1,4 +1,4 @@
-"""The trunk at a given amplitude: a search for the frequency at which it has that amplitude."""
+"""The trunk at a given amplitude of its fundamental."""
 
 import math
 from functools import cache
@@ -8,28 +8,48 @@ from scipy.optimize import brentq
 
 from cubicwave.continuation.corrector import TOLERANCE
 from cubicwave.errors import SolverError
+from cubicwave.model.balance import SMALL, one_mode
 from cubicwave.model.basis import Basis
 from cubicwave.model.equation import Model
 from cubicwave.model.truncation import Truncation
 from cubicwave.model.wave import Wave, basis_of, relative_distance, residuals_of
+from cubicwave.solvers.holding import along_trunk
 from cubicwave.solvers.newton import newton
 from cubicwave.solvers.trunk import trunk_solution
 
-# Along the trunk, √|Ω² − w(1)| over the mode (1, 1) lies between these. It is 3/4 for one mode.
-SLOPES = (0.6, 0.9)
+# The *slope* of the trunk is the root of its detuning over that of the fundamental alone. It is
+# sought between these bounds, the nearer ones first. That of the cube lies between 0.8 and 1.2.
+SLOPES = ((0.8, 1.2), (0.6, 1.4), (0.3, 2.0))
 LOWEST = 1e-9  # stands for Ω = 0, in units of the origin
 SLOPE_TOLERANCE = 1e-16  # the slope is sought to rounding level
 
 
 def trunk_of_amplitude(truncation: Truncation, epsilon: float, unit: float, model: Model) -> Wave:
-    """The solution whose mode (1, 1) is ε times the unit."""
+    """The solution whose fundamental is ε times the unit."""
+    term, target = model.term, epsilon * unit
+    small = SMALL * term.amplitude_at(model.origin**2)
+    if term.formula.is_homogeneous or target <= small:
+        return _by_frequency(truncation, epsilon, unit, model)
+    # The frequency may turn back, but a walk in the amplitude leads round that turn.
+    try:
+        u = along_trunk(_by_frequency(truncation, small, 1.0, model), amplitude=target)
+    except SolverError as reason:
+        raise SolverError(f"The trunk does not reach ε = {epsilon:g}: {reason}.") from None
+    return _with_fundamental(u, target, u.omega)
+
+
+def _by_frequency(truncation: Truncation, epsilon: float, unit: float, model: Model) -> Wave:
+    """Search for the frequency at which the trunk's own solver gives that amplitude."""
     target = epsilon * unit
     is_image = model.focusing and model.has_swap
     source = Basis.of(truncation.transposed) if is_image else Basis.of(truncation, model)
     start = source.model.frequency(1 + 2 * math.ulp(1))
 
+    def one_mode_detuning(amplitude: float, of: Model) -> float:
+        return one_mode(of, of.lead).shift(amplitude)
+
     def frequency(slope: float) -> float:
-        square = model.stiffness(1) + model.sign * slope**2 * model.term.size(target)
+        square = model.origin**2 + model.sign * slope**2 * one_mode_detuning(target, model)
         return max(math.sqrt(max(square, 0)), LOWEST * model.origin)
 
     @cache
@@ -38,34 +58,34 @@ def trunk_of_amplitude(truncation: Truncation, epsilon: float, unit: float, mode
         return trunk_solution(source.truncation, omega, source.model)
 
     def slope_at(omega: float) -> float:
-        """√|Ω² − w(1)| over the mode (1, 1) of the trunk.
-
-        It is the same for a solution and its focusing image, and smooth where Ω rounds to 1.
-        """
+        """It is the same for a solution and its focusing image, and smooth where Ω rounds to 1."""
         u = trunk(omega)
-        size = u.model.term.size(u.coefficients.flat[source.fundamental])
-        return math.sqrt(abs(u.model.detuning(u.omega)) / size)
+        alone = one_mode_detuning(u.coefficients.flat[source.fundamental], u.model)
+        return math.sqrt(abs(u.model.detuning(u.omega) / alone))
 
     def excess(slope: float) -> float:
         return slope_at(frequency(slope)) - slope
 
-    if model.focusing and target > model.origin:
-        end = model.origin / slope_at(LOWEST * model.origin) / unit
-        if epsilon >= end:
+    formula = model.term.formula
+    if model.falls and formula.is_homogeneous and frequency(SLOPES[0][1]) < model.origin / 2:
+        shift = (model.origin / slope_at(LOWEST * model.origin)) ** 2
+        if epsilon >= (end := one_mode(model, model.lead).amplitude(-shift) / unit):
             raise SolverError(
                 f"The focusing trunk of {truncation} ends at ε = {end:.6g}, where Ω falls to zero, "
                 f"and does not reach ε = {epsilon:g}."
             )
-    if excess(SLOPES[0]) * excess(SLOPES[1]) > 0:
+    brackets = (ends for ends in SLOPES if excess(ends[0]) * excess(ends[1]) <= 0)
+    if (bracket := next(brackets, None)) is None:
         raise SolverError(
-            f"At ε = {epsilon:g} the trunk is too far from the shape of (1,1). Give its frequency."
+            f"At ε = {epsilon:g} the trunk is too far from the shape of its fundamental. Give its "
+            "frequency."
         )
-    omega = frequency(brentq(excess, *SLOPES, xtol=SLOPE_TOLERANCE))
+    omega = frequency(brentq(excess, *bracket, xtol=SLOPE_TOLERANCE))
     return _with_fundamental(trunk(omega).swapped() if is_image else trunk(omega), target, omega)
 
 
 def _with_fundamental(u: Wave, target: float, omega: float) -> Wave:
-    """Rescale a trunk solution so that its mode (1, 1) is exactly the target.
+    """Rescale a trunk solution so that its fundamental is exactly the target.
 
     For a small ε, the rounding error of Ω is much or all of its distance from the origin. To
     leading order, the modes that resonate there are proportional to ε, and the others to the
@@ -74,12 +94,12 @@ def _with_fundamental(u: Wave, target: float, omega: float) -> Wave:
     basis, a = basis_of(u), u.coefficients.ravel()
     ratio = target / a[basis.fundamental]
     is_resonant = u.model.linear_part(basis.j, basis.k, u.model.origin) == 0
-    a = a * np.where(is_resonant, ratio, ratio**u.model.term.degree)
+    a = a * np.where(is_resonant, ratio, ratio**u.model.term.formula.power)
     a[basis.fundamental] = target
     scaled = Wave(a.reshape(u.truncation), omega, model=u.model)
     if residuals_of(scaled).galerkin <= TOLERANCE:
         return scaled
-    # The search for Ω has ended on a jump of the mode (1, 1), at the edge of a gap in the trunk.
+    # A walk has held some modes at zero, or the search for Ω has ended at the edge of a gap.
     solution = newton(scaled, normal=np.eye(1, a.size + 1, basis.fundamental)[0])
     if relative_distance(solution, scaled) > 1:
         raise SolverError(f"The trunk of {u.truncation} has a gap there, near Ω = {omega:.10g}.")

@@ -11,6 +11,7 @@ from cubicwave.arrays import Floats
 from cubicwave.errors import SolverError
 from cubicwave.model.equation import Model
 from cubicwave.model.grid import Grid
+from cubicwave.model.quadrature import pairs_for
 from cubicwave.solvers.linearised import Linearised, Place, take
 
 MAX_ITERATIONS = 12
@@ -46,7 +47,7 @@ class LargeSystem:
 
     def whole_residual(self, a: Floats) -> tuple[Floats, float]:
         """The residual on all the modes of the nonlinear term, and the norm of that term."""
-        f = self._nonlinear(a, self.model.term.degree)
+        f = self._nonlinear(a, max(self.model.term.degree, self._pairs(a)))
         term = float(np.linalg.norm(f))
         f[: a.shape[0], : a.shape[1]] += self.linear_part(a.shape) * a
         return f, term
@@ -98,18 +99,23 @@ class LargeSystem:
             longest = max(SLOWEST_CONTRACTION * length, NEGLIGIBLE_STEP * size)
         return None
 
-    def _grid(self, a: Floats, pairs: int) -> Grid:
+    def _pairs(self, a: Floats) -> int:
+        return pairs_for(a / self.model.time_axis.norms(len(a))[:, None], self.model)
+
+    def _grid(self, a: Floats, least_pairs: int = 0) -> Grid:
+        pairs = max(least_pairs, self._pairs(a))
         return Grid.exact_for(self.model.time_axis, self.model.space_axis, a.shape, pairs)
 
     def _nonlinear(self, a: Floats, times: int) -> Floats:
         """g(u), on so many times the modes of `a` in each direction."""
-        term = self.model.term
-        grid = self._grid(a, max(term.pairs, times))
-        return grid.unknowns(term.value(grid.values(a)), (times * len(a), times * a.shape[1]))
+        grid = self._grid(a, times)
+        values = self.model.term.on(grid).value(grid.values(a))
+        return grid.unknowns(values, (times * len(a), times * a.shape[1]))
 
     def _jacobian(self, a: Floats) -> Linearised:
-        grid = self._grid(a, self.model.term.pairs)
-        return Linearised(grid, self.linear_part(a.shape), self.model.term.slope(grid.values(a)))
+        grid = self._grid(a)
+        potential = self.model.term.on(grid).slope(grid.values(a))
+        return Linearised(grid, self.linear_part(a.shape), potential)
 
     def _frequency_derivative(self, a: Floats) -> Floats:
         return -2 * self.omega * self.model.time_axis.numbers(len(a))[:, None] ** 2 * a

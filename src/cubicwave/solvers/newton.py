@@ -25,7 +25,7 @@ ROUNDING = 1e-15  # the rounding error of the residual, relative to the largest 
 # Below this residual, a Jacobian is kept for as long as each step gains this factor.
 NEARLY_SOLVED = 1e-3
 SLOWEST_GAIN = 0.5
-SINGULAR = 1e-6  # an eigenvalue below this part of the size of the nonlinear term counts as zero
+SINGULAR = 1e-5  # an eigenvalue below this part of the bound of the soft ones counts as zero
 # The relative residuals up to which a regular point, and a tip or crossing, count as converged.
 CONVERGED, CONVERGED_IF_SINGULAR = 2 * TOLERANCE, 5 * CROSSING_IMPERFECTION
 TINY = 1e-300  # guards against division by zero
@@ -46,8 +46,8 @@ def is_converged(guess: Wave) -> bool:
     if not error <= CONVERGED_IF_SINGULAR:
         return False
     # A tip or a crossing is stored with its imperfection, which Newton's method cannot remove.
-    eigenvalues = np.abs(problem.split(x).values)
-    return bool((eigenvalues <= SINGULAR * problem.term.size(norm(x[:-1]))).any())
+    split = problem.split(x)
+    return bool((np.abs(split.values) <= SINGULAR * split.softness).any())
 
 
 def newton(guess: Wave, normal: Floats | None = None) -> Wave:

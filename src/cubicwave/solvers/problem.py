@@ -10,8 +10,10 @@ from cubicwave.continuation.corrector import correct, norm
 from cubicwave.continuation.problem import Splitting
 from cubicwave.continuation.steps import parameter_axis
 from cubicwave.continuation.symmetry import Symmetry
+from cubicwave.errors import SolverError
 from cubicwave.galerkin.splitting import ResonantSplitting
 from cubicwave.galerkin.system import GalerkinSystem
+from cubicwave.model.balance import one_mode_amplitude
 from cubicwave.model.basis import Basis
 
 
@@ -39,11 +41,11 @@ class WaveProblem(GalerkinSystem):
         return x
 
     def one_mode_state(self, omega: float) -> Floats:
-        """The solution with the mode (1, 1) alone, which is close to the trunk at moderate Ω."""
-        x = np.zeros(self.truncation.size + 1)
-        x[self.basis.fundamental] = self.model.one_mode_amplitude(omega)
-        x[-1] = omega
-        return x
+        """The solution with the fundamental alone, which is close to the trunk at moderate Ω."""
+        if not (amplitude := one_mode_amplitude(self.model, omega)) > 0:
+            raise SolverError(f"the fundamental alone never has the frequency {omega:.10g}")
+        shape = np.eye(1, self.truncation.size, self.basis.fundamental)
+        return self.basis.state(amplitude * shape, omega)
 
 
 def eigenvalues_by_mode(split: Splitting, otherwise: Floats | float) -> Floats:

@@ -4,9 +4,8 @@ import numpy as np
 
 from cubicwave.arrays import Floats
 from cubicwave.errors import SolverError
-from cubicwave.model.basis import Basis
 from cubicwave.model.truncation import Truncation
-from cubicwave.model.wave import Wave, basis_of, state_of, wave_at
+from cubicwave.model.wave import Wave, basis_of
 from cubicwave.solvers.following import OwnModes, coincide, followed, is_at_origin
 from cubicwave.solvers.matrix_free import LargeSystem
 from cubicwave.solvers.newton import TINY, nearest_on_curve
@@ -95,7 +94,7 @@ class Refinement:
                 "that a higher resonance opens. Start from another point of the branch, nearer "
                 "its middle."
             ) from None
-        self._take(wave_at(Basis.of(shape, u.model), np.append(a, omega)))
+        self._take(Wave(a / u.model.time_axis.norms(len(a))[:, None], omega, u.model))
 
     def require_same(self) -> None:
         """Raise a SolverError if Newton's method has slid to another solution.
@@ -159,7 +158,7 @@ class Refinement:
 
 
 def _unknowns(u: Wave) -> Floats:
-    return state_of(u)[:-1].reshape(u.truncation)
+    return u.coefficients * u.model.time_axis.norms(u.truncation.n_tau)[:, None]
 
 
 def _enough(residual: Floats, axis: int, outside: float) -> int:

@@ -23,6 +23,7 @@ from cubicwave.model.equation import PAPER, Model
 from cubicwave.model.truncation import Truncation
 from cubicwave.model.wave import Wave, basis_of, relative_distance, state_of
 from cubicwave.solvers.guess import separable_guess
+from cubicwave.solvers.holding import along_trunk
 from cubicwave.solvers.newton import ROUNDING, iterate, problem_of, soft_forces
 from cubicwave.solvers.problem import WaveProblem, eigenvalues_by_mode
 
@@ -44,40 +45,79 @@ LONGEST_STEP = 0.5  # relative to the solution; it must clear the widest gap
 SETTLED = 1e-3
 # A step of a soft mode is taken as linear if it changes the eigenvalue by about this part or less.
 LINEAR = 1e-2
+# A walk to the trunk starts at the first guess that works, each this part as far from the origin.
+NEARER, MOST_STARTS = 0.7, 40
+
+
+class TrunkEndError(SolverError):
+    """The trunk does not reach a frequency, and so none beyond it either."""
 
 
 def trunk_solution(truncation: Truncation, omega: float, model: Model = PAPER) -> Wave:
-    """The solution that the mode (1, 1) dominates.
+    """The solution that the fundamental dominates.
 
-    Where a branch leaves the trunk through a wide gap, this is the foot of that branch.
+    Where a branch leaves the trunk through a wide gap, this is the foot of that branch. A trunk
+    that turns back counts up to its first turn.
     """
     if not (omega > 0 and 1 < model.progress(omega) <= HIGHEST_FREQUENCY):
         lower, upper = sorted([model.origin, model.frequency(HIGHEST_FREQUENCY)])
         sign = "focusing" if model.focusing else "defocusing"
-        raise ValueError(
-            f"the {sign} trunk needs Ω between {lower:.10g} and {upper:.10g}, not {omega}"
-        )
+        trunk = f"{sign} trunk" if model.is_cubic else f"trunk of {model}"
+        raise ValueError(f"the {trunk} needs Ω between {lower:.10g} and {upper:.10g}, not {omega}")
     if model.focusing and model.has_swap:  # so that the two signs agree to the last digit
         image = trunk_solution(truncation.transposed, 1 / omega).swapped()
         return Wave(image.coefficients, omega, model=model)
-    narrow, positions, signs = Basis.of(truncation, model).multiples(1, 1)
-    a = np.zeros(truncation)
-    a.flat[positions] = signs * _narrow_trunk(narrow, omega, model.narrowed).coefficients.ravel()
+    narrow, positions, signs = Basis.of(truncation, model).multiples(1, model.lead)
+    a, family = np.zeros(truncation), model.family_model(model.lead)
+    a.flat[positions] = signs * _narrow_trunk(narrow, omega, family).coefficients.ravel()
     return Wave(a, omega, model=model)
 
 
 def _narrow_trunk(truncation: Truncation, omega: float, model: Model) -> Wave:
     # The coefficients fall exponentially, so a huge truncation is solved in a corner of it.
     harmonics = FIRST_HARMONICS
-    guess = separable_guess(_corner(truncation, harmonics, omega, model), omega, model)
-    solution = _least_excited(guess, guess)
+    smooth, solution = _first_solution(_corner(truncation, harmonics, omega, model), omega, model)
     while solution.truncation != truncation:
         harmonics *= 2
         padded = solution.resized(_corner(truncation, harmonics, omega, model))
         if _spill(padded, solution.truncation) <= ROUNDING:
             return solution.resized(truncation)
-        solution = _least_excited(padded, separable_guess(padded.truncation, omega, model))
+        guess = separable_guess(padded.truncation, omega, model)
+        solution = _least_excited(padded, guess or smooth.resized(padded.truncation))
     return solution
+
+
+def _first_solution(truncation: Truncation, omega: float, model: Model) -> tuple[Wave, Wave]:
+    """A smooth approximation of the trunk, and the solution that it leads to."""
+    if guess := separable_guess(truncation, omega, model):
+        try:
+            return guess, _least_excited(guess, guess)
+        except SolverError:
+            if model.is_cubic:  # the guess is made for it, so a walk would end no nearer
+                raise
+    walked = _walked_trunk(truncation, omega, model)
+    return walked, _least_excited(walked, walked)
+
+
+def _walked_trunk(truncation: Truncation, omega: float, model: Model) -> Wave:
+    """The trunk with its resonant modes held at zero, by a walk from nearer the origin."""
+    start = _start_of_walk(truncation, omega, model)
+    try:
+        return along_trunk(start, omega)
+    except SolverError as reason:
+        raise TrunkEndError(
+            f"The trunk of {truncation} modes does not reach Ω = {omega:.10g}: {reason}. "
+            "Trace the diagram to see where it goes."
+        ) from None
+
+
+def _start_of_walk(truncation: Truncation, omega: float, model: Model) -> Wave:
+    for attempt in range(1, MOST_STARTS):
+        nearer = model.frequency(model.progress(omega) ** NEARER**attempt)
+        if guess := separable_guess(truncation, nearer, model):
+            with suppress(SolverError):
+                return _least_excited(guess, guess)
+    raise SolverError(f"The trunk was not found at Ω = {omega:.10g}, nor nearer its origin.")
 
 
 def _corner(truncation: Truncation, harmonics: int, omega: float, model: Model) -> Truncation:
@@ -111,7 +151,7 @@ def _least_excited(start: Wave, smooth: Wave) -> Wave:
     while nearer := _nearer_solution(u, smooth):
         u = nearer
     sizes = np.abs(u.coefficients)
-    if sizes.argmax() > 0 or relative_distance(u, smooth) > MOST_EXCITED:
+    if sizes.argmax() != basis_of(u).fundamental or relative_distance(u, smooth) > MOST_EXCITED:
         j, k = basis_of(u).mode(_excess(u, smooth).argmax())
         raise SolverError(
             f"The trunk has a gap at {place}: in the nearest solution that was found, the mode "
@@ -138,12 +178,13 @@ def _nearer_solution(u: Wave, smooth: Wave) -> Wave | None:
 
 def _self_sustained(u: Wave, smooth: Wave) -> Integers:
     """The modes whose eigenvalue is too small for a forced one, the strongest first."""
-    problem, x, term = problem_of(u), state_of(u), u.model.term
+    problem, x = problem_of(u), state_of(u)
     excess, eigenvalues = _excess(u, smooth), np.abs(Jacobian(problem, x).diagonal)
-    limits, size = FORCED * term.size(excess / problem.basis.j), norm(x[:-1])
+    strengths, size = problem.cubic_strengths(x), norm(x[:-1])
+    limits = FORCED * strengths * (excess / problem.basis.j) ** 2
     # The diagonal is near enough to the eigenvalues to rule most modes out, and costs far less.
     is_doubtful = (excess > NEGLIGIBLE * size) & (
-        eigenvalues < limits + DIAGONAL_ERROR * term.size(size)
+        eigenvalues < limits + DIAGONAL_ERROR * strengths * size**2
     )
     if is_doubtful.any():
         eigenvalues = eigenvalues_by_mode(problem.split(x), eigenvalues)
@@ -154,21 +195,25 @@ def _self_sustained(u: Wave, smooth: Wave) -> Integers:
 def _excess(u: Wave, smooth: Wave) -> Floats:
     """j times the amplitude that each higher harmonic has beyond the smooth guess."""
     j = basis_of(u).j
-    return np.where(j > 1, j, 0) * np.abs(u.coefficients - smooth.coefficients).ravel()
+    return np.where(j > 1, j, 0) * np.abs(state_of(u) - state_of(smooth))[:-1]
 
 
 def nearest_root(guess: Wave) -> Wave:
     """Newton's method at the frequency of the guess, in which no soft mode overshoots."""
-    return iterate(guess, partial(_step, problem_of(guess)), LONGEST_STEP)
+    problem = problem_of(guess)
+    strength = float(problem.cubic_strengths(state_of(guess)).max())
+    return iterate(guess, partial(_step, problem, strength), LONGEST_STEP)
 
 
-def _step(problem: WaveProblem, split: Splitting, x: Floats, f: Floats, term_size: float) -> Floats:
+def _step(
+    problem: WaveProblem, strength: float, split: Splitting, x: Floats, f: Floats, term_size: float
+) -> Floats:
     """A Newton step in which a soft mode, unless its equation is nearly linear, solves a cubic."""
     dx = np.append(-split.solve_stiff(f), 0.0)
     if norm(dx) > SETTLED * norm(x[:-1]):
         return dx
     forces, size = soft_forces(split, f, term_size), norm(x[:-1])
-    curvature = problem.term.size(size) / size  # the order of g″
+    curvature = strength * size  # the order of g″
     for mode, value, force in zip(split.modes, split.values, forces, strict=True):
         if abs(force) * curvature < LINEAR * value**2:
             dx[:-1] -= force / value * mode

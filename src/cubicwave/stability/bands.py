@@ -47,9 +47,9 @@ class Bands(NamedTuple):
 def trunk_bands(model: Model, omega_max: float, is_default: bool = False) -> Bands:
     """The bands wider than 10⁻⁶ of the origin.
 
-    The range ends at `omega_max`, or at its inverse if focusing. A default range also ends where
-    the trunk needs many modes. Widths fall exponentially with the order of the resonance, so the
-    search ends after two successive orders without such a band.
+    The range ends at `omega_max`, or at its inverse if the trunk falls. A default range also ends
+    where the trunk needs many modes. Widths fall exponentially with the order of the resonance, so
+    the search ends after two successive orders without such a band.
     """
     most_modes = MODES_BY_DEFAULT if is_default else math.inf
     trunk = ScannedTrunk(model.narrowed, omega_max**model.sign, most_modes)
@@ -87,12 +87,12 @@ def _unexplained_growth(trunk: ScannedTrunk, bands: pd.DataFrame) -> Iterator[fl
     The widest bands of a focusing trunk reach far beyond where their resonances are estimated.
     """
     for u in trunk.checkpoints():
-        is_foot = branch_of(u.coefficients, u.model) != (1, 1)
+        is_foot = branch_of(u.coefficients, u.model) != (1, u.model.lead)
         if not (is_foot or ((bands["lower"] <= u.omega) & (u.omega <= bands["upper"])).any()):
             with suppress(SolverError):  # the period is too long to integrate over
                 spectrum = spectrum_of(u, QUICK)
                 growing = (z for z in spectrum.others if is_real(z) and z.real > CLEAR_GROWTH)
-                if any(z in spectrum.even or not spectrum.reverses(z) for z in growing):
+                if any(z in spectrum.unlike or not spectrum.reverses(z) for z in growing):
                     yield u.omega
 
 
@@ -107,7 +107,7 @@ def _growth(trunk: ScannedTrunk, mode: Mode, band: Band) -> float:
     has_feet = np.isfinite(feet).all()
     u = trunk.at(float(np.mean(feet if has_feet else (lower, upper))))
     spectrum = floquet_spectrum(u, modes_for(u, k))
-    exponents = spectrum.even if k % 2 == 0 else spectrum.odd
+    exponents = spectrum.alike if u.model.space_axis.includes(k) else spectrum.unlike
     rates = [z.real for z in exponents if is_real(z)]
     if has_feet:
         expected = math.pi * j * np.ptp(feet) / u.omega

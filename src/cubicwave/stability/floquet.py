@@ -1,8 +1,9 @@
 """Floquet multipliers of the equation linearised around a periodic solution u.
 
-u² is symmetric in time about two phases a quarter period apart, or half a period in a wider class.
-So the map [[a, b], [c, d]] of (q, q̇) between them holds everything: an eigenvalue cos²(θ/2) of aᵀd
-stands for the pair exp(±iθ) there and back. If u has only odd k, odd and even modes evolve apart.
+g′(u) is symmetric in time about two phases a quarter period apart, or half a period in a wider
+class. So the map [[a, b], [c, d]] of (q, q̇) between them holds everything: an eigenvalue cos²(θ/2)
+of aᵀd stands for the pair exp(±iθ) there and back. If all k of u have one parity, odd and even
+modes evolve apart.
 
 If that map is large, it is kept in pieces, and the multipliers come from `products`. Time is
 measured in units of the trunk's origin, so that "large" means the same for every model.
@@ -17,8 +18,8 @@ import numpy as np
 from cubicwave.arrays import Floats
 from cubicwave.errors import SolverError
 from cubicwave.evolution.composition import LONG_STEPS, rotations
-from cubicwave.model.grid import cosine_weights, midpoint_waves
-from cubicwave.model.wave import Wave
+from cubicwave.model.grid import Grid, cosine_weights, waves
+from cubicwave.model.wave import Wave, pairs_of
 from cubicwave.stability import kernels
 from cubicwave.stability.products import log_eigenvalues, scaled_product
 
@@ -59,14 +60,24 @@ FINE, QUICK = Stepping(1.5, 60), Stepping(1, 12)
 class FloquetSpectrum:
     """The exponents ln μ, one of each pair ±ln μ, with a real part that is not negative."""
 
-    # The exponents of odd k, without the trivial one. If the parities are coupled, those of all k.
-    odd: np.ndarray
-    even: np.ndarray
+    # The exponents of the k with the parity of u, without the trivial one, and those of the other
+    # parity. If the parities are coupled, all are `alike`.
+    alike: np.ndarray
+    unlike: np.ndarray
     # The exponent of the time shift and the change of energy. It is zero for an exact solution.
     trivial: complex
     pieces: list[Map]
     laps: int  # how often a period runs from the first phase to the second and back
     origin: float
+    parity: int  # the stack of the maps that holds u: 1 if its k are even, and else 0
+
+    @property
+    def odd(self) -> np.ndarray:
+        return self.unlike if self.parity else self.alike
+
+    @property
+    def even(self) -> np.ndarray:
+        return self.alike if self.parity else self.unlike
 
     @property
     def pairing_defect(self) -> float:
@@ -136,10 +147,12 @@ class FloquetSpectrum:
 def floquet_spectrum(solution: Wave, modes: int, stepping: Stepping = FINE) -> FloquetSpectrum:
     """The spectrum for perturbations with `modes` odd and as many even wave numbers k."""
     pieces, time = mirror_maps(solution, modes, stepping), solution.model.time_axis
+    parity = solution.model.space_axis.first - 1
     if len(pieces) > 1:
         stacks = np.swapaxes(_there_and_back(pieces), 0, 1)
-        odd, *even = (_one_of_each_pair(time.step * log_eigenvalues([*s])) for s in stacks)
-        trivial = np.abs(odd).argmin()
+        stacks = np.roll(stacks, parity, axis=0)
+        alike, *unlike = (_one_of_each_pair(time.step * log_eigenvalues([*s])) for s in stacks)
+        trivial = np.abs(alike).argmin()
     else:
         # The time shift v = u_t starts with the velocity u_tt, or for sines at rest.
         (whole,) = pieces
@@ -148,13 +161,15 @@ def floquet_spectrum(solution: Wave, modes: int, stepping: Stepping = FINE) -> F
             reduced, weights = whole.d.mT @ whole.a, j
         else:
             reduced, weights = whole.a.mT @ whole.d, j * j
+        reduced = np.roll(reduced, parity, axis=0)
         values, vectors = np.linalg.eig(reduced[0])
         shift = (weights @ solution.coefficients)[: len(vectors)]
         # The trivial eigenvector is the one that contributes most to the time shift.
         trivial = np.abs(np.linalg.inv(vectors)[:, : shift.size] @ shift).argmax()
-        odd, *even = (_exponents(v, time.step) for v in (values, *np.linalg.eigvals(reduced[1:])))
-    others = np.delete(odd, trivial), np.ravel(even)
-    return FloquetSpectrum(*others, complex(odd[trivial]), pieces, time.step, solution.model.origin)
+        spectra = values, *np.linalg.eigvals(reduced[1:])
+        alike, *unlike = (_exponents(spectrum, time.step) for spectrum in spectra)
+    exponents = np.delete(alike, trivial), np.ravel(unlike), complex(alike[trivial])
+    return FloquetSpectrum(*exponents, pieces, time.step, solution.model.origin, parity)
 
 
 def mirror_maps(solution: Wave, modes: int, stepping: Stepping) -> list[Map]:
@@ -176,8 +191,9 @@ def mirror_maps(solution: Wave, modes: int, stepping: Stepping) -> list[Map]:
     means *= kicks[:, None]
 
     w = model.natural_frequency(np.arange(1.0, 2 * modes + 1)).reshape(size, space.step).T.copy()
+    offset = 2 // space.step  # `Axis.offset` of the first stack, whose k start at 1
     try:
-        return _pieces(w / model.origin, flows * model.origin, means / model.origin, space.offset)
+        return _pieces(w / model.origin, flows * model.origin, means / model.origin, offset)
     except OverflowError:
         raise SolverError(
             f"At Ω = {solution.omega:.10g} the potential is too strong for the steps."
@@ -222,10 +238,13 @@ def _pairing_defect(piece: Map) -> float:
 def potential_means(solution: Wave, phases: Floats, count: int) -> Floats:
     """For each phase, the means over x of the potential g′(u) times cos(n·step·x), n < `count`."""
     (n_tau, n_x), model = solution.truncation, solution.model
-    in_space = midpoint_waves(model.space_axis, n_x, model.term.pairs)
-    u = model.time_axis.waves(phases, n_tau) @ (solution.coefficients @ in_space)
-    points = u.shape[1]
-    means = model.term.slope(u) @ cosine_weights(min(count, points), points).T
+    points = model.space_axis.points(n_x, pairs_of(solution))
+    if not model.term.is_exact:  # then the potential has more cosines than such a grid tells apart
+        points += count // 2
+    grid = Grid(model.time_axis, model.space_axis, (1, points))
+    in_space = solution.coefficients @ waves(model.space_axis, n_x, points)
+    u = model.time_axis.waves(phases, n_tau) @ in_space
+    means = model.term.on(grid).slope(u) @ cosine_weights(min(count, points), points).T
     return np.pad(means, [(0, 0), (0, count - means.shape[1])])
 
 

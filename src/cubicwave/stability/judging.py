@@ -65,7 +65,7 @@ class Sample(NamedTuple):
 class Judge:
     def __init__(self, curves: StoredCurves, mode_factor: float, effort: Effort) -> None:
         self.curves = curves
-        if curves.model.focusing:
+        if curves.model.falls:
             self._effort = self._closer = FOCUSING
         else:
             self._effort, self._closer = effort, CLOSE_LOOK

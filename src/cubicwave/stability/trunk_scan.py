@@ -15,13 +15,13 @@ from cubicwave.model.equation import Model
 from cubicwave.model.truncation import Mode, Truncation
 from cubicwave.model.wave import Wave
 from cubicwave.solvers.refinement import Refinement
-from cubicwave.solvers.trunk import trunk_solution
+from cubicwave.solvers.trunk import TrunkEndError, trunk_solution
 from cubicwave.stability.hill import block_of
 
 log = logging.getLogger(__name__)
 
 TOLERANCE = 1e-9  # the relative PDE residual to which the trunk is converged
-FIRST_TRUNCATION = Truncation(8, 8)  # from which the refinement starts at each frequency
+FIRST_MODES = 8  # from which the refinement starts; in space, times the fundamental's wave number
 SCAN_STEP = 0.1  # in ln Ω
 EXTRA_STEPS = 8  # so that a short range is scanned at several frequencies too
 CROWDING = 1.5  # the power of an even grid that makes the scan denser near the origin
@@ -35,7 +35,6 @@ AT_ORIGIN = 1e-12  # a mode whose resonance is this near is resonant at the orig
 ROUNDING = 1e-12  # a scan that falls short of the end by this relative amount has reached it
 BEFORE_THE_END = 0.98  # a round end of the range may lie in a gap of the trunk
 SOLUTIONS_KEPT = 8
-EVEN_PARITIES = [(0, 1), (1, 0), (0, 0)]  # (j mod 2, k mod 2) of the modes with even j or k
 
 
 class Estimate(NamedTuple):
@@ -53,9 +52,9 @@ class Resonance(NamedTuple):
 
 
 def order_of(mode: Mode, model: Model) -> int:
-    """The order of a mode's resonance is j, or k if the model is focusing."""
+    """The order of a mode's resonance is j, or about k if the trunk falls."""
     j, k = mode
-    return k if model.focusing else j
+    return k // model.lead if model.falls else j
 
 
 class ScannedTrunk:
@@ -72,7 +71,7 @@ class ScannedTrunk:
         margin = MARGIN
         if model.degenerate_band:
             lower, upper = model.degenerate_band
-            near_edge = upper if model.focusing else lower  # a focusing trunk runs to lower Ω
+            near_edge = upper if model.falls else lower
             if self.is_within(near_edge, MARGIN):
                 self.end, margin = min(end, near_edge, key=model.progress), 1.0
                 self.left_out.append(
@@ -91,12 +90,15 @@ class ScannedTrunk:
 
         Returns the reason to give if the scan turns out to have ended early.
         """
+        first = Truncation(FIRST_MODES, FIRST_MODES * self.model.lead)
         misses, count = 0, math.ceil(reach / SCAN_STEP) + EXTRA_STEPS
         for part in np.linspace(0, 1, count)[1:] ** CROWDING:
             omega = self.model.frequency(math.exp(reach * part))
             try:
-                refinement = Refinement(trunk_solution(FIRST_TRUNCATION, omega, self.model))
+                refinement = Refinement(trunk_solution(first, omega, self.model))
                 refinement.reach(TOLERANCE)
+            except TrunkEndError:
+                return "the trunk turns back or grows too high"
             except SolverError:  # Ω may lie in a gap of the trunk; its neighbours will do
                 misses += 1
                 if misses == MOST_MISSES:
@@ -129,12 +131,17 @@ class ScannedTrunk:
         # The largest j and k that a resonance of the highest order can have.
         model, last = self.model, self._scanned[-1]
         j, k = HIGHEST_ORDER, model.wave_number(HIGHEST_ORDER * last.omega)
-        if model.focusing:
-            j, k = model.natural_frequency(HIGHEST_ORDER) / last.omega, HIGHEST_ORDER
+        if model.falls:
+            k = HIGHEST_ORDER * model.lead
+            j = model.natural_frequency(k) / last.omega
         cosines: dict[Mode, Estimate] = {}
         sines: dict[Mode, Estimate] = {}
         modes: list[Mode] = []
-        for (odd_j, odd_k), is_sine in product(EVEN_PARITIES, (False, True)):
+        own = (
+            model.lead % 2
+        )  # the blocks are (j mod 2, k mod 2), for the modes that the trunk lacks
+        blocks = [(0, own)] if model.space == "all" else [(0, own), (1, 1 - own), (0, 1 - own)]
+        for (odd_j, odd_k), is_sine in product(blocks, (False, True)):
             corner = 2 * math.ceil(j / 2) + odd_j, 2 * math.ceil(k / 2) + odd_k
             estimates = sines if is_sine else cosines
             for mode, estimate in self._diagonal_zeros(corner, is_sine):
@@ -158,7 +165,7 @@ class ScannedTrunk:
             for m, n in np.argwhere(before * after < 0).tolist():
                 slope = (after[m, n] - before[m, n]) / (v.omega**2 - u.omega**2)
                 omega = math.sqrt(u.omega**2 - before[m, n] / slope)
-                mode = time.first + 2 * m, space.first + 2 * n
+                mode = time.first + 2 * m, space.first + space.step * n
                 yield mode, Estimate(omega, 2 * omega * slope)
 
     def _solved(self, omega: float, part: float = 1.0) -> Wave:

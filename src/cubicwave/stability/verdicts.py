@@ -24,7 +24,7 @@ UNSTABLE, NO_GROWTH, UNRESOLVED = "unstable", "no growth", "unresolved"
 # relative PDE residual. That is about the most by which converging a solution moves ln|μ|.
 THRESHOLD_FLOOR = 1e-4
 RESIDUAL_MARGIN = 0.5
-# An odd exponent within this many splittings of zero cannot be told from the trivial one.
+# Within this many splittings of zero, an exponent cannot be told from the trivial one beside it.
 SPLITTING_MARGIN = 3.0
 # A focusing orbit passes close to static solutions, which amplify its residual. That alone may
 # cause a real exponent of up to 4·asinh(this × amplification × √residual).
@@ -105,7 +105,7 @@ def assess(
     growth = max(odd, even)
     if solution.model.space_axis.step == 1:  # the parities are coupled
         odd = even = math.nan
-    doubt = _doubt(spectrum, coarser, residual) if solution.model.focusing else 0.0
+    doubt = _doubt(spectrum, coarser, residual) if solution.model.falls else 0.0
     verdict = _verdict(spectrum, coarser, residual, threshold, doubt)
     if verdict == NO_GROWTH and modes < needed:
         verdict = UNRESOLVED
@@ -187,8 +187,8 @@ def modes_for(solution: Wave, k: int = 1) -> int:
 
 def fastest(spectrum: FloquetSpectrum, doubt: float = 0.0) -> complex:
     """The exponent with the largest real part, of those that can be told from the trivial one."""
-    distinct = np.abs(spectrum.odd) > max(doubt, SPLITTING_MARGIN * spectrum.trivial_splitting)
-    return complex(max([*spectrum.odd[distinct], *spectrum.even], key=np.real, default=0))
+    distinct = np.abs(spectrum.alike) > max(doubt, SPLITTING_MARGIN * spectrum.trivial_splitting)
+    return complex(max([*spectrum.alike[distinct], *spectrum.unlike], key=np.real, default=0))
 
 
 def resonance(spectrum: FloquetSpectrum) -> tuple[float, tuple[int, int]]:
@@ -228,7 +228,7 @@ def _verdict(
     threshold: float,
     doubt: float,
 ) -> str:
-    # With a residual as large as the cubic term, there is no solution to speak of.
+    # With a residual as large as the nonlinear term, there is no solution to speak of.
     if residual < 1 and min(fastest(s, doubt).real for s in (spectrum, coarser)) > threshold:
         return UNSTABLE
     resolved = residual <= LARGEST_RESIDUAL and spectrum.trivial_splitting <= LARGEST_SPLITTING

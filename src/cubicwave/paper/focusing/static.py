@@ -6,7 +6,6 @@ from flint import arb, ctx
 from scipy.special import ellipj, ellipk
 
 from cubicwave.arrays import Floats
-from cubicwave.model.equation import FOCUSING
 from cubicwave.paper.series.precise import decimal_string
 
 GUARD_DIGITS = 10  # carried beyond those that are stored, to absorb rounding errors
@@ -32,12 +31,12 @@ def static_solutions(count: int, digits: int) -> pd.DataFrame:
         s = static_profile(kappa, np.arange(size) * 2 * np.pi / size)
         spectrum, waves = np.fft.rfft(s), np.arange(size // 2 + 1)
         slope, bend = (np.fft.irfft((1j * waves) ** order * spectrum) for order in (1, 2))
-        term = FOCUSING.term.value(s)
+        term = -(s**3)
         rows.append(
             {
                 "kappa": kappa,
                 "energy": energy,
-                "quadrature_energy": np.pi * np.mean(slope**2 / 2 + FOCUSING.term.potential(s)),
+                "quadrature_energy": np.pi * np.mean(slope**2 / 2 - s**4 / 4),
                 "residual": np.abs(bend - term).max() / np.abs(term).max(),
                 "profile": s[: size // 2 + 1],
             }

@@ -5,13 +5,12 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, model_validator
 
-from cubicwave.continuation.problem import StepControl
-from cubicwave.diagram.plan import DiagramPlan
+from cubicwave.diagram.span import Span, usual_omega_max
 from cubicwave.model.basis import Basis
-from cubicwave.model.equation import USUAL_END, Model
+from cubicwave.model.equation import PAPER, Model
 from cubicwave.model.truncation import Truncation
 from cubicwave.pipeline.config.proofs import ModelProofs
-from cubicwave.pipeline.config.values import MAX_MODES, Positive, Real, or_word, whole
+from cubicwave.pipeline.config.values import MAX_MODES, Positive, Real, Whole, or_word, whole
 from cubicwave.proofs.frequencies import admissible, equation_of
 
 FURTHEST = 10_000  # omega_max may reach this number, or this multiple of the trunk's origin
@@ -44,27 +43,40 @@ class ModelSection(BaseModel):
     mass: Real = 0.0
     focusing: bool = False
     time: Literal["odd", "cosine", "sine"] = "odd"
-    space: Literal["odd", "all"] = "odd"
+    space: Literal["odd", "all", "even"] = "odd"
+    nonlinearity: str = "u**3"
+    mode: Whole | None = None
     modes: Annotated[str, BeforeValidator(_modes)] = "16x16"
     omega_max: Annotated[Positive, or_word("auto")] = "auto"  # type: ignore[assignment]
+    omega_min: Positive | None = None
     scope: Literal["connected", "trunk_family"] = "connected"
     proofs: ModelProofs = ModelProofs()
 
     @property
     def basis(self) -> Basis:
-        model = Model(self.bending, self.tension, self.mass, self.focusing, self.time, self.space)
+        model = Model(**{name: getattr(self, name) for name in vars(PAPER)})
         return Basis.of(Truncation.of(self.modes), model)
+
+    @property
+    def furthest(self) -> float:
+        """Where the trunk is cut: Ω, or 1/Ω if it falls."""
+        model = self.basis.model
+        return self.omega_max if self.omega_min is None or not model.falls else 1 / self.omega_min
 
     @model_validator(mode="after")
     def _makes_sense(self) -> Self:
         model = self.basis.model
+        # The standard forms are recorded, so that an equal formula reruns nothing.
+        self.nonlinearity, self.mode = model.nonlinearity, model.mode
         if isinstance(self.omega_max, str):
-            self.omega_max = model.omega_max_at(USUAL_END)
+            self.omega_max = usual_omega_max(model, self.omega_min)
         most = max(FURTHEST, model.omega_max_at(FURTHEST))
         if self.omega_max > most:
             raise ValueError(f"omega_max must be at most {most:g}")
+        if self.furthest > most:
+            raise ValueError(f"omega_min must be at least {1 / most:g}")
         # These calls are made only for the errors that they raise.
-        DiagramPlan(self.basis.truncation, self.omega_max, StepControl(), 1, model=model)
+        Span.of(model, self.omega_max, self.omega_min)
         for omega in (*self.proofs.trunk, *self.proofs.frequencies):
             admissible(omega, equation_of(model))
         return self

@@ -163,7 +163,7 @@ class Config(Section):
         self.anatomy_tip(truncation)
         self.proofs.batches(Basis(truncation), self.continuation.omega_max)
         for name, section in self.models.items():
-            section.proofs.batches(section.basis, section.omega_max, f"models.{name}.proofs")
+            section.proofs.batches(section.basis, section.furthest, f"models.{name}.proofs")
         j, k = self.convergence.tip
         if not Basis(Truncation.of(self.convergence.max_modes)).holds(j, k):
             raise ValueError(

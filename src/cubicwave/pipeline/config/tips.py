@@ -36,7 +36,7 @@ def choose_tips(
         return chosen
     section = key.rpartition(".proofs")[0] or "continuation"
     for j, k in setting:
-        size = max(model.time_axis.place(j), model.space_axis.place(k)) + 1
+        size = max(model.time_axis.place(j), model.space_axis.place(max(k, model.lead))) + 1
         if not (model.has_branch(j, k) and Basis.of((size, size), model).holds(j, k)):
             raise ConfigError(f"{key}: the mode ({j},{k}) has no branch in {model}.")
         if not basis.holds(j, k):

@@ -1,0 +1,59 @@
+"""The grid on which a Galerkin system samples its nonlinear term, and the choice of that grid."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from cubicwave.arrays import Floats
+from cubicwave.compiling import compiled
+from cubicwave.galerkin import kernels
+from cubicwave.model.basis import Basis
+from cubicwave.model.nonlinearity import Term
+from cubicwave.model.quadrature import choices, fewest_pairs
+
+# A grid is kept for states within this part of the norm from the one that it was chosen for, so
+# that Newton's method sees one function. The fewest pairs leave room for modes that grow meanwhile.
+NEARBY, FEWEST_PAIRS = 0.01, 3
+
+
+class Sampling:
+    """One grid: its transforms as matrices, and the compiled nonlinear term at its places."""
+
+    def __init__(self, basis: Basis, pairs: int) -> None:
+        grid, shape = basis.grid(pairs), basis.truncation
+        self.transforms = self.to_grid, self.to_modes = grid.matrices(shape)
+        self.mean_matrices = grid.mean_matrices(shape)
+        self.term = Term(basis.model.state_term, grid.places, compiled, kernels.horner)
+
+
+sampling_of = lru_cache(maxsize=64)(Sampling)
+
+
+class Sampler:
+    """Gives each state a grid that resolves its nonlinear term."""
+
+    def __init__(self, basis: Basis) -> None:
+        term = basis.model.term
+        self._basis, self._is_exact = basis, term.is_exact
+        least = term.pairs if term.formula.degree else FEWEST_PAIRS
+        self._allowed = [least] if term.is_exact else choices(least, basis.truncation)
+        self._pairs, self._chosen_for = self._allowed[0], np.zeros(basis.truncation.size)
+        self._sampling = sampling_of(basis, self._pairs)
+
+    def at(self, x: Floats) -> Sampling:
+        if not (self._is_exact or self._is_nearby(x[:-1])):
+            self._choose(x)
+        return self._sampling
+
+    def _is_nearby(self, unknowns: Floats) -> bool:
+        change = unknowns - self._chosen_for
+        return bool(change.dot(change) <= NEARBY**2 * unknowns.dot(unknowns))
+
+    def _choose(self, x: Floats) -> None:
+        def project(pairs: int) -> tuple[Floats, Floats]:
+            sampling = sampling_of(self._basis, pairs)
+            values = sampling.term.value(kernels.to_grid(sampling.to_grid, x))
+            return kernels.to_modes(sampling.to_modes, values), values
+
+        self._pairs = fewest_pairs(project, self._allowed, self._pairs)
+        self._sampling, self._chosen_for = sampling_of(self._basis, self._pairs), x[:-1].copy()

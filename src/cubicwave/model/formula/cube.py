@@ -1,0 +1,33 @@
+"""The paper's term, in the form that `symbolic.py` writes for any other. It needs no SymPy.
+
+The functions are g less its linear term, and its derivatives in u, each times a factor.
+"""
+
+from cubicwave.arrays import Floats
+
+TEXT = "u**3"
+LINEAR = 0.0  # the coefficient of u
+DEGREE = 3  # in u, or None if g is no polynomial
+EXACT = ("0", "1")  # the coefficients of u, u³, …, or None unless they are constant and rational
+HAS_X = False
+
+
+def coefficients(x: Floats) -> list[Floats | float]:
+    """Those of u³, u⁵, …. Only a polynomial has this function."""
+    return [1.0]
+
+
+def value(u: Floats, x: Floats, factor: float) -> Floats:
+    return factor * u * u * u
+
+
+def slope(u: Floats, x: Floats, factor: float) -> Floats:
+    return 3 * factor * u * u
+
+
+def curvature(u: Floats, x: Floats, factor: float) -> Floats:
+    return 6 * factor * u
+
+
+def third_derivative(u: Floats, x: Floats, factor: float) -> Floats:
+    return 6 * factor + 0 * u

@@ -1,0 +1,70 @@
+"""How fine a grid must be for the nonlinear term of a solution.
+
+A polynomial in u alone has a grid that is exact. For any other g the grid is refined until the
+coefficients of g(u) stop changing, so that results never depend on it.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+
+import numpy as np
+
+from cubicwave.arrays import Floats
+from cubicwave.errors import SolverError
+from cubicwave.model.equation import Model
+from cubicwave.model.grid import Grid, Shape
+
+# The grids that are tried have so many points for each mode, in each direction.
+PAIRS = (2, 3, 4, 5, 6, 8, 10, 13, 16, 20, 26, 32, 42, 52, 64, 84, 104, 128, 192, 256, 384, 512)
+MOST_POINTS = 2**20  # of a grid, unless it is among the first FEWEST_GRIDS
+FEWEST_GRIDS = 3
+ALIASING = 5e-14  # the change of a coefficient that is ignored, over the root mean square of g(u)
+
+# For a number of pairs: the coefficients of g(u), and its values on that grid.
+Projection = Callable[[int], tuple[Floats, Floats]]
+
+
+def choices(least: int, shape: Shape) -> list[int]:
+    """The numbers of pairs that may be tried for a truncation."""
+    allowed = [pairs for pairs in PAIRS if pairs >= least]
+    affordable = sum(pairs**2 * shape[0] * shape[1] <= MOST_POINTS for pairs in allowed)
+    return allowed[: max(FEWEST_GRIDS, affordable)]
+
+
+def fewest_pairs(project: Projection, allowed: Sequence[int], start: int) -> int:
+    """The coarsest grid that agrees with the next. The search begins at the choice `start`."""
+    projected = cache(project)
+
+    def is_enough(index: int) -> bool:
+        (coarse, _), (fine, values) = projected(allowed[index]), projected(allowed[index + 1])
+        size = np.sqrt(np.vdot(values, values) / values.size)
+        # A g(u) that is not finite passes, since no grid helps and the caller will see it.
+        return not np.abs(fine - coarse).max() > ALIASING * size
+
+    index = allowed.index(start)
+    while index > 0 and is_enough(index - 1):
+        index -= 1
+    while not is_enough(index):
+        index += 1
+        if index + 1 == len(allowed):
+            raise SolverError(
+                f"the nonlinear term is not resolved by {allowed[-1]} points for each mode; the "
+                "amplitude is too large, or too near a pole of it"
+            )
+    return allowed[index]
+
+
+def pairs_for(coefficients: Floats, model: Model) -> int:
+    """The pairs of the grid that resolves g(u) for these coefficients, or for a stack of them."""
+    term, shape = model.term, coefficients.shape[-2:]
+    if term.is_exact or not coefficients.size:
+        return term.pairs
+    unknowns = coefficients * model.time_axis.norms(shape[0])[:, None]
+
+    def project(pairs: int) -> tuple[Floats, Floats]:
+        grid = Grid.exact_for(model.time_axis, model.space_axis, shape, pairs)
+        values = term.on(grid).value(grid.values(unknowns))
+        return grid.unknowns(values, shape), values
+
+    allowed = choices(term.pairs, shape)
+    return fewest_pairs(project, allowed, allowed[0])
