@@ -15,6 +15,7 @@ import plain
 
 import cubicwave
 from cubicwave import CubicwaveError, Model
+from cubicwave.model.balance import one_mode_amplitude
 from cubicwave.model.equation import LARGEST, SMALLEST
 from cubicwave.stability.bands import trunk_bands
 from cubicwave.stability.verdicts import is_real, spectrum_of
@@ -75,12 +76,19 @@ def fundamental(u):
     return u.coefficients[j == 1][0, k == u.model.lead].item()
 
 
+def within_reach(model, progress):
+    """This progress along the trunk, or less if one mode alone would not get so far."""
+    while not one_mode_amplitude(model, model.frequency(1 + 1.3 * (progress - 1))) > 0:
+        progress = 1 + 0.8 * (progress - 1)
+    return progress
+
+
 def diagram_holds_the_trunk(model, random):
     shape = random.integers(2, 7), random.integers(1, 6) + model.lead - 1
     diagram = cubicwave.trace_diagram(shape, model=model)
     for row in random.choice(diagram.points.index[1:], 3):
         assert_solved(diagram.solution(row), 1e-9)
-    for omega in model.frequency(200 ** (random.random(30) ** 2)):
+    for omega in model.frequency(within_reach(model, 200) ** (random.random(30) ** 2)):
         try:
             found = diagram.solutions_at(omega)
             u = cubicwave.solve_at_frequency(omega, shape, model=model)
@@ -98,10 +106,11 @@ def assert_solved(u, tolerance):
 
 
 def single_solvers_agree(model, random):
-    omega = model.frequency(1 + 10 ** random.uniform(-4, 1))
+    omega = model.frequency(within_reach(model, 1 + 10 ** random.uniform(-4, 1)))
     u = cubicwave.solve_at_frequency(omega, 8, model=model)
     assert_solved(u, 1e-10)
-    assert (first := fundamental(u)) == np.abs(u.coefficients).max(), omega
+    first = fundamental(u)
+    assert first == np.abs(u.coefficients).max(), omega
     v = cubicwave.solve_at_amplitude(first / 0.11755265692328424, 8, model=model)
     assert np.isclose(fundamental(v), first, rtol=1e-9, atol=0)
     # Beside a gap, or where a heavy trunk narrows, two frequencies share an amplitude.
@@ -118,6 +127,7 @@ def converged_trunk(model, omega):
 
 def bands_and_multipliers_agree(model, random, reach=2.5):
     """The trunk grows inside a band. A real multiplier of even j or k lies in one."""
+    reach = within_reach(model, reach)
     end = model.frequency(reach)
     bands, left_out, _ = trunk_bands(model, end**model.sign, is_default=True)
     strong = bands.query("log_multiplier > 2e-3")
@@ -132,7 +142,9 @@ def bands_and_multipliers_agree(model, random, reach=2.5):
 
 
 def multipliers_and_runs_agree(model, random):
-    u = converged_trunk(model, model.frequency(1 + 10 ** random.uniform(-2, 0.3)))
+    u = converged_trunk(
+        model, model.frequency(within_reach(model, 1 + 10 ** random.uniform(-2, 0.3)))
+    )
     found = u.stability()
     if found.verdict == "unstable":
         periods = int(np.clip(4 / found.log_multiplier, 1, 30))

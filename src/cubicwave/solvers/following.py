@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cubicwave.arrays import Floats
+from cubicwave.arrays import Floats, Mask
 from cubicwave.errors import SolverError
 from cubicwave.model.labels import branch_of
 from cubicwave.model.wave import Wave, basis_of, state_of, wave_at
@@ -41,6 +41,10 @@ class OwnModes:
         self._limits = np.maximum(FADED, 2 * sizes / np.maximum(squares, TINY))
         self._watched = own & (sizes < split.softness)
 
+    def held_at(self, u: Wave) -> Mask:
+        self.require_in(u)
+        return np.zeros_like(self.forced)
+
     def require_in(self, u: Wave) -> None:
         """Raise a SolverError if one of the own modes has faded in u.
 
@@ -72,7 +76,7 @@ def followed(u: Wave, omega: float) -> Wave:
         trunk = trunk_solution(u.truncation, omega, u.model)
         return replace(trunk, coefficients=sign * trunk.coefficients)
     problem, own = problem_of(u), OwnModes(u)
-    x = walk_to(Goal(FREQUENCY, omega), problem, state_of(u), own.forced, own.require_in)
+    x = walk_to(Goal(FREQUENCY, omega), problem, state_of(u), own)
     end = nearest_root(wave_at(problem.basis, x))
     own.require_in(end)
     return end

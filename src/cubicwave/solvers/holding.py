@@ -7,8 +7,7 @@ The equation thus changes from step to step, and a fold or a crossing is an end.
 takes the steps of `continuation`, but not its tracer, which follows one equation through both.
 """
 
-from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -22,8 +21,9 @@ from cubicwave.continuation.steps import (
     take_step,
 )
 from cubicwave.errors import SolverError
+from cubicwave.galerkin.system import Jacobian
 from cubicwave.model.measures import height
-from cubicwave.model.wave import Wave, state_of, wave_at
+from cubicwave.model.wave import Wave, basis_of, state_of, wave_at
 from cubicwave.solvers.newton import problem_of
 from cubicwave.solvers.problem import WaveProblem, eigenvalues_by_mode
 
@@ -32,6 +32,7 @@ SHORTEST_STEP = 1e-8  # relative to the length scale
 ARRIVED = 1e-11  # frequencies this close, relatively, are the same: a fold is located no better
 HOLDING_REACH = 0.25  # the part of its norm by which a state may move when modes are held at zero
 MAX_STEPS = 2000
+NEAR_RESONANCE = 0.5  # a diagonal entry below this part of the largest |g′(u)|
 FREQUENCY = -1  # its place in a state
 
 
@@ -50,33 +51,50 @@ class Goal(NamedTuple):
         return x
 
 
+class Guide(Protocol):
+    """Tells a walk which modes are only forced."""
+
+    forced: Mask
+
+    def held_at(self, u: Wave) -> Mask:
+        """The forced modes to hold even if they are not soft. A SolverError ends the walk."""
+
+
+class TrunkGuide:
+    """Holds each mode from when it nears resonance, since the trunk's gaps can be wide."""
+
+    def __init__(self, problem: WaveProblem) -> None:
+        self._problem = problem
+        self.forced = np.ones(problem.truncation.size, bool)
+        self.forced[problem.basis.overtones] = False
+        self._held = np.zeros_like(self.forced)
+
+    def held_at(self, u: Wave) -> Mask:
+        highest = u.model.term.formula.largest_height
+        if highest < np.inf and height(u.coefficients, u.model) > highest:
+            raise SolverError(f"|u| passes its bound, {highest:g}, near Ω = {u.omega:.8g}")
+        jacobian = Jacobian(self._problem, state_of(u))
+        is_near = np.abs(jacobian.diagonal) < NEAR_RESONANCE * np.abs(jacobian.potential).max()
+        self._held |= self.forced & is_near
+        return self._held
+
+
 def along_trunk(u: Wave, omega: float = 0.0, amplitude: float = 0.0) -> Wave:
     """Walk from a solution on the trunk to a frequency, or else to a fundamental of this size."""
-    problem, model = problem_of(u), u.model
-    basis, highest = problem.basis, model.term.formula.largest_height
-    forced = np.ones(u.truncation.size, bool)
-    forced[basis.overtones] = False
-
-    def require_tame(v: Wave) -> None:
-        if highest < np.inf and height(v.coefficients, model) > highest:
-            raise SolverError(f"|u| passes its bound, {highest:g}, near Ω = {v.omega:.8g}")
-
+    problem, basis = problem_of(u), basis_of(u)
     first = basis.fundamental
     goal = Goal(FREQUENCY, omega) if omega else Goal(first, amplitude * basis.norms[first])
-    return wave_at(basis, walk_to(goal, problem, state_of(u), forced, require_tame))
+    return wave_at(basis, walk_to(goal, problem, state_of(u), TrunkGuide(problem)))
 
 
-def walk_to(
-    goal: Goal, free: WaveProblem, x: Floats, forced: Mask, watch: Callable[[Wave], None]
-) -> Floats:
-    """The state at the goal, nearly solved. `watch` sees each step, and may refuse to go on."""
+def walk_to(goal: Goal, free: WaveProblem, x: Floats, guide: Guide) -> Floats:
+    """The state at the goal, nearly solved."""
     entry, value = goal
     way, control = np.sign(value - x[entry]), StepControl()
     heading, step = np.zeros(x.size), np.inf
     heading[entry] = way
     for _ in range(MAX_STEPS):
-        watch(wave_at(free.basis, x))
-        problem, start = _with_forced_modes_held(free, forced, x, heading)
+        problem, start = _with_forced_modes_held(free, guide, x, heading)
         if way * start.tangent[entry] <= 0:
             raise SolverError(f"its curve turns back near Ω = {x[-1]:.8g}")
         zeros = [OVERSHOOT * zero for zero in start.zeros if zero > 0]
@@ -104,15 +122,15 @@ def walk_to(
 
 
 def _with_forced_modes_held(
-    free: WaveProblem, forced: Mask, x: Floats, heading: Floats
+    free: WaveProblem, guide: Guide, x: Floats, heading: Floats
 ) -> tuple[WaveProblem, Point]:
     """The problem in which each soft forced mode is held at zero, and its point nearest to x."""
-    problem, x = free, x.copy()
-    split = problem.split(x)
-    while (soft := forced & (soft_eigenvalues(split) < split.softness)).any():
-        problem = problem.stiffened(np.where(soft, STIFF * split.softness, 0.0))
-        x[:-1][soft] = 0
-        split = problem.split(x)
+    held = guide.held_at(wave_at(free.basis, x))
+    problem, x, heading, split = free, x.copy(), heading.copy(), free.split(x)
+    while (held := held | guide.forced & (soft_eigenvalues(split) < split.softness)).any():
+        problem = problem.stiffened(np.where(held, STIFF * split.softness, 0.0))
+        x[:-1][held] = heading[:-1][held] = 0
+        split, held = problem.split(x), np.zeros_like(held)
     across = BorderedSolver(split, heading).tangent()
     return problem, Point.near(problem, x, across, HOLDING_REACH * norm(x), split, steady=True)
 

@@ -62,8 +62,12 @@ def trunk_solution(truncation: Truncation, omega: float, model: Model = PAPER) -
     if not (omega > 0 and 1 < model.progress(omega) <= HIGHEST_FREQUENCY):
         lower, upper = sorted([model.origin, model.frequency(HIGHEST_FREQUENCY)])
         sign = "focusing" if model.focusing else "defocusing"
-        trunk = f"{sign} trunk" if model.is_cubic else f"trunk of {model}"
-        raise ValueError(f"the {trunk} needs Ω between {lower:.10g} and {upper:.10g}, not {omega}")
+        name = f"{sign} trunk" if model.is_cubic else f"trunk of {model}"
+        turn = ". If it turns back, a diagram with omega_min and omega_max follows it further."
+        raise ValueError(
+            f"the {name} needs Ω between {lower:.10g} and {upper:.10g}, not {omega}"
+            + ("" if model.term.formula.is_homogeneous else turn)
+        )
     if model.focusing and model.has_swap:  # so that the two signs agree to the last digit
         image = trunk_solution(truncation.transposed, 1 / omega).swapped()
         return Wave(image.coefficients, omega, model=model)

@@ -18,8 +18,8 @@ from cubicwave.model.formula.taylor import POWERS, Series, series_of
 PLACES = 512  # midpoints of [0, π], at which the dependence on x is examined
 ALIKE = 1e-10  # values that differ by this part of the largest are equal
 # A diagram follows a g that is no polynomial for as long as this many Chebyshev polynomials
-# represent it, and its curvature has changed sign at most so often.
-CHEBYSHEV_DEGREE, MOST_INFLECTIONS = 128, 3
+# represent it to this error, and its curvature has changed sign at most so often.
+CHEBYSHEV_DEGREE, CHEBYSHEV_ERROR, MOST_INFLECTIONS = 160, 1e-12, 3
 HEIGHT_STEP = 2 ** (1 / 8)
 
 
@@ -79,7 +79,7 @@ class Formula:
         with np.errstate(all="ignore"):
             values, curvature = (self.functions[order](u, x, 1.0) for order in (0, 2))
             spectrum = np.abs(chebyshev.chebvander(nodes, nodes.size - 1).T @ values)
-            is_resolved = spectrum[CHEBYSHEV_DEGREE:].max() < ALIKE * spectrum.max()
+            is_resolved = spectrum[CHEBYSHEV_DEGREE:].max() < CHEBYSHEV_ERROR * spectrum.max()
         inflections = np.count_nonzero(np.diff(curvature[nodes > 0] > 0, axis=0), axis=0)
         return bool(is_resolved and inflections.max() <= MOST_INFLECTIONS)
 
