@@ -11,6 +11,7 @@ import pandas as pd
 from cubicwave.api.solution import Solution, public
 from cubicwave.arguments import flag, pair_of, positive, refusal, whole
 from cubicwave.arrays import Integers
+from cubicwave.continuation.problem import Window
 from cubicwave.diagram.scope import WHY_LEFT_OUT, Scope
 from cubicwave.errors import ResultError
 from cubicwave.model.equation import USUAL_JUDGED, Model
@@ -76,7 +77,8 @@ class Diagram:
     def solutions_at(self, omega: float) -> list[Solution]:
         """Every solution of this frequency, by energy. Symmetric copies count once."""
         omega = self._in_range(omega)
-        if Scope(self._stored.basis).band_margin(omega) < 0:
+        traced = Window(*self._in_order["omega"].agg(["min", "max"]))
+        if Scope(self._stored.basis, window=traced).band_margin(omega) < 0:
             raise ValueError(f"Ω = {omega} is left out: {WHY_LEFT_OUT}")
         return list(map(public, self._stored.solutions_at(omega)))
 

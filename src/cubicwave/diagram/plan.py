@@ -57,7 +57,7 @@ class DiagramPlan:
 
     @cached_property
     def region(self) -> Scope:
-        return Scope(self.basis, self.scope, self.walked.upper)
+        return Scope(self.basis, self.scope, self.walked)
 
     @cached_property
     def span(self) -> Span:

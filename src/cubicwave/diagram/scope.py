@@ -7,6 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from cubicwave.arrays import Floats
+from cubicwave.continuation.problem import Window
+from cubicwave.model.balance import one_mode_amplitude
 from cubicwave.model.basis import Basis
 from cubicwave.model.labels import node_margin
 from cubicwave.model.measures import height
@@ -26,6 +28,8 @@ WHY_LEFT_OUT = "all modes (j,j) resonate there at once"
 # A curve may rise without end at one frequency. It is cut where g(u)/u is this many times the
 # fastest squared frequency of the truncation.
 DWARFING = 10
+ORIGIN_BAND = 0.01  # the relative distance from a degenerate origin at which returning curves end
+NO_WINDOW = Window(math.inf, math.inf)
 ON_THE_FENCE = 1e-9  # a curve that ends with a margin this small ends because of it
 
 
@@ -36,10 +40,29 @@ def family_margin(basis: Basis, x: Floats) -> float:
     return max(float(node_margin(basis, a)), dominant - np.sqrt(shape.dot(shape) / a.dot(a)))
 
 
+def _is_degenerate_at_origin(basis: Basis) -> bool:
+    """Whether a curve can return to an origin at which other modes resonate too."""
+    model = basis.model
+    is_resonant = model.linear_part(basis.j, basis.k, model.origin) == 0
+    return not model.term.formula.is_homogeneous and np.count_nonzero(is_resonant) > 1
+
+
 class Scope:
-    def __init__(self, basis: Basis, name: str = CONNECTED, omega_max: float = math.inf) -> None:
-        self._basis, self._is_family, self._omega_max = basis, name == TRUNK_FAMILY, omega_max
-        self.band = basis.left_out_band
+    """`window` is the range of frequencies, which only a walk and its result need to give."""
+
+    def __init__(self, basis: Basis, name: str = CONNECTED, window: Window = NO_WINDOW) -> None:
+        self._basis, self._is_family, self._window = basis, name == TRUNK_FAMILY, window
+        self.band, self._start_norm = basis.left_out_band, 0.0
+        if window.lower < basis.model.origin < window.upper and _is_degenerate_at_origin(basis):
+            self._leave_out_origin()
+
+    def _leave_out_origin(self) -> None:
+        """Make a band round the origin, which only the small solutions of the trunk may enter."""
+        model, width = self._basis.model, ORIGIN_BAND
+        while not (outside := one_mode_amplitude(model, model.frequency(1 + 4 * width))) > 0:
+            width /= 2
+        self.band = model.origin / (1 + width), model.origin * (1 + width)
+        self._start_norm = outside * model.state_term.unit
 
     @property
     def fence(self) -> Callable[[Floats], float] | None:
@@ -52,7 +75,7 @@ class Scope:
         basis, term = self._basis, self._basis.model.term
         if term.is_exact:
             return math.inf
-        fastest = basis.model.stiffness(basis.k[-1]) + (self._omega_max * basis.j[-1]) ** 2
+        fastest = basis.model.stiffness(basis.k[-1]) + (self._window.upper * basis.j[-1]) ** 2
         dwarfing = term.amplitude_at(DWARFING * fastest) if term.formula.degree else math.inf
         return min(term.formula.largest_height, float(f"{dwarfing:.2g}"))
 
@@ -84,4 +107,6 @@ class Scope:
     def _margin(self, x: Floats) -> float:
         """A number that is positive inside the scope. Curves end where it turns negative."""
         family = family_margin(self._basis, x) if self._is_family else np.inf
-        return min(family, float(self.band_margin(x[-1])), self.height_margin(x))
+        is_start = self._start_norm and np.linalg.norm(x[:-1]) < self._start_norm
+        band = np.inf if is_start else float(self.band_margin(x[-1]))
+        return min(family, band, self.height_margin(x))

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import lru_cache
+from itertools import islice, takewhile
 
 import numpy as np
 
@@ -20,11 +21,13 @@ from cubicwave.model.basis import Basis
 from cubicwave.model.equation import Model
 from cubicwave.model.truncation import Truncation
 from cubicwave.model.wave import state_of
+from cubicwave.solvers.by_amplitude import trunk_by_amplitudes
 from cubicwave.solvers.problem import WaveProblem
 from cubicwave.solvers.trunk import TrunkEndError, trunk_solution
 
 GOLDEN = (math.sqrt(5) - 1) / 2
 TRUNK_SPACING = 0.1  # in ln Ω
+AMPLITUDE_STEP, MOST_AMPLITUDES = 1.3, 40  # between samples of the trunk, and their number
 GAP_REACH = 0.6  # Newton's method may move a guess across a gap by this part of the jump
 # The search samples so many branches, and one more for every so many that there are.
 BASE_SAMPLES, BRANCHES_PER_SAMPLE = 30, 12
@@ -62,6 +65,16 @@ def trunk_states(basis: Basis, omegas: Iterable[float]) -> Iterator[Floats]:
             return
         except (SolverError, ValueError):  # a gap, or the other side of the origin
             continue
+
+
+@lru_cache(maxsize=8)
+def turning_trunk(basis: Basis, window: Window, draw: int) -> list[Floats]:
+    """What `solve_at_amplitude` gives on a trunk that may turn back, while it is in the window."""
+    if basis.model.term.formula.is_homogeneous:
+        return []
+    solutions = trunk_by_amplitudes(basis, AMPLITUDE_STEP ** _scattered(draw), AMPLITUDE_STEP)
+    states = map(state_of, islice(solutions, MOST_AMPLITUDES))
+    return list(takewhile(window.holds, states))
 
 
 def trunk_frequencies(model: Model, window: Window, draw: int) -> list[float]:

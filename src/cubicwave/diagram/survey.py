@@ -22,6 +22,7 @@ from cubicwave.diagram.search import (
     few_mode_solutions,
     side_branch_solutions,
     trunk_states,
+    turning_trunk,
 )
 from cubicwave.diagram.tips import principal_tips
 from cubicwave.diagram.tracing import terrain_of, trunk_start, with_origin
@@ -33,6 +34,8 @@ log = logging.getLogger(__name__)
 
 # A walk warns after so many folds outside the trunk's family. The whole 32 × 32 diagram has 75.
 TANGLED_FOLDS = 100
+# A whole walk may take `max_steps` for each so many modes, and at least this share of it.
+MODES_PER_LIMIT, LEAST_SHARE = 100, 0.1
 BESIDE_FOLD = 1e-3  # the trunk is sought this far beyond a fold, relative to Ω
 REPORT_SECONDS = 20
 
@@ -118,6 +121,10 @@ class Survey:
         states = trunk_states(self.plan.basis, filter(self.covers, omegas))
         return list(filter(self.plan.region.holds, states))
 
+    def trunk_by_amplitude(self, draw: int) -> list[Floats]:
+        states = turning_trunk(self.plan.basis, self.plan.walked, draw)
+        return [x for x in states if self.covers(x[-1]) and self.plan.region.holds(x)]
+
     def _keep(self, edge: Edge) -> tuple[Edge, Edge]:
         """Record an edge that the walk has traced. Return the edge as recorded, and its sketch."""
         edge = with_origin(edge, self.plan.model, BOUNDARY)
@@ -132,10 +139,22 @@ class Survey:
         leg = Leg(edge.sketched(self.problem.symmetry), columns, unknowns)
         self._journal.append(leg)
         self._register(len(self._journal) - 1, leg)
+        self._require_progress(edge)
         if time.monotonic() - self._reported > REPORT_SECONDS:
             self._reported = time.monotonic()
             log.info("%s: %s so far", self.name, self.ledger)
         return edge, leg.sketch
+
+    def _require_progress(self, last: Edge) -> None:
+        """End a walk that goes on and on. The cube's tangle is finite, and only draws a warning."""
+        plan, steps = self.plan, self.ledger.steps - self.adopted_steps
+        share = max(LEAST_SHARE, plan.truncation.size / MODES_PER_LIMIT)
+        if steps > share * plan.control.max_steps and not plan.model.is_cubic:
+            raise SolverError(
+                f"The {plan.truncation} walk has taken {steps} steps, and is still going on near "
+                f"Ω = {last.states[-1, -1]:.6g}. Keep the range away from there with omega_min or "
+                "omega_max, or raise continuation.max_steps."
+            )
 
     def _take_in(self) -> None:
         """Let the walk know the ledger's last leg."""

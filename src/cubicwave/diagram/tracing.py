@@ -47,7 +47,7 @@ def curves_from_origin(
     """The curves connected to the start of the trunk, or to a seed, up to `omega_end`."""
     start = trunk_start(problem)
     window = Window(*sorted([start[-1], omega_end]))
-    region = Scope(problem.basis, scope, window.upper)
+    region = Scope(problem.basis, scope, window)
     edges = edges_through(terrain_of(problem, control, window, region), [start, *seeds])
     curves = [curve for curve, _ in joined(edges, problem.symmetry, problem.model.sign)]
     if failure := "; ".join(curve.failure for curve in curves if curve.failure):

@@ -9,7 +9,7 @@ from cubicwave.compiling import compiled
 from cubicwave.galerkin import kernels
 from cubicwave.model.basis import Basis
 from cubicwave.model.nonlinearity import Term
-from cubicwave.model.quadrature import choices, fewest_pairs
+from cubicwave.model.quadrature import choices, disturbed, fewest_pairs
 
 # A grid is kept for states within this part of the norm from the one that it was chosen for, so
 # that Newton's method sees one function. The fewest pairs leave room for modes that grow meanwhile.
@@ -50,9 +50,11 @@ class Sampler:
         return bool(change.dot(change) <= NEARBY**2 * unknowns.dot(unknowns))
 
     def _choose(self, x: Floats) -> None:
+        probe = disturbed(x[:-1])
+
         def project(pairs: int) -> tuple[Floats, Floats]:
             sampling = sampling_of(self._basis, pairs)
-            values = sampling.term.value(kernels.to_grid(sampling.to_grid, x))
+            values = sampling.term.value(kernels.to_grid(sampling.to_grid, probe))
             return kernels.to_modes(sampling.to_modes, values), values
 
         self._pairs = fewest_pairs(project, self._allowed, self._pairs)

@@ -13,7 +13,9 @@ from cubicwave.model.equation import PAPER, Model, model_in
 from cubicwave.model.grid import Grid
 from cubicwave.model.truncation import Mode, Truncation
 
-FEWEST_DIAGONAL = 3  # branches (j, j) that make a degenerate band too hard to walk through
+# So many branches (j, j) of the cube make a degenerate band too hard to walk through. With another
+# term one can do that: the tip (3,3) of sine-Gordon is a double zero.
+FEWEST_DIAGONAL = 3
 
 
 @dataclass(frozen=True)
@@ -96,7 +98,9 @@ class Basis:
         if band is None:
             return None
         diagonal_branches = sum(j * self.model.lead == k for j, k in self.resonant_pairs())
-        return band if diagonal_branches >= FEWEST_DIAGONAL else None
+        return (
+            band if diagonal_branches >= (FEWEST_DIAGONAL if self.model.is_cubic else 1) else None
+        )
 
     def grid(self, pairs: int) -> Grid:
         return Grid.exact_for(self.model.time_axis, self.model.space_axis, self.truncation, pairs)

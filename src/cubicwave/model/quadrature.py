@@ -19,6 +19,7 @@ PAIRS = (2, 3, 4, 5, 6, 8, 10, 13, 16, 20, 26, 32, 42, 52, 64, 84, 104, 128, 192
 MOST_POINTS = 2**20  # of a grid, unless it is among the first FEWEST_GRIDS
 FEWEST_GRIDS = 3
 ALIASING = 5e-14  # the change of a coefficient that is ignored, over the root mean square of g(u)
+DISTURBANCE = 1e-3  # relative to the unknowns
 
 # For a number of pairs: the coefficients of g(u), and its values on that grid.
 Projection = Callable[[int], tuple[Floats, Floats]]
@@ -29,6 +30,12 @@ def choices(least: int, shape: Shape) -> list[int]:
     allowed = [pairs for pairs in PAIRS if pairs >= least]
     affordable = sum(pairs**2 * shape[0] * shape[1] <= MOST_POINTS for pairs in allowed)
     return allowed[: max(FEWEST_GRIDS, affordable)]
+
+
+def disturbed(unknowns: Floats) -> Floats:
+    """The unknowns with a little of every mode, for a grid that must serve the Jacobian too."""
+    noise = np.cos(np.arange(unknowns.size) ** 2.0).reshape(unknowns.shape)
+    return unknowns + DISTURBANCE * np.sqrt(np.vdot(unknowns, unknowns) / unknowns.size) * noise
 
 
 def fewest_pairs(project: Projection, allowed: Sequence[int], start: int) -> int:
@@ -59,7 +66,7 @@ def pairs_for(coefficients: Floats, model: Model) -> int:
     term, shape = model.term, coefficients.shape[-2:]
     if term.is_exact or not coefficients.size:
         return term.pairs
-    unknowns = coefficients * model.time_axis.norms(shape[0])[:, None]
+    unknowns = disturbed(coefficients * model.time_axis.norms(shape[0])[:, None])
 
     def project(pairs: int) -> tuple[Floats, Floats]:
         grid = Grid.exact_for(model.time_axis, model.space_axis, shape, pairs)

@@ -32,6 +32,7 @@ SHORTEST_STEP = 1e-8  # relative to the length scale
 ARRIVED = 1e-11  # frequencies this close, relatively, are the same: a fold is located no better
 HOLDING_REACH = 0.25  # the part of its norm by which a state may move when modes are held at zero
 MAX_STEPS = 2000
+LOWEST = 1e-5  # stands for Ω = 0, in units of the origin
 NEAR_RESONANCE = 0.5  # a diagonal entry below this part of the largest |g′(u)|
 FREQUENCY = -1  # its place in a state
 
@@ -73,6 +74,8 @@ class TrunkGuide:
         highest = u.model.term.formula.largest_height
         if highest < np.inf and height(u.coefficients, u.model) > highest:
             raise SolverError(f"|u| passes its bound, {highest:g}, near Ω = {u.omega:.8g}")
+        if u.omega < LOWEST * u.model.origin:
+            raise SolverError("its frequency falls to zero")
         jacobian = Jacobian(self._problem, state_of(u))
         is_near = np.abs(jacobian.diagonal) < NEAR_RESONANCE * np.abs(jacobian.potential).max()
         self._held |= self.forced & is_near
