@@ -20,9 +20,10 @@ from cubicwave.proofs.check.modes import linear_part, near_modes, summation_cons
 from cubicwave.proofs.check.refusal import ProofError
 
 exactly = np.vectorize(Fraction, otypes=[object])
+CUBE = (0, 1)
 # Each class as a string and as a beam, with either sign and masses of both, at an admissible P/Q.
 OTHERS = [
-    (*omega, Equation.of(*equation, *symmetry))
+    (*omega, Equation.of(*equation, *symmetry, CUBE, None))
     for omega, symmetry in (
         ((3, 2), ("odd", "odd")),
         ((5, 4), ("odd", "all")),
@@ -36,6 +37,10 @@ all_equations = pytest.mark.parametrize(("p", "q", "equation"), [(3, 2, PAPER), 
 
 def exact_linear(p, q, j, k, equation):
     return k ** (2 * equation.power) - Fraction(p * j, q) ** 2 + Fraction(equation.mass)
+
+
+def sign_of(equation):
+    return dict(equation.terms)[3]
 
 
 def holds(balls, values):
@@ -133,14 +138,14 @@ def test_grid_of_cosines_and_sines(turns, function):
 def test_near_modes_equal_a_brute_force_list(p, q, equation, shift, cutoff):
     last, time, space = q * (shift + cutoff) + 50, equation.time, equation.space
     j, k = np.mgrid[time.first : 2 * last : time.step, 1 : last : space.step]
-    centre = equation.sign * Fraction(shift)
+    centre = sign_of(equation) * Fraction(shift)
     close = np.abs(k ** (2 * equation.power) - (p * j / q) ** 2) <= shift + cutoff + 4
     wanted = [
         mode
         for mode in zip(j[close].astype(int).tolist(), k[close].astype(int).tolist(), strict=True)
         if abs(exact_linear(p, q, *mode, equation) + centre) <= Fraction(cutoff)
     ]
-    found = near_modes(p, q, float(shift), float(cutoff), equation)
+    found = near_modes(p, q, float(centre), float(cutoff), equation)
     assert list(zip(*found, strict=True)) == wanted
     values = [exact_linear(p, q, *mode, equation) for mode in wanted]
     assert not wanted or holds(linear_part(p, q, *found, equation), np.array(values))
@@ -200,7 +205,7 @@ def product(first, second):
 def exact_defect_squared(p, q, a, equation=PAPER):
     u = exponentials(a, equation)
     return 4 * sum(
-        (exact_linear(p, q, *mode, equation) * u.get(mode, 0) + equation.sign * c) ** 2
+        (exact_linear(p, q, *mode, equation) * u.get(mode, 0) + sign_of(equation) * c) ** 2
         for mode, c in product(square(u, equation), u).items()
     )
 
@@ -213,7 +218,7 @@ def test_defect_bounds_the_exact_residual_on_all_modes(p, q, equation, shape):
     u = Candidate(p, q, a, equation)
     assert 1 <= Fraction(u.defect) ** 2 / exact_defect_squared(p, q, a, equation) < 1 + 1e-10
     assert Fraction(u.height) >= exactly(np.abs(a)).sum()
-    assert Fraction(u.shift) >= 3 * Fraction(u.height) ** 2 / 2
+    assert Fraction(u.spread) >= 3 * Fraction(u.height) ** 2 / 2
 
 
 @pytest.mark.parametrize("q", range(10_000, 10_008))
@@ -241,7 +246,7 @@ def test_the_radius_of_the_linear_part_reaches_the_block_and_the_defect(monkeypa
 def test_blocks_enclose_the_exact_matrices_far_beyond_the_truncation(p, q, equation, shape):
     a = np.random.default_rng(3).uniform(-1, 1, shape)
     u, cutoff = Candidate(p, q, a, equation), 30.0 if equation.time.step == 2 else 14.0
-    near = near_modes(p, q, u.shift, cutoff, equation)
+    near = near_modes(p, q, u.centre, cutoff, equation)
     modes = list(zip(*(numbers.tolist() for numbers in near), strict=True))
     assert max(j for j, _ in modes) > 2 * u.j[-1]
     potential = {key: 3 * c for key, c in square(exponentials(a, equation), equation).items()}
@@ -256,7 +261,7 @@ def test_blocks_enclose_the_exact_matrices_far_beyond_the_truncation(p, q, equat
     coupling = np.array([[2 * image[mode] for mode in outside] for image in images])
     weights = np.array([Fraction(1, 1 + (j == 0)) for j, _ in outside])
     linear = np.diag([exact_linear(p, q, j, k, equation) * (1 + (j == 0)) for j, k in modes])
-    wanted = linear + equation.sign * inside, (coupling * weights) @ coupling.T
+    wanted = linear + sign_of(equation) * inside, (coupling * weights) @ coupling.T
     scales = np.sqrt(np.outer(*[1 + (near[0] == 0)] * 2))
     for found, exact in zip(
         inverse.near_blocks(u, *near, equation.time.is_sine), wanted, strict=True
@@ -338,4 +343,4 @@ def test_coefficients_must_be_a_matrix_of_finite_doubles(a):
 )
 def test_what_the_theorem_does_not_cover_is_refused(equation, reason):
     with pytest.raises(ProofError, match=reason):
-        Candidate(2, 1, np.ones((1, 1)), Equation.of(*equation))
+        Candidate(2, 1, np.ones((1, 1)), Equation.of(*equation, CUBE, None))

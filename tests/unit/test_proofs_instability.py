@@ -35,7 +35,7 @@ def band():
     """The trunk in its first wide band, and a claim that holds of it."""
     certificate = prove(solve_at_frequency(27 / 16), "27/16")
     u = Candidate(27, 16, certificate.solution.coefficients)
-    return u, certificate.sup_error, Growth(0.078, 0.085, False, True, 8 * u.shift)
+    return u, certificate.sup_error, Growth(0.078, 0.085, False, True, 8 * u.spread)
 
 
 @pytest.fixture
@@ -50,7 +50,7 @@ def brute_force_modes(u, model, growth):
     omega = u.p / u.q
     slowest, fastest = (omega * bound / (2 * np.pi) for bound in growth[:2])
     j, k = np.mgrid[:200, 1:400]
-    centre = plain.stiffness(model, k) - (omega * j) ** 2 + model.sign * u.shift
+    centre = plain.stiffness(model, k) - (omega * j) ** 2 + u.centre
     near = (np.abs(centre) <= growth[4] + fastest**2) & (2 * omega * slowest * j <= growth[4])
     near &= (j % 2 == growth[2]) | (model.time != "odd")
     near &= (k % 2 == growth[3]) | (model.space != "odd")

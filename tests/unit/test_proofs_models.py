@@ -84,16 +84,16 @@ def test_the_gap_is_never_above_that_of_a_large_dense_jacobian(model):
     u = candidate(a, model)
     jacobian = plain.galerkin(model, np.pad(a, [(0, 21), (0, 18)]), u.p / u.q)[1]
     gap = np.abs(np.linalg.eigvals(jacobian)).min()
-    require_gap(u, 0.7 * gap, 12 * u.shift)
+    require_gap(u, 0.7 * gap, 12 * u.spread)
     with pytest.raises(ProofError, match="free of spectrum"):
-        require_gap(u, 1.001 * gap, 12 * u.shift)
+        require_gap(u, 1.001 * gap, 12 * u.spread)
 
 
 @pytest.mark.parametrize("model", [Model(0, 1, -0.5, time="cosine"), Model(1, 0, 2, time="sine")])
 def test_the_conclusions_with_all_harmonics_are_the_formulas_of_the_manual(model):
     u = candidate(np.random.default_rng(0).uniform(-1, 1, (3, 2)), model)
     found, (j, k) = enclosures(u, Hints(0.5, 9.0, 1e-4)), plain.numbers(model, u.a.shape)
-    stiff, j = 1e-4 + (2 * u.shift + abs(model.mass)) * 2e-4, j[:, None]
+    stiff, j = 1e-4 + (2 * u.spread + abs(model.mass)) * 2e-4, j[:, None]
     weights = (3 * (4 / 3 * j) ** 2 + plain.stiffness(model, k)) * (1 + (j == 0))
     root = np.sqrt(np.pi / 16 * np.sum(weights * u.a**2))
     error = np.sqrt(np.pi) / 4 * 3 * np.sqrt(3 + abs(model.mass)) * stiff

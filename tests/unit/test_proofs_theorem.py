@@ -82,10 +82,10 @@ def test_gap_is_never_above_that_of_a_large_dense_jacobian(case):
     p, q, true = fine(*case)
     a = true.resized((8, 12)).coefficients
     u, gap = Candidate(p, q, a), np.abs(np.linalg.eigvalsh(dense_jacobian(a, p / q, 24, 42))).min()
-    for cutoff in u.shift * np.array([1.5, 3, 8, 20]) + gap:
+    for cutoff in u.spread * np.array([1.5, 3, 8, 20]) + gap:
         with pytest.raises(ProofError, match="free of spectrum"):
             require_gap(u, 1.001 * gap, cutoff)
-    require_gap(u, 0.4 * gap, 20 * u.shift)
+    require_gap(u, 0.4 * gap, 20 * u.spread)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -96,9 +96,9 @@ def test_modes_outside_s_can_close_a_gap_that_the_block_alone_shows(seed):
         a = random.uniform(-1.5, 1.5, (1, 2))
         u, values = Candidate(3, 2, a), np.linalg.eigvalsh(dense_jacobian(a, 1.5, 14, 20))
         gap = 1.001 * np.abs(values).min()
-        cutoff = 2 * (u.shift + gap)
+        cutoff = 2 * (u.spread + gap)
         block = np.linalg.eigvalsh(
-            near_blocks(u, *near_modes(u.p, u.q, u.shift, cutoff), False)[0].middle
+            near_blocks(u, *near_modes(u.p, u.q, u.centre, cutoff), False)[0].middle
         )
         misleading += np.abs(block).min(initial=np.inf) > gap
         with pytest.raises(ProofError):
@@ -119,9 +119,9 @@ def test_margin_is_that_of_the_theorem():
     u, cutoff = Candidate(2, 1, np.array([[0.9]])), 3.0
     block, coupling = (
         balls.middle.item()
-        for balls in near_blocks(u, *near_modes(u.p, u.q, u.shift, cutoff), False)
+        for balls in near_blocks(u, *near_modes(u.p, u.q, u.centre, cutoff), False)
     )
-    room = cutoff - u.shift
+    room = cutoff - u.spread
     largest = np.roots([1, -(abs(block) + room), abs(block) * room - coupling]).min()
     require_gap(u, largest * (1 - 1e-9), cutoff)
     with pytest.raises(ProofError):
@@ -134,9 +134,9 @@ def test_each_conclusion_is_the_formula_of_the_manual_rounded_outward():
     u, hints = hinted(p, q, true.resized((5, 6)).coefficients)
     hints = hints._replace(radius=1e-4)
     found, pi = check(u, hints), mpmath.pi
-    height, shift, gap, r = map(mpmath.mpf, (u.height, u.shift, hints.gap, hints.radius))
+    height, gap, r = map(mpmath.mpf, (u.height, hints.gap, hints.radius))
     omega, a = mpmath.mpf(p) / q, np.vectorize(mpmath.mpf, otypes=[object])(u.a)
-    stiff = r + 2 * shift * r / gap
+    stiff = r + 3 * height**2 * r / gap
     sup = mpmath.sqrt(
         sum(
             (1 / mpmath.mpf(j) ** 2 + pi**2 / 96) / mpmath.cospi(omega * j / 2) ** 2 for j in (1, 3)
@@ -198,9 +198,9 @@ def test_the_whole_gap_of_the_hints_is_checked():
     p, q, true = fine("2")
     u, hints = hinted(p, q, true.resized((8, 12)).coefficients)
     gap = np.abs(np.linalg.eigvalsh(dense_jacobian(u.a, p / q, 24, 42))).min()
-    check(u, hints._replace(gap=0.7 * gap, cutoff=20 * u.shift))
+    check(u, hints._replace(gap=0.7 * gap, cutoff=20 * u.spread))
     with pytest.raises(ProofError, match="free of spectrum"):
-        check(u, hints._replace(gap=1.001 * gap, cutoff=20 * u.shift))
+        check(u, hints._replace(gap=1.001 * gap, cutoff=20 * u.spread))
 
 
 @pytest.mark.parametrize("sign", [1, -1])
@@ -274,7 +274,7 @@ def test_lying_hints_are_refused():
     check(u, hints)
     widest = 1e-6 / float(contraction(u, hints._replace(radius=1e-6)))
     lies = [{name: value} for name in Hints._fields for value in (0.0, -1.0, np.nan, np.inf, None)]
-    lies += [{"gap": 30 * hints.gap}, {"cutoff": u.shift}, {"cutoff": 1.1 * u.shift}]
+    lies += [{"gap": 30 * hints.gap}, {"cutoff": u.spread}, {"cutoff": 1.1 * u.spread}]
     lies += [{"radius": 0.99 * hints.radius}, {"radius": 1.01 * widest}, {"cutoff": 1e300}]
     for lie in lies:
         with pytest.raises(ProofError):
@@ -293,9 +293,9 @@ def test_point_on_a_fold_is_refused(diagram8):
     u = Candidate(*omega.as_integer_ratio(), a)
     for gap in np.geomspace(1e-8, 1, 9):
         with pytest.raises(ProofError):
-            check(u, Hints(gap, 8 * u.shift, 2 * u.defect))
+            check(u, Hints(gap, 8 * u.spread, 2 * u.defect))
     with pytest.raises(ProofError, match="free of spectrum"):  # and not just for its residual
-        require_gap(u, 0.02, 8 * u.shift)
+        require_gap(u, 0.02, 8 * u.spread)
 
 
 def test_solutions_differ_only_beyond_both_errors_and_both_signs():

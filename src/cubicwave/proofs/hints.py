@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.polynomial.polynomial import polyval
 from scipy.fft import dctn
 from scipy.linalg import eigh
 
 from cubicwave.arrays import Floats
-from cubicwave.model.nonlinearity import Nonlinearity
 from cubicwave.proofs.check.candidate import Candidate
 from cubicwave.proofs.check.modes import linear_part, near_modes
 from cubicwave.proofs.check.refusal import ProofError
@@ -49,10 +49,10 @@ def rising_gaps(u: Candidate, widest: float = np.inf) -> Iterator[Gap]:
 
     It yields at least one gap, or else raises ProofError or NarrowGapError.
     """
-    cutoff, found = max(FIRST_CUTOFF * u.shift, LEAST_CUTOFF), False
-    potential = Nonlinearity(sign=1.0).slope(u.values.middle)
+    cutoff, found = max(FIRST_CUTOFF * u.spread, LEAST_CUTOFF), False
+    potential = polyval(u.values.middle**2, [float(c) for c in u.slope.coeffs()[::2]])
     means = [dctn(g, 2) / (4 * g.size) for g in (potential, potential**2)]
-    while not cutoff > widest * u.shift:
+    while not cutoff > widest * u.spread:
         try:
             block, coupling = _near_blocks(u, means, cutoff)
         except ProofError as error:
@@ -61,10 +61,10 @@ def rising_gaps(u: Candidate, widest: float = np.inf) -> Iterator[Gap]:
             raise ProofError(
                 f"no gap in the Jacobian's spectrum was found before {error}"
             ) from None
-        most = (cutoff - u.shift) / GAP_DIVISOR
-        coupling /= cutoff - u.shift - most
+        most = (cutoff - u.spread) / GAP_DIVISOR
+        coupling /= cutoff - u.spread - most
         values, vectors = eigh(block, subset_by_value=(-most, most))
-        if (np.abs(values) < SINGULAR_BELOW * u.shift).any():
+        if (np.abs(values) < SINGULAR_BELOW * u.spread).any():
             raise ProofError("the Jacobian is singular, as at a fold or a crossing")
         # The coupling to the far modes can move each small eigenvalue by about this share of
         # itself. The largest share tells how far the cutoff must rise.
@@ -86,7 +86,7 @@ def rising_gaps(u: Candidate, widest: float = np.inf) -> Iterator[Gap]:
 def _near_blocks(u: Candidate, means: list[Floats], cutoff: float) -> tuple[Floats, Floats]:
     """The checker's A and BBᵀ without their error bounds, at a fraction of the cost."""
     equation = u.equation
-    j, k = near_modes(u.p, u.q, u.shift, cutoff, equation)
+    j, k = near_modes(u.p, u.q, u.centre, cutoff, equation)
     axes = zip((j, k), (equation.time, equation.space), u.points, strict=True)
     (j_minus, j_plus), (k_minus, k_plus) = (
         [np.minimum(abs(modes[:, None] + s * modes) // waves.step, points - 1) for s in (-1, 1)]
@@ -100,4 +100,4 @@ def _near_blocks(u: Candidate, means: list[Floats], cutoff: float) -> tuple[Floa
         for g in means
     )
     linear = np.diag(linear_part(u.p, u.q, j, k, equation).middle)
-    return linear + equation.sign * potential, squared - potential @ potential.T
+    return linear + potential, squared - potential @ potential.T

@@ -43,7 +43,7 @@ def find_growth(
             with suppress(ProofError):
                 while widths:
                     bounds = rate * (1 - widths[0]), rate * (1 + widths[0])
-                    claim = Growth(*bounds, block[0], block[1], cutoff * u.shift)
+                    claim = Growth(*bounds, block[0], block[1], cutoff * u.spread)
                     rows = 2 * growing_modes(u, claim)[0].size  # a cosine and a sine for each mode
                     allowed = most // 2 if best else most
                     if rows > allowed:

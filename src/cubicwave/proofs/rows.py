@@ -64,7 +64,7 @@ def _check_growth(row: Mapping[str, Any], u: Candidate, sup_error: float) -> Non
         return
     for cutoff, odd_j, odd_k in product(GROWTH_CUTOFFS, (False, True), (True, False)):
         with suppress(ProofError):
-            check_growth(u, sup_error, Growth(lower, upper, odd_j, odd_k, cutoff * u.shift))
+            check_growth(u, sup_error, Growth(lower, upper, odd_j, odd_k, cutoff * u.spread))
             return
     raise ProofError(f"no real multiplier is shown to have {lower!r} < ln μ < {upper!r}")
 

@@ -77,7 +77,7 @@ def _width(u: Candidate, hints: Hints) -> float:
     """The relative width of the wider energy enclosure, extrapolated from a small radius."""
     scale = min(1.0, SMALL_CONTRACTION / float(contraction(u, hints)))
     found = enclosures(u, hints._replace(radius=scale * hints.radius))
-    direct = 1 - found.energy_lower / found.energy_upper
+    direct = abs(1 - found.energy_lower / found.energy_upper)
     image = 1 - found.focusing_energy_lower / found.focusing_energy_upper  # NaN if there is none
     return float(np.fmax(direct, image)) / scale
 
@@ -92,7 +92,7 @@ def _require_hope(p: int, q: int, refinement: Refinement) -> None:
     if not u.a[u.equation.time.place(1), 0]:
         raise ProofError("the mode (1,1) vanishes: prove the solution that this one rescales")
     try:
-        near_modes(p, q, u.shift, FIRST_CUTOFF * u.shift, u.equation)
+        near_modes(p, q, u.centre, FIRST_CUTOFF * u.spread, u.equation)
     except ProofError as error:
         raise ProofError(
             f"A proof at Ω = {p}/{q} is out of reach: {error}. A smaller amplitude or "

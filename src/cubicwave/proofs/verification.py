@@ -20,6 +20,7 @@ from cubicwave.proofs.check.instability import Growth
 from cubicwave.proofs.check.labels import breaks_symmetry, differ, leads
 from cubicwave.proofs.check.refusal import ProofError, require
 from cubicwave.proofs.check.theorem import Enclosures, Hints
+from cubicwave.proofs.frequencies import equation_of
 from cubicwave.proofs.rows import WHOLE, check_row, claims_growth
 from cubicwave.storage.files import PathLike
 from cubicwave.storage.tables import TableFile
@@ -58,7 +59,7 @@ def verdicts(file: TableFile, model: Model, workers: int = 1) -> Iterator[Verdic
         raise ResultError(f"{path} must have all of {', '.join(Hints._fields)}, or none of them.")
     if settings.get("focusing"):
         raise ResultError(f"{path} is marked focusing, but certificates are of the other equation.")
-    equation = Equation.of(**vars(model))
+    equation = equation_of(model)
     marked: dict[tuple[int, int], list[Ball]] = defaultdict(list)
     new: dict[tuple[int, int], list[Ball]] = defaultdict(list)
     rows = (row for group in file.groups() for row in group.to_dict("records"))

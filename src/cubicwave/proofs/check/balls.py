@@ -9,7 +9,7 @@ from operator import attrgetter
 from typing import Any
 
 import numpy as np
-from flint import arb, ctx
+from flint import arb, ctx, fmpq
 
 from cubicwave.arrays import Floats
 from cubicwave.proofs.check.refusal import require
@@ -81,6 +81,11 @@ class Balls:
     def reciprocal(cls, x: arb | int) -> "Balls":
         with working_precision():
             return cls.around([1 / arb(x)])
+
+    @classmethod
+    def rational(cls, x: fmpq) -> "Balls":
+        with working_precision():
+            return cls.around([arb(x)])
 
     @classmethod
     def joined(cls, rows: list[list["Balls"]]) -> "Balls":

@@ -4,15 +4,16 @@ import math
 from functools import cached_property, lru_cache, reduce
 
 import numpy as np
-from flint import arb, fmpq
+from flint import arb, arb_poly, fmpq, fmpq_poly
 
 from cubicwave.arrays import Floats, Integers
 from cubicwave.proofs.check.balls import EPSILON, Balls, above, raised, working_precision
 from cubicwave.proofs.check.equation import PAPER, Equation, Waves
 from cubicwave.proofs.check.modes import linear_part, require_admissible
+from cubicwave.proofs.check.polynomials import drift, evaluated, span
 from cubicwave.proofs.check.refusal import require
 
-MAX_SIDE = 1200  # modes in one direction
+MAX_SIDE = 1200  # modes in one direction, for the cube; a finer grid leaves room for fewer
 MAX_SIZE = 150_000
 MAX_COEFFICIENT = 1e6
 PIECE = 64  # modes in x that one matrix product of `_on_grid` sums over
@@ -27,10 +28,12 @@ class Candidate:
             isinstance(a, np.ndarray) and a.dtype == np.float64 and a.ndim == 2 and a.size,
             "the coefficients must be a matrix of doubles",
         )
+        degree = equation.g.degree()
+        side, size = MAX_SIDE // (degree // 2), MAX_SIZE // (degree // 2) ** 2
         require(
-            max(a.shape) <= MAX_SIDE and a.size <= MAX_SIZE,
-            f"{a.shape[0]}x{a.shape[1]} modes are too many: the checker takes {MAX_SIDE} in one "
-            f"direction and {MAX_SIZE:,} in all",
+            max(a.shape) <= side and a.size <= size,
+            f"{a.shape[0]}x{a.shape[1]} modes are too many: the checker takes {side} in one "
+            f"direction and {size:,} in all",
         )
         require(
             (np.abs(a) <= MAX_COEFFICIENT).all(),
@@ -40,22 +43,43 @@ class Candidate:
         self.p, self.q, self.a, self.equation = p, q, np.array(a), equation
         self.a.flags.writeable = False  # the bounds below are computed once
         self.j, self.k = equation.time.numbers(a.shape[0]), equation.space.numbers(a.shape[1])
-        self.points = _points(equation.time, self.j), _points(equation.space, self.k)
-        self.height = float(raised(math.fsum(np.abs(a).flat), 2))  # U
-        self.shift = float(raised(1.5 * self.height * self.height, 2))  # w
+        self.points = (
+            _points(equation.time, self.j, degree),
+            _points(equation.space, self.k, degree),
+        )
+        self.total = float(raised(math.fsum(np.abs(a).flat), 2))
+        # Either bound will do as U. The hints that are stored for the cube fit the cruder one.
+        self.height = self.total if degree == 3 else self._peak()
+        self.slope = equation.g.derivative()
+        lowest, highest = span(self.slope, self.height)
+        self.strength = max(-lowest, highest)  # W
+        with working_precision():
+            self.centre = above(arb(lowest + highest) / 2)  # c, which errs upwards
+            self.spread = above(arb(self.centre) - lowest)  # w
+
+    @cached_property
+    def drift(self) -> arb_poly:
+        """ℓ, whose value at d bounds the change of g′ within the distance d of ū."""
+        with working_precision():
+            return drift(self.slope, self.height)
 
     @cached_property
     def defect(self) -> float:
         """δ ≥ ‖F(ū)‖ over all modes, which is twice a root mean square."""
         linear = linear_part(self.p, self.q, self.j[:, None], self.k, self.equation)
-        u = self.values
-        cubic = u * u * u if self.equation.sign > 0 else -(u * u * u)
-        size = (self._on_grid(linear * Balls.exact(self.a)) + cubic).magnitude
+        term = evaluated(self.equation.g, self.values)
+        size = (self._on_grid(linear * Balls.exact(self.a)) + term).magnitude
         total = float(raised(np.sum(size * size), size.size))
         return above(2 * (arb(total) / size.size).sqrt())
 
+    def mean(self, f: fmpq_poly) -> arb:
+        """The mean of f(ū), for an even f with f(0) = 0 and at most the degree of V²."""
+        in_time, in_space = (Balls.exact(np.ones((1, points))) for points in self.points)
+        mean = _means(in_time, evaluated(f, self.values), in_space)
+        return arb(mean.middle.item(), mean.radius.item())
+
     def potential_blocks(self, j: Integers, k: Integers, is_sine: bool) -> tuple[Balls, Balls]:
-        """Multiplication by V = 3ū², and by V², between the given modes, each of unit norm."""
+        """Multiplication by V = g′(ū), and by V², between the given modes, each of unit norm."""
         in_time, j_minus, j_plus = _needed_means(j, self.equation.time, self.points[0])
         in_space, k_minus, k_plus = _needed_means(k, self.equation.space, self.points[1])
 
@@ -71,13 +95,20 @@ class Candidate:
 
     @cached_property
     def _potentials(self) -> tuple[Balls, Balls]:
-        potential = Balls.exact(3) * self.values * self.values
+        potential = evaluated(self.slope, self.values)
         return potential, potential * potential
 
     @cached_property
     def values(self) -> Balls:
         """ū on the grid."""
         return self._on_grid(Balls.exact(self.a))
+
+    def _peak(self) -> float:
+        """A bound of sup|ū|: its largest size on the grid, and what it can gain in between."""
+        in_time, in_space = self.equation.time.step, self.equation.space.step
+        turns = self.j[:, None] / (in_time * self.points[0]) + self.k / (in_space * self.points[1])
+        gain = 1.25 * np.sum(np.abs(self.a) * turns * turns)  # as π²/8 < 1.25
+        return float(raised(self.values.magnitude.max() + gain, self.a.size + 8))
 
     def _on_grid(self, coefficients: Balls) -> Balls:
         # The error bound of a product grows with its length, so the long one is cut into pieces.
@@ -90,12 +121,12 @@ class Candidate:
         return in_time.transposed @ reduce(Balls.__add__, pieces)
 
 
-def _points(waves: Waves, numbers: Integers) -> int:
+def _points(waves: Waves, numbers: Integers, degree: int) -> int:
     """The number of grid points in one direction, which makes every mean that is taken exact.
 
     V² then has no cosine of the index points − 1, on which `_needed_means` relies.
     """
-    return 4 * numbers.size + 2 * (waves.first == waves.step)
+    return 2 * (degree - 1) * numbers.size + 2 * (waves.first == waves.step)
 
 
 def _means(in_time: Balls, values: Balls, in_space: Balls) -> Balls:

@@ -1,14 +1,19 @@
 """The equations and classes that the theorem covers: "Setting" in docs/proofs.md."""
 
 import math
+from collections.abc import Sequence
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
+from flint import fmpq_poly
 
 from cubicwave.arrays import Integers
+from cubicwave.proofs.check.polynomials import U, rational
 from cubicwave.proofs.check.refusal import require
 
 MAX_TERM = 100_000  # the largest P and Q in Ω = P/Q
+MAX_DEGREE = 15
 
 
 class Waves(NamedTuple):
@@ -30,30 +35,59 @@ SPACE = {"odd": Waves(1, 2, True), "all": Waves(1, 1, True)}
 
 
 class Equation(NamedTuple):
-    """(κ² − Ω²j² + mass) a + sign·u³ = 0, with κ = k for the string and k² for the beam."""
+    """(κ² − Ω²j² + mass) a + g(u) = 0, with κ = k for the string and k² for the beam."""
 
     power: int = 1
-    mass: float = 0.0
-    sign: int = 1
+    mass: Fraction = Fraction(0)
+    terms: tuple[tuple[int, Fraction], ...] = ((3, Fraction(1)),)  # g's powers and coefficients
     time: Waves = TIME["odd"]
     space: Waves = SPACE["odd"]
 
     @classmethod
     def of(
-        cls, bending: float, tension: float, mass: float, focusing: bool, time: str, space: str
+        cls,
+        bending: float,
+        tension: float,
+        mass: float,
+        focusing: bool,
+        time: str,
+        space: str,
+        nonlinearity: Sequence[Fraction] | None,
+        mode: int | None,
     ) -> "Equation":
+        """From the fields of a model, with the coefficients of u, u³, … as its `nonlinearity`."""
+        sign = -1 if focusing else 1
+        terms = {2 * n + 1: sign * Fraction(c) for n, c in enumerate(nonlinearity or ()) if c}
+        linear = terms.pop(1, 0)
+        require(
+            terms and max(terms) <= MAX_DEGREE,
+            "the theorem covers only a nonlinearity that is a polynomial in u, of a degree from 3 "
+            f"to {MAX_DEGREE}, with constant, rational coefficients",
+        )
+        require(
+            space in SPACE and mode in (None, 1),
+            "the theorem covers only solutions whose trunk is led by sin x",
+        )
         require(
             (bending, tension) in ((0, 1), (1, 0)),
             "the theorem rests on integer factors of the linear part, and covers only tension 1 "
             "with no bending, and bending 1 with no tension",
         )
-        require(-1 < mass < math.inf, "the mass must be finite and above −1")
+        require(
+            math.isfinite(mass) and Fraction(mass) + linear > -1,
+            "the mass, with the linear term of the nonlinearity, must be finite and above −1",
+        )
         require(
             time == "odd" or space == "odd",
             "with all j and all k, at every rational frequency the linear part "
             "without its mass vanishes for the multiples of some mode",
         )
-        return cls(1 + (bending == 1), float(mass), -1 if focusing else 1, TIME[time], SPACE[space])
+        power = 1 + (bending == 1)
+        return cls(power, Fraction(mass) + linear, tuple(terms.items()), TIME[time], SPACE[space])
+
+    @property
+    def g(self) -> fmpq_poly:
+        return sum(rational(c) * U**n for n, c in self.terms)
 
     def admits(self, p: int, q: int) -> bool:
         """Whether qκ − pj is odd for every mode."""

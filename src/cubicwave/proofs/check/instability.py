@@ -36,7 +36,7 @@ def check_growth(u: Candidate, sup_error: float, growth: Growth) -> None:
     require(sup_error >= 0, "the distance from ū must not be negative")
     with working_precision(), np.errstate(all="ignore"):  # Balls refuses what overflows
         j, k = growing_modes(u, growth)
-        gap = above((6 * arb(u.height) + 3 * arb(sup_error)) * arb(sup_error))
+        gap = above(u.drift(arb(sup_error)))
         cosines, cosine_coupling = near_blocks(u, j, k, False)
         sines, sine_coupling = near_blocks(u, j[j > 0], k[j > 0], True)
         zeros = Balls.exact(np.zeros((j.size, len(sines.middle))))
@@ -72,7 +72,7 @@ def growing_modes(u: Candidate, growth: Growth) -> tuple[Integers, Integers]:
     with working_precision():
         widened = above(arb(cutoff) + _rate(u, upper) ** 2)
         last = math.floor(above(arb(cutoff) * u.q / (2 * u.p * _rate(u, lower))))
-    j, k = near_modes(u.p, u.q, u.shift, widened, block, last)
+    j, k = near_modes(u.p, u.q, u.centre, widened, block, last)
     require(2 * j.size <= MAX_NEAR_MODES, f"more than {MAX_NEAR_MODES} modes are near resonance")
     return j, k
 

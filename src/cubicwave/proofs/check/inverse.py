@@ -15,18 +15,17 @@ def near_blocks(u: Candidate, j: Integers, k: Integers, is_sine: bool) -> tuple[
     """A, the Jacobian on these modes, and BBᵀ, where B couples them to all the others."""
     potential, squared = u.potential_blocks(j, k, is_sine)
     diagonal = linear_part(u.p, u.q, j, k, u.equation).as_diagonal
-    block = diagonal + potential if u.equation.sign > 0 else diagonal - potential
-    return block, squared - potential @ potential
+    return diagonal + potential, squared - potential @ potential
 
 
 def require_gap(u: Candidate, gap: float, cutoff: float) -> None:
-    j, k = near_modes(u.p, u.q, u.shift, cutoff, u.equation)
+    j, k = near_modes(u.p, u.q, u.centre, cutoff, u.equation)
     inertia(u, *near_blocks(u, j, k, u.equation.time.is_sine), gap, cutoff)
 
 
 def inertia(u: Candidate, block: Balls, coupling: Balls, gap: float, cutoff: float) -> int:
     """Prove the gap, and return n₊, the number of positive eigenvalues of the Schur complement."""
-    room, size = arb(cutoff) - arb(u.shift) - arb(gap), len(block.middle)
+    room, size = arb(cutoff) - arb(u.spread) - arb(gap), len(block.middle)
     require(gap > 0 and room > 0, "the hints must have σ > 0 and Λ > w + σ")
     margin = coupling * Balls.reciprocal(room) + Balls.exact(gap * np.eye(size))
     positives = positive_directions(block - margin)

@@ -16,10 +16,12 @@ EXCITED, FORCED_BELOW, PRESENT = 0.1, 9, 1e-6  # as in the labels of the diagram
 def label(u: Candidate) -> tuple[int, int]:
     """The largest excited mode of ū, or (1, 1) if it has none."""
     equation, j, k, sizes = u.equation, u.j[:, None], u.k, np.abs(u.a)
-    w, first = k ** (2.0 * equation.power) + equation.mass, 1 + equation.mass
-    is_beyond = equation.sign * (w - first * j * j) > 1e-12 * w
-    has_branch = (j > 1) & (k > 1) & is_beyond & (3 * w > 4 * first)
-    order = np.maximum(j if equation.sign > 0 else k, 1)
+    (p, lowest), mass = equation.terms[0], float(equation.mass)
+    sign = 1 if lowest > 0 else -1
+    w, first = k ** (2.0 * equation.power) + mass, 1 + mass
+    is_beyond = sign * (w - first * j * j) > 1e-12 * w
+    has_branch = (j > 1) & (k > 1) & is_beyond & (4 * p * w > (p + 1) ** 2 * first)
+    order = np.maximum(j if sign > 0 else k, 1)
     forced = EXCITED * np.maximum(1, FORCED_BELOW / order) * _norm(u.a)
     excited = np.where(
         j * k % 2, has_branch & (order * sizes > forced), sizes > PRESENT * _norm(u.a)

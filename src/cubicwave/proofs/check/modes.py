@@ -9,6 +9,7 @@ from flint import arb, fmpq
 from cubicwave.arrays import Integers
 from cubicwave.proofs.check.balls import Balls
 from cubicwave.proofs.check.equation import MAX_TERM, PAPER, Equation
+from cubicwave.proofs.check.polynomials import rational
 from cubicwave.proofs.check.refusal import require
 
 # These bound time and memory, and keep every integer that becomes a double below 2⁵³.
@@ -30,19 +31,24 @@ def linear_part(p: int, q: int, j: Integers, k: Integers, equation: Equation = P
     kappa = k**equation.power
     product = Balls.exact(q * kappa - p * j) * Balls.exact(q * kappa + p * j)
     massless = product * Balls.reciprocal(q * q)
-    return massless + Balls.exact(equation.mass) if equation.mass else massless
+    return massless + Balls.rational(rational(equation.mass)) if equation.mass else massless
 
 
 def near_modes(
-    p: int, q: int, shift: float, cutoff: float, equation: Equation = PAPER, last: int | None = None
+    p: int,
+    q: int,
+    centre: float,
+    cutoff: float,
+    equation: Equation = PAPER,
+    last: int | None = None,
 ) -> tuple[Integers, Integers]:
-    """S: the j and the k of every mode with |λ + mass + sign·shift| ≤ cutoff.
+    """S: the j and the k of every mode with |λ + mass + centre| ≤ cutoff.
 
     If λ can vanish, there are infinitely many such modes, and the caller must bound j by `last`.
     """
-    centre = Fraction(equation.mass) + equation.sign * Fraction(shift)
-    lowest = math.ceil(q * q * (-centre - Fraction(cutoff)))
-    highest = math.floor(q * q * (-centre + Fraction(cutoff)))
+    shift = equation.mass + Fraction(centre)
+    lowest = math.ceil(q * q * (-shift - Fraction(cutoff)))
+    highest = math.floor(q * q * (-shift + Fraction(cutoff)))
     last = max(-lowest, highest) // p if last is None else last  # as pj < |q²λ|
     too_many = f"more than {MAX_NEAR_MODES} modes are near resonance"
     require(last <= MAX_HARMONIC, f"modes beyond j = {MAX_HARMONIC:,} may be near resonance")
