@@ -129,6 +129,7 @@ def test_symmetry_is_broken_only_by_an_even_mode_beyond_its_error():
         (COSINE, (6, 4)),
         (Model(0, 1, 3, True, space="all"), (4, 6)),
         (Model(1, 0, 400, True), (4, 4)),
+        (Model(mass=13, nonlinearity="u - u**5 + u**7"), (4, 4)),
     ],
 )
 def test_labels_are_those_of_the_diagram(model, shape):
@@ -158,11 +159,29 @@ def test_no_mode_of_even_number_is_small_enough_for_the_trunks_label():
         (COSINE, "3/2", r"lacks P even.*nearby: \d*[02468]/"),
         (Model(0.01), "3/2", "covers only tension 1"),
         (Model(time="sine", space="all"), "3/2", "every rational frequency"),
+        (Model(nonlinearity="sqrt(2)*u**3"), "3/2", "rational coefficients"),
+        (Model(space="even"), "3/2", "led by sin x"),
     ],
 )
 def test_prove_refuses_with_the_reason(model, omega, reason):
     with pytest.raises(cubicwave.CubicwaveError, match=reason):
-        prove(solve_at_frequency(1.4, 4, model=model), omega)
+        prove(cubicwave.Solution(np.ones((2, 2)), 1.4, model=model), omega)
+
+
+def test_a_label_that_the_trunk_meets_twice_is_proved_on_its_smaller_branch(tmp_path, capsys):
+    model, path = Model(nonlinearity="u**3 - 0.05*u**5"), tmp_path / "certificates.parquet"
+    curves = StoredCurves(cubicwave.trace_diagram((3, 4), model=model).points)
+    assert curves.branch(5, 7)["norm"].max() > 4
+    table = attempt_batch(curves, [], [], [(5, 7)], 1, False)
+    assert table["proved"].tolist() == [True] and np.linalg.norm(table["coefficients"][0]) < 1.5
+
+    write_table(path, table, {"model": vars(model)})
+    assert report(path) and "u_xx + (u**3 - u**5/20) = 0" in capsys.readouterr().out
+    write_table(path, table, {"model": vars(Model())})
+    assert not report(path)
+    write_table(path, table, {"model": vars(Model(nonlinearity="sinh(u)"))})
+    with pytest.raises(ProofError, match=r"no proof for .*sinh"):
+        report(path)
 
 
 def test_verify_holds_a_table_to_its_model_and_its_claims(tmp_path, capsys):

@@ -66,6 +66,7 @@ def table(diagram8):
         ("37/16", {"bending": 1, "tension": 0}, None),
         ("73/44", {"mass": 1}, None),
         ("2/5", {"focusing": True}, None),
+        ("16/9", {"nonlinearity": "u**5"}, None),
     ],
 )
 def test_the_enclosure_holds_the_multiplier_of_a_runge_kutta_monodromy(omega, model, published):
@@ -132,7 +133,12 @@ def test_an_equation_in_the_attrs_of_pandas_is_the_one_that_is_checked(table, tm
 
 
 @pytest.mark.parametrize(
-    ("omega", "model"), [("2/3", {"focusing": True}), ("4/3", {"time": "cosine", "mass": 0.1})]
+    ("omega", "model"),
+    [
+        ("2/3", {"focusing": True}),
+        ("4/3", {"time": "cosine", "mass": 0.1}),
+        ("3/2", {"nonlinearity": "u/3 + u**3 - 0.05*u**5"}),
+    ],
 )
 def test_a_certificate_comes_back_exactly(omega, model, tmp_path):
     (saved := on_trunk(omega, **model)).save(tmp_path / "proof.json")
@@ -151,7 +157,7 @@ def test_a_certificate_comes_back_exactly(omega, model, tmp_path):
 def test_verify_takes_the_file_and_the_stored_sample(unstable, tmp_path, capsys):
     unstable.save(path := tmp_path / "proof")
     path.write_bytes(path.read_text().replace("\n", "\r\n").encode("utf-8-sig"))
-    for file in (path, DATA / "certificate-1.json"):
+    for file in (path, DATA / "certificate-1.json", DATA / "certificate-2.json"):
         with pytest.raises(SystemExit) as status:
             main(["verify", str(file)])
         assert status.value.code == 0 and "linearly unstable" in capsys.readouterr().out
@@ -168,6 +174,11 @@ def test_verify_takes_the_file_and_the_stored_sample(unstable, tmp_path, capsys)
         ({"omega": [29, 16]}, "residual"),
         ({"omega": [27, 0]}, "damaged"),
         ({"model": {"mass": 1}}, "residual"),
+        ({"model": {"nonlinearity": "u**3 + u**5/1000"}}, "residual"),
+        ({"model": {"nonlinearity": "u**3 + sin(u)**5/10**12"}}, "no proof for.*polynomial in u"),
+        ({"model": {"nonlinearity": "u**3*(1 + cos(2*x)/10**12)"}}, "no proof for.*constant"),
+        ({"model": {"nonlinearity": "print(u)"}}, "damaged.*not allowed"),
+        ({"model": {"mode": 3}}, "no proof for.*led by sin x"),
         ({"model": {"colour": 1}}, "damaged"),
         ({"j": [2, 4]}, "not those of the model"),
         ({"mantissas": [[0.5]]}, "integers"),
@@ -178,7 +189,7 @@ def test_verify_takes_the_file_and_the_stored_sample(unstable, tmp_path, capsys)
         ({"hints": {"growth_odd_j": True}}, "growth_cutoff is not"),
         ({"hints": []}, "damaged"),
         ({"energy": None}, "damaged"),
-        ({"format_version": 2}, "Upgrade"),
+        ({"format_version": 3}, "Upgrade"),
         ({"format": "other"}, "no certificate"),
     ],
     ids=str,

@@ -14,8 +14,9 @@ from cubicwave.threads import single_threaded
 def prove(u: Solution, omega: Fraction | int | str) -> Certificate:
     """Follow `u` to the frequency `omega`, converge it, and prove that a true solution is there.
 
-    `omega` is a fraction P/Q, such as "69/40" or 2, with P + Q odd; a wider class needs more. A
-    solution that cannot be followed, converged or proved raises a CubicwaveError with the reason.
+    `omega` is a fraction P/Q, such as "69/40" or 2, with P + Q odd; a wider class needs more. The
+    nonlinearity must be a polynomial in u alone. A solution that cannot be followed, converged or
+    proved raises a CubicwaveError with the reason.
     """
     from cubicwave.proofs.search import certificate_of  # checking a file needs no solver
 

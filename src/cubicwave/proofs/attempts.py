@@ -47,6 +47,7 @@ GROWTH_ROWS = 1300  # the most rows of a matrix in a proof of instability
 LEAST_WIDTH = 1e-4
 # A start is chosen by its distance in Ω plus this multiple of `_impurity`, to avoid side branches.
 IMPURITY_WEIGHT = 3
+APART = 1.3  # a jump in the norm by this factor separates two branches with one label
 NEAR_THE_TIP = 1.01  # an empty arm's failure is recorded at an Ω within this factor of the tip's
 
 
@@ -124,6 +125,8 @@ def on_branch(curves: StoredCurves, mode: Mode, points: int, both_arms: bool) ->
     rows = rows[
         np.minimum(rows["fundamental"].abs(), rows["resonant"].abs()) > MIDDLE_SHARE * rows["norm"]
     ]
+    if len(equation.terms) > 1:  # the trunk may turn back, and meet the resonance again
+        rows = _of_least_amplitude(rows)
     arms = [rows[sign * rows["fundamental"] * rows["resonant"] > 0] for sign in (1, -1)]
     if mode[0] * mode[1] % 2 == 0:  # the arms are each other's images
         arms = [rows]
@@ -148,6 +151,13 @@ def on_branch(curves: StoredCurves, mode: Mode, points: int, both_arms: bool) ->
                 for omega in omegas
             }
             yield from _until_proved(curves, starts, mode)
+
+
+def _of_least_amplitude(rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows below the first jump in the norm. A larger solution needs far more modes."""
+    norms = np.sort(rows["norm"])
+    before_jumps = norms[:-1][norms[1:] > APART * norms[:-1]]
+    return rows[rows["norm"] <= before_jumps.min(initial=np.inf)]
 
 
 def _until_proved(curves: StoredCurves, starts: dict[Fraction, Any], mode: Mode) -> Iterator[Row]:

@@ -24,7 +24,7 @@ from cubicwave.proofs.rows import check_row
 from cubicwave.storage.descriptions import require_version, without_repeats
 from cubicwave.storage.files import PathLike, write_text
 
-FORMAT, VERSION = "cubicwave certificate", 1
+FORMAT, VERSION = "cubicwave certificate", 2
 MANTISSA_BITS = 53  # of a double
 CLAIMS = ("energy", "sup_error", "coefficient_error", "breaks_symmetry", "log_multiplier")
 HINTS = (*Hints._fields, *Growth._fields[2:])

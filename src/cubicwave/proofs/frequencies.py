@@ -18,7 +18,7 @@ class NotCoveredError(ProofError, ValueError):
 def equation_of(model: Model) -> Equation:
     """The model as the checker describes it, or a NotCoveredError if the theorem excludes it."""
     try:
-        return Equation.of(**vars(model), nonlinearity=(Fraction(0), Fraction(1)), mode=None)
+        return Equation.of(**vars(model) | {"nonlinearity": model.term.formula.exact})
     except ProofError as reason:
         raise NotCoveredError(f"There is no proof for {model}: {reason}.") from None
 
