@@ -197,7 +197,7 @@ UNSOUND = {
         ("(length - error).max(0)", "length - error"),
         ("return inside", "return outside"),
         (" + 4 * EPSILON * arb(u.total)", ""),
-        (" + remainder for", " for"),
+        ("* x + remainder", "* x"),
         ("0.0 if remainder >= 0 else -math.inf", "0.0"),
         ("U * g / 4", "U * g / 6"),
         ("u.height + sup", "arb(u.height)"),

@@ -207,13 +207,18 @@ def test_the_height_allows_for_a_peak_that_lies_midway_between_the_points(amplit
     assert Candidate(3, 2, a, equation(QUINTIC)).height > 2
 
 
+def test_the_rounding_of_the_centre_loses_neither_end_of_the_potential():
+    for amplitude in np.linspace(2, 4, 100):
+        u = Candidate(3, 2, np.array([[amplitude]]), equation("0 -1 1"))
+        ends = map(fraction, span(u.slope, u.height))
+        assert all(abs(end - Fraction(u.centre)) <= Fraction(u.spread) for end in ends)
+
+
 @all_classes
 def test_the_potential_stays_within_its_spread_and_its_strength(p, q, equation):
     for size in np.linspace(0.2, 2, 12):
         u = random_candidate(p, q, equation, size=size)
         lowest, highest = map(fraction, span(u.slope, u.height))
-        assert Fraction(u.centre) - Fraction(u.spread) <= lowest
-        assert Fraction(u.centre) + Fraction(u.spread) >= highest
         assert u.spread == pytest.approx(float(highest - lowest) / 2)
         potential = g_of(equation).deriv()(on_grid(equation, u.a))
         assert np.abs(potential - u.centre).max() <= u.spread * (1 + 1e-14)
