@@ -12,7 +12,7 @@ from numpy.polynomial import chebyshev, polynomial
 from cubicwave.arrays import Floats
 from cubicwave.model.axes import midpoints
 from cubicwave.model.formula.modules import module_of
-from cubicwave.model.formula.syntax import NOT_ODD, NOT_SMOOTH, FormulaError
+from cubicwave.model.formula.syntax import NOT_ODD, NOT_SMOOTH, FormulaError, checked_tree, evaluate
 from cubicwave.model.formula.taylor import POWERS, Series, series_of
 
 PLACES = 512  # midpoints of [0, π], at which the dependence on x is examined
@@ -30,7 +30,6 @@ class Formula:
         self.text: str = code.TEXT
         self.linear: float = code.LINEAR
         self.degree: int | None = code.DEGREE
-        self.exact = code.EXACT and tuple(map(Fraction, code.EXACT))
         self.has_x: bool = code.HAS_X
         self.functions = (code.value, code.slope, code.curvature, code.third_derivative)
         self._code, self.places = code, midpoints(PLACES if self.has_x else 1)
@@ -46,6 +45,17 @@ class Formula:
         self.is_symmetric = self._is_unchanged_at(np.pi - self.places)
         if self.has_x:
             self._require_smooth_in_x()
+
+    @cached_property
+    def exact(self) -> tuple[Fraction, ...] | None:
+        """The coefficients of u, u³, …, if they are constant and rational.
+
+        They are read from the text itself, so that a proof relies on neither SymPy nor the cache.
+        """
+        if not self._code.IS_RATIONAL:
+            return None
+        u = polynomial.Polynomial(np.array([Fraction(0), Fraction(1)], object))
+        return tuple(evaluate(checked_tree(self.text), {"u": u}, Fraction).coef[1::2])
 
     def series_at(self, x: Floats) -> Series:
         if self.degree:
