@@ -87,7 +87,7 @@ models:
   cosine: {time: cosine, modes: 16x8}
   sine: {time: sine, modes: 16x8}
   all_modes: {time: cosine, space: all, modes: 16x16}
-  quintic: {nonlinearity: u**5, modes: 12x12}
+  quintic: {nonlinearity: u**5, modes: 12x12, omega_max: 10}
   sine_gordon: {nonlinearity: sin(u), modes: 12x12, omega_min: 1.05}
   sinh_gordon: {nonlinearity: sinh(u), modes: 8x8, omega_max: 8}
   sphere: {nonlinearity: u**3/sin(x)**2, modes: 8x8, omega_max: 6}

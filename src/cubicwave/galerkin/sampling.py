@@ -23,6 +23,9 @@ class Sampling:
         grid, shape = basis.grid(pairs), basis.truncation
         self.transforms = self.to_grid, self.to_modes = grid.matrices(shape)
         self.mean_matrices = grid.mean_matrices(shape)
+        fourth_powers = np.square(np.square(self.to_grid[1]))
+        # For each wave in space, how much each place adds to its shift of its own frequency.
+        self.self_weights = fourth_powers / fourth_powers.sum(axis=1, keepdims=True)
         self.term = Term(basis.model.state_term, grid.places, compiled, kernels.horner)
 
 

@@ -62,8 +62,7 @@ class GalerkinSystem:
         """For each mode, the c for which g acts on it about as c·u³ would. It is 1 for the cube."""
         grid = self.sampling_at(x)
         third = np.abs(grid.term.third_derivative(kernels.to_grid(grid.to_grid, x))).mean(axis=0)
-        weights = grid.to_grid[1] ** 4
-        return np.tile(weights @ third / (6 * weights.sum(axis=1)), self.truncation.n_tau)
+        return np.tile(grid.self_weights @ third / 6, self.truncation.n_tau)
 
 
 class Jacobian:

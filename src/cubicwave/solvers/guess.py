@@ -1,21 +1,25 @@
 """A first guess of the trunk: one shape in time, times one shape in space.
 
-Such a product holds no resonant mode, so it is smooth in Ω, also across the gaps of the trunk.
+Such a product holds no resonant mode, so it is smooth in Ω, also across the gaps of the trunk. The
+shapes of the cube have closed forms.
 """
 
 import math
+from contextlib import suppress
+from functools import lru_cache
 
 import numpy as np
 
 from cubicwave.arrays import Floats
+from cubicwave.errors import SolverError
 from cubicwave.model.axes import SPACE_AXES, alternating_signs, odd_numbers
 from cubicwave.model.balance import Balance
-from cubicwave.model.basis import Basis
 from cubicwave.model.equation import Model
 from cubicwave.model.grid import midpoint_waves
-from cubicwave.model.measures import residuals
 from cubicwave.model.truncation import Truncation
-from cubicwave.model.wave import Wave
+from cubicwave.model.wave import Wave, wave_at
+from cubicwave.solvers.holding import along_trunk
+from cubicwave.solvers.problem import WaveProblem
 
 BUMP_ITERATIONS = 40  # each takes a third or more off the error
 # sinh θ · √excess in `_plateau`. Its exact value is √6 for a small excess and π/√2 for a large one,
@@ -24,43 +28,60 @@ PLATEAU_FACTOR = 2.3
 # Where the frequency grows more slowly than this power of the amplitude, the trunk may be about to
 # turn back, and a guess could lead to the wrong side of the turn.
 FLATTEST = 0.7
+FIRST_STATION = 1e-5  # in `Model.progress`, less 1
 LEAST_EXCESS = 1e-16  # guards against division by zero at the origin
 
 
 def separable_guess(truncation: Truncation, omega: float, model: Model) -> Wave | None:
-    """A guess of the trunk of a `family_model`, unless the trunk is too flat there to guess."""
-    basis = Basis.of(truncation, model)
-    shapes = [_cubic_shape(basis, omega)] if model.lead == 1 else []
-    if model.term.formula.has_x:  # then the trunk may keep its shape, as it does on the sphere
-        shapes.append(np.eye(1, truncation.size, basis.fundamental).reshape(truncation))
-    linear, guesses = model.linear_part(basis.j, basis.k, omega), []
-    for shape in shapes:
-        # The amplitude makes the residual orthogonal to the shape.
-        shift = -np.average(linear, weights=shape.ravel() ** 2)
-        if (amplitude := Balance(shape, model).amplitude(shift, FLATTEST)) > 0:
-            guesses.append(amplitude * shape)
-    if len(guesses) > 1:
-        guesses.sort(key=lambda a: residuals(a[None], np.array([omega]), model).relative_pde[0])
-    return Wave(guesses[0], omega, model) if guesses else None
-
-
-def _cubic_shape(basis: Basis, omega: float) -> Floats:
-    """About the shape of the cube's trunk, in the modes of odd j and k.
+    """A guess of the trunk of a `family_model`, unless the trunk is too flat there to guess.
 
     A rising trunk flattens in space. A falling one flattens in time, and a mass narrows it to a
     bump in space.
     """
-    model, is_odd = basis.model, basis.k[: basis.truncation.n_x] % 2 == 1
-    j, k = odd_numbers(basis.truncation.n_tau), odd_numbers(int(is_odd.sum()))
+    j, k = odd_numbers(truncation.n_tau), model.space_axis.numbers(truncation.n_x)
+    if not model.is_cubic:
+        if (in_space := _one_harmonic_profile(truncation.n_x, omega, model)) is None:
+            return None
+    elif model.falls:
+        in_space = _bump(model.linear_part(1, k, omega))
+    else:
+        in_space = _flat_profile(k, omega, model)
+    in_time = np.eye(j.size)[0]
     if model.falls:
-        in_space = _bump(model.linear_part(1, k, omega), model.term.formula.power)
         stiffness = np.average(model.stiffness(k), weights=in_space**2)
         in_time = alternating_signs(j.size) * _plateau(j, stiffness / omega**2 - 1)
-    else:
-        in_time, in_space = np.eye(j.size)[0], _flat_profile(k, omega, model)
-    shape = np.zeros(basis.truncation)
-    shape[:, is_odd] = np.outer(in_time, in_space)
-    return shape
+    # The amplitude makes the residual orthogonal to the shape.
+    shape = np.outer(in_time, in_space)
+    shift = -np.average(model.linear_part(j[:, None], k, omega), weights=shape**2)
+    amplitude = Balance(shape, model).amplitude(shift, FLATTEST)
+    return Wave(amplitude * shape, omega, model) if amplitude > 0 else None
+
+
+def _one_harmonic_profile(n_x: int, omega: float, model: Model) -> Floats | None:
+    """The shape of the trunk if only cos τ is kept, by a walk from its origin.
+
+    There are many other profiles, on which Newton's method from a guess would land.
+    """
+    if (excess := model.progress(omega) - 1) <= FIRST_STATION:
+        return np.eye(1, n_x, model.space_axis.place(model.lead))[0]
+    if start := _station(n_x, math.floor(math.log2(excess / FIRST_STATION)), model):
+        with suppress(SolverError):
+            profile = along_trunk(start, omega).coefficients[0]
+            return profile / np.abs(profile).max()
+    return None
+
+
+@lru_cache(maxsize=1024)
+def _station(n_x: int, number: int, model: Model) -> Wave | None:
+    """A solution on that walk. Each lies twice as far from the origin as the one before."""
+    omega = model.frequency(1 + FIRST_STATION * 2**number)
+    with suppress(SolverError):
+        if number == 0:
+            problem = WaveProblem(Truncation(1, n_x), model)
+            return wave_at(problem.basis, problem.solve_near(problem.one_mode_state(omega)))
+        if before := _station(n_x, number - 1, model):
+            return along_trunk(before, omega)
+    return None
 
 
 def _plateau(n: Floats, excess: float) -> Floats:
@@ -77,11 +98,11 @@ def _flat_profile(k: Floats, omega: float, model: Model) -> Floats:
     return profile
 
 
-def _bump(linear: Floats, power: int) -> Floats:
-    """The shape of the positive solution of linear·f = f^power, by Petviashvili's iteration."""
-    waves = midpoint_waves(SPACE_AXES["odd"], linear.size, (power + 1) // 2)
+def _bump(linear: Floats) -> Floats:
+    """The shape of the positive solution of linear·f = f³, by Petviashvili's iteration."""
+    waves = midpoint_waves(SPACE_AXES["odd"], linear.size, 2)
     shape = np.eye(linear.size)[0]
     for _ in range(BUMP_ITERATIONS):
-        shape = waves @ (shape @ waves) ** power / linear
+        shape = waves @ (shape @ waves) ** 3 / linear
         shape /= shape[0]
     return shape

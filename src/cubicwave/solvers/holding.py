@@ -65,9 +65,9 @@ class TrunkGuide:
     """Holds each mode from when it nears resonance, since the trunk's gaps can be wide."""
 
     def __init__(self, problem: WaveProblem) -> None:
-        self._problem = problem
-        self.forced = np.ones(problem.truncation.size, bool)
-        self.forced[problem.basis.overtones] = False
+        self._problem, basis = problem, problem.basis
+        shapes_the_trunk = basis.is_narrow & ((basis.j == 1) | (basis.k == basis.model.lead))
+        self.forced = ~shapes_the_trunk
         self._held = np.zeros_like(self.forced)
 
     def held_at(self, u: Wave) -> Mask:

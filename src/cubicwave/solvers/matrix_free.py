@@ -37,6 +37,7 @@ class LargeSystem:
     model: Model
     omega: float
     held: Place | None = None
+    pairs: int = 0  # those of the grid, unless it is chosen anew for each `a`
 
     def linear_part(self, shape: tuple[int, ...]) -> Floats:
         j, k = self.model.time_axis.numbers(shape[0]), self.model.space_axis.numbers(shape[1])
@@ -47,7 +48,8 @@ class LargeSystem:
 
     def whole_residual(self, a: Floats) -> tuple[Floats, float]:
         """The residual on all the modes of the nonlinear term, and the norm of that term."""
-        f = self._nonlinear(a, max(self.model.term.degree, self._pairs(a)))
+        pairs = max(self.model.term.degree, self._pairs(a))
+        f = replace(self, pairs=pairs)._nonlinear(a, pairs)
         term = float(np.linalg.norm(f))
         f[: a.shape[0], : a.shape[1]] += self.linear_part(a.shape) * a
         return f, term
@@ -57,14 +59,15 @@ class LargeSystem:
 
         A stage counts only if Newton's method contracts from its first step. Ω is returned too.
         """
-        defect, omega = self.residual(a), self.omega
+        system = replace(self, pairs=self._pairs(a))  # one grid serves all the way
+        defect, omega = system.residual(a), self.omega
         done, stage = 0.0, 1.0
         while done < 1:
             left = max(0.0, 1 - done - stage)
             enough = accuracy
             if left > 0:
                 enough = max(accuracy, STAGE_ACCURACY * float(np.linalg.norm(a)) * stage)
-            moved = self._newton(a, omega, left * defect, enough)
+            moved = system._newton(a, omega, left * defect, enough)
             if moved is not None:
                 a, omega = moved
                 done, stage = 1 - left, min(2 * stage, left)
@@ -100,15 +103,14 @@ class LargeSystem:
         return None
 
     def _pairs(self, a: Floats) -> int:
-        return pairs_for(a / self.model.time_axis.norms(len(a))[:, None], self.model)
+        return self.pairs or pairs_for(a / self.model.time_axis.norms(len(a))[:, None], self.model)
 
-    def _grid(self, a: Floats, least_pairs: int = 0) -> Grid:
-        pairs = max(least_pairs, self._pairs(a))
-        return Grid.exact_for(self.model.time_axis, self.model.space_axis, a.shape, pairs)
+    def _grid(self, a: Floats) -> Grid:
+        return Grid.exact_for(self.model.time_axis, self.model.space_axis, a.shape, self._pairs(a))
 
     def _nonlinear(self, a: Floats, times: int) -> Floats:
         """g(u), on so many times the modes of `a` in each direction."""
-        grid = self._grid(a, times)
+        grid = self._grid(a)
         values = self.model.term.on(grid).value(grid.values(a))
         return grid.unknowns(values, (times * len(a), times * a.shape[1]))
 

@@ -35,6 +35,7 @@ FORCED = 2.0
 # The largest distance from the smooth guess, relative to it and in the energy norm, at which a
 # solution counts as the trunk. The feet in the widest gaps of a beam reach 1.6.
 MOST_EXCITED = 2.0
+SAME_PROFILE = 0.97  # the cosine between two profiles that count as alike
 # For a mode below this part of the norm, Newton's own steps find the nearest root.
 NEGLIGIBLE = 0.03
 # A diagonal entry is taken to be within this part of the nonlinear term's size of its eigenvalue.
@@ -86,7 +87,7 @@ def _narrow_trunk(truncation: Truncation, omega: float, model: Model) -> Wave:
         padded = solution.resized(_corner(truncation, harmonics, omega, model))
         if _spill(padded, solution.truncation) <= ROUNDING:
             return solution.resized(truncation)
-        guess = separable_guess(padded.truncation, omega, model)
+        guess = separable_guess(padded.truncation, omega, model) if model.is_cubic else None
         solution = _least_excited(padded, guess or smooth.resized(padded.truncation))
     return solution
 
@@ -155,13 +156,20 @@ def _least_excited(start: Wave, smooth: Wave) -> Wave:
     while nearer := _nearer_solution(u, smooth):
         u = nearer
     sizes = np.abs(u.coefficients)
-    if sizes.argmax() != basis_of(u).fundamental or relative_distance(u, smooth) > MOST_EXCITED:
+    is_led = sizes.argmax() in (basis_of(u).fundamental, np.abs(smooth.coefficients).argmax())
+    if not (is_led and _has_profile_of(u, smooth)) or relative_distance(u, smooth) > MOST_EXCITED:
         j, k = basis_of(u).mode(_excess(u, smooth).argmax())
         raise SolverError(
             f"The trunk has a gap at {place}: in the nearest solution that was found, the mode "
             f"({j},{k}) is stronger than the trunk itself. {remedy}"
         )
     return u
+
+
+def _has_profile_of(u: Wave, smooth: Wave) -> bool:
+    """Whether the first harmonics are alike. The cube's guesses need no such check."""
+    own, expected = u.coefficients[0], smooth.coefficients[0]
+    return u.model.is_cubic or own @ expected > SAME_PROFILE * norm(own) * norm(expected)
 
 
 def _nearer_solution(u: Wave, smooth: Wave) -> Wave | None:

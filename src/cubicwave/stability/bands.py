@@ -23,15 +23,17 @@ from cubicwave.model.truncation import Mode
 from cubicwave.progress import progress
 from cubicwave.stability.band_edges import Band, band_of
 from cubicwave.stability.floquet import QUICK, floquet_spectrum
+from cubicwave.stability.hill import pivot_of
 from cubicwave.stability.trunk_scan import ScannedTrunk, order_of
 from cubicwave.stability.verdicts import is_real, modes_for, spectrum_of
 
 log = logging.getLogger(__name__)
 
 MODES_BY_DEFAULT = 1500  # the string needs 1000 at the end of its default range
+MODES_IF_UNEVEN = 400  # a g that depends on x makes far more of them resonant, and so costly
 MOST_EMPTY_ORDERS = 2  # the search ends after so many successive orders without a band
 CLEAR_GROWTH = 0.01  # a real ln μ above this is reported if no band explains it
-WIDTH_FIT = 3  # ln μ must be within this factor of the value that the band's width predicts
+FIT = 3  # ln μ must be within this factor of the value that the band's pivots predict
 COLUMNS = {
     **dict.fromkeys(("j", "k"), int),
     **dict.fromkeys(("lower", "upper", "cosine_foot", "sine_foot", "log_multiplier"), float),
@@ -51,7 +53,8 @@ def trunk_bands(model: Model, omega_max: float, is_default: bool = False) -> Ban
     where the trunk needs many modes. Widths fall exponentially with the order of the resonance, so
     the search ends after two successive orders without such a band.
     """
-    most_modes = MODES_BY_DEFAULT if is_default else math.inf
+    usual = MODES_IF_UNEVEN if model.term.formula.has_x else MODES_BY_DEFAULT
+    most_modes = usual if is_default else math.inf
     trunk = ScannedTrunk(model.narrowed, omega_max**model.sign, most_modes)
     resonances, by_order = trunk.resonances(), partial(order_of, model=model)
     rows: list[tuple[float, ...]] = []
@@ -97,10 +100,9 @@ def _unexplained_growth(trunk: ScannedTrunk, bands: pd.DataFrame) -> Iterator[fl
 
 
 def _growth(trunk: ScannedTrunk, mode: Mode, band: Band) -> float:
-    """ln μ in the middle of a band, by integration in time. It must be real, and fit the width.
+    """ln μ in the middle of a band, by integration in time. It must be real, and fit the band.
 
-    For an uncoupled mode, ln μ would be πj times the band's relative width. Since the potential
-    rises with Ω, it is smaller by up to a half.
+    By Mathieu's equation, ln μ is about π/(jΩ²) times the geometric mean of the mode's two pivots.
     """
     j, k = mode
     lower, upper, *feet = band
@@ -110,8 +112,9 @@ def _growth(trunk: ScannedTrunk, mode: Mode, band: Band) -> float:
     exponents = spectrum.alike if u.model.space_axis.includes(k) else spectrum.unlike
     rates = [z.real for z in exponents if is_real(z)]
     if has_feet:
-        expected = math.pi * j * np.ptp(feet) / u.omega
-        rates = [rate for rate in rates if 1 / WIDTH_FIT < rate / expected < WIDTH_FIT]
+        pivots = pivot_of(u, mode, False) * pivot_of(u, mode, True)
+        expected = math.pi * math.sqrt(abs(pivots)) / (j * u.omega**2)
+        rates = [rate for rate in rates if expected / FIT < rate < expected * FIT]
     if not any(rates):
         raise SolverError(f"no real multiplier fits its band from Ω = {lower:.9g} to {upper:.9g}.")
     return float(max(rates))

@@ -34,6 +34,7 @@ def direct_growth(stability: pd.DataFrame, curves: StoredCurves) -> pd.DataFrame
     growth = unstable["log_multiplier"]
     clear = unstable.loc[growth >= min(CLEAR_GROWTH, growth.max() / 2), "row"]
     residuals = curves.table["relative_pde_residual"].loc[clear]
+    mismatch = None
     for row in residuals.sort_values(kind="stable").index[:MAX_ATTEMPTS]:
         sample = unstable.set_index("row").loc[row]
         refinement = Refinement(replace(curves.solution(row), omega=sample["converged_omega"]))
@@ -45,24 +46,34 @@ def direct_growth(stability: pd.DataFrame, curves: StoredCurves) -> pd.DataFrame
         solution, highest = refinement.solution, int(sample["colliding_k2"])
         # So many modes of each parity reach a third beyond the higher colliding wave number.
         predicted, history = kick_history(solution, highest * 2 // 3)
-        _require_agreement(solution.omega, sample["log_multiplier"], predicted, history)
+        observed, listed = (
+            np.log(history[-1] / history[0]) / (len(history) - 1),
+            sample["log_multiplier"],
+        )
+        mismatch = SolverError(
+            f"At Ω = {solution.omega:.8g} a kick grows by {observed:.5g} a period in the "
+            f"logarithm, but ln|μ| is {listed:.5g} for the sample and {predicted:.5g} once it is "
+            "converged. The multipliers cannot be trusted. Raise stability.mode_factor or "
+            "continuation.modes."
+        )
+        # The listed value belongs to a coarser solution, so it only has to be roughly right. More
+        # modes can move a narrow instability off a sample, but not off all of them.
+        if not abs(predicted - listed) <= listed / 2:
+            log.warning("Row %d has ln|μ| = %.5g, but %.5g once converged.", row, listed, predicted)
+            continue
+        if not abs(observed - predicted) <= AGREEMENT * predicted + SLACK:
+            break
+        log.info(
+            "a kick at Ω = %.8g grows by %.6f, and ln|μ| = %.6f",
+            solution.omega,
+            observed,
+            predicted,
+        )
         rows = [(row, solution.omega, predicted, *entry) for entry in enumerate(history)]
         return pd.DataFrame(rows, columns=list(COLUMNS))
+    if mismatch:
+        raise mismatch
     return pd.DataFrame(columns=list(COLUMNS)).astype(COLUMNS)
-
-
-def _require_agreement(omega: float, listed: float, predicted: float, history: list[float]) -> None:
-    observed = np.log(history[-1] / history[0]) / (len(history) - 1)
-    fits_predicted = abs(observed - predicted) <= AGREEMENT * predicted + SLACK
-    # The listed value belongs to a coarser solution, so it only has to be roughly right.
-    fits_listed = abs(observed - listed) <= listed / 2
-    if not (fits_predicted and fits_listed):
-        raise SolverError(
-            f"At Ω = {omega:.8g} a kick grows by {observed:.5g} a period in the logarithm, but "
-            f"ln|μ| is {listed:.5g} for the sample and {predicted:.5g} once it is converged. The "
-            "multipliers cannot be trusted. Raise stability.mode_factor or continuation.modes."
-        )
-    log.info("a kick at Ω = %.8g grows by %.6f, and ln|μ| = %.6f", omega, observed, predicted)
 
 
 def kick_history(solution: Wave, modes: int = 1) -> tuple[float, list[float]]:

@@ -49,6 +49,7 @@ class Effort(NamedTuple):
 
 
 SURVEY, CLOSE_LOOK = Effort(3e-3, 5e-3, QUICK), Effort(1e-4, 5e-4, FINE)
+CLOSEST_LOOK = Effort(1e-7, 5e-4, FINE)  # tells a weak real multiplier from a split pair at 1
 FOCUSING = Effort(1e-10, 5e-4, FINE)  # a focusing orbit amplifies its own residual
 
 
@@ -65,10 +66,13 @@ class Sample(NamedTuple):
 class Judge:
     def __init__(self, curves: StoredCurves, mode_factor: float, effort: Effort) -> None:
         self.curves = curves
-        if curves.model.falls:
-            self._effort = self._closer = FOCUSING
-        else:
-            self._effort, self._closer = effort, CLOSE_LOOK
+        # Each effort is tried for as long as the verdict stays unresolved.
+        self._efforts = list(dict.fromkeys([effort, CLOSE_LOOK]))
+        if not curves.model.is_cubic:
+            self._efforts.append(CLOSEST_LOOK)
+        elif curves.model.falls:
+            self._efforts = [FOCUSING]
+        self._effort = self._efforts[0]
         self._modes = self._modes_up_to(mode_factor * curves.truncation.n_x)
 
     def sample(self, row: int) -> Sample:
@@ -76,8 +80,7 @@ class Judge:
         u = self.curves.solution(row)
         stored = assess(u, self._modes, self._effort.stepping)
         found = Sample(row, stored, u, stored)
-        efforts = [self._effort] if self._effort == self._closer else [self._effort, self._closer]
-        for tolerance, floor, stepping in efforts:
+        for tolerance, floor, stepping in self._efforts:
             if found.judged.relative_pde_residual > tolerance:
                 try:
                     finer = self._converged(row, found.solution.truncation, tolerance)

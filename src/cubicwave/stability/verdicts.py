@@ -29,8 +29,12 @@ SPLITTING_MARGIN = 3.0
 # A focusing orbit passes close to static solutions, which amplify its residual. That alone may
 # cause a real exponent of up to 4·asinh(this × amplification × √residual).
 DEFECT_MARGIN = 0.1
+AMPLIFYING = 1.0  # with any term but the cube, an orbit counts as such above this ln(amplification)
 ROUNDING = 1e-16  # is added to that residual, which may be zero
 ASINH_IS_LOG = 100  # above this x, asinh(eˣ) is taken as x + ln 2, which cannot overflow
+# The branches of an integrable equation, such as sinh-Gordon, are families with a second pair of
+# multipliers at 1. The residual splits it by less than this many times its square root.
+FAMILY_MARGIN = 2.0
 # The error of an exponent is taken as this many times its change with fewer modes and steps.
 STEP_MARGIN = 10
 # Beyond any of these, the absence of growth above the threshold says nothing.
@@ -105,8 +109,11 @@ def assess(
     growth = max(odd, even)
     if solution.model.space_axis.step == 1:  # the parities are coupled
         odd = even = math.nan
-    doubt = _doubt(spectrum, coarser, residual) if solution.model.falls else 0.0
-    verdict = _verdict(spectrum, coarser, residual, threshold, doubt)
+    model = solution.model
+    amplifies = model.falls if model.is_cubic else spectrum.log_amplification > AMPLIFYING
+    doubt = _doubt(spectrum, coarser, residual) if amplifies else 0.0
+    split = 0.0 if model.is_cubic else FAMILY_MARGIN * math.sqrt(residual)
+    verdict = _verdict(spectrum, coarser, residual, threshold, doubt, split)
     if verdict == NO_GROWTH and modes < needed:
         verdict = UNRESOLVED
     angle, colliding = resonance(spectrum) if verdict == UNSTABLE else (math.nan, None)
@@ -227,9 +234,11 @@ def _verdict(
     residual: float,
     threshold: float,
     doubt: float,
+    split: float,
 ) -> str:
     # With a residual as large as the nonlinear term, there is no solution to speak of.
-    if residual < 1 and min(fastest(s, doubt).real for s in (spectrum, coarser)) > threshold:
+    growth = min(fastest(s, max(doubt, split)).real for s in (spectrum, coarser))
+    if residual < 1 and growth > threshold:
         return UNSTABLE
     resolved = residual <= LARGEST_RESIDUAL and spectrum.trivial_splitting <= LARGEST_SPLITTING
     quiet = _growth(spectrum.others) <= min(threshold, LARGEST_QUIET_GROWTH)

@@ -12,7 +12,13 @@ from numpy.polynomial import chebyshev, polynomial
 from cubicwave.arrays import Floats
 from cubicwave.model.axes import midpoints
 from cubicwave.model.formula.modules import module_of
-from cubicwave.model.formula.syntax import NOT_ODD, NOT_SMOOTH, FormulaError, checked_tree, evaluate
+from cubicwave.model.formula.syntax import (
+    NOT_ODD,
+    NOT_SMOOTH,
+    FormulaError,
+    checked_tree,
+    exact_polynomial,
+)
 from cubicwave.model.formula.taylor import POWERS, Series, series_of
 
 PLACES = 512  # midpoints of [0, π], at which the dependence on x is examined
@@ -52,10 +58,8 @@ class Formula:
 
         They are read from the text itself, so that a proof relies on neither SymPy nor the cache.
         """
-        if not self._code.IS_RATIONAL:
-            return None
-        u = polynomial.Polynomial(np.array([Fraction(0), Fraction(1)], object))
-        return tuple(evaluate(checked_tree(self.text), {"u": u}, Fraction).coef[1::2])
+        coefficients = exact_polynomial(checked_tree(self.text))
+        return tuple(coefficients[1::2]) if coefficients and not any(coefficients[::2]) else None
 
     def series_at(self, x: Floats) -> Series:
         if self.degree:

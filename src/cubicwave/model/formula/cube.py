@@ -8,7 +8,6 @@ from cubicwave.arrays import Floats
 TEXT = "u**3"
 LINEAR = 0.0  # the coefficient of u
 DEGREE = 3  # in u, or None if g is no polynomial
-IS_RATIONAL = True  # whether it is a polynomial with constant, rational coefficients
 HAS_X = False
 
 

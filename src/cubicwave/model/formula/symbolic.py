@@ -32,7 +32,7 @@ def source_of(text: str) -> str:
     except FormulaError as reason:
         raise FormulaError(f"is multiplied out to a form that {reason}") from None
     linear = _linear_coefficient(g)
-    rest, degree, is_rational = sympy.expand(g - linear * U, log=False), None, False
+    rest, degree = sympy.expand(g - linear * U, log=False), None
     functions = []
     if rest == 0:
         raise FormulaError("is linear. Add a term such as u**3.")
@@ -43,12 +43,10 @@ def source_of(text: str) -> str:
         degree = len(coefficients) - 1
         higher = ", ".join(map(_CodePrinter().doprint, coefficients[3::2]))
         functions.append(f"def coefficients(x):\n    return [{higher}]")
-        is_rational = all(c.is_Rational for c in coefficients)
     facts = {
         "TEXT": standard,
         "LINEAR": float(linear),
         "DEGREE": degree,
-        "IS_RATIONAL": is_rational,
         "HAS_X": g.has(X),
     }
     for name in DERIVATIVES:

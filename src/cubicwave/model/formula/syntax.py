@@ -5,10 +5,12 @@ import math
 import operator
 import re
 from collections.abc import Callable, Mapping
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
+from numpy.polynomial import Polynomial
 
 MAX_LENGTH = 300
 MAX_POWER = 15  # of one exponent, and of the product of nested ones
@@ -59,6 +61,9 @@ def checked_tree(text: str) -> ast.expr:
         tree = ast.parse(plain, mode="eval").body
     except (SyntaxError, MemoryError, RecursionError):
         raise FormulaError("is no formula. Write it like u**3 - 0.05*u**5.") from None
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Constant):
+            _require_exact(node, plain[node.col_offset : node.end_col_offset])
     if _terms(tree, 1) > MAX_TERMS or len(_calls(tree)) > MAX_CALLS:
         raise FormulaError(
             f"has over {MAX_CALLS} functions, or over {MAX_TERMS} terms once it is multiplied "
@@ -94,7 +99,6 @@ def _terms(node: ast.expr, power: Fraction | int) -> int:
     """Check a node that is raised to this power, and bound its terms once it is multiplied out."""
     match node:
         case ast.Constant():
-            _exact(node)
             return 1
         case ast.Name(id=name) if name in NAMES:
             return 1
@@ -130,10 +134,31 @@ def _exponent(node: ast.expr) -> Fraction:
 
 def _exact(node: ast.Constant) -> Fraction:
     """The number as it is written: 0.1 is a tenth."""
+    return Fraction(repr(node.value))
+
+
+def _require_exact(node: ast.Constant, literal: str) -> None:
     value: Any = node.value
     if type(value) not in (int, float) or not abs(value) < 1e100:
-        raise FormulaError(f"contains {value!r}, which is no real number below 1e100.")
-    return Fraction(repr(value))
+        raise FormulaError(f"contains {literal}, which is no real number below 1e100.")
+    if type(value) is float and Decimal(literal) != Decimal(repr(value)):
+        raise FormulaError(f"contains {literal}, which a double would round. Write a fraction.")
+
+
+def exact_polynomial(tree: ast.expr) -> list[Fraction] | None:
+    """The coefficients of u⁰, u¹, …, if the tree is a polynomial in u with rational ones."""
+    for node in ast.walk(tree):
+        match node:
+            case ast.Name(id=name) if name != "u":
+                return None
+            case ast.BinOp(op=ast.Div(), right=part) if not isinstance(part, ast.Constant):
+                return None
+            case ast.BinOp(op=ast.Pow(), right=part) if (
+                type(getattr(part, "value", None)) is not int
+            ):
+                return None
+    u = Polynomial(np.array([Fraction(0), Fraction(1)], object))
+    return list(evaluate(tree, {"u": u}, Fraction).coef)
 
 
 def _calls(tree: ast.expr) -> list[str]:

@@ -59,7 +59,7 @@ class Candidate:
 
     @cached_property
     def drift(self) -> arb_poly:
-        """ℓ, whose value at d bounds the change of g′ within the distance d of ū."""
+        """ℓ, whose value at s bounds the change of g′ within the distance s of ū."""
         with working_precision():
             return drift(self.slope, self.height)
 

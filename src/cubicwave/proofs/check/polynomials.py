@@ -26,7 +26,7 @@ def span(f: fmpq_poly, height: float) -> tuple[fmpq, fmpq]:
 
 
 def drift(f: fmpq_poly, height: float) -> arb_poly:
-    """The polynomial whose value at d bounds |f(y + z) − f(y)| for |y| ≤ height and |z| ≤ d."""
+    """The polynomial whose value at s bounds |f(y + z) − f(y)| for |y| ≤ height and |z| ≤ s."""
     majorant, start = fmpq_poly([abs(c) for c in f.coeffs()]), rational(height)
     return arb_poly(majorant(start + U) - majorant(start))
 

@@ -107,7 +107,7 @@ def enclosures(u: Candidate, hints: Hints) -> Enclosures:
 
 
 def _unique_within(u: Candidate, gap: float) -> float:
-    """A distance d with ℓ(d) < σ, the largest that bisection finds."""
+    """A distance s with ℓ(s) < σ, the largest that bisection finds."""
     inside, outside = 0.0, FARTHEST
     while inside < (middle := (inside + outside) / 2) < outside:
         inside, outside = (middle, outside) if u.drift(middle) < gap else (inside, middle)
