@@ -11,7 +11,7 @@ models:
   asymmetric: off
   sine: off
   quintic: off
-  sine_gordon: {modes: 3x4, omega_min: 1.1}
+  sine_gordon: {modes: 4x5, omega_min: 1.1}
   sinh_gordon: off
   sphere: off
   sphere_2: off

@@ -23,7 +23,7 @@ quiet = pytest.mark.filterwarnings("ignore:.*(too coarse|is left out)")
 
 
 @pytest.mark.parametrize("check", agreement.CHECKS, ids=lambda check: check.__name__)
-@pytest.mark.parametrize("seed", [0, 1, 3, 4, 5, 6])
+@pytest.mark.parametrize("seed", [0, 1, 3, 4, 5, 6, 1002, 1012, 1029])
 def test_the_methods_agree_on_a_random_model(check, seed):
     assert agreement.outcome(check, seed) == "agreed"
 

@@ -10,6 +10,7 @@ from cubicwave.proofs.verification import report
 EXPECTED = {
     "beam": (Model(1, 0, -0.5, True), (5, 2), 4),
     "cosine": (Model(time="cosine"), (5, 3), 3),
+    "sine_gordon": (Model(nonlinearity="sin(u)"), (4, 5), None),
     "all_modes": (Model(time="cosine", space="all"), (4, 4), 2.5),
 }
 
@@ -24,7 +25,9 @@ def run(tmp_path_factory):
 def test_windows_and_thinning_give_the_diagram_of_the_library(run, name):
     (model, modes, omega_max), folder = EXPECTED[name], run[0] / "results/models" / name
     stored = cubicwave.load_diagram(folder)
-    traced = cubicwave.trace_diagram(modes, omega_max=omega_max, model=model)
+    traced = cubicwave.trace_diagram(
+        modes, omega_max=omega_max, omega_min=None if omega_max else 1.1, model=model
+    )
     assert stored.model == model and stored.audit["complete"][0]
     omegas = traced.special_points["omega"]
     assert stored.special_points["omega"].tolist() == pytest.approx(omegas.tolist(), abs=1e-9)
@@ -46,7 +49,9 @@ def test_every_branch_is_proved_or_the_run_says_why_not(run):
     assert read_table(tables["all_modes"]).empty
     assert_same_types(directory, directory, "cosine", "all_modes")
     assert re.search(r"all_modes.*no proof.*every rational frequency", output, re.DOTALL)
+    assert re.search(r"sine_gordon.*no proof.*polynomial", output)
     assert (directory / "figures/classes.png").exists()
+    assert (directory / "figures/nonlinearities.png").exists()
 
 
 @pytest.mark.parametrize(
@@ -59,6 +64,7 @@ def test_every_branch_is_proved_or_the_run_says_why_not(run):
             | {"plot_model_stability"},
         ),
         ("models={all_modes: off}", {"plot_classes"}),
+        ("models={sine_gordon: {nonlinearity: -sin(-u), mode: 1}}", set()),
     ],
 )
 def test_an_edit_reruns_exactly_what_depends_on_it(run, edit, expected):

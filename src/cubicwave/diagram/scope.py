@@ -27,7 +27,7 @@ LEADING = (
 WHY_LEFT_OUT = "all modes (j,j) resonate there at once"
 # A curve may rise without end at one frequency. It is cut where g(u)/u is this many times the
 # fastest squared frequency of the truncation.
-DWARFING = 10
+DWARFING = 1000
 ORIGIN_BAND = 0.01  # the relative distance from a degenerate origin at which returning curves end
 NO_WINDOW = Window(math.inf, math.inf)
 ON_THE_FENCE = 1e-9  # a curve that ends with a margin this small ends because of it
@@ -44,7 +44,7 @@ def _is_degenerate_at_origin(basis: Basis) -> bool:
     """Whether a curve can return to an origin at which other modes resonate too."""
     model = basis.model
     is_resonant = model.linear_part(basis.j, basis.k, model.origin) == 0
-    return not model.term.formula.is_homogeneous and np.count_nonzero(is_resonant) > 1
+    return not model.term.formula.is_homogeneous and int(is_resonant.sum()) > 1
 
 
 class Scope:

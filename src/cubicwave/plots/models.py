@@ -15,7 +15,6 @@ from cubicwave.model.axes import SPACE_AXES, TIME_AXES
 from cubicwave.model.basis import Basis
 from cubicwave.plots.labels import diagram_label, formula
 from cubicwave.plots.plane import draw, energy_range, mark_tips, read_curves, smooth
-from cubicwave.plots.stretches import polyline, segments_of
 from cubicwave.plots.style import BLUE, GREEN, GREY, ORANGE, RED, SKY, new_figure
 from cubicwave.results.rows import on_trunk
 from cubicwave.storage.tables import model_of, read_table
@@ -56,9 +55,10 @@ def model_diagram(points: str, certificates: str) -> Figure:
                 label=f"proved ({len(proved)})",
                 **style,
             )
-        if band:
+        limits = _limits(table, end)
+        if band and max(band[0], min(limits)) < min(band[1], max(limits)):
             axes.axvspan(*band, color=GREY, alpha=0.25, linewidth=0, label="left out")
-        _frame(axes, smooth(table), *_limits(table, end))
+        _frame(axes, smooth(table), *limits)
     panels[0].set_title(f"{formula(model)},  {diagram_label(table)}")
     panels[0].legend(loc="lower left" if model.falls else "lower right", markerscale=2)
     return figure
@@ -100,12 +100,16 @@ def nonlinearities(diagrams: Sequence[str]) -> Figure:
     for number, path in enumerate(diagrams, 1):
         axes, table = figure.add_subplot(rows, 2, number), read_curves(path, "branch_j", "branch_k")
         line = smooth(table)
-        draw(axes, line, BLUE, linewidth=0.4)
-        segments, is_trunk = segments_of(table), on_trunk(table)
-        draw(axes, polyline(segments[is_trunk[:-1] & is_trunk[1:]]), "black", linewidth=0.9)
-        mark_tips(axes, table, 2)
+        draw(axes, line, BLUE, linewidth=0.4, label="branches")
+        trunk = table[on_trunk(table)]
+        # Each unbroken stretch of the trunk is drawn as a curve of its own.
+        is_new = (trunk.index.diff() != 1) | (trunk["curve"].diff() != 0)
+        stretches = smooth(trunk.assign(curve=is_new.cumsum()))
+        draw(axes, stretches, "black", linewidth=0.9, label="trunk")
+        mark_tips(axes, table, 2, "tips")
         _frame(axes, line, *_limits(table, _last_shown(table)))
         axes.set_title(f"{formula(model_of(table))}\n{diagram_label(table)}", size=9)
+    figure.axes[0].legend(loc="best", markerscale=2)
     return figure
 
 

@@ -14,7 +14,14 @@ from matplotlib.lines import Line2D
 
 from cubicwave.arrays import Floats
 from cubicwave.plots.labels import diagram_label, formula
-from cubicwave.plots.plane import overview_axes, plain_frequencies, read_curves, runs, smooth
+from cubicwave.plots.plane import (
+    energy_limits,
+    overview_axes,
+    plain_frequencies,
+    read_curves,
+    runs,
+    smooth,
+)
 from cubicwave.plots.stretches import (
     points_at,
     segments_of,
@@ -106,13 +113,15 @@ def _diagram(
             xscale="log",
             yscale="log",
             xlim=(samples["omega"].min(), AXIS_MARGIN * model.origin),
-            ylim=(top / 1e3, 2 * top),
+            ylim=(top / 1e3, 2 * top) if model.is_cubic else energy_limits(top, model.origin),
         )
         plain_frequencies(axes)
     else:
         overview_axes(axes, smooth(table), AXIS_MARGIN * samples["omega"].max(), model.origin)
     axes.set(ylabel=ENERGY, title="" if model.has_swap else formula(model))
-    place: Any = "upper left" if model.falls else "lower right"
+    place: Any = "lower right"
+    if model.falls:  # the focusing cube's trunk levels off at the lower left
+        place = "upper left" if model.is_cubic else "lower left"
     title = f"{diagram_label(table)}\n{threshold_in_words(samples)}"
     axes.legend(handles=handles, loc=place, title=title, title_fontsize=8.5)
     return heat

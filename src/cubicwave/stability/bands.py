@@ -33,6 +33,7 @@ MODES_BY_DEFAULT = 1500  # the string needs 1000 at the end of its default range
 MODES_IF_UNEVEN = 400  # a g that depends on x makes far more of them resonant, and so costly
 MOST_EMPTY_ORDERS = 2  # the search ends after so many successive orders without a band
 CLEAR_GROWTH = 0.01  # a real ln μ above this is reported if no band explains it
+PLACES_IN_BAND = (0.5, 0.35, 0.65)  # the others serve if another resonance disturbs the middle
 FIT = 3  # ln μ must be within this factor of the value that the band's pivots predict
 COLUMNS = {
     **dict.fromkeys(("j", "k"), int),
@@ -107,14 +108,16 @@ def _growth(trunk: ScannedTrunk, mode: Mode, band: Band) -> float:
     j, k = mode
     lower, upper, *feet = band
     has_feet = np.isfinite(feet).all()
-    u = trunk.at(float(np.mean(feet if has_feet else (lower, upper))))
-    spectrum = floquet_spectrum(u, modes_for(u, k))
-    exponents = spectrum.alike if u.model.space_axis.includes(k) else spectrum.unlike
-    rates = [z.real for z in exponents if is_real(z)]
-    if has_feet:
-        pivots = pivot_of(u, mode, False) * pivot_of(u, mode, True)
-        expected = math.pi * math.sqrt(abs(pivots)) / (j * u.omega**2)
-        rates = [rate for rate in rates if expected / FIT < rate < expected * FIT]
-    if not any(rates):
-        raise SolverError(f"no real multiplier fits its band from Ω = {lower:.9g} to {upper:.9g}.")
-    return float(max(rates))
+    first, last = feet if has_feet else (lower, upper)
+    for part in PLACES_IN_BAND:
+        u = trunk.at(first + part * (last - first))
+        spectrum = floquet_spectrum(u, modes_for(u, k))
+        exponents = spectrum.alike if u.model.space_axis.includes(k) else spectrum.unlike
+        rates = [z.real for z in exponents if is_real(z)]
+        if has_feet:
+            pivots = pivot_of(u, mode, False) * pivot_of(u, mode, True)
+            expected = math.pi * math.sqrt(abs(pivots)) / (j * u.omega**2)
+            rates = [rate for rate in rates if expected / FIT < rate < expected * FIT]
+        if any(rates):
+            return float(max(rates))
+    raise SolverError(f"no real multiplier fits its band from Ω = {lower:.9g} to {upper:.9g}.")

@@ -73,7 +73,9 @@ class ScannedTrunk:
             lower, upper = model.degenerate_band
             near_edge = upper if model.falls else lower
             if self.is_within(near_edge, MARGIN):
-                self.end, margin = min(end, near_edge, key=model.progress), 1.0
+                margin = 1.0
+            if self.is_within(near_edge):
+                self.end = near_edge
                 self.left_out.append(
                     f"all beyond Ω = {near_edge:.6g}, where every mode (j,j) resonates"
                 )

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from cubicwave.diagram.scope import Scope
 from cubicwave.errors import ConfigError
+from cubicwave.model.balance import one_mode_amplitude
 from cubicwave.model.basis import Basis
 from cubicwave.model.truncation import Mode
 from cubicwave.paper.tips import PAPER_TIPS
@@ -24,6 +25,8 @@ def choose_tips(
         birth = model.birth(j, k)
         return max(birth + times * (model.tip_estimate(j, k) - birth), 1e-300) ** model.sign
 
+    # A trunk that turns back never meets the branches beyond its turn.
+    pairs = [pair for pair in pairs if one_mode_amplitude(model, model.tip_estimate(*pair)) > 0]
     within = [pair for pair in pairs if needs(*pair) < omega_max]
     if setting == "all":
         reached = (pair for pair in pairs if needs(*pair, TO_THE_TIP) < omega_max)
