@@ -7,6 +7,7 @@ import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
+from typing import Any
 
 import numpy as np
 from markdown_tables import show, show_header
@@ -20,11 +21,14 @@ from cubicwave.model.basis import Basis
 
 OMEGA_MAX = 20.0
 BEAM = cubicwave.Model(bending=1, tension=0)
+QUINTIC, SINE = cubicwave.Model(nonlinearity="u**5"), cubicwave.Model(nonlinearity="sin(u)")
+ROUNDS = 5  # the terms are timed in turn, and the best time of each counts
 # With limits on the steps, since neither peer notices that it runs in a loop.
 CASES = {
     "8×8": (Basis.of((8, 8)), 10_000),
     "16×16": (Basis.of((16, 16)), 800),
     "beam, 16×4": (Basis.of((16, 4), BEAM), 10_000),
+    "u⁵, 8×8": (Basis.of((8, 8), QUINTIC), 10_000),
 }
 
 
@@ -94,6 +98,21 @@ def growth(sizes: list[int]) -> None:
         show(modes, tips, steps, f"{1000 * seconds / steps:.2f}", f"{seconds:.1f}", f"{memory:.0f}")
 
 
+def other_terms() -> None:
+    show_header("N", "u³: ms a step", "u⁵: times that", "sin u: times that")
+    cases = [{}, {"model": QUINTIC}, {"model": SINE, "omega_min": 1.05}]
+    for modes in (8, 12, 16):
+        rounds = [[_step_time(modes, case) for case in cases] for _ in range(ROUNDS)]
+        cube, *others = np.min(rounds, axis=0)
+        show(modes, f"{1000 * cube:.2f}", *(f"{other / cube:.1f}" for other in others))
+
+
+def _step_time(modes: int, options: Any) -> float:
+    began = time.process_time()
+    steps = len(cubicwave.trace_diagram(modes, **options).points)
+    return (time.process_time() - began) / steps
+
+
 def large_solves() -> None:
     show_header("trunk solve", "Ω", "s", "relative residual")
     for modes, omega in (("48x128", 4), ("128x128", 2), ("128x128", 20), ("512x512", 30)):
@@ -115,6 +134,7 @@ def main() -> None:
     with threadpool_limits(1):
         growth(sizes)  # first, since a child process inherits its parent's peak memory
         side_by_side()
+        other_terms()
         large_solves()
 
 

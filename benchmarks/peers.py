@@ -32,7 +32,7 @@ class Track:
 def run_auto(
     basis: Basis, omega_max: float, max_step: float, detect: bool, max_steps: int
 ) -> Track:
-    """For the string or the beam, with odd j and k."""
+    """For the string or the beam, with odd j and k and one power of u."""
     constants = f"""NDIM={basis.truncation.size}, IPS=0, IRS=0, ILP={int(detect)}, ICP=[1]
 ISP={2 * detect}, ISW=1
 JAC=1, MXBF=0, NMX={max_steps}, NPR={max_steps}, IID=0, ITMX=8, ITNW=8, NWTN=8, IADS=1, NPAR=1
@@ -51,7 +51,8 @@ UZSTOP={{1: [1.001, {omega_max}]}}
             check=True,
         )
         (folder / "fort.2").write_text(constants)
-        numbers = [*basis.truncation, 4 if basis.model.bending else 2, *_start(basis)]
+        powers = 4 if basis.model.bending else 2, basis.model.term.degree
+        numbers = [*basis.truncation, *powers, *_start(basis)]
         (folder / "start.txt").write_text("\n".join(map(str, numbers)))
         began = time.perf_counter()
         subprocess.run([folder / "wave"], cwd=folder, check=True, capture_output=True)

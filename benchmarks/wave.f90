@@ -1,9 +1,10 @@
 ! The Galerkin system for AUTO-07p, with its exact Jacobian. U holds a[m,n] with n fastest.
 ! Row (j,k) is scaled by 2/(k² + Ω²j²), or AUTO's determinant overflows at 16 modes.
 ! The string has k² where the beam has k⁴: `power` is 2 or 4.
+! The nonlinear term is u to the power `degree`, and the grid has `pairs` points for each mode.
 module galerkin
   implicit none
-  integer :: n_tau, n_x, power
+  integer :: n_tau, n_x, power, degree, pairs
   double precision, allocatable :: cosines(:,:), sines(:,:), tau_means(:,:), x_means(:,:)
 contains
   subroutine prepare(modes, shift, waves, means)
@@ -12,11 +13,11 @@ contains
     double precision, allocatable, intent(out) :: waves(:,:), means(:,:)
     double precision :: angle
     integer :: point, m
-    allocate(waves(2*modes, modes), means(0:2*modes-1, 2*modes))
-    do point = 1, 2*modes
-      angle = (2*point - 1) * acos(-1d0) / (8*modes)
+    allocate(waves(pairs*modes, modes), means(0:2*modes-1, pairs*modes))
+    do point = 1, pairs*modes
+      angle = (2*point - 1) * acos(-1d0) / (4*pairs*modes)
       waves(point, :) = [(cos((2*m - 1) * angle - shift), m = 1, modes)]
-      means(:, point) = [(cos(2*m * angle) / (2*modes), m = 0, 2*modes - 1)]
+      means(:, point) = [(cos(2*m * angle) / (pairs*modes), m = 0, 2*modes - 1)]
     end do
   end subroutine
 end module
@@ -36,12 +37,12 @@ subroutine func(ndim, u, icp, par, ijac, f, dfdu, dfdp)
   k2 = [((2*mod(row - 1, n_x) + 1)**power, row = 1, ndim)]
   scale = 2 / (k2 + par(1)**2 * j2)
   grid = matmul(matmul(sines, reshape(u, [n_x, n_tau])), transpose(cosines))
-  f = reshape(matmul(matmul(transpose(sines), grid**3), cosines), [ndim]) / ndim
+  f = reshape(matmul(matmul(transpose(sines), grid**degree), cosines), [ndim]) * 4 / size(grid)
   f = scale * (f + (k2 - par(1)**2 * j2) * u)
   if (ijac == 0) return
 
   allocate(w(0:2*n_x-1, 0:2*n_tau-1))
-  w(:, :) = 3 * matmul(matmul(x_means, grid**2), transpose(tau_means))
+  w(:, :) = degree * matmul(matmul(x_means, grid**(degree - 1)), transpose(tau_means))
   do column = 1, ndim
     p = (column - 1) / n_x
     q = mod(column - 1, n_x)
@@ -65,8 +66,9 @@ subroutine stpnt(ndim, u, par, t)
   double precision, intent(in) :: t
   integer :: unit
   open(newunit=unit, file='start.txt')
-  read(unit, *) n_tau, n_x, power, u, par(1)
+  read(unit, *) n_tau, n_x, power, degree, u, par(1)
   close(unit)
+  pairs = (degree + 1) / 2
   call prepare(n_tau, 0d0, cosines, tau_means)
   call prepare(n_x, acos(0d0), sines, x_means)
 end subroutine

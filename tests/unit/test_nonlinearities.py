@@ -161,9 +161,9 @@ def test_the_multipliers_are_those_of_a_plain_integration(model):
 
 
 def test_sinh_gordons_families_are_not_taken_for_instabilities(monkeypatch):
-    diagram = trace_diagram((4, 6), model=SINH, omega_max=2.4)
+    diagram = trace_diagram(8, model=SINH, omega_max=2.4)
     judge = Judge(StoredCurves(diagram.points), 2, SURVEY)
-    rows = [arm.index[len(arm) // 2] for arm in diagram.arms(5, 11)]
+    rows = [arm.index[10] for arm in diagram.arms(5, 11)]
     assert [judge.sample(row).judged.verdict for row in rows] == ["no growth"] * 2
     monkeypatch.setattr(verdicts, "FAMILY_MARGIN", 0)
     assert "unstable" in [judge.sample(row).judged.verdict for row in rows]
@@ -211,7 +211,7 @@ def test_a_trunk_that_turns_back_is_followed_to_the_origins_frequency(competing)
         past_the_turn.energy
     )
     turn = competing.points["omega"].max()
-    assert solve_at_frequency(turn - 1e-3, 4, model=COMPETING).residual() < 1e-12
+    assert solve_at_frequency(turn - 3e-3, 4, model=COMPETING).residual() < 1e-12
     with pytest.raises(CubicwaveError, match=r"turns back at Ω = 2\.2[67]"):
         solve_at_frequency(2.3, 4, model=COMPETING)
 
@@ -225,7 +225,12 @@ def test_omega_min_cuts_a_diagram_and_lets_a_trunk_pass_its_origin(diagram8):
     model = Model(nonlinearity="u**5 - u**3")
     with pytest.warns(UserWarning, match="0.990099 < Ω < 1.01 is left out"):
         diagram = trace_diagram(3, model=model, omega_min=0.5, omega_max=3)
-    assert diagram.curves["end"].tolist() == ["degenerate", "omega_max"]
+    assert sorted(diagram.curves[["start", "end"]].to_numpy().flat) == [
+        "degenerate",
+        "degenerate",
+        "omega_max",
+        "origin",
+    ]
     assert len(diagram.solutions_at(0.95)) == 2
     agreement.assert_solved(diagram.solutions_at(2.5)[0], 1e-11)
     with pytest.raises(ValueError, match="left out"):

@@ -53,18 +53,18 @@ def height(a: Floats, model: Model) -> float:
 def residuals(a: Floats, omega: Floats, model: Model) -> Residuals:
     """The residuals of each solution in a stack of coefficient matrices."""
     count = max(1, GRID_VALUES_AT_ONCE // (a.shape[1] * a.shape[2] * model.term.degree**2))
-    found = np.empty((len(Residuals._fields), len(a)))
+    found, pairs = np.empty((len(Residuals._fields), len(a))), 0
     for start in range(0, len(a), count):
         part = slice(start, start + count)
-        found[:, part] = _residuals(a[part], omega[part, None, None], model)
+        pairs = pairs_for(a[part], model, pairs)
+        found[:, part] = _residuals(a[part], omega[part, None, None], model, pairs)
     return Residuals(*found)
 
 
-def _residuals(a: Floats, omega: Floats, model: Model) -> Residuals:
+def _residuals(a: Floats, omega: Floats, model: Model, pairs: int) -> Residuals:
     n_tau, n_x = shape = a.shape[1:]
     # The grid holds all the waves of a polynomial, so that its norm is exact too.
-    pairs = max(model.term.degree, pairs_for(a, model))
-    grid = Grid.exact_for(model.time_axis, model.space_axis, shape, pairs)
+    grid = Grid.exact_for(model.time_axis, model.space_axis, shape, max(model.term.degree, pairs))
     j, k = grid.time.numbers(n_tau)[:, None], grid.space.numbers(n_x)
     unknowns = a * grid.time.norms(n_tau)[:, None]
     linear = model.linear_part(j, k, omega) * unknowns

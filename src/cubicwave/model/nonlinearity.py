@@ -115,6 +115,7 @@ class Term:
         self._tables: list[Floats] = []
         if not formula.degree:  # a polynomial has lost its linear term exactly, and cancels nothing
             coefficients, self._radius = formula.series_at(x)
+            self._least_radius = self._radius.min()
             for order, factor in enumerate(self._factors):
                 derivative: Any = factor * polynomial.polyder(coefficients, order)
                 self._tables.append(derivative[1 - order % 2 :: 2].copy())
@@ -153,7 +154,8 @@ class Term:
         if not self._tables:
             return self._functions[order](u, self.x, self._factors[order])
         values = self._horner(u, self._tables[order], order % 2 == 0)
-        if (is_far := np.abs(u) > self._radius).any():
+        if max(u.max(initial=0), -u.min(initial=0)) > self._least_radius:
+            is_far = np.abs(u) > self._radius
             x = np.broadcast_to(self.x, u.shape)[is_far]
             values[is_far] = self._functions[order](u[is_far], x, self._factors[order])
         return values

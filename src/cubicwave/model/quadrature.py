@@ -61,8 +61,11 @@ def fewest_pairs(project: Projection, allowed: Sequence[int], start: int) -> int
     return allowed[index]
 
 
-def pairs_for(coefficients: Floats, model: Model) -> int:
-    """The pairs of the grid that resolves g(u) for these coefficients, or for a stack of them."""
+def pairs_for(coefficients: Floats, model: Model, start: int = 0) -> int:
+    """The pairs of the grid that resolves g(u) for these coefficients, or for a stack of them.
+
+    The answer for a solution nearby is a good `start`.
+    """
     term, shape = model.term, coefficients.shape[-2:]
     if term.is_exact or not coefficients.size:
         return term.pairs
@@ -74,4 +77,4 @@ def pairs_for(coefficients: Floats, model: Model) -> int:
         return grid.unknowns(values, shape), values
 
     allowed = choices(term.pairs, shape)
-    return fewest_pairs(project, allowed, allowed[0])
+    return fewest_pairs(project, allowed, start or allowed[0])

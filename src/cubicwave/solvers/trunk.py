@@ -111,8 +111,8 @@ def _walked_trunk(truncation: Truncation, omega: float, model: Model) -> Wave:
         return along_trunk(start, omega)
     except SolverError as reason:
         raise TrunkEndError(
-            f"The trunk of {truncation} modes does not reach Ω = {omega:.10g}: {reason}. "
-            "Trace the diagram to see where it goes."
+            f"The trunk of {truncation} modes does not reach Ω = {omega:.10g}: without its "
+            f"resonant modes, {reason}. Trace the diagram to see exactly where it goes."
         ) from None
 
 
