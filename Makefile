@@ -25,6 +25,7 @@ test-browser test-slurm: test-%: .venv/installed-dev
 
 test-models: .venv/installed-dev
 	$(BIN)/python tests/agreement.py 0 300
+	$(BIN)/python tests/agreement.py 1000 1100
 
 mutants: .venv/installed-dev
 	OMP_NUM_THREADS=1 $(BIN)/python tests/mutants.py
@@ -45,8 +46,8 @@ benchmark-large: .venv/installed
 docs: all
 	$(BIN)/snakemake --rulegraph --config 'continuation={tips_per_job: 20}' \
 		| dot -Tsvg -Grankdir=LR -Gnodesep=0.12 -o docs/rules.svg
-	$(BIN)/cubicwave run figures/classes.png
-	cp figures/classes.png docs
+	$(BIN)/cubicwave run figures/classes.png figures/nonlinearities.png
+	cp figures/classes.png figures/nonlinearities.png docs
 	$(BIN)/python docs/terms.py
 
 # Pin the versions that are installed now.

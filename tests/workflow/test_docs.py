@@ -91,10 +91,15 @@ def test_the_command_finds_the_manual(capsys):
 
 
 def test_the_examples_of_other_models_run(capsys):
-    pages = [(ROOT / name).read_text() for name in ("README.md", "docs/models.md")]
-    for page in pages:
-        exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], {})
-    assert re.fullmatch(r"(\(127\.791.*\n){2}True\n", capsys.readouterr().out)
+    pages = [
+        (ROOT / name).read_text()
+        for name in ("README.md", "docs/models.md", "docs/nonlinearities.md")
+    ]
+    for example in re.findall(r"```python\n(.*?)```", "".join(pages), re.DOTALL):
+        exec(example, {})
+    pyplot.close("all")
+    expected = r"\(127\.791.*\nno growth\n\(127\.791.*\nTrue\n0\.942855098\n2 omega_min\n"
+    assert re.fullmatch(expected, capsys.readouterr().out)
     section = yaml.safe_load(re.search(r"```yaml\n(.*?)```", pages[1], re.DOTALL)[1])
     assert list(Config(**section).models) == ["stiff", "heavy"]
 

@@ -233,13 +233,13 @@ class Rescaled(Diagram):
 
     @classmethod
     def of(cls, original: Diagram, j: int, k: int) -> "Rescaled":
-        scaling = original.model.scaling(j, k)
+        (model, scale), speed = original.model.scaling(j, k), original.model.speed(k)
         tables = original._in_order, original.special_points, original.curves
-        points, special, curves = (scaled_table(table, j, scaling) for table in tables)
-        if scaling.model.time != original.model.time:
+        points, special, curves = (scaled_table(table, j, scale, speed) for table in tables)
+        if model.time != original.model.time:
             # That class takes the energy at another moment, and a truncation does not conserve it.
             solutions = original._stored.solutions(range(len(points)))
-            points["energy"] = [scaling.energy * u.rescaled(2, 1).energy for u in solutions]
+            points["energy"] = [(scale * speed) ** 2 * u.rescaled(2, 1).energy for u in solutions]
             special["energy"] = points["energy"].reindex(special["row"]).to_numpy()
         return cls(points, special, curves, original.audit, original, j, k)
 
@@ -249,13 +249,13 @@ class Rescaled(Diagram):
 
     @property
     def model(self) -> Model:
-        return self.original.model.scaling(self.j, self.k).model
+        return self.original.model.scaling(self.j, self.k)[0]
 
     def solution(self, row: int) -> Solution:
         return super().solution(row).rescaled(self.j, self.k)
 
     def solutions_at(self, omega: float) -> list[Solution]:
-        source = self._in_range(omega) * self.j / self.original.model.scaling(self.j, self.k).speed
+        source = self._in_range(omega) * self.j / self.original.model.speed(self.k)
         traced = self._stored.table["omega"]
         found = self.original.solutions_at(np.clip(source, traced.min(), traced.max()))
         return [u.rescaled(self.j, self.k) for u in found]

@@ -72,9 +72,10 @@ class Solution(Wave):
         return public(super().resized(Truncation.of(modes)))
 
     def rescaled(self, j: int, k: int) -> "Solution":
-        """S·u(jτ, kx) at the frequency SΩ/j, with S = k for a string and k² for a beam.
+        """S·u(jτ, kx) at the frequency kΩ/j for a string, and k²Ω/j for a beam.
 
-        An even j or k leads into a wider class.
+        S is k or k² for the cube, and that to the power 2/(p − 1) for uᵖ. An even j or k leads
+        into a wider class.
         """
         return public(super().rescaled(whole("j", j, 1), whole("k", k, 1)))
 

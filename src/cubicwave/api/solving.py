@@ -19,7 +19,7 @@ FAR = 0.1  # `refine` warns beyond this distance from the guess, relative and in
 def solve_at_frequency(
     omega: float, modes: Modes = 16, *, focusing: bool | None = None, model: Model | None = None
 ) -> Solution:
-    """The trunk solution of frequency Ω: above the trunk's origin, or below it if focusing."""
+    """The trunk solution of frequency Ω: above its origin, or below it if the trunk falls."""
     model = chosen_model(model, focusing)
     return public(trunk_solution(Truncation.of(modes), real("omega", omega), model))
 
@@ -27,7 +27,7 @@ def solve_at_frequency(
 def solve_at_amplitude(
     epsilon: float, modes: Modes = 16, *, focusing: bool | None = None, model: Model | None = None
 ) -> Solution:
-    """The trunk solution whose mode (1, 1) is εf₁. The focusing string's ends near ε = 12."""
+    """The trunk solution whose leading mode is εf₁. The focusing string's ends near ε = 12."""
     epsilon, truncation = positive("epsilon", epsilon), Truncation.of(modes)
     model = chosen_model(model, focusing)
     if epsilon > HIGHEST_FREQUENCY:

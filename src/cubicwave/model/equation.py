@@ -5,39 +5,24 @@ from collections.abc import Mapping
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Any, NamedTuple
-
-import numpy as np
+from typing import Any
 
 from cubicwave.arguments import flag, instance, real, refusal, whole
 from cubicwave.model.axes import SPACE_AXES, TIME_AXES, Axis
 from cubicwave.model.formula import cube
 from cubicwave.model.formula.analysis import formula_of
 from cubicwave.model.nonlinearity import Nonlinearity
-from cubicwave.model.two_modes import TwoModes
+from cubicwave.model.two_modes import TwoModes, degenerate_band
 
 # The solvers are tested for w(1) down to SMALLEST, and for coefficients up to LARGEST.
 SMALLEST, LARGEST = 1e-4, 1e6
 # By default a diagram is traced, and its stability judged, up to this progress along the trunk.
 USUAL_END, USUAL_JUDGED = 200.0, 12.0
-BAND_MARGIN = 0.25  # the degenerate band is widened on each side by this part of its width
 HIGHEST_MODE = 32
 # A trunk has no direction if the lowest power of g shifts its frequency by less than this part of
 # what it would without changes of sign.
 UNDECIDED = 1e-6
 UNIT_STEP = 16  # the unit of amplitude is a power of this, so it is 1 for all usual equations
-
-
-class Scaling(NamedTuple):
-    """The rescaled solution S·u(jτ, kx) solves `model`, with the frequency `speed`·Ω/j."""
-
-    model: "Model"
-    amplitude: float  # S
-    speed: float
-
-    @property
-    def energy(self) -> float:
-        return (self.amplitude * self.speed) ** 2
 
 
 @dataclass(frozen=True)
@@ -275,23 +260,15 @@ class Model:
 
     @property
     def degenerate_band(self) -> tuple[float, float] | None:
-        """The frequencies at which all modes (j, j) are near resonance at once, if there are any.
+        """The frequencies at which all modes (j, j) are near resonance at once, if any are."""
+        has_even = self.time != "odd" and self.space_axis.includes(2 * self.lead)
+        return degenerate_band(self, 1 if has_even else 2)
 
-        A string with a mass has them round Ω² = tension, if its trunk goes that way. If the
-        fundamental is (1, n), they are the modes (j, jn).
+    def scaling(self, j: int, k: int) -> tuple["Model", float]:
+        """The model that the rescaled solution S·u(jτ, kx) solves, and the factor S.
+
+        That solution has the frequency `speed(k)`·Ω/j, and the energy (S·`speed(k)`)²·E.
         """
-        step = 1 if self.time != "odd" and self.space_axis.includes(2 * self.lead) else 2
-        j = 1 + step * np.arange(1, 4)
-        diagonal = TwoModes(self, j, j * self.lead)
-        if not diagonal.has_foot.all():
-            return None
-        lower, upper = np.sort([diagonal.tip, diagonal.foot], axis=0).tolist()
-        if not max(lower) < min(upper):
-            return None
-        margin = BAND_MARGIN * (upper[0] - lower[0])
-        return lower[0] - margin, upper[0] + margin
-
-    def scaling(self, j: int, k: int) -> Scaling:
         formula = self.term.formula
         if k > 1 and (self.mass or (self.bending and self.tension)):
             raise ValueError(f"only a pure string or beam has a scaling in x, and not {self}")
@@ -301,9 +278,11 @@ class Model:
             )
         time = "cosine" if j % 2 == 0 and self.time == "odd" else self.time
         space = "all" if k % 2 == 0 and self.space == "odd" else self.space
-        speed = float(k * k if self.bending else k)
-        wider = replace(self, time=time, space=space)
-        return Scaling(wider, speed ** (2 / (formula.power - 1)), speed)
+        return replace(self, time=time, space=space), self.speed(k) ** (2 / (formula.power - 1))
+
+    def speed(self, k: int) -> int:
+        """How many times faster than sin x a pure string or beam oscillates in sin kx."""
+        return k * k if self.bending else k
 
     def birth(self, j: Any, k: Any) -> Any:
         """The frequency at which the secondary branch (j, k) starts from u = 0."""

@@ -11,6 +11,7 @@ from cubicwave.model.nonlinearity import Nonlinearity
 
 # A mode whose λ at the origin is below this part of w(k) is resonant there, up to rounding.
 RESONANT_AT_ORIGIN = 1e-12
+BAND_MARGIN = 0.25  # the degenerate band is widened on each side by this part of its width
 
 
 class Equation(Protocol):
@@ -58,3 +59,19 @@ class TwoModes:
             square = np.divide(on_first * self._own - on_other * self._first, rate)
             has_real_amplitude = rate * self._mismatch > 0
             return np.sqrt(np.where(has_real_amplitude & (square > 0), square, np.nan))[()]
+
+
+def degenerate_band(model: Equation, step: int) -> tuple[float, float] | None:
+    """Where the branches (j, jn) overlap, for j = 1 + step, 1 + 2·step, … and the lead n.
+
+    A string with a mass has such a band round Ω² = tension·n², if its trunk goes that way.
+    """
+    j = 1 + step * np.arange(1, 4)
+    diagonal = TwoModes(model, j, j * model.lead)
+    if not diagonal.has_foot.all():
+        return None
+    lower, upper = np.sort([diagonal.tip, diagonal.foot], axis=0).tolist()
+    if not max(lower) < min(upper):
+        return None
+    margin = BAND_MARGIN * (upper[0] - lower[0])
+    return lower[0] - margin, upper[0] + margin

@@ -43,12 +43,12 @@ class Wave:
 
     def rescaled(self, j: int, k: int) -> "Wave":
         """S·u(jτ, kx); see `Model.scaling`."""
-        basis, (model, scale, speed) = basis_of(self), self.model.scaling(j, k)
+        basis, (model, scale) = basis_of(self), self.model.scaling(j, k)
         rows = model.time_axis.place(j * basis.j.astype(int))
         columns = model.space_axis.place(k * basis.k.astype(int))
         coefficients = np.zeros((rows[-1] + 1, columns[-1] + 1))
         coefficients[rows, columns] = scale * self.coefficients.ravel()
-        return Wave(coefficients, self.omega * speed / j, model)
+        return Wave(coefficients, self.omega * model.speed(k) / j, model)
 
     def swapped(self) -> "Wave":
         """The solution with time and space exchanged, for a model that `has_swap`."""

@@ -2,15 +2,16 @@
 
 import pandas as pd
 
-from cubicwave.model.equation import Scaling
 
+def scaled_table(table: pd.DataFrame, j: int, scale: float, speed: int) -> pd.DataFrame:
+    """The table for the solutions S·u(jτ, kx), less columns that do not scale.
 
-def scaled_table(table: pd.DataFrame, j: int, scaling: Scaling) -> pd.DataFrame:
-    """The table for the solutions S·u(jτ, kx), less columns that do not scale."""
+    See `Model.scaling`.
+    """
     factors = {
-        **dict.fromkeys(("omega", "omega_min", "omega_max"), scaling.speed / j),
-        **dict.fromkeys(("fundamental", "resonant", "norm"), scaling.amplitude),
-        "energy": scaling.energy,
+        **dict.fromkeys(("omega", "omega_min", "omega_max"), speed / j),
+        **dict.fromkeys(("fundamental", "resonant", "norm"), scale),
+        "energy": (scale * speed) ** 2,
     }
     kept = table.drop(columns=["coefficients", "morse_index", "swapped_energy"], errors="ignore")
     return kept.assign(
