@@ -44,6 +44,11 @@ def test_equal_formulas_give_equal_models(texts):
     assert Model(**vars(model)) == pickle.loads(pickle.dumps(model)) == model
 
 
+def test_a_first_term_that_nearly_cancels_is_kept():
+    model = Model(nonlinearity="sin(u) + 0.166666*u**3")
+    assert model.self_coupling == pytest.approx(9 / 16 * (0.166666 - 1 / 6), rel=1e-6)
+
+
 def test_the_lowest_mode_is_the_default():
     assert Model(mode=1) == Model() and Model(space="even", mode=2) == Model(space="even")
     assert Model(mode=3).origin == 3
@@ -56,7 +61,10 @@ def test_the_lowest_mode_is_the_default():
         ("u**3 + 1", "not odd"),
         ("u**3 + 1e-30*u**4", "not odd"),
         ("exp(u) - 1", "not odd"),
+        ("u**3/(1 + 100*u**2) + u**14", "not odd"),
+        ("u**3/(1 + 100*u**2) + cos(x)*u**11", "Choose space: all"),
         ("3*u", "is linear"),
+        ("u*sin(u)**2 + u*cos(u)**2", "is linear"),
         ("u*sqrt(u**2)", "not smooth"),
         ("u**(7/3)", "not smooth"),
         ("sin(u)**2/u", "not smooth"),

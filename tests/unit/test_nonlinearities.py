@@ -138,9 +138,16 @@ def test_the_residual_and_the_jacobian_are_those_of_plain_quadrature(model, is_s
     assert Jacobian(system, x).dense() == pytest.approx(expected, rel=1e-9, abs=1e-9)
 
 
-def test_a_solution_beyond_a_pole_is_refused():
-    with pytest.raises(CubicwaveError, match="not resolved by"):
-        Solution([[2.0]], 1.5, model=Model(nonlinearity="tan(u)")).residual()
+@pytest.mark.parametrize(("text", "reason"), [("tan(u)", "not resolved"), ("asin(u)", "no finite")])
+@pytest.mark.parametrize("use", [Solution.residual, Solution.stability, converge])
+def test_a_solution_beyond_the_terms_domain_is_refused(text, reason, use):
+    with pytest.raises(CubicwaveError, match=reason):
+        use(Solution([[2.0]], 1.5, model=Model(nonlinearity=text)))
+
+
+def test_a_fast_ripple_in_x_is_not_aliased():
+    rippled = solve_at_frequency(1.1, 4, model=Model(nonlinearity="(1 + cos(192*x)/2)*u**3"))
+    assert rippled.energy == pytest.approx(solve_at_frequency(1.1, 4).energy, rel=1e-10)
 
 
 @pytest.mark.parametrize("model", OTHERS, ids=str)
@@ -216,6 +223,31 @@ def test_a_trunk_that_turns_back_is_followed_to_the_origins_frequency(competing)
         solve_at_frequency(2.3, 4, model=COMPETING)
 
 
+@pytest.mark.parametrize(
+    ("model", "omega_max", "count"),
+    [(Model(1, 0, nonlinearity="u**3 - u**5/2 + u**7/20"), 3, 3), (COMPETING, 1.3, 2)],
+)
+def test_a_trunk_that_leaves_the_range_and_returns_is_found(model, omega_max, count):
+    assert len(trace_diagram(3, model=model, omega_max=omega_max).solutions_at(1.1)) == count
+
+
+def test_a_falling_trunk_that_turns_says_how_to_follow_it():
+    model = Model(nonlinearity="u**5 - u**3")
+    with pytest.warns(UserWarning, match="turns back.*Give omega_min and omega_max"):
+        trace_diagram(3, model=model)
+    diagram = trace_diagram(3, model=model, omega_min=1.2, omega_max=3)
+    assert (
+        diagram.audit["complete"][0] and [len(arm) > 5 for arm in diagram.arms(3, 5)] == [True] * 2
+    )
+    with pytest.raises(CubicwaveError, match="No curve was found"):
+        trace_diagram(2, model=SINE, omega_min=1.5, omega_max=3)
+
+
+def test_a_branch_that_is_a_loop_between_two_tips_has_arms():
+    diagram = trace_diagram(3, model=Model(nonlinearity="u**3 - u**5/10"), omega_max=3)
+    assert [len(arm) > 20 for arm in diagram.arms(3, 5)] == [True, True]
+
+
 def test_omega_min_cuts_a_diagram_and_lets_a_trunk_pass_its_origin(diagram8):
     cut = trace_diagram(8, omega_min=3, omega_max=3.5)
     assert cut.points["omega"].agg(["min", "max"]).tolist() == [3, 3.5] and cut.audit["complete"][0]
@@ -241,7 +273,7 @@ def test_omega_min_cuts_a_diagram_and_lets_a_trunk_pass_its_origin(diagram8):
     ("model", "limits", "reason"),
     [
         (SINE, {"omega_min": 1.5}, "omega_min must be below 1.414"),
-        (SINE, {"omega_min": 1.5, "omega_max": 3}, "where the trunk starts"),
+        (Model(focusing=True), {"omega_min": 1.5, "omega_max": 3}, "where the trunk starts"),
         (QUINTIC, {"omega_min": 3, "omega_max": 2}, "omega_min must be below 2"),
         (QUINTIC, {"omega_min": 0}, "positive"),
         (Model(mode=7), {}, "needs at least 4 modes in space"),

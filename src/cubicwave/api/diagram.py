@@ -99,7 +99,8 @@ class Diagram:
         from cubicwave.results.arms import arms  # SciPy's graphs are slow to load
 
         pair = self._pair(j, k)
-        if not self.model.has_branch(*pair):
+        has_tip = (self._stored.branch(*pair)["event"] == "tip").any()
+        if not (self.model.has_branch(*pair) or (has_tip and not self.model.is_cubic)):
             raise ValueError(f"the label {pair} has no tip and no arms; `branch` gives its rows")
         found = []
         for way in arms(self._stored, pair):
@@ -203,10 +204,12 @@ class Diagram:
         return omega
 
     def _rows_of(self, pair: Mode) -> Integers:
-        """The rows of the pair's arms or, if it has none, all rows with its label."""
+        """The rows of the pair's arms or, if it may have other curves, all rows with its label."""
         from cubicwave.results.arms import arms
 
-        parts = arms(self._stored, pair) if self.model.has_branch(*pair) else []
+        # With several powers of u, a trunk that turns back meets a branch more than once.
+        is_single = self.model.has_branch(*pair) and self.model.term.formula.is_homogeneous
+        parts = arms(self._stored, pair) if is_single else []
         parts = parts or [self._stored.branch(*pair)]
         return np.unique(np.concatenate([part.index for part in parts]))
 

@@ -15,11 +15,12 @@ from cubicwave.continuation.edges import BOUNDARY, FAILED, FENCE, SEED
 from cubicwave.continuation.graph import End, Passage
 from cubicwave.diagram.audit import audit_diagram
 from cubicwave.diagram.columns import SPECIAL
-from cubicwave.diagram.plan import ON_THE_BOUND
+from cubicwave.diagram.plan import ON_THE_BOUND, DiagramPlan
 from cubicwave.diagram.records import curves_table, special_points_table
 from cubicwave.diagram.resolution import coarseness
 from cubicwave.diagram.survey import Survey
 from cubicwave.diagram.tracing import ORIGIN
+from cubicwave.diagram.windows import START
 from cubicwave.errors import SolverError
 
 log = logging.getLogger(__name__)
@@ -44,6 +45,8 @@ class Assembly:
     def __init__(self, survey: Survey, landmarks: pd.DataFrame, accept_incomplete: bool) -> None:
         self._survey, rows = survey, survey.ledger.rows()
         curves = list(_curves(survey, rows))
+        if not curves and survey.plan.omega_min:
+            raise SolverError("No curve was found between omega_min and omega_max.")
         stops = np.concatenate([np.empty(0, STOP), *(curve.stops for curve in curves)])
         self._rows, self._images = stops["row"], stops["image"]
         self._points = _points(survey, rows, curves, stops)
@@ -64,6 +67,12 @@ class Assembly:
         log.info("%s %s; curves end: %s", truncation, audit.summary(), reasons)
         for part in audit.left_out:
             warnings.warn(f"The {truncation} diagram is not complete: {part}.", stacklevel=3)
+        if _returns_to_default_top(survey.plan, self._points):
+            warnings.warn(
+                f"The falling trunk of the {truncation} diagram turns back, and is cut at the "
+                "frequency of its origin. Give omega_min and omega_max to follow it further.",
+                stacklevel=3,
+            )
         if caution := coarseness(survey.plan.basis, survey.plan.end):
             warnings.warn(caution, stacklevel=3)
         if audit.holes:
@@ -85,6 +94,11 @@ class Assembly:
         rows = self._special.index.to_numpy()
         parts = self._survey.ledger.filled(self._special, self._rows[rows], self._images[rows])
         return map(special_points_table, parts)
+
+
+def _returns_to_default_top(plan: DiagramPlan, points: pd.DataFrame) -> bool:
+    ends = points.loc[points["event"] == BOUNDARY, "omega"]
+    return plan.model.falls and bool((ends == plan.model.frequency(START)).any())
 
 
 def _curves(survey: Survey, rows: pd.DataFrame) -> Iterator[Curve]:

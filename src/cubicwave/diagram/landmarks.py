@@ -33,7 +33,7 @@ def search_share(survey: Survey, draw: int) -> Search:
     omegas = list(filter(survey.covers, sample_frequencies(plan.basis, draw)))
     found = (x for omega in omegas for x in few_mode_solutions(survey.problem, omega))
     trunk = survey.trunk_at(trunk_frequencies(plan.model, survey.share, draw))
-    trunk += survey.trunk_by_amplitude(draw)
+    trunk += survey.trunk_round_turns(draw)
     return Search(omegas, list(filter(plan.region.seeks, found)), trunk)
 
 

@@ -97,7 +97,7 @@ class DiagramPlan:
     @cached_property
     def _bounds(self) -> list[float]:
         model, (end, back) = self.model, self.span
-        last = model.progress(end)
+        last = max(model.progress(end), START**2)  # a trunk may reach the range only by turning
         cuts = window_cuts(self.basis, last, self.tips_per_job)
         first = back if model.progress(back) < 1 else model.frequency(START)
         return [first, *map(model.frequency, [*cuts, reach_of(last)])]

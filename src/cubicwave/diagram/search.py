@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import lru_cache
-from itertools import islice, takewhile
+from itertools import pairwise, takewhile
 
 import numpy as np
 
@@ -15,19 +15,23 @@ from cubicwave.continuation.steps import parameter_axis
 from cubicwave.diagram.few_modes import Family, families
 from cubicwave.diagram.subspaces import Subspace
 from cubicwave.diagram.tips import located
+from cubicwave.diagram.windows import START
 from cubicwave.errors import SolverError
 from cubicwave.model.balance import one_mode_amplitude
 from cubicwave.model.basis import Basis
 from cubicwave.model.equation import Model
 from cubicwave.model.truncation import Truncation
-from cubicwave.model.wave import state_of
-from cubicwave.solvers.by_amplitude import trunk_by_amplitudes
+from cubicwave.model.wave import state_of, wave_at
+from cubicwave.solvers.holding import whole_trunk
+from cubicwave.solvers.newton import nearest_on_curve
 from cubicwave.solvers.problem import WaveProblem
 from cubicwave.solvers.trunk import TrunkEndError, trunk_solution
 
 GOLDEN = (math.sqrt(5) - 1) / 2
 TRUNK_SPACING = 0.1  # in ln Ω
-AMPLITUDE_STEP, MOST_AMPLITUDES = 1.3, 40  # between samples of the trunk, and their number
+# A trunk that may turn is walked up to this multiple of the highest Ω, and sampled at every so many
+# steps. A sample counts if it lies within this part of its norm from that walk.
+FAR_OUTSIDE, STEPS_PER_SAMPLE, ON_THE_TRUNK = 10, 2, 0.1
 GAP_REACH = 0.6  # Newton's method may move a guess across a gap by this part of the jump
 # The search samples so many branches, and one more for every so many that there are.
 BASE_SAMPLES, BRANCHES_PER_SAMPLE = 30, 12
@@ -67,14 +71,28 @@ def trunk_states(basis: Basis, omegas: Iterable[float]) -> Iterator[Floats]:
             continue
 
 
-@lru_cache(maxsize=8)
-def turning_trunk(basis: Basis, window: Window, draw: int) -> list[Floats]:
-    """What `solve_at_amplitude` gives on a trunk that may turn back, while it is in the window."""
-    if basis.model.term.formula.is_homogeneous:
+def turning_trunk(basis: Basis, window: Window, draw: int) -> Iterator[Floats]:
+    """Solutions all along a trunk that may turn back, also where it leaves the window and returns.
+
+    Each draw takes others.
+    """
+    steps = _trunk_steps(basis, window)
+    for first, second in list(pairwise(steps))[draw % STEPS_PER_SAMPLE :: STEPS_PER_SAMPLE]:
+        guess = first + _scattered(draw) * (second - first)
+        if window.holds(guess):
+            with suppress(SolverError):
+                x = state_of(nearest_on_curve(wave_at(basis, guess)))
+                if norm(x - guess) < ON_THE_TRUNK * norm(guess[:-1]):
+                    yield x
+
+
+@lru_cache(maxsize=4)
+def _trunk_steps(basis: Basis, window: Window) -> list[Floats]:
+    model = basis.model
+    if model.term.formula.is_homogeneous:
         return []
-    solutions = trunk_by_amplitudes(basis, AMPLITUDE_STEP ** _scattered(draw), AMPLITUDE_STEP)
-    states = map(state_of, islice(solutions, MOST_AMPLITUDES))
-    return list(takewhile(window.holds, states))
+    steps = whole_trunk(trunk_solution(basis.truncation, model.frequency(START), model))
+    return list(map(state_of, takewhile(lambda u: u.omega < FAR_OUTSIDE * window.upper, steps)))
 
 
 def trunk_frequencies(model: Model, window: Window, draw: int) -> list[float]:

@@ -24,7 +24,8 @@ class Span(NamedTuple):
             span, name = cls(omega_min, omega_max), "omega_min"
         else:
             span, name = cls(omega_max, omega_min), "omega_max"
-        if not START < model.progress(span.end) < math.inf:
+        may_return = omega_min is not None and not model.term.formula.is_homogeneous
+        if not (may_return or START < model.progress(span.end) < math.inf):
             first = model.frequency(START)
             if name == "omega_min":
                 raise ValueError(f"omega_min must be below {first:.10g}, where the trunk starts")

@@ -121,7 +121,7 @@ class Survey:
         states = trunk_states(self.plan.basis, filter(self.covers, omegas))
         return list(filter(self.plan.region.holds, states))
 
-    def trunk_by_amplitude(self, draw: int) -> list[Floats]:
+    def trunk_round_turns(self, draw: int) -> list[Floats]:
         states = turning_trunk(self.plan.basis, self.plan.walked, draw)
         return [x for x in states if self.covers(x[-1]) and self.plan.region.holds(x)]
 

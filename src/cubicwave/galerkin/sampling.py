@@ -39,7 +39,7 @@ class Sampler:
         term = basis.model.term
         self._basis, self._is_exact = basis, term.is_exact
         least = term.pairs if term.formula.degree else FEWEST_PAIRS
-        self._allowed = [least] if term.is_exact else choices(least, basis.truncation)
+        self._allowed = [least] if term.is_exact else choices(basis.model, basis.truncation, least)
         self._pairs, self._chosen_for = self._allowed[0], np.zeros(basis.truncation.size)
         self._sampling = sampling_of(basis, self._pairs)
 

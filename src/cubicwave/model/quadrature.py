@@ -25,8 +25,11 @@ DISTURBANCE = 1e-3  # relative to the unknowns
 Projection = Callable[[int], tuple[Floats, Floats]]
 
 
-def choices(least: int, shape: Shape) -> list[int]:
+def choices(model: Model, shape: Shape, least: int = 0) -> list[int]:
     """The numbers of pairs that may be tried for a truncation."""
+    # Two coarse grids can alias a fast ripple in x alike, and so agree.
+    ripple = model.term.formula.highest_wave // (2 * model.space_axis.step * shape[1])
+    least = max(least, model.term.pairs + ripple)
     allowed = [pairs for pairs in PAIRS if pairs >= least]
     affordable = sum(pairs**2 * shape[0] * shape[1] <= MOST_POINTS for pairs in allowed)
     return allowed[: max(FEWEST_GRIDS, affordable)]
@@ -45,8 +48,9 @@ def fewest_pairs(project: Projection, allowed: Sequence[int], start: int) -> int
     def is_enough(index: int) -> bool:
         (coarse, _), (fine, values) = projected(allowed[index]), projected(allowed[index + 1])
         size = np.sqrt(np.vdot(values, values) / values.size)
-        # A g(u) that is not finite passes, since no grid helps and the caller will see it.
-        return not np.abs(fine - coarse).max() > ALIASING * size
+        if not np.isfinite(size):
+            raise SolverError("the nonlinear term has no finite value at so large an amplitude")
+        return bool(np.abs(fine - coarse).max() <= ALIASING * size)
 
     index = allowed.index(start)
     while index > 0 and is_enough(index - 1):
@@ -73,8 +77,9 @@ def pairs_for(coefficients: Floats, model: Model, start: int = 0) -> int:
 
     def project(pairs: int) -> tuple[Floats, Floats]:
         grid = Grid.exact_for(model.time_axis, model.space_axis, shape, pairs)
-        values = term.on(grid).value(grid.values(unknowns))
-        return grid.unknowns(values, shape), values
+        with np.errstate(all="ignore"):  # a value that is not finite gets an error of its own
+            values = term.on(grid).value(grid.values(unknowns))
+            return grid.unknowns(values, shape), values
 
-    allowed = choices(term.pairs, shape)
+    allowed = choices(model, shape)
     return fewest_pairs(project, allowed, start or allowed[0])

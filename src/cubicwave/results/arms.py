@@ -21,6 +21,7 @@ LEAP_COST = 3
 LEAP_CANDIDATES = 80  # the nearest rows to which a row may leap
 LONGEST_LEAP = 0.3  # relative to the norm
 LEAST_COST = 1e-15  # is added to every link, so that none is a zero of the sparse matrix
+LOOP = 0.9  # an arm that never falls below this part of its tip's amplitude leads to another tip
 SAME_POINT = 1e-6  # two rows within this part of the norm are one point
 # The way from a foot to the trunk may use rows of other labels, if (1, 1) has this part of their
 # norm and their Ω lies between these multiples of the branch's lowest and highest.
@@ -77,7 +78,10 @@ class Ways:
 
     def to_foot(self) -> Integers:
         """The rows from the trunk to the tip or, if no trunk is reached, from the arm's low end."""
-        lowest = self._amplitudes[np.isfinite(self._costs)].idxmin()
+        reached = pd.Series(self._costs, self._nodes.index)[np.isfinite(self._costs)]
+        lowest = self._amplitudes[reached.index].idxmin()
+        if self._amplitudes[lowest] > LOOP * self._amplitudes[reached.idxmin()]:
+            lowest = reached.idxmax()
         return self.to(next(iter(self.trunk_rows()), lowest))
 
     def to(self, row: int) -> Integers:

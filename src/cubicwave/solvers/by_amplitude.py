@@ -1,8 +1,6 @@
 """The trunk at a given amplitude of its fundamental."""
 
 import math
-from collections.abc import Iterator
-from contextlib import suppress
 from functools import cache
 
 import numpy as np
@@ -28,7 +26,7 @@ SLOPE_TOLERANCE = 1e-16  # the slope is sought to rounding level
 
 def trunk_of_amplitude(truncation: Truncation, epsilon: float, unit: float, model: Model) -> Wave:
     """The solution whose fundamental is ε times the unit."""
-    target, small = epsilon * unit, _small_amplitude(model)
+    target, small = epsilon * unit, SMALL * model.term.amplitude_at(model.origin**2)
     if model.term.formula.is_homogeneous or target <= small:
         return _by_frequency(truncation, epsilon, unit, model)
     # The frequency may turn back, but a walk in the amplitude leads round that turn.
@@ -37,25 +35,6 @@ def trunk_of_amplitude(truncation: Truncation, epsilon: float, unit: float, mode
     except SolverError as reason:
         raise SolverError(f"The trunk does not reach ε = {epsilon:g}: {reason}.") from None
     return _with_fundamental(u, target, u.omega)
-
-
-def trunk_by_amplitudes(basis: Basis, first: float, factor: float) -> Iterator[Wave]:
-    """The trunk for as far as it goes, while its fundamental grows by this factor each time.
-
-    The first is this multiple of a small amplitude. Solutions in a gap are skipped.
-    """
-    amplitude = first * _small_amplitude(basis.model)
-    with suppress(SolverError):
-        u = _by_frequency(basis.truncation, amplitude, 1.0, basis.model)
-        while True:
-            amplitude *= factor
-            u = along_trunk(u, amplitude=amplitude)
-            with suppress(SolverError):
-                yield _with_fundamental(u, amplitude, u.omega)
-
-
-def _small_amplitude(model: Model) -> float:
-    return SMALL * model.term.amplitude_at(model.origin**2)
 
 
 def _by_frequency(truncation: Truncation, epsilon: float, unit: float, model: Model) -> Wave:

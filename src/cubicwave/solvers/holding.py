@@ -7,6 +7,8 @@ The equation thus changes from step to step, and a fold or a crossing is an end.
 takes the steps of `continuation`, but not its tracer, which follows one equation through both.
 """
 
+from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -90,26 +92,22 @@ def along_trunk(u: Wave, omega: float = 0.0, amplitude: float = 0.0) -> Wave:
     return wave_at(basis, walk_to(goal, problem, state_of(u), TrunkGuide(problem)))
 
 
+def whole_trunk(u: Wave) -> Iterator[Wave]:
+    """The steps along the trunk from a small solution, round all its turns, until it is refused."""
+    problem, x = problem_of(u), state_of(u)
+    with suppress(SolverError):
+        for _, _, end in _steps(problem, x, np.append(x[:-1], 0), TrunkGuide(problem)):
+            yield wave_at(problem.basis, end.x)
+
+
 def walk_to(goal: Goal, free: WaveProblem, x: Floats, guide: Guide) -> Floats:
     """The state at the goal, nearly solved."""
     entry, value = goal
-    way, control = np.sign(value - x[entry]), StepControl()
-    heading, step = np.zeros(x.size), np.inf
+    way, heading = np.sign(value - x[entry]), np.zeros(x.size)
     heading[entry] = way
-    for _ in range(MAX_STEPS):
-        problem, start = _with_forced_modes_held(free, guide, x, heading)
+    for problem, start, end in _steps(free, x, heading, guide):
         if way * start.tangent[entry] <= 0:
-            raise SolverError(f"its curve turns back near Ω = {x[-1]:.8g}")
-        zeros = [OVERSHOOT * zero for zero in start.zeros if zero > 0]
-        step = min(2 * step, control.max_step * problem.length_scale(x), start.horizon, *zeros)
-        while True:
-            if step < SHORTEST_STEP * problem.length_scale(x):
-                raise SolverError(f"it ends in another branch near Ω = {x[-1]:.8g}")
-            try:
-                end = take_step(problem, None, start, step, control.max_turn)
-                break
-            except SolverError:
-                step /= 2
+            raise SolverError(f"its curve turns back near Ω = {start.x[-1]:.8g}")
         is_fold = entry == FREQUENCY and start.rising != end.rising
         if is_fold:
             end = locate_fold(problem, start, end)
@@ -120,8 +118,28 @@ def walk_to(goal: Goal, free: WaveProblem, x: Floats, guide: Guide) -> Floats:
             return goal.imposed_on((end if is_fold else start).x)
         if is_fold:
             raise SolverError(f"its curve turns back at Ω = {end.x[-1]:.8g}")
+    raise SolverError(f"{MAX_STEPS} steps have led only to Ω = {end.x[-1]:.8g}")
+
+
+def _steps(
+    free: WaveProblem, x: Floats, heading: Floats, guide: Guide
+) -> Iterator[tuple[WaveProblem, Point, Point]]:
+    """Each step's equation, and its two ends."""
+    control, step = StepControl(), np.inf
+    for _ in range(MAX_STEPS):
+        problem, start = _with_forced_modes_held(free, guide, x, heading)
+        zeros = [OVERSHOOT * zero for zero in start.zeros if zero > 0]
+        step = min(2 * step, control.max_step * problem.length_scale(x), start.horizon, *zeros)
+        while True:
+            if step < SHORTEST_STEP * problem.length_scale(x):
+                raise SolverError(f"it ends in another branch near Ω = {x[-1]:.8g}")
+            try:
+                end = take_step(problem, None, start, step, control.max_turn)
+                break
+            except SolverError:
+                step /= 2
+        yield problem, start, end
         x, heading = end.x, end.tangent
-    raise SolverError(f"{MAX_STEPS} steps have led only to Ω = {x[-1]:.8g}")
 
 
 def _with_forced_modes_held(

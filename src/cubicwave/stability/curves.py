@@ -59,6 +59,8 @@ def stability_of_branch(curves: StoredCurves, rows: Integers) -> StabilityTables
     in_range = eligible_rows(curves, _usual_end(curves) if is_trunk else np.inf)
     eligible = curves.table.index.isin(rows) & in_range
     regular = ~curves.table["event"].isin(SPECIAL).to_numpy()
+    if not (eligible & regular).any():
+        raise ValueError("this branch has no regular point to judge")
     judge = Judge(curves, MODE_FACTOR, CLOSE_LOOK)
     return _along(judge, eligible, np.flatnonzero(eligible & regular), None)
 

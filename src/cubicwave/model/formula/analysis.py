@@ -26,7 +26,8 @@ ALIKE = 1e-10  # values that differ by this part of the largest are equal
 # A diagram follows a g that is no polynomial for as long as this many Chebyshev polynomials
 # represent it to this error, and its curvature has changed sign at most so often.
 CHEBYSHEV_DEGREE, CHEBYSHEV_ERROR, MOST_INFLECTIONS = 160, 1e-12, 3
-HEIGHT_STEP = 2 ** (1 / 8)
+HEIGHT_STEP, HIGHEST = 2 ** (1 / 8), 1e6  # the second is a multiple of the Taylor series' radius
+HEIGHTS = 6  # at which the symmetries are tested
 
 
 class Formula:
@@ -42,15 +43,17 @@ class Formula:
         self.series = self.series_at(self.places)
         (powers,) = np.nonzero(self.series.coefficients.any(axis=1))
         if not (powers.size and (self.degree or self._series_fits())):
-            raise FormulaError(NOT_SMOOTH)
-        if (powers % 2 == 0).any():
+            raise FormulaError(f"is linear, or it {NOT_SMOOTH}")
+        usual = self._shapes(self.places)
+        if (powers % 2 == 0).any() or not _is_negligible(
+            self._shapes(self.places, -1) + usual, usual
+        ):
             raise FormulaError(NOT_ODD)
         self.power = int(powers[0])  # the lowest, after the linear term
         # Whether g is one power of u, so that scaling u only scales g.
         self.is_homogeneous = self.degree == self.power and not self.linear
         self.is_symmetric = self._is_unchanged_at(np.pi - self.places)
-        if self.has_x:
-            self._require_smooth_in_x()
+        self.highest_wave = self._highest_wave() if self.has_x else 0
 
     @cached_property
     def exact(self) -> tuple[Fraction, ...] | None:
@@ -82,7 +85,8 @@ class Formula:
         if self.degree:
             return math.inf
         height = self._small_height
-        while self._is_tame(HEIGHT_STEP**2 * height):  # one step more, to stay clear of a pole
+        # One step more is tested, to stay clear of a pole.
+        while height < HIGHEST * self._small_height and self._is_tame(HEIGHT_STEP**2 * height):
             height *= HEIGHT_STEP
         return float(f"{height:.2g}")
 
@@ -92,7 +96,7 @@ class Formula:
         u = height * np.outer(nodes, np.sin(x))
         with np.errstate(all="ignore"):
             values, curvature = (self.functions[order](u, x, 1.0) for order in (0, 2))
-            spectrum = np.abs(chebyshev.chebvander(nodes, nodes.size - 1).T @ values)
+            spectrum = np.abs(np.fft.rfft(np.vstack([values, values[::-1]]), axis=0))
             is_resolved = spectrum[CHEBYSHEV_DEGREE:].max() < CHEBYSHEV_ERROR * spectrum.max()
         inflections = np.count_nonzero(np.diff(curvature[nodes > 0] > 0, axis=0), axis=0)
         return bool(is_resolved and inflections.max() <= MOST_INFLECTIONS)
@@ -115,33 +119,37 @@ class Formula:
         rounding = ALIKE * (1 + u) * (1 + abs(self.linear)) + ALIKE * np.abs(values[0]) * u
         return bool((np.abs(error) <= 1e-6 * np.abs(values) + rounding).all())
 
-    def _shapes(self, x: Floats) -> Floats:
-        """g(A sin, x) for the sine at the usual places: a row for each power, or for one A."""
-        sine = np.sin(self.places)
+    def _shapes(self, x: Floats, sign: int = 1) -> Floats:
+        """g(±A sin, x) for the sine at the usual places: a row for each power, or for each A."""
+        sine = sign * np.sin(self.places)
         if self.degree:
             return self.series_at(x).coefficients * sine ** np.arange(POWERS)[:, None]
+        heights = np.geomspace(self._small_height, self.largest_height, HEIGHTS)
         with np.errstate(all="ignore"):
-            return np.array([self.functions[0](self._small_height * sine, x, 1.0)])
+            return np.array(self.functions[0](np.outer(heights, sine), x, 1.0))
 
     def _is_unchanged_at(self, x: Floats) -> bool:
         """Whether g at these places equals g at the usual ones."""
         usual = self._shapes(self.places)
         return _is_negligible(self._shapes(x) - usual, usual)
 
-    def _require_smooth_in_x(self) -> None:
+    def _highest_wave(self) -> int:
+        """The highest k in g(A sin x, x), for a small A. It refuses a g that is not smooth in x."""
         x = self.places
         if not (self._is_unchanged_at(-x) and self._is_unchanged_at(x + 2 * np.pi)):
             raise FormulaError(
                 "is not even and 2π-periodic in x, so that the coefficients of its solutions "
                 "would fall only slowly. Write it with cos(x), cos(2*x), … or sin(x)**2."
             )
-        shapes = self._shapes(x)
+        shapes = self._shapes(x)[: None if self.degree else 1]
         spectra = np.fft.rfft(np.hstack([shapes, -shapes[:, ::-1]]))
         if not _is_negligible(spectra[:, PLACES // 2 :], spectra):
             raise FormulaError(
                 f"has a pole in x that u does not cancel, or needs over {PLACES // 2} waves "
                 "sin kx. Make g(sin x, x) smooth."
             )
+        sizes = np.abs(spectra)
+        return int(np.nonzero(sizes > ALIKE * sizes.max(axis=1, keepdims=True))[1].max())
 
 
 def _is_negligible(rows: np.ndarray, reference: np.ndarray) -> bool:

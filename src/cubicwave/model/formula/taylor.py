@@ -3,6 +3,7 @@
 For small u a formula such as sin(u) − u cancels most of its digits. The series keeps them.
 """
 
+import itertools
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -16,7 +17,8 @@ RADII = 2 ** np.arange(-24, 24.1, 0.5)
 # On a circle, a term below this part of the largest counts as zero. The larger values are for
 # places at which the formula cancels too many digits for the smaller ones.
 NOISES = (1e-14, 1e-13, 1e-11, 1e-8)
-LEAST_LEADING = 0.1  # the first term must be this part of the largest, to keep its digits
+# The first term must be this part of the largest, to keep its digits, or else the smaller part.
+LEAST_LEADING = (0.1, 1e-8)
 
 
 class Series(NamedTuple):
@@ -27,12 +29,12 @@ class Series(NamedTuple):
 def series_of(g: Callable[[Any, Floats, float], Any], x: Floats, least: float = 0.0) -> Series:
     """The series at each place. No circle with a radius below `least` is tried."""
     series = Series(np.zeros((POWERS, x.size)), np.zeros(x.size))
-    for noise in NOISES:
-        _fill(series, g, x, RADII[least <= RADII], noise)
+    for limits in itertools.product(NOISES, LEAST_LEADING):
+        _fill(series, g, x, RADII[RADII.searchsorted(least) :], *limits)
     return series
 
 
-def _fill(series: Series, g: Any, x: Floats, radii: Floats, noise: float) -> None:
+def _fill(series: Series, g: Any, x: Floats, radii: Floats, noise: float, least: float) -> None:
     """Where there is no series yet, take the last of the first run of circles that resolve g."""
     coefficients, radius = series
     (places,) = np.nonzero(radius == 0)
@@ -45,7 +47,7 @@ def _fill(series: Series, g: Any, x: Floats, radii: Floats, noise: float) -> Non
             sizes = np.abs(terms) / np.abs(terms).max(axis=0)
         is_present = ~(sizes <= noise)
         leading = sizes[is_present.argmax(axis=0), np.arange(places.size)]
-        resolves = ~is_present[POWERS:].any(axis=0) & (leading >= LEAST_LEADING)
+        resolves = ~is_present[POWERS:].any(axis=0) & (leading >= least)
         kept = np.where(is_present, terms.real, 0)[:POWERS, resolves]
         coefficients[:, places[resolves]] = kept / r ** np.arange(POWERS)[:, None]
         radius[places[resolves]] = r
