@@ -225,7 +225,7 @@ def test_a_trunk_that_turns_back_is_followed_to_the_origins_frequency(competing)
 
 @pytest.mark.parametrize(
     ("model", "omega_max", "count"),
-    [(Model(1, 0, nonlinearity="u**3 - u**5/2 + u**7/20"), 3, 3), (COMPETING, 1.3, 2)],
+    [(Model(1, 0, nonlinearity="u**3 - u**5/2 + u**7/20"), 3, 3), (COMPETING, 1.15, 2)],
 )
 def test_a_trunk_that_leaves_the_range_and_returns_is_found(model, omega_max, count):
     assert len(trace_diagram(3, model=model, omega_max=omega_max).solutions_at(1.1)) == count

@@ -23,15 +23,14 @@ from cubicwave.model.equation import Model
 from cubicwave.model.truncation import Truncation
 from cubicwave.model.wave import state_of, wave_at
 from cubicwave.solvers.holding import whole_trunk
-from cubicwave.solvers.newton import nearest_on_curve
 from cubicwave.solvers.problem import WaveProblem
-from cubicwave.solvers.trunk import TrunkEndError, trunk_solution
+from cubicwave.solvers.trunk import TrunkEndError, nearest_root, trunk_solution
 
 GOLDEN = (math.sqrt(5) - 1) / 2
 TRUNK_SPACING = 0.1  # in ln Ω
-# A trunk that may turn is walked up to this multiple of the highest Ω, and sampled at every so many
-# steps. A sample counts if it lies within this part of its norm from that walk.
-FAR_OUTSIDE, STEPS_PER_SAMPLE, ON_THE_TRUNK = 10, 2, 0.1
+# A trunk that may turn is walked up to this multiple of the highest Ω. A sample of it counts if it
+# lies within this part of its norm from that walk.
+FAR_OUTSIDE, ON_THE_TRUNK = 10, 0.3
 GAP_REACH = 0.6  # Newton's method may move a guess across a gap by this part of the jump
 # The search samples so many branches, and one more for every so many that there are.
 BASE_SAMPLES, BRANCHES_PER_SAMPLE = 30, 12
@@ -71,28 +70,29 @@ def trunk_states(basis: Basis, omegas: Iterable[float]) -> Iterator[Floats]:
             continue
 
 
-def turning_trunk(basis: Basis, window: Window, draw: int) -> Iterator[Floats]:
-    """Solutions all along a trunk that may turn back, also where it leaves the window and returns.
+def turning_trunk(basis: Basis, share: Window, highest: float, draw: int) -> Iterator[Floats]:
+    """Solutions all along a trunk that may turn back, also where it leaves the range and returns.
 
-    Each draw takes others.
+    There is one for each step of a walk that meets the share of the range. Each draw takes others.
     """
-    steps = _trunk_steps(basis, window)
-    for first, second in list(pairwise(steps))[draw % STEPS_PER_SAMPLE :: STEPS_PER_SAMPLE]:
-        guess = first + _scattered(draw) * (second - first)
-        if window.holds(guess):
+    for first, second in pairwise(_trunk_steps(basis, highest)):
+        lower, upper = np.clip(sorted([first[-1], second[-1]]), share.lower, share.upper)
+        if lower < upper:
+            omega = lower + _scattered(draw) * (upper - lower)
+            guess = first + (omega - first[-1]) / (second[-1] - first[-1]) * (second - first)
             with suppress(SolverError):
-                x = state_of(nearest_on_curve(wave_at(basis, guess)))
+                x = state_of(nearest_root(wave_at(basis, guess)))
                 if norm(x - guess) < ON_THE_TRUNK * norm(guess[:-1]):
                     yield x
 
 
 @lru_cache(maxsize=4)
-def _trunk_steps(basis: Basis, window: Window) -> list[Floats]:
+def _trunk_steps(basis: Basis, highest: float) -> list[Floats]:
     model = basis.model
     if model.term.formula.is_homogeneous:
         return []
     steps = whole_trunk(trunk_solution(basis.truncation, model.frequency(START), model))
-    return list(map(state_of, takewhile(lambda u: u.omega < FAR_OUTSIDE * window.upper, steps)))
+    return list(map(state_of, takewhile(lambda u: u.omega < FAR_OUTSIDE * highest, steps)))
 
 
 def trunk_frequencies(model: Model, window: Window, draw: int) -> list[float]:

@@ -122,7 +122,7 @@ class Survey:
         return list(filter(self.plan.region.holds, states))
 
     def trunk_round_turns(self, draw: int) -> list[Floats]:
-        states = turning_trunk(self.plan.basis, self.plan.walked, draw)
+        states = turning_trunk(self.plan.basis, self.share, self.plan.walked.upper, draw)
         return [x for x in states if self.covers(x[-1]) and self.plan.region.holds(x)]
 
     def _keep(self, edge: Edge) -> tuple[Edge, Edge]:
