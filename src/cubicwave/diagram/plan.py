@@ -10,6 +10,7 @@ from cubicwave.continuation.problem import StepControl, Window
 from cubicwave.diagram.scope import CONNECTED, SCOPES, Scope
 from cubicwave.diagram.span import Span
 from cubicwave.diagram.windows import START, reach_of, window_cuts
+from cubicwave.model.balance import furthest_detour
 from cubicwave.model.basis import Basis
 from cubicwave.model.equation import PAPER, Model, model_in
 from cubicwave.model.truncation import Truncation
@@ -100,7 +101,8 @@ class DiagramPlan:
         last = max(model.progress(end), START**2)  # a trunk may reach the range only by turning
         cuts = window_cuts(self.basis, last, self.tips_per_job)
         first = back if model.progress(back) < 1 else model.frequency(START)
-        return [first, *map(model.frequency, [*cuts, reach_of(last)])]
+        reach = reach_of(max(last, model.progress(furthest_detour(model, end))))
+        return [first, *map(model.frequency, [*cuts, reach])]
 
     def is_cut(self, omega: float) -> bool:
         """Whether two windows meet there, outside a degenerate band."""

@@ -13,6 +13,7 @@ PAIRS = 4  # grid points for each mode, which is enough for a guess
 ONE_MODE_PAIRS = 16
 # Amplitudes are tried from this part of the one at which g first matters, each this much larger.
 SMALL, GROWTH = 0.1, 1.1
+FURTHEST = 1e5  # a return is sought up to this multiple of the first amplitude
 
 
 class Balance:
@@ -49,6 +50,18 @@ class Balance:
             level += 1
         return math.nan
 
+    def excursion(self, shift: float) -> float:
+        """The largest shift on the way to the last amplitude whose shift is below this one."""
+        term, size = self._model.term, self._model.sign * shift
+        if term.formula.is_homogeneous:
+            return shift
+        first = SMALL * term.amplitude_at(self._model.origin**2)
+        amplitudes = np.geomspace(first, min(FURTHEST * first, term.formula.largest_height), 200)
+        with np.errstate(all="ignore"):
+            shifts = np.array([self.shift(amplitude) for amplitude in amplitudes])
+        last = np.flatnonzero(shifts < size).max(initial=0)
+        return self._model.sign * float(shifts[:last].max(initial=size))
+
     def _by_power_law(self, known: float, size: float, power: float) -> float:
         shift = self.shift(known)
         return known * (size / shift) ** (1 / power) if shift > 0 else math.nan
@@ -65,6 +78,14 @@ def one_mode(model: Model, k: int) -> Balance:
     family = model.family_model(k)
     column = family.space_axis.place(family.lead)
     return Balance(np.eye(1, column + 1, column), family, ONE_MODE_PAIRS)
+
+
+def furthest_detour(model: Model, end: float) -> float:
+    """About how far in Ω the trunk goes beyond `end`, if it comes back. Otherwise `end`."""
+    shift = one_mode(model, model.lead).excursion(model.detuning(end))
+    square = model.origin**2 + shift
+    # A trunk that falls to Ω = 0 does not come back.
+    return math.sqrt(square) if shift != model.detuning(end) and square > 0 else end
 
 
 def one_mode_amplitude(model: Model, omega: float) -> float:

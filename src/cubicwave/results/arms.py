@@ -66,9 +66,15 @@ class Ways:
         low = ~on_branch & nearby & (table["fundamental"].abs() > NEAR_TRUNK * table["norm"])
         self._nodes = nodes = table[on_arm | low | (table.index == tip)]
         self._amplitudes = nodes["resonant"].abs().where(nodes.index.isin(branch.index))
-        self._costs, self._before = dijkstra(
-            _links(nodes, pair), False, nodes.index.get_loc(tip), return_predecessors=True
+        self._pair, self._tip = pair, tip
+        self._explore(LONGEST_LEAP)
+
+    def _explore(self, longest_leap: float) -> None:
+        links, start = (
+            _links(self._nodes, self._pair, longest_leap),
+            self._nodes.index.get_loc(self._tip),
         )
+        self._costs, self._before = dijkstra(links, False, start, return_predecessors=True)
 
     def trunk_rows(self) -> Integers:
         """The rows of the trunk that can be reached from the tip, the nearest first."""
@@ -78,10 +84,11 @@ class Ways:
 
     def to_foot(self) -> Integers:
         """The rows from the trunk to the tip or, if no trunk is reached, from the arm's low end."""
-        reached = pd.Series(self._costs, self._nodes.index)[np.isfinite(self._costs)]
-        lowest = self._amplitudes[reached.index].idxmin()
-        if self._amplitudes[lowest] > LOOP * self._amplitudes[reached.idxmin()]:
-            lowest = reached.idxmax()
+        lowest = self._amplitudes[np.isfinite(self._costs)].idxmin()
+        is_loop = self._amplitudes[lowest] > LOOP * self._amplitudes[self._tip]
+        if is_loop and not self.trunk_rows().size:
+            self._explore(SAME_POINT)  # a leap would cut across to the other tip
+            lowest = self._nodes.index[np.where(np.isfinite(self._costs), self._costs, 0).argmax()]
         return self.to(next(iter(self.trunk_rows()), lowest))
 
     def to(self, row: int) -> Integers:
@@ -101,14 +108,14 @@ def _places(nodes: pd.DataFrame, pair: Mode) -> Floats:
     return np.column_stack([nodes["omega"], fundamental, resonant, rest])
 
 
-def _links(nodes: pd.DataFrame, pair: Mode) -> coo_array:
+def _links(nodes: pd.DataFrame, pair: Mode, longest_leap: float) -> coo_array:
     """The costs of the graph's links: steps along curves, and leaps to nearby rows."""
     places = _places(nodes, pair)
     ranks = np.arange(1, min(LEAP_CANDIDATES, len(nodes)) + 1)
     gaps, targets = KDTree(places).query(places, ranks)
     (steps,) = np.nonzero((np.diff(nodes.index) == 1) & (np.diff(nodes["curve"]) == 0))
     sources = np.repeat(np.arange(len(nodes)), ranks.size)
-    leaps = gaps.ravel() < LONGEST_LEAP * nodes["norm"].to_numpy()[sources]
+    leaps = gaps.ravel() < longest_leap * nodes["norm"].to_numpy()[sources]
     is_a_step = np.isin(sources, steps) & (targets.ravel() == sources + 1)
     leaps &= ~is_a_step
     lengths = np.linalg.norm(places[steps + 1] - places[steps], axis=1)
