@@ -44,7 +44,7 @@ def _is_degenerate_at_origin(basis: Basis) -> bool:
     """Whether a curve can return to an origin at which other modes resonate too."""
     model = basis.model
     is_resonant = model.linear_part(basis.j, basis.k, model.origin) == 0
-    return not model.term.formula.is_homogeneous and int(is_resonant.sum()) > 1
+    return model.term.formula.may_turn and int(is_resonant.sum()) > 1
 
 
 class Scope:

@@ -89,7 +89,7 @@ def turning_trunk(basis: Basis, share: Window, highest: float, draw: int) -> Ite
 @lru_cache(maxsize=4)
 def _trunk_steps(basis: Basis, highest: float) -> list[Floats]:
     model = basis.model
-    if model.term.formula.is_homogeneous:
+    if not model.term.formula.may_turn:
         return []
     steps = whole_trunk(trunk_solution(basis.truncation, model.frequency(START), model))
     return list(map(state_of, takewhile(lambda u: u.omega < FAR_OUTSIDE * highest, steps)))

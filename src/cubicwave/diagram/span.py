@@ -24,7 +24,7 @@ class Span(NamedTuple):
             span, name = cls(omega_min, omega_max), "omega_min"
         else:
             span, name = cls(omega_max, omega_min), "omega_max"
-        may_return = omega_min is not None and not model.term.formula.is_homogeneous
+        may_return = omega_min is not None and model.term.formula.may_turn
         if not (may_return or START < model.progress(span.end) < math.inf):
             first = model.frequency(START)
             if name == "omega_min":

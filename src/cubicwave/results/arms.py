@@ -60,6 +60,11 @@ class Ways:
         # A pair may lack its tip, in the range of Ω or at all.
         shares = (table["resonant"] / table["norm"])[on_arm].abs()
         tip = tips.index[0] if len(tips) else shares.idxmax()
+        # A loop starts and ends at its tip, and each of the two rows lies beside one arm.
+        twins = branch.index[
+            (branch["event"] == TIP) & np.isclose(branch["omega"], table["omega"][tip], 1e-9, 0)
+        ]
+        tip = next((row for row in twins if on_arm.loc[row - 1 : row + 1].any()), tip)
         nearby = table["omega"].between(
             BELOW_BRANCH * branch["omega"].min(), ABOVE_BRANCH * branch["omega"].max()
         )

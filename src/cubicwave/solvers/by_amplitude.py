@@ -44,11 +44,10 @@ def _by_frequency(truncation: Truncation, epsilon: float, unit: float, model: Mo
     source = Basis.of(truncation.transposed) if is_image else Basis.of(truncation, model)
     start = source.model.frequency(1 + 2 * math.ulp(1))
 
-    def one_mode_detuning(amplitude: float, of: Model) -> float:
-        return one_mode(of, of.lead).shift(amplitude)
+    shift = one_mode(model, model.lead).shift  # the same for a model and for its image
 
     def frequency(slope: float) -> float:
-        square = model.origin**2 + model.sign * slope**2 * one_mode_detuning(target, model)
+        square = model.origin**2 + model.sign * slope**2 * shift(target)
         return max(math.sqrt(max(square, 0)), LOWEST * model.origin)
 
     @cache
@@ -57,9 +56,9 @@ def _by_frequency(truncation: Truncation, epsilon: float, unit: float, model: Mo
         return trunk_solution(source.truncation, omega, source.model)
 
     def slope_at(omega: float) -> float:
-        """It is the same for a solution and its focusing image, and smooth where Ω rounds to 1."""
+        """The slope is the same for a solution and its image, and smooth where Ω rounds to 1."""
         u = trunk(omega)
-        alone = one_mode_detuning(u.coefficients.flat[source.fundamental], u.model)
+        alone = shift(u.coefficients.flat[source.fundamental])
         return math.sqrt(abs(u.model.detuning(u.omega) / alone))
 
     def excess(slope: float) -> float:
@@ -67,8 +66,8 @@ def _by_frequency(truncation: Truncation, epsilon: float, unit: float, model: Mo
 
     formula = model.term.formula
     if model.falls and formula.is_homogeneous and frequency(SLOPES[0][1]) < model.origin / 2:
-        shift = (model.origin / slope_at(LOWEST * model.origin)) ** 2
-        if epsilon >= (end := one_mode(model, model.lead).amplitude(-shift) / unit):
+        last = (model.origin / slope_at(LOWEST * model.origin)) ** 2
+        if epsilon >= (end := one_mode(model, model.lead).amplitude(-last) / unit):
             raise SolverError(
                 f"The focusing trunk of {truncation} ends at ε = {end:.6g}, where Ω falls to zero, "
                 f"and does not reach ε = {epsilon:g}."

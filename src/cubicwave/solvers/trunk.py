@@ -1,4 +1,4 @@
-"""The trunk at a given frequency, with no path following.
+"""The trunk at a given frequency, by Newton's method from a smooth guess.
 
 A resonant mode of amplitude A obeys λA + cA³ + f = 0, where f is the small force that the trunk
 exerts on it. The root nearest zero is the trunk, and the others are the arms of a branch. Where
@@ -67,7 +67,7 @@ def trunk_solution(truncation: Truncation, omega: float, model: Model = PAPER) -
         turn = ". If it turns back, a diagram with omega_min and omega_max follows it further."
         raise ValueError(
             f"the {name} needs Ω between {lower:.10g} and {upper:.10g}, not {omega}"
-            + ("" if model.term.formula.is_homogeneous else turn)
+            + (turn if model.term.formula.may_turn else "")
         )
     if model.focusing and model.has_swap:  # so that the two signs agree to the last digit
         image = trunk_solution(truncation.transposed, 1 / omega).swapped()

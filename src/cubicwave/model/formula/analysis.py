@@ -52,6 +52,7 @@ class Formula:
         self.power = int(powers[0])  # the lowest, after the linear term
         # Whether g is one power of u, so that scaling u only scales g.
         self.is_homogeneous = self.degree == self.power and not self.linear
+        self.may_turn = self.has_x or not self.is_homogeneous  # whether a trunk can turn back in Ω
         self.is_symmetric = self._is_unchanged_at(np.pi - self.places)
         self.highest_wave = self._highest_wave() if self.has_x else 0
 
