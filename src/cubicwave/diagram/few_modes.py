@@ -21,7 +21,7 @@ from cubicwave.model.equation import Model
 from cubicwave.model.truncation import Mode
 
 # The number of families, and of their signs, grows exponentially with their modes besides the
-# fundamental. So these are limited, and fewer still if the signs in all would be too many.
+# fundamental. So these are limited. The branches of other terms overlap more, and may get fewer.
 MOST_MODES = 6
 MOST_GUESSES_PER_BRANCH = 400
 ENDLESS = 3  # a family with no end is sampled up to this multiple of its lowest frequency
@@ -94,13 +94,12 @@ def families(basis: Basis) -> list[Family]:
             if larger.lower < larger.upper:
                 yield from extended(larger, number + 1, most)
 
-    for most in range(MOST_MODES, 0, -1):
-        found, guesses = [], 0
-        for family in extended(Family.of(model, ()), 0, most):
-            found.append(family)
-            guesses += 2 ** len(family.modes)
-            if guesses > MOST_GUESSES_PER_BRANCH * (len(branches) + 1):
-                break
-        else:
-            break
-    return found
+    def up_to(most: int) -> Iterator[Family]:
+        return extended(Family.of(model, ()), 0, most)
+
+    def is_affordable(most: int) -> bool:
+        guesses = itertools.accumulate(2 ** len(family.modes) for family in up_to(most))
+        return all(count <= MOST_GUESSES_PER_BRANCH * (len(branches) + 1) for count in guesses)
+
+    limits = (n for n in range(MOST_MODES, 1, -1) if model.is_cubic or is_affordable(n))
+    return list(up_to(next(limits, 1)))

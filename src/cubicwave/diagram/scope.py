@@ -21,9 +21,7 @@ NODE, DEGENERATE, AMPLITUDE = "node", "degenerate", "amplitude"
 # A weaker profile often has a node, as it passes through zero on the way to a side branch's tip.
 # With even modes, a single front also slides beside a strong branch, so the bound is lower.
 DOMINANT, DOMINANT_WITH_EVEN = 0.95, 0.5
-LEADING = (
-    0.2  # seeds and audits seek only solutions whose fundamental exceeds this part of the norm
-)
+LEADING = 0.2  # seeds and audits seek solutions whose fundamental exceeds this part of the norm
 WHY_LEFT_OUT = "all modes (j,j) resonate there at once"
 # A curve may rise without end at one frequency. It is cut where g(u)/u is this many times the
 # fastest squared frequency of the truncation.

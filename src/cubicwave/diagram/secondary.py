@@ -90,8 +90,6 @@ def _traced(inner: Basis, reach: float, control: StepControl, seeds: list[Floats
     problem = WaveProblem.of(inner)
     curves = curves_from_origin(name, problem, control, inner.model.frequency(reach), seeds=seeds)
     first, *rest = (with_origin(curve, inner.model) for curve in curves)
-    if (
-        first.states[1, inner.fundamental] < 0
-    ):  # the branch is to start with a positive leading mode
+    if first.states[1, inner.fundamental] < 0:  # the branch is to start with a positive mode
         first = replace(first, states=first.states * np.append(-np.ones(inner.truncation.size), 1))
     return [first, *rest]
