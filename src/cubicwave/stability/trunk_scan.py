@@ -139,9 +139,8 @@ class ScannedTrunk:
         cosines: dict[Mode, Estimate] = {}
         sines: dict[Mode, Estimate] = {}
         modes: list[Mode] = []
-        own = (
-            model.lead % 2
-        )  # the blocks are (j mod 2, k mod 2), for the modes that the trunk lacks
+        # A block is (j mod 2, k mod 2). Those of the modes that the trunk lacks are searched.
+        own = model.lead % 2
         blocks = [(0, own)] if model.space == "all" else [(0, own), (1, 1 - own), (0, 1 - own)]
         for (odd_j, odd_k), is_sine in product(blocks, (False, True)):
             corner = 2 * math.ceil(j / 2) + odd_j, 2 * math.ceil(k / 2) + odd_k
