@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from cubicwave.api.diagram import Diagram
+    from cubicwave.api.family import Family, load_family, prove_family
     from cubicwave.api.loading import load_diagram, load_solution
     from cubicwave.api.proving import load_certificate, prove, prove_unstable
     from cubicwave.api.solution import Solution
@@ -25,14 +26,17 @@ __all__ = [
     "Certificate",
     "CubicwaveError",
     "Diagram",
+    "Family",
     "Model",
     "Solution",
     "Stability",
     "converge",
     "load_certificate",
     "load_diagram",
+    "load_family",
     "load_solution",
     "prove",
+    "prove_family",
     "prove_unstable",
     "read_table",
     "refine",
@@ -45,14 +49,17 @@ _HOMES = {
     "Certificate": "proofs.certificate",
     "CubicwaveError": "errors",
     "Diagram": "api.diagram",
+    "Family": "api.family",
     "Model": "model.equation",
     "Solution": "api.solution",
     "Stability": "stability.verdicts",
     "converge": "api.solving",
     "load_certificate": "api.proving",
     "load_diagram": "api.loading",
+    "load_family": "api.family",
     "load_solution": "api.loading",
     "prove": "api.proving",
+    "prove_family": "api.family",
     "prove_unstable": "api.proving",
     "read_table": "storage.tables",
     "refine": "api.solving",

@@ -334,7 +334,11 @@ def test_coefficients_must_be_a_matrix_of_finite_doubles(a):
     [
         ((0.5, 1, 0, False, "odd", "odd"), "covers only"),
         ((0, 2, 0, False, "odd", "odd"), "covers only"),
-        ((0, 1, -1, False, "odd", "odd"), "above −1"),
+        ((0, 1, -1, False, "odd", "odd"), "must be positive"),
+        ((math.inf, 1, 0, False, "odd", "odd"), "finite"),
+        ((1, math.inf, 0, False, "odd", "odd"), "finite"),
+        ((-1, 3, 0, False, "odd", "odd"), "not negative"),
+        ((3, -1, 0, False, "odd", "odd"), "not negative"),
         ((0, 1, math.inf, False, "odd", "odd"), "finite"),
         ((0, 1, 0, False, "sine", "all"), "every rational frequency"),
         ((0, 1, 0, False, "cosine", "odd"), r"include the mode \(1,1\)"),

@@ -348,7 +348,7 @@ def test_a_higher_degree_leaves_room_for_fewer_modes():
         ({"g": None}, "polynomial in u"),
         ({"g": "1 0"}, "polynomial in u"),
         ({"g": "0 0 0 0 0 0 0 0 1"}, "degree from 3 to 15"),
-        ({"g": "-1/2 1", "mass": -0.5}, "above −1"),
+        ({"g": "-1/2 1", "mass": -0.5}, "must be positive"),
         ({"g": QUINTIC, "space": "even"}, "led by sin x"),
         ({"g": QUINTIC, "mode": 3}, "led by sin x"),
     ],

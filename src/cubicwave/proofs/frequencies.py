@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from numbers import Rational, Real
 
@@ -15,12 +15,20 @@ class NotCoveredError(ProofError, ValueError):
     """A refusal of the checker that is known from the arguments alone."""
 
 
-def equation_of(model: Model) -> Equation:
+def equation_of(
+    model: Model, require_covered: Callable[[Equation], None] = Equation.require_factors
+) -> Equation:
     """The model as the checker describes it, or a NotCoveredError if the theorem excludes it."""
     try:
-        return Equation.of(**vars(model) | {"nonlinearity": model.term.formula.exact})
+        equation = Equation.of(**vars(model) | {"nonlinearity": model.term.formula.exact})
+        require_covered(equation)
     except ProofError as reason:
         raise NotCoveredError(f"There is no proof for {model}: {reason}.") from None
+    return equation
+
+
+def family_equation_of(model: Model) -> Equation:
+    return equation_of(model, Equation.require_bending)
 
 
 def why_not_covered(model: Model) -> str:

@@ -16,14 +16,13 @@ from cubicwave.proofs.check.refusal import require
 MAX_SIDE = 1200  # modes in one direction, for the cube; a finer grid leaves room for fewer
 MAX_SIZE = 150_000
 MAX_COEFFICIENT = 1e6
-PIECE = 64  # modes in x that one matrix product of `_on_grid` sums over
+PIECE = 64  # modes in x that one matrix product of `on_grid` sums over
 
 
-class Candidate:
-    """ū, with the coefficients a of the equation's waves, at Ω = p/q. The doubles are exact."""
+class Profile:
+    """A function with the coefficients a of the equation's waves. The doubles are exact."""
 
-    def __init__(self, p: int, q: int, a: Floats, equation: Equation = PAPER) -> None:
-        require_admissible(p, q, equation)
+    def __init__(self, a: Floats, equation: Equation) -> None:
         require(
             isinstance(a, np.ndarray) and a.dtype == np.float64 and a.ndim == 2 and a.size,
             "the coefficients must be a matrix of doubles",
@@ -40,7 +39,7 @@ class Candidate:
             f"the coefficients must be finite, and at most {MAX_COEFFICIENT:g} in size",
         )
         require(len(a) > equation.time.place(1), "the coefficients must include the mode (1,1)")
-        self.p, self.q, self.a, self.equation = p, q, np.array(a), equation
+        self.a, self.equation = np.array(a), equation
         self.a.flags.writeable = False  # the bounds below are computed once
         self.j, self.k = equation.time.numbers(a.shape[0]), equation.space.numbers(a.shape[1])
         self.points = (
@@ -63,12 +62,13 @@ class Candidate:
         with working_precision():
             return drift(self.slope, self.height)
 
-    @cached_property
-    def defect(self) -> float:
-        """δ ≥ ‖F(ū)‖ over all modes, which is twice a root mean square."""
-        linear = linear_part(self.p, self.q, self.j[:, None], self.k, self.equation)
-        term = evaluated(self.equation.g, self.values)
-        size = (self._on_grid(linear * Balls.exact(self.a)) + term).magnitude
+    def residual_norm(self, linear_term: Balls, values: Balls) -> float:
+        """At least ‖F(u)‖ over all modes, which is twice a root mean square.
+
+        u has the modes of this profile. Its `values` are on the grid, and `linear_term` is not.
+        """
+        term = evaluated(self.equation.g, values)
+        size = (self.on_grid(linear_term) + term).magnitude
         total = float(raised(np.sum(size * size), size.size))
         return above(2 * (arb(total) / size.size).sqrt())
 
@@ -101,7 +101,7 @@ class Candidate:
     @cached_property
     def values(self) -> Balls:
         """ū on the grid."""
-        return self._on_grid(Balls.exact(self.a))
+        return self.on_grid(Balls.exact(self.a))
 
     def _peak(self) -> float:
         """A bound of sup|ū|: its largest size on the grid, and what it can gain in between."""
@@ -110,7 +110,7 @@ class Candidate:
         gain = 1.25 * np.sum(np.abs(self.a) * turns * turns)  # as π²/8 < 1.25
         return float(raised(self.values.magnitude.max() + gain, self.a.size + 8))
 
-    def _on_grid(self, coefficients: Balls) -> Balls:
+    def on_grid(self, coefficients: Balls) -> Balls:
         # The error bound of a product grows with its length, so the long one is cut into pieces.
         pieces = (
             coefficients[:, n : n + PIECE]
@@ -119,6 +119,26 @@ class Candidate:
         )
         in_time = _waves(self.j, self.equation.time, self.points[0])
         return in_time.transposed @ reduce(Balls.__add__, pieces)
+
+
+class Candidate(Profile):
+    """ū, at the frequency Ω = p/q."""
+
+    def __init__(self, p: int, q: int, a: Floats, equation: Equation = PAPER) -> None:
+        require_admissible(p, q, equation)
+        super().__init__(a, equation)
+        self.p, self.q = p, q
+
+    @cached_property
+    def defect(self) -> float:
+        """δ ≥ ‖F(ū)‖."""
+        linear = linear_part(self.p, self.q, self.j[:, None], self.k, self.equation)
+        return self.residual_norm(linear * Balls.exact(self.a), self.values)
+
+
+def chebyshev_polynomials(count: int, nodes: int) -> Balls:
+    """T₀, T₁, …, one in each row, at the zeros of the one whose degree is `nodes`."""
+    return _cosines(2 * np.arange(count), nodes)
 
 
 def _points(waves: Waves, numbers: Integers, degree: int) -> int:

@@ -35,9 +35,10 @@ SPACE = {"odd": Waves(1, 2, True), "all": Waves(1, 1, True)}
 
 
 class Equation(NamedTuple):
-    """(κ² − Ω²j² + mass) a + g(u) = 0, with κ = k for the string and k² for the beam."""
+    """(bending·k⁴ + tension·k² + mass − Ω²j²) a + g(u) = 0, for each mode (j, k)."""
 
-    power: int = 1
+    bending: Fraction = Fraction(0)
+    tension: Fraction = Fraction(1)
     mass: Fraction = Fraction(0)
     terms: tuple[tuple[int, Fraction], ...] = ((3, Fraction(1)),)  # g's powers and coefficients
     time: Waves = TIME["odd"]
@@ -69,21 +70,46 @@ class Equation(NamedTuple):
             "the theorem covers only solutions whose trunk is led by sin x",
         )
         require(
-            (bending, tension) in ((0, 1), (1, 0)),
+            0 <= bending < math.inf and 0 <= tension < math.inf and math.isfinite(mass),
+            "bending, tension and mass must be finite, and the first two not negative",
+        )
+        linear_terms = Fraction(bending), Fraction(tension), Fraction(mass) + linear
+        require(
+            sum(linear_terms) > 0,
+            "bending + tension + mass, with the linear term of the nonlinearity, must be positive",
+        )
+        return cls(*linear_terms, tuple(terms.items()), TIME[time], SPACE[space])
+
+    def require_factors(self) -> None:
+        """What a proof at one frequency needs."""
+        require(
+            (self.bending, self.tension) in ((0, 1), (1, 0)),
             "the theorem rests on integer factors of the linear part, and covers only tension 1 "
             "with no bending, and bending 1 with no tension",
         )
         require(
-            math.isfinite(mass) and Fraction(mass) + linear > -1,
-            "the mass, with the linear term of the nonlinearity, must be finite and above −1",
-        )
-        require(
-            time == "odd" or space == "odd",
+            self.time.step == 2 or self.space.step == 2,
             "with all j and all k, at every rational frequency the linear part "
             "without its mass vanishes for the multiples of some mode",
         )
-        power = 1 + (bending == 1)
-        return cls(power, Fraction(mass) + linear, tuple(terms.items()), TIME[time], SPACE[space])
+
+    def require_bending(self) -> None:
+        """What a proof for a range of frequencies needs."""
+        require(
+            self.bending > 0,
+            "a family needs bending. Without it the resonances lie so close together that the "
+            "windows which the proof leaves out around them cover every frequency",
+        )
+
+    @property
+    def power(self) -> int:
+        """The power of k that is κ: 1 for the string, and 2 for the beam."""
+        return 1 + (self.bending == 1)
+
+    @property
+    def stiffness(self) -> fmpq_poly:
+        """ν², the squared frequency of sin kx, as a polynomial in k."""
+        return fmpq_poly([rational(c) for c in (self.mass, 0, self.tension, 0, self.bending)])
 
     @property
     def g(self) -> fmpq_poly:

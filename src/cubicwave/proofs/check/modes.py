@@ -18,6 +18,7 @@ MAX_NEAR_MODES = 3500
 
 
 def require_admissible(p: int, q: int, equation: Equation) -> None:
+    equation.require_factors()
     require(type(p) is type(q) is int and p > 0 and q > 0, "p and q must be positive integers")
     require(
         math.gcd(p, q) == 1 and equation.admits(p, q),
