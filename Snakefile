@@ -37,5 +37,8 @@ rule all:
         rules.paper.output,
 
 
+include: "workflow/rules/single_models.smk"
+
+
 # The results of the rules above are judged by the provenance that they record.
 RUN.freshness.watch_new_rules()

@@ -77,8 +77,9 @@ figures:
   compared_modes: [4, 8, 12] # drawn beside continuation.modes
   explorer_points: 12000
 
-# `cubicwave run models` builds these, and the default build does not; see `cubicwave manual models`.
-# u_tt + bending·u_xxxx − tension·u_xx + mass·u ± nonlinearity = 0. What is left out is as in the paper.
+# Other equations: u_tt + bending·u_xxxx − tension·u_xx + mass·u ± nonlinearity = 0. A key that you
+# leave out has the paper's value. `cubicwave run NAME` builds one model, even a commented-out example,
+# and `cubicwave run models` builds all that are listed. See `cubicwave manual models`.
 models:
   beam: {bending: 1, tension: 0, modes: 32x8}
   focusing_beam: {bending: 1, tension: 0, focusing: true, modes: 16x4}

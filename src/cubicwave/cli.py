@@ -1,23 +1,29 @@
 """The commands `init DIR`, `run [snakemake arguments]`, `verify FILE` and `manual [PAGE]`."""
 
 import argparse
+import re
 import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
 
 from cubicwave.errors import CubicwaveError
-from cubicwave.pipeline.workspace import copy_missing, snakefile
+from cubicwave.pipeline.workspace import copy_missing, snakefile, study_config, write_missing
 from cubicwave.text import spell_out_on_console
 
 MEMORY_OF_A_PROOF = 2000  # MB that one check needs for the largest certificate it accepts
 RUN_HELP = """\
 usage: cubicwave run [TARGET ...] [OPTION ...]
 
-Build the targets here, or everything if none is given. A target is a stage,
-such as diagram, or a file, such as results/diagram/12x12/points.parquet.
+Build the targets here, or the whole paper if none is given. A target is
 
-  --list-target-rules       describe the stages
+  a stage, such as diagram;
+  a model of config.yaml or a shipped one, such as beam;
+  a file, such as results/diagram/12x12/points.parquet.
+
+If a model has the name of a stage, NAME is the stage and models.NAME the model.
+
+  --list-target-rules       describe the stages, and list the models
   -n, --dry-run             show what would run, and why
   --config KEY=VALUE ...    change settings, such as continuation.modes=12
   --configfile FILE ...     lay files of settings over config.yaml
@@ -64,7 +70,7 @@ def dispatch(arguments: list[str]) -> None:
 def init(directory: Path) -> None:
     """Write the files of a study that are missing. An older study thus gains its Snakefile."""
     home, profiles = snakefile().parent, ("default", "slurm")
-    written = copy_missing(home, directory, "config.yaml")
+    written = write_missing(directory, {"config.yaml": study_config()})
     written += copy_missing(home / "workflow/study", directory, "Snakefile")
     written += copy_missing(home, directory, *(f"profiles/{name}/config.yaml" for name in profiles))
     if written:
@@ -78,11 +84,15 @@ def init(directory: Path) -> None:
 
 def manual(page: Path | None) -> None:
     folder = snakefile().parent / "docs"
-    pages = {path.stem: path for path in sorted(folder.glob("*.md"))}
-    listing = f"The manual is in {folder}. Start with `tutorial`. Its pages: {', '.join(pages)}."
+    contents = (folder.parent / "README.md").read_text("utf-8").partition("## Manual")[2]
+    names = re.findall(r"\(docs/(\w+)\.md\)", contents)
+    pages = {name: (folder / f"{name}.md").read_text("utf-8") for name in names}
+    titles = [f"  {name:<16}{text.splitlines()[0].lstrip('# ')}" for name, text in pages.items()]
+    heading = f"The manual is in {folder}. `cubicwave manual PAGE` prints one of these pages:"
+    listing = "\n".join([heading, *titles])
     if page and page.stem not in pages:
         sys.exit(f"cubicwave: there is no page {page}. {listing}")
-    print(pages[page.stem].read_text("utf-8") if page else listing)
+    print(pages[page.stem] if page else listing)
 
 
 def run(arguments: Sequence[str]) -> None:

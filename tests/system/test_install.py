@@ -16,6 +16,7 @@ from support import (
 )
 
 from cubicwave import read_table
+from cubicwave.pipeline.workspace import study_config
 
 
 def run(*arguments, cwd=None):
@@ -58,7 +59,7 @@ def installed(request, built, tmp_path_factory):
         shutil.copy(compiled, copy)
 
     run(cubicwave, "init", study)
-    assert (study / "config.yaml").read_text() == (ROOT / "config.yaml").read_text()
+    assert (study / "config.yaml").read_bytes() == study_config()
     (study / "config.yaml").write_text(SMALL.read_text())
     return cubicwave, install, study
 

@@ -79,6 +79,7 @@ def test_the_papers_tips_give_way_to_the_nearest_in_a_small_truncation():
             r"zooms\[0\].omgea.*Did you mean omega",
         ),
         ("continuation:\n  modes: 8\n  modes: 9", "line 3: continuation.modes is given twice"),
+        ("models: {a: {}}\nmodels: {b: {}}", "line 2: models is given twice"),
         ("continuation:\n\tmodes: 8", "line 2: YAML allows no tab"),
         ("continuation: {max_step: .nan}", "max_step is .nan: write a number"),
         ("continuation: {max_step: NaN}", "max_step is NaN: write a finite number"),

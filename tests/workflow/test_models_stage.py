@@ -90,6 +90,13 @@ def test_each_model_beyond_a_given_range_of_stability_is_warned_of(tmp_path):
         assert f"model_multipliers {name}: Next to nothing of the diagram is judged" in output
 
 
+def test_one_model_is_a_target(run):
+    output = cubicwave_run(run[0], "cosine", overlay=MODELS)
+    assert "Nothing to be done" in output and "cosine, scope" in output and "beam" not in output
+    forced = planned_rules(run[0], "models.cosine", "--forcerun", "models.cosine", overlay=MODELS)
+    assert {"merge_model_windows", "collect_model_proofs", "plot_model"} <= forced
+
+
 def test_models_are_no_part_of_the_default_build(tmp_path):
     assert not [rule for rule in planned_rules(tmp_path, overlay=MODELS) if "model" in rule]
 

@@ -73,11 +73,9 @@ def section_of(wildcards):
     name = wildcards.get("name")
     if name is None:
         return SETTINGS.continuation
-    if name not in SETTINGS.models:
-        sys.exit(
-            f"cubicwave: the config has no model {name}, only {', '.join(SETTINGS.models) or 'none'}."
-        )
-    return SETTINGS.models[name]
+    if name not in KNOWN_MODELS:
+        sys.exit(f"cubicwave: there is no model {name}, only {', '.join(KNOWN_MODELS)}.")
+    return KNOWN_MODELS[name]
 
 
 def furthest_of(wildcards):
@@ -311,3 +309,13 @@ def caption_of(figure):
 
 def explored_keys(wildcards):
     return [] if wildcards.get("name") else ["continuation.modes"]
+
+
+# models.smk
+
+
+def model_files(name):
+    """The targets that stand for all tables and figures of one model."""
+    figures = [f"figures/models/{name}{end}" for end in (".png", ".html", "/stability.png")]
+    tables = ["curves", "audit", "secondary", "bands"]
+    return [*figures, *(f"results/models/{name}/{table}.parquet" for table in tables)]

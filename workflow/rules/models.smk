@@ -155,12 +155,6 @@ use rule plot_diagram as plot_nonlinearities with:
 rule models:
     """the tables, proofs, figure and explorer of each model in the config"""
     input:
-        expand("figures/models/{name}.{kind}", name=SETTINGS.models, kind=["png", "html"]),
-        expand("figures/models/{name}/stability.png", name=SETTINGS.models),
-        expand(
-            "results/models/{name}/{table}.parquet",
-            name=SETTINGS.models,
-            table=["curves", "audit", "secondary", "bands"],
-        ),
+        [model_files(name) for name in SETTINGS.models],
         ["figures/classes.png"] if CLASSES else [],
         ["figures/nonlinearities.png"] if NONLINEARITIES else [],

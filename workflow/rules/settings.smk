@@ -3,7 +3,7 @@
 from functools import partial
 from pathlib import Path
 
-from cubicwave.pipeline.config.layers import require_unchanged, settings_of
+from cubicwave.pipeline.config.layers import known_models, require_unchanged, settings_of
 from cubicwave.pipeline.recipes import Recipes
 from cubicwave.pipeline.run import Run
 
@@ -13,9 +13,12 @@ SETTINGS = plainly(settings_of, RUN.workflow, HOME / "config.yaml", config)
 # `config` is copied, since a module's may be another workflow's. The report reads "recorded".
 config = config | SETTINGS.model_dump(warnings=False) | {"recorded": RUN.freshness.recorded}
 RUN.checks.append(partial(require_unchanged, SETTINGS, config))
+KNOWN_MODELS = plainly(known_models, SETTINGS, HOME / "config.yaml")
 # Scripts take their settings from params, so that each result records those that made it.
 recipe = Recipes(
-    SETTINGS.model_dump(warnings=False), HOME / "workflow" / "scripts", RUN.freshness.planner
+    SETTINGS.model_copy(update={"models": KNOWN_MODELS}).model_dump(warnings=False),
+    HOME / "workflow" / "scripts",
+    RUN.freshness.planner,
 )
 
 MAIN = Truncation.of(SETTINGS.continuation.modes)

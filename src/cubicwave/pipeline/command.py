@@ -12,6 +12,7 @@ from cubicwave.errors import CubicwaveError
 from cubicwave.pipeline.config.overlays import nested_entry, stand_in
 from cubicwave.pipeline.console import Console
 from cubicwave.pipeline.outcome import INTERRUPTED, Outcome
+from cubicwave.pipeline.targets import announce
 from cubicwave.pipeline.workspace import snakefile
 
 # With any of these, the user is asking for Snakemake's own output.
@@ -60,6 +61,7 @@ def _adapt(options: Namespace, is_default: bool) -> None:
         for study in (directory / "Snakefile", Path("Snakefile").absolute()):
             if study.is_file() and b"cubicwave" in study.read_bytes():
                 options.snakefile = str(study)
+    announce([*options.targets, *(options.forcerun or ())], Path(options.snakefile))
     if options.config:
         options.config = [nested_entry(entry) for entry in options.config]
     if options.configfile:

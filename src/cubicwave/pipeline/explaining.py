@@ -12,8 +12,9 @@ def plain_error(exception: str, text: str, targets: list[str]) -> str:
         size = re.search(r"\d+x\d+", asked[1])
         wildcard = re.compile(r"\{truncation[^/]*\}")
         known = [wildcard.sub(size[0] if size else "16x16", name) for name in targets]
-        close = difflib.get_close_matches(asked[1], [name for name in known if "{" not in name], 1)
-        guess = f" Did you mean {close[0]}?" if close else ""
+        typed = {name.removeprefix("models."): name for name in known if "{" not in name}
+        close = difflib.get_close_matches(asked[1].removeprefix("models."), typed, 1)
+        guess = f" Did you mean {typed[close[0]]}?" if close else ""
         return f"No rule to produce {asked[1]}.{guess} --list-target-rules lists the stages."
     refused = re.search(r"^\w+Error: \[Errno \d+\] ([^:]+): (.+)\s*\Z", text, re.MULTILINE)
     is_refusal = issubclass(getattr(builtins, exception, Exception), OSError)

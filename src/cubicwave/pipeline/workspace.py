@@ -1,6 +1,7 @@
 """The directory in which the workflow runs."""
 
-import shutil
+import re
+from collections.abc import Mapping
 from pathlib import Path
 
 from cubicwave.errors import CubicwaveError
@@ -14,13 +15,25 @@ def snakefile() -> Path:
 
 
 def copy_missing(home: Path, directory: Path, *names: str) -> list[str]:
-    missing = [name for name in names if (home / name).exists() and not (directory / name).exists()]
+    present = [name for name in names if (home / name).exists()]
+    return write_missing(directory, {name: (home / name).read_bytes() for name in present})
+
+
+def write_missing(directory: Path, contents: Mapping[str, bytes]) -> list[str]:
+    missing = [name for name in contents if not (directory / name).exists()]
     for name in missing:
         try:
             (directory / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(home / name, directory / name)
+            (directory / name).write_bytes(contents[name])
         except OSError as error:
             raise CubicwaveError(
                 f"{directory / name} cannot be written ({error.strerror}). Work elsewhere."
             ) from None
     return missing
+
+
+def study_config() -> bytes:
+    """Our config.yaml, with the entries under `models:` turned into comments."""
+    text = snakefile().with_name("config.yaml").read_bytes()
+    (entries,) = re.findall(rb"^models:.*\n((?:  .*\n)+)", text, re.MULTILINE)
+    return text.replace(entries, re.sub(rb"(?m)^  ", b"  # ", entries))

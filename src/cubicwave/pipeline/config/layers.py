@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from cubicwave.errors import ConfigError
+from cubicwave.pipeline.config.models import ModelSection
+from cubicwave.pipeline.config.overlays import original_of
 from cubicwave.pipeline.config.reading import load_config, merge, read_file
 from cubicwave.pipeline.config.schema import Config
 from cubicwave.pipeline.internals import Workflow, load_configfile
@@ -26,9 +28,16 @@ def settings_of(workflow: Workflow, defaults: Path, config: Mapping[str, Any]) -
     # A key on the command line is foreign only if the other Snakefile has files of its own.
     others = _foreign({**loaded, **assigned} if workflow.loaded_files else assigned)
     files = [defaults, *filter(Path.exists, [Path("config.yaml")]), *workflow.loaded_files]
-    return load_config(
-        [*files, _unlisted_models(files), assigned, *overlays], overrides, typed, _warn, others
-    )
+    later = [assigned, *(read_file(original_of(Path(path))) for path in overlays), overrides]
+    unlisted = _unlisted_models(files, later)
+    return load_config([*files, unlisted, assigned, *overlays], overrides, typed, _warn, others)
+
+
+def known_models(settings: Config, defaults: Path) -> dict[str, ModelSection]:
+    """The models of the config, and then the shipped ones that it does not list."""
+    shipped = read_file(defaults).get("models", {})
+    unlisted = {name: keys for name, keys in shipped.items() if name not in settings.models}
+    return settings.models | load_config([{"models": unlisted}]).models
 
 
 def require_unchanged(settings: Config, config: Mapping[str, Any]) -> None:
@@ -41,13 +50,15 @@ def require_unchanged(settings: Config, config: Mapping[str, Any]) -> None:
             )
 
 
-def _unlisted_models(files: list[Path]) -> dict[str, Any]:
+def _unlisted_models(files: list[Path], later: list[dict[str, Any]]) -> dict[str, Any]:
     """A layer that turns off each shipped model which the study's own `models` does not list.
 
     Otherwise a model deleted from the study's copy of the config would return from our defaults.
+    A model that a `later` layer names stays on, so that the layer edits the shipped equation.
     """
     ours, *theirs = (read_file(path).get("models") for path in files)
-    listed = [name for models in theirs if isinstance(models, dict) for name in models]
+    sections = [*theirs, *(layer.get("models") for layer in later)]
+    listed = [name for models in sections if isinstance(models, dict) for name in models]
     is_listing = any(models is not None for models in theirs)
     unlisted = [name for name in ours or () if name not in listed] if is_listing else []
     return {"models": dict.fromkeys(unlisted, "off")}

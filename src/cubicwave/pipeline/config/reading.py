@@ -157,7 +157,10 @@ def _plain(node: yaml.Node, keys: Keys, path: Path, places: Places) -> Any:
                 continue
             if slip := glued_colon(name):
                 raise ConfigError(f"{place}: {slip[1]}.")
-            if name in values:
+            # A new study has an empty `models:`, and a second one may be pasted before or after it.
+            if name in values and not keys and value.value == "":
+                continue
+            if name in values and (keys or values[name] != {}):
                 raise ConfigError(f"{place}: {_dotted((*keys, name))} is given twice. Remove one.")
             values[name] = _plain(value, (*keys, name), path, places)
             places[(*keys, name)] = place
