@@ -3,7 +3,7 @@ WORKERS ?= 2
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --constraint requirements.lock --editable
 
-.PHONY: all test test-browser test-large test-wheel test-install test-slurm test-models mutants lint benchmark benchmark-large docs lock
+.PHONY: all test test-browser test-large test-wheel test-install test-slurm test-models mutants lint benchmark benchmark-large site pictures docs lock
 
 all: .venv/installed
 	@$(BIN)/cubicwave run
@@ -19,6 +19,8 @@ test-wheel: .venv/installed-dev
 
 test-install: .venv/installed-dev
 	$(BIN)/pytest tests/system/test_install.py -m ''
+
+test-browser: site
 
 test-browser test-slurm: test-%: .venv/installed-dev
 	$(BIN)/pytest -m $*
@@ -43,12 +45,20 @@ benchmark: .venv/installed
 benchmark-large: .venv/installed
 	$(BIN)/python benchmarks/builds.py 48 48_whole 64 all_modes
 
-docs: all
+site: .venv/installed-dev
+	rm -rf site
+	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs . site
+
+pictures: .venv/installed
+	$(BIN)/cubicwave run diagram
+	$(BIN)/python docs/examples.py
+	$(BIN)/python docs/terms.py
+
+docs: pictures
 	$(BIN)/snakemake --rulegraph --config 'continuation={tips_per_job: 20}' \
 		| dot -Tsvg -Grankdir=LR -Gnodesep=0.12 -o docs/rules.svg
 	$(BIN)/cubicwave run figures/classes.png figures/nonlinearities.png
 	cp figures/classes.png figures/nonlinearities.png docs
-	$(BIN)/python docs/terms.py
 
 # Pin the versions that are installed now.
 lock: .venv/installed-dev

@@ -1,4 +1,4 @@
-"""Draws terms.png, the picture in the README. Run by `make docs`."""
+"""Draws terms.png, the picture in terms.md. Run by `make pictures`."""
 
 from pathlib import Path
 
@@ -12,6 +12,8 @@ for text, point, place in (
     ("trunk: led by cos τ sin x", (1.66, cubicwave.solve_at_frequency(1.66).energy), (1.585, 17)),
     ("branch (3,5): cos 3τ sin 5x\njoins in, on two arms", (1.741, 29), (1.765, 36)),
     ("tip: cos τ sin x\nhas vanished", (tip["omega"], tip["energy"]), (1.61, 58)),
+    ("foot, with a gap\nin the trunk", (1.76, 9.5), (1.79, 17)),
+    ("fold", (1.7545, 11.5), (1.715, 13)),
     ("secondary branch,\nborn at Ω = 5/3", (1.728, 68), (1.765, 60)),
 ):
     axes.annotate(text, point, place, arrowprops={"arrowstyle": "-", "lw": 0.6, "color": "0.4"})

@@ -1,15 +1,20 @@
 import re
+import shutil
+import subprocess
+import sys
 import tomllib
 from pathlib import Path
 
+import numpy as np
 import pytest
 import yaml
-from matplotlib import pyplot
+from examples import DOCS, SAVED_PICTURE, WITH_EXAMPLES, read_page, run_examples
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
-from support import ROOT
+from PIL import Image
+from support import ROOT, agrees
 
-import cubicwave
+from cubicwave import read_table
 from cubicwave.cli import main
 from cubicwave.paper.claims.findings import FIGURES
 from cubicwave.pipeline.config.models import ModelSection
@@ -17,40 +22,63 @@ from cubicwave.pipeline.config.schema import Config
 from cubicwave.storage.provenance import read_provenance
 
 PAGES = [ROOT / "README.md", *ROOT.glob("[!.]*/README.md"), *ROOT.glob("docs/*.md")]
+RELEASED_PAGES = (
+    "architecture cluster configuration findings library method models outputs performance proofs "
+    "proving stability studies tutorial"
+)
+BLUR = 16  # pixels, over which pictures are averaged, so that their rounding does not matter
 
 
-def run_examples(name, names):
-    """On the small build. Returns the page."""
-    page = (ROOT / f"docs/{name}.md").read_text()
-    for example in re.findall(r"```python\n(.*?)```", page, re.DOTALL):
-        exec(example.replace("16x16", "5x5"), names)
-    pyplot.close("all")
-    return page
+def run_on_small_build(name, names):
+    return run_examples(read_page(name).replace("16x16", "5x5"), names)
 
 
-def test_the_library_examples_run_and_cover_the_api(rebuilt, monkeypatch):
+def looks_alike(first, second):
+    with Image.open(first) as one, Image.open(second) as other:
+        if one.size != other.size:
+            return False
+        blurred = [np.array(image.convert("RGB").reduce(BLUR), float) for image in (one, other)]
+    return np.abs(blurred[0] - blurred[1]).max() < 25
+
+
+@pytest.mark.parametrize("name", WITH_EXAMPLES)
+def test_the_examples_print_and_draw_what_their_page_shows(name, built, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("results").symlink_to(built / "results")
+    outputs = [output for output in run_on_small_build(name, {}) if output.stated]
+    assert [output.printed for output in outputs] == [output.stated for output in outputs]
+    page = read_page(name)
+    pictures = SAVED_PICTURE.findall(page)
+    assert pictures
+    for picture in pictures:
+        assert re.search(rf"!\[.+\]\((docs/)?{picture}\)", page)
+        assert looks_alike(picture, DOCS / picture), f"{picture} has changed: run `make pictures`"
+    for arguments in re.findall(r"^cubicwave (verify .*)", page, re.MULTILINE):
+        with pytest.raises(SystemExit, match="0"):
+            main(arguments.split())
+
+
+def test_two_diagrams_do_not_look_alike():
+    assert not looks_alike(DOCS / "string.png", DOCS / "klein_gordon.png")
+
+
+def test_every_page_with_examples_is_run():
+    with_python = {page.stem for page in DOCS.glob("*.md") if "```python" in page.read_text()}
+    # test_own_rules.py runs the examples of studies.md.
+    assert with_python | {"../README"} == {*WITH_EXAMPLES, "proving", "studies"}
+
+
+def test_the_examples_of_proofs_run(rebuilt, monkeypatch):
     monkeypatch.chdir(rebuilt)
-    page = run_examples("library", names := {})
-    assert names["tip"].residual() < 1e-9
-    assert [name for name in cubicwave.__all__ if name not in page] == []
-    run_examples("stability", names)
-    assert names["found"].colliding_modes == (2, 4) and names["run"].distance[-1] > 1e-4
-    run_examples("proving", names)
+    run_on_small_build("proving", names := {})
     assert names["same"].log_multiplier[0] < 0.0816 < names["same"].log_multiplier[1]
 
 
-def test_the_tutorial_prints_what_it_says(rebuilt, monkeypatch, capsys):
-    monkeypatch.chdir(rebuilt)
-    page = run_examples("tutorial", {})
-    printed, stated = (
-        capsys.readouterr().out,
-        "".join(re.findall(r"```text\n(.*?)```", page, re.DOTALL)),
-    )
-    # The small build has other energies than the paper's truncation.
-    assert printed.splitlines()[3:] == stated.splitlines()[3:] and printed.count("E = ") == 3
-    _, (_, *verifying) = (line.split() for line in re.findall(r"```sh\n(.*?)```", page, re.DOTALL))
-    with pytest.raises(SystemExit, match="0"):
-        main(verifying)
+def test_the_constants_in_the_text_are_those_of_the_build(built):
+    constants = read_table(built / "results/perturbation/constants.parquet").set_index("name")
+    assert agrees(constants["value"]["f1"], re.search(r"f₁ ≈ ([\d.]+\d)", read_page("terms"))[1])
+    xi = read_table(built / "results/perturbation/frequency.parquet").set_index("order")["xi"]
+    assert agrees(xi[6], re.search(r"ξ₆ = ([\d.]+)·10⁻⁸", read_page("findings"))[1] + "e-8")
 
 
 def test_the_table_of_figures_is_that_of_the_rules(built):
@@ -82,26 +110,20 @@ def test_tables_are_whole_and_modes_have_one_notation():
 
 def test_the_command_finds_the_manual(capsys):
     main(["manual"])
-    assert "tutorial" in capsys.readouterr().out
-    for page in re.findall(r"cubicwave manual (\w+)", (ROOT / "config.yaml").read_text()):
+    listed = re.findall(r"^  (\w+)", capsys.readouterr().out, re.MULTILINE)
+    assert listed[0] == "tutorial" and sorted(listed) == sorted(p.stem for p in DOCS.glob("*.md"))
+    named = re.findall(r"cubicwave manual (\w+)", (ROOT / "config.yaml").read_text())
+    for page in [*RELEASED_PAGES.split(), *named]:
         main(["manual", page])
         assert capsys.readouterr().out.startswith("# ")
     with pytest.raises(SystemExit, match="no page stabilty"):
         main(["manual", "stabilty"])
 
 
-def test_the_examples_of_other_models_run(capsys):
-    pages = [
-        (ROOT / name).read_text()
-        for name in ("README.md", "docs/models.md", "docs/nonlinearities.md")
-    ]
-    for example in re.findall(r"```python\n(.*?)```", "".join(pages), re.DOTALL):
-        exec(example, {})
-    pyplot.close("all")
-    expected = r"\(127\.791.*\nno growth\n\(127\.791.*\nTrue\n0\.942855098\n2 omega_min\n"
-    assert re.fullmatch(expected, capsys.readouterr().out)
-    section = yaml.safe_load(re.search(r"```yaml\n(.*?)```", pages[1], re.DOTALL)[1])
-    assert list(Config(**section).models) == ["stiff", "heavy"]
+def test_every_shipped_model_is_named():
+    pages = read_page("models") + read_page("nonlinearities")
+    shipped = yaml.safe_load((ROOT / "config.yaml").read_text())["models"]
+    assert [name for name in shipped if f"`{name}`" not in pages] == []
 
 
 def test_every_config_key_is_documented():
@@ -115,15 +137,21 @@ def test_every_config_key_is_documented():
     assert [key for key in keys if f"`{key}`" not in page] == []
 
 
-def test_links_lead_somewhere():
-    for page in PAGES:
-        for link, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)", page.read_text()):
-            target = page.parent / link if link else page
-            assert target.exists(), (page, link)
-            headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE) if anchor else [""]
-            assert anchor in [
-                re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings
-            ], page
+def test_the_site_is_refused_for_a_broken_link_or_anchor(tmp_path):
+    (tmp_path / "docs").mkdir()
+    (tmp_path / "docs/terms.md").write_text("# Terms\n\n## Trunk\n")
+    (tmp_path / "README.md").write_text(
+        "# Home\n\n[good](docs/terms.md#trunk) [a](docs/terms.md#twig) [b](docs/lost.md)\n\n"
+        "| Part | Pages |\n|---|---|\n| Start | [Terms](docs/terms.md) |\n"
+    )
+    for name in ("docs/conf.py", "docs/site.css", "pyproject.toml"):
+        shutil.copy(ROOT / name, tmp_path / name)
+    (options,) = re.findall(r"sphinx-build (.*)", (ROOT / "Makefile").read_text())
+    command = [sys.executable, "-m", "sphinx", *options.split()]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    warnings = [line for line in done.stderr.splitlines() if "WARNING" in line]
+    assert done.returncode == 1 and len(warnings) == 2, done.stderr
+    assert "twig" in warnings[0] and "lost" in warnings[1]
 
 
 def test_environment_and_lock_file_follow_pyproject():

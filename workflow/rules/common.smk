@@ -316,6 +316,10 @@ def explored_keys(wildcards):
 
 def model_files(name):
     """The targets that stand for all tables and figures of one model."""
-    figures = [f"figures/models/{name}{end}" for end in (".png", ".html", "/stability.png")]
     tables = ["curves", "audit", "secondary", "bands"]
-    return [*figures, *(f"results/models/{name}/{table}.parquet" for table in tables)]
+    return [
+        f"figures/models/{name}.png",
+        f"figures/models/{name}.html",
+        f"figures/models/{name}/stability.png",
+        *(f"results/models/{name}/{table}.parquet" for table in tables),
+    ]

@@ -1,0 +1,103 @@
+"""Sphinx's settings for `make site`.
+
+The pages are plain Markdown, so that they read well in a terminal and on a code host. What only
+Sphinx understands is added here, as it reads them. Its source folder is the whole repository, in
+which the pages' relative links hold.
+"""
+
+import re
+import shutil
+import tomllib
+from pathlib import Path
+
+from docutils import nodes
+from docutils.utils.math.latex2mathml import tex2mathml
+from sphinx.application import Sphinx
+from sphinx.writers.html5 import HTML5Translator
+
+import cubicwave
+
+project = html_title = "cubicwave"
+release = tomllib.loads(Path("../pyproject.toml").read_text("utf-8"))["project"]["version"]
+root_doc = "README"
+include_patterns = ["README.md", "docs/*.md", "figures/README.md", "results/README.md"]
+exclude_patterns = [".*", "site"]  # so that Sphinx does not search .venv
+
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+myst_heading_anchors = 4
+myst_fence_as_directive = ["math"]
+highlight_language = "none"
+smartquotes = False  # they would turn the -- of an option into a dash
+autodoc_typehints = "none"  # the docstrings give the types in words
+autodoc_member_order = "bysource"
+napoleon_use_ivar = True
+napoleon_use_rtype = False
+default_role = "code"
+
+html_theme = "furo"
+html_math_renderer = "mathml"  # browsers typeset it themselves, with no script from another host
+html_static_path = ["site.css"]
+html_css_files = ["site.css"]
+html_copy_source = html_show_copyright = False
+
+# `Solution.evolve` returns this class, which users never need to name.
+ALSO_PUBLIC = ["cubicwave.api.evolution.Evolution"]
+SUBSCRIPT = re.compile(r"(?<=\b\w)_(\w+)")  # as in u_tt, but not in omega_max
+
+
+def tables_of_contents(readme: str) -> str:
+    """A part of the side bar for each row of the README's table of pages."""
+    parts = []
+    for caption, links in re.findall(r"^\| (.+) \| (\[.+) \|$", readme, re.MULTILINE):
+        pages = [f"{title} <{path}>" for title, path in re.findall(r"\[(.+?)\]\((.+?)\)", links)]
+        parts.append("\n".join(["```{toctree}", ":hidden:", f":caption: {caption}", *pages, "```"]))
+    return "\n".join(parts)
+
+
+def api_reference() -> str:
+    """The public functions, and then the classes."""
+    public = {f"cubicwave.{name}": getattr(cubicwave, name) for name in cubicwave.__all__}
+    classes = [name for name, member in public.items() if isinstance(member, type)]
+    lines = ["## Functions", "```{eval-rst}"]
+    lines += [f".. autofunction:: {name}" for name in public if name not in classes]
+    lines += ["```", "## Classes", "```{eval-rst}"]
+    lines += [f".. autoclass:: {name}\n   :members:" for name in [*classes, *ALSO_PUBLIC]]
+    return "\n".join([*lines, "```"])
+
+
+def complete_page(app: Sphinx, name: str, source: list[str]) -> None:
+    if name == root_doc:
+        source[0] += "\n" + tables_of_contents(source[0])
+    elif name == "docs/reference":
+        source[0] += "\n" + api_reference()
+
+
+def lower_subscripts(app: Sphinx, page: nodes.document, name: str) -> None:
+    for text in list(page.findall(nodes.Text)):
+        pieces = SUBSCRIPT.split(text)
+        if len(pieces) > 1 and isinstance(text.parent, nodes.paragraph | nodes.strong):
+            are_lowered = [place % 2 == 1 for place in range(len(pieces))]
+            new = [
+                nodes.subscript(text=piece) if is_lowered else nodes.Text(piece)
+                for piece, is_lowered in zip(pieces, are_lowered, strict=True)
+            ]
+            text.parent.replace(text, new)
+
+
+def write_formula(writer: HTML5Translator, node: nodes.Element) -> None:
+    is_displayed = isinstance(node, nodes.math_block)
+    formula = tex2mathml(node.astext(), as_block=is_displayed)
+    writer.body.append(f'<div class="formula">{formula}</div>' if is_displayed else formula)
+    raise nodes.SkipNode
+
+
+def write_index(app: Sphinx, error: Exception | None) -> None:
+    if error is None:
+        shutil.copy(app.outdir / f"{root_doc}.html", app.outdir / "index.html")
+
+
+def setup(app: Sphinx) -> None:
+    app.add_html_math_renderer("mathml", (write_formula, None), (write_formula, None))
+    app.connect("source-read", complete_page)
+    app.connect("doctree-resolved", lower_subscripts)
+    app.connect("build-finished", write_index)
