@@ -109,6 +109,20 @@ def thinned(tmp_path_factory):
 
 @pytest.mark.filterwarnings("ignore:The audit")
 @pytest.mark.parametrize("equation", ["diagram", "focusing"])
+def test_the_backbone_of_a_thinned_table_is_that_of_the_whole(thinned, diagram8, equation):
+    diagram = cubicwave.load_diagram(thinned / equation / "8x8")
+    axes = diagram.plot(Figure().subplots(), branch=(3, 5), vertical="displacement")
+    drawn = dict(axes.lines[0].get_xydata())
+    rows = pd.concat(diagram.arms(3, 5))
+    assert (~rows["stored"]).sum() > 20
+    for row, omega in rows["omega"].items():
+        u = diagram8.solution(row)
+        u = u.swapped() if equation == "focusing" else u
+        assert drawn[omega] == pytest.approx(u.displacement, rel=1e-7)
+
+
+@pytest.mark.filterwarnings("ignore:The audit")
+@pytest.mark.parametrize("equation", ["diagram", "focusing"])
 def test_any_row_of_a_thinned_table_is_found_again(thinned, diagram8, equation):
     diagram = cubicwave.load_diagram(thinned / equation / "8x8")
     absent = diagram.points.index[diagram.points["coefficients"].isna()]

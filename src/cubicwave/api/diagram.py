@@ -3,14 +3,14 @@
 from copy import deepcopy
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 import pandas as pd
 
 from cubicwave.api.solution import Solution, public
 from cubicwave.arguments import flag, pair_of, positive, refusal, whole
-from cubicwave.arrays import Integers
+from cubicwave.arrays import Floats, Integers
 from cubicwave.continuation.problem import Window
 from cubicwave.diagram.scope import WHY_LEFT_OUT, Scope
 from cubicwave.errors import ResultError
@@ -158,35 +158,59 @@ class Diagram:
         branch: Mode | None = None,
         vertical: str = "energy",
         stability: bool = False,
+        color: Any = None,
+        label: str | None = None,
     ) -> "Axes":
-        """Draw the diagram, or one branch, in a new figure unless Matplotlib axes are given.
-
-        `vertical` is "energy", or "amplitude" for the signed one of the resonant mode, which parts
-        the arms. With `stability`, that is computed, and unstable stretches are dashed.
-        """
-        from cubicwave.plots.overview import plot_branch, plot_diagram
+        """Draw the diagram, or one branch, in a new figure unless Matplotlib axes are given."""
+        from cubicwave.plots.layers import Look  # Matplotlib is slow to load
+        from cubicwave.plots.overview import Branch, plot_branch, plot_diagram
+        from cubicwave.plots.solution import axes_or_new
         from cubicwave.plots.stretches import VERTICALS, segments_of
 
         if not (isinstance(vertical, str) and vertical in VERTICALS):
             raise refusal("vertical", " or ".join(map(repr, VERTICALS)), vertical)
+        look = Look.checked(color, label)
         pair = None if branch is None else self._pair(*pair_of("branch", branch))
         judged = vars(self.stability(pair)) if flag("stability", stability) else {}
         if judged and pair in (None, (1, self.model.lead)):
             judged["bands"] = self._bands
         table = self._in_order.drop(columns="coefficients", errors="ignore").reset_index(drop=True)
         if pair is None:
-            return plot_diagram(table, axes, vertical, judged)
+            if vertical == "displacement":
+                table[vertical] = self._displacements(table.index.to_numpy())
+            return plot_diagram(axes_or_new(axes), table, vertical, judged, look)
         rows = self._rows_of(pair)
-        drawn = table
-        if vertical == "amplitude":  # the trunk nearby must show this mode's amplitude too
-            drawn = self._labelled(table, pair, trunk_beside(table, rows))
-        return plot_branch(table, segments_of(drawn, vertical), pair, rows, axes, vertical, judged)
+        trunk = trunk_beside(table, rows)
+        nearby = np.union1d(trunk, self._stored.branch(*pair).index)
+        if vertical == "displacement":
+            table[vertical] = self._displacements(nearby)
+        # The trunk nearby must show this mode's amplitude too.
+        drawn = self._labelled(table, pair, trunk) if vertical == "amplitude" else table
+        shown = Branch(pair, rows, nearby, segments_of(drawn, vertical))
+        return plot_branch(axes_or_new(axes), table, shown, vertical, judged, look)
+
+    def _displacements(self, rows: Integers) -> Floats:
+        """The largest |u| for every row. It is NaN in those that have not yet been asked for."""
+        known = self._known_displacements
+        missing = rows[np.isnan(known[rows])]
+        with single_threaded():
+            known[missing] = self._scale * self._stored.displacements(missing)
+        return known
+
+    @cached_property
+    def _known_displacements(self) -> Floats:
+        return np.full(len(self._in_order), np.nan)
+
+    @property
+    def _scale(self) -> float:
+        """The factor from the stored coefficients to this diagram's: 1 unless it is rescaled."""
+        return self._in_order["norm"].max() / self._stored.table["norm"].max()
 
     def _labelled(self, table: pd.DataFrame, pair: Mode, rows: Integers) -> pd.DataFrame:
         """A copy of the table in which these rows have the pair's label, amplitude and arm."""
         table, position = table.copy(), self._stored.basis.position(*pair)
         resonant = np.array([u.coefficients.flat[position] for u in self._stored.solutions(rows)])
-        resonant *= table["norm"].max() / self._stored.table["norm"].max()  # if it is rescaled
+        resonant *= self._scale
         fundamental = table["fundamental"].to_numpy()[rows]
         table.loc[rows, ["branch_j", "branch_k"]] = pair
         table.loc[rows, "resonant"] = resonant

@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
-from cubicwave.api.evolution import Evolution, Kick, evolve
+from cubicwave.api.evolution import Evolution, Kick, check_movie_length, evolve
 from cubicwave.arguments import positive, real_array, whole
 from cubicwave.arrays import Floats
 from cubicwave.model.basis import Basis
+from cubicwave.model.displacement import displacements
 from cubicwave.model.equation import Model, chosen_model
 from cubicwave.model.truncation import Modes, Truncation
 from cubicwave.model.wave import Wave, residuals_of
@@ -16,6 +17,7 @@ from cubicwave.text import printable
 from cubicwave.threads import single_threaded
 
 if TYPE_CHECKING:
+    from matplotlib.animation import FuncAnimation
     from matplotlib.axes import Axes
 
     from cubicwave.stability.verdicts import Stability
@@ -54,6 +56,11 @@ class Solution(Wave):
     def __call__(self, tau: ArrayLike, x: ArrayLike) -> Floats:
         """u at the given phases and places, which broadcast against each other."""
         return super().__call__(real_array("tau", tau), real_array("x", x))
+
+    @property
+    def displacement(self) -> float:
+        """The largest |u| over τ and x."""
+        return float(displacements([self.coefficients], self.model)[0])
 
     def residual(self) -> float:
         """The largest entry of the Galerkin residual, relative to the largest term."""
@@ -119,6 +126,14 @@ class Solution(Wave):
         from cubicwave.plots.solution import plot_solution  # Matplotlib is slow to load
 
         return plot_solution(self, axes)
+
+    def animate(self, axes: "Axes | None" = None, *, frames: int | None = None) -> "FuncAnimation":
+        """The string in motion over one period."""
+        from cubicwave.plots.animation import animate_solution, usual_frames  # slow to load
+
+        frames = usual_frames(self) if frames is None else whole("frames", frames, 1)
+        check_movie_length(frames)
+        return animate_solution(self, axes, frames)
 
 
 def public(u: Wave) -> Solution:

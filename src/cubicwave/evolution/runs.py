@@ -1,6 +1,7 @@
 """A solution, perhaps kicked, followed through many periods of the PDE."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -67,6 +68,20 @@ def integrate(u: Wave, equation: WaveEquation, push: Floats, periods: float, fra
     energy, distance = equation.energy(run), _distances(u, equation, run) / equation.norm(start)
     warning = _trouble(equation, times, run, energy)
     return Run(times[: len(run)], distance, energy, x, field, velocity, warning)
+
+
+def series_of(run: Run, values: Floats) -> Floats:
+    """The coefficients of sin kx behind values at the run's places."""
+    intervals = run.x.size - 1
+    return values @ np.sin(np.outer(run.x, np.arange(1, intervals // 2 + 1))) * (2 / intervals)
+
+
+def resume(u: Wave, run: Run, frame: int, periods: float, frames: int) -> Run:
+    """Integrate again from one of the run's frames. The times go on from that frame's."""
+    state = series_of(run, np.array([run.field[frame], run.velocity[frame]]))
+    equation = WaveEquation.around(u, state.shape[1])
+    part = integrate(u, equation, state - equation.orbit(u), periods, frames)
+    return replace(part, periods=run.periods[frame] + part.periods)
 
 
 def _steps_per_period(u: Wave, equation: WaveEquation, state: Floats) -> float:

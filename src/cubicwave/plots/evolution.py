@@ -1,4 +1,4 @@
-"""How a run strays from its orbit, for `Evolution.plot`."""
+"""The field of a run, and how the run strays from its orbit, for `Evolution.plot`."""
 
 import textwrap
 
@@ -6,16 +6,45 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from cubicwave.arrays import Floats
-from cubicwave.plots.solution import axes_or_new
+from cubicwave.plots.solution import PLACES
 from cubicwave.plots.style import BLUE, GREY
 
 ROUNDING = 1e-15  # smaller values are rounding errors, and are left off the logarithmic axis
+FEWEST_FRAMES = 8  # in a period, for the field to look like a motion and not like snapshots
 
 
-def plot_evolution(
-    periods: Floats, distance: Floats, energy: Floats, warning: str, axes: Axes | None
-) -> Axes:
-    axes = axes_or_new(axes)
+def new_panels() -> tuple[Axes, Axes]:
+    # Imported late: pyplot chooses a backend, which the workflow's figures do not need.
+    from matplotlib import pyplot
+
+    _, (upper, lower) = pyplot.subplots(2, sharex=True, figsize=(6.4, 5.6), layout="constrained")
+    return upper, lower
+
+
+def plot_field(axes: Axes, periods: Floats, x: Floats, field: Floats) -> None:
+    step = periods[1] if len(periods) > 1 else 1.0
+    limit = np.abs(field).max() or 1.0
+    image = axes.imshow(
+        field.T,
+        cmap="RdBu_r",
+        vmin=-limit,
+        vmax=limit,
+        origin="lower",
+        extent=(-step / 2, periods[-1] + step / 2, -x[1] / 2, np.pi + x[1] / 2),
+        aspect="auto",
+    )
+    axes.figure.colorbar(image, ax=axes, label="$u$")
+    has_numbers = axes.xaxis.get_tick_params()["labelbottom"]  # or it shares those of a lower panel
+    axes.set(xlabel="periods" if has_numbers else "", ylabel="$x$", ylim=(0, np.pi))
+    axes.set_yticks(*PLACES)
+    if step > 1 / FEWEST_FRAMES:
+        often = "once a period" if np.isclose(step, 1) else f"every {step:.3g} periods"
+        axes.set_title(f"snapshots of $u$, {often}", fontsize="medium")
+
+
+def plot_distance(
+    axes: Axes, periods: Floats, distance: Floats, energy: Floats, warning: str
+) -> None:
     drift = np.abs(energy - energy[0]) / (abs(energy[0]) or 1)
     for values, colour, label in (
         (distance, BLUE, "distance from the orbit"),
@@ -27,4 +56,3 @@ def plot_evolution(
     axes.set(xlabel="periods", ylabel="relative size", yscale="log")
     axes.set_title(textwrap.fill(warning, 70), fontsize="medium")
     axes.legend()
-    return axes

@@ -11,12 +11,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
 from cubicwave.arrays import Floats
-from cubicwave.model.axes import SPACE_AXES, TIME_AXES
+from cubicwave.model.axes import SPACE_AXES
 from cubicwave.model.basis import Basis
 from cubicwave.plots.labels import diagram_label, formula
-from cubicwave.plots.plane import draw, energy_range, mark_tips, read_curves, smooth
+from cubicwave.plots.plane import draw, energy_range, mark_tips, read_curves, smooth, smooth_part
 from cubicwave.plots.style import BLUE, GREEN, GREY, ORANGE, RED, SKY, new_figure
-from cubicwave.results.rows import on_trunk
+from cubicwave.results.rows import breaks_symmetry, on_trunk
 from cubicwave.storage.tables import model_of, read_table
 
 NEAR = 2.0  # the zoom ends at this multiple or fraction of the origin
@@ -28,7 +28,7 @@ def model_diagram(points: str, certificates: str) -> Figure:
     table = read_curves(points, "branch_j", "branch_k")
     proved = read_table(certificates, ["omega", "energy_lower", "proved"]).query("proved")
     model, band = model_of(table), Basis.in_settings(table.attrs["settings"]).left_out_band
-    last, is_wide = _last_shown(table), _breaks(table, "j", "k")
+    last, is_wide = _last_shown(table), breaks_symmetry(table)
     own, other = "the trunk's symmetry", "broken symmetry"
     if model.family_axis(model.lead) == SPACE_AXES["odd"]:
         own, other = "odd $j$ and $k$", "even $j$ or $k$"
@@ -76,7 +76,7 @@ def classes(diagrams: Sequence[str]) -> Figure:
             # narrower classes show the others.
             kinds = {"j": model.time, "k": model.space}
             numbers = [letter for letter, kind in kinds.items() if kind != "odd"]
-            rows = np.all([_breaks(table, number) for number in numbers], axis=0)
+            rows = np.all([breaks_symmetry(table, number) for number in numbers], axis=0)
             name = f"time {model.time}, space {model.space}: even ${'$ and $'.join(numbers)}$"
             style = {"linewidth": 0.8, "linestyle": "--" if model.time == "sine" else "-"}
             draw(
@@ -86,7 +86,7 @@ def classes(diagrams: Sequence[str]) -> Figure:
                 label=name,
                 **style,
             )
-        paper = smooth(tables[0][~_breaks(tables[0], "j", "k")])
+        paper = smooth(tables[0][~breaks_symmetry(tables[0])])
         draw(axes, paper, "black", linewidth=1.0, label="the paper's class: odd $j$ and $k$")
         _frame(axes, np.concatenate(list(map(smooth, tables))), *limits)
     panels[0].legend(loc="lower right")
@@ -101,11 +101,8 @@ def nonlinearities(diagrams: Sequence[str]) -> Figure:
         axes, table = figure.add_subplot(rows, 2, number), read_curves(path, "branch_j", "branch_k")
         line = smooth(table)
         draw(axes, line, BLUE, linewidth=0.4, label="branches")
-        trunk = table[on_trunk(table)]
-        # Each unbroken stretch of the trunk is drawn as a curve of its own.
-        is_new = (trunk.index.diff() != 1) | (trunk["curve"].diff() != 0)
-        stretches = smooth(trunk.assign(curve=is_new.cumsum()))
-        draw(axes, stretches, "black", linewidth=0.9, label="trunk")
+        trunk = smooth_part(table, on_trunk(table))
+        draw(axes, trunk, "black", linewidth=0.9, label="trunk")
         mark_tips(axes, table, 2, "tips")
         _frame(axes, line, *_limits(table, _last_shown(table)))
         axes.set_title(f"{formula(model_of(table))}\n{diagram_label(table)}", size=9)
@@ -124,17 +121,6 @@ def _last_shown(table: pd.DataFrame) -> float:
     """The `Model.progress` at which an overview ends: well past the last tip."""
     progress = model_of(table).progress(table["omega"])
     return min(progress.max(), 1.4 * max([NEAR, *progress[table["event"] == "tip"]]))
-
-
-def _breaks(table: pd.DataFrame, *numbers: str) -> pd.Series:
-    """Mark the curves that break a symmetry: some label on them is not the trunk's kind.
-
-    `numbers` are "j", "k" or both: those that are looked at. The result has one entry for each row.
-    """
-    model = model_of(table)
-    axes = {"j": TIME_AXES["odd"], "k": model.family_axis(model.lead)}
-    is_own = [axes[number].includes(table[f"branch_{number}"]) for number in numbers]
-    return pd.Series(~np.all(is_own, axis=0), table.index).groupby(table["curve"]).transform("any")
 
 
 def _frame(axes: Axes, line: Floats, first: float, last: float) -> None:

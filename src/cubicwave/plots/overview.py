@@ -1,24 +1,25 @@
 """A whole diagram or one branch on one pair of axes, for `Diagram.plot`."""
 
 from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from cubicwave.arrays import Floats, Integers
+from cubicwave.arrays import Floats, Integers, Mask
 from cubicwave.model.truncation import Mode
 from cubicwave.plots.labels import diagram_label, formula
+from cubicwave.plots.layers import Look, layer
 from cubicwave.plots.plane import (
     draw,
     energy_limits,
+    energy_range,
     last_frequency,
-    mark_tips,
     overview_axes,
     plain_frequencies,
-    smooth,
+    smooth_part,
 )
-from cubicwave.plots.solution import axes_or_new
 from cubicwave.plots.stretches import (
     VERTICALS,
     points_at,
@@ -28,106 +29,168 @@ from cubicwave.plots.stretches import (
     threshold_in_words,
     verdicts_along,
 )
-from cubicwave.plots.style import BLUE, GREY, OMEGA, RED
-from cubicwave.results.rows import trunk_beside
+from cubicwave.plots.style import GREY, OMEGA, RED
+from cubicwave.results.rows import breaks_symmetry, on_trunk
 from cubicwave.storage.tables import model_of
 
 LIGHT_GREY = "0.78"
-VERDICTS = {"no growth": (BLUE, "-"), "unstable": (RED, (0, (3, 1.5))), "unresolved": (GREY, ":")}
+THIN = 0.6
+DASHED = (0, (3, 1.5))
+BROKEN = "broken symmetry"
+PALE, BROAD = 0.3, 3  # the opacity and the relative width of a curve that breaks the symmetry
+BACKBONE_END, PAST_TIPS = 5, 1.15  # it is shown up to these multiples of the origin and of each tip
+# The tables `samples`, `changes` and perhaps `bands`, or none if stability is not shown.
+Judged = Mapping[str, pd.DataFrame]
+
+
+class Branch(NamedTuple):
+    pair: Mode
+    rows: Integers
+    nearby: Integers  # the rows of the trunk and of side branches, which are drawn behind it
+    segments: Floats  # of the whole table
 
 
 def plot_diagram(
-    points: pd.DataFrame,
-    axes: Axes | None,
-    vertical: str,
-    judged: Mapping[str, pd.DataFrame],
+    axes: Axes, table: pd.DataFrame, vertical: str, judged: Judged, look: Look
 ) -> Axes:
-    axes, model, segments = axes_or_new(axes), model_of(points), segments_of(points, vertical)
-    line = smooth(points) if vertical == "energy" else polyline(segments)
-    if not judged:
-        draw(axes, line)
-    else:
-        draw(axes, line, LIGHT_GREY, linewidth=0.3, label="not judged")
-        _draw_verdicts(axes, points, segments, 0.8, **judged)
-    if vertical != "energy":
-        axes.set_xscale("log")
-        axes.set_xlim(right=None if model.falls else last_frequency(points))
-    elif model.falls:
-        top = points["energy"].max()
-        axes.set(xscale="log", yscale="log", ylim=energy_limits(top, model.origin))
-    else:
-        overview_axes(axes, line, last_frequency(points), points["omega"].min())
-    plain_frequencies(axes)
-    if vertical == "energy":
-        mark_tips(axes, points)
-    axes.set(ylabel=VERTICALS[vertical], title=_title(points))
+    segments = segments_of(table, vertical)
+    with layer(axes, title_of(table), look, _note(judged)) as colour:
+        if judged:
+            draw(axes, polyline(segments), LIGHT_GREY, linewidth=0.3, label="not judged")
+            _draw_verdicts(axes, table, segments, colour, 0.8, **judged)
+        else:
+            _draw_families(axes, table, segments, vertical, colour)
+        _mark_tips(axes, segments, table["event"].to_numpy() == "tip", 3)
+        _frame_diagram(axes, table, segments, vertical)
+        axes.set(xlabel=OMEGA, ylabel=VERTICALS[vertical])
     return axes
 
 
 def plot_branch(
-    table: pd.DataFrame,
-    segments: Floats,
-    pair: Mode,
-    rows: Integers,
-    axes: Axes | None,
-    vertical: str,
-    judged: Mapping[str, pd.DataFrame],
+    axes: Axes, table: pd.DataFrame, branch: Branch, vertical: str, judged: Judged, look: Look
 ) -> Axes:
-    """Plot these rows of a branch, with the trunk and the starts of side branches behind them."""
-    axes = axes_or_new(axes)
-
-    def between(chosen: np.ndarray) -> Floats:
-        return polyline(segments[chosen[:-1] & chosen[1:]])
-
-    own = between(table.index.isin(rows))
-    if not judged:
-        draw(axes, own, linewidth=1.5)
-    else:
-        _draw_verdicts(axes, table, segments, 1.5, **judged)
-    axes.margins(0.08)
-    limits = axes.get_xlim(), axes.get_ylim()
-    labelled = (table["branch_j"] == pair[0]) & (table["branch_k"] == pair[1])
-    around = between(labelled.to_numpy() | table.index.isin(trunk_beside(table, rows)))
-    draw(axes, around, LIGHT_GREY, linewidth=0.8, zorder=1)
-    name = "the trunk" if pair == (1, model_of(table).lead) else "branch ({},{})".format(*pair)
-    axes.set(xlim=limits[0], ylim=limits[1], xlabel=OMEGA, ylabel=VERTICALS[vertical])
-    axes.set_title(f"{_title(table)}, {name}")
+    pair, rows, nearby, segments = branch
+    is_own, is_trunk = table.index.isin(rows), on_trunk(table)
+    name = "trunk" if is_trunk[rows].all() else "branch ({},{})".format(*pair)
+    remark = f", {BROKEN}" if breaks_symmetry(table)[rows].all() else ""
+    with layer(axes, f"{title_of(table)}, {name}{remark}", look, _note(judged)) as colour:
+        if judged:
+            _draw_verdicts(axes, table, segments, colour, 1.5, **judged)
+        else:
+            draw(axes, polyline(segments[_steps_in(is_own)]), colour, linewidth=1.5)
+        axes.margins(0.08)
+        axes.set(xlim=axes.get_xlim(), ylim=axes.get_ylim())  # what follows must not widen the view
+        is_behind = _steps_in(table.index.isin(nearby)) & ~_steps_in(is_own)
+        for chosen, grey, label in (
+            (is_behind & ~_steps_in(~is_trunk), GREY, "trunk"),
+            (is_behind & _steps_in(~is_trunk), LIGHT_GREY, "side branches"),
+        ):
+            if chosen.any():
+                draw(axes, polyline(segments[chosen]), grey, linewidth=1, zorder=1, label=label)
+        _mark_tips(axes, segments, is_own & (table["event"].to_numpy() == "tip"), 5)
+        axes.set(xlabel=OMEGA, ylabel=VERTICALS[vertical])
     return axes
+
+
+def title_of(table: pd.DataFrame) -> str:
+    return f"{formula(model_of(table))}\n{diagram_label(table)}"
+
+
+def _note(judged: Judged) -> str:
+    return threshold_in_words(judged["samples"]) if judged else ""
+
+
+def _steps_in(is_chosen: Mask) -> Mask:
+    """The segments that join two chosen rows."""
+    return is_chosen[:-1] & is_chosen[1:]
+
+
+def _stroke(width: float, is_pale: bool) -> dict[str, Any]:
+    if is_pale:
+        return {"linewidth": BROAD * width, "alpha": PALE, "zorder": 1.5}
+    return {"linewidth": width}
+
+
+def _draw_families(
+    axes: Axes, table: pd.DataFrame, segments: Floats, vertical: str, colour: Any
+) -> None:
+    """The curves that keep the trunk's symmetry, those that break it, and the trunk on top."""
+
+    def line_through(is_chosen: Mask) -> Floats:
+        if vertical != "energy":  # the others have corners, which a cubic would overshoot
+            return polyline(segments[_steps_in(is_chosen)])
+        return smooth_part(table, is_chosen)
+
+    is_broken, is_trunk = breaks_symmetry(table), on_trunk(table)
+    has_branches = (~is_broken & ~is_trunk).any()
+    label = "branches" if has_branches else None
+    draw(axes, line_through(~is_broken), colour, linewidth=THIN, label=label)
+    if is_broken.any():
+        draw(axes, line_through(is_broken), colour, **_stroke(THIN, True), label=BROKEN)
+    draw(axes, line_through(is_trunk), colour, linewidth=2, label="trunk")
 
 
 def _draw_verdicts(
     axes: Axes,
     table: pd.DataFrame,
     segments: Floats,
+    colour: Any,
     width: float,
     samples: pd.DataFrame,
     changes: pd.DataFrame,
     bands: pd.DataFrame | None = None,
 ) -> None:
     pieces, judged = stretches(segments, verdicts_along(table, samples, bands))
-    for verdict, (colour, dashes) in VERDICTS.items():
-        chosen = (judged["verdict"] == verdict).to_numpy()
-        if chosen.any():
-            draw(
-                axes,
-                polyline(pieces[chosen]),
-                colour,
-                linestyle=dashes,
-                linewidth=width,
-                label=verdict,
-            )
+    styles = {"no growth": (colour, "-"), "unstable": (RED, DASHED), "unresolved": (GREY, ":")}
+    is_broken = breaks_symmetry(table)[judged["from_row"].to_numpy(int)]
+    # A branch that is drawn alone needs no paler shade to tell it from the others.
+    is_pale = is_broken & ~is_broken.all()
+    for verdict, (shade, dashes) in styles.items():
+        for pale, label in (False, verdict), (True, f"{verdict}, {BROKEN}"):
+            chosen = (judged["verdict"].to_numpy() == verdict) & (is_pale == pale)
+            if chosen.any():
+                style = _stroke(width, pale) | {"linestyle": dashes, "label": label}
+                draw(axes, polyline(pieces[chosen]), shade, **style)
     if len(changes):
         places = points_at(segments, changes["row"])
         axes.plot(
             *places.T,
             "ko",
-            markersize=2.5 * width,
+            markersize=4,
             markerfacecolor="white",
             label="change of stability",
         )
-    axes.legend(title=threshold_in_words(samples))
 
 
-def _title(points: pd.DataFrame) -> str:
-    model = model_of(points)
-    return diagram_label(points) if model.has_swap else f"{formula(model)}\n{diagram_label(points)}"
+def _mark_tips(axes: Axes, segments: Floats, is_tip: Mask, size: float) -> None:
+    """Mark the ends of the segments at a tip. It has two signed amplitudes, one for each arm."""
+    places = np.concatenate([segments[is_tip[:-1], 0], segments[is_tip[1:], 1]])
+    places = np.unique(places[np.isfinite(places[:, 1])], axis=0)
+    if len(places):
+        axes.plot(*places.T, "ko", markersize=size, markeredgewidth=0, zorder=5, label="tip")
+
+
+def _frame_diagram(axes: Axes, table: pd.DataFrame, segments: Floats, vertical: str) -> None:
+    line = polyline(segments[np.isfinite(segments).all(axis=(1, 2))])
+    model, first = model_of(table), table["omega"].min()
+    if vertical == "displacement":
+        _frame_backbone(axes, table, line)
+        return
+    axes.set_xscale("log")
+    if vertical == "amplitude":
+        axes.set_xlim(right=None if model.falls else last_frequency(table))
+    elif model.falls:
+        axes.set(yscale="log", ylim=energy_limits(table["energy"].max(), model.origin))
+    else:
+        overview_axes(axes, line, last_frequency(table), first)
+    plain_frequencies(axes)
+
+
+def _frame_backbone(axes: Axes, table: pd.DataFrame, line: Floats) -> None:
+    """Linear axes, as is usual for a backbone curve, that end a little past the last tip."""
+    omega = table["omega"]
+    wanted = max([BACKBONE_END * omega.iat[0], *(PAST_TIPS * omega[table["event"] == "tip"])])
+    ends = omega.min(), min(omega.max(), wanted)
+    _, top = energy_range(line, ends) or (0, 1)
+    margin = 0.02 * (ends[1] - ends[0])
+    axes.set(xscale="linear", xlim=(ends[0] - margin, ends[1] + margin), ylim=(0, 1.05 * top))

@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
-from cubicwave.arrays import Floats
+from cubicwave.arrays import Floats, Mask
 from cubicwave.plots.labels import diagram_label as diagram_label
 from cubicwave.plots.style import BLUE, ENERGY, OMEGA, RED
 from cubicwave.results.rows import principal_tips_among
@@ -46,6 +46,13 @@ def smooth(points: pd.DataFrame) -> Floats:
             )
         pieces += [plane[-1:], np.full((1, 2), np.nan)]
     return np.concatenate(pieces)
+
+
+def smooth_part(points: pd.DataFrame, is_chosen: Mask) -> Floats:
+    """`smooth` through the chosen rows, with each unbroken stretch as a curve of its own."""
+    part = points[is_chosen]
+    is_new = (part.index.diff() != 1) | (part["curve"].diff() != 0)
+    return smooth(part.assign(curve=is_new.cumsum()))
 
 
 def runs(segments: Floats, values: Floats) -> tuple[list[Floats], Floats]:

@@ -6,19 +6,20 @@ from matplotlib.image import AxesImage
 
 from cubicwave.arguments import instance
 from cubicwave.arrays import Floats
-from cubicwave.model.wave import Wave
+from cubicwave.model.wave import Wave, basis_of
 
 POINTS_PER_WAVE = 16
 FEWEST_POINTS, MOST_POINTS = 400, 2000  # in each direction
 VISIBLE = 1e-3  # the grid need not resolve a mode below this fraction of the largest
+PLACES = [0, np.pi / 2, np.pi], ["0", r"$\pi/2$", r"$\pi$"]  # the ticks of x, and their labels
 
 
-def axes_or_new(axes: Axes | None) -> Axes:
+def axes_or_new(axes: Axes | None, size: tuple[float, float] | None = None) -> Axes:
     if axes is None:
         # Imported late: pyplot chooses a backend, which the workflow's figures do not need.
         from matplotlib import pyplot
 
-        _, axes = pyplot.subplots(layout="constrained")
+        _, axes = pyplot.subplots(figsize=size, layout="constrained")
     return instance("axes", axes, Axes)
 
 
@@ -26,25 +27,34 @@ def plot_solution(u: Wave, axes: Axes | None) -> Axes:
     axes, values = axes_or_new(axes), values_over_period(u)
     image = draw_map(axes, values, float(np.abs(values).max()) or 1.0)
     axes.figure.colorbar(image, ax=axes, label="$u$")
-    title = rf"$\Omega$ = {u.omega:.7g}, $E$ = {u.energy:.7g}"
-    title += ", focusing" if u.model.focusing else ""
-    axes.set(xlabel=r"$\tau = \Omega t$", ylabel="$x$", title=title)
+    axes.set(xlabel=r"$\tau = \Omega t$", ylabel="$x$", title=title_of(u))
     return axes
+
+
+def title_of(u: Wave) -> str:
+    sign = ", focusing" if u.model.focusing else ""
+    return f"Ω = {u.omega:.7g}, E = {u.energy:.7g}{sign}"
 
 
 def values_over_period(u: Wave) -> Floats:
     """The values of u on a grid in (τ, x) that resolves every visible mode."""
-    sizes = np.abs(u.coefficients)
-    m, n = np.nonzero(sizes >= VISIBLE * sizes.max())
     time, space, (n_tau, n_x) = u.model.time_axis, u.model.space_axis, u.truncation
-    tau = _midpoints(2 * np.pi, POINTS_PER_WAVE * time.numbers(n_tau)[m.max()])
-    x = _midpoints(np.pi, POINTS_PER_WAVE * (space.numbers(n_x)[n.max()] + 1) / 2)
+    j, k = highest_visible(u)
+    tau = _midpoints(2 * np.pi, POINTS_PER_WAVE * j)
+    x = _midpoints(np.pi, POINTS_PER_WAVE * (k + 1) / 2)
     return time.waves(tau, n_tau) @ u.coefficients @ space.waves(x, n_x).T
+
+
+def highest_visible(u: Wave, part: float = VISIBLE) -> tuple[int, int]:
+    """The highest j and k among the modes that have this part of the largest amplitude."""
+    sizes, basis = np.abs(u.coefficients).ravel(), basis_of(u)
+    is_visible = sizes >= part * sizes.max()
+    return int(basis.j[is_visible].max()), int(basis.k[is_visible].max())
 
 
 def draw_map(axes: Axes, values: Floats, limit: float) -> AxesImage:
     axes.set_xticks([0, np.pi, 2 * np.pi], ["0", r"$\pi$", r"$2\pi$"])
-    axes.set_yticks([0, np.pi / 2, np.pi], ["0", r"$\pi/2$", r"$\pi$"])
+    axes.set_yticks(*PLACES)
     return axes.imshow(
         values.T,
         cmap="RdBu_r",

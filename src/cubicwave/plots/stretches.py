@@ -8,7 +8,11 @@ from cubicwave.results.rows import on_trunk
 
 ENDS = ["from_row", "to_row"]
 OF_BANDS = ["lower", "upper", "log_multiplier"]
-VERTICALS = {"energy": r"$E$", "amplitude": "signed amplitude of the resonant mode"}
+VERTICALS = {
+    "energy": r"$E$",
+    "amplitude": "signed amplitude of the resonant mode",
+    "displacement": r"largest displacement, $\max\,|u|$",
+}
 
 
 def segments_of(table: pd.DataFrame, vertical: str = "energy") -> Floats:
@@ -22,8 +26,8 @@ def segments_of(table: pd.DataFrame, vertical: str = "energy") -> Floats:
         return np.column_stack([values[:-1], values[1:]])
 
     kept = ["curve"]
-    if vertical == "energy":
-        y = ends("energy")
+    if vertical != "amplitude":
+        y = ends(vertical)
     else:
         kept += ["branch_j", "branch_k"]
         arms = ends("arm")

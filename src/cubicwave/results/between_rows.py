@@ -38,7 +38,11 @@ class RowSolver:
             if events[start] == "":
                 routes.append(np.arange(start, row + way, way))
         route = table.iloc[min(routes, key=len)]
-        x = self._along(route, stored(route.index[0]))
+        return self.last_of(route, stored(route.index[0]))
+
+    def last_of(self, route: pd.DataFrame, first: Floats) -> Floats:
+        """The state in the last of these successive rows, from that in the first."""
+        x, row = self._along(route, first), route.index[-1]
         found = (float(x[-1]), wave_at(self.problem.basis, x).energy)
         expected = (float(route["omega"].iat[-1]), float(route["energy"].iat[-1]))
         if not np.allclose(found, expected, AGREEMENT, 0):

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cubicwave.arrays import Integers, Mask
+from cubicwave.model.axes import TIME_AXES
 from cubicwave.model.equation import PAPER, Model, model_in
 from cubicwave.model.truncation import Truncation
 from cubicwave.model.wave import Wave
@@ -20,6 +21,17 @@ def on_trunk(table: pd.DataFrame) -> Mask:
     """The rows that belong to no branch, of a table that has its settings in `attrs`."""
     lead = model_in(table.attrs["settings"]).lead
     return np.asarray((table["branch_j"] == 1) & (table["branch_k"] == lead))
+
+
+def breaks_symmetry(table: pd.DataFrame, numbers: str = "jk") -> Mask:
+    """The rows of the curves on which some label is a mode that the trunk lacks.
+
+    `numbers` are those of a label that are looked at: j, k or both.
+    """
+    model = model_in(table.attrs["settings"])
+    axes = {"j": TIME_AXES["odd"], "k": model.family_axis(model.lead)}
+    is_own = np.all([axes[n].includes(table[f"branch_{n}"]) for n in numbers], axis=0)
+    return np.isin(table["curve"], table["curve"][~is_own])
 
 
 def trunk_beside(table: pd.DataFrame, rows: Integers) -> Integers:

@@ -6,13 +6,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from cubicwave.arrays import Floats
+from cubicwave.arrays import Floats, Integers
 from cubicwave.continuation.symmetry import Symmetry
 from cubicwave.errors import ResultError
 from cubicwave.model.basis import Basis
+from cubicwave.model.displacement import displacements
 from cubicwave.model.equation import model_in
 from cubicwave.model.truncation import Mode, Truncation
 from cubicwave.model.wave import Wave, wave_at
+from cubicwave.progress import progress
 from cubicwave.storage.files import PathLike
 from cubicwave.storage.tables import TableFile, row_number
 
@@ -53,6 +55,25 @@ class StoredCurves:
     def solutions(self, rows: Iterable[int]) -> Iterator[Wave]:
         """The solutions in these rows. Reading is fastest if the rows are in rising order."""
         return map(self.solution, rows)
+
+    def displacements(self, rows: Integers) -> Floats:
+        """The largest |u| in each of these rows, which should be in rising order."""
+        counted = progress(self._matrices(rows), "displacement", "solutions", len(rows))
+        return displacements(counted, self.model)
+
+    def _matrices(self, rows: Integers) -> Iterator[Floats]:
+        """The rows' coefficients. A stretch that is not stored is retraced in one walk."""
+        last_retraced, x = None, np.empty(0)
+        for row in rows.tolist():
+            if self._stored[row]:
+                yield self._coefficients(row)
+                continue
+            if last_retraced == row - 1:
+                x = self._solver().last_of(self.table.iloc[row - 1 : row + 1], x)
+            else:
+                x = self._state(row)
+            last_retraced = row
+            yield self.basis.coefficients(x)
 
     def branch(self, j: int, k: int) -> pd.DataFrame:
         return self.table[(self.table["branch_j"] == j) & (self.table["branch_k"] == k)]
