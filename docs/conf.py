@@ -12,6 +12,7 @@ from pathlib import Path
 
 from docutils import nodes
 from docutils.utils.math.latex2mathml import tex2mathml
+from docutils.utils.math.unichar2tex import uni2tex_table
 from sphinx.application import Sphinx
 from sphinx.writers.html5 import HTML5Translator
 
@@ -42,6 +43,7 @@ html_copy_source = html_show_copyright = False
 
 # `Solution.evolve` returns this class, which users never need to name.
 ALSO_PUBLIC = ["cubicwave.api.evolution.Evolution"]
+BAR_OUTSIDE_CODE = re.compile(r"(?<!\\)\|(?=[^`]*(?:`+[^`]+`+[^`]*)*$)")
 SUBSCRIPT = re.compile(r"(?<=\b\w)_(\w+)")  # as in u_tt, but not in omega_max
 
 
@@ -72,6 +74,15 @@ def complete_page(app: Sphinx, name: str, source: list[str]) -> None:
         source[0] += "\n" + api_reference()
 
 
+def keep_absolute_values(
+    app: Sphinx, kind: str, name: str, member: object, options: object, lines: list[str]
+) -> None:
+    """Escape the bars of |u| in a docstring, which would otherwise ask for a substitution."""
+    for number, line in enumerate(lines):
+        if not line.lstrip().startswith((">>>", "...")):
+            lines[number] = BAR_OUTSIDE_CODE.sub(r"\\|", line)
+
+
 def lower_subscripts(app: Sphinx, page: nodes.document, name: str) -> None:
     for text in list(page.findall(nodes.Text)):
         pieces = SUBSCRIPT.split(text)
@@ -86,7 +97,7 @@ def lower_subscripts(app: Sphinx, page: nodes.document, name: str) -> None:
 
 def write_formula(writer: HTML5Translator, node: nodes.Element) -> None:
     is_displayed = isinstance(node, nodes.math_block)
-    formula = tex2mathml(node.astext(), as_block=is_displayed)
+    formula = tex2mathml(node.astext().translate(uni2tex_table), as_block=is_displayed)
     writer.body.append(f'<div class="formula">{formula}</div>' if is_displayed else formula)
     raise nodes.SkipNode
 
@@ -99,5 +110,6 @@ def write_index(app: Sphinx, error: Exception | None) -> None:
 def setup(app: Sphinx) -> None:
     app.add_html_math_renderer("mathml", (write_formula, None), (write_formula, None))
     app.connect("source-read", complete_page)
+    app.connect("autodoc-process-docstring", keep_absolute_values)
     app.connect("doctree-resolved", lower_subscripts)
     app.connect("build-finished", write_index)
