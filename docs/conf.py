@@ -39,12 +39,14 @@ html_theme = "furo"
 html_math_renderer = "mathml"  # browsers typeset it themselves, with no script from another host
 html_static_path = ["site.css"]
 html_css_files = ["site.css"]
+html_show_search_summary = False  # it would fetch the pages, which file:// forbids
 html_copy_source = html_show_copyright = False
 
 # `Solution.evolve` returns this class, which users never need to name.
 ALSO_PUBLIC = ["cubicwave.api.evolution.Evolution"]
 BAR_OUTSIDE_CODE = re.compile(r"(?<!\\)\|(?=[^`]*(?:`+[^`]+`+[^`]*)*$)")
-SUBSCRIPT = re.compile(r"(?<=\b\w)_(\w+)")  # as in u_tt, but not in omega_max
+# The subscript of u_tt, but not of omega_max; or the exponent of (−1)^((j−1)/2).
+SCRIPT = re.compile(r"((?<=\b\w)_\w+|\^\((?:[^()]|\([^()]*\))+\))")
 
 
 def tables_of_contents(readme: str) -> str:
@@ -83,16 +85,19 @@ def keep_absolute_values(
             lines[number] = BAR_OUTSIDE_CODE.sub(r"\\|", line)
 
 
-def lower_subscripts(app: Sphinx, page: nodes.document, name: str) -> None:
+def typeset_scripts(app: Sphinx, page: nodes.document, name: str) -> None:
+    """Lower the subscripts and raise the exponents of the formulas that stand in the prose."""
     for text in list(page.findall(nodes.Text)):
-        pieces = SUBSCRIPT.split(text)
-        if len(pieces) > 1 and isinstance(text.parent, nodes.paragraph | nodes.strong):
-            are_lowered = [place % 2 == 1 for place in range(len(pieces))]
-            new = [
-                nodes.subscript(text=piece) if is_lowered else nodes.Text(piece)
-                for piece, is_lowered in zip(pieces, are_lowered, strict=True)
-            ]
-            text.parent.replace(text, new)
+        if SCRIPT.search(text) and isinstance(text.parent, nodes.paragraph):
+            text.parent.replace(text, [node_of(piece) for piece in SCRIPT.split(text)])
+
+
+def node_of(piece: str) -> nodes.Node:
+    if piece.startswith("_"):
+        return nodes.subscript(text=piece[1:])
+    if piece.startswith("^("):
+        return nodes.superscript(text=piece[2:-1])
+    return nodes.Text(piece)
 
 
 def write_formula(writer: HTML5Translator, node: nodes.Element) -> None:
@@ -111,5 +116,5 @@ def setup(app: Sphinx) -> None:
     app.add_html_math_renderer("mathml", (write_formula, None), (write_formula, None))
     app.connect("source-read", complete_page)
     app.connect("autodoc-process-docstring", keep_absolute_values)
-    app.connect("doctree-resolved", lower_subscripts)
+    app.connect("doctree-resolved", typeset_scripts)
     app.connect("build-finished", write_index)
