@@ -4,6 +4,7 @@ import argparse
 import re
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
 
@@ -92,7 +93,8 @@ def manual(page: Path | None) -> None:
     listing = "\n".join([heading, *titles])
     if page and page.stem not in pages:
         sys.exit(f"cubicwave: there is no page {page}. {listing}")
-    print(pages[page.stem] if page else listing)
+    with suppress(BrokenPipeError):  # the reader has left the pager
+        print(pages[page.stem] if page else listing, flush=True)
 
 
 def run(arguments: Sequence[str]) -> None:
