@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from cubicwave.api.diagram import Diagram
+    from cubicwave.api.evolution import Evolution
     from cubicwave.api.loading import load_diagram, load_solution
     from cubicwave.api.proving import load_certificate, prove, prove_unstable
     from cubicwave.api.solution import Solution
@@ -25,6 +26,7 @@ __all__ = [
     "Certificate",
     "CubicwaveError",
     "Diagram",
+    "Evolution",
     "Model",
     "Solution",
     "Stability",
@@ -45,6 +47,7 @@ _HOMES = {
     "Certificate": "proofs.certificate",
     "CubicwaveError": "errors",
     "Diagram": "api.diagram",
+    "Evolution": "api.evolution",
     "Model": "model.equation",
     "Solution": "api.solution",
     "Stability": "stability.verdicts",

@@ -2,7 +2,20 @@
 
 
 class CubicwaveError(Exception):
-    """Base of the errors that the workflow reports without a traceback."""
+    """A solver failed, a result failed its own check, or a file could not be used.
+
+    The message says what happened, where, and the remedy. A bad argument raises `ValueError`
+    instead. The workflow reports these errors without a traceback.
+
+    Examples
+    --------
+    >>> import cubicwave
+    >>> try:
+    ...     cubicwave.load_diagram("no/such/folder")
+    ... except cubicwave.CubicwaveError as error:
+    ...     print(error)
+    no/such/folder has no points.parquet, seen from ...
+    """
 
 
 class ConfigError(CubicwaveError):

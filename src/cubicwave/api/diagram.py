@@ -34,7 +34,42 @@ ORDER = ["curve", "arclength"]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Diagram:
-    """The tables of one truncation, with the columns of the result files of the same names."""
+    """The families of periodic solutions of one model in one truncation, as curves.
+
+    `trace_diagram` and `load_diagram` return diagrams. The *trunk* is the curve that grows out of
+    the lowest linear mode, (1,1). A *branch* (j,k) leaves it where the mode cos jτ sin kx becomes
+    resonant. The branch's two *arms* differ in the sign of that mode, and meet in a *tip*, where
+    the lowest mode has vanished.
+
+    Attributes
+    ----------
+    points : pandas.DataFrame
+        One row for each solution, in order along each ``curve``. Its main columns are ``omega``,
+        ``energy``, ``coefficients``, the label ``branch_j`` and ``branch_k``, the amplitudes
+        ``fundamental`` of the lowest mode and ``resonant`` of the label's mode, and
+        ``relative_pde_residual``. You may sort or thin it in place.
+    special_points : pandas.DataFrame
+        The tips, folds and crossings: their ``kind``, mode ``j`` and ``k``, ``omega``, ``energy``,
+        and ``row`` in the original index of `points`.
+    curves : pandas.DataFrame
+        One row for each curve, with its range of Ω and the reasons for its ``start`` and ``end``.
+    audit : pandas.DataFrame
+        One row, with the counts of the checks. ``complete`` is their verdict, and ``holes`` says
+        what is missing.
+
+    Notes
+    -----
+    The tables have the columns of the workflow's result files of the same names. Solutions that
+    differ only by a symmetry, such as u and −u, are stored once.
+
+    Examples
+    --------
+    >>> import cubicwave
+    >>> diagram = cubicwave.trace_diagram(3, omega_max=2)
+    >>> for tip in diagram.special_points.query("kind == 'tip'").itertuples():
+    ...     print(tip.j, tip.k, f"{tip.omega:.3f}")
+    3 5 1.714
+    """
 
     points: pd.DataFrame
     special_points: pd.DataFrame
@@ -60,10 +95,38 @@ class Diagram:
 
     @property
     def model(self) -> Model:
+        """The `Model` that the solutions belong to: the equation and the symmetry class."""
         return self._stored.model
 
     def solution(self, row: int) -> Solution:
-        """The solution in `points.loc[row]`."""
+        """Take the solution in one row of `points`.
+
+        Parameters
+        ----------
+        row : int
+            The row's index, as in ``points.loc[row]``, also after `points` has been sorted or
+            thinned in place.
+
+        Returns
+        -------
+        Solution
+            If the row's coefficients were not stored, they are computed again.
+
+        Raises
+        ------
+        ValueError
+            If `row` is not a whole number.
+        CubicwaveError
+            If there is no such row, or its ``curve``, ``arclength`` or ``omega`` was changed.
+
+        Examples
+        --------
+        >>> import cubicwave
+        >>> diagram = cubicwave.trace_diagram(3, omega_max=2)
+        >>> u = diagram.solution(diagram.points["energy"].idxmax())
+        >>> print(f"{u.omega:.3f} {u.energy:.1f}")
+        1.714 53.3
+        """
         rows = self.points[self.points.index == row_number(row)]
         if len(rows) != 1:
             raise ResultError(f"Of the {len(self.points)} points, {len(rows)} are a row {row}.")
@@ -75,7 +138,34 @@ class Diagram:
         return public(self._stored.solution(found[0]))
 
     def solutions_at(self, omega: float) -> list[Solution]:
-        """Every solution of this frequency, by energy. Symmetric copies count once."""
+        """Find every solution of one frequency that lies on the diagram's curves.
+
+        Parameters
+        ----------
+        omega : float
+            The angular frequency Ω. It need not be that of a row.
+
+        Returns
+        -------
+        list of Solution
+            In order of rising energy, each solved at exactly this frequency. Copies under a
+            symmetry count once, and the lowest mode's coefficient is positive.
+
+        Raises
+        ------
+        ValueError
+            If `omega` lies outside the traced range, or in a `Model.degenerate_band` that was
+            left out.
+
+        Examples
+        --------
+        One solution on the trunk, and one on each arm of the branch (3,5):
+
+        >>> import cubicwave
+        >>> diagram = cubicwave.trace_diagram(3, omega_max=2)
+        >>> [round(u.energy, 1) for u in diagram.solutions_at(1.725)]
+        [7.3, 41.7, 43.6]
+        """
         omega = self._in_range(omega)
         traced = Window(*self._in_order["omega"].agg(["min", "max"]))
         if Scope(self._stored.basis, window=traced).band_margin(omega) < 0:
@@ -83,18 +173,70 @@ class Diagram:
         return list(map(public, self._stored.solutions_at(omega)))
 
     def branch(self, j: int, k: int) -> pd.DataFrame:
-        """The rows of `points` in which (j, k) is the leading excited mode; (1, 1) is the trunk.
+        """Select the rows of `points` that belong to one branch, or to the trunk.
 
-        A branch of the focusing string has j > k, but may be called by its defocusing image's name.
+        A row is labelled with the largest resonant mode that is excited in it.
+
+        Parameters
+        ----------
+        j, k : int
+            The mode cos jτ sin kx. The trunk is (1, 1), or (1, `Model.lead`). A branch of the
+            focusing cubic string has j > k, but there either order works.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The rows with that label. They may lie on several curves.
+
+        Raises
+        ------
+        ValueError
+            If the diagram has no such branch. The message names some that it has.
+
+        See Also
+        --------
+        arms : The same rows, in order from the trunk to the tip.
+
+        Examples
+        --------
+        >>> import cubicwave
+        >>> diagram = cubicwave.trace_diagram(3, omega_max=2)
+        >>> print(diagram.branch(3, 5)["omega"].min().round(2))
+        1.71
         """
         j, k = self._pair(j, k)
         return self.points[(self.points["branch_j"] == j) & (self.points["branch_k"] == k)]
 
     def arms(self, j: int, k: int) -> list[pd.DataFrame]:
-        """For each arm of a branch, its rows of `points` in order from the trunk to the tip.
+        """Follow each arm of a branch from the trunk to the tip.
 
-        They gain the signed `amplitude` of the mode (j, k), and `piece`, which rises by one
-        wherever a side branch interrupts the arm. If j or k is even there is one arm.
+        Parameters
+        ----------
+        j, k : int
+            The branch's mode, as in `branch`.
+
+        Returns
+        -------
+        list of pandas.DataFrame
+            For each arm its rows of `points` in order, without those that lead up side branches.
+            They gain two columns. ``amplitude`` is that of the mode (j,k), with its sign against
+            the lowest mode. ``piece`` rises by one wherever a side branch interrupts the arm.
+            A branch that breaks a symmetry, as one of even j or k does, has one arm, since the
+            other is its mirror image. If a branch has several tips, these are the first one's arms.
+
+        Raises
+        ------
+        ValueError
+            If the diagram has no such branch, or the label has no tip, like the trunk's.
+
+        Examples
+        --------
+        >>> import cubicwave
+        >>> diagram = cubicwave.trace_diagram(3, omega_max=2)
+        >>> for arm in diagram.arms(3, 5):
+        ...     print(arm["amplitude"].iloc[-1].round(2))
+        1.6
+        -1.6
         """
         from cubicwave.results.arms import arms  # SciPy's graphs are slow to load
 
@@ -110,10 +252,49 @@ class Diagram:
         return found
 
     def stability(self, branch: Mode | None = None) -> "StabilityTables":
-        """The `samples` with their verdicts, and the `changes` of stability between them.
+        """Judge the linear stability along one branch, or along the whole diagram.
 
-        On a branch (j, k), every row of its arms is a sample. Without one, 600 are spread over the
-        diagram; docs/stability.md says how far. Their `row` is that of `points` as it was loaded.
+        Each sample is first converged to the PDE, and then judged as by `Solution.stability`.
+        Between two samples of opposite verdict, a root finder locates the change. Two changes
+        between the same two samples go unseen. The result is kept for the next call.
+
+        Parameters
+        ----------
+        branch : (int, int), optional
+            The branch (j, k). Every row of its arms is then a sample. By default up to 600 samples
+            are spread over the diagram, as far as 12 times the trunk's first frequency, or a
+            twelfth of it.
+
+        Returns
+        -------
+        StabilityTables
+            An object with two DataFrames. ``samples`` has the ``row`` in `points` as it was
+            loaded, ``omega``, ``energy``, and fields of `Stability` such as ``verdict``,
+            ``log_multiplier`` and ``threshold``. ``changes`` has the ``omega``, ``energy``,
+            signed ``amplitude`` and ``arm`` of each change of stability.
+
+        Raises
+        ------
+        ValueError
+            If the diagram has no such branch, or is `rescaled`.
+
+        See Also
+        --------
+        bands : The trunk's instabilities that are too narrow for a sample to meet.
+        plot : With ``stability=True``, it draws these verdicts.
+
+        Notes
+        -----
+        The threshold of ln|μ| is about 0.0005 on a branch, and about 0.005 for a whole diagram,
+        whose samples are converged less far. So the two can place a change slightly differently.
+
+        Examples
+        --------
+        >>> import cubicwave
+        >>> diagram = cubicwave.trace_diagram(4, omega_max=1.5, max_step=0.3)
+        >>> judged = diagram.stability((5, 7))
+        >>> print(judged.changes["omega"].round(3).tolist())
+        [1.411]
         """
         from cubicwave.stability.curves import stability_of_branch, stability_of_diagram
 
@@ -128,9 +309,36 @@ class Diagram:
         return deepcopy(self._judged[pair])
 
     def bands(self) -> pd.DataFrame:
-        """The bands of Ω in which the trunk has a real multiplier, as far as `stability` goes.
+        """Find the bands of frequency in which the trunk is unstable, with a real multiplier.
 
-        Most are too narrow for a sample to meet them.
+        A mode that the trunk lacks, such as one of even j, is resonant at two frequencies: once
+        as a cosine and once as a sine in time. Between them it grows. Most of these bands are too
+        narrow for a sample of `stability` to meet, so they are sought directly, in the same range.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each band that is wider than 1e-6 of the trunk's first frequency. It has
+            the mode ``j`` and ``k``, the edges ``lower`` and ``upper``, the two resonances
+            ``cosine_foot`` and ``sine_foot``, and ``log_multiplier``, which is ln μ midway.
+
+        Raises
+        ------
+        ValueError
+            If the diagram is `rescaled`.
+
+        Notes
+        -----
+        The trunk is converged to the PDE, so the bands do not depend on the diagram's modes.
+        Complex multipliers are not bands in this sense: only the samples show them.
+
+        Examples
+        --------
+        >>> import cubicwave
+        >>> bands = cubicwave.trace_diagram(2, omega_max=1.8).bands()
+        >>> for band in bands.query("j == 2").itertuples():
+        ...     print(band.k, f"{band.lower:.3f} {band.upper:.3f}")
+        3 1.676 1.710
         """
         return self._bands.copy()
 
@@ -144,10 +352,33 @@ class Diagram:
             return trunk_bands(self.model, omega_max, is_default=True).table
 
     def rescaled(self, j: int, k: int) -> "Diagram":
-        """The copy S·u(jτ, kx) of every solution, as in `Solution.rescaled`, for natural j and k.
+        """Make the diagram of the solutions S·u(jτ, kx), as in `Solution.rescaled`.
 
-        Its labels are those of the original. Its tables have no `coefficients`, which would be
-        nearly all zero: ask for a `solution`.
+        Its trunk is the *secondary branch* (j,k), which passes through the tip of the branch (j,k).
+
+        Parameters
+        ----------
+        j, k : int
+            The factors in time and in space, at least 1.
+
+        Returns
+        -------
+        Diagram
+            It keeps the original's labels. Its tables have no ``coefficients``, which would be
+            nearly all zero: ask for a `solution`. It refuses `stability` and `bands`, since its
+            solutions have further disturbances; `Solution.stability` judges them one by one.
+
+        Raises
+        ------
+        ValueError
+            If j or k is no natural number, or the equation has no such scaling.
+
+        Examples
+        --------
+        >>> import cubicwave
+        >>> diagram = cubicwave.trace_diagram(3, omega_max=2)
+        >>> print(diagram.rescaled(3, 5).points["omega"].min().round(4))  # it starts at 5/3
+        1.6667
         """
         return Rescaled.of(self, whole("j", j, 1), whole("k", k, 1))
 
@@ -161,7 +392,58 @@ class Diagram:
         color: Any = None,
         label: str | None = None,
     ) -> "Axes":
-        """Draw the diagram, or one branch, in a new figure unless Matplotlib axes are given."""
+        """Draw the diagram, or one branch, against the frequency.
+
+        The trunk is a thick line, and tips are dots. Branches that break the trunk's symmetry are
+        broad and pale. A single branch is drawn with the trunk and its side branches in grey.
+
+        Parameters
+        ----------
+        axes : matplotlib.axes.Axes, optional
+            Where to draw. By default a new figure is made. If the axes hold a diagram already,
+            this one takes a new colour, the legend names both, and the view takes in both.
+        branch : (int, int), optional
+            The branch (j, k) to draw alone.
+        vertical : {"energy", "displacement", "amplitude"}, default "energy"
+            What the vertical axis shows. "displacement" is the largest |u| over τ and x, which
+            gives the backbone curve. "amplitude" is that of a branch's resonant mode, with its
+            sign, which parts the two arms; their common tip then appears at the end of each.
+        stability : bool, default False
+            Whether to compute `stability`, and on the trunk the `bands`, and to draw unstable
+            stretches dashed. For a whole diagram that can take a minute.
+        color : Matplotlib colour, optional
+            The colour of the curves.
+        label : str, optional
+            The name in the legend. By default the equation and the modes are named: in the title,
+            or in the legend once there are several diagrams.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The view ends a little past the last tip. All curves are drawn, so it can be widened.
+
+        Raises
+        ------
+        ValueError
+            If an argument is invalid, or the diagram has no such branch.
+
+        Notes
+        -----
+        The displacement needs the coefficients of every row. Any that the workflow's setting
+        ``continuation.store_every`` left out are computed again, once. For a whole diagram that
+        takes about as long as tracing it.
+
+        Examples
+        --------
+        The backbones of a string that hardens and of one that softens:
+
+        >>> import cubicwave
+        >>> diagram = cubicwave.trace_diagram(3, omega_max=2)
+        >>> softening = cubicwave.trace_diagram(3, omega_max=2, focusing=True)
+        >>> axes = diagram.plot(vertical="displacement", label="hardening")
+        >>> axes = softening.plot(axes, vertical="displacement", label="softening")
+        >>> axes.figure.savefig("backbones.png")
+        """
         from cubicwave.plots.layers import Look  # Matplotlib is slow to load
         from cubicwave.plots.overview import Branch, plot_branch, plot_diagram
         from cubicwave.plots.solution import axes_or_new

@@ -26,10 +26,32 @@ USUAL_LENGTH = 120  # by default a movie has as many whole periods as fit into s
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Evolution(Run):
-    """At each of the times `periods`: the `energy`, and u and u_t at the places `x`.
+    """A run of the PDE in time, as `Solution.evolve` returns it.
 
-    `distance` is that from the nearest point of the orbit, in the energy norm and relative to the
-    orbit's start. `warning` is empty unless the run blew up, outgrew its modes or lost its energy.
+    Attributes
+    ----------
+    periods : numpy.ndarray of shape (frames,)
+        The times that were kept, in periods of the solution.
+    distance : numpy.ndarray of shape (frames,)
+        The distance from the nearest point of the solution's orbit, at any phase. It is relative
+        to the solution at τ = 0, in the energy norm: the square root of the linear equation's
+        energy.
+    energy : numpy.ndarray of shape (frames,)
+        The energy. The PDE conserves it, so its change shows the error of the integration.
+    x : numpy.ndarray of shape (places,)
+        Places at even distances from 0 to π.
+    field, velocity : numpy.ndarray of shape (frames, places)
+        u and u_t at those times and places.
+    warning : str
+        Empty, unless the run blew up, outgrew its modes or did not keep its energy.
+
+    Examples
+    --------
+    >>> import cubicwave
+    >>> u = cubicwave.solve_at_frequency(1.5, modes=4)
+    >>> run = u.evolve(10, kick=0.01)
+    >>> print(run.periods[-1], f"{run.distance[0]:.2f}", run.field.shape == (11, run.x.size))
+    10.0 0.01 True
     """
 
     _solution: Wave
@@ -40,7 +62,36 @@ class Evolution(Run):
         return printable(f"<Evolution: {span}{trouble}>")
 
     def plot(self, axes: "Axes | None" = None, *, field_axes: "Axes | None" = None) -> "Axes":
-        """Draw the field, and below it the distance and the change of the energy."""
+        """Draw the field u, and below it the distance from the orbit and the change of the energy.
+
+        The field is shown at the times that were kept. With one frame in a period, the default of
+        `Solution.evolve`, those are snapshots at one phase. With ``frames=30`` it oscillates.
+
+        Parameters
+        ----------
+        axes : matplotlib.axes.Axes, optional
+            Where to draw the distance and the energy. By default a new figure is made.
+        field_axes : matplotlib.axes.Axes, optional
+            Where to draw the field. If only `axes` are given, the field is left out.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes of the distance.
+
+        Raises
+        ------
+        ValueError
+            If `axes` or `field_axes` are not Matplotlib axes.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import cubicwave
+        >>> u = cubicwave.solve_at_frequency(1.5, modes=4)
+        >>> run = u.evolve(5, kick=lambda x: 0.3 * np.sin(2 * x), frames=30)
+        >>> run.plot().figure.savefig("run.png")
+        """
         from cubicwave.plots.evolution import new_panels, plot_distance, plot_field
         from cubicwave.plots.solution import axes_or_new  # Matplotlib is slow to load
 
@@ -60,7 +111,46 @@ class Evolution(Run):
         periods: float | None = None,
         frames: int | None = None,
     ) -> "FuncAnimation":
-        """The string in motion over a part of the run."""
+        """Show the string in motion over a part of the run, by default its last periods.
+
+        That part is integrated again, so the motion is smooth however few frames the run kept.
+
+        Parameters
+        ----------
+        axes : matplotlib.axes.Axes, optional
+            Where to draw. By default a new figure is made.
+        start : float, optional
+            The time, in periods, at which the movie starts. The nearest one that was kept is
+            taken. By default the movie ends where the run does.
+        periods : float, optional
+            The length of the movie. The default is three periods, or fewer if the run is shorter
+            or a period has more than 40 frames.
+        frames : int, optional
+            The number of pictures in a period; 20 are shown in a second. The default is that of
+            `Solution.animate`. With 1, a long movie shows how the shape drifts at one phase.
+
+        Returns
+        -------
+        matplotlib.animation.FuncAnimation
+            It plays as the last value of a notebook's cell. In a script, keep it in a variable and
+            call ``matplotlib.pyplot.show()``, or call its ``save``. A ``.gif``, ``.png`` or
+            ``.webp`` needs no other program, and an ``.mp4`` needs ffmpeg.
+
+        Raises
+        ------
+        ValueError
+            If an argument is invalid, `start` lies outside the run, or the movie would have more
+            than 2,000 frames.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import cubicwave
+        >>> u = cubicwave.solve_at_frequency(1.5, modes=4)
+        >>> run = u.evolve(10, kick=lambda x: 0.3 * np.sin(2 * x))
+        >>> movie = run.animate(periods=1, frames=12)
+        >>> movie.save("kicked.gif")
+        """
         from cubicwave.evolution.runs import resume, series_of  # Numba is slow to load
         from cubicwave.plots.animation import animate_run, usual_frames
 

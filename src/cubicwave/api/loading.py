@@ -16,7 +16,49 @@ from cubicwave.storage.tables import TableFile, read_table, truncation_of
 
 
 def load_diagram(folder: PathLike) -> Diagram:
-    """The diagram in a folder such as results/diagram/16x16 or results/models/beam."""
+    """Open a diagram that the workflow has stored.
+
+    Parameters
+    ----------
+    folder : str or path
+        The folder that holds ``points.parquet``, such as ``results/diagram/16x16``,
+        ``results/focusing/16x16`` or ``results/models/beam``. Those of earlier releases open too.
+
+    Returns
+    -------
+    Diagram
+        A focusing one takes its audit from ``results/diagram``, whose image it is.
+
+    Raises
+    ------
+    ValueError
+        If `folder` is not a path.
+    CubicwaveError
+        If the folder holds no diagram, a file is damaged, or its tables come from different runs.
+
+    Warns
+    -----
+    UserWarning
+        If the audit is missing, so that nothing says that the diagram is complete.
+
+    See Also
+    --------
+    trace_diagram : Compute a diagram in this process.
+
+    Notes
+    -----
+    The coefficients of a file above 50 MB go to a temporary file in ``$TMPDIR``, and take memory
+    only as they are used.
+
+    Examples
+    --------
+    In a folder in which ``cubicwave run`` has been run:
+
+    >>> import cubicwave
+    >>> diagram = cubicwave.load_diagram("results/diagram/16x16")
+    >>> print(diagram.model)
+    u_tt − u_xx + u³ = 0
+    """
     if not isinstance(folder, str | os.PathLike):
         raise refusal("folder", "a path", folder)
     folder = Path(folder)
@@ -97,5 +139,41 @@ def _is_image(points: pd.DataFrame) -> bool:
 
 
 def load_solution(path: PathLike, row: int) -> Solution:
-    """The solution in one row of a result file that has `coefficients`."""
+    """Read one solution from a result file, without loading the rest.
+
+    Parameters
+    ----------
+    path : str or path
+        Any table of the workflow that has the column ``coefficients``.
+    row : int
+        The number of the row, from 0. It may be a row whose coefficients the setting
+        ``continuation.store_every`` left out; they are then computed again.
+
+    Returns
+    -------
+    Solution
+        With the model that the file names.
+
+    Raises
+    ------
+    ValueError
+        If `path` is not a path, or `row` is not a whole number.
+    CubicwaveError
+        If the file cannot be read, has no such row, or holds no solution there.
+
+    See Also
+    --------
+    read_table : The other columns, by which to choose a row.
+
+    Examples
+    --------
+    The tip of the branch (3,5), in a folder in which ``cubicwave run`` has been run:
+
+    >>> import cubicwave
+    >>> special = cubicwave.read_table("results/diagram/16x16/special_points.parquet")
+    >>> row = special.query("kind == 'tip' and j == 3 and k == 5")["row"].iloc[0]
+    >>> tip = cubicwave.load_solution("results/diagram/16x16/points.parquet", row)
+    >>> print(f"{tip.omega:.1f}")
+    1.7
+    """
     return public(stored_solution(path, row))

@@ -25,9 +25,48 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
 class Solution(Wave):
-    """u(τ, x) = Σ coefficients[m, n] cos(jτ) sin(kx) with τ = Ωt, where j = 2m+1 and k = 2n+1.
+    """A time-periodic solution, as a finite Fourier series in time and space.
 
-    A `model` sets another equation or other modes. `focusing` is short for the model's field.
+    It is u(τ, x) = Σ a(j,k) cos jτ sin kx on 0 ≤ x ≤ π. The phase τ = Ωt runs through 2π in one
+    period. The solvers and `Diagram` return solutions. One that you make yourself need not solve
+    anything, and can be the guess for `refine`.
+
+    Parameters
+    ----------
+    coefficients : array_like of shape (n_tau, n_x)
+        The amplitudes. In the default class, ``coefficients[m, n]`` is a(2m+1, 2n+1). In any
+        class it belongs to the mth wave in time and the nth in space; see `Model`.
+    omega : float
+        The angular frequency Ω, which must be positive.
+    focusing : bool, optional
+        True reverses the sign of the nonlinear term, so that the string softens. It is short
+        for that field of `model`.
+    model : Model, optional
+        The equation and the symmetry class. The default is u_tt − u_xx + u³ = 0 with odd j and k.
+
+    Attributes
+    ----------
+    coefficients : numpy.ndarray
+        A copy of the amplitudes, in double precision.
+    omega : float
+        The angular frequency Ω. The period is 2π/Ω.
+    focusing : bool
+        Whether the nonlinear term has the minus sign.
+    model : Model
+        The equation and the symmetry class.
+
+    Raises
+    ------
+    ValueError
+        If the coefficients are not a real, finite matrix that includes the trunk's leading mode,
+        if `omega` is not positive, or if `focusing` contradicts the model.
+
+    Examples
+    --------
+    >>> import cubicwave
+    >>> u = cubicwave.Solution([[1.0, 0.1]], omega=1.25)  # cos τ (sin x + 0.1 sin 3x)
+    >>> print(u.truncation, f"{u.energy:.4f} {u.displacement:.4f}")
+    1x2 1.2395 0.9000
     """
 
     focusing: bool = False
@@ -54,40 +93,177 @@ class Solution(Wave):
         )
 
     def __call__(self, tau: ArrayLike, x: ArrayLike) -> Floats:
-        """u at the given phases and places, which broadcast against each other."""
+        """Evaluate u at phases and places.
+
+        Parameters
+        ----------
+        tau : array_like
+            The phases τ = Ωt.
+        x : array_like
+            The places, from 0 to π. They broadcast against `tau`.
+
+        Returns
+        -------
+        numpy.ndarray
+            The values, in the shape that `tau` and `x` broadcast to.
+
+        Raises
+        ------
+        ValueError
+            If a value is not real and finite, or the shapes do not broadcast.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import cubicwave
+        >>> u = cubicwave.solve_at_frequency(1.5, modes=4)
+        >>> tau, x = np.linspace(0, 2 * np.pi, 200), np.linspace(0, np.pi, 100)
+        >>> u(tau[:, None], x).shape
+        (200, 100)
+        """
         return super().__call__(real_array("tau", tau), real_array("x", x))
 
     @property
     def displacement(self) -> float:
-        """The largest |u| over τ and x."""
+        """The largest |u| over all τ and x, which a backbone curve shows against Ω."""
         return float(displacements([self.coefficients], self.model)[0])
 
     def residual(self) -> float:
-        """The largest entry of the Galerkin residual, relative to the largest term."""
+        """Measure how well the coefficients solve the truncated system.
+
+        It says nothing of the modes that were cut off; `relative_pde_residual` does.
+
+        Returns
+        -------
+        float
+            The largest residual among the equations of the modes, over the largest term in them.
+            It is near rounding for the result of a solver.
+
+        Examples
+        --------
+        >>> import cubicwave
+        >>> u = cubicwave.solve_at_frequency(1.5, modes=4)
+        >>> u.residual() < 1e-12
+        True
+        """
         return residuals_of(self).galerkin
 
     def pde_residual(self) -> float:
-        """The L² norm over [0, 2π] × [0, π] of the equation's left side, with no projection."""
+        """Measure how well u solves the PDE itself, with the modes that were cut off.
+
+        Returns
+        -------
+        float
+            The L² norm of the equation's left side, over 0 ≤ τ ≤ 2π and 0 ≤ x ≤ π.
+
+        Examples
+        --------
+        >>> import cubicwave
+        >>> u = cubicwave.solve_at_frequency(1.5, modes=4)
+        >>> finer = cubicwave.refine(u.resized(8))
+        >>> finer.pde_residual() < u.pde_residual() / 100
+        True
+        """
         return residuals_of(self).pde
 
     def relative_pde_residual(self) -> float:
-        """`pde_residual` over the norm of the nonlinear term: the part that is left unbalanced."""
+        """Measure the part of the nonlinear term that u leaves unbalanced in the PDE.
+
+        Returns
+        -------
+        float
+            `pde_residual` over the L² norm of the nonlinear term, without that term's linear part.
+            `converge` lowers it by adding modes.
+
+        Examples
+        --------
+        >>> import cubicwave
+        >>> u = cubicwave.solve_at_frequency(1.5, modes=4)
+        >>> print(f"{u.relative_pde_residual():.0e}")
+        4e-04
+        """
         return residuals_of(self).relative_pde
 
     def resized(self, modes: Modes) -> "Solution":  # type: ignore[override]
-        """The solution cut, or padded with zeros, to other modes. `refine` solves it there."""
+        """Cut the coefficients to other modes, or pad them with zeros.
+
+        Parameters
+        ----------
+        modes : int, (int, int) or str
+            The new numbers of modes in time and in space: ``32``, ``(24, 32)`` or ``"24x32"``.
+
+        Returns
+        -------
+        Solution
+            It is not solved again; `refine` does that.
+
+        Raises
+        ------
+        ValueError
+            If `modes` is invalid, or too few to hold the trunk's leading mode.
+
+        Examples
+        --------
+        >>> import cubicwave
+        >>> u = cubicwave.solve_at_frequency(1.5, modes=4)
+        >>> cubicwave.refine(u.resized((6, 8))).coefficients.shape
+        (6, 8)
+        """
         return public(super().resized(Truncation.of(modes)))
 
     def rescaled(self, j: int, k: int) -> "Solution":
-        """S·u(jτ, kx) at the frequency kΩ/j for a string, and k²Ω/j for a beam.
+        """Make the solution S·u(jτ, kx), which repeats u j times in a period and k times in x.
 
-        S is k or k² for the cube, and that to the power 2/(p − 1) for uᵖ. An even j or k leads
-        into a wider class.
+        For a string, S = k and the frequency is kΩ/j. For a beam, S = k² and the frequency is
+        k²Ω/j. If the nonlinear term is uᵖ, S is that number to the power 2/(p − 1).
+
+        Parameters
+        ----------
+        j, k : int
+            The factors in time and in space, at least 1.
+
+        Returns
+        -------
+        Solution
+            In a truncation and a symmetry class that hold it. An even j or k widens the class.
+
+        Raises
+        ------
+        ValueError
+            If j or k is no natural number, or if k > 1 and the equation has no such scaling. Only
+            a pure string or beam has one, with no mass and a single power of u that is free of x.
+
+        Examples
+        --------
+        >>> import cubicwave
+        >>> u = cubicwave.solve_at_frequency(1.5, modes=4)
+        >>> copy = u.rescaled(3, 5)  # 5·u(3τ, 5x)
+        >>> print(copy.omega, copy.residual() < 1e-12)
+        2.5 True
         """
         return public(super().rescaled(whole("j", j, 1), whole("k", k, 1)))
 
     def swapped(self) -> "Solution":
-        """Time and space exchanged: defocusing becomes focusing with frequency 1/Ω, and back."""
+        """Exchange time and space, which turns a defocusing solution into a focusing one, and back.
+
+        Returns
+        -------
+        Solution
+            It solves the equation with the other sign of u³, at the frequency 1/Ω.
+
+        Raises
+        ------
+        ValueError
+            Unless the model is u_tt = u_xx ± u³ with odd j and k. No other has this symmetry.
+
+        Examples
+        --------
+        >>> import cubicwave
+        >>> u = cubicwave.solve_at_frequency(1.5, modes=4)
+        >>> v = u.swapped()
+        >>> print(v.focusing, f"{v.omega:.4f}", v.residual() < 1e-12)
+        True 0.6667 True
+        """
         if not self.model.has_swap:
             raise ValueError(
                 "time and space can be exchanged only in u_tt = u_xx ± u³ with odd j and k, and "
@@ -96,7 +272,32 @@ class Solution(Wave):
         return public(super().swapped())
 
     def stability(self) -> "Stability":
-        """Linear stability. If the verdict is "unresolved", `converge` first and ask again."""
+        """Compute the Floquet multipliers, and judge whether small disturbances grow.
+
+        The disturbances have every sin kx, also those outside the solution's symmetry class.
+
+        Returns
+        -------
+        Stability
+            If its verdict is "unresolved", `converge` the solution and ask again.
+
+        Raises
+        ------
+        CubicwaveError
+            If the period is too long to integrate over.
+
+        See Also
+        --------
+        Diagram.stability : The same along a branch or a whole diagram.
+        evolve : Watch a disturbance grow in the nonlinear equation.
+
+        Examples
+        --------
+        >>> import cubicwave
+        >>> found = cubicwave.solve_at_frequency(27 / 16, modes=8).stability()
+        >>> print(found.verdict, f"{found.log_multiplier:.3f}")
+        unstable 0.082
+        """
         from cubicwave.stability.verdicts import stability_of  # Numba is slow to load
 
         with single_threaded():
@@ -112,23 +313,127 @@ class Solution(Wave):
         modes: int | None = None,
         frames: int = 1,
     ) -> Evolution:
-        """Integrate the PDE from τ = 0, in sin kx up to k = `modes`, keeping `frames` in a period.
+        """Integrate the PDE in time from this solution at τ = 0, perhaps after a kick.
 
-        `kick` is the relative size of a random push, or "fastest" for the fastest growing mode, or
-        a field to add to u, or a pair of fields for u and u_t. A field is a function of x, or
-        values at even distances from 0 to π. `size` scales all but the first kind.
+        Sizes are relative to the solution in the *energy norm*, which is the square root of the
+        linear equation's energy.
+
+        Parameters
+        ----------
+        periods : float
+            The length of the run, in periods of the solution.
+        kick : float, "fastest", callable, array_like or pair, default 0
+            What is added at the start:
+
+            - A number is the size of a smooth random push.
+            - ``"fastest"`` is the disturbance that grows fastest.
+            - A *field* is added to u. It is a function of x, or values at even distances from
+              0 to π, and must vanish at both ends.
+            - A pair of fields is added to u and to u_t. Either may be 0.
+        size : float, optional
+            The size to which a field or ``"fastest"`` is scaled. By default a field is taken as
+            it is, and ``"fastest"`` has the size 1e-6.
+        seed : int, default 0
+            The seed of a random push.
+        modes : int, optional
+            The run keeps sin kx for every k up to this number, at most 4,096. The default is
+            enough for the solution, for the modes that it drives, and for its fastest disturbance.
+        frames : int, default 1
+            How many states are kept in each period.
+
+        Returns
+        -------
+        Evolution
+            The field, its energy and its distance from the solution, over time.
+
+        Raises
+        ------
+        ValueError
+            If an argument is invalid, if a field is too fine for the modes, if the kick is
+            ``"fastest"`` and nothing grows, or if the run would take too many steps or frames.
+
+        Warns
+        -----
+        RuntimeWarning
+            If the run blows up, in which case it ends there. Also if the highest quarter of its
+            modes holds more than 1e-4 of the energy, or if the energy drifts by that much.
+
+        Notes
+        -----
+        A truncated solution leaves its orbit at once, by about its `relative_pde_residual`. To
+        see a smaller kick grow, `converge` it first.
+
+        Examples
+        --------
+        An unstable solution, whose kick grows by the factor exp(0.08) in each period:
+
+        >>> import cubicwave
+        >>> u = cubicwave.converge(cubicwave.solve_at_frequency(27 / 16, modes=8))
+        >>> run = u.evolve(50, kick="fastest")
+        >>> print(f"{run.distance[0]:.0e} {run.distance[-1]:.0e}")
+        1e-06 6e-05
         """
         with single_threaded():
             return evolve(self, periods, kick, size, seed, modes, frames)
 
     def plot(self, axes: "Axes | None" = None) -> "Axes":
-        """Draw u over one period, in a new figure unless Matplotlib axes are given."""
+        """Draw u over one period, as a map of colours in τ and x.
+
+        Parameters
+        ----------
+        axes : matplotlib.axes.Axes, optional
+            Where to draw. By default a new figure is made.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes of the map.
+
+        Raises
+        ------
+        ValueError
+            If `axes` are not Matplotlib axes.
+
+        Examples
+        --------
+        >>> import cubicwave
+        >>> u = cubicwave.solve_at_frequency(1.5, modes=4)
+        >>> u.plot().figure.savefig("solution.png")
+        """
         from cubicwave.plots.solution import plot_solution  # Matplotlib is slow to load
 
         return plot_solution(self, axes)
 
     def animate(self, axes: "Axes | None" = None, *, frames: int | None = None) -> "FuncAnimation":
-        """The string in motion over one period."""
+        """Show the string in motion over one period, in front of the region that it sweeps.
+
+        Parameters
+        ----------
+        axes : matplotlib.axes.Axes, optional
+            Where to draw. By default a new figure is made.
+        frames : int, optional
+            The number of pictures, at most 2,000; 20 are shown in a second. The default is 40, or
+            up to 320 if a high harmonic is strong.
+
+        Returns
+        -------
+        matplotlib.animation.FuncAnimation
+            It plays as the last value of a notebook's cell. In a script, keep it in a variable and
+            call ``matplotlib.pyplot.show()``, or call its ``save``. A ``.gif``, ``.png`` or
+            ``.webp`` needs no other program, and an ``.mp4`` needs ffmpeg.
+
+        Raises
+        ------
+        ValueError
+            If an argument is invalid.
+
+        Examples
+        --------
+        >>> import cubicwave
+        >>> u = cubicwave.solve_at_frequency(1.5, modes=4)
+        >>> movie = u.animate(frames=12)
+        >>> movie.save("string.gif")
+        """
         from cubicwave.plots.animation import animate_solution, usual_frames  # slow to load
 
         frames = usual_frames(self) if frames is None else whole("frames", frames, 1)

@@ -29,11 +29,75 @@ def trace_diagram(
     model: Model | None = None,
     omega_min: float | None = None,
 ) -> Diagram:
-    """The audited diagram, traced in this process.
+    """Trace the families of periodic solutions through a range of frequencies.
 
-    It ends at Ω = `omega_max`, or at 1 / `omega_max` if the trunk falls, as a focusing one does. By
-    default that is 200 times the frequency at which the trunk starts, or a 200th of it. With
-    `omega_min`, the range is simply `omega_min` ≤ Ω ≤ `omega_max`, whichever way the trunk goes.
+    The solutions are finite sums u = Σ a(j,k) cos jτ sin kx with τ = Ωt, found by harmonic
+    balance, and by default they solve u_tt − u_xx + u³ = 0 on 0 ≤ x ≤ π with fixed ends. The
+    *trunk* is the family that grows out of the lowest linear mode. Where a higher mode (j,k)
+    becomes resonant, a *branch* leaves it. All are followed through their folds and crossings.
+    An *audit* then searches for solutions in another way, and checks that they lie on the curves.
+
+    Parameters
+    ----------
+    modes : int, (int, int) or str, default 16
+        How many modes are kept in time and in space: ``16`` for 16 × 16, ``(12, 16)`` or
+        ``"12x16"``. In the default class, 16 modes are the odd numbers up to 31.
+    omega_max : float, optional
+        The highest frequency. If the trunk falls, as a focusing one does, and `omega_min` is not
+        given, the diagram instead reaches down to Ω = 1 / `omega_max`. By default it ends at 200
+        times the trunk's first frequency, `Model.origin`, or at a 200th of it.
+    max_step : float, default 0.1
+        The longest step along a curve, in the coefficients and Ω, as a multiple of Ω. A smaller
+        one gives more points. The curves should not depend on it, so a second value is a check.
+    accept_incomplete : bool, default False
+        Whether to return a diagram in which the audit found a hole, and not raise an error.
+    focusing : bool, optional
+        True reverses the sign of the nonlinear term, so that the string softens. It is short
+        for that field of `model`.
+    scope : {"connected", "trunk_family"}, default "connected"
+        "connected" follows every curve to its end. From Ω ≈ 6 and about 22 modes in space, that
+        leads into a tangle of solutions with sharp fronts, which is very slow to trace.
+        "trunk_family" ends a curve where it enters that tangle.
+    model : Model, optional
+        The equation and the symmetry class. The default is u_tt − u_xx + u³ = 0 with odd j and k.
+    omega_min : float, optional
+        The lowest frequency. With it, the range is `omega_min` ≤ Ω ≤ `omega_max` whichever way
+        the trunk goes, and the default `omega_max` of a falling trunk is its origin.
+
+    Returns
+    -------
+    Diagram
+        The curves, their special points and the audit.
+
+    Raises
+    ------
+    ValueError
+        If an argument is invalid, or the trunk does not enter the range.
+    CubicwaveError
+        If the diagram has a hole, such as a curve that could not be followed or a solution that
+        lies on no curve, and `accept_incomplete` is false.
+
+    See Also
+    --------
+    load_diagram : Open a diagram that the workflow has stored.
+    solve_at_frequency : One solution on the trunk, without a diagram.
+
+    Notes
+    -----
+    The function uses one core and keeps no restart file. For many more than 16 × 16 modes, use
+    the workflow, ``cubicwave run``.
+
+    The audit speaks of the truncated system. It cannot rule out an isolated loop that none of
+    its searches meets, or a solution outside the model's symmetry class.
+
+    Examples
+    --------
+    >>> import cubicwave
+    >>> diagram = cubicwave.trace_diagram(3, omega_max=2)
+    >>> print(diagram.audit["complete"].item(), len(diagram.solutions_at(1.725)))
+    True 3
+    >>> axes = diagram.plot()
+    >>> axes.figure.savefig("diagram.png")
     """
     truncation, model = Truncation.of(modes), chosen_model(model, focusing)
     is_image = model.focusing and model.has_swap and omega_min is None

@@ -27,12 +27,76 @@ UNIT_STEP = 16  # the unit of amplitude is a power of this, so it is 1 for all u
 
 @dataclass(frozen=True)
 class Model:
-    """u_tt + bending·u_xxxx − tension·u_xx + mass·u ± g(u, x) = 0 on [0, π], with − if `focusing`.
+    """An equation for a string or a beam, and the symmetry class in which it is solved.
 
-    `nonlinearity` is g: a smooth formula that is odd in u, such as "sin(u)" or "u**3/sin(x)**2".
-    `time` keeps cos jτ for "odd" j, for all j ≥ 0 ("cosine"), or sin jτ for all j ("sine").
-    `space` keeps sin kx for "odd", "even" or "all" k. The trunk starts as sin(`mode`·x), by default
-    with the lowest k of the class. The default is the problem of arXiv:2407.16507.
+    The equation is ::
+
+        u_tt + bending·u_xxxx − tension·u_xx + mass·u ± g(u, x) = 0
+
+    on 0 ≤ x ≤ π. At both ends u = 0, and with bending also u_xx = 0, so a beam is simply
+    supported. There is no damping and no forcing. The default is the problem of arXiv:2407.16507,
+    u_tt − u_xx + u³ = 0. A model cannot be changed, and keeps its parameters as attributes.
+
+    Parameters
+    ----------
+    bending : float, default 0
+        The bending stiffness. It must not be negative.
+    tension : float, default 1
+        The tension. It must not be negative, nor zero if `bending` is.
+    mass : float, default 0
+        The coefficient of u, as in the Klein–Gordon equation or for an elastic foundation.
+    focusing : bool, default False
+        Whether g has the minus sign. For g = u³ the string then softens, and otherwise hardens.
+    time : {"odd", "cosine", "sine"}, default "odd"
+        The waves in the phase τ = Ωt, for the rows m = 0, 1, … of the coefficients: cos jτ with
+        j = 2m + 1, cos jτ with j = m, or sin jτ with j = m + 1.
+    space : {"odd", "even", "all"}, default "odd"
+        The waves sin kx, for the columns n = 0, 1, …: k = 2n + 1, k = 2n + 2, or k = n + 1.
+    nonlinearity : str, default "u**3"
+        The term g, as a formula in u and x, such as ``"sin(u)"`` or ``"u**3/sin(x)**2"``. It may
+        hold numbers, ``pi``, arithmetic, powers and the elementary functions, and is never run
+        as Python. It must be smooth and odd in u, and even and 2π-periodic in x. Its linear term
+        counts as a mass, and must be free of x.
+    mode : int, optional
+        The wave number n of the linear mode cos τ sin nx out of which the trunk grows, at most
+        32. The default is the lowest of the class.
+
+    Raises
+    ------
+    ValueError
+        If the formula is refused, or the class cannot hold the formula or the mode. Also unless
+        bending + tension + mass is at least 1e-4, and each is at most 1e6; scaling u and 1/t by
+        s scales all three by s². The message gives the remedy.
+
+    Methods
+    -------
+    stiffness
+        The squared frequency of a linear mode.
+    natural_frequency
+        The frequency of a linear mode.
+    has_branch
+        Whether a mode has a branch.
+    foot_estimate
+        About where that branch leaves the trunk.
+    tip_estimate
+        About where it has its tip.
+    birth
+        Where its secondary branch starts.
+
+    Notes
+    -----
+    The properties `origin`, `falls`, `lead` and `degenerate_band` are public too. All other
+    members serve the solvers, and may change between releases.
+
+    Examples
+    --------
+    >>> import cubicwave
+    >>> beam = cubicwave.Model(bending=1, tension=0)
+    >>> print(beam)
+    u_tt + u_xxxx + u³ = 0
+    >>> sine_gordon = cubicwave.Model(nonlinearity="sin(u)")
+    >>> print(f"{sine_gordon.origin:.4f}", sine_gordon.falls)
+    1.4142 True
     """
 
     bending: float = 0.0
@@ -107,6 +171,7 @@ class Model:
 
     @property
     def term(self) -> Nonlinearity:
+        """The nonlinear term with its sign, as the solvers evaluate it."""
         return _term(self.nonlinearity, self.focusing)
 
     @property
@@ -125,6 +190,7 @@ class Model:
 
     @property
     def is_cubic(self) -> bool:
+        """Whether g is u³."""
         return self.nonlinearity == cube.TEXT
 
     @property
@@ -149,10 +215,12 @@ class Model:
 
     @property
     def time_axis(self) -> Axis:
+        """The waves in time that the class keeps."""
         return TIME_AXES[self.time]
 
     @property
     def space_axis(self) -> Axis:
+        """The waves in space that the class keeps."""
         return SPACE_AXES[self.space]
 
     def family_axis(self, k: int) -> Axis:
@@ -210,10 +278,45 @@ class Model:
         return self.mass + term.sign * term.formula.linear
 
     def stiffness(self, k: Any) -> Any:
-        """w(k), the squared frequency of sin kx."""
+        """Give the squared frequency of the linear mode sin kx.
+
+        Parameters
+        ----------
+        k : int or numpy.ndarray
+            The wave number.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            w(k) = bending·k⁴ + tension·k² + mass, where the mass includes the linear term of g.
+
+        Examples
+        --------
+        >>> import cubicwave
+        >>> cubicwave.Model(mass=2).stiffness(3)
+        11.0
+        """
         return (self.bending * k * k + self.tension) * k * k + self.total_mass
 
     def natural_frequency(self, k: Any) -> Any:
+        """Give the frequency of the linear mode sin kx.
+
+        Parameters
+        ----------
+        k : int or numpy.ndarray
+            The wave number.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            The square root of `stiffness`.
+
+        Examples
+        --------
+        >>> import cubicwave
+        >>> cubicwave.Model(bending=1, tension=0).natural_frequency(3)
+        9.0
+        """
         return self.stiffness(k) ** 0.5
 
     def wave_number(self, frequency: float) -> float:
@@ -249,18 +352,79 @@ class Model:
         return progress * self.origin**self.sign
 
     def has_branch(self, j: Any, k: Any) -> Any:
-        """Whether (j, k) has a foot on the trunk, if no other mode is present."""
+        """Tell whether a branch of the mode (j,k) leaves the trunk, if no third mode takes part.
+
+        Parameters
+        ----------
+        j, k : int or numpy.ndarray
+            The mode cos jτ sin kx.
+
+        Returns
+        -------
+        bool or numpy.ndarray
+            For the default string it is true if 2 ≤ j < k.
+
+        Examples
+        --------
+        >>> import cubicwave
+        >>> string = cubicwave.Model()
+        >>> print(string.has_branch(3, 5), string.has_branch(5, 3))
+        True False
+        """
         return TwoModes(self, j, k).has_foot
 
     def tip_estimate(self, j: Any, k: Any) -> Any:
+        """Estimate the frequency of a branch's tip, where the lowest mode has vanished.
+
+        Only the lowest mode and (j,k) are kept, and only the lowest nonlinear power of u.
+
+        Parameters
+        ----------
+        j, k : int or numpy.ndarray
+            The mode cos jτ sin kx, which should have a branch.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            For the cube, Ω² = (4w(k) − 3w(1)) / (4j² − 3), where w is the `stiffness`.
+
+        Examples
+        --------
+        >>> import cubicwave
+        >>> print(f"{cubicwave.Model().tip_estimate(3, 5):.4f}")
+        1.7145
+        """
         return TwoModes(self, j, k).tip
 
     def foot_estimate(self, j: Any, k: Any) -> Any:
+        """Estimate the frequency of a branch's foot, where it leaves the trunk.
+
+        Only the lowest mode and (j,k) are kept, and only the lowest nonlinear power of u.
+
+        Parameters
+        ----------
+        j, k : int or numpy.ndarray
+            The mode cos jτ sin kx, which should have a branch.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            For the cube, Ω² = (3w(k) − 4w(1)) / (3j² − 4), where w is the `stiffness`.
+
+        Examples
+        --------
+        >>> import cubicwave
+        >>> print(f"{cubicwave.Model().foot_estimate(3, 5):.4f}")
+        1.7570
+        """
         return TwoModes(self, j, k).foot
 
     @property
     def degenerate_band(self) -> tuple[float, float] | None:
-        """The frequencies at which all modes (j, j) are near resonance at once, if any are."""
+        """The (lower, upper) frequencies at which all modes (j,j) are near resonance, or None.
+
+        The curves there are too many to follow, so a diagram with such modes leaves the band out.
+        """
         has_even = self.time != "odd" and self.space_axis.includes(2 * self.lead)
         return degenerate_band(self, 1 if has_even else 2)
 
@@ -285,7 +449,26 @@ class Model:
         return k * k if self.bending else k
 
     def birth(self, j: Any, k: Any) -> Any:
-        """The frequency at which the secondary branch (j, k) starts from u = 0."""
+        """Give the frequency at which the secondary branch (j,k) starts from u = 0.
+
+        That is the family which grows out of the linear mode cos jτ sin kx.
+
+        Parameters
+        ----------
+        j, k : int or numpy.ndarray
+            The mode cos jτ sin kx.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            The `natural_frequency` of k, over j.
+
+        Examples
+        --------
+        >>> import cubicwave
+        >>> cubicwave.Model().birth(2, 3)
+        1.5
+        """
         return self.natural_frequency(k) / j
 
 

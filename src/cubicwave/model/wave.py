@@ -28,11 +28,17 @@ class Wave:
 
     @property
     def truncation(self) -> Truncation:
+        """The numbers of modes in time and in space, as the pair ``(n_tau, n_x)``."""
         return Truncation(*self.coefficients.shape)
 
     @property
     def energy(self) -> float:
-        """The conserved energy, taken at a moment when u or its velocity vanishes."""
+        """The energy E, which the PDE conserves.
+
+        E = ∫ ½u_t² + ½ bending·u_xx² + ½ tension·u_x² + ½ mass·u² ± G(u, x) dx over 0 ≤ x ≤ π,
+        where G is the integral of the nonlinear term: u⁴/4 by default. A truncated solution does
+        not quite conserve it. It is taken when u vanishes, or in the class "cosine" when u_t does.
+        """
         return float(measures.energy(self.coefficients, self.omega, self.model))
 
     def resized(self, shape: tuple[int, ...]) -> "Wave":

@@ -62,14 +62,57 @@ LIMITS = {
 
 @dataclass(frozen=True, eq=False)
 class Stability:
-    """`verdict` is "unstable", "no growth" or "unresolved". docs/stability.md defines them.
+    """The linear stability of one solution, as `Solution.stability` returns it.
 
-    `multipliers` has those of one period, the largest first, and `exponents` their logarithms,
-    which cannot overflow. `log_multiplier` is the largest ln|μ| without the trivial pair, and
-    `growth_rate` is that over the period.
+    Over one period, each small disturbance is multiplied by a *Floquet multiplier* μ. The solution
+    is unstable if some |μ| > 1. Two multipliers are always 1, since the phase and the energy can
+    be shifted. This *trivial pair* is left out of every ln|μ| below. All is computed, not proved.
 
-    If it is unstable, `multiplier_angle` is |arg μ| of that multiplier, and `colliding_modes` has
-    the wave numbers k of the two modes that resonate in it. A real one has the same k twice.
+    Attributes
+    ----------
+    verdict : {"unstable", "no growth", "unresolved"}
+        "unstable" means that ln|μ| exceeds `threshold`, also with a quarter fewer modes and time
+        steps. "no growth" means that ln|μ| is below both the threshold and 0.005, with a relative
+        PDE residual of at most 0.1; a weaker instability, or one of higher modes, may remain.
+        "unresolved" is neither: `converge` the solution, and ask again.
+    log_multiplier : float
+        The largest ln|μ|, which is the growth over one period.
+    growth_rate : float
+        The growth in unit time: `log_multiplier` over the period.
+    threshold : float
+        The smallest ln|μ| that counts as unstable. Below it, the truncation of the solution can
+        fake growth. It is half the relative PDE residual, and at least 1e-4.
+    multiplier_angle : float
+        |arg μ| of the largest multiplier, which is 0 for a real, positive one. It is NaN unless
+        the solution is unstable.
+    colliding_modes : (int, int) or None
+        If it is unstable, the wave numbers k of the two modes that resonate in the growing
+        disturbance. A real multiplier has one k twice.
+    multipliers : numpy.ndarray
+        All multipliers, the largest first. One beyond exp(709) is infinite.
+    exponents : numpy.ndarray
+        Their complex logarithms, which cannot overflow.
+    log_multiplier_odd, log_multiplier_even : float
+        The largest ln|μ| among the disturbances of odd k, and of even k. They are NaN in the
+        class ``space="all"``, where the two are coupled.
+    log_multiplier_fewer_modes : float
+        The largest ln|μ| with a quarter fewer modes and time steps, as a check.
+    relative_pde_residual : float
+        That of the solution; see `Solution.relative_pde_residual`.
+    perturbation_modes : int
+        The number of modes sin kx in the disturbances.
+    trivial_splitting : float
+        How far the computed trivial pair lies from 1. A multiplier within three such distances
+        of 1 cannot be told from that pair.
+    pairing_defect : float
+        How far the computed map of one period is from being symplectic, as the exact one is.
+
+    Examples
+    --------
+    >>> import cubicwave
+    >>> found = cubicwave.solve_at_frequency(69 / 40, modes=8).stability()
+    >>> print(found.verdict, found.colliding_modes, found.log_multiplier > found.threshold)
+    unstable (2, 4) True
     """
 
     verdict: str

@@ -251,7 +251,43 @@ def row_number(row: Any) -> int:
 
 
 def read_table(path: PathLike, columns: Iterable[str] | str | None = None) -> pd.DataFrame:
-    """A result file as a DataFrame. Its `attrs` hold the format version, settings and packages."""
+    """Read a result file of the workflow, after checking its format version and its checksums.
+
+    Parameters
+    ----------
+    path : str or path
+        A ``.parquet`` file under ``results/``, of this release or an earlier one.
+    columns : str or list of str, optional
+        The columns to read; by default all. Leave out ``coefficients`` to read a large table
+        quickly.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Its ``attrs`` hold the ``format_version``, the ``settings`` that made it, its
+        ``provenance`` and the versions of the ``packages``.
+
+    Raises
+    ------
+    ValueError
+        If `path` is not a path, or `columns` are not names.
+    CubicwaveError
+        If the file is missing, damaged or of a later format, or lacks one of the columns.
+
+    See Also
+    --------
+    load_diagram : All tables of a diagram, as an object that answers questions.
+    load_solution : The solution in one row.
+
+    Examples
+    --------
+    In a folder in which ``cubicwave run`` has been run:
+
+    >>> import cubicwave
+    >>> points = cubicwave.read_table("results/diagram/16x16/points.parquet", ["omega", "energy"])
+    >>> print(points.iloc[0].tolist(), points.attrs["settings"]["model"]["tension"])
+    [1.0, 0.0] 1.0
+    """
     return TableFile(path).read(columns)
 
 
