@@ -5,6 +5,7 @@ Sphinx understands is added here, as it reads them. Its source folder is the who
 which the pages' relative links hold.
 """
 
+import inspect
 import re
 import shutil
 import tomllib
@@ -28,12 +29,11 @@ extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 myst_heading_anchors = 4
 myst_fence_as_directive = ["math"]
 highlight_language = "none"
-smartquotes = False  # they would turn the -- of an option into a dash
 autodoc_typehints = "none"  # the docstrings give the types in words
-autodoc_member_order = "bysource"
-napoleon_use_ivar = True
+toc_object_entries_show_parents = "hide"
+napoleon_custom_sections = [("Attributes", "params_style")]
 napoleon_use_rtype = False
-default_role = "code"
+default_role = "py:obj"
 
 html_theme = "furo"
 html_math_renderer = "mathml"  # browsers typeset it themselves, with no script from another host
@@ -42,8 +42,7 @@ html_css_files = ["site.css"]
 html_show_search_summary = False  # it would fetch the pages, which file:// forbids
 html_copy_source = html_show_copyright = False
 
-# `Solution.evolve` returns this class, which users never need to name.
-ALSO_PUBLIC = ["cubicwave.api.evolution.Evolution"]
+METHODS_SECTION = re.compile(r"^Methods\n-+\n(?:.+\n)+", re.MULTILINE)
 BAR_OUTSIDE_CODE = re.compile(r"(?<!\\)\|(?=[^`]*(?:`+[^`]+`+[^`]*)*$)")
 # The subscript of u_tt, but not of omega_max; or the exponent of (−1)^((j−1)/2).
 SCRIPT = re.compile(r"((?<=\b\w)_\w+|\^\((?:[^()]|\([^()]*\))+\))")
@@ -59,14 +58,28 @@ def tables_of_contents(readme: str) -> str:
 
 
 def api_reference() -> str:
-    """The public functions, and then the classes."""
-    public = {f"cubicwave.{name}": getattr(cubicwave, name) for name in cubicwave.__all__}
-    classes = [name for name, member in public.items() if isinstance(member, type)]
-    lines = ["## Functions", "```{eval-rst}"]
-    lines += [f".. autofunction:: {name}" for name in public if name not in classes]
-    lines += ["```", "## Classes", "```{eval-rst}"]
-    lines += [f".. autoclass:: {name}\n   :members:" for name in [*classes, *ALSO_PUBLIC]]
-    return "\n".join([*lines, "```"])
+    functions, classes = ["## Functions"], ["## Classes"]
+    for name in cubicwave.__all__:
+        if inspect.isclass(member := getattr(cubicwave, name)):
+            members = f":members: {', '.join(public_members(member))}"
+            classes += ["```{eval-rst}", f".. autoclass:: cubicwave.{name}", f"   {members}", "```"]
+        else:
+            functions += ["```{eval-rst}", f".. autofunction:: cubicwave.{name}", "```"]
+    return "\n".join([*functions, *classes])
+
+
+def public_members(kind: type) -> list[str]:
+    """Its methods and properties. With a section Methods, only those that the docstring names."""
+    text = inspect.getdoc(kind) or ""
+    names = [
+        name
+        for name, member in inspect.getmembers(kind)
+        if inspect.isfunction(member) or isinstance(member, property)
+        if name == "__call__" or not name.startswith("_")
+    ]
+    if METHODS_SECTION.search(text):
+        return [name for name in names if f"\n{name}\n" in text or f"`{name}`" in text]
+    return names
 
 
 def complete_page(app: Sphinx, name: str, source: list[str]) -> None:
@@ -76,13 +89,14 @@ def complete_page(app: Sphinx, name: str, source: list[str]) -> None:
         source[0] += "\n" + api_reference()
 
 
-def keep_absolute_values(
+def adapt_docstring(
     app: Sphinx, kind: str, name: str, member: object, options: object, lines: list[str]
 ) -> None:
-    """Escape the bars of |u| in a docstring, which would otherwise ask for a substitution."""
-    for number, line in enumerate(lines):
-        if not line.lstrip().startswith((">>>", "...")):
-            lines[number] = BAR_OUTSIDE_CODE.sub(r"\\|", line)
+    """Drop the list of methods, which follow in full. Keep Sphinx from reading |u| as markup."""
+    lines[:] = [
+        line if line.lstrip().startswith((">>>", "...")) else BAR_OUTSIDE_CODE.sub(r"\\|", line)
+        for line in METHODS_SECTION.sub("", "\n".join(lines)).split("\n")
+    ]
 
 
 def typeset_scripts(app: Sphinx, page: nodes.document, name: str) -> None:
@@ -115,6 +129,6 @@ def write_index(app: Sphinx, error: Exception | None) -> None:
 def setup(app: Sphinx) -> None:
     app.add_html_math_renderer("mathml", (write_formula, None), (write_formula, None))
     app.connect("source-read", complete_page)
-    app.connect("autodoc-process-docstring", keep_absolute_values)
+    app.connect("autodoc-process-docstring", adapt_docstring, priority=0)  # before napoleon
     app.connect("doctree-resolved", typeset_scripts)
     app.connect("build-finished", write_index)

@@ -38,7 +38,9 @@ def test_formulas_are_typeset(page):
 def test_the_reference_has_every_public_name(page):
     page.goto((SITE / "docs/reference.html").as_uri())
     anchors = page.evaluate("[...document.querySelectorAll('dt')].map(entry => entry.id)")
-    assert {f"cubicwave.{name}" for name in [*cubicwave.__all__, "Diagram.plot"]} <= set(anchors)
+    members = ["Diagram.plot", "Solution.energy", "Solution.__call__", "Model.origin"]
+    assert {f"cubicwave.{name}" for name in [*cubicwave.__all__, *members]} <= set(anchors)
+    assert "cubicwave.Model.state_term" not in anchors
 
 
 def test_the_search_finds_a_guide(page):
