@@ -69,6 +69,14 @@ def test_the_highest_of_hundreds_of_peaks_is_found():
     assert Solution(0 * a, 1.1).displacement == 0
 
 
+@pytest.mark.parametrize("time", ["odd", "cosine", "sine"])
+def test_a_solution_that_repeats_itself_is_searched_far_enough(time):
+    a = np.random.default_rng(3).standard_normal((3, 3))
+    u = Solution(a, 1.5, model=Model(time=time, space="all"))
+    for j, k in (3, 5), (4, 2), (7, 1):
+        assert u.rescaled(j, k).displacement == pytest.approx(k * u.displacement, rel=1e-8)
+
+
 def test_the_backbone_of_one_mode_is_duffings():
     axes = trace_diagram(1, omega_max=3).plot(new_axes(), vertical="displacement")
     omega, height = vertices(line_named(axes, "trunk")).T

@@ -431,7 +431,7 @@ class Diagram:
         -----
         The displacement needs the coefficients of every row. Any that the workflow's setting
         ``continuation.store_every`` left out are computed again, once. For a whole diagram that
-        takes about as long as tracing it.
+        takes longer than tracing it did.
 
         Examples
         --------

@@ -9,13 +9,13 @@ from itertools import islice
 
 import numpy as np
 
-from cubicwave.arrays import Floats, Integers
+from cubicwave.arrays import Floats, Integers, Mask
 from cubicwave.model.axes import Axis
 from cubicwave.model.equation import Model
 from cubicwave.model.grid import Grid
 
 PAIRS = 4  # grid points for each mode, which makes eight to the shortest wavelength
-VALUES_AT_ONCE = 200_000  # bounds the memory of the grids
+VALUES_AT_ONCE = 60_000  # bounds the memory of the grids
 TOLERANCE = 1e-9  # a climb ends once it cannot beat the record by this part
 MOST_STEPS = 30
 
@@ -34,12 +34,16 @@ def _of_stack(a: Floats, model: Model) -> Floats:
     cell = np.pi / np.multiply(grid.points, (grid.time.step, grid.space.step))
     sizes = np.abs(grid.values(a * grid.time.norms(a.shape[1])[:, None]))
     record = sizes.max(axis=(1, 2))
-    owner, places = _peaks(sizes, record - _grid_error(a, grid, cell))
+    may_win = sizes > (record - _grid_error(a, grid, cell))[:, None, None]
+    may_win &= _before_repeating(a.any(axis=2), grid.time, grid.points[0])[:, :, None]
+    may_win &= _before_repeating(a.any(axis=1), grid.space, grid.points[1])[:, None, :]
+    owner, places = _peaks(sizes, may_win)
     for _ in range(MOST_STEPS):
         in_time = _derivatives(grid.time, a.shape[1], places[:, 0], cell[0])
         in_space = _derivatives(grid.space, a.shape[2], places[:, 1], cell[1])
+        own = a if len(a) == 1 else a[owner]  # a large matrix must not be copied for each peak
         # The entry [p, q] is |u| differentiated p times in τ and q times in x.
-        local = in_time @ a[owner] @ in_space.mT
+        local = in_time @ own @ in_space.mT
         local *= np.sign(local[:, :1, :1])
         np.maximum.at(record, owner, local[:, 0, 0])
         # A peak is concave and within about a cell, so the slope bounds what is left to gain.
@@ -58,9 +62,19 @@ def _grid_error(a: Floats, grid: Grid, cell: Floats) -> Floats:
     return np.sum(np.abs(a) * phases**2 / 2, axis=(1, 2))
 
 
-def _peaks(sizes: Floats, lowest: Floats) -> tuple[Integers, Floats]:
-    """The solution, and the place in cells, of each local maximum on the grid above `lowest`."""
-    is_peak = sizes > lowest[:, None, None]
+def _before_repeating(is_present: Mask, axis: Axis, points: int) -> Mask:
+    """The grid points up to π/n, if all waves of a solution are multiples of n, and one more.
+
+    Beyond, |u| repeats itself. That spares hundreds of equal peaks on a secondary branch.
+    """
+    numbers = axis.numbers(is_present.shape[1]).astype(int)
+    common = np.gcd.reduce(is_present * numbers, axis=1, keepdims=True)
+    return (np.arange(points) - 1) * common <= points * axis.step
+
+
+def _peaks(sizes: Floats, may_win: Mask) -> tuple[Integers, Floats]:
+    """The solution, and the place in cells, of each local maximum on the grid that may win."""
+    is_peak = may_win.copy()
     for values, marks in (sizes, is_peak), (sizes.mT, is_peak.mT):
         rises = values[:, 1:] > values[:, :-1]
         marks[:, 1:] &= rises

@@ -28,17 +28,25 @@ class RowSolver:
         return state_at_parameter(self.problem, first, second, omega)
 
     def recover(self, table: pd.DataFrame, row: int, stored: Callable[[int], Floats]) -> Floats:
-        """The state in a row without coefficients, retraced from the nearest stored regular row."""
-        events, kept = table["event"].to_numpy(), table["stored"].to_numpy()
-        routes = []
+        """The state in a row without coefficients, at exactly the row's frequency."""
+        route = self.route_to(table, row)
+        x = self.last_of(route, stored(route.index[0]))
+        with suppress(SolverError):  # right beside a fold, Ω cannot be prescribed
+            guess, reach = np.append(x[:-1], route["omega"].iat[-1]), LAST_CORRECTION * norm(x)
+            return correct(self.problem, guess, parameter_axis(x.size), reach)
+        return x
+
+    @staticmethod
+    def route_to(table: pd.DataFrame, row: int) -> pd.DataFrame:
+        """The rows from the nearest stored regular one to this one."""
+        kept, routes = table["stored"].to_numpy(), []
         for way in (1, -1):
             start = row
             while not kept[start]:
                 start -= way
-            if events[start] == "":
+            if table["event"].iat[start] == "":
                 routes.append(np.arange(start, row + way, way))
-        route = table.iloc[min(routes, key=len)]
-        return self.last_of(route, stored(route.index[0]))
+        return table.iloc[min(routes, key=len)]
 
     def last_of(self, route: pd.DataFrame, first: Floats) -> Floats:
         """The state in the last of these successive rows, from that in the first."""
@@ -50,9 +58,6 @@ class RowSolver:
                 f"Row {row} was to have (Ω, E) = {expected}, but its curve led to {found}. "
                 "Trace the diagram with continuation.store_every = 1."
             )
-        with suppress(SolverError):  # right beside a fold, Ω cannot be prescribed
-            guess, reach = np.append(x[:-1], expected[0]), LAST_CORRECTION * norm(x)
-            return correct(self.problem, guess, parameter_axis(x.size), reach)
         return x
 
     def _along(self, route: pd.DataFrame, x: Floats) -> Floats:

@@ -69,10 +69,11 @@ class StoredCurves:
                 yield self._coefficients(row)
                 continue
             if last_retraced == row - 1:
-                x = self._solver().last_of(self.table.iloc[row - 1 : row + 1], x)
+                route = self.table.iloc[row - 1 : row + 1]
             else:
-                x = self._state(row)
-            last_retraced = row
+                route = self._solver().route_to(self.table, row)
+                x = self._state(route.index[0])
+            last_retraced, x = row, self._solver().last_of(route, x)
             yield self.basis.coefficients(x)
 
     def branch(self, j: int, k: int) -> pd.DataFrame:
