@@ -2,6 +2,7 @@
 
 import re
 
+import pypdfium2
 from support import report_text
 
 from cubicwave import read_table
@@ -28,6 +29,9 @@ def test_the_small_builds_report_has_its_own_numbers(built):
         *(f"Figure {number}." for number in range(1, 10)),
     ):
         assert statement in text
+    assert text.count("The slope of") == 3 and "judged together with Figure 2" in text
+    *_, last_page = pypdfium2.PdfDocument(built / "results/paper.pdf")
+    assert "Settings and versions" in last_page.get_textpage().get_text_range()
     assert not re.search(r"16 × 16|105 (of|tips)|\bnan\b|\de[-+]\d|\^\(", text)
 
 

@@ -18,6 +18,8 @@ from cubicwave.paper.claims.findings import (
     PAPER,
 )
 
+UNBROKEN = re.compile(r"-?[\d.]+e[-+]?\d+|\b\w = [\d./]{1,12}(?![\d.e])")
+
 
 def tally(claims: pd.DataFrame, source: str) -> str:
     """A count of the verdicts, such as "5 checked: 4 confirmed, 1 misprint"."""
@@ -57,9 +59,7 @@ def _section(title: str, rows: pd.DataFrame) -> str:
     """A titled table. Each cell names its column, because the narrow layout has no table head."""
     head = "".join(f"<th>{name}</th>" for name in rows.columns)
     body = "".join(
-        "<tr>"
-        + "".join(f'<td data-column="{name}">{_cell(text)}</td>' for name, text in row.items())
-        + "</tr>\n"
+        "<tr>" + "".join(_cell(name, text) for name, text in row.items()) + "</tr>\n"
         for row in rows.to_dict("records")
     )
     return (
@@ -67,11 +67,16 @@ def _section(title: str, rows: pd.DataFrame) -> str:
     )
 
 
-def _cell(text: str) -> str:
-    """A figure's number is a link to it, and a number such as 6.3e-04 stays on one line."""
+def _cell(column: str, text: str) -> str:
+    """The text is one element, or the narrow layout would deal its parts into two columns."""
+    return f'<td data-column="{column}"><div>{_marked_up(text)}</div></td>'
+
+
+def _marked_up(text: str) -> str:
+    """A figure's number is a link to it, and 6.3e-04 or N = 15 stays on one line."""
 
     def link(number: re.Match[str]) -> str:
         return f'<a href="../figures/{FIGURES[int(number[0][-1]) - 1]}.png">{number[0]}</a>'
 
-    text = re.sub(r"-?[\d.]+e[-+]?\d+", r'<span class="number">\g<0></span>', escape(text))
+    text = UNBROKEN.sub(r'<span class="number">\g<0></span>', escape(text))
     return FIGURE_PLACE.sub(lambda place: re.sub(r"(Figs?\. )?\d", link, place[0]), text)

@@ -34,6 +34,8 @@
   table.hline(stroke: 0.6pt),
 )
 #let small(lead, head, rows) = block(breakable: false, width: 100%)[#par(lead) #align(center, ruled(head.len(), head, rows))]
+// Keeps a passage on one page if it fits there, so that its last lines never stand alone.
+#let unbroken(body) = block(above: 1.4em, layout(area => block(breakable: measure(body, width: area.width).height > area.height, body)))
 #let verdict(c) = text(fill: if c.verdict == "confirmed" { rgb("#00664A") } else { rgb("#B03A00") }, c.verdict)
 #let verdicts(rows, placed: false) = ruled(
   (1.25fr, 0.55fr, 1.25fr, 5.6em),
@@ -91,10 +93,16 @@ The numbers are the paper's, and the pictures and captions are ours. All diagram
 figure stand the statements that bear on it; `results/claims.html` also has their tolerances.
 
 #for (number, (name, width)) in facts.figures.zip((82%, 50%, 88%, 100%, 68%, 66%, 48%, 80%, 70%)).enumerate(start: 1) {
-  let own = claims.filter(c => number in c.figures)
+  let bearing = claims.filter(c => number in c.figures)
+  // A statement that bears on several figures is printed once, under the last of them.
+  let own = bearing.filter(c => c.figures.last() == number)
+  let later = bearing.map(c => c.figures.last()).filter(n => n != number).dedup()
   block(breakable: false, above: 1.5em, width: 100%)[
     #picture(name, width)
-    #if own == () [_These settings give no data for a statement about this figure._] else { verdicts(own) }
+    #if own != () { verdicts(own) }
+    #set text(size: 9pt, style: "italic")
+    #if bearing == () [These settings give no data for a statement about this figure.]
+    #if later != () [This figure is #if own != () [also] judged together with #listed(later.map(n => [Figure~#n])), below.]
   ]
 }
 
@@ -204,8 +212,10 @@ PDE, we find #counted(bands.count, "such band") wider than 1e-6 up to $Omega = #
 
 #place.flush()
 
-= Settings and versions
+#unbroken[
+  = Settings and versions
 
-#ruled((auto, 1fr), ([Section], [Keys of `config.yaml`]), facts.settings.pairs().map(((section, keys)) => (raw(section), keys.join("; "))))
+  #ruled((auto, 1fr), ([Section], [Keys of `config.yaml`]), facts.settings.pairs().map(((section, keys)) => (raw(section), keys.join("; "))))
 
-#text(size: 8.5pt)[#facts.versions.join(", "). The code behind this report has the fingerprint #raw(upper(facts.code)).]
+  #text(size: 8.5pt)[#facts.versions.join(", "). The code behind this report has the fingerprint #raw(upper(facts.code)).]
+]
