@@ -37,6 +37,13 @@ DESKTOP = {"viewport": {"width": 1400, "height": 850}}
 PHONE = {"viewport": {"width": 390, "height": 800}, "has_touch": True, "is_mobile": True}
 HOVERING = "omega => document.getElementById('diagram')._hoverdata?.[0]?.customdata[2] === omega"
 ZOOM = "ranges => Plotly.relayout('diagram', ranges).then(() => 0)"
+# Each label with ^ before its exponent, the decade where it stands, and its first and last pixel.
+TICKS = """axis => [...document.querySelectorAll(`#diagram .${axis}tick text`)].map(label => {
+    const box = label.getBoundingClientRect(), power = label.querySelector("tspan");
+    const text = [label.firstChild, power].filter(Boolean).map(part => part.textContent).join("^");
+    const span = axis === "x" ? [box.left, box.right] : [box.top, box.bottom];
+    return [text.replaceAll("\\u200b", ""), label.__data__.x, ...span];
+})"""
 PIXELS = """([xs, ys]) => {
     const plot = document.getElementById("diagram"), box = plot.getBoundingClientRect();
     const {xaxis, yaxis} = plot._fullLayout;
@@ -56,7 +63,7 @@ def study(tmp_path_factory, diagram16):
         "special": diagram16.special_points,
         "secondary": secondary_branches(PAPER, [(5, 31)], 2, StepControl()),
         "stability": pd.DataFrame(
-            {"row": [90, 500, 900, 950], "verdict": verdicts, "growth_rate": [1, 0, 0.1, np.nan]}
+            {"row": [90, 500, 900, 950], "verdict": verdicts, "log_multiplier": [1, 0, 0.1, np.nan]}
         ).assign(from_row=[85, 495, 890.2, 920], to_row=[95, 505, 920, 960], threshold=0.005),
         "bands": pd.DataFrame([BAND], columns=["lower", "upper", "log_multiplier"]),
         "certificates": merged([attempts], Equation()),
@@ -163,6 +170,7 @@ def assert_shows_its_solution(page):
     u = loaded(page)
     assert float(page.inner_text("#omega")) == u.omega
     assert float(page.inner_text("#energy")) == pytest.approx(u.energy, rel=1e-14)
+    assert float(page.inner_text("#displacement")) == pytest.approx(u.displacement, rel=1e-5)
     residual = u.relative_pde_residual()
     assert float(page.inner_text("#residual").split(",")[0]) == pytest.approx(residual, rel=0.06)
 
@@ -244,6 +252,7 @@ def test_the_controls(page):
     page.fill("#pair", "4, 4")
     page.press("#pair", "Enter")
     assert "No branch" in page.inner_text("#message")
+    assert "only modes of odd j and odd k" in page.inner_text("#message")
     page.check("#stability")
     assert page.inner_text("#message") == ""
     omegas, drawn = read_table("results/points.parquet")["omega"], set(line(page, "unstable")[:, 0])
@@ -253,6 +262,9 @@ def test_the_controls(page):
         assert np.nanmin(np.abs(np.array([*drawn], float) / edge - 1)) < 1e-8
     assert page.inner_text("#threshold") == "threshold of ln|μ|: 0.005"
     assert plotted(page, "data.find(trace => trace.name === 'unstable').line.dash") != "solid"
+    assert "unstable with ln|μ| = 0.100" in page.evaluate(
+        "describe('primary', indexOfRow.get(900))"
+    )
     jump(page, "1,1")
     assert page.inner_text("#kind").startswith("trunk")
     page.select_option("#scale", "linear")
@@ -292,6 +304,31 @@ def test_the_signed_amplitude_parts_the_arms(page, diagram16, equation):
             assert np.nanmin(np.abs(drawn - point).max(axis=1)) < 1e-6
     low, high = plotted(page, "layout.yaxis.range")
     assert low == -high and np.nanmax(np.abs(np.diff(drawn[:, 1]))) < high / 10
+
+
+def test_the_backbone_and_the_ticks_of_both_equations(page, diagram16):
+    for equation in "defocusing", "focusing":
+        page.select_option("#equation", equation)
+        page.select_option("#vertical", "energy")
+        for decades in [-2.4, 0], [3.2, 5.5]:
+            page.evaluate(ZOOM, {"xaxis.range": decades, "yaxis.range": decades})
+            for axis in "xy":
+                assert_ticks_are_true_and_apart(page, axis)
+        page.select_option("#vertical", "displacement")
+        tips = [diagram16.solution(row) for row in [t["row"] for t in page.evaluate("DATA.tips")]]
+        tips = [u.swapped() if equation == "focusing" else u for u in tips]
+        expected = np.array([(u.omega, u.displacement) for u in tips])
+        assert line(page, "tips") == pytest.approx(expected, rel=1e-6)
+
+
+def assert_ticks_are_true_and_apart(page, axis):
+    ticks = page.evaluate(TICKS, axis)
+    assert len(ticks) > 3
+    for text, decade, *_ in ticks:
+        digits, _, power = re.sub(r"^10\^", "1×10^", text).replace("−", "-").partition("×10^")
+        assert float(f"{digits}e{power or 0}") == pytest.approx(10**decade)
+    spans = np.array(sorted(tick[2:] for tick in ticks))
+    assert (spans[1:, 0] > spans[:-1, 1]).all()
 
 
 def test_the_address_keeps_the_view_and_the_selection(page):
@@ -392,10 +429,16 @@ def test_fingers_pinch_pan_and_tap(page):
 def test_the_claims_are_readable_on_a_phone(browser):
     columns = ["claim", "paper", "computed", "tolerance", "explanation"]
     claims = pd.DataFrame(
-        dict.fromkeys(columns, "long words, and 0.451075598810967546426036481429667031 " * 3)
+        dict.fromkeys(
+            columns,
+            "2.4e-03 at N = 14, 6.3e-04 at N = 15, and 0.451075598810967546426036481429667031 " * 3,
+        )
         | {"where": "Eq. (2.23)", "source": "paper", "verdict": ["confirmed", "not reproduced"]}
     )
     page = browser.new_page(**PHONE, offline=True)
     page.set_content(claims_page(claims, pd.DataFrame()))
     assert page.evaluate("[document.documentElement.scrollWidth, visualViewport.scale]") == [390, 1]
+    # A number stays in its sentence, and never moves into the margin that names the columns.
+    numbers = page.locator("td[data-column=computed] .number").all()
+    assert numbers and min(number.bounding_box()["x"] for number in numbers) > 100
     assert min(cell.bounding_box()["width"] for cell in page.query_selector_all("td")) > 300

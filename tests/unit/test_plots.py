@@ -10,10 +10,10 @@ from matplotlib.figure import Figure
 
 from cubicwave import Solution
 from cubicwave.plots import diagrams, secondary, stability
-from cubicwave.plots.explorer import explorer_page, thin
+from cubicwave.plots.explorer import _displacements, explorer_page, thin
 from cubicwave.plots.plane import runs, smooth, split_tips
 from cubicwave.plots.solution import values_over_period
-from cubicwave.storage.tables import write_table
+from cubicwave.storage.tables import read_table, write_table
 
 
 def test_the_two_kinds_of_tips_are_those_of_the_audit(diagram8, diagram16):
@@ -83,7 +83,7 @@ def test_the_explorer_holds_the_largest_coefficients_of_stored_rows_only(diagram
         event="fold", stored=stored, coefficients=[a if s else None for s in stored]
     )
     samples = pd.DataFrame(
-        {"row": [1], "from_row": 1, "to_row": 2, "verdict": "no growth", "growth_rate": 0.0}
+        {"row": [1], "from_row": 1, "to_row": 2, "verdict": "no growth", "log_multiplier": 0.0}
     ).assign(threshold=0.005)
     tables = {"points": points, "secondary": points[:0], "stability": samples}
     tables["special"] = diagram8.special_points[:0]
@@ -96,6 +96,17 @@ def test_the_explorer_holds_the_largest_coefficients_of_stored_rows_only(diagram
         zlib.decompress(base64.b64decode(primary["solutions"]["0"][3][2:])), "<i2"
     )
     assert set(np.flatnonzero(codes)) == set(np.argsort(-np.abs(a))[: 256 * 4000 // 5000])
+
+
+def test_the_explorers_backbone_is_exact_where_rows_are_stored(diagram8, tmp_path):
+    points = diagram8.points[:60]
+    stored = (points.index % 4 == 0) | points.index.isin([1, 59])
+    points = points.assign(stored=stored, coefficients=points["coefficients"].where(stored, None))
+    write_table(path := tmp_path / "points", points, {"truncation": "8x8"})
+    rows = np.arange(3, 60, 3)
+    found = _displacements(path, read_table(path), rows)
+    errors = np.abs(found / [diagram8.solution(row).displacement for row in rows] - 1)
+    assert errors[stored[rows]].max() < 1e-9 and errors.max() < 0.01
 
 
 def test_segments_are_joined_only_where_they_touch_and_agree():

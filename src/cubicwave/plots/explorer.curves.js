@@ -83,14 +83,15 @@ function addPartOfStep(line, set, plane, i, from, to) {
   line.index.push(...places.map((t) => (t < 0.5 ? i - 1 : i)), null);
 }
 
-/** A set's rows in the plane of Ω and the energy, or of Ω and the signed amplitude of their label. */
-function planeFor(set, isImage, isAmplitude) {
+/** A set's rows in the plane of Ω and `vertical`: the energy, the largest |u|, or the signed amplitude of their label. */
+function planeFor(set, isImage, vertical) {
   const x = isImage ? set.omega.map((omega) => 1 / omega) : set.omega;
   let y = isImage ? set.focusingEnergy : set.energy;
+  if (vertical === "displacement") y = x.map((_, i) => set.displacement[i] * (isImage ? x[i] : 1)); // the image is u/Ω
   let joined = (i) => set.curve[i] === set.curve[i - 1];
   let shown = y;
   let sign = (i) => (joined(i) ? 1 : 0);
-  if (isAmplitude) {
+  if (vertical === "amplitude") {
     const onCurve = joined, isTrunk = (i) => isOnTrunk(set, i);
     // The focusing image multiplies a(j,k) by (−1)^((j+k)/2 − 1).
     const isReversed = (i) => isImage && (set.j[i] + set.k[i]) % 4 === 0;

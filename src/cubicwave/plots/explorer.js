@@ -4,6 +4,8 @@ const element = (id) => document.getElementById(id);
 const DATA = JSON.parse(element("data").textContent);
 const { primary: PRIMARY, proved: PROVED } = DATA.sets;
 const BLUE = "#0072B2", RED = "#D55E00", GREEN = "#009E73", YELLOW = "#FBEFB0", PURPLE = "#B0186B";
+const VERTICALS = { energy: "E", displacement: "largest displacement, max |u|", amplitude: "signed amplitude of the resonant mode" };
+const ROUGH = "Only some rows were stored whole. The points that you can select are exact, and the lines between them are estimates.";
 const MARGIN = { l: 62, r: 16, t: 30, b: 46 };
 const FINGER_PIXELS = 24; // a tap selects the nearest solution within this distance
 // How far in Ω a branch may reach from the birth of its secondary branch, in units of the tip's
@@ -16,15 +18,17 @@ let selected = null; // {set, index}
 let view = null; // {x: [low, high], y: [low, high]} in Ω and E, or null for the whole diagram
 
 const focusing = () => element("equation").value === "focusing";
-const amplitudes = () => element("vertical").value === "amplitude";
-const logarithmic = (axis) => element("scale").value === "log" && !(axis === "y" && amplitudes());
-function planeOf(set, isAmplitude = amplitudes()) {
-  const key = [focusing(), isAmplitude];
-  set.planes[key] ??= planeFor(set, focusing(), isAmplitude);
+const vertical = () => element("vertical").value;
+const amplitudes = () => vertical() === "amplitude";
+const logarithmic = (axis) => element("scale").value === "log" && (axis === "x" || vertical() === "energy");
+function planeOf(set, quantity = vertical()) {
+  const key = [focusing(), quantity];
+  set.planes[key] ??= planeFor(set, focusing(), quantity);
   return set.planes[key];
 }
 const omegas = (set) => planeOf(set).x.values;
-const energies = (set) => planeOf(set, false).shown;
+const energies = (set) => planeOf(set, "energy").shown;
+const displacements = (set) => planeOf(set, "displacement").shown;
 const heights = (set) => planeOf(set).shown;
 const pairText = (j, k) => (focusing() ? `(${k},${j})` : `(${j},${k})`);
 const isOnTrunk = (set, i) => set.j[i] === 1 && set.k[i] === DATA.trunk.lead;
@@ -46,7 +50,7 @@ async function prepareCurves(set) {
 function prepareProofs() {
   const column = (value) => PROVED.proofs.map(value);
   const middles = (equation) => column(({ [equation]: e }) => (Number(e.lower) + Number(e.upper)) / 2);
-  for (const name of ["row", "j", "k", "arm", "amplitude"]) PROVED[name] = column((proof) => proof[name]);
+  for (const name of ["row", "j", "k", "arm", "amplitude", "displacement"]) PROVED[name] = column((proof) => proof[name]);
   Object.assign(PROVED, {
     omega: column(({ p, q }) => p / q), energy: middles("defocusing"), focusingEnergy: middles("focusing"), planes: {},
   });
@@ -73,9 +77,10 @@ function trace(setName, { x, y, index }, style) {
   const set = DATA.sets[setName];
   const customdata = index.map((row) => {
     const i = row === null ? null : nearestSolved(set, row);
-    return i === null ? [null] : [i, nameOf(setName, i), omegas(set)[i], energies(set)[i]];
+    return i === null ? [null] : [i, nameOf(setName, i), omegas(set)[i], energies(set)[i], displacements(set)[i]];
   });
-  const hovertemplate = "<b>%{customdata[1]}</b><br>Ω = %{customdata[2]:.8g}<br>E = %{customdata[3]:.8g}<extra></extra>";
+  const lines = ["<b>%{customdata[1]}</b>", "Ω = %{customdata[2]:.8g}", "E = %{customdata[3]:.8g}", "max |u| = %{customdata[4]:.6g}"];
+  const hovertemplate = `${lines.join("<br>")}<extra></extra>`;
   return { type: "scatter", x, y, customdata, meta: setName, hovertemplate, ...style };
 }
 
@@ -210,7 +215,8 @@ function branchView(index) {
 function drawDiagram() {
   element("stability").disabled = focusing();
   element("secondary").disabled = amplitudes();
-  element("message").textContent = "";
+  const isRough = PRIMARY.isThinned && vertical() === "displacement";
+  element("message").textContent = isRough ? ROUGH : "";
   writeAddress(view, selected && [selected.set, DATA.sets[selected.set].row[selected.index]]);
   const isOn = (id) => element(id).checked && !element(id).disabled;
   const traces = halo();
@@ -224,13 +230,13 @@ function drawDiagram() {
     const marker = { color: PURPLE, size: 14, symbol: "circle-open", line: { width: 3 } };
     traces.push({ ...dots(selected.set, [selected.index], "selected", marker), showlegend: false });
   }
-  const ranges = axisRanges();
-  const axis = (name, text) => ({
-    title: { text }, type: logarithmic(name) ? "log" : "linear", range: ranges[name], minorloglabels: "complete",
-    exponentformat: logarithmic(name) && ranges[name].every((log) => Math.abs(log) < 4) ? "none" : "power",
+  const ranges = axisRanges(), { width, height } = screen();
+  const axis = (name, text, pixels) => ({
+    title: { text }, type: logarithmic(name) ? "log" : "linear", range: ranges[name],
+    ...(logarithmic(name) ? logTicks(ranges[name], pixels, name === "x") : { exponentformat: "power" }),
   });
   const layout = {
-    xaxis: axis("x", "Ω"), yaxis: axis("y", amplitudes() ? "signed amplitude of the resonant mode" : "E"),
+    xaxis: axis("x", "Ω", width), yaxis: axis("y", VERTICALS[vertical()], height),
     dragmode: "pan", hovermode: "closest",
     margin: { ...MARGIN }, legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
   };
@@ -264,12 +270,12 @@ function describe(setName, index) {
   const stretch = set === PRIMARY && !focusing() && stretchAt(set.row[index]);
   if (set.curve) words.push(`on ${set === PRIMARY ? "" : "secondary "}curve ${set.curve[index]}`);
   if (stretch) {
-    const rate = stretch.verdict === "unstable" ? `, rate ${stretch.growth_rate.toPrecision(3)}` : "";
+    const growth = stretch.verdict === "unstable" ? ` with ln|μ| = ${stretch.log_multiplier.toPrecision(3)}` : "";
     let source = " at the nearest sample";
     if (stretch.is_band) source = " in the middle of its band";
     else if (stretch.row === set.row[index]) source = "";
     const threshold = stretch.verdict === "no growth" ? ` (ln|μ| below ${Number(stretch.threshold.toPrecision(2))})` : "";
-    words.push(`${stretch.verdict}${rate}${source}${threshold}`);
+    words.push(`${stretch.verdict}${growth}${source}${threshold}`);
   }
   return words.join(", ");
 }
@@ -281,11 +287,12 @@ function factsOf(setName, index, a) {
   return {
     omega: proof ? (focusing() ? `${proof.q}/${proof.p}` : `${proof.p}/${proof.q}`) : omegas(set)[index],
     energy: proof ? `between ${bounds.lower} and ${bounds.upper}` : energies(set)[index],
+    displacement: displacements(set)[index].toPrecision(6),
     kind: describe(setName, index),
     modes: `${a.length} × ${a[0].length}${a.length * a[0].length > set.kept ? `; the largest ${set.kept} are drawn` : ""}`,
-    residual: proof ? null : `${set.residual[index].toExponential(1)}, relative to u³`,
+    residual: proof ? null : `${set.residual[index].toExponential(1)}, relative to the nonlinear term`,
     distance: proof ? `within ${bounds.supError} of u everywhere` : null,
-    growth: proof?.growth && !focusing() ? `linearly, with a real ln μ between ${proof.growth.lower} and ${proof.growth.upper}` : null,
+    growth: proof?.growth && !focusing() ? `linearly, with ln|μ| between ${proof.growth.lower} and ${proof.growth.upper}` : null,
     python: `import cubicwave; u = ${call}${focusing() ? ".swapped()" : ""}`,
   };
 }
@@ -339,6 +346,13 @@ function selectTrunk() {
   select("primary", onTrunk.reduce((best, i) => (offset(i) < offset(best) ? i : best)));
 }
 
+/** A sentence that says why the symmetry class has no mode (j,k), or none if it has. */
+function outsideTheClass(pair) {
+  const kept = DATA.axes.map(({ first, step }, n) => (step === 2 ? `${first % 2 ? "odd" : "even"} ${"jk"[n]}` : null));
+  const isOutside = pair.length === 2 && DATA.axes.some(({ first, step }, n) => (pair[n] - first) % step !== 0);
+  return isOutside ? `It has only modes of ${kept.filter(Boolean).join(" and ")}.` : "";
+}
+
 /** Select the principal tip (j,k), the one nearest to the two-mode estimate, and frame its branch. */
 function jump(text) {
   const typed = (text.match(/\d+/g) ?? []).map(Number);
@@ -351,7 +365,7 @@ function jump(text) {
     .sort((a, b) => distance(a) - distance(b));
   const pairs = Object.keys(DATA.pairs), hint = pairs.length ? `Try a pair from ${pairs[0]} to ${pairs.at(-1)}.` : "";
   if (index === undefined) {
-    element("message").textContent = `No branch “${text}” in this diagram. ${hint}`;
+    element("message").textContent = [`No branch “${text}” in this diagram.`, outsideTheClass(typed), hint].filter(Boolean).join(" ");
     return;
   }
   view = isOnBranch(index) ? branchView(index) : null;

@@ -20,15 +20,19 @@ from plotly.offline import get_plotlyjs
 
 from cubicwave.arrays import Floats, Integers
 from cubicwave.model.basis import Basis
+from cubicwave.model.displacement import displacements
 from cubicwave.model.equation import PAPER, Model
 from cubicwave.model.labels import arm_of
+from cubicwave.model.measures import TINY
 from cubicwave.model.truncation import Truncation
 from cubicwave.plots.labels import diagram_label, formula_in_html
 from cubicwave.plots.stretches import threshold_in_words, verdicts_along
-from cubicwave.storage.tables import TableFile, read_table, truncation_of
+from cubicwave.storage.tables import TableFile, model_of, read_table, truncation_of
 from cubicwave.text import rounded_outward
 
-SCRIPTS = [f"explorer{part}.js" for part in (".curves", ".solution", ".touch", ".address", "")]
+SCRIPTS = [
+    f"explorer{part}.js" for part in (".curves", ".solution", ".ticks", ".touch", ".address", "")
+]
 VERTICES_PER_SOLUTION = 10  # the curves get this many rows for each one with coefficients
 # The coefficients that a solution keeps, unless special points alone overrun the budget.
 COEFFICIENTS, FEWEST_COEFFICIENTS = 256, 32
@@ -38,7 +42,7 @@ SMALLEST_BUDGET = 4000
 DECADES = 12  # smaller coefficients become zero
 LEVELS = 2**15 - 1  # the largest 16-bit integer
 
-OF_SAMPLES = ["row", "from_row", "to_row", "verdict", "growth_rate", "threshold"]
+OF_SAMPLES = ["row", "from_row", "to_row", "verdict", "log_multiplier", "threshold"]
 
 # A solution's n_tau and n_x, its largest absolute coefficient, and the packed codes of them all.
 Packed = tuple[int, int, float, str]
@@ -59,7 +63,7 @@ def explorer_page(
     table = TableFile(points).read_without_coefficients()
     basis = Basis.in_settings(table.attrs["settings"])
     model, secondaries = basis.model, TableFile(secondary).read_without_coefficients()
-    verdicts = verdicts_along(table, samples, in_bands).drop(columns="log_multiplier")
+    verdicts = verdicts_along(table, samples, in_bands)
     data = {
         "axes": [model.time_axis._asdict(), model.space_axis._asdict()],
         "trunk": {
@@ -115,11 +119,13 @@ def _curve_set(
     rows = thin(table, VERTICES_PER_SOLUTION * roomy, [*solved, *wanted])
     shown = table.iloc[rows]
     kept = max(FEWEST_COEFFICIENTS, COEFFICIENTS * roomy // max(1, len(solved)))
-    solutions = _stored_solutions(path, solved, truncation_of(table), kept)
+    shape = truncation_of(table)
+    solutions = (u for a in _stacks(path, solved, shape) for u in _pack_solutions(a, shape, kept))
     j, k = ("j", "k") if "j" in table else ("branch_j", "branch_k")
     return {
         "path": str(path),
         "kept": kept,
+        "isThinned": not table["stored"].all(),
         "columns": {
             "row": _pack(rows, "i4"),
             "curve": _pack(shown["curve"], "i4"),
@@ -130,6 +136,7 @@ def _curve_set(
             "energy": _pack(shown["energy"], "f8"),
             "focusingEnergy": _pack(shown["swapped_energy"], "f8"),
             "amplitude": _pack(shown["resonant"].abs(), "f4"),
+            "displacement": _pack(_displacements(path, table, rows), "f4"),
             "arm": _pack(shown["arm"], "i2"),
             "residual": _pack(shown["relative_pde_residual"], "f4"),
         },
@@ -155,6 +162,7 @@ def _proved_set(path: str | None, model: Model) -> dict[str, Any]:
                     "row": int(row.Index),
                     **{name: int(getattr(row, name)) for name in ("p", "q", "j", "k")},
                     "amplitude": float(abs(own)),
+                    "displacement": displacements([row.coefficients.reshape(shape)], model)[0],
                     "arm": 0 if is_trunk else int(arm_of(row.j, row.k, first, own, model)),
                     "growth": growth if row.log_multiplier_lower > 0 else None,
                     "defocusing": _enclosure(row.energy_lower, row.energy_upper, row.sup_error),
@@ -171,11 +179,27 @@ def _enclosure(lower: float, upper: float, sup_error: float) -> dict[str, str]:
     return rounded_outward(lower, upper, 12) | {"supError": f"{error:e}"}
 
 
-def _stored_solutions(path: str, rows: Integers, shape: Truncation, kept: int) -> Iterator[Packed]:
-    """Pack these rows' solutions, reading one row group at a time to keep the memory bounded."""
+def _displacements(path: str, table: pd.DataFrame, rows: Integers) -> Floats:
+    """The largest |u| in these rows.
+
+    Where coefficients are not stored, its ratio to their norm is interpolated along the curve.
+    """
+    shape, stored = truncation_of(table), np.flatnonzero(table["stored"])
+    if not len(rows):
+        return np.empty(0)
+    before, after = stored.searchsorted(rows, "right") - 1, stored.searchsorted(rows)
+    known = stored[np.union1d(before, after.clip(max=len(stored) - 1))]
+    matrices = (a.reshape(shape) for stack in _stacks(path, known, shape) for a in stack)
+    norms = table["norm"].to_numpy().clip(TINY)
+    ratios = displacements(matrices, model_of(table)) / norms[known]
+    return np.interp(rows, known, ratios) * norms[rows]
+
+
+def _stacks(path: str, rows: Integers, shape: Truncation) -> Iterator[Floats]:
+    """These rows' flattened coefficients, one row group at a time to keep the memory bounded."""
     for group in TableFile(path).groups(["coefficients"]):
         chosen = group["coefficients"][group.index.isin(rows)]
-        yield from _pack_solutions(np.array(list(chosen)).reshape(-1, shape.size), shape, kept)
+        yield np.array(list(chosen)).reshape(-1, shape.size)
 
 
 def _pack_solutions(a: Floats, shape: tuple[int, int], kept: int) -> Iterator[Packed]:

@@ -73,7 +73,6 @@ def _stretches_in_bands(table: pd.DataFrame, bands: pd.DataFrame) -> pd.DataFram
     found = pd.DataFrame(rows[step, None] + parts[band, step], columns=ENDS)
     growth = bands["log_multiplier"].to_numpy(float)[band]
     found = found.assign(verdict="unstable", log_multiplier=growth, is_band=True)
-    found["growth_rate"] = growth * omega[rows[step]] / (2 * np.pi)
     # Bands may overlap. Each then takes over where the one before it ends.
     found = found.sort_values("from_row", kind="stable")
     reached = found["to_row"].cummax().shift(fill_value=0)
