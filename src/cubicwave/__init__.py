@@ -1,6 +1,6 @@
 """Time-periodic solutions of u_tt = u_xx ± u³ on [0, π] (arXiv:2407.16507), and of its relatives.
 
-The names in `__all__` are the public API; see docs/library.md. They load on first use, so that the
+The names in `__all__` are the public API; see docs/reference.md. They load on first use, so that the
 workflow can read its config without importing the solvers.
 """
 
@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from cubicwave.api.diagram import Diagram
+    from cubicwave.api.evolution import Evolution
     from cubicwave.api.family import Family, load_family, prove_family
     from cubicwave.api.loading import load_diagram, load_solution
     from cubicwave.api.proving import load_certificate, prove, prove_unstable
@@ -26,6 +27,7 @@ __all__ = [
     "Certificate",
     "CubicwaveError",
     "Diagram",
+    "Evolution",
     "Family",
     "Model",
     "Solution",
@@ -49,6 +51,7 @@ _HOMES = {
     "Certificate": "proofs.certificate",
     "CubicwaveError": "errors",
     "Diagram": "api.diagram",
+    "Evolution": "api.evolution",
     "Family": "api.family",
     "Model": "model.equation",
     "Solution": "api.solution",

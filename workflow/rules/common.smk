@@ -73,11 +73,9 @@ def section_of(wildcards):
     name = wildcards.get("name")
     if name is None:
         return SETTINGS.continuation
-    if name not in SETTINGS.models:
-        sys.exit(
-            f"cubicwave: the config has no model {name}, only {', '.join(SETTINGS.models) or 'none'}."
-        )
-    return SETTINGS.models[name]
+    if name not in KNOWN_MODELS:
+        sys.exit(f"cubicwave: there is no model {name}, only {', '.join(KNOWN_MODELS)}.")
+    return KNOWN_MODELS[name]
 
 
 def furthest_of(wildcards):
@@ -311,3 +309,17 @@ def caption_of(figure):
 
 def explored_keys(wildcards):
     return [] if wildcards.get("name") else ["continuation.modes"]
+
+
+# models.smk
+
+
+def model_files(name):
+    """The targets that stand for all tables and figures of one model."""
+    tables = ["curves", "audit", "secondary", "bands"]
+    return [
+        f"figures/models/{name}.png",
+        f"figures/models/{name}.html",
+        f"figures/models/{name}/stability.png",
+        *(f"results/models/{name}/{table}.parquet" for table in tables),
+    ]

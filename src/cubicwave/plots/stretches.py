@@ -8,7 +8,11 @@ from cubicwave.results.rows import on_trunk
 
 ENDS = ["from_row", "to_row"]
 OF_BANDS = ["lower", "upper", "log_multiplier"]
-VERTICALS = {"energy": r"$E$", "amplitude": "signed amplitude of the resonant mode"}
+VERTICALS = {
+    "energy": r"$E$",
+    "amplitude": "signed amplitude of the resonant mode",
+    "displacement": r"largest displacement, $\max\,|u|$",
+}
 
 
 def segments_of(table: pd.DataFrame, vertical: str = "energy") -> Floats:
@@ -22,8 +26,8 @@ def segments_of(table: pd.DataFrame, vertical: str = "energy") -> Floats:
         return np.column_stack([values[:-1], values[1:]])
 
     kept = ["curve"]
-    if vertical == "energy":
-        y = ends("energy")
+    if vertical != "amplitude":
+        y = ends(vertical)
     else:
         kept += ["branch_j", "branch_k"]
         arms = ends("arm")
@@ -69,7 +73,6 @@ def _stretches_in_bands(table: pd.DataFrame, bands: pd.DataFrame) -> pd.DataFram
     found = pd.DataFrame(rows[step, None] + parts[band, step], columns=ENDS)
     growth = bands["log_multiplier"].to_numpy(float)[band]
     found = found.assign(verdict="unstable", log_multiplier=growth, is_band=True)
-    found["growth_rate"] = growth * omega[rows[step]] / (2 * np.pi)
     # Bands may overlap. Each then takes over where the one before it ends.
     found = found.sort_values("from_row", kind="stable")
     reached = found["to_row"].cummax().shift(fill_value=0)
