@@ -35,8 +35,8 @@ def _of_stack(a: Floats, model: Model) -> Floats:
     sizes = np.abs(grid.values(a * grid.time.norms(a.shape[1])[:, None]))
     record = sizes.max(axis=(1, 2))
     may_win = sizes > (record - _grid_error(a, grid, cell))[:, None, None]
-    may_win &= _before_repeating(a.any(axis=2), grid.time, grid.points[0])[:, :, None]
-    may_win &= _before_repeating(a.any(axis=1), grid.space, grid.points[1])[:, None, :]
+    may_win &= _before_repeating(np.abs(a).sum(axis=2) > 0, grid.time, grid.points[0])[:, :, None]
+    may_win &= _before_repeating(np.abs(a).sum(axis=1) > 0, grid.space, grid.points[1])[:, None, :]
     owner, places = _peaks(sizes, may_win)
     for _ in range(MOST_STEPS):
         in_time = _derivatives(grid.time, a.shape[1], places[:, 0], cell[0])
