@@ -43,9 +43,8 @@ class Windows:
         reach_j, reach_k = (short.slope.degree() * int(n[-1]) for n in (short.j, short.k))
         one_for_each_k = (time.step * self._lower) ** 2 * self._least - self._cutoff**2
         most_before = self._most(WAVE_NUMBER - space.step)
-        far_apart = (self._least - most_before) ** 2 - (
-            2 * self._upper * reach_j
-        ) ** 2 * self._least
+        rise = self._least - most_before
+        far_apart = rise**2 - (2 * self._upper * reach_j) ** 2 * self._least
         for k in range(space.first, MAX_FIRST_HIGH, space.step):
             last_low = self._harmonics(fmpq(0), most_before(k)).stop - 1
             if (
