@@ -81,8 +81,24 @@ figures:
 # leave out has the paper's value. `cubicwave run NAME` builds one model, even a commented-out example,
 # and `cubicwave run models` builds all that are listed. See `cubicwave manual models`.
 models:
-  beam: {bending: 1, tension: 0, modes: 32x8}
+  beam:
+    bending: 1
+    tension: 0
+    modes: 32x8
+    proofs:
+      families: # a range on the trunk, and the middle half of an arm of five branches
+        - {omega: [1.05, 3]}
+        - {branch: [3, 3]}
+        - {branch: [5, 3]}
+        - {branch: [7, 3]}
+        - {branch: [5, 5]}
+        - {branch: [7, 5]}
   focusing_beam: {bending: 1, tension: 0, focusing: true, modes: 16x4}
+  stiff_string:
+    bending: 0.01
+    modes: 12x10
+    omega_max: 6
+    proofs: {families: [{omega: [1.05, 1.3]}]}
   klein_gordon: {mass: 1, modes: 12x12}
   asymmetric: {space: all, modes: 8x16}
   cosine: {time: cosine, modes: 16x8}

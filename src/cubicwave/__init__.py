@@ -1,7 +1,7 @@
 """Time-periodic solutions of u_tt = u_xx ± u³ on [0, π] (arXiv:2407.16507), and of its relatives.
 
-The names in `__all__` are the public API; see docs/reference.md. They load on first use, so that the
-workflow can read its config without importing the solvers.
+The names in `__all__` are the public API; see docs/reference.md. They load on first use, so that
+the workflow can read its config without importing the solvers.
 """
 
 from importlib import import_module

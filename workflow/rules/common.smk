@@ -311,7 +311,30 @@ def explored_keys(wildcards):
     return [] if wildcards.get("name") else ["continuation.modes"]
 
 
+# paper.smk
+
+
+def current(paths):
+    return [path for path in paths if RUN.freshness.was_current(path)]
+
+
 # models.smk
+
+
+def family_files(name):
+    count = len(section_of({"name": name}).proofs.families)
+    return [f"results/models/{name}/families/{number}.parquet" for number in range(count)]
+
+
+def family_request(wildcards):
+    families = proofs_of(wildcards).families
+    if int(wildcards.family) >= len(families):
+        sys.exit(f"cubicwave: {key_of('proofs.families')(wildcards)} has {len(families)} entries.")
+    return families[int(wildcards.family)].model_dump()
+
+
+def family_keys(wildcards):
+    return [key_of("proofs.families")(wildcards), *model_keys(wildcards)]
 
 
 def model_files(name):

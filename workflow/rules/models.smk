@@ -3,6 +3,7 @@
 from cubicwave.pipeline.config.models import NAME
 
 MODELS = "Other models"
+FAMILY_RUNTIME = 60  # minutes; the shipped families take seconds, but one at a high Ω far longer
 # The models that are the paper's equation in a wider symmetry class.
 CLASSES = [
     name
@@ -58,6 +59,30 @@ use rule collect_proofs as collect_model_proofs with:
         "logs/models/{name}/collect_proofs.log",
 
 
+rule prove_family:
+    """one entry of a model's proofs.families: solutions at nearly every frequency of a range"""
+    input:
+        points="results/models/{name}/points.parquet",
+    output:
+        pieces="results/models/{name}/families/{family}.parquet",
+    log:
+        "logs/models/{name}/prove_family-{family}.log",
+    wildcard_constraints:
+        name=NAME,
+        family=r"\d+",
+    priority: main_first(FROM_DIAGRAM)
+    threads: 1
+    resources:
+        mem_mb=per_attempt(costs.BASE_MEMORY + CHECKER_MEMORY),
+        runtime=per_attempt(FAMILY_RUNTIME),
+    params:
+        **recipe("prove_family.py", uses=family_keys),
+        **BASIS,
+        request=family_request,
+    script:
+        "../scripts/prove_family.py"
+
+
 use rule floquet_multipliers as model_multipliers with:
     output:
         stability="results/models/{name}/stability.parquet",
@@ -82,6 +107,7 @@ use rule explorer as explore_model with:
         stability="results/models/{name}/stability.parquet",
         bands="results/models/{name}/bands.parquet",
         certificates="results/models/{name}/certificates.parquet",
+        families=lambda wildcards: family_files(wildcards.name),
     output:
         page="figures/models/{name}.html",
     log:
@@ -92,6 +118,7 @@ use rule plot_diagram as plot_model with:
     input:
         points="results/models/{name}/points.parquet",
         certificates="results/models/{name}/certificates.parquet",
+        families=lambda wildcards: family_files(wildcards.name),
     output:
         pdf="figures/models/{name}.pdf",
         png=report(

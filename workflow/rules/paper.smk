@@ -11,6 +11,11 @@ rule paper:
         **CERTIFICATES,
         audit=f"{DIAGRAM}/audit.parquet",
         claims=rules.claims.output.claims,
+        # The report takes the models that are built, and never causes one to be built.
+        models=lambda _: current(
+            f"results/models/{name}/certificates.parquet" for name in KNOWN_MODELS
+        ),
+        families=lambda _: current(path for name in KNOWN_MODELS for path in family_files(name)),
     output:
         paper=report("results/paper.pdf", caption="../report/paper.rst", category="Claims"),
     log:

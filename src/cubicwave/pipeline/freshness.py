@@ -27,6 +27,7 @@ class Freshness:
         self._graph: object = None
         self._watched: set[Rule] = set()
         self._said: set[str] = set()
+        self._current: dict[str, bool] = {}
         self._unneeded: set[str] = set()  # stale windows or batches whose merged table is fresh
         self.outputs: set[str] = set()  # of every job behind the targets
         # For the report: each key, its values, and for each value a file that was made with it.
@@ -36,6 +37,13 @@ class Freshness:
         for rule in set(self.planner.rules) - self._watched:
             self._watched.add(rule)
             rule.add_input(partial(self._on_job, rule))
+
+    def was_current(self, path: str) -> bool:
+        """Whether a result was there and up to date when this was first asked."""
+        if path not in self._current:
+            plan = self.planner.plan_for(path) if _exists(path) else None
+            self._current[path] = plan is not None and not _is_stale(path, plan)
+        return self._current[path]
 
     def _on_job(self, rule: Rule, wildcards: Any) -> list[str]:
         """An input function that reviews the job's results, and turns off Snakemake's own checks.

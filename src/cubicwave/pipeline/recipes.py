@@ -111,11 +111,11 @@ class Planner:
         return None
 
     def _new_plan(self, rule: Rule, wildcards: dict[str, str]) -> Plan:
-        self.busy = True
+        was_busy, self.busy = self.busy, True  # an input function may ask for a plan itself
         try:
             paths = rule.inputs(wildcards)
         finally:
-            self.busy = False
+            self.busy = was_busy
         inputs = {path: self.plan_for(path) for path in paths}
         params = _evaluated(rule.params, Wildcards(fromdict=wildcards))
         declared = params.pop("declared")

@@ -9,6 +9,7 @@ import pandas as pd
 
 from cubicwave.errors import ResultError
 from cubicwave.model.truncation import Truncation
+from cubicwave.results.families import claim_of, name_of
 from cubicwave.results.rows import proved_labels
 from cubicwave.storage.tables import TableFile, read_table
 
@@ -109,6 +110,11 @@ def _model(name: str, audit_path: Path, present: list[str]) -> Iterator[str]:
     covered = f"Proofs with the labels of {tried.sum()} of {len(tried)} branches."
     yield f"{line} {attempts.attrs['settings'].get('not_covered', covered)}"
     yield from _not_proved(attempts)
+    for family in present:
+        if Path(family).parent == audit_path.with_name("families"):
+            pieces = TableFile(family).read_without_coefficients()
+            outcome = claim_of(pieces) if len(pieces) else pieces.attrs["settings"]["not_covered"]
+            yield f"    On {name_of(pieces)}: {outcome}"
 
 
 def _places(present: list[str]) -> Iterator[str]:

@@ -8,7 +8,19 @@ from cubicwave.errors import CubicwaveError
 
 
 def snakefile() -> Path:
-    """The workflow, for `include:` or `module`: in the installed package, or in the checkout."""
+    """The path of the workflow, for ``include:`` or ``module`` in a Snakefile of your own.
+
+    Returns
+    -------
+    pathlib.Path
+        The Snakefile of the installed package, or that of the checkout.
+
+    Examples
+    --------
+    >>> import cubicwave
+    >>> cubicwave.snakefile().name
+    'Snakefile'
+    """
     package = Path(__file__).resolve().parents[1]
     home = package / "_workflow" if (package / "_workflow").is_dir() else package.parents[1]
     return home / "Snakefile"

@@ -11,6 +11,7 @@ const FINGER_PIXELS = 24; // a tap selects the nearest solution within this dist
 // How far in Ω a branch may reach from the birth of its secondary branch, in units of the tip's
 // distance from that birth. The two-mode model puts the foot near 2.
 const BRANCH_REACH = 5;
+const SAME_ENERGY = 1e-3; // a row lies on a proved stretch if their energies agree to this part
 const WIDEST_CURVE = 3; // the view of a branch takes in its curve if that is less than this many times as wide
 
 let indexOfRow = null; // from a row of `points` to its place in PRIMARY
@@ -54,7 +55,7 @@ function prepareProofs() {
   Object.assign(PROVED, {
     omega: column(({ p, q }) => p / q), energy: middles("defocusing"), focusingEnergy: middles("focusing"), planes: {},
   });
-  element("proved").parentElement.hidden = !PROVED.proofs.length;
+  element("proved").parentElement.hidden = !PROVED.proofs.length && !DATA.families.stretches.length;
   element("stability").parentElement.hidden = !DATA.stability.length;
   element("equation").hidden = !DATA.trunk.hasImage;
 }
@@ -161,6 +162,26 @@ function proofTraces() {
   ].filter(({ x }) => x.length);
 }
 
+/** Broad lines under the curves. A click goes through to the curve, so they name no solution. */
+function familyTraces() {
+  const { label, color, stretches } = DATA.families;
+  const joined = (name) => stretches.flatMap((stretch) => [...stretch[name], null]);
+  const style = { name: label, mode: "lines", line: { color, width: 8, simplify: false }, hoverinfo: "skip" };
+  return stretches.length ? [{ type: "scatter", x: joined("omega"), y: joined(vertical()), customdata: [], ...style }] : [];
+}
+
+/** What is proved of the family on whose stretch this row of the diagram lies, or null. */
+function familyAt(i) {
+  const holdsRow = ({ omega, energy }) => {
+    const n = omega.findIndex((value) => value >= PRIMARY.omega[i]);
+    if (n < 1) return false;
+    const share = (PRIMARY.omega[i] - omega[n - 1]) / (omega[n] - omega[n - 1]);
+    return Math.abs((energy[n - 1] + share * (energy[n] - energy[n - 1])) / PRIMARY.energy[i] - 1) < SAME_ENERGY;
+  };
+  const stretch = DATA.families.stretches.find(holdsRow);
+  return stretch ? `${stretch.description} This frequency may be one of the others.` : null;
+}
+
 // ---- The view
 
 const toAxis = (axis) => (logarithmic(axis) ? (value) => Math.log10(Math.max(value, 1e-300)) : (value) => value);
@@ -220,6 +241,7 @@ function drawDiagram() {
   writeAddress(view, selected && [selected.set, DATA.sets[selected.set].row[selected.index]]);
   const isOn = (id) => element(id).checked && !element(id).disabled;
   const traces = halo();
+  if (isOn("proved")) traces.push(...familyTraces());
   if (isOn("secondary")) traces.push(curves("secondary", "secondary", isOn("stability") ? "#999" : RED, 0.7));
   element("threshold").textContent = isOn("stability") ? DATA.threshold : "";
   if (isOn("stability")) traces.push(...stabilityTraces());
@@ -293,6 +315,7 @@ function factsOf(setName, index, a) {
     residual: proof ? null : `${set.residual[index].toExponential(1)}, relative to the nonlinear term`,
     distance: proof ? `within ${bounds.supError} of u everywhere` : null,
     growth: proof?.growth && !focusing() ? `linearly, with ln|μ| between ${proof.growth.lower} and ${proof.growth.upper}` : null,
+    family: set === PRIMARY ? familyAt(index) : null,
     python: `import cubicwave; u = ${call}${focusing() ? ".swapped()" : ""}`,
   };
 }

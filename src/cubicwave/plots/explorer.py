@@ -8,7 +8,7 @@ import base64
 import json
 import math
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import ROUND_CEILING, Context
 from pathlib import Path
 from string import Template
@@ -25,6 +25,8 @@ from cubicwave.model.equation import PAPER, Model
 from cubicwave.model.labels import arm_of
 from cubicwave.model.measures import TINY
 from cubicwave.model.truncation import Truncation
+from cubicwave.model.wave import basis_of
+from cubicwave.plots.families import LABEL, PALE_GREEN, ProvedStretch, proved_stretches
 from cubicwave.plots.labels import diagram_label, formula_in_html
 from cubicwave.plots.stretches import threshold_in_words, verdicts_along
 from cubicwave.storage.tables import TableFile, model_of, read_table, truncation_of
@@ -56,6 +58,7 @@ def explorer_page(
     max_points: int = 12_000,
     certificates: str | None = None,
     bands: str | None = None,
+    families: Sequence[str] = (),
 ) -> str:
     samples = read_table(stability, OF_SAMPLES) if stability else pd.DataFrame(columns=OF_SAMPLES)
     in_bands = read_table(bands) if bands else None
@@ -84,6 +87,11 @@ def explorer_page(
             "primary": _curve_set(points, table, max_points, samples["row"]),
             "secondary": _curve_set(secondary, secondaries, max_points // 3, []),
             "proved": _proved_set(certificates, model),
+        },
+        "families": {
+            "label": LABEL,
+            "color": PALE_GREEN,
+            "stretches": list(map(_stretch_data, proved_stretches(families))),
         },
         "tips": tips[["j", "k", "row"]].to_dict("records"),
         "stability": json.loads(verdicts.to_json(orient="records")),  # NaN becomes null
@@ -172,6 +180,21 @@ def _proved_set(path: str | None, model: Model) -> dict[str, Any]:
                 }
             )
     return {"path": str(path), "kept": COEFFICIENTS, "proofs": proofs, "solutions": solutions}
+
+
+def _stretch_data(stretch: ProvedStretch) -> dict[str, Any]:
+    """Its frequencies, and its height on each of the page's vertical axes."""
+    waves, branch = stretch.waves, stretch.branch
+    sizes = [
+        abs(u.coefficients.flat[basis_of(u).position(*branch)]) if branch else 0 for u in waves
+    ]
+    return {
+        "description": stretch.description,
+        "omega": [u.omega for u in waves],
+        "energy": [u.energy for u in waves],
+        "displacement": [displacements([u.coefficients], u.model)[0] for u in waves],
+        "amplitude": [stretch.arm * size for size in sizes],
+    }
 
 
 def _enclosure(lower: float, upper: float, sup_error: float) -> dict[str, str]:

@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
 from cubicwave.arrays import Floats
 from cubicwave.model.axes import SPACE_AXES
 from cubicwave.model.basis import Basis
+from cubicwave.plots.families import LABEL, PALE_GREEN, proved_stretches
 from cubicwave.plots.labels import diagram_label, formula
 from cubicwave.plots.plane import draw, energy_range, mark_tips, read_curves, smooth, smooth_part
 from cubicwave.plots.style import BLUE, GREEN, GREY, ORANGE, RED, SKY, new_figure
@@ -24,7 +26,7 @@ CLASS_COLOURS = (ORANGE, RED, SKY, GREEN)
 CLASS_ZOOM = (1.3, 2.5)  # the range of Ω in the lower panel of `classes`
 
 
-def model_diagram(points: str, certificates: str) -> Figure:
+def model_diagram(points: str, certificates: str, families: Sequence[str] = ()) -> Figure:
     table = read_curves(points, "branch_j", "branch_k")
     proved = read_table(certificates, ["omega", "energy_lower", "proved"]).query("proved")
     model, band = model_of(table), Basis.in_settings(table.attrs["settings"]).left_out_band
@@ -32,11 +34,19 @@ def model_diagram(points: str, certificates: str) -> Figure:
     own, other = "the trunk's symmetry", "broken symmetry"
     if model.family_axis(model.lead) == SPACE_AXES["odd"]:
         own, other = "odd $j$ and $k$", "even $j$ or $k$"
+    stretches = [
+        np.array([(u.omega, u.energy) for u in stretch.waves])
+        for stretch in proved_stretches(families)
+    ]
     figure = new_figure(7.4)
     panels = figure.subplots(2)
     for axes, end, size in zip(
         panels, (last, min(NEAR, 1 + (last - 1) / 3)), (1.8, 2.6), strict=True
     ):
+        if stretches:
+            axes.add_collection(
+                LineCollection(stretches, color=PALE_GREEN, linewidth=4, label=LABEL, zorder=1)
+            )
         draw(axes, smooth(table[~is_wide]), BLUE, linewidth=0.5, label=own)
         if is_wide.any():
             draw(axes, smooth(table[is_wide]), RED, linewidth=0.5, label=other)

@@ -15,20 +15,23 @@ class NotCoveredError(ProofError, ValueError):
     """A refusal of the checker that is known from the arguments alone."""
 
 
-def equation_of(
-    model: Model, require_covered: Callable[[Equation], None] = Equation.require_factors
-) -> Equation:
+def equation_of(model: Model) -> Equation:
     """The model as the checker describes it, or a NotCoveredError if the theorem excludes it."""
-    try:
-        equation = Equation.of(**vars(model) | {"nonlinearity": model.term.formula.exact})
-        require_covered(equation)
-    except ProofError as reason:
-        raise NotCoveredError(f"There is no proof for {model}: {reason}.") from None
-    return equation
+    return _covered(model, Equation.require_factors, "at one frequency")
 
 
 def family_equation_of(model: Model) -> Equation:
-    return equation_of(model, Equation.require_bending)
+    """The same, for the theorem on families."""
+    return _covered(model, Equation.require_bending, "of a family")
+
+
+def _covered(model: Model, require_more: Callable[[Equation], None], kind: str) -> Equation:
+    try:
+        equation = Equation.of(**vars(model) | {"nonlinearity": model.term.formula.exact})
+        require_more(equation)
+    except ProofError as reason:
+        raise NotCoveredError(f"There is no proof {kind} for {model}: {reason}.") from None
+    return equation
 
 
 def why_not_covered(model: Model) -> str:

@@ -10,6 +10,14 @@ from cubicwave.text import rounded_outward
 WIDEST_SHOWN = 5  # so many of the stretches with no proof are named
 
 
+def name_of(pieces: pd.DataFrame) -> str:
+    """The curve of a family that the workflow has proved."""
+    request = pieces.attrs["settings"]["request"]
+    if not request["branch"]:
+        return "the trunk"
+    return "the arm {:+} of ({},{})".format(request["arm"], *request["branch"])
+
+
 def range_of(pieces: pd.DataFrame) -> tuple[float, float]:
     return float(pieces["lower"].iloc[0]), float(pieces["upper"].iloc[-1])
 

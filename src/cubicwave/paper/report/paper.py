@@ -4,7 +4,7 @@ import json
 import math
 import platform
 import shutil
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -14,6 +14,7 @@ import pandas as pd
 import typst
 
 from cubicwave.paper.claims.findings import FIGURES, figures_in
+from cubicwave.paper.report.models import model_facts
 from cubicwave.results.rows import proved_labels
 from cubicwave.storage.provenance import Provenance, hash_of, shown
 from cubicwave.storage.tables import PACKAGES, TableFile, truncation_of
@@ -24,10 +25,17 @@ Facts = dict[str, Any]
 BANDS_SHOWN, PROOFS_SHOWN = 8, 12
 
 
-def paper(paths: Mapping[str, str], captions: Mapping[str, str], provenance: Provenance) -> bytes:
+def paper(
+    paths: Mapping[str, str],
+    captions: Mapping[str, str],
+    provenance: Provenance,
+    models: Sequence[str] = (),
+    families: Sequence[str] = (),
+) -> bytes:
     """The report as a PDF.
 
     `paths` gives each table under its name, and each figure of `captions` under `<name>_figure`.
+    `models` and `families` are the tables of certificates and of families of other equations.
     """
     tables = {
         name: TableFile(path).read_without_coefficients()
@@ -35,6 +43,7 @@ def paper(paths: Mapping[str, str], captions: Mapping[str, str], provenance: Pro
         if path.endswith(".parquet")
     }
     facts = gathered(tables) | _origin(provenance) | {"figures": FIGURES, "captions": captions}
+    facts |= model_facts(models, families)
     with TemporaryDirectory() as folder:
         for name in captions:
             shutil.copyfile(paths[f"{name}_figure"], Path(folder, f"{name}.pdf"))
@@ -140,7 +149,8 @@ def _origin(provenance: Provenance) -> Facts:
     sections: dict[str, list[str]] = {}
     for key, value in sorted(provenance.config.items()):
         section, _, name = key.partition(".")
-        sections.setdefault(section, []).append(f"{name} = {shown(value)}")
+        if section != "models":  # they have a table of their own
+            sections.setdefault(section, []).append(f"{name} = {shown(value)}")
     packages = [
         f"{name} {version(name)}" for name in (*PACKAGES, "matplotlib", "snakemake", "typst")
     ]

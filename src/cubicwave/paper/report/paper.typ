@@ -43,6 +43,11 @@
   rows.map(c => ([#if c.source != "paper" [_Ours:_ ]#c.claim#if placed [ (#c.where.split("; ").last())]], c.paper, c.computed, verdict(c))),
 )
 #let picture(name, width, ..options) = figure(image(name + ".pdf", width: width), caption: facts.captions.at(name), ..options)
+#let typeset(equation) = {
+  show regex("u_[tx]+"): it => [u#sub(typographic: false, it.text.slice(2))]
+  show regex("\*\*\d+"): it => super(typographic: false, it.text.slice(2))
+  equation
+}
 #let interval(bounds) = [#bounds.lower to #bounds.upper]
 
 #align(center)[
@@ -208,6 +213,22 @@ PDE, we find #counted(bands.count, "such band") wider than 1e-6 up to $Omega = #
   between them.
 
   #small([That proves #counted(proofs.unstable, "solution") to be linearly unstable#if proofs.unstable > proofs.unstable_shown.len() [, among them these]:], ([Label], [$Omega$], [$E$], [$ln mu$]), proofs.unstable_shown.map(p => (p.label, p.omega, interval(p.energy), interval(p.growth))))
+]
+
+#if facts.models != () [
+  == Other equations
+
+  The same pipeline takes other equations and wider classes of modes.
+
+  #small([These have been built. The last column counts the branches that have a proved solution with their label.], ([Name], [Equation], [Modes], [Proved]), facts.models.map(((name, equation, ..rest)) => (raw(name), typeset(equation), ..rest)))
+
+  #if facts.families != () [
+    *Families.* With bending, the natural frequencies grow like $k^2$, and the frequencies near all resonances together have a small
+    length. So a theorem like the one above holds for most of a whole range of $Omega$. The set of these frequencies has a gap in
+    every interval, and any given $Omega$ may lie in one.
+
+    #small([At this part of each range, or more, a smooth solution lies within the given distance of the computed curve:], ([Name], [Curve], [$Omega$], [Part], [Distance]), facts.families.map(((name, ..rest)) => (raw(name), ..rest)))
+  ]
 ]
 
 #place.flush()

@@ -2,11 +2,12 @@
 
 import difflib
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from cubicwave.errors import ConfigError
+from cubicwave.model.equation import PAPER
 from cubicwave.pipeline.config.models import ModelSection
 from cubicwave.pipeline.config.overlays import original_of
 from cubicwave.pipeline.config.reading import load_config, merge, read_file
@@ -19,7 +20,8 @@ TYPO_SIMILARITY = 0.8  # difflib's ratio from which a key counts as a misspelt s
 def settings_of(workflow: Workflow, defaults: Path, config: Mapping[str, Any]) -> Config:
     """The checked config. `config` is Snakemake's, as the including Snakefile has left it."""
     if workflow.config_is_given:
-        return load_config([defaults, config], others=_foreign(config), warn=_warn)
+        layers = [defaults, _unfit_families(defaults, [config]), config]
+        return load_config(layers, others=_foreign(config), warn=_warn)
     overlays, overrides, typed = workflow.command_line
     loaded: dict[str, Any] = {}
     for layer in [*map(load_configfile, [*workflow.loaded_files, *overlays]), overrides]:
@@ -30,7 +32,9 @@ def settings_of(workflow: Workflow, defaults: Path, config: Mapping[str, Any]) -
     files = [defaults, *filter(Path.exists, [Path("config.yaml")]), *workflow.loaded_files]
     later = [assigned, *(read_file(original_of(Path(path))) for path in overlays), overrides]
     unlisted = _unlisted_models(files, later)
-    return load_config([*files, unlisted, assigned, *overlays], overrides, typed, _warn, others)
+    unfit = _unfit_families(defaults, [*map(read_file, files[1:]), *later])
+    layers = [defaults, unfit, *files[1:], unlisted, assigned, *overlays]
+    return load_config(layers, overrides, typed, _warn, others)
 
 
 def known_models(settings: Config, defaults: Path) -> dict[str, ModelSection]:
@@ -62,6 +66,21 @@ def _unlisted_models(files: list[Path], later: list[dict[str, Any]]) -> dict[str
     is_listing = any(models is not None for models in theirs)
     unlisted = [name for name in ours or () if name not in listed] if is_listing else []
     return {"models": dict.fromkeys(unlisted, "off")}
+
+
+def _unfit_families(defaults: Path, later: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
+    """A layer that drops a shipped model's families if a `later` layer changes its equation."""
+    shipped = read_file(defaults).get("models", {})
+    sections = [layer["models"] for layer in later if isinstance(layer.get("models"), Mapping)]
+    changed = [
+        name
+        for section in sections
+        for name, keys in section.items()
+        if name in shipped
+        and isinstance(keys, Mapping)
+        and any(str(keys[key]) != str(shipped[name].get(key)) for key in keys.keys() & vars(PAPER))
+    ]
+    return {"models": {name: {"proofs": {"families": []}} for name in changed}}
 
 
 def _beyond(config: Mapping[str, Any], loaded: Mapping[str, Any]) -> dict[str, Any]:

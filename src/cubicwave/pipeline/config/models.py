@@ -11,7 +11,7 @@ from cubicwave.model.equation import PAPER, Model
 from cubicwave.model.truncation import Truncation
 from cubicwave.pipeline.config.proofs import ModelProofs
 from cubicwave.pipeline.config.values import MAX_MODES, Positive, Real, Whole, or_word, whole
-from cubicwave.proofs.frequencies import admissible, equation_of
+from cubicwave.proofs.frequencies import admissible, equation_of, family_equation_of
 
 FURTHEST = 10_000  # omega_max may reach this number, or this multiple of the trunk's origin
 NAME = r"[A-Za-z][A-Za-z0-9_-]{0,60}"
@@ -79,4 +79,6 @@ class ModelSection(BaseModel):
         Span.of(model, self.omega_max, self.omega_min)
         for omega in (*self.proofs.trunk, *self.proofs.frequencies):
             admissible(omega, equation_of(model))
+        if self.proofs.families:
+            family_equation_of(model)
         return self

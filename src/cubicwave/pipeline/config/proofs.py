@@ -9,6 +9,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 from cubicwave.model.basis import Basis
 from cubicwave.model.truncation import Truncation
 from cubicwave.pipeline import costs
+from cubicwave.pipeline.config.families import FamilyRange
 from cubicwave.pipeline.config.tips import choose_tips
 from cubicwave.pipeline.config.values import MAX_LIST, Distinct, Pair, Tip, Whole, or_word
 from cubicwave.proofs.frequencies import MAX_TERM, admissible
@@ -86,4 +87,5 @@ class ModelProofs(Proofs):
     trunk: Texts = []
     frequencies: Texts = []
     unstable: Labels = [[1, 1]]
+    families: Annotated[list[FamilyRange], Field(max_length=MAX_LIST), Distinct] = []
     attempts_per_job: Annotated[Whole, Field(ge=1)] = 30

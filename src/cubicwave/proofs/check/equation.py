@@ -97,7 +97,7 @@ class Equation(NamedTuple):
         """What a proof for a range of frequencies needs."""
         require(
             self.bending > 0,
-            "a family needs bending. Without it the resonances lie so close together that the "
+            "it needs bending. Without it the resonances lie so close together that the "
             "windows which the proof leaves out around them cover every frequency",
         )
 

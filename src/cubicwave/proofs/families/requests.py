@@ -1,6 +1,7 @@
 """From an entry of `proofs.families` in the config to the table of that family."""
 
 import logging
+import math
 from collections.abc import Sequence
 
 import pandas as pd
@@ -48,6 +49,9 @@ def _on_arm(
     omegas = ways[0]["omega"]
     tip = omegas.iloc[-1]
     omegas = omegas.loc[(omegas - tip).abs().idxmax() :]
-    quarter = (omegas.iloc[0] - tip) / 4
-    lower, upper = omega or sorted([float(tip + quarter), float(tip + 3 * quarter)])
+    if not (quarter := (omegas.iloc[0] - tip) / 4):
+        raise SolverError(f"the diagram has only one point of the branch ({j},{k}).")
+    middle_half = [tip + quarter, tip + 3 * quarter]
+    decimals = 2 - math.floor(math.log10(abs(quarter)))  # so that the range can be quoted
+    lower, upper = omega or sorted(round(float(end), decimals) for end in middle_half)
     return curves.solution((omegas - (lower + upper) / 2).abs().idxmin()), (lower, upper)
