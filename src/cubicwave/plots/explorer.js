@@ -162,7 +162,7 @@ function proofTraces() {
   ].filter(({ x }) => x.length);
 }
 
-/** Broad lines under the curves. A click goes through to the curve, so they name no solution. */
+/** Broad, translucent lines under the curves. A click goes through to the curve, so they name no solution. */
 function familyTraces() {
   const { label, color, stretches } = DATA.families;
   const joined = (name) => stretches.flatMap((stretch) => [...stretch[name], null]);

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 from numpy.polynomial.chebyshev import chebval
 
-from cubicwave.model.wave import Wave
+from cubicwave.model.wave import Wave, relative_distance
 from cubicwave.results.families import claim_of, name_of
 from cubicwave.storage.tables import model_of, read_table
 
-LABEL, PALE_GREEN = "proved at most frequencies", "#7FDDB5"
+LABEL, PALE_GREEN = "proved at most frequencies", "#00C07080"
+LEAP = 0.02  # two pieces join if their solutions at the common end are this close
 
 
 class ProvedStretch(NamedTuple):
@@ -25,15 +26,24 @@ class ProvedStretch(NamedTuple):
 
 def proved_stretches(paths: Sequence[str]) -> Iterator[ProvedStretch]:
     for pieces in filter(len, map(read_table, paths)):
-        request, is_proved = pieces.attrs["settings"]["request"], pieces["part"] > 0
+        request = pieces.attrs["settings"]["request"]
         description = f"On {name_of(pieces)}: {claim_of(pieces)}"
-        for _, rows in pieces[is_proved].groupby((~is_proved).cumsum()):
-            waves = [*_at_end(rows[:1], "lower"), *_at_end(rows, "upper")]
+        for waves in _unbroken(pieces):
             yield ProvedStretch(description, request["branch"], request["arm"], waves)
 
 
-def _at_end(rows: pd.DataFrame, end: str) -> Iterator[Wave]:
-    model = model_of(rows)
-    for row in rows.itertuples():
+def _unbroken(pieces: pd.DataFrame) -> list[list[Wave]]:
+    """The ends of the proved pieces, parted where one fails or the trunk leaps across a gap."""
+    model = model_of(pieces)
+    stretches: list[list[Wave]] = []
+    for row in pieces[pieces["part"] > 0].itertuples():
         a = np.reshape(row.coefficients, (row.terms, row.n_tau, row.n_x))
-        yield Wave(np.asarray(chebval(-1 if end == "lower" else 1, a)), getattr(row, end), model)
+        first, last = (
+            Wave(np.asarray(chebval(t, a)), omega, model)
+            for t, omega in ((-1, row.lower), (1, row.upper))
+        )
+        before = stretches[-1][-1] if stretches else None
+        if not before or before.omega != first.omega or relative_distance(before, first) > LEAP:
+            stretches.append([first])
+        stretches[-1].append(last)
+    return stretches

@@ -45,7 +45,7 @@ def model_diagram(points: str, certificates: str, families: Sequence[str] = ()) 
     ):
         if stretches:
             axes.add_collection(
-                LineCollection(stretches, color=PALE_GREEN, linewidth=4, label=LABEL, zorder=1)
+                LineCollection(stretches, color=PALE_GREEN, linewidth=4, label=LABEL, zorder=2)
             )
         draw(axes, smooth(table[~is_wide]), BLUE, linewidth=0.5, label=own)
         if is_wide.any():

@@ -22,7 +22,7 @@ def equation_of(model: Model) -> Equation:
 
 def family_equation_of(model: Model) -> Equation:
     """The same, for the theorem on families."""
-    return _covered(model, Equation.require_bending, "of a family")
+    return _covered(model, Equation.require_bending, "over a range of frequencies")
 
 
 def _covered(model: Model, require_more: Callable[[Equation], None], kind: str) -> Equation:
@@ -30,7 +30,7 @@ def _covered(model: Model, require_more: Callable[[Equation], None], kind: str) 
         equation = Equation.of(**vars(model) | {"nonlinearity": model.term.formula.exact})
         require_more(equation)
     except ProofError as reason:
-        raise NotCoveredError(f"There is no proof {kind} for {model}: {reason}.") from None
+        raise NotCoveredError(f"There is no proof for {model} {kind}: {reason}.") from None
     return equation
 
 
