@@ -18,6 +18,7 @@ from cubicwave.model.equation import Model
 from cubicwave.model.labels import branch_of
 from cubicwave.model.truncation import Mode
 from cubicwave.model.wave import Wave, basis_of
+from cubicwave.proofs.certificate import described_multiplier
 from cubicwave.proofs.check.candidate import Candidate
 from cubicwave.proofs.check.labels import bears_label, breaks_symmetry, label
 from cubicwave.proofs.check.refusal import require
@@ -84,9 +85,8 @@ def _instability(row: Row, model: Model) -> Row:
     except CubicwaveError as reason:
         log.info("(%d,%d): %s", row["j"], row["k"], reason)
         return {}
-    log.info(
-        "(%d,%d) at Ω = %d/%d: unstable, %.4g < ln μ < %.4g", *itemgetter(*"jkpq")(row), *growth[:2]
-    )
+    multiplier = described_multiplier(growth.log_multiplier, growth.multiplier_angle)
+    log.info("(%d,%d) at Ω = %d/%d: unstable, with %s", *itemgetter(*"jkpq")(row), multiplier)
     return growth._asdict()
 
 

@@ -13,7 +13,7 @@ import pandas as pd
 from cubicwave.proofs.check.balls import working_precision
 from cubicwave.proofs.check.candidate import Candidate
 from cubicwave.proofs.check.equation import PAPER, Equation
-from cubicwave.proofs.check.instability import Growth, check_growth
+from cubicwave.proofs.check.instability import GROWTH_BOUNDS, GROWTH_HINTS, Growth, check_growth
 from cubicwave.proofs.check.labels import bears_label, breaks_symmetry
 from cubicwave.proofs.check.refusal import ProofError, require
 from cubicwave.proofs.check.theorem import Enclosures, Hints, check, enclosures
@@ -51,22 +51,26 @@ def check_row(row: Mapping[str, Any], equation: Equation = PAPER) -> tuple[Candi
 
 
 def claims_growth(row: Mapping[str, Any]) -> bool:
-    return not all(pd.isna(row.get(name)) is True for name in Growth._fields[:2])
+    return not all(pd.isna(row.get(name)) is True for name in GROWTH_BOUNDS)
 
 
 def _check_growth(row: Mapping[str, Any], u: Candidate, sup_error: float) -> None:
     """Prove the instability with the stored hints. Without any, try each block and cutoff."""
-    lower, upper = (_number(row, name) for name in Growth._fields[:2])
-    if any(name in row for name in Growth._fields[2:]):
-        odd_j, odd_k = (row.get(name) for name in Growth._fields[2:4])
-        growth = Growth(lower, upper, odd_j, odd_k, _number(row, "growth_cutoff"))  # type: ignore[arg-type]
+    lower, upper, least, most = (_number(row, name) for name in GROWTH_BOUNDS)
+    if any(name in row for name in GROWTH_HINTS):
+        odd_j, odd_k = row.get("growth_odd_j"), row.get("growth_odd_k")
+        growth = Growth(lower, upper, odd_j, odd_k, _number(row, "growth_cutoff"), least, most)  # type: ignore[arg-type]
         check_growth(u, sup_error, growth)
         return
     for cutoff, odd_j, odd_k in product(GROWTH_CUTOFFS, (False, True), (True, False)):
         with suppress(ProofError):
-            check_growth(u, sup_error, Growth(lower, upper, odd_j, odd_k, cutoff * u.spread))
+            growth = Growth(lower, upper, odd_j, odd_k, cutoff * u.spread, least, most)
+            check_growth(u, sup_error, growth)
             return
-    raise ProofError(f"no real multiplier is shown to have {lower!r} < ln μ < {upper!r}")
+    raise ProofError(
+        f"no multiplier is shown to have {lower!r} < ln|μ| < {upper!r} "
+        f"and {least!r} ≤ |arg μ| ≤ {most!r}"
+    )
 
 
 def _overstated(row: Mapping[str, Any], found: Enclosures) -> str:

@@ -114,16 +114,7 @@ def is_json(path: PathLike) -> bool:
 
 
 def _report_one(certificate: Certificate) -> bool:
-    print(
-        f"The certificate holds: {certificate.solution.model} has a solution at "
-        "Ω = {}, with {!r} ≤ E ≤ {!r}.".format(certificate.omega, *certificate.energy)
-    )
-    if certificate.log_multiplier:
-        print(
-            "It is linearly unstable, with a real {!r} < ln μ < {!r}.".format(
-                *certificate.log_multiplier
-            )
-        )
+    print(f"The certificate holds: {certificate}")
     return True
 
 
@@ -160,7 +151,7 @@ def report(path: PathLike, workers: int = 1) -> bool:
         "mode are proved to be the largest."
     )
     if unstable := sum(verdict.is_unstable for verdict in held):
-        print(f"In {unstable} rows a real Floquet multiplier above 1 is enclosed.")
+        print(f"In {unstable} rows a Floquet multiplier with |μ| > 1 is enclosed.")
     print(f"The equation is {model}.")
     if model != model.narrowed:
         broken = sum(verdict.breaks_symmetry for verdict in distinct)

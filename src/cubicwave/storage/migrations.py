@@ -14,6 +14,7 @@ from cubicwave.model.truncation import Truncation
 # The new and the old names of columns of `coefficients`. The old ones differed only by case.
 RENAMED = {"source_3": "B", "solution_3": "b", "source_5": "C", "solution_5": "c"}
 OF_ARM = ("branch_j", "branch_k", "fundamental", "resonant")
+ANGLES = ("multiplier_angle_lower", "multiplier_angle_upper")
 
 
 class Migration(NamedTuple):
@@ -25,6 +26,8 @@ class Migration(NamedTuple):
 def migration_of(description: Mapping[str, Any], columns: Sequence[str]) -> Migration:
     if set(columns) >= {*RENAMED.values()} and RENAMED.keys().isdisjoint(columns):
         return Migration([*RENAMED], [*RENAMED.values()], _renamed)
+    if "log_multiplier_lower" in columns and set(columns).isdisjoint(ANGLES):
+        return Migration(ANGLES, ["log_multiplier_lower"], _zero_angles)
     if description["format_version"] > 1:
         lacks_arm = set(columns) >= set(OF_ARM) and "arm" not in columns
         return Migration(["arm"], OF_ARM, _arm) if lacks_arm else Migration()
@@ -46,6 +49,11 @@ def _renamed(rows: pd.DataFrame) -> dict[str, Any]:
 
 def _arm(rows: pd.DataFrame) -> dict[str, Any]:
     return {"arm": arm_of(*(rows[name].to_numpy() for name in OF_ARM))}
+
+
+def _zero_angles(rows: pd.DataFrame) -> dict[str, Any]:
+    """Certificates without an angle are of real, positive multipliers."""
+    return dict.fromkeys(ANGLES, np.where(rows["log_multiplier_lower"].isna(), np.nan, 0.0))
 
 
 def _describe(settings: Mapping[str, Any], rows: pd.DataFrame) -> dict[str, Any]:

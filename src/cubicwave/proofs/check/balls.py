@@ -106,6 +106,12 @@ class Balls:
         return raised(np.abs(self.middle) + self.radius, 1)
 
     @property
+    def ends(self) -> tuple[Floats, Floats]:
+        """Lower and upper bounds of the numbers."""
+        lower, upper = self.middle - self.radius, self.middle + self.radius
+        return np.nextafter(lower, -np.inf), np.nextafter(upper, np.inf)
+
+    @property
     def transposed(self) -> "Balls":
         return Balls(self.middle.T, self.radius.T)
 
