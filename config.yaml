@@ -57,7 +57,8 @@ proofs: # every frequency is a fraction P/Q with P + Q odd
   both_arms: false
   trunk: [101/100, 51/50, 21/20, 11/10, 7/6, 5/4, 4/3, 3/2, 8/5, 11/6,
           2, 9/4, 8/3, 10/3, 7/2, 9/2, 16/3, 6, 8, 10,
-          27/16, 19/8, 61/20, 37/10, 35/8] # these five lie in its widest bands of instability
+          27/16, 19/8, 61/20, 37/10, 35/8, # these five lie in its widest bands of instability
+          12/7, 22/9, 31/10] # and at these three it has a complex multiplier
   frequencies: [69/40] # every solution of the diagram is tried at these
   # A proved solution with one of these labels is also tried for a proof of instability; or all.
   unstable: [[1, 1], [3, 5], [3, 15], [5, 9], [9, 15], [15, 25]]

@@ -11,9 +11,9 @@ import pytest
 
 from cubicwave import Model, Solution, prove, solve_at_frequency
 from cubicwave.proofs.check import instability
-from cubicwave.proofs.check.balls import Balls
+from cubicwave.proofs.check.balls import Balls, working_precision
 from cubicwave.proofs.check.candidate import Candidate
-from cubicwave.proofs.check.instability import Growth, check_growth, growing_modes
+from cubicwave.proofs.check.instability import Growth, check_growth, disc_of, growing_modes
 from cubicwave.proofs.check.refusal import ProofError
 from cubicwave.proofs.frequencies import equation_of
 
@@ -152,3 +152,80 @@ def test_too_many_modes_bad_hints_and_bad_arithmetic_are_refused(band, monkeypat
     monkeypatch.setattr("cubicwave.proofs.check.balls.EPSILON", 2.0**-40)
     with pytest.raises(ProofError, match="round to nearest"):
         check_growth(u, error, growth)
+
+
+@pytest.fixture(scope="module")
+def collision():
+    """The trunk where the modes k = 2 and 4 collide, and a claim that holds of it."""
+    certificate = prove(solve_at_frequency(69 / 40), "69/40")
+    u = Candidate(69, 40, certificate.solution.coefficients)
+    return u, certificate.sup_error, Growth(0.085, 0.098, True, False, 8 * u.spread, 3.076, 3.089)
+
+
+def test_a_true_disc_is_accepted_and_those_beside_it_are_not(collision):
+    u, error, growth = collision
+    check_growth(u, error, growth)
+    # ln μ = 0.09147 + 3.0829i lies just outside each of the first four.
+    for change in (
+        {"log_multiplier_lower": 0.0916, "log_multiplier_upper": 0.1046},
+        {"log_multiplier_lower": 0.0783, "log_multiplier_upper": 0.0913},
+        {"multiplier_angle_lower": 3.083, "multiplier_angle_upper": 3.096},
+        {"multiplier_angle_lower": 3.0697, "multiplier_angle_upper": 3.0827},
+        {"multiplier_angle_lower": 3.135, "multiplier_angle_upper": 3.15},
+        {"growth_odd_j": False},
+        {"growth_odd_k": True},
+        {"growth_cutoff": 2 * u.spread},
+    ):
+        with pytest.raises(ProofError, match="no multiplier is shown"):
+            check_growth(u, error, growth._replace(**change))
+    with pytest.raises(ProofError, match="no multiplier is shown"):  # too rough a solution
+        check_growth(u, 1e-2, growth)
+    with pytest.raises(ProofError, match="same at both ends"):
+        check_growth(u, error, Growth(*growth[:5]))
+
+
+def test_no_disc_about_a_multiplier_on_the_unit_circle_is_accepted():
+    certificate = prove(solve_at_frequency(1.5), "3/2")
+    u = Candidate(3, 2, certificate.solution.coefficients)
+    angles = np.angle(plain.multipliers(certificate.solution, 3))
+    for angle, block in itertools.product(angles[angles > 0.1], BLOCKS):
+        growth = Growth(0.02, 0.2, *block, 4 * u.spread, angle - 0.09, angle + 0.09)
+        with pytest.raises(ProofError, match="no multiplier is shown"):
+            check_growth(u, certificate.sup_error, growth)
+
+
+@pytest.mark.parametrize(
+    ("angles", "centre", "radius"),
+    [
+        ((1.0, 1.25), 1.125, 0.125),
+        ((0.0, 2.0), 0.25, 0.25),
+        ((3.0, math.pi), (3 + math.pi) / 2, (math.pi - 3) / 2),
+        ((3.0, math.nextafter(math.pi, 4)), math.pi, math.pi - 3),
+        ((3.0, 9.0), math.pi, math.pi - 3),
+        ((2.75, 9.0), 3.0, 0.25),
+    ],
+)
+def test_the_disc_lies_within_the_claim(angles, centre, radius):
+    u = Candidate(3, 2, np.ones((1, 1)))
+    with working_precision():
+        disc = disc_of(u, Growth(0.5, 1.0, True, True, 9.0, *angles))
+    in_logarithms = [float(x) * 2 * math.pi / 1.5 for x in disc]
+    assert in_logarithms == pytest.approx([0.75, centre, radius], rel=1e-13, abs=0)
+
+
+@pytest.mark.parametrize(
+    "angles", [(-0.1, 0.1), (-0.1, 0), (1, 1), (2, 1), (1, 0), (3.15, 3.2), (1, math.nan)], ids=str
+)
+def test_senseless_angles_are_refused(collision, angles):
+    u, error, growth = collision
+    with pytest.raises(ProofError, match="must rise from"):
+        check_growth(u, error, Growth(*growth[:5], *angles))
+
+
+def test_a_disc_allows_twice_for_the_drift_of_the_potential(collision, monkeypatch):
+    (u, _, growth), calls = collision, []
+    monkeypatch.setattr(instability, "require_exponent", lambda *args: calls.append(args))
+    check_growth(u, 0.25, growth)
+    *_, gap, cutoff = calls[0]
+    exact = 2 * (6 * Fraction(u.height) / 4 + Fraction(3, 16))
+    assert exact <= gap < exact + 1e-12 and cutoff == growth.growth_cutoff

@@ -6,10 +6,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 from scipy.fft import dctn
-from scipy.linalg import eigh
+from scipy.linalg import eigh, lu_factor, lu_solve
 
 from cubicwave.arrays import Floats
+from cubicwave.proofs.check.balls import working_precision
 from cubicwave.proofs.check.candidate import Candidate
+from cubicwave.proofs.check.disc import disc_matrices
+from cubicwave.proofs.check.instability import Growth, disc_of, growing_modes
 from cubicwave.proofs.check.modes import linear_part, near_modes
 from cubicwave.proofs.check.refusal import ProofError
 
@@ -24,6 +27,7 @@ LEAST_CUTOFF = 1e-6  # keeps Λ positive however small the solution is
 GAP_DIVISOR = 8  # σ is sought up to (Λ − w) over this, so Λ − w − σ stays well above zero
 SINGULAR_BELOW = 1e-9  # an eigenvalue smaller than this multiple of w counts as zero
 LEAST_RISE, MOST_RISE = 1.4, 2.5  # the range of the factor from one cutoff to the next
+INVERSE_ITERATIONS = 3
 
 
 class NarrowGapError(Exception):
@@ -81,6 +85,24 @@ def rising_gaps(u: Candidate, widest: float = np.inf) -> Iterator[Gap]:
         cutoff *= min(MOST_RISE, max(LEAST_RISE, np.sqrt(loss)))
     if not found:
         raise NarrowGapError
+
+
+def is_promising(u: Candidate, growth: Growth) -> bool:
+    """Whether the inequality for a complex multiplier holds in the direction of its own mode.
+
+    A wrong block or too low a cutoff mostly fails there, at a small part of the cost of a check.
+    """
+    j, k = growing_modes(u, growth)
+    if not j.size:
+        return False
+    with working_precision():
+        *forms, coupling = (x.middle for x in disc_matrices(u, j, k, disc_of(u, growth)))
+    at_centre, slope = (x[: j.size, : j.size] - 1j * x[: j.size, j.size :] for x in forms)
+    factors, mode = lu_factor(at_centre), np.ones(j.size, complex)
+    for _ in range(INVERSE_ITERATIONS):
+        mode = lu_solve(factors, mode.conj() / np.linalg.norm(mode))
+    margin = abs(mode.conj() @ coupling @ mode) / (growth.growth_cutoff - u.spread)
+    return bool(abs(mode @ at_centre @ mode) + margin < abs(mode @ slope @ mode))
 
 
 def _near_blocks(u: Candidate, means: list[Floats], cutoff: float) -> tuple[Floats, Floats]:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
 from itertools import product
 from typing import NamedTuple
@@ -14,10 +13,10 @@ from cubicwave.proofs.certificate import Certificate
 from cubicwave.proofs.check.candidate import Candidate
 from cubicwave.proofs.check.instability import GROWTH_HINTS, Growth, check_growth, growing_modes
 from cubicwave.proofs.check.modes import MAX_NEAR_MODES
-from cubicwave.proofs.check.refusal import ProofError
-from cubicwave.proofs.hints import GROWTH_CUTOFFS
+from cubicwave.proofs.check.refusal import ProofError, require
+from cubicwave.proofs.hints import GROWTH_CUTOFFS, is_promising
 from cubicwave.stability.floquet import QUICK
-from cubicwave.stability.verdicts import THRESHOLD_FLOOR, is_real, spectrum_of
+from cubicwave.stability.verdicts import REAL_ANGLE, THRESHOLD_FLOOR, is_real, spectrum_of
 
 WIDTHS = (0.5, 0.1, 0.01)  # the relative half-widths of the enclosures of ln|μ|, tried in turn
 VISIBLE = 1e-4  # the search for multipliers drops trailing modes below this share of the largest
@@ -30,13 +29,16 @@ class Estimate(NamedTuple):
 
     log_multiplier: float
     angle: float  # |arg μ|
+    reach: float  # the widths of its enclosures are shares of this
     odd_j: tuple[bool, ...]
     odd_k: bool
 
     def claim(self, width: float, odd_j: bool, cutoff: float) -> Growth:
-        bounds = self.log_multiplier * (1 - width), self.log_multiplier * (1 + width)
-        radius = self.log_multiplier * width if self.angle else 0.0
-        angles = max(self.angle - radius, 0.0), min(self.angle + radius, ABOVE_PI)
+        radius = width * self.reach
+        bounds = self.log_multiplier - radius, self.log_multiplier + radius
+        if not self.angle:
+            return Growth(*bounds, odd_j, self.odd_k, cutoff)
+        angles = self.angle - radius, min(self.angle + radius, ABOVE_PI)
         return Growth(*bounds, odd_j, self.odd_k, cutoff, *angles)
 
 
@@ -71,17 +73,20 @@ def find_growth(
 
 
 def _narrowest(u: Candidate, sup_error: float, estimate: Estimate, most: int) -> Growth | None:
-    best, widths = None, list(WIDTHS)
+    best, least_width = None, math.inf
     for cutoff, odd_j in product(GROWTH_CUTOFFS, estimate.odd_j):
-        with suppress(ProofError):
-            while widths:
-                claim = estimate.claim(widths[0], odd_j, cutoff * u.spread)
+        for width in [width for width in WIDTHS if width < least_width]:
+            claim = estimate.claim(width, odd_j, cutoff * u.spread)
+            try:
                 rows = 2 * growing_modes(u, claim)[0].size
-                allowed = most // 2 if best else most
-                if rows > allowed:
+                require(rows <= (most // 2 if best else most), "too many rows")
+                if not (claim.is_positive or is_promising(u, claim)):
                     break
                 check_growth(u, sup_error, claim)
-                best, widths = claim, widths[1:]
+                best, least_width = claim, width
+            except ProofError:
+                if claim.is_positive:  # a disc, unlike an interval, can fail for being too wide
+                    break
     return best
 
 
@@ -94,9 +99,23 @@ def _estimates(solution: Wave) -> Iterator[Estimate]:
     growing = [complex(z) for z in spectrum.others if z.real > THRESHOLD_FLOOR]
     growing.sort(key=lambda z: -z.real)
     for z in filter(is_real, growing):
-        yield Estimate(z.real, 0.0, (spectrum.reverses(z),), z in spectrum.odd)
-    odd_j = (False, True) if solution.model.time_axis.step == 2 else (False,)
-    others = [
-        Estimate(z.real, abs(z.imag), odd_j, z in spectrum.odd) for z in growing if not is_real(z)
-    ]
-    yield from list(dict.fromkeys(others))[:MOST_COMPLEX]  # conjugates give the same estimate
+        yield Estimate(z.real, 0.0, z.real, (spectrum.reverses(z),), z in spectrum.odd)
+    # One of two conjugates is enough. A negative multiplier has none, and either sign of its angle.
+    others = [z for z in growing if z.imag >= REAL_ANGLE or _is_negative(z)]
+    for z in others[:MOST_COMPLEX]:
+        yield _complex_estimate(z, solution, z in spectrum.odd)
+
+
+def _is_negative(exponent: complex) -> bool:
+    return math.pi - abs(exponent.imag) < REAL_ANGLE
+
+
+def _complex_estimate(exponent: complex, solution: Wave, odd_k: bool) -> Estimate:
+    """Its disc must leave out the conjugate multiplier, which is close if μ is nearly real."""
+    angle, has_two_blocks = abs(exponent.imag), solution.model.time_axis.step == 2
+    reach = min(exponent.real, angle)
+    if has_two_blocks:  # near the angle π, the conjugate lies in the other one
+        return Estimate(exponent.real, angle, reach, (False, True), odd_k)
+    if not _is_negative(exponent):
+        reach = min(reach, math.pi - angle)
+    return Estimate(exponent.real, angle, reach, (False,), odd_k)

@@ -107,7 +107,7 @@ def growing_modes(u: Candidate, growth: Growth) -> tuple[Integers, Integers]:
 
 
 def disc_of(u: Candidate, growth: Growth) -> Disc:
-    """The largest disc about the middle of the claim in which every exponent fulfils it."""
+    """A disc in which every exponent fulfils the claim. It touches the lower bound of the angle."""
     least, most = growth.multiplier_angle
     require(
         0 <= least < most and least < arb.pi(),
@@ -116,7 +116,8 @@ def disc_of(u: Candidate, growth: Growth) -> Disc:
     left, right, bottom, top = (_rate(u, x) for x in (*growth.log_multiplier, least, most))
     if most > math.pi:  # the next double exceeds π, and beyond π, |arg μ| falls again
         top = arb(u.p) / u.q - bottom
-    return Disc((left + right) / 2, (bottom + top) / 2, (right - left).min(top - bottom) / 2)
+    radius = (right - left).min(top - bottom) / 2
+    return Disc((left + right) / 2, bottom + radius, radius)
 
 
 def _block(equation: Equation, odd_j: bool, odd_k: bool) -> Equation:
