@@ -20,7 +20,7 @@ from cubicwave.stability.verdicts import REAL_ANGLE, THRESHOLD_FLOOR, is_real, s
 
 WIDTHS = (0.5, 0.1, 0.01)  # the relative half-widths of the enclosures of ln|μ|, tried in turn
 VISIBLE = 1e-4  # the search for multipliers drops trailing modes below this share of the largest
-MOST_COMPLEX = 2  # multipliers that are tried; a slower one needs more modes, and seldom succeeds
+MOST_COMPLEX = 2  # multipliers that are tried; the weaker the growth, the more modes it needs
 ABOVE_PI = math.nextafter(math.pi, math.inf)
 
 
