@@ -214,7 +214,9 @@ def test_the_disc_lies_within_the_claim(angles, centre, radius):
 
 
 @pytest.mark.parametrize(
-    "angles", [(-0.1, 0.1), (-0.1, 0), (1, 1), (2, 1), (1, 0), (3.15, 3.2), (1, math.nan)], ids=str
+    "angles",
+    [(-0.1, 0.1), (-0.1, 0), (0, -0.1), (1, 1), (2, 1), (1, 0), (3.15, 3.2), (1, math.nan)],
+    ids=str,
 )
 def test_senseless_angles_are_refused(collision, angles):
     u, error, growth = collision
