@@ -56,7 +56,9 @@ def dispatch(arguments: list[str]) -> None:
     starting.add_argument("path", type=Path, metavar="directory")
     starting.set_defaults(command=init)
     commands.add_parser("run", help="run the workflow here; all arguments go to Snakemake")
-    verifying = commands.add_parser("verify", help="check a certificate, or a table of them, anew")
+    verifying = commands.add_parser(
+        "verify", help="check a file of certificates, or of a family, anew"
+    )
     verifying.add_argument("path", type=Path, metavar="file")
     verifying.add_argument("--cores", type=int, help="all, as far as the memory goes, by default")
     verifying.set_defaults(command=verify)

@@ -12,9 +12,6 @@ from support import DATA
 
 import cubicwave
 
-# NOT YET WRITTEN: these names are skipped, and so is every name that begins with one of them.
-UNDOCUMENTED = {"prove", "Certificate", "load_certificate", "snakefile"}
-
 
 def sections_of(thing):
     """The text under each underlined heading of a docstring in NumPy's style."""
@@ -40,10 +37,9 @@ def members_of(kind):
 
 def public_things():
     for name in cubicwave.__all__:
-        if not name.startswith(tuple(UNDOCUMENTED)):
-            yield name, (thing := getattr(cubicwave, name))
-            if inspect.isclass(thing):
-                yield from ((f"{name}.{part}", member) for part, member in members_of(thing))
+        yield name, (thing := getattr(cubicwave, name))
+        if inspect.isclass(thing):
+            yield from ((f"{name}.{part}", member) for part, member in members_of(thing))
 
 
 PUBLIC = dict(public_things())

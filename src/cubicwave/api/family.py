@@ -42,6 +42,15 @@ class Family:
     pieces : pandas.DataFrame
         The pieces into which the range was cut. Each row has the ends ``lower`` and ``upper``,
         the proved ``part`` of that piece, its own ``sup_error``, and a ``reason`` if the part is 0.
+
+    Examples
+    --------
+    >>> import cubicwave
+    >>> beam = cubicwave.Model(bending=1, tension=0)
+    >>> u = cubicwave.solve_at_frequency(1.1, modes=6, model=beam)
+    >>> family = cubicwave.prove_family(u, (1.1, 1.101))
+    >>> family.omega, len(family.pieces)
+    ((1.1, 1.101), 1)
     """
 
     def __init__(self, pieces: pd.DataFrame, model: Model) -> None:
@@ -79,6 +88,15 @@ class Family:
         -----
         RuntimeWarning
             If `omega` lies in a piece that counts as zero.
+
+        Examples
+        --------
+        >>> import cubicwave
+        >>> beam = cubicwave.Model(bending=1, tension=0)
+        >>> u = cubicwave.solve_at_frequency(1.1, modes=6, model=beam)
+        >>> family = cubicwave.prove_family(u, (1.1, 1.101))
+        >>> family.solution(1.1005).omega
+        1.1005
         """
         omega, table = real("omega", omega), self._table
         rows = table[(table["lower"] <= omega) & (omega <= table["upper"])]
@@ -100,6 +118,23 @@ class Family:
         ----------
         path : str or path
             The name of the file, such as ``"trunk.parquet"``.
+
+        Returns
+        -------
+        None
+
+        Raises
+        ------
+        CubicwaveError
+            If the file cannot be written.
+
+        Examples
+        --------
+        >>> import cubicwave
+        >>> beam = cubicwave.Model(bending=1, tension=0)
+        >>> u = cubicwave.solve_at_frequency(1.1, modes=6, model=beam)
+        >>> family = cubicwave.prove_family(u, (1.1, 1.101))
+        >>> family.save("trunk.parquet")
         """
         write_table(path, self._table, {"model": vars(self.model)})
 
@@ -133,6 +168,7 @@ def prove_family(u: Solution, omega: tuple[float, float]) -> Family:
 
     Examples
     --------
+    >>> import cubicwave
     >>> beam = cubicwave.Model(bending=1, tension=0)
     >>> u = cubicwave.solve_at_frequency(1.1, modes=6, model=beam)
     >>> family = cubicwave.prove_family(u, (1.1, 1.11))
@@ -173,6 +209,7 @@ def load_family(path: PathLike) -> Family:
 
     Examples
     --------
+    >>> import cubicwave
     >>> beam = cubicwave.Model(bending=1, tension=0)
     >>> u = cubicwave.solve_at_frequency(1.1, modes=6, model=beam)
     >>> cubicwave.prove_family(u, (1.1, 1.101)).save("trunk.parquet")

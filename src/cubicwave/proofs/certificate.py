@@ -72,6 +72,11 @@ class Certificate:
     multiplier_angle : (float, float) or None
         Bounds of |arg μ| for the same multiplier. They are (0, 0) if it is real and positive.
 
+    Methods
+    -------
+    save
+        Write the certificate to a file.
+
     Examples
     --------
     >>> import cubicwave
@@ -116,6 +121,20 @@ class Certificate:
         ----------
         path : str or path
             The file, which `load_certificate` and `cubicwave verify` read.
+
+        Returns
+        -------
+        None
+
+        Raises
+        ------
+        CubicwaveError
+            If the file cannot be written.
+
+        Examples
+        --------
+        >>> import cubicwave
+        >>> cubicwave.prove(cubicwave.solve_at_frequency(1.5), "3/2").save("trunk.json")
         """
         u = self.solution
         fractions, exponents = np.frexp(u.coefficients)

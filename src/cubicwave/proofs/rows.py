@@ -29,7 +29,7 @@ NEW_GAP_SHARE = 0.98
 
 def check_row(row: Mapping[str, Any], equation: Equation = PAPER) -> tuple[Candidate, Enclosures]:
     """Prove the row's solution again, and hold each of its claims against the result."""
-    p, q, j, k, n_tau, n_x = (_whole(row, name) for name in WHOLE)
+    p, q, j, k, n_tau, n_x = (whole_in(row, name) for name in WHOLE)
     flat = row["coefficients"]
     require(
         isinstance(flat, np.ndarray) and flat.shape == (n_tau * n_x,),
@@ -38,7 +38,7 @@ def check_row(row: Mapping[str, Any], equation: Equation = PAPER) -> tuple[Candi
     u = Candidate(p, q, flat.reshape(n_tau, n_x), equation)
     found = check(u, _hints(row, u))
     require(bears_label(u, j, k), f"the coefficients do not bear the label ({j},{k})")
-    require("omega" not in row or _number(row, "omega") == p / q, "omega is not p/q")
+    require("omega" not in row or number_in(row, "omega") == p / q, "omega is not p/q")
     overstated = _overstated(row, found)
     require(not overstated, overstated)
     require(
@@ -56,10 +56,10 @@ def claims_growth(row: Mapping[str, Any]) -> bool:
 
 def _check_growth(row: Mapping[str, Any], u: Candidate, sup_error: float) -> None:
     """Prove the instability with the stored hints. Without any, try each block and cutoff."""
-    lower, upper, least, most = (_number(row, name) for name in GROWTH_BOUNDS)
+    lower, upper, least, most = (number_in(row, name) for name in GROWTH_BOUNDS)
     if any(name in row for name in GROWTH_HINTS):
         odd_j, odd_k = row.get("growth_odd_j"), row.get("growth_odd_k")
-        growth = Growth(lower, upper, odd_j, odd_k, _number(row, "growth_cutoff"), least, most)  # type: ignore[arg-type]
+        growth = Growth(lower, upper, odd_j, odd_k, number_in(row, "growth_cutoff"), least, most)  # type: ignore[arg-type]
         check_growth(u, sup_error, growth)
         return
     for cutoff, odd_j, odd_k in product(GROWTH_CUTOFFS, (False, True), (True, False)):
@@ -78,7 +78,7 @@ def _overstated(row: Mapping[str, Any], found: Enclosures) -> str:
     for name, derived in found._asdict().items():
         if name not in row or (math.isnan(derived) and pd.isna(row[name])):
             continue  # another model has no focusing image, and claims none
-        stored = _number(row, name)
+        stored = number_in(row, name)
         holds = stored <= derived if name in LOWER_BOUNDS else stored >= derived
         if not holds:
             return f"{name} is given as {stored!r}, but only {derived!r} is proved"
@@ -88,7 +88,7 @@ def _overstated(row: Mapping[str, Any], found: Enclosures) -> str:
 def _hints(row: Mapping[str, Any], u: Candidate) -> Hints:
     """The row's stored hints, or if it has none, the first new ones that give its stored bounds."""
     if all(name in row for name in Hints._fields):
-        return Hints(*(_number(row, name) for name in Hints._fields))
+        return Hints(*(number_in(row, name) for name in Hints._fields))
     for found in islice(rising_gaps(u), MOST_CUTOFFS):
         with working_precision():
             hints = Hints(NEW_GAP_SHARE * found.gap, found.cutoff, 2 * u.defect)
@@ -97,15 +97,15 @@ def _hints(row: Mapping[str, Any], u: Candidate) -> Hints:
     return hints
 
 
-def _number(row: Mapping[str, Any], name: str) -> float:
+def number_in(row: Mapping[str, Any], name: str) -> float:
     value: Any = row.get(name)
     require(isinstance(value, Real) and math.isfinite(value), f"{name} is not a finite number")
     require(float(value) == value, f"{name} is not a double")
     return float(value)
 
 
-def _whole(row: Mapping[str, Any], name: str) -> int:
-    value = _number(row, name)
+def whole_in(row: Mapping[str, Any], name: str) -> int:
+    value = number_in(row, name)
     least = 0 if name == "j" else 1  # the class `cosine` has modes with j = 0
     require(value.is_integer() and value >= least, f"{name} is not an integer of at least {least}")
     return int(value)

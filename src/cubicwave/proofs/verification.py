@@ -20,8 +20,10 @@ from cubicwave.proofs.check.instability import Growth
 from cubicwave.proofs.check.labels import breaks_symmetry, differ, leads
 from cubicwave.proofs.check.refusal import ProofError, require
 from cubicwave.proofs.check.theorem import Enclosures, Hints
+from cubicwave.proofs.families.verification import report_family
 from cubicwave.proofs.frequencies import equation_of
 from cubicwave.proofs.rows import WHOLE, check_row, claims_growth
+from cubicwave.results.families import is_family
 from cubicwave.storage.files import PathLike
 from cubicwave.storage.tables import TableFile
 from cubicwave.threads import in_order
@@ -109,7 +111,8 @@ def _twin(ball: Ball, others: list[Ball], equation: Equation) -> int | None:
 
 def is_json(path: PathLike) -> bool:
     with suppress(OSError), Path(path).open("rb") as stream:
-        return Path(path).suffix == ".json" or b"{" in stream.read(4)
+        start = stream.read(4)
+        return start != b"PAR1" and (Path(path).suffix == ".json" or b"{" in start)
     return False
 
 
@@ -123,6 +126,8 @@ def report(path: PathLike, workers: int = 1) -> bool:
     if is_json(path):
         return _report_one(read_certificate(path))
     file, claims = TableFile(path, or_foreign=True), []
+    if is_family(file.columns):
+        return report_family(file, workers)
     model = model_in(file.description["settings"])
     if "model" not in file.description["settings"] and file.description["format_version"] > 2:
         print(f"{path} names no equation, so it is checked against {model}.")

@@ -1,6 +1,7 @@
 """What the table of a family says: its range, its proved part, and where it has none."""
 
 import math
+from collections.abc import Collection
 from fractions import Fraction
 
 import pandas as pd
@@ -8,6 +9,10 @@ import pandas as pd
 from cubicwave.text import rounded_outward
 
 WIDEST_SHOWN = 5  # so many of the stretches with no proof are named
+
+
+def is_family(columns: Collection[str]) -> bool:
+    return "part" in columns
 
 
 def name_of(pieces: pd.DataFrame) -> str:

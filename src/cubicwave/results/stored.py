@@ -15,6 +15,7 @@ from cubicwave.model.equation import model_in
 from cubicwave.model.truncation import Mode, Truncation
 from cubicwave.model.wave import Wave, wave_at
 from cubicwave.progress import progress
+from cubicwave.results.families import is_family
 from cubicwave.storage.files import PathLike
 from cubicwave.storage.tables import TableFile, row_number
 
@@ -132,6 +133,8 @@ def stored_solution(path: PathLike, row: int) -> Wave:
     file = TableFile(path)
     if "coefficients" not in file.columns:
         raise ResultError(f"{path} holds no solutions: it has no column of coefficients.")
+    if is_family(file.columns):
+        raise ResultError(f"{path} holds a family. Use load_family(path).solution(omega).")
     row, settings = row_number(row), file.description["settings"]
     known = [name for name in ("omega", "coefficients", "n_tau", "n_x") if name in file.columns]
     values = file.group_around(row, known).loc[row]

@@ -90,11 +90,13 @@ def _proofs(attempts: pd.DataFrame) -> Facts:
 
 
 def _enclosed(row: Any) -> Facts:
+    angles = row.multiplier_angle_lower, row.multiplier_angle_upper
     return {
         "omega": f"{row.p}/{row.q}".removesuffix("/1"),
         "label": "trunk" if (row.j, row.k) == (1, 1) else f"({row.j},{row.k})",
         "energy": rounded_outward(row.energy_lower, row.energy_upper, 8),
         "growth": rounded_outward(row.log_multiplier_lower, row.log_multiplier_upper, 3),
+        "angle": rounded_outward(*angles, 3) if angles[1] > 0 else None,
     }
 
 

@@ -210,9 +210,9 @@ PDE, we find #counted(bands.count, "such band") wider than 1e-6 up to $Omega = #
 #if proofs.unstable > 0 [
   *Proofs.* A disturbance $e^(alpha tau) phi$ with a real, periodic $phi$ exists exactly where a symmetric operator $K(alpha)$ has a kernel.
   If its inertia on the modes near resonance differs at two values of $alpha$, then a real multiplier $mu = e^(2 pi alpha)$ lies
-  between them.
+  between them. A complex or negative multiplier is enclosed in a disc, by the argument principle.
 
-  #small([That proves #counted(proofs.unstable, "solution") to be linearly unstable#if proofs.unstable > proofs.unstable_shown.len() [, among them these]:], ([Label], [$Omega$], [$E$], [$ln mu$]), proofs.unstable_shown.map(p => (p.label, p.omega, interval(p.energy), interval(p.growth))))
+  #small([That proves #counted(proofs.unstable, "solution") to be linearly unstable#if proofs.unstable > proofs.unstable_shown.len() [, among them these]:], ([Label], [$Omega$], [$E$], [$ln |mu|$], [$|arg mu|$]), proofs.unstable_shown.map(p => (p.label, p.omega, interval(p.energy), interval(p.growth), if p.angle == none [0] else { interval(p.angle) })))
 ]
 
 #if facts.models != () [

@@ -11,8 +11,7 @@ from cubicwave.proofs.check.equation import Equation
 from cubicwave.proofs.check.family import Conclusion, PieceHints
 from cubicwave.proofs.check.piece import Piece
 from cubicwave.proofs.check.refusal import require
-from cubicwave.proofs.rows import _number as number_in
-from cubicwave.proofs.rows import _whole as whole_in
+from cubicwave.proofs.rows import number_in, whole_in
 
 Row = dict[str, Any]
 SHAPE = ("terms", "n_tau", "n_x")

@@ -11,15 +11,12 @@ from cubicwave.progress import progress
 from cubicwave.proofs.check.equation import Equation
 from cubicwave.proofs.check.family import PieceHints, check_piece
 from cubicwave.proofs.check.refusal import ProofError, require
-from cubicwave.proofs.families.table import COLUMNS, Row, number_in, piece_in, whole_in
+from cubicwave.proofs.families.table import COLUMNS, Row, piece_in
 from cubicwave.proofs.frequencies import family_equation_of
+from cubicwave.proofs.rows import number_in, whole_in
 from cubicwave.results.families import claim_of, failures_of
 from cubicwave.storage.tables import TableFile, model_of
 from cubicwave.threads import in_order
-
-
-def is_family(file: TableFile) -> bool:
-    return "part" in file.columns
 
 
 def pieces_in(file: TableFile) -> pd.DataFrame:
