@@ -9,5 +9,6 @@ time_check: {modes: [4]}
 stability: {samples: 20, omega_max: 2.5}
 models:
   {beam: off, focusing_beam: off, klein_gordon: off, asymmetric: off, sine: off, all_modes: off,
+   stiff_string: {modes: 3x3, omega_max: 2.5, proofs: {families: [{omega: [1.05, 1.0502]}]}},
    cosine: {mass: 0.5, modes: 3x2, omega_max: 2.5}}
 figures: {dpi: 20, compared_modes: []}

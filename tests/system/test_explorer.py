@@ -19,6 +19,7 @@ from cubicwave.paper.claims.page import claims_page
 from cubicwave.plots.explorer import explorer_page
 from cubicwave.proofs.attempts import attempt_batch
 from cubicwave.proofs.check.equation import Equation
+from cubicwave.proofs.families.requests import requested_family
 from cubicwave.proofs.table import merged
 from cubicwave.results.stored import StoredCurves
 from cubicwave.storage.tables import write_table
@@ -369,6 +370,38 @@ def test_another_model_is_drawn_with_its_own_waves(page, tmp_path, monkeypatch, 
     assert_shows_its_solution(page)
     assert loaded(page).model == model and "(2,4)" in page.inner_text("#kind")
     assert not page.is_visible("#equation")
+
+
+def test_a_proved_family_is_drawn_along_its_curve_and_described(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    beam, request = Model(1, 0), {"omega": [1.3, 1.4], "branch": None, "arm": 1}
+    diagram = trace_diagram(3, omega_max=1.6, model=beam)
+    settings = {"truncation": "3x3", "scope": "connected", "model": vars(beam), "request": request}
+    tables = {
+        "points": diagram.points,
+        "special": diagram.special_points,
+        "secondary": secondary_branches(Basis.of((3, 3), beam), [], 2, StepControl()),
+        "family": requested_family(StoredCurves(diagram.points), **request),
+    }
+    for name, table in tables.items():
+        write_table(name, table, settings)
+    html = explorer_page("points", "special", "secondary", families=["family"])
+    (tmp_path / "beam.html").write_text(html, "utf-8")
+    page.goto((tmp_path / "beam.html").as_uri())
+    page.wait_for_selector("body[data-ready]")
+    for vertical in ("displacement", "energy"):
+        page.select_option("#vertical", vertical)
+        drawn, trunk = line(page, "proved at most frequencies"), line(page, "diagram")
+        drawn, trunk = (xy[~np.isnan(xy[:, 0])] for xy in (drawn, trunk))
+        assert drawn[[0, -1], 0].tolist() == [1.3, 1.4]
+        assert drawn[:, 1] == pytest.approx(np.interp(drawn[:, 0], *trunk.T), rel=2e-3)
+    for inside, query in ((True, "1.3 < omega < 1.4"), (False, "omega > 1.45")):
+        with selecting(page):
+            page.evaluate(
+                "row => select('primary', row)", int(diagram.points.query(query).index[0])
+            )
+        assert page.is_visible("#family") == inside
+        assert ("frequencies from 1.3 to 1.4" in page.text_content("#family")) == inside
 
 
 def test_proved_solutions_show_enclosures_rounded_outward(page):

@@ -11,11 +11,17 @@ import pandas as pd
 import plain
 import pytest
 from scipy.optimize import brentq
+from support import ROOT
 
 import cubicwave
 from cubicwave import CubicwaveError, Model, prove_family, solve_at_frequency
+from cubicwave.api.solution import public
+from cubicwave.pipeline.config.reading import load_config
+from cubicwave.plots.families import proved_stretches
+from cubicwave.proofs.families.requests import requested_family
 from cubicwave.proofs.verification import report
 from cubicwave.results.families import fraction_of
+from cubicwave.results.stored import StoredCurves
 from cubicwave.storage.tables import write_table
 
 BEAM = Model(1, 0)
@@ -133,6 +139,45 @@ def test_a_range_across_a_gap_of_the_trunk_gets_no_more_than_its_true_part(lower
     assert (family.pieces["lower"].to_numpy()[1:] == family.pieces["upper"].to_numpy()[:-1]).all()
 
 
+@cache
+def beam_curves():
+    return StoredCurves(cubicwave.trace_diagram((8, 3), omega_max=2.5, model=BEAM).points)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_config_can_name_an_arm_and_its_picture_follows_it(sign, tmp_path):
+    request = {"omega": [1.826, 1.8262], "branch": [5, 3], "arm": sign}
+    pieces = requested_family(beam_curves(), **request)
+    write_table(tmp_path / "arm", pieces, {"model": vars(BEAM), "request": request})
+    (stretch,) = proved_stretches([tmp_path / "arm"])
+    assert [stretch.waves[n].omega for n in (0, -1)] == request["omega"]
+    for u in stretch.waves:
+        assert np.sign(u.coefficients[0, 0] * u.coefficients[2, 1]) == sign
+        assert public(u).relative_pde_residual() < 1e-9
+
+
+def test_a_picture_is_parted_where_a_piece_fails_or_the_curve_leaps(tmp_path):
+    pieces = trunk_family()._table[:4].copy()
+    pieces.loc[1, "part"] = 0
+    pieces.at[3, "coefficients"] = 1.1 * pieces.at[3, "coefficients"]
+    request = {"branch": None, "arm": 1}
+    write_table(tmp_path / "trunk", pieces, {"model": vars(BEAM), "request": request})
+    assert [len(stretch.waves) for stretch in proved_stretches([tmp_path / "trunk"])] == [2, 2, 2]
+
+
+@pytest.mark.large
+@pytest.mark.parametrize(("name", "least"), [("beam", [0.95] + 5 * [0.9]), ("stiff_string", [0.9])])
+def test_the_shipped_families_reach_their_parts(name, least):
+    section = load_config([ROOT / "config.yaml"]).models[name]
+    diagram = cubicwave.trace_diagram(section.modes, omega_max=6, model=section.basis.model)
+    for request, wanted in zip(section.proofs.families, least, strict=True):
+        pieces = requested_family(StoredCurves(diagram.points), **request.model_dump())
+        family = cubicwave.Family(pieces, diagram.model)
+        assert family.fraction > wanted
+        for omega in np.random.default_rng(0).uniform(*family.omega, 5):
+            assert distance_to_newton(family, omega) < family.sup_error
+
+
 def test_a_range_that_the_curve_misses_is_refused_with_the_reason():
     with pytest.raises(CubicwaveError, match=r"Nothing is proved.*the trunk ends at Ω = 1"):
         prove_family(solve_at_frequency(1.1, modes=4, model=BEAM), (0.5, 0.9))
@@ -178,7 +223,7 @@ def test_verify_needs_no_solver(tmp_path):
     trunk_family().save(tmp_path / "trunk.parquet")
     code = (
         "import sys; from cubicwave.proofs.verification import report; assert report(sys.argv[1]);"
-        "assert not [name for name in sys.modules if 'numba' in name or '.solvers' in name]"
+        "assert not {'numba', 'cubicwave.solvers'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code, tmp_path / "trunk.parquet"], check=True)
 

@@ -31,7 +31,11 @@ def test_every_table_opens_with_all_that_it_holds(version):
         table, raw = cubicwave.read_table(path), pq.read_table(path).to_pandas()
         assert table.attrs["format_version"] == version
         pd.testing.assert_frame_equal(table[raw.columns], raw, check_exact=True)
-        if "coefficients" in raw:
+        if "part" in raw:
+            assert report(path) and cubicwave.load_family(path).fraction > 0.9
+            with pytest.raises(cubicwave.CubicwaveError, match="Use load_family"):
+                cubicwave.load_solution(path, 0)
+        elif "coefficients" in raw:
             assert (
                 cubicwave.load_solution(path, 0 if "proved" in raw else len(raw) - 1).residual()
                 < 1e-9

@@ -17,7 +17,7 @@ LAYERS = [
 MAY_IMPORT = {
     "proofs.check": {"arrays", "errors"},
     "continuation": BASE,
-    "plots": BASE | {"model", "storage", "results.rows"},
+    "plots": BASE | {"model", "storage", "results.rows", "results.families"},
     "paper": BASE | {*LAYERS[LAYERS.index("proofs") :]},
     "pipeline": BASE | {*LAYERS[LAYERS.index("proofs") :], "paper.tips"},
 }

@@ -54,6 +54,25 @@ def test_every_branch_is_proved_or_the_run_says_why_not(run):
     assert (directory / "figures/nonlinearities.png").exists()
 
 
+def test_a_family_is_proved_or_the_run_says_why_not(run):
+    directory, output = run
+    proved, missing = (directory / f"results/models/beam/families/{n}.parquet" for n in (0, 1))
+    family = cubicwave.load_family(proved)
+    assert family.omega == (0.6, 0.601) and family.fraction > 0.9
+    assert f"beam, on the trunk: {str(family).splitlines()[1]}" in output
+    assert "beam, on the arm +1 of (9,9): the diagram has no arm" in output
+    with pytest.raises(cubicwave.CubicwaveError, match=r"Nothing is proved.*no arm"):
+        report(missing)
+
+
+def test_the_shipped_families_belong_to_the_shipped_equations(tmp_path):
+    def has_families(edit):
+        return "prove_family" in planned_rules(tmp_path, "beam", "--config", edit)
+
+    assert has_families("models.beam={modes: 4x2, bending: 1}")
+    assert not has_families("models.beam={modes: 4x2, bending: 0, tension: 1}")
+
+
 @pytest.mark.parametrize(
     ("edit", "expected"),
     [
@@ -62,6 +81,10 @@ def test_every_branch_is_proved_or_the_run_says_why_not(run):
             "models={beam: {proofs: {trunk: []}}}",
             {"attempt_model_proofs", "collect_model_proofs", "plot_model", "explore_model"}
             | {"plot_model_stability"},
+        ),
+        (
+            "models={beam: {proofs: {families: [{omega: [0.6, 0.602]}]}}}",
+            {"prove_family", "plot_model", "explore_model"},
         ),
         ("models={all_modes: off}", {"plot_classes"}),
         ("models={sine_gordon: {nonlinearity: -sin(-u), mode: 1}}", set()),

@@ -3,7 +3,7 @@
 import re
 
 import pypdfium2
-from support import report_text
+from support import cubicwave_run, planned_rules, report_text
 
 from cubicwave import read_table
 from cubicwave.paper.claims.findings import FIGURES, figures_in
@@ -33,6 +33,16 @@ def test_the_small_builds_report_has_its_own_numbers(built):
     *_, last_page = pypdfium2.PdfDocument(built / "results/paper.pdf")
     assert "Settings and versions" in last_page.get_textpage().get_text_range()
     assert not re.search(r"16 × 16|105 (of|tips)|\bnan\b|\de[-+]\d|\^\(", text)
+
+
+def test_the_report_takes_the_models_that_are_built_and_builds_none(rebuilt):
+    assert "Other equations" not in report_text(rebuilt)
+    model = "models.mine={bending: 1, modes: 2x2, proofs: {families: [{omega: [1.5, 1.501]}]}}"
+    tables = [f"results/models/mine/{name}.parquet" for name in ("certificates", "families/0")]
+    cubicwave_run(rebuilt, *tables, "--config", model)
+    cubicwave_run(rebuilt, "paper", "--config", model)
+    assert re.search(r"mine the trunk 1.5 to 1.501 9\d\.\d%", report_text(rebuilt))
+    assert planned_rules(rebuilt, "paper", "--config", model.replace("2x2", "3x3")) == {"paper"}
 
 
 def test_claims_link_to_their_figures_and_keep_numbers_whole(built):

@@ -37,6 +37,8 @@ def closing_lines(outputs: Collection[str]) -> list[str]:
     for path in present:
         if match := re.fullmatch(r"results/models/(.+)/audit\.parquet", path):
             lines += _or_reason(_model, match[1], Path(path), present)
+        if match := re.fullmatch(r"results/models/(.+)/families/\d+\.parquet", path):
+            lines += _or_reason(_family, match[1], path)
     return [*lines, *_places(present)]
 
 
@@ -110,11 +112,12 @@ def _model(name: str, audit_path: Path, present: list[str]) -> Iterator[str]:
     covered = f"Proofs with the labels of {tried.sum()} of {len(tried)} branches."
     yield f"{line} {attempts.attrs['settings'].get('not_covered', covered)}"
     yield from _not_proved(attempts)
-    for family in present:
-        if Path(family).parent == audit_path.with_name("families"):
-            pieces = TableFile(family).read_without_coefficients()
-            outcome = claim_of(pieces) if len(pieces) else pieces.attrs["settings"]["not_covered"]
-            yield f"    On {name_of(pieces)}: {outcome}"
+
+
+def _family(name: str, path: str) -> Iterator[str]:
+    pieces = TableFile(path).read_without_coefficients()
+    outcome = claim_of(pieces) if len(pieces) else pieces.attrs["settings"]["not_covered"]
+    yield f"{name}, on {name_of(pieces)}: {outcome}"
 
 
 def _places(present: list[str]) -> Iterator[str]:
