@@ -9,6 +9,8 @@ from functools import cache
 import numpy as np
 import pandas as pd
 import plain
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 from scipy.optimize import brentq
 from support import ROOT
@@ -237,7 +239,10 @@ def test_verify_needs_no_solver(tmp_path):
         ("sup_error", lambda x: x * (1 - 1e-6), "sup_error is given as"),
         ("sup_error", lambda x: np.nan, "not a finite number"),
         ("lower", lambda x: x - 1e-6, "residual"),
-        ("upper", lambda x: x + 1e-6, "must not overlap"),
+        ("upper", lambda x: x + 1e-6, "where the one before it ends"),
+        ("upper", lambda x: x - 1e-6, "where the one before it ends"),
+        ("reason", lambda _: "none.\nAt 99.9% or more", "one line of text"),
+        ("reason", lambda _: None, "one line of text"),
         ("coefficients", lambda a: a * (1 + 1e-7), "residual"),
         ("coefficients", lambda a: a[1:], "does not hold"),
         ("clear", lambda ends: ends[::-1], "rising order"),
@@ -255,6 +260,19 @@ def test_a_forged_file_fails(tmp_path, column, change, reason):
     write_table(tmp_path / "forged", pd.DataFrame(rows), {"model": vars(model)})
     with pytest.raises(CubicwaveError, match=reason):
         cubicwave.load_family(tmp_path / "forged")
+
+
+@pytest.mark.parametrize(
+    ("column", "kind", "reason"), [("lower", "f4", "doubles"), ("coefficients", "U30", "not hold")]
+)
+def test_a_column_of_another_type_is_refused(tmp_path, column, kind, reason):
+    rows = trunk_family()._table[:1]
+    rows = rows.assign(**{column: list(np.array(rows[column].tolist()).astype(kind))})
+    write_table(tmp_path / "sound", trunk_family()._table[:1], {"model": vars(BEAM)})
+    metadata = pq.read_schema(tmp_path / "sound").metadata
+    pq.write_table(pa.Table.from_pandas(rows).replace_schema_metadata(metadata), tmp_path / "odd")
+    with pytest.raises(CubicwaveError, match=reason):
+        cubicwave.load_family(tmp_path / "odd")
 
 
 def test_verify_states_no_claim_of_a_file_that_fails(tmp_path, capsys):

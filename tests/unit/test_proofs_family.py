@@ -110,6 +110,8 @@ def test_the_curve_is_evaluated_within_the_allowance_for_rounding():
         t = (2 * Fraction(omega) - lower - upper) / (upper - lower)
         exact = chebyshev.chebval(t, np.vectorize(Fraction, otypes=[object])(piece.a))
         assert np.abs(exact - piece.at(omega)).sum() < 32 * 2.0**-53 * total
+    with pytest.raises(ProofError, match="outside the piece"):
+        piece.at(1.3149999)
 
 
 def test_the_linear_part_encloses_a_stiffness_that_is_no_double():

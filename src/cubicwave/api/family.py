@@ -1,4 +1,4 @@
-"""Proofs for nearly every frequency of a range."""
+"""Proofs for a range of frequencies."""
 
 import warnings
 
@@ -19,12 +19,12 @@ from cubicwave.threads import single_threaded
 
 
 class Family:
-    """A curve of solutions, proved at nearly every frequency of a range.
+    """Solutions over a range of frequencies, and the part of the range at which they are proved.
 
     At a set of frequencies that makes up at least `fraction` of the range, the equation has a
     true, smooth solution within `sup_error` of ``solution(omega)``. That set has a gap in every
     interval, since a narrow window is left out around each of infinitely many resonances. Any
-    given frequency may lie in such a gap.
+    given frequency may lie in such a gap. That the solutions lie on one curve is only computed.
 
     `prove_family` and `load_family` return one. Printing it states the result, and names the
     widest stretches that have no proof.
@@ -140,7 +140,7 @@ class Family:
 
 
 def prove_family(u: Solution, omega: tuple[float, float]) -> Family:
-    """Prove that true solutions lie along the curve of `u`, at nearly every frequency of a range.
+    """Prove that true solutions lie along the curve of `u`, at most frequencies of a range.
 
     The curve is followed over the range and cut into short pieces. On each piece every rounding
     error is bounded, and so is the length of the frequencies that have to be left out because a

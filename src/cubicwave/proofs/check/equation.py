@@ -98,7 +98,7 @@ class Equation(NamedTuple):
         require(
             self.bending > 0,
             "it needs bending. Without it the resonances lie so close together that the "
-            "windows which the proof leaves out around them cover every frequency",
+            "lengths of the windows, which the proof leaves out around them, have no finite sum",
         )
 
     @property

@@ -34,6 +34,7 @@ class Piece:
     def at(self, omega: float) -> Floats:
         """The coefficients of ū(Ω), rounded to doubles."""
         t = (2 * rational(omega) - self.lower - self.upper) / (self.upper - self.lower)
+        require(abs(t) <= 1, "the frequency is outside the piece")
         exact = (fmpz_poly.chebyshev_t(i)(t) for i in range(len(self.a)))
         return np.tensordot([float(Fraction(int(x.p), int(x.q))) for x in exact], self.a, 1)
 

@@ -132,7 +132,7 @@ class Windows:
         )
 
     def summation_constant(self) -> arb:
-        """C, with C² ≥ Σ D⁻² over all modes, at every frequency of the piece."""
+        """C, with C² ≥ Σ max(|λ|, Γ(k))⁻² over all modes, at every frequency of the piece."""
         equation, first, step = self._equation, self.first_high, self._equation.space.step
         nearest = (fmpq(first, step) + _power_sum(first, step, fmpq(3, 2))) / arb(self.margin) ** 2
         softest = min(rational(equation.bending), equation.stiffness(1))

@@ -44,7 +44,14 @@ def checked_row(piece: Piece, hints: PieceHints, clear: list[float], found: Conc
 def failed_row(lower: float, upper: float, reason: str) -> Row:
     counts = dict.fromkeys((name for name, kind in COLUMNS.items() if kind is int), 0)
     lists = dict.fromkeys(("clear", "coefficients"), np.empty(0))
-    return {"lower": lower, "upper": upper, "part": 0.0, "reason": reason, **counts, **lists}
+    return {
+        "lower": lower,
+        "upper": upper,
+        "part": 0.0,
+        "reason": " ".join(reason.split()),
+        **counts,
+        **lists,
+    }
 
 
 def piece_table(rows: Iterable[Row]) -> pd.DataFrame:
@@ -54,7 +61,7 @@ def piece_table(rows: Iterable[Row]) -> pd.DataFrame:
 def piece_in(row: Mapping[str, Any], equation: Equation) -> Piece:
     shape, flat = [whole_in(row, name) for name in SHAPE], row["coefficients"]
     require(
-        isinstance(flat, np.ndarray) and flat.shape == (math.prod(shape),),
+        isinstance(flat, np.ndarray) and flat.dtype == float and flat.shape == (math.prod(shape),),
         "it does not hold {}x{}x{} coefficients".format(*shape),
     )
     return Piece(number_in(row, "lower"), number_in(row, "upper"), flat.reshape(shape), equation)

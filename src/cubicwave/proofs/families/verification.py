@@ -27,9 +27,15 @@ def pieces_in(file: TableFile) -> pd.DataFrame:
         reason = file.description["settings"].get("not_covered", "it has no rows")
         raise ResultError(f"Nothing is proved in {file.path}: {reason}")
     pieces = file.read(COLUMNS)
-    ends = pieces[["lower", "upper"]].to_numpy().ravel()
-    if not (ends.dtype == float and np.isfinite(ends).all() and (np.diff(ends) >= 0).all()):
-        raise ResultError(f"The pieces in {file.path} must rise in Ω, and must not overlap.")
+    lower, upper = pieces["lower"].to_numpy(), pieces["upper"].to_numpy()
+    are_doubles = lower.dtype == upper.dtype == float and np.isfinite([lower, upper]).all()
+    if not (are_doubles and (lower < upper).all() and (lower[1:] == upper[:-1]).all()):
+        raise ResultError(
+            f"In {file.path}, lower and upper must be rising doubles, and each piece must begin "
+            "where the one before it ends."
+        )
+    if not all(isinstance(reason, str) and reason.isprintable() for reason in pieces["reason"]):
+        raise ResultError(f"In {file.path}, each reason must be one line of text.")
     return pieces
 
 
@@ -76,6 +82,14 @@ def report_family(file: TableFile, workers: int = 1) -> bool:
     if found := list(faults(pieces, workers)):
         print(*found, f"{len(found)} of {len(pieces)} pieces fail.", sep="\n")
         return False
-    print(f"All {len(pieces)} pieces hold. The equation is {model_of(pieces)}.")
-    print(claim_of(pieces), *failures_of(pieces), sep="\n")
-    return bool(pieces["part"].any())
+    claiming = np.count_nonzero(pieces["part"])
+    unchecked = ["reason", *(name for name in file.columns if name not in COLUMNS)]
+    print(
+        f"{claiming} pieces hold, and {len(pieces) - claiming} others claim nothing.",
+        f"The equation is {model_of(pieces)}.",
+        claim_of(pieces),
+        *failures_of(pieces),
+        f"These columns are no part of the proofs and were not checked: {', '.join(unchecked)}.",
+        sep="\n",
+    )
+    return bool(claiming)
