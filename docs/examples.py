@@ -11,7 +11,15 @@ from typing import Any, NamedTuple
 from matplotlib import pyplot
 
 DOCS = Path(__file__).resolve().parent
-WITH_EXAMPLES = ["../README", "tutorial", "library", "models", "nonlinearities", "stability"]
+WITH_EXAMPLES = [
+    "../README",
+    "tutorial",
+    "library",
+    "models",
+    "nonlinearities",
+    "stability",
+    "proving",
+]
 # A block of Python, and the block of text that follows it directly, if there is one.
 EXAMPLE = re.compile(r"```python\n(.*?)```\n(?:\n```text\n(.*?)```)?", re.DOTALL)
 SAVED_PICTURE = re.compile(r"\.save(?:fig)?\(\"(\w+\.(?:png|gif))\"")

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import plain
 import pytest
-from support import DATA, ROOT
+from support import DATA
 
 import cubicwave
 from cubicwave import (
@@ -150,8 +150,6 @@ def test_a_printed_certificate_is_rounded_outward(unstable, colliding):
     )
     assert "unstable" not in str(replace(unstable, log_multiplier=None))
     assert "even j or k" in str(replace(unstable, breaks_symmetry=True))
-    page = (ROOT / "docs/proving.md").read_text("utf-8")
-    assert all(str(shown).splitlines()[-1] in page for shown in (unstable, colliding))
 
 
 def test_a_certificate_made_without_an_angle_claims_a_positive_multiplier(unstable, colliding):

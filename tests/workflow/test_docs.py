@@ -65,13 +65,7 @@ def test_two_diagrams_do_not_look_alike():
 def test_every_page_with_examples_is_run():
     with_python = {page.stem for page in DOCS.glob("*.md") if "```python" in page.read_text()}
     # test_own_rules.py runs the examples of studies.md.
-    assert with_python | {"../README"} == {*WITH_EXAMPLES, "proving", "studies"}
-
-
-def test_the_examples_of_proofs_run(rebuilt, monkeypatch):
-    monkeypatch.chdir(rebuilt)
-    run_on_small_build("proving", names := {})
-    assert names["same"].log_multiplier[0] < 0.0816 < names["same"].log_multiplier[1]
+    assert with_python | {"../README"} == {*WITH_EXAMPLES, "studies"}
 
 
 def test_the_constants_in_the_text_are_those_of_the_build(built):

@@ -1,4 +1,4 @@
-"""One proved solution, and the JSON file in which it travels: docs/proving.md."""
+"""One proved solution, and the JSON file in which it travels: docs/outputs.md."""
 
 import json
 import os
