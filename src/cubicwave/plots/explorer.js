@@ -306,6 +306,7 @@ function describe(setName, index) {
 function factsOf(setName, index, a) {
   const set = DATA.sets[setName], proof = set.proofs?.[index], bounds = proof?.[element("equation").value];
   const call = `cubicwave.load_solution(${JSON.stringify(set.path)}, ${set.row[index]})`;
+  const angle = proof?.angle ? `, and |arg μ| between ${proof.angle.lower} and ${proof.angle.upper}` : "";
   return {
     omega: proof ? (focusing() ? `${proof.q}/${proof.p}` : `${proof.p}/${proof.q}`) : omegas(set)[index],
     energy: proof ? `between ${bounds.lower} and ${bounds.upper}` : energies(set)[index],
@@ -314,7 +315,7 @@ function factsOf(setName, index, a) {
     modes: `${a.length} × ${a[0].length}${a.length * a[0].length > set.kept ? `; the largest ${set.kept} are drawn` : ""}`,
     residual: proof ? null : `${set.residual[index].toExponential(1)}, relative to the nonlinear term`,
     distance: proof ? `within ${bounds.supError} of u everywhere` : null,
-    growth: proof?.growth && !focusing() ? `linearly, with ln|μ| between ${proof.growth.lower} and ${proof.growth.upper}` : null,
+    growth: proof?.growth && !focusing() ? `linearly, with ln|μ| between ${proof.growth.lower} and ${proof.growth.upper}${angle}` : null,
     family: set === PRIMARY ? familyAt(index) : null,
     python: `import cubicwave; u = ${call}${focusing() ? ".swapped()" : ""}`,
   };

@@ -165,6 +165,7 @@ def _proved_set(path: str | None, model: Model) -> dict[str, Any]:
             first, own = row.coefficients[[basis.fundamental, basis.position(row.j, row.k)]]
             is_trunk = (row.j, row.k) == (1, model.lead)
             growth = rounded_outward(row.log_multiplier_lower, row.log_multiplier_upper, 4)
+            angle = rounded_outward(row.multiplier_angle_lower, row.multiplier_angle_upper, 4)
             proofs.append(
                 {
                     "row": int(row.Index),
@@ -173,6 +174,7 @@ def _proved_set(path: str | None, model: Model) -> dict[str, Any]:
                     "displacement": displacements([row.coefficients.reshape(shape)], model)[0],
                     "arm": 0 if is_trunk else int(arm_of(row.j, row.k, first, own, model)),
                     "growth": growth if row.log_multiplier_lower > 0 else None,
+                    "angle": angle if row.multiplier_angle_upper > 0 else None,
                     "defocusing": _enclosure(row.energy_lower, row.energy_upper, row.sup_error),
                     "focusing": _enclosure(
                         row.focusing_energy_lower, row.focusing_energy_upper, row.focusing_sup_error
