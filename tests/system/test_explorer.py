@@ -410,11 +410,14 @@ def test_proved_solutions_show_enclosures_rounded_outward(page):
     assert len(line(page, "proved")) == len(proved) == 3 < len(attempts)
     page.select_option("#scale", "linear")
     page.evaluate(ZOOM, {"xaxis.range": [1.7, 1.76], "yaxis.range": [0, 60]})
-    (unstable,) = proved.dropna(subset="log_multiplier_lower").itertuples()
-    assert line(page, "proved unstable") == pytest.approx(np.array([[69 / 40, 42.5946]]), rel=1e-5)
-    click(page, unstable.omega, unstable.energy_lower)
-    lower, upper = map(Decimal, re.findall(r"\d[\d.]+", page.inner_text("#growth")))
-    assert lower <= unstable.log_multiplier_lower < unstable.log_multiplier_upper <= upper < 0.16
+    unstable = proved.dropna(subset="log_multiplier_lower")
+    places = unstable[["omega", "energy_lower"]].to_numpy()
+    assert line(page, "proved unstable") == pytest.approx(places, rel=1e-5)
+    for row in unstable.query("energy_lower < 10 or energy_lower > 42").itertuples():
+        click(page, row.omega, row.energy_lower)
+        lower, upper, *angles = map(Decimal, re.findall(r"\d[\d.]+", page.inner_text("#growth")))
+        assert lower <= row.log_multiplier_lower < row.log_multiplier_upper <= upper < 0.16
+        assert [round(angle) for angle in angles] == ([3, 3] if row.energy_lower < 10 else [])
     proof = proved.iloc[proved["energy_lower"].argmax()]
     click(page, proof["omega"], proof["energy_lower"])
     for prefix, omega, pair in (("", "69/40", "(3,5)"), ("focusing_", "40/69", "(5,3)")):
