@@ -79,6 +79,8 @@ def prove_unstable(certificate: Certificate) -> Certificate:
     """
     from cubicwave.proofs.instability import with_growth
 
+    if isinstance(certificate, Solution):
+        raise ValueError("prove_unstable needs a Certificate, not a Solution: call `prove` first")
     certificate = instance("certificate", certificate, Certificate)
     with single_threaded():
         return with_growth(certificate)

@@ -1,5 +1,8 @@
 """A time-periodic solution, with all that can be done with one."""
 
+# This keeps the names of the types, which `help` would otherwise spell out over many lines.
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -184,7 +187,7 @@ class Solution(Wave):
         """
         return residuals_of(self).relative_pde
 
-    def resized(self, modes: Modes) -> "Solution":  # type: ignore[override]
+    def resized(self, modes: Modes) -> Solution:  # type: ignore[override]
         """Cut the coefficients to other modes, or pad them with zeros.
 
         Parameters
@@ -211,7 +214,7 @@ class Solution(Wave):
         """
         return public(super().resized(Truncation.of(modes)))
 
-    def rescaled(self, j: int, k: int) -> "Solution":
+    def rescaled(self, j: int, k: int) -> Solution:
         """Make the solution S·u(jτ, kx), which repeats u j times in a period and k times in x.
 
         For a string, S = k and the frequency is kΩ/j. For a beam, S = k² and the frequency is
@@ -243,7 +246,7 @@ class Solution(Wave):
         """
         return public(super().rescaled(whole("j", j, 1), whole("k", k, 1)))
 
-    def swapped(self) -> "Solution":
+    def swapped(self) -> Solution:
         """Exchange time and space, which turns a defocusing solution into a focusing one, and back.
 
         Returns
@@ -271,7 +274,7 @@ class Solution(Wave):
             )
         return public(super().swapped())
 
-    def stability(self) -> "Stability":
+    def stability(self) -> Stability:
         """Compute the Floquet multipliers, and judge whether small disturbances grow.
 
         The disturbances have every sin kx, also those outside the solution's symmetry class.
@@ -376,7 +379,7 @@ class Solution(Wave):
         with single_threaded():
             return evolve(self, periods, kick, size, seed, modes, frames)
 
-    def plot(self, axes: "Axes | None" = None) -> "Axes":
+    def plot(self, axes: Axes | None = None) -> Axes:
         """Draw u over one period, as a map of colours in τ and x.
 
         Parameters
@@ -404,7 +407,7 @@ class Solution(Wave):
 
         return plot_solution(self, axes)
 
-    def animate(self, axes: "Axes | None" = None, *, frames: int | None = None) -> "FuncAnimation":
+    def animate(self, axes: Axes | None = None, *, frames: int | None = None) -> FuncAnimation:
         """Show the string in motion over one period, in front of the region that it sweeps.
 
         Parameters

@@ -43,9 +43,9 @@ def trace_diagram(
         How many modes are kept in time and in space: ``16`` for 16 × 16, ``(12, 16)`` or
         ``"12x16"``. In the default class, 16 modes are the odd numbers up to 31.
     omega_max : float, optional
-        The highest frequency. If the trunk falls, as a focusing one does, and `omega_min` is not
-        given, the diagram instead reaches down to Ω = 1 / `omega_max`. By default it ends at 200
-        times the trunk's first frequency, `Model.origin`, or at a 200th of it.
+        The highest frequency. By default it is 200 times `Model.origin`, where the trunk starts.
+        For a trunk that falls, as a focusing one does, use `omega_min`. Without that, such a
+        diagram reaches down to Ω = 1 / `omega_max`, or by default to a 200th of the origin.
     max_step : float, default 0.1
         The longest step along a curve, in the coefficients and Ω, as a multiple of Ω. A smaller
         one gives more points. The curves should not depend on it, so a second value is a check.

@@ -111,7 +111,7 @@ def _off_the_curves(survey: Survey, landmarks: pd.DataFrame) -> list[float]:
 
 def _left_out(plan: DiagramPlan, points: pd.DataFrame) -> Iterator[str]:
     if count := (points["event"] == AMPLITUDE).sum():
-        yield f"all above |u| = {plan.region.highest:g} is left out, where curves have {count} ends"
+        yield f"all above |u| = {plan.region.highest:g} is left out (curves cut there: {count})"
     if plan.region.band is None:
         return
     lower, upper = plan.region.band

@@ -109,7 +109,7 @@ def _model(name: str, audit_path: Path, present: list[str]) -> Iterator[str]:
         return
     attempts = TableFile(path).read_without_coefficients()
     tried = proved_labels(attempts)
-    covered = f"Proofs with the labels of {tried.sum()} of {len(tried)} branches."
+    covered = f"{tried.sum()} of {len(tried)} branches have a proved solution with their label."
     yield f"{line} {attempts.attrs['settings'].get('not_covered', covered)}"
     yield from _not_proved(attempts)
 

@@ -55,4 +55,5 @@ def plot_distance(
         )
     axes.set(xlabel="periods", ylabel="relative size", yscale="log")
     axes.set_title(textwrap.fill(warning, 70), fontsize="medium")
-    axes.legend()
+    axes.margins(y=0.25)  # room for the legend
+    axes.legend(loc="upper center", ncols=2)

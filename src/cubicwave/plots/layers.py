@@ -91,8 +91,13 @@ def _legend(axes: Axes, keys: list[Key], note: str) -> None:
         return
     old = axes.get_legend()
     note = note or (old.get_title().get_text() if old else "")
+    place: dict[str, Any] = {"loc": "best"}
+    figure = axes.get_figure(root=True)
+    if note and figure and figure.get_constrained_layout():  # this one is too large to fit inside
+        place = {"loc": "upper left", "bbox_to_anchor": (1, 1)}
+    title = note.replace(": ", ":\n")
     legend = axes.legend(
-        handles=shown, loc="best", title=note, fontsize="small", title_fontsize="small"
+        handles=shown, title=title, fontsize="small", title_fontsize="small", **place
     )
     if len(keys) > 1:
         for entry in legend.get_lines()[len(keys) :]:

@@ -156,7 +156,7 @@ def _draw_verdicts(
         axes.plot(
             *places.T,
             "ko",
-            markersize=4,
+            markersize=6 * width,  # a change at a tip must show around its dot
             markerfacecolor="white",
             label="change of stability",
         )

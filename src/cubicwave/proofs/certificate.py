@@ -105,7 +105,7 @@ class Certificate:
         error = rounded_outward(0.0, self.sup_error, ERROR_DIGITS)["upper"]
         lines = [
             f"{self.solution.model} has a solution at Ω = {self.omega}, with {energy}.",
-            f"It lies within {error} of the approximate one.",
+            f"It lies within {error} of the approximate one, at every x and t.",
         ]
         if self.breaks_symmetry:
             lines.append("It has a mode of even j or k.")

@@ -59,7 +59,7 @@ def admissible(omega: object, equation: Equation = PAPER) -> Fraction:
         )
     raise ValueError(
         f"A proof needs Ω as an exact, positive fraction P/Q with {equation.condition}, written "
-        f"like '69/40', not {omega!r}.{_suggestions(omega, equation)}"
+        f"in quotes like '69/40', not {omega!r}.{_suggestions(omega, equation)}"
     )
 
 

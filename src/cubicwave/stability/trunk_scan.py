@@ -109,7 +109,8 @@ class ScannedTrunk:
             u, misses = refinement.solution, 0
             log.info("the trunk at Ω = %.6g needs %s modes", omega, u.truncation)
             if u.truncation.size > most_modes:
-                return f"the trunk needs {u.truncation} modes; set stability.omega_max to go on"
+                remedy = "the workflow goes on if you set stability.omega_max"
+                return f"the trunk needs {u.truncation} modes ({remedy})"
             self._scanned.append(u)
         return "the trunk was not reached"
 

@@ -20,8 +20,8 @@ TYPO_SIMILARITY = 0.8  # difflib's ratio from which a key counts as a misspelt s
 def settings_of(workflow: Workflow, defaults: Path, config: Mapping[str, Any]) -> Config:
     """The checked config. `config` is Snakemake's, as the including Snakefile has left it."""
     if workflow.config_is_given:
-        layers = [defaults, _unfit_families(defaults, [config]), config]
-        return load_config(layers, others=_foreign(config), warn=_warn)
+        unfit = _unfit_families(defaults, [config])
+        return load_config([defaults, unfit, config], others=_foreign(config), warn=_warn)
     overlays, overrides, typed = workflow.command_line
     loaded: dict[str, Any] = {}
     for layer in [*map(load_configfile, [*workflow.loaded_files, *overlays]), overrides]:
@@ -33,7 +33,7 @@ def settings_of(workflow: Workflow, defaults: Path, config: Mapping[str, Any]) -
     later = [assigned, *(read_file(original_of(Path(path))) for path in overlays), overrides]
     unlisted = _unlisted_models(files, later)
     unfit = _unfit_families(defaults, [*map(read_file, files[1:]), *later])
-    layers = [defaults, unfit, *files[1:], unlisted, assigned, *overlays]
+    layers: list[Any] = [defaults, unfit, *files[1:], unlisted, assigned, *overlays]
     return load_config(layers, overrides, typed, _warn, others)
 
 

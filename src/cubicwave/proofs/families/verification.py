@@ -85,7 +85,7 @@ def report_family(file: TableFile, workers: int = 1) -> bool:
     claiming = np.count_nonzero(pieces["part"])
     unchecked = ["reason", *(name for name in file.columns if name not in COLUMNS)]
     print(
-        f"{claiming} pieces hold, and {len(pieces) - claiming} others claim nothing.",
+        f"Of the {len(pieces)} pieces, {claiming} claim a proof, and each of those holds.",
         f"The equation is {model_of(pieces)}.",
         claim_of(pieces),
         *failures_of(pieces),
