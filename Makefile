@@ -3,7 +3,7 @@ WORKERS ?= 2
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --constraint requirements.lock --editable
 
-.PHONY: all test test-browser test-large test-wheel test-install test-slurm test-models mutants lint benchmark benchmark-large site pictures docs lock
+.PHONY: all test test-slow test-pages test-browser test-large test-wheel test-install test-slurm test-models mutants lint benchmark benchmark-large site pictures docs lock
 
 all: .venv/installed
 	@$(BIN)/cubicwave run
@@ -14,11 +14,17 @@ test: .venv/installed-dev
 test-large: .venv/installed-dev
 	$(BIN)/pytest -m large --numprocesses $(WORKERS) --maxschedchunk 1
 
+test-slow: .venv/installed-dev
+	$(BIN)/pytest -m 'slow and not browser and not install' --numprocesses $(WORKERS) --dist loadfile
+
 test-wheel: .venv/installed-dev
-	$(BIN)/pytest tests/system/test_install.py
+	$(BIN)/pytest tests/system/test_install.py -m 'not install'
 
 test-install: .venv/installed-dev
 	$(BIN)/pytest tests/system/test_install.py -m ''
+
+test-pages: site
+	$(BIN)/pytest -m 'browser and not slow'
 
 test-browser: site
 

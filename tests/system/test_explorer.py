@@ -213,6 +213,7 @@ def test_zoom_pan_hover_and_click(page, study, monkeypatch):
         exec(page.inner_text("#python"), {})
 
 
+@pytest.mark.slow
 def test_the_loop_of_the_tip_3_5_is_highlighted_whole_and_smooth(page):
     jump(page, "3,5")
     rows = read_table("results/points.parquet").query(f"curve == {tip_of(3, 5)['curve']}")
@@ -236,6 +237,7 @@ def test_the_loop_of_the_tip_3_5_is_highlighted_whole_and_smooth(page):
     assert abs(energy - true.energy) < abs(np.interp(omega, *step.T) - true.energy) / 10
 
 
+@pytest.mark.slow
 def test_every_branch_fills_the_view_that_is_fitted_to_it(page):
     views = page.evaluate(
         "DATA.tips.map(tip => [tip.j, tip.k, branchView(indexOfRow.get(tip.row))])"
@@ -249,6 +251,7 @@ def test_every_branch_fills_the_view_that_is_fitted_to_it(page):
         assert np.ptp(view["x"]) < 5 * np.ptp(branches.get_group((j, k))["omega"]), (j, k)
 
 
+@pytest.mark.slow
 def test_the_controls(page):
     page.fill("#pair", "4, 4")
     page.press("#pair", "Enter")
@@ -291,6 +294,7 @@ def test_the_controls(page):
 
 
 @pytest.mark.parametrize("equation", ["defocusing", "focusing"])
+@pytest.mark.slow
 def test_the_signed_amplitude_parts_the_arms(page, diagram16, equation):
     page.select_option("#equation", equation)
     jump(page, "5,7")
@@ -307,6 +311,7 @@ def test_the_signed_amplitude_parts_the_arms(page, diagram16, equation):
     assert low == -high and np.nanmax(np.abs(np.diff(drawn[:, 1]))) < high / 10
 
 
+@pytest.mark.slow
 def test_the_backbone_and_the_ticks_of_both_equations(page, diagram16):
     for equation in "defocusing", "focusing":
         page.select_option("#equation", equation)
@@ -332,6 +337,7 @@ def assert_ticks_are_true_and_apart(page, axis):
     assert (spans[1:, 0] > spans[:-1, 1]).all()
 
 
+@pytest.mark.slow
 def test_the_address_keeps_the_view_and_the_selection(page):
     jump(page, "3,7")
     page.check("#stability")
@@ -351,6 +357,7 @@ def test_the_address_keeps_the_view_and_the_selection(page):
 
 
 @pytest.mark.parametrize("time", ["cosine", "sine"])
+@pytest.mark.slow
 def test_another_model_is_drawn_with_its_own_waves(page, tmp_path, monkeypatch, time):
     model = Model(0.01, 1, 0.5, time=time, space="all")
     diagram = trace_diagram((5, 4), omega_max=3, model=model)
@@ -434,6 +441,7 @@ def test_proved_solutions_show_enclosures_rounded_outward(page):
 
 
 @pytest.mark.parametrize("page", [PHONE], indirect=True)
+@pytest.mark.slow
 def test_fingers_pinch_pan_and_tap(page):
     session = page.context.new_cdp_session(page)
 

@@ -78,6 +78,7 @@ def test_another_run_on_one_core_gives_identical_tables(installed, built):
     assert_same_tables(built, study)
 
 
+@pytest.mark.slow
 def test_a_build_with_next_to_nothing_has_every_figure_and_leaves_out_the_rest(installed, built):
     cubicwave, install, study = installed
     bare = "stability={samples: 1, omega_max: 1.1}", "proofs={trunk: [], frequencies: []}"

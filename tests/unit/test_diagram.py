@@ -203,6 +203,7 @@ def test_diagram_does_not_depend_on_the_windows(tmp_path, diagram10, tips_per_jo
 
 
 @pytest.mark.parametrize("kind", ["tip", "fold", "crossing"])
+@pytest.mark.slow
 def test_windows_may_be_cut_just_beside_special_points(tmp_path, monkeypatch, diagram10, kind):
     omegas = diagram10.special_points.query("kind == @kind")["omega"].to_numpy()
     omegas = omegas[np.diff(omegas, prepend=0) > 1e-6]

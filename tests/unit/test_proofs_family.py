@@ -8,7 +8,7 @@ import numpy as np
 import plain
 import pytest
 from flint import arb
-from numpy.polynomial import chebyshev
+from numpy.polynomial import Polynomial, chebyshev
 
 from cubicwave import Model, solve_at_frequency
 from cubicwave.proofs.check import family
@@ -118,9 +118,9 @@ def test_the_linear_part_encloses_a_stiffness_that_is_no_double():
     model, k = Model(0.1, 0.3, 0.7), np.arange(1, 50)
     found = linear_part_at(Balls.exact(0.0), k, k, family_equation_of(model))
     exact = [Fraction(0.1) * n**4 + Fraction(0.3) * n**2 + Fraction(0.7) for n in k.tolist()]
-    assert all(
-        abs(x - Fraction(m)) <= r for x, m, r in zip(exact, found.middle, found.radius, strict=True)
-    )
+    carried = found.radius - 2.0**-52 * found.middle  # without the share of the last subtraction
+    errors = [abs(x - Fraction(m)) for x, m in zip(exact, found.middle, strict=True)]
+    assert max(errors) > 0 and (np.array(errors, float) <= 1.01 * carried).all()
 
 
 def test_the_short_profile_is_within_its_distance_of_the_curve():
@@ -228,6 +228,13 @@ def test_a_mode_on_the_edge_of_the_near_ones_is_listed():
     piece = Piece(1.99, 2.0, np.full((2, 1, 1), 0.5), family_equation_of(BEAM))
     assert (3, 3) in zip(*windows_of(piece, 45.375 + 1e-9).low_modes, strict=True)
     assert (3, 3) not in zip(*windows_of(piece, 45.375 - 1e-9).low_modes, strict=True)
+
+
+def test_two_modes_of_one_k_must_not_be_near_at_the_lower_end_either():
+    """This Λ just meets the condition (c) for k = 11 at Ω = 1.31."""
+    cutoff = Polynomial([-4 * 1.31**2 * 11**4, 4 * 1.31**2, 1]).roots().max()
+    lows = [windows_of(random_piece(BEAM, lower, 1.32), cutoff) for lower in (1.3, 1.315)]
+    assert [windows.first_high for windows in lows] == [13, 11]
 
 
 def test_a_polynomial_that_dips_later_is_not_taken_as_positive():

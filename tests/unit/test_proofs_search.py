@@ -166,6 +166,7 @@ def test_after_a_slide_only_the_right_label_counts(curves, monkeypatch):
     assert not wrong["proved"] and wrong["reason"].endswith("has the label (3,5)")
 
 
+@pytest.mark.slow
 def test_a_costly_frequency_waits_for_the_others_and_leaves_no_row(curves, monkeypatch):
     def omegas(*cutoffs):
         monkeypatch.setattr("cubicwave.proofs.attempts.CUTOFFS", cutoffs)

@@ -25,6 +25,7 @@ TARGET = "results/diagram/5x5/points.parquet"
 STATIC = "results/focusing/static.parquet"
 
 
+@pytest.mark.slow
 def test_a_killed_continuation_resumes_and_gives_the_same_diagram(tmp_path):
     killed, whole = tmp_path / "killed", tmp_path / "whole"
     target = "results/diagram/3x3/points.parquet"
@@ -56,6 +57,7 @@ def test_a_killed_continuation_resumes_and_gives_the_same_diagram(tmp_path):
     assert len(read_table(other / target)) < 1000
 
 
+@pytest.mark.slow
 def test_a_table_that_does_not_fit_on_the_disk_is_no_result(built, tmp_path):
     output = snakemake(tmp_path, TARGET, succeeds=False, max_file_size=100_000)
     assert "could not be written" in output and "Free some space" in output
@@ -113,6 +115,7 @@ def test_an_untidy_config_means_the_same_as_the_clean_one(rebuilt, name, encodin
     )
 
 
+@pytest.mark.slow
 def test_a_job_ends_with_a_snakemake_that_is_killed_alone(tmp_path):
     home = with_script(tmp_path, "print(os.getpid(), flush=True); time.sleep(300)")
     with subprocess.Popen(command(tmp_path, STATIC, home=home), stdout=subprocess.PIPE) as run:
@@ -122,6 +125,7 @@ def test_a_job_ends_with_a_snakemake_that_is_killed_alone(tmp_path):
     snakemake(tmp_path, STATIC)
 
 
+@pytest.mark.slow
 def test_a_job_waits_for_an_orphan_that_cannot_know_of_the_kill(tmp_path):
     """A stopped job stands for one on another node."""
     slow = ["results/diagram/3x3/windows/0.parquet", "--config", "continuation={max_step: 1e-3}"]
@@ -153,6 +157,7 @@ def test_a_folder_that_cannot_be_written_gets_one_sentence(tmp_path, folder):
     assert re.search("cannot be (written|used)", output) and "Traceback" not in output
 
 
+@pytest.mark.slow
 def test_a_plain_locale_and_an_unwritable_home(rebuilt):
     hostile = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0", "HOME": "/proc/none"}
     env = {name: value for name, value in os.environ.items() if not name.startswith("XDG_")}

@@ -67,10 +67,10 @@ def test_a_family_is_proved_or_the_run_says_why_not(run):
 
 def test_the_shipped_families_belong_to_the_shipped_equations(tmp_path):
     def has_families(edit):
-        return "prove_family" in planned_rules(tmp_path, "beam", "--config", edit)
+        return "prove_family" in planned_rules(tmp_path, "models.beam", "--config", edit)
 
-    assert has_families("models.beam={modes: 4x2, bending: 1}")
-    assert not has_families("models.beam={modes: 4x2, bending: 0, tension: 1}")
+    assert has_families("models={beam: {modes: 4x2, bending: 1}}")
+    assert not has_families("models={beam: {modes: 4x2, bending: 0, tension: 1}}")
 
 
 @pytest.mark.parametrize(
@@ -105,6 +105,7 @@ def test_a_forced_stage_repeats_every_job_of_the_models(run, tmp_path):
     assert forced == planned_rules(tmp_path, "models", overlay=MODELS)
 
 
+@pytest.mark.slow
 def test_each_model_beyond_a_given_range_of_stability_is_warned_of(tmp_path):
     heavy = "models={one: {mass: 200, modes: 1}, two: {mass: 200, modes: 1}}"
     targets = [f"results/models/{name}/stability.parquet" for name in ("one", "two")]

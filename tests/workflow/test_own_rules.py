@@ -77,6 +77,7 @@ def test_init_gives_an_older_study_its_snakefile_and_overwrites_nothing(study):
     ).read_text() == SMALL.read_text()
 
 
+@pytest.mark.slow
 def test_scripts_end_as_python_does_and_draw_their_own_random_numbers(study):
     (study / "rows.py").write_text(
         "import time, numpy as np\n"
@@ -95,6 +96,7 @@ def test_scripts_end_as_python_does_and_draw_their_own_random_numbers(study):
     assert pd.read_csv(study / "rows/a.tsv", sep="\t")["max_rss"].item() > 300
 
 
+@pytest.mark.slow
 def test_a_rule_without_a_recipe_is_rerun_for_its_params_code_and_input(study):
     start = (study / "Snakefile").read_text()
 
@@ -143,6 +145,7 @@ def test_the_rules_are_loaded_with_the_config_that_is_given(tmp_path, snakefile,
     assert "Nothing to be done" in run(tmp_path, STATIC, "-n")
 
 
+@pytest.mark.slow
 def test_two_modules_with_their_own_prefixes_and_configs(tmp_path):
     def write(*sizes):
         settings = (

@@ -37,7 +37,7 @@ def test_the_small_builds_report_has_its_own_numbers(built):
 
 def test_the_report_takes_the_models_that_are_built_and_builds_none(rebuilt):
     assert "Other equations" not in report_text(rebuilt)
-    model = "models.mine={bending: 1, modes: 2x2, proofs: {families: [{omega: [1.5, 1.501]}]}}"
+    model = "models={mine: {bending: 1, modes: 2x2, proofs: {families: [{omega: [1.5, 1.501]}]}}}"
     tables = [f"results/models/mine/{name}.parquet" for name in ("certificates", "families/0")]
     cubicwave_run(rebuilt, *tables, "--config", model)
     cubicwave_run(rebuilt, "paper", "--config", model)

@@ -79,6 +79,7 @@ def plot_branch(
         else:
             draw(axes, polyline(segments[_steps_in(is_own)]), colour, linewidth=1.5)
         axes.margins(0.08)
+        axes.locator_params("x", nbins=5)  # a branch is narrow, so its frequencies have many digits
         axes.set(xlim=axes.get_xlim(), ylim=axes.get_ylim())  # what follows must not widen the view
         is_behind = _steps_in(table.index.isin(nearby)) & ~_steps_in(is_own)
         for chosen, grey, label in (
