@@ -22,10 +22,9 @@ from cubicwave.arrays import Floats, Integers
 from cubicwave.model.basis import Basis
 from cubicwave.model.displacement import displacements
 from cubicwave.model.equation import PAPER, Model
-from cubicwave.model.labels import arm_of
+from cubicwave.model.labels import arm_of, branch_of
 from cubicwave.model.measures import TINY
 from cubicwave.model.truncation import Truncation
-from cubicwave.model.wave import basis_of
 from cubicwave.plots.families import LABEL, PALE_GREEN, ProvedStretch, proved_stretches
 from cubicwave.plots.labels import diagram_label, formula_in_html
 from cubicwave.plots.stretches import threshold_in_words, verdicts_along
@@ -161,18 +160,16 @@ def _proved_set(path: str | None, model: Model) -> dict[str, Any]:
         for row in group[group["proved"]].itertuples():
             shape = int(row.n_tau), int(row.n_x)
             solutions += _pack_solutions(row.coefficients[None], shape, COEFFICIENTS)
-            basis = Basis.of(shape, model)
-            first, own = row.coefficients[[basis.fundamental, basis.position(row.j, row.k)]]
-            is_trunk = (row.j, row.k) == (1, model.lead)
+            amplitude = _signed_amplitude(row.coefficients.reshape(shape), model, row.j, row.k)
             growth = rounded_outward(row.log_multiplier_lower, row.log_multiplier_upper, 4)
             angle = rounded_outward(row.multiplier_angle_lower, row.multiplier_angle_upper, 4)
             proofs.append(
                 {
                     "row": int(row.Index),
                     **{name: int(getattr(row, name)) for name in ("p", "q", "j", "k")},
-                    "amplitude": float(abs(own)),
+                    "amplitude": abs(amplitude),
                     "displacement": displacements([row.coefficients.reshape(shape)], model)[0],
-                    "arm": 0 if is_trunk else int(arm_of(row.j, row.k, first, own, model)),
+                    "arm": int(np.sign(amplitude)),
                     "growth": growth if row.log_multiplier_lower > 0 else None,
                     "angle": angle if row.multiplier_angle_upper > 0 else None,
                     "defocusing": _enclosure(row.energy_lower, row.energy_upper, row.sup_error),
@@ -186,17 +183,28 @@ def _proved_set(path: str | None, model: Model) -> dict[str, Any]:
 
 def _stretch_data(stretch: ProvedStretch) -> dict[str, Any]:
     """Its frequencies, and its height on each of the page's vertical axes."""
-    waves, branch = stretch.waves, stretch.branch
-    sizes = [
-        abs(u.coefficients.flat[basis_of(u).position(*branch)]) if branch else 0 for u in waves
+    waves = stretch.waves
+    labels = [tuple(map(int, branch_of(u.coefficients, u.model))) for u in waves]
+    # As for the curves, the line of amplitudes breaks where the label changes.
+    amplitudes = [
+        _signed_amplitude(u.coefficients, u.model, *label) if label == before else None
+        for u, label, before in zip(waves, labels, [labels[0], *labels], strict=False)
     ]
     return {
         "description": stretch.description,
         "omega": [u.omega for u in waves],
         "energy": [u.energy for u in waves],
         "displacement": [displacements([u.coefficients], u.model)[0] for u in waves],
-        "amplitude": [stretch.arm * size for size in sizes],
+        "amplitude": amplitudes,
     }
+
+
+def _signed_amplitude(a: Floats, model: Model, j: int, k: int) -> float:
+    """That of the mode (j,k) against the fundamental. It is zero for the trunk's own label."""
+    basis = Basis.of(a.shape, model)
+    first, own = a.ravel()[[basis.fundamental, basis.position(j, k)]]
+    is_trunk = (j, k) == (1, model.lead)
+    return 0.0 if is_trunk else float(abs(own) * arm_of(*np.array([j, k]), first, own, model))
 
 
 def _enclosure(lower: float, upper: float, sup_error: float) -> dict[str, str]:

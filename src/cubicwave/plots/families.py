@@ -19,17 +19,14 @@ class ProvedStretch(NamedTuple):
     """Neighbouring pieces of one family that each have a proved part."""
 
     description: str  # of the whole family
-    branch: Sequence[int] | None
-    arm: int
     waves: list[Wave]  # at the ends of the pieces, by rising frequency
 
 
 def proved_stretches(paths: Sequence[str]) -> Iterator[ProvedStretch]:
     for pieces in filter(len, map(read_table, paths)):
-        request = pieces.attrs["settings"]["request"]
         description = f"On {name_of(pieces)}: {claim_of(pieces)}"
         for waves in _unbroken(pieces):
-            yield ProvedStretch(description, request["branch"], request["arm"], waves)
+            yield ProvedStretch(description, waves)
 
 
 def _unbroken(pieces: pd.DataFrame) -> list[list[Wave]]:

@@ -51,7 +51,7 @@ def claim_of(pieces: pd.DataFrame) -> str:
     return (
         f"At {percentage_of(pieces)} or more of the frequencies from {lower!r} to {upper!r}, a "
         f"smooth solution lies within {rounded_outward(0, sup_error_of(pieces), 2)['upper']} of "
-        "the stored curve."
+        "the family's approximate one."
     )
 
 

@@ -215,23 +215,21 @@ PDE, we find #counted(bands.count, "such band") wider than 1e-6 up to $Omega = #
   #small([That proves #counted(proofs.unstable, "solution") to be linearly unstable#if proofs.unstable > proofs.unstable_shown.len() [, among them these]:], ([Label], [$Omega$], [$E$], [$ln |mu|$], [$|arg mu|$]), proofs.unstable_shown.map(p => (p.label, p.omega, interval(p.energy), interval(p.growth), if p.angle == none [0] else { interval(p.angle) })))
 ]
 
+#place.flush()
+
 #if facts.models != () [
   == Other equations
 
-  The same pipeline takes other equations and wider classes of modes.
-
-  #small([These have been built. The last column counts the branches that have a proved solution with their label.], ([Name], [Equation], [Modes], [Proved]), facts.models.map(((name, equation, ..rest)) => (raw(name), typeset(equation), ..rest)))
+  #small([The same pipeline takes other equations and wider classes of modes, and these have been built. The last column counts the branches that have a solution with their label, proved at one frequency.], ([Name], [Equation], [Modes], [Proved]), facts.models.map(((name, equation, ..rest)) => (raw(name), typeset(equation), ..rest)))
 
   #if facts.families != () [
     *Families.* With bending, the natural frequencies grow like $k^2$, and the frequencies near all resonances together have a small
     length. So a theorem like the one above holds for most of a whole range of $Omega$. The set of these frequencies has a gap in
     every interval, and any given $Omega$ may lie in one.
 
-    #small([At this part of each range, or more, a smooth solution lies within the given distance of the computed curve:], ([Name], [Curve], [$Omega$], [Part], [Distance]), facts.families.map(((name, ..rest)) => (raw(name), ..rest)))
+    #small([At this part of each range, or more, a smooth solution lies within the given distance of a stored approximation:], ([Name], [Curve], [$Omega$], [Part], [Distance]), facts.families.map(((name, ..rest)) => (raw(name), ..rest)))
   ]
 ]
-
-#place.flush()
 
 #unbroken[
   = Settings and versions
