@@ -204,7 +204,9 @@ def _signed_amplitude(a: Floats, model: Model, j: int, k: int) -> float:
     basis = Basis.of(a.shape, model)
     first, own = a.ravel()[[basis.fundamental, basis.position(j, k)]]
     is_trunk = (j, k) == (1, model.lead)
-    return 0.0 if is_trunk else float(abs(own) * arm_of(*np.array([j, k]), first, own, model))
+    return (
+        0.0 if is_trunk else float(abs(own) * arm_of(np.array(j), np.array(k), first, own, model))
+    )
 
 
 def _enclosure(lower: float, upper: float, sup_error: float) -> dict[str, str]:
