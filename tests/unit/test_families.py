@@ -201,6 +201,15 @@ def test_bad_arguments_are_refused(model, omega, reason):
         prove_family(solve_at_frequency(1.5, modes=2, model=model), omega)
 
 
+def test_a_solution_without_its_fundamental_is_refused():
+    for u in (
+        cubicwave.Solution([[0.0]], 1.3, model=BEAM),
+        trunk_family().solution(1.3).rescaled(3, 3),
+    ):
+        with pytest.raises(CubicwaveError, match=r"\(1,1\) vanishes"):
+            prove_family(u, (u.omega, u.omega + 0.001))
+
+
 def test_a_frequency_outside_the_range_is_refused():
     with pytest.raises(ValueError, match=r"in the family's range, 1\.3 to 1\.32"):
         trunk_family().solution(1.33)

@@ -60,7 +60,7 @@ use rule collect_proofs as collect_model_proofs with:
 
 
 rule prove_family:
-    """one entry of a model's proofs.families: solutions at nearly every frequency of a range"""
+    """one entry of a model's proofs.families: solutions at most frequencies of a range"""
     input:
         points="results/models/{name}/points.parquet",
     output:

@@ -12,7 +12,7 @@ WIDEST_SHOWN = 5  # so many of the stretches with no proof are named
 
 
 def is_family(columns: Collection[str]) -> bool:
-    return "part" in columns
+    return {"lower", "upper", "part"} <= set(columns)
 
 
 def name_of(pieces: pd.DataFrame) -> str:

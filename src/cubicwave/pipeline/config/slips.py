@@ -9,7 +9,7 @@ import yaml
 Keys = tuple[str | int, ...]
 
 # Under these keys 2,65 gets no warning: they hold whole numbers, or are the user's own.
-WHOLE_NUMBERS = {"modes", "compared_modes", "tip", "tips", "branches", "user"}
+WHOLE_NUMBERS = {"modes", "compared_modes", "tip", "tips", "branch", "branches", "user"}
 _GLUED = re.compile(r"(?:^|[{,-])\s*(?P<key>[A-Za-z_]\w*):(?P<value>[^\s,}]+)")
 
 

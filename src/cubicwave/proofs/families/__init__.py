@@ -1,1 +1,1 @@
-"""Proofs for nearly every frequency of a range: the search, and the table of its pieces."""
+"""Proofs for most frequencies of a range: the search, and the table of its pieces."""

@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from cubicwave.errors import CubicwaveError, SolverError
-from cubicwave.model.wave import Wave
+from cubicwave.model.wave import Wave, basis_of
 from cubicwave.progress import progress
 from cubicwave.proofs.check.family import check_piece
+from cubicwave.proofs.check.refusal import require
 from cubicwave.proofs.families.candidates import candidate
 from cubicwave.proofs.families.hints import hints_for
 from cubicwave.proofs.families.table import Row, checked_row, failed_row, piece_table
@@ -30,6 +31,10 @@ REACHES = (80, 120, 180, 270, 400)
 def family_table(u: Wave, lower: float, upper: float) -> pd.DataFrame:
     """Follow the curve of u over the range, and try to prove it. Each row is one piece."""
     degree = family_equation_of(u.model).g.degree()
+    require(
+        u.coefficients.flat[basis_of(u).fundamental],
+        "the mode (1,1) vanishes: start from the solution that this one rescales",
+    )
     guide = Guide(u, FINEST * (upper - lower), 2 * CHANGE / (degree - 1))
     # The range is cut at u, since the curve may reach neither of its ends.
     is_inside = lower + guide.finest < u.omega < upper - guide.finest
