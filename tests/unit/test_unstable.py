@@ -141,7 +141,7 @@ def test_a_printed_certificate_is_rounded_outward(unstable, colliding):
     bounds = {"log_multiplier": (0.33977, 0.34661), "energy": (1.00000000099, 1.00000000101)}
     assert str(replace(unstable, sup_error=1.01e-9, **bounds)).splitlines() == [
         "u_tt − u_xx + u³ = 0 has a solution at Ω = 27/16, with 1.000000000 ≤ E ≤ 1.000000002.",
-        "It lies within 1.1e-9 of the approximate one.",
+        "It lies within 1.1e-9 of the approximate one, at every x and t.",
         "It is linearly unstable, with a real multiplier μ: 0.3397 < ln μ < 0.3467.",
     ]
     least, most = re.search(r"(\S+) ≤ \|arg μ\| ≤ (\S+)\.", str(colliding)).groups()

@@ -43,7 +43,7 @@ def test_a_new_study_has_the_defaults_and_no_model(study):
 
 def test_the_commented_examples_are_the_shipped_models(study):
     config = study / "config.yaml"
-    config.write_text(re.sub(r"(?m)^  # ", "  ", config.read_text()))
+    config.write_text(re.sub(r"(?m)^  # (?=[ a-z])", "  ", config.read_text()))
     assert load_config([config]) == SHIPPED
 
 
