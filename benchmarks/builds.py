@@ -17,6 +17,8 @@ import cubicwave
 FAMILY = ["--config", "continuation.scope=trunk_family"]
 THINNED = [*FAMILY, "continuation.store_every=16"]
 ALL_MODES = ["--config", "models.all_modes={modes: 32, scope: trunk_family}"]
+CUBIC = ["beam", "focusing_beam", "klein_gordon", "asymmetric", "cosine", "sine", "all_modes"]
+SEVEN = [*CUBIC, "figures/classes.png", "--config", "models.beam.proofs.families=[]"]
 # A title, the folder of the diagram that is counted, and arguments. {} stands for its points.
 BUILDS = {
     "cold": ("default build, empty Numba cache", "diagram/16x16", []),
@@ -26,7 +28,7 @@ BUILDS = {
     "48": ("48×48, the trunk's family, thinned", "diagram/48x48", ["{}", *THINNED]),
     "48_whole": ("the same, and all else", "diagram/48x48", [*THINNED, "continuation.modes=48"]),
     "64": ("64×64, the trunk's family, thinned", "diagram/64x64", ["{}", *THINNED]),
-    "models": ("the shipped models; counts of `beam`", "models/beam", ["models"]),
+    "models": ("seven cubic models, without families; counts of `beam`", "models/beam", SEVEN),
     "all_modes": (
         "`all_modes` at 32×32, the trunk's family",
         "models/all_modes",
