@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -14,6 +16,7 @@ from cubicwave.diagram.scope import family_margin
 from cubicwave.diagram.search import side_branch_solutions
 from cubicwave.diagram.survey import Survey
 from cubicwave.diagram.window_file import WindowFile
+from cubicwave.diagram.windows import window_cuts
 from cubicwave.errors import SolverError
 from cubicwave.galerkin.system import GalerkinSystem, Jacobian
 from cubicwave.model.basis import Basis
@@ -212,6 +215,20 @@ def test_windows_may_be_cut_just_beside_special_points(tmp_path, monkeypatch, di
     monkeypatch.setattr("cubicwave.diagram.plan.window_cuts", lambda *_: cuts)
     files, landmarks = windows_of(plan := plan_of(10, 4.0), tmp_path)
     assert_same_diagram(diagram_from(merge_windows(plan, files, []), landmarks), diagram10)
+
+
+def test_tips_that_all_but_coincide_do_not_make_a_window_too_narrow_to_merge(tmp_path, monkeypatch):
+    tips = [1.3, 1.3 + 1e-10, 1.3 + 2e-10, 1.73, 1.73 + 1e-9, 1.73 + 2e-9]
+    crowded = SimpleNamespace(
+        model=SimpleNamespace(progress=float, tip_estimate=lambda n: tips[n]),
+        truncation=Truncation(4, 4),
+        resonant_pairs=lambda: [(n,) for n in range(len(tips))],
+    )
+    cuts = window_cuts(crowded, 2.0, 1)
+    monkeypatch.setattr("cubicwave.diagram.plan.window_cuts", lambda *_: cuts)
+    files, landmarks = windows_of(plan := plan_of(4, 2.0), tmp_path)
+    assert len(files) > 2
+    assert diagram_from(merge_windows(plan, files, []), landmarks).audit["complete"].item()
 
 
 @pytest.mark.parametrize("time", ["cosine", "sine"])

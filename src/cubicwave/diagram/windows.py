@@ -14,6 +14,8 @@ START = 1 + 1e-6
 # A curve may reach into the range only by way of frequencies beyond it. In the paper's model with
 # up to 32 modes, no such detour goes beyond 1.25 times the Ω − 1 of the lowest point it leads to.
 DETOUR = 1.35
+# The least ratio of two cuts. The merge cannot tell apart the ends of a far narrower window.
+NARROWEST = 1 + 1e-5
 # One job traces so many tips in some ten seconds. The work grows as the square of their number.
 ONE_JOB = 160
 # The relative time for a branch is its progress less COST_OFFSET, since further on more modes are
@@ -39,4 +41,5 @@ def window_cuts(basis: Basis, end: float, tips_per_job: int | str) -> list[float
         jobs = math.ceil((len(tips) / ONE_JOB) ** 2)
     # Each window but the first starts at one of these tips, and is cut halfway to the tip before.
     firsts = {bisect.bisect(work, work[-1] * job / jobs) for job in range(1, jobs)} - {0}
-    return sorted({(tips[first - 1] + tips[first]) / 2 for first in firsts})
+    cuts = sorted((tips[first - 1] + tips[first]) / 2 for first in firsts)
+    return [cut for before, cut in itertools.pairwise([START, *cuts]) if cut > NARROWEST * before]
