@@ -12,11 +12,13 @@ from cubicwave.galerkin import splitting
 from cubicwave.galerkin.splitting import ResonantSplitting
 from cubicwave.galerkin.system import GalerkinSystem, Jacobian
 from cubicwave.model.basis import Basis
-from cubicwave.model.equation import FOCUSING, PAPER
+from cubicwave.model.equation import FOCUSING, PAPER, Model
 from cubicwave.model.measures import residuals
 from cubicwave.model.truncation import Truncation
+from cubicwave.model.wave import state_of
 from cubicwave.paper import collocation as reference
 from cubicwave.solvers.matrix_free import LargeSystem
+from cubicwave.solvers.trunk import trunk_solution
 
 SHAPES = [Truncation(1, 1), Truncation(1, 4), Truncation(5, 2), Truncation(6, 7)]
 both_signs = pytest.mark.parametrize("model", [PAPER, FOCUSING], ids=str)
@@ -115,6 +117,23 @@ def test_splitting_agrees_with_dense_linear_algebra(diagram16):
             assert np.linalg.norm(slope - expected) < 1e-6 * np.linalg.norm(expected)
         soft_modes += split.values.size
     assert soft_modes > 50
+
+
+@pytest.mark.parametrize(
+    "model", [PAPER, Model(time="sine"), Model(time="cosine"), Model(nonlinearity="sinh(u)")]
+)
+def test_leaving_out_high_harmonics_moves_no_soft_eigenvalue(model, monkeypatch):
+    system = GalerkinSystem(Truncation(64, 6), model)
+
+    omegas = np.linspace(1.7, 2.5, 17)
+    states = [state_of(trunk_solution(system.truncation, omega, model)) for omega in omegas]
+
+    def soft_values(faint):
+        monkeypatch.setattr(splitting, "FAINT", faint)
+        return np.concatenate([ResonantSplitting(system, x).values for x in states])
+
+    usual, with_all, too_few = map(soft_values, (splitting.FAINT, -1, 0.1))
+    assert 0 < np.abs(usual - with_all).max() < 1e-12 < np.abs(too_few - with_all).max()
 
 
 def test_a_state_that_is_not_finite_never_counts_as_converged():

@@ -212,6 +212,15 @@ def largest_size(values: Floats) -> float:
 
 
 @compiled
+def rows_in_use(values: Floats, bound: float) -> int:
+    """How many rows there are up to the last that has an entry above the bound in size."""
+    for row in range(len(values), 0, -1):
+        if largest_size(values[row - 1]) > bound:
+            return row
+    return 0
+
+
+@compiled
 def leverage(diagonal: Floats, j2: Floats, width: float) -> float:
     """An estimate of how far a unit change of Ω² moves the eigenvalues within `width` of zero."""
     most = 0.0
@@ -309,7 +318,9 @@ def relax(
         for sweep in range(1, max_sweeps + 1):
             coupled = project(basis, potential, to_grid(basis[0], vector))
             for i in range(linear.size):
-                image[i] = coupled[i] + linear[i] * vector[i] + load * forcing[i]
+                image[i] = linear[i] * vector[i] + load * forcing[i]
+            for i in range(coupled.size):
+                image[i] += coupled[i]
             update = precondition(preconditioner, image)
             for i in range(linear.size):
                 vector[i] -= update[i]

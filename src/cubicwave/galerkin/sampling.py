@@ -1,6 +1,6 @@
 """The grid on which a Galerkin system samples its nonlinear term, and the choice of that grid."""
 
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -8,12 +8,31 @@ from cubicwave.arrays import Floats
 from cubicwave.compiling import compiled
 from cubicwave.galerkin import kernels
 from cubicwave.model.basis import Basis
+from cubicwave.model.grid import Grid, cosine_weights
 from cubicwave.model.nonlinearity import Term
 from cubicwave.model.quadrature import choices, disturbed, fewest_pairs
 
 # A grid is kept for states within this part of the norm from the one that it was chosen for, so
 # that Newton's method sees one function. The fewest pairs leave room for modes that grow meanwhile.
 NEARBY, FEWEST_PAIRS = 0.01, 3
+
+
+class FewHarmonics:
+    """A grid with fewer times, on which a potential acts exactly on the first `count` harmonics."""
+
+    def __init__(self, whole: Grid, count: int, n_x: int) -> None:
+        times = whole.time.points(count, 2)
+        self.transforms = whole._replace(points=(times, whole.points[1])).matrices((count, n_x))
+        self._resampling = None
+        if times < whole.points[0]:
+            # These harmonics feel only the potential's first cosines, one for each of the times.
+            weights = np.where(np.arange(times) == 0, times, 2 * times)
+            to_values = weights * cosine_weights(times, times).T
+            self._resampling = to_values @ cosine_weights(times, whole.points[0])
+
+    def resampled(self, potential: Floats) -> Floats:
+        """A potential on the whole grid, as it is on this one."""
+        return potential if self._resampling is None else self._resampling.dot(potential)
 
 
 class Sampling:
@@ -27,6 +46,7 @@ class Sampling:
         # For each wave in space, how much each place adds to its shift of its own frequency.
         self.self_weights = fourth_powers / fourth_powers.sum(axis=1, keepdims=True)
         self.term = Term(basis.model.state_term, grid.places, compiled, kernels.horner)
+        self.few = cache(lambda count: FewHarmonics(grid, count, shape.n_x))
 
 
 sampling_of = lru_cache(maxsize=64)(Sampling)

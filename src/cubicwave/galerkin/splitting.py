@@ -6,7 +6,8 @@
    large diagonal entries they precondition the stiff part of the Jacobian.
 3. The few eigenvectors near zero are relaxed against the true Jacobian, through the transforms.
    The Jacobian restricted to them is then an exact Schur complement, so its signs complete the
-   Morse index and it carries all that is singular.
+   Morse index and it carries all that is singular. The transforms leave out the high harmonics
+   in time, to which the potential does not couple the resonant modes.
 
 A state close to the last one keeps that one's steps 1 and 2, and starts step 3 from its result.
 """
@@ -19,6 +20,7 @@ from scipy.linalg import lapack
 from cubicwave.arrays import Floats
 from cubicwave.errors import SolverError
 from cubicwave.galerkin import kernels
+from cubicwave.galerkin.sampling import FewHarmonics
 from cubicwave.galerkin.system import GalerkinSystem, Jacobian
 
 # These are multiples of the strength max |g′(u)|, which bounds the coupling between modes.
@@ -32,6 +34,9 @@ RELAXATION_TOLERANCE = 1e-8
 # short, so each step goes on relaxing the same modes.
 ALONG_A_CURVE = 1e-5
 MAX_RELAXATIONS = 60
+# A coupling below this part of the strength is left out. It would move an eigenvalue by its square.
+FAINT = 1e-6
+HARMONICS_AT_ONCE = 4  # their number is rounded up to a multiple of this, so that grids are shared
 
 
 class Elimination:
@@ -48,6 +53,7 @@ class Elimination:
         if not resonant.size:
             raise SolverError("the state is not finite")
         coupled = kernels.within(diagonal, width * (COUPLED_WIDTH / RESONANT_WIDTH))
+        self.harmonics = _harmonics_for(system, jacobian, resonant[-1], FAINT * strength)
         self._leverage = kernels.leverage(diagonal, system.j2, width)
         block = jacobian.block(resonant, coupled).T
         schur, lift, inverse, negatives = kernels.eliminate(block, diagonal, resonant, coupled)
@@ -69,6 +75,15 @@ class Elimination:
             return False
         room = CLOSE * self.strength - self._leverage * abs(omega**2 - self._omega**2)
         return room > 0 and kernels.largest_difference(jacobian.potential, self._potential) < room
+
+
+def _harmonics_for(
+    system: GalerkinSystem, jacobian: Jacobian, last_resonant: int, faint: float
+) -> FewHarmonics:
+    """The harmonics in time that the potential reaches from the resonant modes."""
+    n_tau, n_x = system.truncation
+    count = last_resonant // n_x + kernels.rows_in_use(jacobian.spectrum, faint)
+    return jacobian.grid.few(min(n_tau, HARMONICS_AT_ONCE * (count // HARMONICS_AT_ONCE + 1)))
 
 
 class ResonantSplitting:
@@ -98,10 +113,11 @@ class ResonantSplitting:
             tolerance = ALONG_A_CURVE
         else:
             tolerance = RELAXATION_TOLERANCE
+        harmonics = self._elimination.harmonics
         images, sweeps = kernels.relax(
-            jacobian.grid.transforms,
+            harmonics.transforms,
             jacobian.linear,
-            jacobian.potential,
+            harmonics.resampled(jacobian.potential),
             self._elimination.preconditioner,
             rows,
             forcing,
@@ -121,10 +137,10 @@ class ResonantSplitting:
         return kernels.precondition(self._elimination.preconditioner, vector)
 
     def outlook(self, direction: Floats) -> tuple[Floats, float]:
-        grid, j2 = self._grid, self._system.j2
-        curvature = grid.term.curvature(self._u)
+        harmonics, j2 = self._elimination.harmonics, self._system.j2
+        curvature = harmonics.resampled(self._grid.term.curvature(self._u))
         soft, diagonal = kernels.eigenvalue_rates(
-            grid.transforms, j2, curvature, self._omega, direction, self.modes
+            harmonics.transforms, j2, curvature, self._omega, direction, self.modes
         )
         return soft, kernels.horizon(self._elimination.spectra, diagonal, self.softness / 2)
 

@@ -99,7 +99,7 @@ def iterate(guess: Wave, step: Step, radius: float = TRUST_RADIUS, last_step: fl
                 "Start from a closer guess."
             )
         if split is None or stalled or last_error > NEARLY_SOLVED:
-            split, splittings = problem.split(x), splittings + 1
+            split, splittings = problem.split(x, None if stalled else split), splittings + 1
         dx = step(split, x, f, term_size)
         x += dx * min(1.0, radius * norm(x[:-1]) / max(norm(dx), TINY))
         if norm(dx) < last_step * norm(x) and x[-1] > 0:
