@@ -294,7 +294,7 @@ def test_limits_refuse_quickly():
     with pytest.raises(ProofError, match="too many"):
         Candidate(2, 1, np.ones((1, 5000)))
     with pytest.raises(ProofError, match="too many"):
-        Candidate(2, 1, np.ones((500, 500)))
+        Candidate(2, 1, np.ones((640, 640)))
 
 
 def test_a_candidate_cannot_change_under_its_bounds():

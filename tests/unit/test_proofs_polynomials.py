@@ -337,8 +337,8 @@ def test_the_lowest_term_decides_which_modes_have_a_branch(g, mode, expected):
 
 
 def test_a_higher_degree_leaves_room_for_fewer_modes():
-    for shape in (1, 601), (200, 200):
-        with pytest.raises(ProofError, match="takes 600 in one direction and 37,500 in all"):
+    for shape in (1, 601), (320, 320):
+        with pytest.raises(ProofError, match="takes 600 in one direction and 100,000 in all"):
             Candidate(3, 2, np.ones(shape), equation(QUINTIC))
 
 

@@ -27,9 +27,11 @@ from cubicwave.model.basis import Basis
 from cubicwave.model.truncation import Truncation
 from cubicwave.pipeline.config.proofs import Proofs
 from cubicwave.proofs.attempts import attempt, attempt_batch
+from cubicwave.proofs.check.candidate import Candidate
 from cubicwave.proofs.check.equation import PAPER
 from cubicwave.proofs.check.theorem import Enclosures, Hints
 from cubicwave.proofs.frequencies import admissible
+from cubicwave.proofs.hints import Cutoffs, NarrowGapError, find_gap
 from cubicwave.proofs.table import by_frequency, merged
 from cubicwave.proofs.verification import report, verdicts
 from cubicwave.results.rows import proved_labels
@@ -142,7 +144,38 @@ def test_failed_attempts_stay_as_rows(curves):
     rows = merged([attempt_batch(curves, ["30"], ["30", "41/2"], [(3, 31)], 1, False)], PAPER)
     assert len(rows) == 4 and not rows["proved"].any() and rows["energy_lower"].isna().all()
     assert rows["reason"].str.contains("does not reach|out of reach|no point|no gap").all()
-    assert not proved_labels(rows).any()
+    assert not proved_labels(rows).any() and not rows["coefficients"].map(len).any()
+
+
+def test_a_high_branch_is_proved_with_mostly_zeros_and_stored_small(
+    diagram16, tmp_path, monkeypatch
+):
+    curves = StoredCurves(diagram16.points)
+    pruned = attempt_batch(curves, [], [], [(27, 31)], 1, False)
+    monkeypatch.setattr("cubicwave.proofs.search.NEGLIGIBLE", 0)
+    whole = attempt_batch(curves, [], [], [(27, 31)], 1, False)
+    (a,), (b,) = (table.query("proved")["coefficients"] for table in (pruned, whole))
+    assert (a == 0).mean() > 0.5 > (b == 0).mean() and np.array_equal(a[a != 0], b[a != 0])
+    assert pruned["sup_error"].max() < 1.1 * whole["sup_error"].max()
+    write_table(path := tmp_path / "pruned.parquet", pruned, {})
+    assert report(path) and path.stat().st_size < a.nbytes / 2
+
+
+def test_the_search_for_a_gap_resumes_where_a_limit_stopped_it():
+    u = Candidate(16, 1, solve_at_frequency(16, (12, 100)).coefficients)
+    with pytest.raises(NarrowGapError) as narrow:
+        find_gap(u, Cutoffs(last=3.1))
+    (first,) = narrow.value.args
+    assert first > 3.1 and find_gap(u, Cutoffs(first)) == pytest.approx(find_gap(u), rel=1e-3)
+
+
+@pytest.mark.parametrize("omega", ["101/100", "69/40", "9/2"])
+def test_single_precision_finds_the_gap_of_double_precision(omega, monkeypatch):
+    p, q = Fraction(omega).as_integer_ratio()
+    u = Candidate(p, q, solve_at_frequency(p / q, 24).coefficients)
+    single = find_gap(u)
+    monkeypatch.setattr("cubicwave.proofs.hints.CLEAR_IN_SINGLE", np.inf)
+    assert single == pytest.approx(find_gap(u), rel=1e-2)
 
 
 def test_failure_without_a_message_is_no_proof(curves, monkeypatch):

@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from itertools import islice, pairwise, product
@@ -24,7 +23,7 @@ from cubicwave.proofs.check.labels import bears_label, breaks_symmetry, label
 from cubicwave.proofs.check.refusal import require
 from cubicwave.proofs.check.theorem import check
 from cubicwave.proofs.frequencies import equation_of, fractions_between
-from cubicwave.proofs.hints import NarrowGapError
+from cubicwave.proofs.hints import ANY_CUTOFF, FIRST_CUTOFF, Cutoffs, NarrowGapError
 from cubicwave.proofs.instability import find_growth
 from cubicwave.proofs.search import prepared
 from cubicwave.proofs.table import certificate_table
@@ -162,15 +161,19 @@ def _of_least_amplitude(rows: pd.DataFrame) -> pd.DataFrame:
 
 def _until_proved(curves: StoredCurves, starts: dict[Fraction, Any], mode: Mode) -> Iterator[Row]:
     """Try the frequencies of `starts`, the cheap proofs first, until one of them succeeds."""
-    tried = set()
-    for widest, omega in product(CUTOFFS, starts):
-        if omega not in tried:
-            with suppress(NarrowGapError):
-                row = attempt("branch", curves.solution(starts[omega]), omega, mode, widest)
-                yield row
-                if row["proved"]:
-                    return
-                tried.add(omega)
+    next_cutoff = dict.fromkeys(starts, FIRST_CUTOFF)
+    for limit, omega in product(CUTOFFS, starts):
+        if omega not in next_cutoff or next_cutoff[omega] > limit:
+            continue
+        cutoffs = Cutoffs(next_cutoff.pop(omega), limit)
+        try:
+            row = attempt("branch", curves.solution(starts[omega]), omega, mode, cutoffs)
+        except NarrowGapError as narrow:
+            (next_cutoff[omega],) = narrow.args
+            continue
+        yield row
+        if row["proved"]:
+            return
     log.warning("(%d,%d) is not proved at any of Ω = %s.", *mode, ", ".join(map(str, starts)))
 
 
@@ -180,12 +183,16 @@ def _warn_unless_proved(row: Row) -> None:
 
 
 def attempt(
-    purpose: str, start: Wave, omega: Fraction, mode: Mode | None = None, widest: float = np.inf
+    purpose: str,
+    start: Wave,
+    omega: Fraction,
+    mode: Mode | None = None,
+    cutoffs: Cutoffs = ANY_CUTOFF,
 ) -> Row:
     """Follow `start` to the frequency, try to prove it, and return the row of the attempt.
 
     With `mode`, the proved solution must have that label, but need not be the one it started from.
-    `widest` limits Λ/w; a proof that needs more raises NarrowGapError.
+    A proof that needs more than the `cutoffs` raises NarrowGapError.
     """
     sign = -1 if start.coefficients.flat[basis_of(start).fundamental] < 0 else 1
     refinement = Refinement(replace(start, coefficients=sign * start.coefficients))
@@ -194,7 +201,7 @@ def attempt(
     try:
         refinement.move(float(omega))
         row["truncated_energy"] = refinement.solution.energy
-        u, hints = prepared(refinement, omega, widest)
+        u, hints = prepared(refinement, omega, cutoffs)
         try:
             refinement.require_same()
         except SolverError as slide:
@@ -207,8 +214,6 @@ def attempt(
         require(mode in (None, (j, k)), f"the converged solution has the label ({j},{k})")
     except CubicwaveError as error:
         row["reason"] = str(error)
-        if "truncated_energy" in row:  # else the coefficients belong to another frequency
-            row |= _stored(refinement.solution.coefficients)
     else:
         row |= {
             "proved": True,

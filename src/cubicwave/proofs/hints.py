@@ -1,17 +1,18 @@
 """Constants with which the checker will succeed. Nothing here needs to be rigorous."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 from scipy.fft import dctn
-from scipy.linalg import eigh, lu_factor, lu_solve
+from scipy.linalg import eigh, eigvalsh, lu_factor, lu_solve
 
-from cubicwave.arrays import Floats
+from cubicwave.arrays import Floats, Integers
 from cubicwave.proofs.check.balls import working_precision
 from cubicwave.proofs.check.candidate import Candidate
 from cubicwave.proofs.check.disc import disc_matrices
+from cubicwave.proofs.check.equation import Waves
 from cubicwave.proofs.check.instability import Growth, disc_of, growing_modes
 from cubicwave.proofs.check.modes import linear_part, near_modes
 from cubicwave.proofs.check.refusal import ProofError
@@ -27,16 +28,27 @@ LEAST_CUTOFF = 1e-6  # keeps Λ positive however small the solution is
 GAP_DIVISOR = 8  # σ is sought up to (Λ − w) over this, so Λ − w − σ stays well above zero
 SINGULAR_BELOW = 1e-9  # an eigenvalue smaller than this multiple of w counts as zero
 LEAST_RISE, MOST_RISE = 1.4, 2.5  # the range of the factor from one cutoff to the next
+CLEAR_IN_SINGLE = 1e-4  # single precision gives an eigenvalue of this part of Λ to about 1%
 INVERSE_ITERATIONS = 3
 
 
 class NarrowGapError(Exception):
-    """The gap needs a cutoff above the caller's limit. The proof may succeed with a higher one."""
+    """The gap needs a cutoff above the caller's limit. The argument is the next Λ/w to try."""
 
 
-def find_gap(u: Candidate, widest: float = np.inf) -> tuple[float, float]:
-    """The hints σ and Λ. Λ is kept small, so that S has few modes, and Λ/w is at most `widest`."""
-    for found in rising_gaps(u, widest):
+class Cutoffs(NamedTuple):
+    """The range of Λ/w in which a gap is sought."""
+
+    first: float = FIRST_CUTOFF
+    last: float = np.inf
+
+
+ANY_CUTOFF = Cutoffs()
+
+
+def find_gap(u: Candidate, cutoffs: Cutoffs = ANY_CUTOFF) -> tuple[float, float]:
+    """The hints σ and Λ. Λ is kept small, so that S has few modes."""
+    for found in rising_gaps(u, cutoffs, (np.float32, np.float64)):
         if found.is_near_the_best:
             break
     return GAP_SHARE * found.gap, found.cutoff
@@ -48,17 +60,19 @@ class Gap(NamedTuple):
     is_near_the_best: bool
 
 
-def rising_gaps(u: Candidate, widest: float = np.inf) -> Iterator[Gap]:
+def rising_gaps(
+    u: Candidate, cutoffs: Cutoffs = ANY_CUTOFF, precisions: Sequence[type] = (np.float64,)
+) -> Iterator[Gap]:
     """Raise the cutoff step by step, and yield the widest gap that each step can show.
 
     It yields at least one gap, or else raises ProofError or NarrowGapError.
     """
-    cutoff, found = max(FIRST_CUTOFF * u.spread, LEAST_CUTOFF), False
+    cutoff, found = max(cutoffs.first * u.spread, LEAST_CUTOFF), False
     potential = polyval(u.values.middle**2, [float(c) for c in u.slope.coeffs()[::2]])
-    means = [dctn(g, 2) / (4 * g.size) for g in (potential, potential**2)]
-    while not cutoff > widest * u.spread:
+    means = dctn([potential, potential**2], 2, axes=(1, 2)) / (4 * potential.size)
+    while not cutoff > cutoffs.last * u.spread:
         try:
-            block, coupling = _near_blocks(u, means, cutoff)
+            modes = near_modes(u.p, u.q, u.centre, cutoff, u.equation)
         except ProofError as error:
             if found:
                 return
@@ -66,8 +80,13 @@ def rising_gaps(u: Candidate, widest: float = np.inf) -> Iterator[Gap]:
                 f"no gap in the Jacobian's spectrum was found before {error}"
             ) from None
         most = (cutoff - u.spread) / GAP_DIVISOR
+        # Single precision halves the time, and serves unless an eigenvalue is very small.
+        for precision in precisions:
+            block, coupling = _near_blocks(u, *modes, means.astype(precision))
+            values, vectors = eigh(block, subset_by_value=(-most, most))
+            if np.abs(values).min(initial=most) > CLEAR_IN_SINGLE * cutoff:
+                break
         coupling /= cutoff - u.spread - most
-        values, vectors = eigh(block, subset_by_value=(-most, most))
         if (np.abs(values) < SINGULAR_BELOW * u.spread).any():
             raise ProofError("the Jacobian is singular, as at a fold or a crossing")
         # The coupling to the far modes can move each small eigenvalue by about this share of
@@ -75,7 +94,7 @@ def rising_gaps(u: Candidate, widest: float = np.inf) -> Iterator[Gap]:
         losses = np.sum(vectors * (coupling @ vectors), axis=0) / np.abs(values)
         loss = float(losses.max(initial=0))
         if loss < 1:
-            rising, falling = map(np.linalg.eigvalsh, (block + coupling, block - coupling))
+            rising, falling = eigvalsh(block + coupling), eigvalsh(block - coupling)
             # The bounds of the eigenvalues next to zero on either side, where there are any.
             below_zero, above_zero = rising[falling < 0][-1:], falling[falling >= 0][:1]
             gap = min([most, *-below_zero, *above_zero])
@@ -84,7 +103,7 @@ def rising_gaps(u: Candidate, widest: float = np.inf) -> Iterator[Gap]:
                 yield Gap(float(gap), cutoff, bool(gap > (1 - MOST_LOST) * best))
         cutoff *= min(MOST_RISE, max(LEAST_RISE, np.sqrt(loss)))
     if not found:
-        raise NarrowGapError
+        raise NarrowGapError(cutoff / u.spread)
 
 
 def is_promising(u: Candidate, growth: Growth) -> bool:
@@ -105,21 +124,25 @@ def is_promising(u: Candidate, growth: Growth) -> bool:
     return bool(abs(mode @ at_centre @ mode) + margin < abs(mode @ slope @ mode))
 
 
-def _near_blocks(u: Candidate, means: list[Floats], cutoff: float) -> tuple[Floats, Floats]:
-    """The checker's A and BBᵀ without their error bounds, at a fraction of the cost."""
+def _near_blocks(u: Candidate, j: Integers, k: Integers, means: Floats) -> tuple[Floats, Floats]:
+    """The checker's A and BBᵀ without their error bounds, in the precision of the means."""
     equation = u.equation
-    j, k = near_modes(u.p, u.q, u.centre, cutoff, equation)
-    axes = zip((j, k), (equation.time, equation.space), u.points, strict=True)
-    (j_minus, j_plus), (k_minus, k_plus) = (
-        [np.minimum(abs(modes[:, None] + s * modes) // waves.step, points - 1) for s in (-1, 1)]
-        for modes, waves, points in axes
+
+    def places(numbers: Integers, waves: Waves, points: int) -> Iterator[Integers]:
+        small = numbers.astype(np.int32)
+        for sign in (-1, 1):
+            yield np.minimum(abs(small[:, None] + sign * small) // waves.step, points - 1)
+
+    j_minus, j_plus = (row * u.points[1] for row in places(j, equation.time, u.points[0]))
+    k_minus, k_plus = places(k, equation.space, u.points[1])
+    flat = means.reshape(2, -1)
+    near, far = (
+        flat.take(row + k_minus, 1) - flat.take(row + k_plus, 1) for row in (j_minus, j_plus)
     )
-    norms = np.where(j == 0, np.sqrt(2), 1)
-    sign = -1 if equation.time.is_sine else 1
-    potential, squared = (
-        (g[j_minus, k_minus] - g[j_minus, k_plus] + sign * (g[j_plus, k_minus] - g[j_plus, k_plus]))
-        / np.outer(norms, norms)
-        for g in means
-    )
-    linear = np.diag(linear_part(u.p, u.q, j, k, equation).middle)
-    return linear + potential, squared - potential @ potential.T
+    blocks = near - far if equation.time.is_sine else near + far
+    blocks[:, j == 0] /= np.sqrt(2)
+    blocks[:, :, j == 0] /= np.sqrt(2)
+    block, squared = blocks
+    coupling = squared - block @ block.T
+    block[np.diag_indices(j.size)] += linear_part(u.p, u.q, j, k, equation).middle
+    return block, coupling

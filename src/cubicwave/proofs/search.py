@@ -1,5 +1,6 @@
 """From an approximate solution to a certificate: converge as far as the proof needs, then check."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -9,17 +10,18 @@ from cubicwave.proofs.certificate import Certificate
 from cubicwave.proofs.check.balls import working_precision
 from cubicwave.proofs.check.candidate import Candidate
 from cubicwave.proofs.check.labels import breaks_symmetry
-from cubicwave.proofs.check.modes import near_modes
+from cubicwave.proofs.check.modes import linear_part, near_modes
 from cubicwave.proofs.check.refusal import ProofError
 from cubicwave.proofs.check.theorem import Hints, check, contraction, enclosures
 from cubicwave.proofs.frequencies import equation_of
-from cubicwave.proofs.hints import FIRST_CUTOFF, RADIUS_FACTOR, find_gap
+from cubicwave.proofs.hints import ANY_CUTOFF, FIRST_CUTOFF, RADIUS_FACTOR, Cutoffs, find_gap
 from cubicwave.solvers.refinement import SMALLEST_TOLERANCE, Refinement
 
 ENERGY_WIDTH = 1e-6  # relative; the enclosures are made narrower if rounding allows it
 ROUGH_TOLERANCE = 1e-5  # a relative residual that is small enough to find the spectral gap
 LEAST_DEFECT = 1e-30  # keeps the radius positive
 OVERSHOOT = 1.2  # each refinement aims this much lower than the residual that seems to be needed
+NEGLIGIBLE = 0.1  # the part of the residual that coefficients may add by being left out
 SMALL_CONTRACTION = 1e-6  # `_width` shrinks the radius by the factor that would bring L to this
 
 
@@ -35,7 +37,7 @@ def certificate_of(u: Wave, frequency: Fraction) -> Certificate:
     refinement.require_same()
     found = check(checked, hints)
     return Certificate(
-        refinement.solution,
+        replace(refinement.solution, coefficients=checked.a.copy()),
         frequency,
         (found.energy_lower, found.energy_upper),
         found.sup_error,
@@ -46,19 +48,16 @@ def certificate_of(u: Wave, frequency: Fraction) -> Certificate:
 
 
 def prepared(
-    refinement: Refinement, omega: Fraction, widest: float = np.inf
+    refinement: Refinement, omega: Fraction, cutoffs: Cutoffs = ANY_CUTOFF
 ) -> tuple[Candidate, Hints]:
-    """Converge the solution at `omega`, and return the candidate and the hints for the checker.
-
-    After a failure, `refinement` holds the last candidate.
-    """
+    """Converge the solution at `omega`, and return the candidate and the hints for the checker."""
     p, q = omega.as_integer_ratio()
     _require_hope(p, q, refinement)
     refinement.move(p / q)
     _require_hope(p, q, refinement)
     refinement.reach(ROUGH_TOLERANCE)
     u = _candidate(p, q, refinement)
-    gap, cutoff = find_gap(u, widest)
+    gap, cutoff = find_gap(u, cutoffs)
     while True:
         # The loop uses the floating-point residual, since its rigorous bound costs far more.
         hints = Hints(gap, cutoff, RADIUS_FACTOR * max(refinement.defect, LEAST_DEFECT))
@@ -69,8 +68,21 @@ def prepared(
             break
         refinement.reach(max(refinement.error / (OVERSHOOT * excess), SMALLEST_TOLERANCE))
         u = _candidate(p, q, refinement)
+    u = _pruned(u, NEGLIGIBLE * refinement.defect)
     with working_precision():
         return u, Hints(gap, cutoff, RADIUS_FACTOR * u.defect)
+
+
+def _pruned(u: Candidate, allowed: float) -> Candidate:
+    """Zero the smallest coefficients, which together add at most `allowed` to the residual.
+
+    On a high branch nine in ten go, and zeros take no room in a table.
+    """
+    linear = linear_part(u.p, u.q, u.j[:, None], u.k, u.equation).middle
+    effects = np.square((np.abs(linear) + float(u.strength)) * u.a)
+    rising = np.sort(effects, axis=None)
+    least_kept = rising[:-1][rising[:-1].cumsum() > allowed**2].min(initial=rising[-1])
+    return Candidate(u.p, u.q, np.where(effects < least_kept, 0.0, u.a), u.equation)
 
 
 def _width(u: Candidate, hints: Hints) -> float:

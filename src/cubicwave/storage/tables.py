@@ -30,6 +30,7 @@ PACKAGES = ("cubicwave", "numpy", "scipy", "numba", "pandas", "pyarrow", "python
 # Small row groups keep the memory of writing low and let one solution be read alone.
 GROUP_ROWS = 2000
 GROUP_BYTES = 4_000_000
+DENSE = 0.9  # coefficients are compressed unless more than this part of the first ones is not zero
 MAPPED_FROM = 50_000_000  # `read_mapped` reads a file of fewer bytes straight into memory
 
 
@@ -64,14 +65,22 @@ def write_table(
     schema = pa.schema(fields, {METADATA_KEY: json.dumps(description, sort_keys=True)})
     ranged = [name for name in schema.names if name != "coefficients"]
     options = {"use_dictionary": False, "write_page_checksum": True, "write_statistics": ranged}
+    compression = dict.fromkeys(ranged, "snappy")
+    if _has_many_zeros(first):  # other doubles do not compress, and trying would double the time
+        compression["coefficients.list.element"] = "snappy"
     rows = 0
     with atomic_write(path) as stream:
-        with pq.ParquetWriter(stream, schema, **options) as writer:
+        with pq.ParquetWriter(stream, schema, compression=compression, **options) as writer:
             for group in _row_groups(chain([first], parts), schema):
                 writer.write_table(group)
                 rows += len(group)
         seal_footer(stream)
     return rows
+
+
+def _has_many_zeros(rows: pd.DataFrame) -> bool:
+    arrays = rows["coefficients"].dropna() if "coefficients" in rows else []
+    return sum(map(np.count_nonzero, arrays)) <= DENSE * sum(map(len, arrays))
 
 
 def _row_groups(parts: Iterable[pd.DataFrame], schema: pa.Schema) -> Iterator[pa.Table]:
@@ -289,6 +298,12 @@ def read_table(path: PathLike, columns: Iterable[str] | str | None = None) -> pd
     [1.0, 0.0] 1.0
     """
     return TableFile(path).read(columns)
+
+
+def read_joined(paths: Iterable[PathLike]) -> pd.DataFrame:
+    """The rows of several files in one table. A file with no rows need not have the columns."""
+    parts = list(map(read_table, paths))
+    return pd.concat([part for part in parts if len(part)] or parts, ignore_index=True)
 
 
 def truncation_of(table: pd.DataFrame) -> Truncation:

@@ -14,7 +14,7 @@ from cubicwave.proofs.check.polynomials import drift, evaluated, span
 from cubicwave.proofs.check.refusal import require
 
 MAX_SIDE = 1200  # modes in one direction, for the cube; a finer grid leaves room for fewer
-MAX_SIZE = 150_000
+MAX_SIZE = 400_000
 MAX_COEFFICIENT = 1e6
 PIECE = 64  # modes in x that one matrix product of `on_grid` sums over
 
@@ -111,14 +111,18 @@ class Profile:
         return float(raised(self.values.magnitude.max() + gain, self.a.size + 8))
 
     def on_grid(self, coefficients: Balls) -> Balls:
+        in_time, in_space = self._grid_waves
         # The error bound of a product grows with its length, so the long one is cut into pieces.
         pieces = (
-            coefficients[:, n : n + PIECE]
-            @ _waves(self.k[n : n + PIECE], self.equation.space, self.points[1])
+            coefficients[:, n : n + PIECE] @ in_space[n : n + PIECE]
             for n in range(0, self.k.size, PIECE)
         )
-        in_time = _waves(self.j, self.equation.time, self.points[0])
         return in_time.transposed @ reduce(Balls.__add__, pieces)
+
+    @cached_property
+    def _grid_waves(self) -> tuple[Balls, Balls]:
+        in_time = _waves(self.j, self.equation.time, self.points[0])
+        return in_time, _waves(self.k, self.equation.space, self.points[1])
 
 
 class Candidate(Profile):

@@ -71,4 +71,4 @@ def _places(u: Candidate, *modes: tuple[int, int]) -> tuple[list[int], list[int]
 
 
 def _norm(a: Floats) -> float:
-    return math.sqrt(math.fsum((a * a).flat))
+    return math.sqrt(math.fsum(np.square(a[a != 0])))
