@@ -47,9 +47,10 @@ time_check:
 
 stability:
   samples: 600 # or all
-  changes: 60 # how many a root finder locates, on the trunk and low branches first; or all
+  changes: all # that a root finder locates; or a number, with the trunk and low branches first
   omega_max: auto # 12 times the frequency at which the trunk starts; or a frequency
   mode_factor: 2 # perturbations reach this many times further in k than the solution
+  samples_per_job: auto # or a number; a smaller one makes more, shorter jobs
 
 proofs: # every frequency is a fraction P/Q with P + Q odd
   branches: all # or paper; or a list such as [[3, 5], [7, 9]]

@@ -1,7 +1,7 @@
 """Time whole runs of the workflow, each in an empty directory, and print Markdown tables."""
 
 import argparse
-import heapq
+import math
 import os
 import subprocess
 import sys
@@ -13,6 +13,7 @@ import pandas as pd
 from markdown_tables import show, show_header
 
 import cubicwave
+from cubicwave.diagram.windows import window_groups, with_neighbours
 
 FAMILY = ["--config", "continuation.scope=trunk_family"]
 THINNED = [*FAMILY, "continuation.store_every=16"]
@@ -59,24 +60,43 @@ def build(name: str, directory: Path, cores: int) -> None:
     show(title, f"{seconds:.0f}", len(jobs), memory, f"{disk / 1e6:.0f}", audit["points"], tips)
 
 
+def seconds_of(logs: Path, rule: str) -> list[float]:
+    """The times of a rule's jobs, by the number in their names."""
+    paths = sorted(logs.glob(f"{rule}/*.tsv"), key=lambda path: (len(path.name), path.name))
+    return [float(pd.read_csv(path, sep="\t")["s"].iloc[0]) for path in paths]
+
+
+def time_on(cores: int, windows: list[float], groups: list[float]) -> float:
+    """How long both rounds would take, in the order of the workflow's priorities."""
+    count, times = len(windows), [*windows, *groups]
+    needs = [range(0)] * count + [with_neighbours(group, count) for group in window_groups(count)]
+    ends: dict[int, float] = {}
+    waiting, now = list(range(len(times))), 0.0
+    while waiting:
+        ready = [job for job in waiting if all(ends.get(n, math.inf) <= now for n in needs[job])]
+        running = [end for end in ends.values() if end > now]
+        if ready and len(running) < cores:
+            waiting.remove(job := max(ready))
+            ends[job] = now + times[job]
+        else:
+            now = min(running)
+    return max(ends.values())
+
+
 def scaling(logs: Path) -> list[str]:
-    """What more cores would give a diagram, if its jobs took as long and began in this order."""
-
-    def seconds(path: Path) -> float:
-        return float(pd.read_csv(path, sep="\t")["s"].iloc[0])
-
-    paths = sorted(logs.glob("trace_window/*.tsv"), key=lambda p: p.stat().st_mtime - seconds(p))
-    windows, merge = list(map(seconds, paths)), sum(map(seconds, logs.glob("merge_windows/*.tsv")))
-    total = sum(windows) + merge
-
-    def speed_up(cores: int) -> str:
-        busy_until = [0.0] * cores
-        for job in windows:
-            heapq.heapreplace(busy_until, busy_until[0] + job)
-        return f"{total / (max(busy_until) + merge):.1f}"
-
-    times = f"{total:.0f}", f"{merge / total:.1%}", f"{max(windows) + merge:.0f}"
-    return [str(len(windows)), *times, speed_up(16), speed_up(64)]
+    """What more cores would give a diagram, if its jobs took as long."""
+    rules = "trace_window", "mend_windows", "merge_windows"
+    windows, groups, (merge,) = (seconds_of(logs, rule) for rule in rules)
+    total = sum(windows) + sum(groups) + merge
+    shortest, *times = (time_on(cores, windows, groups) + merge for cores in (10**6, 16, 64))
+    speed_ups = (f"{total / time:.1f}" for time in times)
+    return [
+        str(len(windows)),
+        f"{total:.0f}",
+        f"{merge / total:.1%}",
+        f"{shortest:.0f}",
+        *speed_ups,
+    ]
 
 
 def main() -> None:

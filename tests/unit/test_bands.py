@@ -80,8 +80,10 @@ def test_a_focusing_trunk_has_bands_up_to_its_degenerate_frequencies():
 def test_edges_that_the_multipliers_deny_are_left_out_with_a_warning(monkeypatch, caplog):
     pivot = band_edges.pivot_of
     monkeypatch.setattr(band_edges, "pivot_of", lambda *arguments: pivot(*arguments) + 0.02)
-    found, left_out, _ = trunk_bands(Model(), 1.5)
-    assert found.empty and "(3,4): no real multiplier fits" in left_out[0] in caplog.text
+    found = trunk_bands(Model(), 1.5)
+    found.warn()
+    assert found.table.empty
+    assert "(3,4): no real multiplier fits" in found.left_out[0] in caplog.text
 
 
 def test_a_real_multiplier_outside_the_bands_is_not_passed_over():

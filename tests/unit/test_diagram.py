@@ -10,13 +10,13 @@ from cubicwave.continuation.problem import StepControl, Window
 from cubicwave.diagram import survey as surveying
 from cubicwave.diagram.assembly import Assembly
 from cubicwave.diagram.landmarks import Search, landmarks_of, search_share, search_until_complete
-from cubicwave.diagram.merging import merge_windows, trace_window
+from cubicwave.diagram.merging import mend_group, merge_windows, trace_window
 from cubicwave.diagram.plan import DiagramPlan
 from cubicwave.diagram.scope import family_margin
 from cubicwave.diagram.search import side_branch_solutions
 from cubicwave.diagram.survey import Survey
 from cubicwave.diagram.window_file import WindowFile
-from cubicwave.diagram.windows import window_cuts
+from cubicwave.diagram.windows import window_cuts, window_groups, with_neighbours
 from cubicwave.errors import SolverError
 from cubicwave.galerkin.system import GalerkinSystem, Jacobian
 from cubicwave.model.basis import Basis
@@ -251,6 +251,29 @@ def test_the_merge_traces_what_only_another_window_leads_to(tmp_path, diagram8):
     (tmp_path / "merge").write_bytes(data[: len(data) // 2])
     resumed = diagram_from(merge_windows(plan, [first, last], folder.journal("merge")), landmarks)
     pd.testing.assert_frame_equal(resumed.points, whole.points, check_exact=True)
+
+
+@pytest.mark.parametrize("model", [cubicwave.Model(), cubicwave.Model(focusing=True)])
+def test_a_second_round_traces_what_the_seeds_of_a_group_missed(tmp_path, model):
+    plan = plan_of(6, 5.0, tips_per_job=2, model=model)
+    files, landmarks = windows_of(plan, tmp_path)
+    whole, group = diagram_from(merge_windows(plan, files, []), landmarks), range(1, 3)
+    files[2] = []  # as if none of its seeds had led anywhere
+    windows = {number: files[number] for number in with_neighbours(group, len(files))}
+    survey = mend_group(plan, group, windows, [])
+    write_table(tmp_path / "mended.parquet", survey.ledger.edges_table(survey.adopted_edges), {})
+    mended = WindowFile(tmp_path / "mended.parquet", plan.basis)
+    omegas, window = np.concatenate([c["omega"] for _, c, _ in mended]), plan.windows[2]
+    assert (omegas.min(), omegas.max()) == (window.lower, window.upper)
+    merge = merge_windows(plan, [*files, mended], [])
+    assert merge.ledger.steps == merge.adopted_steps
+    assert_same_diagram(diagram_from(merge, landmarks), whole)
+
+
+def test_only_many_windows_get_a_second_round_and_each_is_in_one_group():
+    assert window_groups(46) == []
+    for count in (50, 149, 2500):
+        assert [number for group in window_groups(count) for number in group] == [*range(count)]
 
 
 def test_the_search_alone_finds_a_diagram_that_no_other_seed_reaches(diagram8):

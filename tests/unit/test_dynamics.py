@@ -1,5 +1,6 @@
 import mpmath
 import numpy as np
+import pandas as pd
 import plain
 import pytest
 from scipy.special import ellipk
@@ -15,11 +16,13 @@ from cubicwave.plots.stretches import segments_of, stretches
 from cubicwave.results.stored import StoredCurves
 from cubicwave.solvers.refinement import converge_across
 from cubicwave.stability import floquet
-from cubicwave.stability.curves import stability_of_diagram
+from cubicwave.stability.curves import StabilityPlan, stability_of_diagram
 from cubicwave.stability.direct_growth import direct_growth, kick_history
 from cubicwave.stability.floquet import floquet_spectrum
+from cubicwave.stability.judging import Judge
 from cubicwave.stability.products import log_eigenvalues
 from cubicwave.stability.verdicts import assess, stability_of
+from cubicwave.storage.tables import read_joined, write_table
 
 
 @pytest.fixture(scope="module")
@@ -173,6 +176,60 @@ def test_stretches_cover_the_range_and_end_at_the_changes(small):
         assert set(beside["verdict"]) == {"unstable", "no growth"}
 
 
+@pytest.fixture(scope="module")
+def plan(small):
+    settings = {"samples": 60, "omega_max": 12, "mode_factor": 2, "changes": 3}
+    return StabilityPlan.of(small[0], settings)
+
+
+def test_shares_of_the_work_give_the_same_tables(plan, tmp_path):
+    shares = [*(slice(n, None, 4) for n in range(4)), slice(999, None)]
+
+    def joined(work):
+        for number, share in enumerate(shares):
+            write_table(tmp_path / f"{number}.parquet", work(share), {})
+        return read_joined(tmp_path.glob("*.parquet"))
+
+    samples, whole = joined(plan.samples), plan.in_one_go()
+    found = plan.tables(samples, joined(lambda share: plan.changes(samples, share)))
+    pd.testing.assert_frame_equal(found.samples, whole.samples, check_exact=True)
+    pd.testing.assert_frame_equal(found.changes, whole.changes, check_exact=True)
+    assert len(found.changes) == 3
+
+
+def test_a_change_is_located_beside_a_gap_and_in_a_narrow_one(plan, monkeypatch, caplog):
+    samples, converged, tried = plan.samples(), Judge.converged, []
+
+    def located(lower, upper):
+        def with_gap(judge, place, *more):
+            tried.append(place)
+            if lower < place < upper:
+                raise SolverError("a gap")
+            return converged(judge, place, *more)
+
+        monkeypatch.setattr(Judge, "converged", with_gap)
+        return plan.changes(samples, slice(1))["row"].tolist()
+
+    (true,) = located(0, 0)
+    first, room = tried[0], abs(tried[0] - true) / 2
+    assert located(first - room, first + room) == pytest.approx([true], abs=0.02)
+    assert located(true - 0.03, true + 0.03) == pytest.approx([true], abs=0.05)
+    with caplog.at_level("INFO"):
+        assert located(true - 0.2, true + 0.2) == []
+    assert "is not located. No solution converged between the rows" in caplog.text
+
+
+@pytest.mark.parametrize("model", [Model(), Model(space="even"), Model(space="all")])
+def test_one_parity_alone_has_its_part_of_the_spectrum(model):
+    u = cubicwave.solve_at_frequency(1.175 * 2 * model.origin, 8, model=model)
+    whole = floquet_spectrum(u, 12)
+    for k in (1, 2):
+        part = floquet_spectrum(u, 12, k=k)
+        expected = whole.alike if model.space_axis.includes(k) else whole.unlike
+        assert part.others.tolist() == expected.tolist()
+        assert part.mode(expected[0]) == pytest.approx(whole.mode(expected[0]))
+
+
 def test_hardly_a_sample_of_the_16_mode_diagram_stays_unresolved(diagram16):
     samples = stability_of_diagram(StoredCurves(diagram16.points), 150, changes=0).samples
     assert (samples["stored_verdict"] == "unresolved").mean() > 0.3
@@ -231,7 +288,7 @@ def test_a_strong_instability_leaves_the_other_multipliers_on_the_circle(omega, 
 
 def test_multipliers_from_pieces_equal_those_of_their_exact_product():
     u = cubicwave.solve_at_frequency(0.08, (50, 8), focusing=True)
-    pieces = floquet.mirror_maps(u, 8, floquet.QUICK)
+    pieces = floquet_spectrum(u, 8, floquet.QUICK).pieces
     spectrum = floquet_spectrum(u, 8, floquet.QUICK)
     assert len(pieces) > 3
     with mpmath.workdps(80):

@@ -146,7 +146,7 @@ def test_the_peak_memory_of_a_job_is_its_own(tmp_path):
 
 def test_an_input_that_was_replaced_is_noticed_whatever_its_date(rebuilt):
     """Snakemake's own triggers are off, so this rests on the digest alone."""
-    path = rebuilt / "results/proofs/5x5/batches/0.parquet"
+    path = rebuilt / "results/focusing/static.parquet"
     table = read_table(path)
     write_table(path, table[:1], **table.attrs)
-    assert planned_rules(rebuilt, "proofs") == {"collect_proofs", "proofs"}
+    assert planned_rules(rebuilt, "figures/focusing_diagram.png") == {"plot_focusing_diagram"}

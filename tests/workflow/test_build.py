@@ -2,9 +2,9 @@ import re
 
 import pandas as pd
 import pytest
-from support import DATA, ROOT, planned_rules, snakemake
+from support import DATA, ROOT, cubicwave_run, planned_rules, snakemake
 
-from cubicwave import load_solution, read_table
+from cubicwave import load_solution, read_table, trace_diagram
 from cubicwave.storage.tables import FORMAT_VERSION
 
 PAPER_FIGURES = [
@@ -149,6 +149,26 @@ def test_windows_are_kept_only_on_request_and_any_number_of_cores_gives_the_same
     for name in ("points", "special_points", "curves", "audit"):
         first, second = (read_table(at / folder / f"{name}.parquet") for at in (built, tmp_path))
         pd.testing.assert_frame_equal(first, second, check_exact=True)
+
+
+def test_stability_in_several_jobs_gives_the_same_tables(built, rebuilt):
+    folder, edit = "results/dynamics/5x5", "stability={samples_per_job: 30}"
+    output = cubicwave_run(rebuilt, f"{folder}/stability.parquet", "--config", edit)
+    assert output.count("judge_samples 5x5") == output.count("locate_changes 5x5") == 2
+    assert not list(rebuilt.glob(f"{folder}/*/*")) + list(built.glob("results/proofs/*/batches/*"))
+    for name in ("stability", "changes", "growth"):
+        first, second = (read_table(at / folder / f"{name}.parquet") for at in (built, rebuilt))
+        pd.testing.assert_frame_equal(first, second, check_exact=True)
+
+
+@pytest.mark.slow
+def test_many_windows_get_a_second_round(tmp_path):
+    edit = "continuation={tips_per_job: 1, omega_max: 20}"
+    cubicwave_run(tmp_path, "results/diagram/12x12/points.parquet", "--config", edit)
+    assert list(tmp_path.glob("logs/mend_windows/*.log"))
+    found = read_table(tmp_path / "results/diagram/12x12/special_points.parquet")["omega"]
+    expected = trace_diagram(12, omega_max=20).special_points["omega"]
+    assert found.tolist() == pytest.approx(expected.tolist(), abs=1e-9)
 
 
 def test_every_kind_of_table_has_a_sample_with_todays_columns(built):

@@ -1,11 +1,13 @@
 import re
 
+import pandas as pd
 import pytest
 from support import MODELS, assert_same_types, cubicwave_run, planned_rules
 
 import cubicwave
 from cubicwave import Model, read_table
 from cubicwave.proofs.verification import report
+from cubicwave.stability.bands import trunk_bands
 
 EXPECTED = {
     "beam": (Model(1, 0, -0.5, True), (5, 2), 4),
@@ -52,6 +54,16 @@ def test_every_branch_is_proved_or_the_run_says_why_not(run):
     assert re.search(r"sine_gordon.*no proof.*polynomial", output)
     assert (directory / "figures/classes.png").exists()
     assert (directory / "figures/nonlinearities.png").exists()
+
+
+def test_the_classes_of_one_equation_share_one_search_for_bands(run):
+    directory, output = run
+    assert output.count("] equation_bands") == 1
+    expected = trunk_bands(Model(), 2.5).table
+    for name in ("cosine", "all_modes"):
+        bands = read_table(directory / f"results/models/{name}/bands.parquet")
+        pd.testing.assert_frame_equal(bands, expected)
+        assert len(bands) and bands.attrs["settings"]["searched_to"] == 2.5
 
 
 def test_a_family_is_proved_or_the_run_says_why_not(run):

@@ -2,9 +2,10 @@
 
 import math
 import sys
+from functools import cache
 from typing import NamedTuple
 
-from cubicwave.diagram.windows import window_cuts
+from cubicwave.diagram.windows import window_cuts, window_groups, with_neighbours
 from cubicwave.pipeline.config.tips import choose_tips
 from cubicwave.errors import ConfigError
 from cubicwave.model.basis import Basis
@@ -14,6 +15,7 @@ from cubicwave.pipeline import costs
 from cubicwave.pipeline.config.values import MAX_MODES, diagram_memory
 from cubicwave.pipeline.run import plainly
 from cubicwave.proofs.frequencies import why_not_covered
+from cubicwave.storage.provenance import hash_of
 
 # Priorities: the highest starts first. Most jobs wait for the main diagram, so its windows lead.
 LEADING = 7  # the main diagram's last window, and its merge
@@ -40,9 +42,10 @@ def main_first(priority):
 
 
 def window_priority(wildcards):
-    """The last window is the longest more often than any other, so it starts first."""
-    is_last = int(wildcards.window) == window_count(wildcards) - 1
-    return main_first(LEADING if is_last else OTHER_WINDOWS)(wildcards)
+    """Windows start from the last one down, since long jobs are likelier at high frequencies."""
+    number, count = int(wildcards.window), window_count(wildcards)
+    priority = LEADING if number == count - 1 else OTHER_WINDOWS + number / count
+    return main_first(priority)(wildcards)
 
 
 def per_attempt(estimate):
@@ -136,7 +139,11 @@ def diagram_mem_mb(wildcards):
 
 
 def window_count(wildcards):
-    basis, omega_max = basis_of(wildcards), furthest_of(wildcards)
+    return count_of_windows(basis_of(wildcards), furthest_of(wildcards))
+
+
+@cache  # every job asks several times, and a large diagram has thousands of tips to place
+def count_of_windows(basis, omega_max):
     end = basis.model.progress(omega_max**basis.model.sign)
     return 1 + len(window_cuts(basis, end, SETTINGS.continuation.tips_per_job))
 
@@ -151,6 +158,20 @@ def window_files(table):
         return [f"{folder_of(wildcards)}/{table}/{n}.parquet" for n in range(count)]
 
     return paths
+
+
+def windows_around_group(wildcards):
+    count = window_count(wildcards)
+    groups = window_groups(count)
+    if int(wildcards.group) >= len(groups):
+        sys.exit(f"cubicwave: {folder_of(wildcards)} has {len(groups)} groups of windows.")
+    numbers = with_neighbours(groups[int(wildcards.group)], count)
+    return [f"{folder_of(wildcards)}/windows/{n}.parquet" for n in numbers]
+
+
+def mended_files(wildcards):
+    count = len(window_groups(window_count(wildcards)))
+    return [f"{folder_of(wildcards)}/mended/{n}.parquet" for n in range(count)]
 
 
 def window_load(wildcards):
@@ -232,10 +253,40 @@ def bands_runtime(wildcards):
     return costs.bands_runtime(model.progress(judged_omega_max(wildcards) ** model.sign))
 
 
+def sample_count(wildcards):
+    samples = SETTINGS.stability.samples
+    return diagram_points(basis_of(wildcards)) if samples == "all" else samples
+
+
+def stability_seconds(wildcards):
+    modes = SETTINGS.stability.mode_factor * truncation_of(wildcards).n_x
+    changes = math.inf if SETTINGS.stability.changes == "all" else SETTINGS.stability.changes
+    return costs.floquet_seconds(modes, sample_count(wildcards), changes)
+
+
+def stability_jobs(wildcards):
+    per_job = SETTINGS.stability.samples_per_job
+    if per_job == "auto":
+        return costs.floquet_jobs(stability_seconds(wildcards))
+    return math.ceil(sample_count(wildcards) / per_job)
+
+
+def stability_parts(table):
+    """The jobs' shares of a table. If one job is enough, the last does all the work itself."""
+
+    def paths(wildcards):
+        folder, count = folder_of(wildcards, "dynamics"), stability_jobs(wildcards)
+        return [f"{folder}/{table}/{n}.parquet" for n in range(count) if count > 1]
+
+    return paths
+
+
 def stability_runtime(wildcards):
-    truncation, samples = truncation_of(wildcards), SETTINGS.stability.samples
-    solutions = diagram_points(basis_of(wildcards)) if samples == "all" else samples
-    return costs.floquet_runtime(SETTINGS.stability.mode_factor * max(truncation), solutions)
+    return costs.floquet_runtime(stability_seconds(wildcards) / stability_jobs(wildcards))
+
+
+def points_of(wildcards):
+    return f"{folder_of(wildcards)}/points.parquet"
 
 
 # proofs.smk
@@ -321,6 +372,29 @@ def current(paths):
 # models.smk
 
 
+def equation_name(wildcards):
+    """A name that all the classes of one equation share, if their bands have the same range."""
+    return hash_of([vars(basis_of(wildcards).model.narrowed), judged_omega_max(wildcards)])
+
+
+def shared_bands(wildcards):
+    """The bands do not depend on the class, so a wider class copies those of its equation."""
+    model = basis_of(wildcards).model
+    return [] if model == model.narrowed else [f"results/bands/{equation_name(wildcards)}.parquet"]
+
+
+def for_equation(of_model):
+    """Turn a function of a model's wildcards into one of the wildcard {equation}."""
+
+    def of_equation(wildcards):
+        for name in KNOWN_MODELS:
+            if equation_name({"name": name}) == wildcards.equation:
+                return of_model({"name": name})
+        sys.exit(f"cubicwave: no model has the equation {wildcards.equation}.")
+
+    return of_equation
+
+
 def family_files(name):
     count = len(section_of({"name": name}).proofs.families)
     return [f"results/models/{name}/families/{number}.parquet" for number in range(count)]
@@ -345,4 +419,5 @@ def model_files(name):
         f"figures/models/{name}.html",
         f"figures/models/{name}/stability.png",
         *(f"results/models/{name}/{table}.parquet" for table in tables),
+        *shared_bands({"name": name}),
     ]

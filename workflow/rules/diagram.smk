@@ -30,10 +30,34 @@ rule trace_window:
         "../scripts/trace_window.py"
 
 
+rule mend_windows:
+    """the curves that enter a few windows from beside them, and that their own seeds missed"""
+    input:
+        windows=windows_around_group,
+    output:
+        edges=temp("results/diagram/{truncation}/mended/{group}.parquet"),
+    log:
+        "logs/mend_windows/{truncation}-{group}.log",
+    wildcard_constraints:
+        group=r"\d+",
+    priority: main_first(LEADING)
+    threads: 1
+    resources:
+        mem_mb=per_attempt(lambda wildcards: costs.table_memory(*window_load(wildcards))),
+        runtime=per_attempt(lambda wildcards: costs.walk_runtime(*window_load(wildcards))),
+    params:
+        **recipe("mend_windows.py", **PLAN),
+        **BASIS,
+        omega_min=omega_min_of,
+    script:
+        "../scripts/mend_windows.py"
+
+
 rule merge_windows:
     """the windows joined into curves, and the audit"""
     input:
         windows=window_files("windows"),
+        mended=mended_files,
         landmarks=window_files("landmarks"),
     output:
         points="results/diagram/{truncation}/points.parquet",

@@ -27,6 +27,13 @@ use rule trace_window as trace_model_window with:
         window=r"\d+",
 
 
+use rule mend_windows as mend_model_windows with:
+    output:
+        edges=temp("results/models/{name}/mended/{group}.parquet"),
+    log:
+        "logs/models/{name}/mend_windows-{group}.log",
+
+
 use rule merge_windows as merge_model_windows with:
     output:
         points="results/models/{name}/points.parquet",
@@ -46,7 +53,7 @@ use rule switch_branches as switch_model_branches with:
 
 use rule attempt_proofs as attempt_model_proofs with:
     output:
-        attempts="results/models/{name}/batches/{batch}.parquet",
+        attempts=temp("results/models/{name}/batches/{batch}.parquet"),
     log:
         "logs/models/{name}/attempt_proofs-{batch}.log",
 
@@ -83,6 +90,20 @@ rule prove_family:
         "../scripts/prove_family.py"
 
 
+use rule judge_samples as judge_model_samples with:
+    output:
+        share=temp("results/models/{name}/samples/{part}.parquet"),
+    log:
+        "logs/models/{name}/judge_samples-{part}.log",
+
+
+use rule locate_changes as locate_model_changes with:
+    output:
+        share=temp("results/models/{name}/changes/{part}.parquet"),
+    log:
+        "logs/models/{name}/locate_changes-{part}.log",
+
+
 use rule floquet_multipliers as model_multipliers with:
     output:
         stability="results/models/{name}/stability.parquet",
@@ -92,7 +113,31 @@ use rule floquet_multipliers as model_multipliers with:
         "logs/models/{name}/floquet_multipliers.log",
 
 
+rule equation_bands:
+    """the bands of one equation, for all the models of its wider classes"""
+    output:
+        bands="results/bands/{equation}.parquet",
+    log:
+        "logs/equation_bands/{equation}.log",
+    wildcard_constraints:
+        equation="[0-9a-f]+",
+    priority: main_first(FROM_DIAGRAM)
+    threads: 1
+    resources:
+        mem_mb=per_attempt(2 * costs.BASE_MEMORY),
+        runtime=per_attempt(for_equation(bands_runtime)),
+    params:
+        **recipe("bands.py"),
+        model=for_equation(lambda wildcards: vars(basis_of(wildcards).model.narrowed)),
+        is_default=SETTINGS.stability.omega_max == "auto",
+        omega_max=for_equation(judged_omega_max),
+    script:
+        "../scripts/bands.py"
+
+
 use rule trunk_bands as model_bands with:
+    input:
+        shared=shared_bands,
     output:
         bands="results/models/{name}/bands.parquet",
     log:

@@ -7,9 +7,9 @@ MOST_ATTEMPTS_COUNTED = 1000
 rule attempt_proofs:
     """one batch of a diagram's solutions, converged and checked"""
     input:
-        points=lambda wildcards: f"{folder_of(wildcards)}/points.parquet",
+        points=points_of,
     output:
-        attempts="results/proofs/{truncation}/batches/{batch}.parquet",
+        attempts=temp("results/proofs/{truncation}/batches/{batch}.parquet"),
     log:
         "logs/attempt_proofs/{truncation}-{batch}.log",
     wildcard_constraints:

@@ -1,7 +1,51 @@
+JUDGED = {
+    "samples": "stability.samples",
+    "changes": "stability.changes",
+    "mode_factor": "stability.mode_factor",
+    "uses": judged_keys,
+}
+
+
+rule judge_samples:
+    """one job's share of the samples of a large diagram"""
+    input:
+        points=points_of,
+    output:
+        share=temp("results/dynamics/{truncation}/samples/{part}.parquet"),
+    log:
+        "logs/judge_samples/{truncation}-{part}.log",
+    wildcard_constraints:
+        part=r"\d+",
+    priority: main_first(FROM_DIAGRAM)
+    threads: 1
+    resources:
+        mem_mb=per_attempt(diagram_mem_mb),
+        runtime=per_attempt(stability_runtime),
+    params:
+        **recipe("stability_share.py", **JUDGED, samples_per_job="stability.samples_per_job"),
+        **BASIS,
+        omega_max=judged_omega_max,
+        parts=stability_jobs,
+    script:
+        "../scripts/stability_share.py"
+
+
+use rule judge_samples as locate_changes with:
+    input:
+        points=points_of,
+        samples=stability_parts("samples"),
+    output:
+        share=temp("results/dynamics/{truncation}/changes/{part}.parquet"),
+    log:
+        "logs/locate_changes/{truncation}-{part}.log",
+
+
 rule floquet_multipliers:
     """Floquet multipliers along a diagram, and one instability integrated directly"""
     input:
-        points=lambda wildcards: f"{folder_of(wildcards)}/points.parquet",
+        points=points_of,
+        samples=stability_parts("samples"),
+        changes=stability_parts("changes"),
     output:
         stability="results/dynamics/{truncation}/stability.parquet",
         changes="results/dynamics/{truncation}/changes.parquet",
@@ -14,13 +58,7 @@ rule floquet_multipliers:
         mem_mb=per_attempt(diagram_mem_mb),
         runtime=per_attempt(stability_runtime),
     params:
-        **recipe(
-            "stability.py",
-            samples="stability.samples",
-            changes="stability.changes",
-            mode_factor="stability.mode_factor",
-            uses=judged_keys,
-        ),
+        **recipe("stability.py", **JUDGED),
         **BASIS,
         omega_max=judged_omega_max,
     script:

@@ -11,7 +11,8 @@ from cubicwave.storage.tables import read_table
 
 with running(snakemake) as job, job.restart_folder() as restart:
     plan, journal = DiagramPlan.of(job.settings), restart.journal("edges")
-    windows = [WindowFile(path, plan.basis) for path in snakemake.input.windows]
+    paths = [*snakemake.input.windows, *snakemake.input.mended]
+    windows = [WindowFile(path, plan.basis) for path in paths]
     if windows:
         survey = merge_windows(plan, windows, journal)
         landmarks = pd.concat(map(read_table, snakemake.input.landmarks))

@@ -1,15 +1,18 @@
 import cubicwave.pipeline.startup
 from cubicwave.pipeline.job import running
 from cubicwave.results.stored import StoredCurves
-from cubicwave.stability.curves import stability_of_diagram
+from cubicwave.stability.curves import StabilityPlan
 from cubicwave.stability.direct_growth import direct_growth
 from cubicwave.stability.verdicts import LIMITS
+from cubicwave.storage.tables import read_joined
 
 with running(snakemake) as job:
-    params, curves = snakemake.params, StoredCurves.open(snakemake.input.points)
-    found = stability_of_diagram(
-        curves, params.samples, params.omega_max, params.mode_factor, params.changes
-    )
+    files, curves = snakemake.input, StoredCurves.open(snakemake.input.points)
+    plan = StabilityPlan.of(curves, job.settings)
+    if files.samples:
+        found = plan.tables(read_joined(files.samples), read_joined(files.changes))
+    else:
+        found = plan.in_one_go()
     job.write("stability", found.samples, **LIMITS)
     job.write("changes", found.changes)
     job.write("growth", direct_growth(found.samples, curves))

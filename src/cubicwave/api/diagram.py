@@ -349,7 +349,9 @@ class Diagram:
         last = (self._in_order["omega"] ** self.model.sign).max()
         omega_max = min(last, self.model.omega_max_at(USUAL_JUDGED))
         with single_threaded():
-            return trunk_bands(self.model, omega_max, is_default=True).table
+            bands = trunk_bands(self.model, omega_max, is_default=True)
+        bands.warn()
+        return bands.table
 
     def rescaled(self, j: int, k: int) -> "Diagram":
         """Make the diagram of the solutions S·u(jτ, kx), as in `Solution.rescaled`.

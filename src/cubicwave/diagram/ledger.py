@@ -101,13 +101,14 @@ class Ledger:
             part = slice(start, start + size)
             yield with_coefficients(table.iloc[part], starmap(coefficients, places[part]))
 
-    def edges_table(self) -> Iterator[pd.DataFrame]:
-        """Yield all edges in parts, one row a point. Each row repeats its edge's failure."""
+    def edges_table(self, first: int = 0) -> Iterator[pd.DataFrame]:
+        """Yield the edges from `first` on, in parts. Each row repeats its edge's failure."""
         table, edges, lengths = self.rows(), self.sketches, np.diff(self.starts)
         table["edge"] = np.repeat(np.arange(len(edges)), lengths)
         table["failure"] = pd.array(np.repeat([edge.failure for edge in edges], lengths), "str")
         table["sketch"] = pd.Series([x for edge in edges for x in edge.states], dtype=object)
-        return self.filled(table, np.arange(len(table)), np.zeros(len(table), int))
+        rows = np.arange(self.starts[first], len(table))
+        return self.filled(table.iloc[rows], rows, np.zeros_like(rows))
 
     def _fetch(self, number: int, row: int) -> Floats:
         return self._unknowns[number](row)

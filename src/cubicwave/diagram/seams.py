@@ -1,12 +1,14 @@
 """Where two windows meet. Each ends its curves at the cut, and the merge joins equal ends."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from cubicwave.arrays import Floats
 from cubicwave.continuation.corrector import TOLERANCE, Point
 from cubicwave.continuation.edges import BOUNDARY, SEED, Edge
+from cubicwave.continuation.problem import Window
 from cubicwave.continuation.steps import parameter_axis
 from cubicwave.continuation.symmetry import place_tolerance
 from cubicwave.diagram.ledger import Entry
@@ -59,3 +61,24 @@ def trimmed(entries: Iterable[Entry]) -> Iterator[Entry]:
             states = sketch.states[: last + 1]
             sketch = Edge(states, columns["morse_index"], tuple(columns["event"]))
         yield sketch, columns, unknowns
+
+
+def closed(entries: Iterable[Entry], share: Window) -> Iterator[Entry]:
+    """The same edges for a walk within the share, which must not go on from ends at its bounds."""
+    for sketch, columns, unknowns in entries:
+        events = list(sketch.events)
+        for row in _ends_at_bounds(sketch, share):
+            events[row] = BOUNDARY
+        yield replace(sketch, events=tuple(events)), columns, unknowns
+
+
+def states_at_bounds(entries: Iterable[Entry], share: Window) -> Iterator[Floats]:
+    """The states in which the edges of a neighbour enter the share."""
+    for sketch, _, unknowns in entries:
+        for row in _ends_at_bounds(sketch, share):
+            yield np.append(unknowns(row), sketch.states[row, -1])
+
+
+def _ends_at_bounds(edge: Edge, share: Window) -> list[int]:
+    ends, bounds = (0, len(edge.events) - 1), (share.lower, share.upper)
+    return [row for row in ends if edge.events[row] == SEED and edge.states[row, -1] in bounds]

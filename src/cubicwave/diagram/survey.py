@@ -26,6 +26,7 @@ from cubicwave.diagram.search import (
 )
 from cubicwave.diagram.tips import principal_tips
 from cubicwave.diagram.tracing import terrain_of, trunk_start, with_origin
+from cubicwave.diagram.windows import START
 from cubicwave.errors import SolverError
 from cubicwave.progress import progress
 from cubicwave.solvers.problem import WaveProblem
@@ -65,7 +66,7 @@ class Survey:
         for entry in adopted:
             self.ledger.enter(*entry)
             self._take_in()
-        self.adopted_steps = self.ledger.steps
+        self.adopted_edges, self.adopted_steps = len(self.ledger), self.ledger.steps
         for number in range(len(journal)):
             self._register(number, journal[number])
             self._take_in()
@@ -74,9 +75,8 @@ class Survey:
 
     def trace_share(self) -> None:
         """Trace from all seeds: the origin, the principal tips, side branches, and the cuts."""
-        start = trunk_start(self.problem)
-        if self.share.holds(start):
-            self.walk.visit_point(start, self.plan.model.sign)
+        if self.share.lower <= self.plan.model.frequency(START) <= self.share.upper:
+            self.walk.visit_point(trunk_start(self.problem), self.plan.model.sign)
         tips = principal_tips(self.plan.basis, self.share)
         for tip in progress(tips, self.name, "tips"):
             try:

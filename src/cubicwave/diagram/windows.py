@@ -21,6 +21,9 @@ ONE_JOB = 160
 # The relative time for a branch is its progress less COST_OFFSET, since further on more modes are
 # resonant and branches overlap. It stops rising at a progress of n_x / COST_PLATEAU.
 COST_OFFSET, COST_PLATEAU = 0.5, 6
+# From so many windows on, a second round of jobs follows the curves that a window's seeds missed.
+# Each job takes a group of them. With fewer windows, the merge soon does that work itself.
+MENDED_FROM, GROUP = 50, 6
 
 
 def reach_of(end: float) -> float:
@@ -43,3 +46,13 @@ def window_cuts(basis: Basis, end: float, tips_per_job: int | str) -> list[float
     firsts = {bisect.bisect(work, work[-1] * job / jobs) for job in range(1, jobs)} - {0}
     cuts = sorted((tips[first - 1] + tips[first]) / 2 for first in firsts)
     return [cut for before, cut in itertools.pairwise([START, *cuts]) if cut > NARROWEST * before]
+
+
+def window_groups(count: int) -> list[range]:
+    """The windows that each job of the second round takes, if there are so many in all."""
+    starts = range(0, count, GROUP) if count >= MENDED_FROM else []
+    return [range(start, min(start + GROUP, count)) for start in starts]
+
+
+def with_neighbours(group: range, count: int) -> range:
+    return range(max(group.start - 1, 0), min(group.stop + 1, count))

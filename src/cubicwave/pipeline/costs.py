@@ -13,7 +13,11 @@ BYTES_PER_PRECISE_NUMBER = 150  # besides one byte for each digit
 WALK_SAFETY = 3  # a walk asks for this multiple of its estimated time
 # The time of a computation in high precision is scaled from a solve of this size.
 REFERENCE_MODES, REFERENCE_DIGITS, SOLVES_PER_MINUTE = 32, 64, 10
-FLOQUET_SECONDS = 0.15  # for one small solution; it doubles at REFERENCE_MODES
+FLOQUET_SECONDS = 0.02  # for one sample of the string, with up to REFERENCE_MODES
+# Locating a change costs as much as so many samples, and at most this part of them lead to one.
+SAMPLES_PER_CHANGE, MOST_CHANGING = 6, 0.3
+FLOQUET_JOB_SECONDS, MOST_FLOQUET_JOBS = 40, 500
+FLOQUET_SAFETY = 30  # a mass, or another nonlinear term, can need far more modes
 
 
 def stored_points(
@@ -62,6 +66,15 @@ def bands_runtime(progress: float) -> int:
     return BASE_RUNTIME + min(int(progress / 10), 6) ** 4
 
 
-def floquet_runtime(modes: float, solutions: float) -> int:
-    seconds = solutions * FLOQUET_SECONDS * (1 + (modes / REFERENCE_MODES) ** 4)
-    return BASE_RUNTIME + math.ceil(seconds / 60)
+def floquet_seconds(modes: float, samples: float, changes: float) -> float:
+    """The expected time of the multipliers, if the perturbations have so many modes a parity."""
+    spectra = samples + SAMPLES_PER_CHANGE * min(changes, MOST_CHANGING * samples)
+    return spectra * FLOQUET_SECONDS * max(1, modes / REFERENCE_MODES) ** 3
+
+
+def floquet_jobs(seconds: float) -> int:
+    return min(MOST_FLOQUET_JOBS, math.ceil(seconds / FLOQUET_JOB_SECONDS))
+
+
+def floquet_runtime(seconds: float) -> int:
+    return BASE_RUNTIME + math.ceil(FLOQUET_SAFETY * seconds / 60)

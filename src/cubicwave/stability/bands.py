@@ -46,6 +46,10 @@ class Bands(NamedTuple):
     left_out: list[str]  # what the table lacks, in words
     searched_to: float  # the Ω at which the search ended
 
+    def warn(self) -> None:
+        for part in self.left_out:
+            log.warning("The trunk's bands leave out %s", part)
+
 
 def trunk_bands(model: Model, omega_max: float, is_default: bool = False) -> Bands:
     """The bands wider than 10⁻⁶ of the origin.
@@ -80,8 +84,6 @@ def trunk_bands(model: Model, omega_max: float, is_default: bool = False) -> Ban
     if unexplained := list(_unexplained_growth(trunk, table)):
         places = ", ".join(f"{omega:.4g}" for omega in unexplained)
         trunk.left_out.append(f"the real multipliers that the trunk also has at Ω = {places}")
-    for part in trunk.left_out:
-        log.warning("The trunk's bands leave out %s", part)
     return Bands(table.sort_values("lower", ignore_index=True), trunk.left_out, trunk.end)
 
 
@@ -111,8 +113,7 @@ def _growth(trunk: ScannedTrunk, mode: Mode, band: Band) -> float:
     first, last = feet if has_feet else (lower, upper)
     for part in PLACES_IN_BAND:
         u = trunk.at(first + part * (last - first))
-        spectrum = floquet_spectrum(u, modes_for(u, k))
-        exponents = spectrum.alike if u.model.space_axis.includes(k) else spectrum.unlike
+        exponents = floquet_spectrum(u, modes_for(u, k), k=k).others
         rates = [z.real for z in exponents if is_real(z)]
         if has_feet:
             pivots = pivot_of(u, mode, False) * pivot_of(u, mode, True)

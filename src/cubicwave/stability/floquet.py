@@ -18,6 +18,7 @@ import numpy as np
 from cubicwave.arrays import Floats
 from cubicwave.errors import SolverError
 from cubicwave.evolution.composition import LONG_STEPS, rotations
+from cubicwave.model.axes import Axis
 from cubicwave.model.grid import Grid, cosine_weights, waves
 from cubicwave.model.wave import Wave, pairs_of
 from cubicwave.stability import kernels
@@ -42,8 +43,7 @@ class Stepping(NamedTuple):
 class Map(NamedTuple):
     """The blocks of a linear map of (q, q̇).
 
-    Each block is a stack of matrices: one for the odd and one for the even k up to 2·modes, or a
-    single one for all k if the parities are coupled.
+    Each block is a stack of matrices, one for each of the `FloquetSpectrum.waves`.
     """
 
     a: Floats
@@ -69,15 +69,16 @@ class FloquetSpectrum:
     pieces: list[Map]
     laps: int  # how often a period runs from the first phase to the second and back
     origin: float
-    parity: int  # the stack of the maps that holds u: 1 if its k are even, and else 0
+    own: Axis  # the waves in x of u
+    waves: list[Axis]  # those of the perturbations: the odd k, the even k or both, or else all k
 
     @property
     def odd(self) -> np.ndarray:
-        return self.unlike if self.parity else self.alike
+        return self.alike if self.own.includes(1) else self.unlike
 
     @property
     def even(self) -> np.ndarray:
-        return self.alike if self.parity else self.unlike
+        return self.unlike if self.own.includes(1) else self.alike
 
     @property
     def pairing_defect(self) -> float:
@@ -99,9 +100,9 @@ class FloquetSpectrum:
 
     def mode(self, exponent: complex) -> np.ndarray:
         """The complex position and velocity at t = 0, for k = 1, 2, …, of a nontrivial exponent."""
-        stacks, vector = len(self.pieces[0].a), self._eigenvector(exponent)
-        mode = np.zeros((2, stacks * vector.size // 2), complex)
-        mode[:, self._parity(exponent) :: stacks] = vector.reshape(2, -1)
+        vector, (first, step, _) = self._eigenvector(exponent), self.waves[self._stack(exponent)]
+        mode = np.zeros((2, step * vector.size // 2), complex)
+        mode[:, first - 1 :: step] = vector.reshape(2, -1)
         return mode * [[1], [self.origin]]
 
     def reverses(self, exponent: complex) -> bool:
@@ -110,11 +111,11 @@ class FloquetSpectrum:
         start = self._eigenvector(exponent).real
         return bool(start @ lap @ start < 0)
 
-    def _parity(self, exponent: complex) -> int:
-        return 0 if exponent in self.odd else 1
+    def _stack(self, exponent: complex) -> int:
+        return 0 if exponent in self.odd else -1
 
     def _lap(self, exponent: complex) -> list[Floats]:
-        return [factor[self._parity(exponent)] for factor in _there_and_back(self.pieces)]
+        return [factor[self._stack(exponent)] for factor in _there_and_back(self.pieces)]
 
     def _eigenvector(self, exponent: complex) -> np.ndarray:
         """Inverse iteration finds it, from so near the eigenvalue that one step is enough."""
@@ -144,38 +145,50 @@ class FloquetSpectrum:
         return abs(self.trivial)
 
 
-def floquet_spectrum(solution: Wave, modes: int, stepping: Stepping = FINE) -> FloquetSpectrum:
-    """The spectrum for perturbations with `modes` odd and as many even wave numbers k."""
-    pieces, time = mirror_maps(solution, modes, stepping), solution.model.time_axis
-    parity = solution.model.space_axis.first - 1
-    if len(pieces) > 1:
-        stacks = np.swapaxes(_there_and_back(pieces), 0, 1)
-        stacks = np.roll(stacks, parity, axis=0)
-        alike, *unlike = (_one_of_each_pair(time.step * log_eigenvalues([*s])) for s in stacks)
-        trivial = np.abs(alike).argmin()
-    else:
-        # The time shift v = u_t starts with the velocity u_tt, or for sines at rest.
-        (whole,) = pieces
-        j = time.numbers(len(solution.coefficients))
-        if time.is_sine:
-            reduced, weights = whole.d.mT @ whole.a, j
+def floquet_spectrum(
+    solution: Wave, modes: int, stepping: Stepping = FINE, k: int | None = None
+) -> FloquetSpectrum:
+    """The spectrum for perturbations with `modes` odd and as many even wave numbers.
+
+    With `k`, only the perturbations that are coupled to this wave number are taken.
+    """
+    own, laps = solution.model.space_axis, solution.model.time_axis.step
+    parities = [own._replace(first=first) for first in range(1, own.step + 1)]
+    held = [axis for axis in parities if k is None or axis.includes(k)]
+    pieces = mirror_maps(solution, modes, stepping, held)
+    alike, unlike, trivial = np.empty(0, complex), np.empty(0, complex), 0j
+    for stack, axis in enumerate(held):
+        maps = [Map(*(block[stack] for block in piece)) for piece in pieces]
+        if axis == own:
+            exponents, place = _with_trivial(solution, maps)
+            alike, trivial = np.delete(exponents, place), complex(exponents[place])
+        elif len(maps) > 1:
+            unlike = _exponents_of_pieces(maps, laps)
         else:
-            reduced, weights = whole.a.mT @ whole.d, j * j
-        reduced = np.roll(reduced, parity, axis=0)
-        values, vectors = np.linalg.eig(reduced[0])
-        shift = (weights @ solution.coefficients)[: len(vectors)]
-        # The trivial eigenvector is the one that contributes most to the time shift.
-        trivial = np.abs(np.linalg.inv(vectors)[:, : shift.size] @ shift).argmax()
-        spectra = values, *np.linalg.eigvals(reduced[1:])
-        alike, *unlike = (_exponents(spectrum, time.step) for spectrum in spectra)
-    exponents = np.delete(alike, trivial), np.ravel(unlike), complex(alike[trivial])
-    return FloquetSpectrum(*exponents, pieces, time.step, solution.model.origin, parity)
+            unlike = _exponents(np.linalg.eigvals(maps[0].a.T @ maps[0].d), laps)
+    return FloquetSpectrum(alike, unlike, trivial, pieces, laps, solution.model.origin, own, held)
 
 
-def mirror_maps(solution: Wave, modes: int, stepping: Stepping) -> list[Map]:
+def _with_trivial(solution: Wave, maps: list[Map]) -> tuple[np.ndarray, int]:
+    """The exponents of the solution's own parity, and the place of the trivial one among them."""
+    time = solution.model.time_axis
+    if len(maps) > 1:
+        exponents = _exponents_of_pieces(maps, time.step)
+        return exponents, int(np.abs(exponents).argmin())
+    # The time shift v = u_t starts with the velocity u_tt, or for sines at rest.
+    (whole,), j = maps, time.numbers(len(solution.coefficients))
+    reduced, weights = (whole.d.T @ whole.a, j) if time.is_sine else (whole.a.T @ whole.d, j * j)
+    values, vectors = np.linalg.eig(reduced)
+    shift = np.zeros(len(vectors))
+    shift[: solution.truncation.n_x] = (weights @ solution.coefficients)[: shift.size]
+    # The trivial eigenvector is the one that contributes most to the time shift.
+    return _exponents(values, time.step), int(np.abs(np.linalg.solve(vectors, shift)).argmax())
+
+
+def mirror_maps(solution: Wave, modes: int, stepping: Stepping, held: list[Axis]) -> list[Map]:
     """The map from one phase of symmetry to the next, in several pieces if growth is strong."""
     model, sizes = solution.model, np.abs(solution.coefficients).max(axis=1)
-    time, space, size = model.time_axis, model.space_axis, 2 * modes // model.space_axis.step
+    time, size = model.time_axis, 2 * modes // model.space_axis.step
     harmonic = time.numbers(sizes.size)[sizes >= LEADING * sizes.max()][-1]
     per_period = model.natural_frequency(2 * modes) / solution.omega + harmonic
     oscillations = per_period / (2 * time.step)
@@ -190,36 +203,36 @@ def mirror_maps(solution: Wave, modes: int, stepping: Stepping) -> list[Map]:
     means = np.concatenate([potential_means(solution, part, 2 * size + 1) for part in phases])
     means *= kicks[:, None]
 
-    w = model.natural_frequency(np.arange(1.0, 2 * modes + 1)).reshape(size, space.step).T.copy()
-    offset = 2 // space.step  # `Axis.offset` of the first stack, whose k start at 1
+    w = model.natural_frequency(np.array([axis.numbers(size) for axis in held]))
+    offsets = [axis.offset for axis in held]
     try:
-        return _pieces(w / model.origin, flows * model.origin, means / model.origin, offset)
+        return _pieces(w / model.origin, flows * model.origin, means / model.origin, offsets)
     except OverflowError:
         raise SolverError(
             f"At Ω = {solution.omega:.10g} the potential is too strong for the steps."
         ) from None
 
 
-def _pieces(w: Floats, flows: Floats, means: Floats, offset: int) -> list[Map]:
+def _pieces(w: Floats, flows: Floats, means: Floats, offsets: list[int]) -> list[Map]:
     """The whole map if its entries are small. Otherwise it is halved, down to single steps."""
-    whole, stages = _map(w, flows, means, offset), LONG_STEPS.kicks.size
+    whole, stages = _map(w, flows, means, offsets), LONG_STEPS.kicks.size
     size = np.abs([whole.a, whole.b]).max()
     cut = len(means) // (2 * stages) * stages  # the kicks in the first half of the steps
     if size <= (LARGEST_MAP if cut else LARGEST_STEP_MAP):
         return [whole]
     if not cut:
         raise OverflowError
-    first = _pieces(w, np.append(flows[:cut], 0), means[:cut], offset)
-    return first + _pieces(w, flows[cut:], means[cut:], offset)
+    first = _pieces(w, np.append(flows[:cut], 0), means[:cut], offsets)
+    return first + _pieces(w, flows[cut:], means[cut:], offsets)
 
 
-def _map(w: Floats, flows: Floats, means: Floats, offset: int) -> Map:
+def _map(w: Floats, flows: Floats, means: Floats, offsets: list[int]) -> Map:
     """Integrate the identity matrix. The kernel works with (w·q, q̇), which a flow just rotates."""
     z = np.array([np.diag([*frequencies, *np.ones(w.shape[1])]) for frequencies in w])
     z = z.reshape(len(w), 2, w.shape[1], -1)
     for member, frequencies in enumerate(w):
         turns, order = rotations(flows, frequencies)
-        kernels.linearised(z[member], frequencies, turns, order, means, offset + member)
+        kernels.linearised(z[member], frequencies, turns, order, means, offsets[member])
     return Map(*np.split(z[:, 0] / w[..., None], 2, axis=2), *np.split(z[:, 1], 2, axis=2))
 
 
@@ -252,6 +265,10 @@ def _exponents(values: np.ndarray, laps: int) -> np.ndarray:
     """The exponents over a period that belong to the eigenvalues cos²(θ/2) of the reduced map."""
     exponents = 2j * laps * np.arccos(np.sqrt(values.astype(complex)))
     return principal(np.where(exponents.real < 0, -exponents, exponents))
+
+
+def _exponents_of_pieces(maps: list[Map], laps: int) -> np.ndarray:
+    return _one_of_each_pair(laps * log_eigenvalues(_there_and_back(maps)))
 
 
 def _one_of_each_pair(exponents: np.ndarray) -> np.ndarray:

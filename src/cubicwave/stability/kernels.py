@@ -16,6 +16,7 @@ def linearised(
     """
     size, columns = z[0].shape
     coupling, force, inverse = np.empty((size, size)), np.zeros((size, columns)), 1 / w
+    mirrored = np.empty(2 * size)  # the means at |k − n|, in an order that needs no abs()
     for stage in range(order.size):
         for k in range(size):
             cos, sin = turns[order[stage], 0, k], turns[order[stage], 1, k]
@@ -25,7 +26,9 @@ def linearised(
                 wq[n], p[n] = cos * a + sin * b, cos * b - sin * a
         if stage < len(means):
             for k in range(size):
-                row, far = coupling[k], means[stage, k + offset :]
+                mirrored[size - k] = mirrored[size + k] = means[stage, k]
+            for k in range(size):
+                row, near, far = coupling[k], mirrored[size - k :], means[stage, k + offset :]
                 for n in range(size):
-                    row[n] = (means[stage, np.uint64(abs(k - n))] - far[n]) * inverse[n]
+                    row[n] = (near[n] - far[n]) * inverse[n]
             np.dot(coupling, z[0], force)

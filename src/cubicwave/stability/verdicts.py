@@ -238,7 +238,8 @@ def modes_for(solution: Wave, k: int = 1) -> int:
 def fastest(spectrum: FloquetSpectrum, doubt: float = 0.0) -> complex:
     """The exponent with the largest real part, of those that can be told from the trivial one."""
     distinct = np.abs(spectrum.alike) > max(doubt, SPLITTING_MARGIN * spectrum.trivial_splitting)
-    return complex(max([*spectrum.alike[distinct], *spectrum.unlike], key=np.real, default=0))
+    exponents = np.append(spectrum.alike[distinct], spectrum.unlike)
+    return complex(exponents[exponents.real.argmax()]) if exponents.size else 0j
 
 
 def resonance(spectrum: FloquetSpectrum) -> tuple[float, tuple[int, int]]:

@@ -96,9 +96,10 @@ class TimeCheck(Section):
 
 class Stability(Section):
     samples: Annotated[Whole, Field(ge=1, le=10**7), or_word("all")] = 600
-    changes: Annotated[Whole, Field(ge=0, le=10**7), or_word("all")] = 60
+    changes: Annotated[Whole, Field(ge=0, le=10**7), or_word("all")] = "all"  # type: ignore[assignment]
     omega_max: Annotated[Positive, Field(le=10**7), or_word("auto")] = "auto"  # type: ignore[assignment]
     mode_factor: Annotated[Real, Field(ge=1, le=8)] = 2.0
+    samples_per_job: Annotated[Whole, Field(ge=1), or_word("auto")] = "auto"  # type: ignore[assignment]
 
     def omega_max_for(self, model: Model, of_diagram: float) -> float:
         """The highest frequency at which stability is computed, at most the diagram's own."""
