@@ -26,7 +26,7 @@ from cubicwave.errors import ResultError, SolverError
 from cubicwave.model.basis import Basis
 from cubicwave.model.truncation import Truncation
 from cubicwave.pipeline.config.proofs import Proofs
-from cubicwave.proofs.attempts import attempt, attempt_batch
+from cubicwave.proofs.attempts import _starts, attempt, attempt_batch
 from cubicwave.proofs.check.candidate import Candidate
 from cubicwave.proofs.check.equation import PAPER
 from cubicwave.proofs.check.theorem import Enclosures, Hints
@@ -159,6 +159,14 @@ def test_a_high_branch_is_proved_with_mostly_zeros_and_stored_small(
     assert pruned["sup_error"].max() < 1.1 * whole["sup_error"].max()
     write_table(path := tmp_path / "pruned.parquet", pruned, {})
     assert report(path) and path.stat().st_size < a.nbytes / 2
+
+
+def test_a_very_thin_arm_is_also_tried_at_its_own_frequencies():
+    omegas = 1.0919680 + np.linspace(0, 1.4e-6, 5)
+    arm = pd.DataFrame({"omega": omegas, "fundamental": 0.6, "resonant": 0.8, "norm": 1.0})
+    tried = list(_starts(arm, 0, 1, Model()))
+    assert sum(omegas[0] < omega < omegas[-1] for omega in tried) >= 6
+    assert tried[0].denominator == min(omega.denominator for omega in tried) < 1000
 
 
 def test_the_search_for_a_gap_resumes_where_a_limit_stopped_it():

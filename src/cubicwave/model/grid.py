@@ -59,7 +59,7 @@ class Grid(NamedTuple):
         """The transforms `values` and `unknowns` as matrices, for compiled code."""
         times, places = self.points
         in_time, in_space = waves(self.time, shape[0], times), waves(self.space, shape[1], places)
-        to_unknowns = in_time / (times / 2), in_space.T.copy() / (places / 2)
+        to_unknowns = in_time / (times / 2), _weights(self.space, shape[1], places)
         return (in_time.T.copy(), in_space), to_unknowns
 
     @lru_cache(maxsize=32)  # noqa: B019
@@ -77,6 +77,12 @@ def waves(axis: Axis, count: int, points: int) -> Floats:
     """The values of the waves at the midpoints, a row for each, divided by the wave's norm."""
     angles = _angles(axis.numbers(count), points, axis.step)
     return (np.sin if axis.is_sine else np.cos)(angles) / axis.norms(count)[:, None]
+
+
+@lru_cache(maxsize=256)
+def _weights(axis: Axis, count: int, points: int) -> Floats:
+    """Column n gives the unknown of the nth wave from the values at the midpoints."""
+    return waves(axis, count, points).T.copy() / (points / 2)
 
 
 def midpoint_waves(axis: Axis, count: int, pairs: int) -> Floats:
@@ -117,7 +123,7 @@ def _values_of_rows(a: Floats, axis: Axis, points: int) -> Floats:
 def _unknowns_of_rows(values: Floats, axis: Axis, count: int) -> Floats:
     points = values.shape[-1]
     if points <= FEW_POINTS:
-        return values @ waves(axis, count, points).T * (2 / points)
+        return values @ _weights(axis, count, points)
     from scipy import fft
 
     forward = fft.dst if axis.is_sine else fft.dct

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from itertools import islice, pairwise, product
+from itertools import islice, product
 from operator import itemgetter
 from typing import Any
 
@@ -139,17 +139,25 @@ def on_branch(curves: StoredCurves, mode: Mode, points: int, both_arms: bool) ->
             _warn_unless_proved(row)
             yield row
             continue
-        lowest, highest = arm["omega"].min(), arm["omega"].max()
-        width = max(highest - lowest, LEAST_WIDTH * abs(highest - model.origin))
+        for point in range(points):
+            yield from _until_proved(curves, _starts(arm, point, points, model), mode)
+
+
+def _starts(arm: pd.DataFrame, point: int, points: int, model: Model) -> dict[Fraction, Any]:
+    """The frequencies to try in one of the arm's stretches, each with the row to start from.
+
+    A very thin arm is first taken as wider, where the fractions are simpler, and then as it is.
+    """
+    lowest, highest = arm["omega"].min(), arm["omega"].max()
+    own = highest - lowest
+    widened = max(own, LEAST_WIDTH * abs(highest - model.origin))
+    penalty, starts = IMPURITY_WEIGHT * _impurity(arm), {}
+    for width in (widened, own or widened):
         cuts = lowest + width * np.linspace(MARGIN, 1 - MARGIN, points + 1)
-        penalty = IMPURITY_WEIGHT * _impurity(arm)
-        for lower, upper in pairwise(cuts):
-            omegas = islice(fractions_between(lower, upper, equation), CANDIDATES)
-            starts = {
-                omega: (np.abs(arm["omega"] - float(omega)) / width + penalty).idxmin()
-                for omega in omegas
-            }
-            yield from _until_proved(curves, starts, mode)
+        fractions = fractions_between(cuts[point], cuts[point + 1], equation_of(model))
+        for omega in islice(fractions, CANDIDATES):
+            starts[omega] = (np.abs(arm["omega"] - float(omega)) / widened + penalty).idxmin()
+    return starts
 
 
 def _of_least_amplitude(rows: pd.DataFrame) -> pd.DataFrame:

@@ -15,7 +15,7 @@ from cubicwave.pipeline.config.values import MAX_LIST, Distinct, Pair, Tip, Whol
 from cubicwave.proofs.frequencies import MAX_TERM, admissible
 
 ATTEMPTS_PER_FREQUENCY = 10  # a guess: only the diagram knows how many solutions there are
-CHECKER_MEMORY = 1300  # MB that the checker needs at its limit on near-resonant modes
+CHECKER_MEMORY = 1600  # MB that the checker needs at its limit on near-resonant modes
 # An attempt is allowed a minute for each so many modes of a square truncation, up to a limit.
 MODES_PER_MINUTE = 4000
 MOST_MINUTES_PER_ATTEMPT = 2
