@@ -4,6 +4,7 @@ import pandas as pd
 import plain
 import pytest
 from scipy.special import ellipk
+from support import DATA
 
 import cubicwave
 from cubicwave import converge
@@ -306,6 +307,16 @@ def test_eigenvalues_of_a_product_beyond_the_range_of_doubles():
     core = np.diag(np.exp(logs)) + np.triu(random.standard_normal((6, 6)), 1) / 100
     factors = [bases[n - 299] @ core @ bases[n].T for n in range(300)]
     assert np.sort(log_eigenvalues(factors).real)[::-1] == pytest.approx(300 * logs, abs=1e-8)
+
+
+def test_multipliers_separate_although_rounding_errors_keep_them_coupled():
+    """The factors are those of a sample of `focusing_beam`, and leave a coupling of 3e-12."""
+    factors, product = list(np.load(DATA / "coupled_factors.npy")), mpmath.eye(12)
+    with mpmath.workdps(40):
+        for factor in factors:
+            product = mpmath.matrix(factor.tolist()) * product
+        expected = sorted(float(mpmath.log(abs(z))) for z in mpmath.eig(product, right=False))
+    assert np.sort(log_eigenvalues(factors).real) == pytest.approx(expected, abs=1e-6)
 
 
 def test_a_focusing_solutions_defect_is_not_taken_for_an_instability():

@@ -11,7 +11,9 @@ import numpy as np
 from cubicwave.arrays import Floats
 from cubicwave.errors import SolverError
 
-DECOUPLED = 1e-12  # a block below the diagonal with smaller entries counts as zero
+# A block below the diagonal with smaller entries counts as zero. The bound rises from the first
+# sweep to the last, since the rounding errors of ill-conditioned factors can exceed the first.
+DECOUPLED = 1e-12, 1e-9
 # The eigenvalues of a group come from its explicit product, so their ln|·| may span at most this.
 WIDEST_GROUP = 12.0
 MAX_SWEEPS = 100
@@ -24,13 +26,13 @@ def log_eigenvalues(factors: Sequence[Floats]) -> np.ndarray:
     like size.
     """
     basis = np.linalg.qr(np.random.default_rng(0).standard_normal(factors[0].shape)).Q
-    for _ in range(MAX_SWEEPS):
+    for small in np.geomspace(*DECOUPLED, MAX_SWEEPS):
         first, triangles = basis, []
         for factor in factors:
             basis, triangle = np.linalg.qr(factor @ basis)
             triangles.append(triangle)
         closing = first.T @ basis
-        cuts = [n for n in range(1, len(basis)) if np.abs(closing[n:, :n]).max() < DECOUPLED]
+        cuts = [n for n in range(1, len(basis)) if np.abs(closing[n:, :n]).max() < small]
         groups = [slice(*ends) for ends in pairwise([0, *cuts, len(basis)])]
         growth = np.log(np.abs([triangle.diagonal() for triangle in triangles])).sum(axis=0)
         if all(np.ptp(growth[group]) <= WIDEST_GROUP for group in groups):
