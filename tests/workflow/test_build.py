@@ -151,6 +151,16 @@ def test_windows_are_kept_only_on_request_and_any_number_of_cores_gives_the_same
         pd.testing.assert_frame_equal(first, second, check_exact=True)
 
 
+@pytest.mark.parametrize(
+    ("path", "reason"),
+    [("windows/2", "has 2 windows, numbered from 0"), ("mended/0", "has 0 groups of windows")],
+)
+def test_a_job_that_the_diagram_lacks_is_refused(tmp_path, path, reason):
+    assert reason in snakemake(
+        tmp_path, f"results/diagram/5x5/{path}.parquet", "-n", succeeds=False
+    )
+
+
 def test_stability_in_several_jobs_gives_the_same_tables(built, rebuilt):
     folder, edit = "results/dynamics/5x5", "stability={samples_per_job: 30}"
     output = cubicwave_run(rebuilt, f"{folder}/stability.parquet", "--config", edit)

@@ -41,9 +41,17 @@ def main_first(priority):
     return of_job
 
 
+def existing(number, count, otherwise):
+    """The number in a job's wildcard, if there is such a job."""
+    if int(number) >= count:
+        sys.exit(f"cubicwave: {otherwise}, numbered from 0.")
+    return int(number)
+
+
 def window_priority(wildcards):
     """Windows start from the last one down, since long jobs are likelier at high frequencies."""
-    number, count = int(wildcards.window), window_count(wildcards)
+    count = window_count(wildcards)
+    number = existing(wildcards.window, count, f"{folder_of(wildcards)} has {count} windows")
     priority = LEADING if number == count - 1 else OTHER_WINDOWS + number / count
     return main_first(priority)(wildcards)
 
@@ -163,9 +171,8 @@ def window_files(table):
 def windows_around_group(wildcards):
     count = window_count(wildcards)
     groups = window_groups(count)
-    if int(wildcards.group) >= len(groups):
-        sys.exit(f"cubicwave: {folder_of(wildcards)} has {len(groups)} groups of windows.")
-    numbers = with_neighbours(groups[int(wildcards.group)], count)
+    otherwise = f"{folder_of(wildcards)} has {len(groups)} groups of windows"
+    numbers = with_neighbours(groups[existing(wildcards.group, len(groups), otherwise)], count)
     return [f"{folder_of(wildcards)}/windows/{n}.parquet" for n in numbers]
 
 
@@ -311,9 +318,8 @@ def proof_batches(wildcards):
 
 def proof_batch(wildcards):
     batches = proof_batches(wildcards)
-    if int(wildcards.batch) >= len(batches):
-        sys.exit(f"cubicwave: {folder_of(wildcards, 'proofs')} has {len(batches)} batches.")
-    return batches[int(wildcards.batch)]
+    otherwise = f"{folder_of(wildcards, 'proofs')} has {len(batches)} batches"
+    return batches[existing(wildcards.batch, len(batches), otherwise)]
 
 
 def proof_batch_files(wildcards):
@@ -402,9 +408,8 @@ def family_files(name):
 
 def family_request(wildcards):
     families = proofs_of(wildcards).families
-    if int(wildcards.family) >= len(families):
-        sys.exit(f"cubicwave: {key_of('proofs.families')(wildcards)} has {len(families)} entries.")
-    return families[int(wildcards.family)].model_dump()
+    otherwise = f"{key_of('proofs.families')(wildcards)} has {len(families)} entries"
+    return families[existing(wildcards.family, len(families), otherwise)].model_dump()
 
 
 def family_keys(wildcards):
