@@ -174,10 +174,10 @@ def test_stability_in_several_jobs_gives_the_same_tables(built, rebuilt):
 @pytest.mark.slow
 def test_many_windows_get_a_second_round(tmp_path):
     edit = "continuation={tips_per_job: 1, omega_max: 20}"
-    cubicwave_run(tmp_path, "results/diagram/12x12/points.parquet", "--config", edit)
+    cubicwave_run(tmp_path, "results/diagram/14x14/points.parquet", "--config", edit)
     assert list(tmp_path.glob("logs/mend_windows/*.log"))
-    found = read_table(tmp_path / "results/diagram/12x12/special_points.parquet")["omega"]
-    expected = trace_diagram(12, omega_max=20).special_points["omega"]
+    found = read_table(tmp_path / "results/diagram/14x14/special_points.parquet")["omega"]
+    expected = trace_diagram(14, omega_max=20).special_points["omega"]
     assert found.tolist() == pytest.approx(expected.tolist(), abs=1e-9)
 
 
