@@ -144,6 +144,7 @@ def click(page, omega, energy):
     with selecting(page):
         page.mouse.down()
         page.mouse.up()
+    page.wait_for_timeout(350)  # Plotly takes a click within 300 ms of the last for a double one
 
 
 def jump(page, pair):
@@ -426,8 +427,7 @@ def test_proved_solutions_show_enclosures_rounded_outward(page):
         assert lower <= row.log_multiplier_lower < row.log_multiplier_upper <= upper < 0.16
         assert [round(angle) for angle in angles] == ([3, 3] if row.energy_lower < 10 else [])
     proof = proved.iloc[proved["energy_lower"].argmax()]
-    if proof["energy_lower"] != row.energy_lower:  # a second click on one point changes nothing
-        click(page, proof["omega"], proof["energy_lower"])
+    click(page, proof["omega"], proof["energy_lower"])
     for prefix, omega, pair in (("", "69/40", "(3,5)"), ("focusing_", "40/69", "(5,3)")):
         if prefix:
             with selecting(page):
