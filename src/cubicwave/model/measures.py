@@ -52,34 +52,32 @@ def height(a: Floats, model: Model) -> float:
 
 def residuals(a: Floats, omega: Floats, model: Model) -> Residuals:
     """The residuals of each solution in a stack of coefficient matrices."""
-    (n_tau, n_x), omega = a.shape[1:], omega[:, None, None]
-    j, k = model.time_axis.numbers(n_tau)[:, None], model.space_axis.numbers(n_x)
-    unknowns = a * model.time_axis.norms(n_tau)[:, None]
-    linear = model.linear_part(j, k, omega) * unknowns
-    nonlinear, (defect, term) = np.empty_like(linear), np.empty((2, len(a)))
-    count, pairs = max(1, GRID_VALUES_AT_ONCE // (n_tau * n_x * model.term.degree**2)), 0
+    count = max(1, GRID_VALUES_AT_ONCE // (a.shape[1] * a.shape[2] * model.term.degree**2))
+    found, pairs = np.empty((len(Residuals._fields), len(a))), 0
     for start in range(0, len(a), count):
         part = slice(start, start + count)
         pairs = pairs_for(a[part], model, pairs)
-        # The grid holds all the waves of a polynomial, so that its norm is exact too.
-        fine = max(model.term.degree, pairs)
-        grid = Grid.exact_for(model.time_axis, model.space_axis, (n_tau, n_x), fine)
-        values = model.term.on(grid).value(grid.values(unknowns[part]))
-        nonlinear[part], term[part] = grid.unknowns(values, (n_tau, n_x)), _grid_norms(values)
-        values += grid.values(linear[part])
-        defect[part] = _grid_norms(values)
+        found[:, part] = _residuals(a[part], omega[part, None, None], model, pairs)
+    return Residuals(*found)
+
+
+def _residuals(a: Floats, omega: Floats, model: Model, pairs: int) -> Residuals:
+    n_tau, n_x = shape = a.shape[1:]
+    # The grid holds all the waves of a polynomial, so that its norm is exact too.
+    grid = Grid.exact_for(model.time_axis, model.space_axis, shape, max(model.term.degree, pairs))
+    j, k = grid.time.numbers(n_tau)[:, None], grid.space.numbers(n_x)
+    unknowns = a * grid.time.norms(n_tau)[:, None]
+    linear = model.linear_part(j, k, omega) * unknowns
+    term = model.term.on(grid).value(grid.values(unknowns))
+    nonlinear = grid.unknowns(term, shape)
     linear_terms = np.abs(unknowns) * np.maximum(model.stiffness(k), (omega * j) ** 2)
     largest = np.maximum(np.abs(nonlinear), linear_terms).max((1, 2), initial=TINY)
+    defect = norms(term + grid.values(linear))
     return Residuals(
         galerkin=np.abs(linear + nonlinear).max((1, 2)) / largest,
-        pde=defect,
-        relative_pde=defect / np.maximum(term, TINY),
+        pde=defect * np.pi * np.sqrt(2 / term[0].size),
+        relative_pde=defect / np.maximum(norms(term), TINY),
     )
-
-
-def _grid_norms(stack: Floats) -> Floats:
-    """The L² norm over [0, 2π] × [0, π] of each function, from its values on a grid."""
-    return norms(stack) * np.pi * np.sqrt(2 / stack[0].size)
 
 
 def norms(stack: Floats) -> Floats:
