@@ -51,6 +51,13 @@ class StabilityPlan:
         """The plan for a whole diagram, with the keys of the config's section `stability`."""
         samples, changes = settings["samples"], settings["changes"]
         eligible = eligible_rows(curves, settings["omega_max"])
+        if eligible.sum() == 1:
+            log.warning(
+                "Next to nothing of the diagram is judged: its trunk starts at Ω = %.6g, and "
+                "stability.omega_max is %s. Raise that, or set it to auto.",
+                curves.model.origin,
+                settings["omega_max"],
+            )
         is_all = samples == "all"
         rows = np.flatnonzero(eligible) if is_all else spread_rows(curves.table, eligible, samples)
         judge = Judge(curves, settings["mode_factor"], SURVEY)
@@ -66,12 +73,6 @@ class StabilityPlan:
 
     def tables(self, samples: pd.DataFrame, changes: pd.DataFrame) -> StabilityTables:
         table, changes = self.judge.curves.table, changes.sort_values("row", ignore_index=True)
-        if self.eligible.sum() == 1:
-            log.warning(
-                "Next to nothing of the diagram is judged: its trunk starts at Ω = %.6g. Raise "
-                "stability.omega_max, or set it to auto.",
-                self.judge.curves.model.origin,
-            )
         counts = ", ".join(f"{n} {v}" for v, n in samples["verdict"].value_counts().items())
         log.info("%s; %d of %d changes located", counts, len(changes), len(self._brackets(samples)))
         runs = run_numbers(table, self.eligible)
