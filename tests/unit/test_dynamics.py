@@ -289,8 +289,8 @@ def test_a_strong_instability_leaves_the_other_multipliers_on_the_circle(omega, 
 
 def test_multipliers_from_pieces_equal_those_of_their_exact_product():
     u = cubicwave.solve_at_frequency(0.08, (50, 8), focusing=True)
-    pieces = floquet_spectrum(u, 8, floquet.QUICK).pieces
     spectrum = floquet_spectrum(u, 8, floquet.QUICK)
+    pieces = spectrum.pieces
     assert len(pieces) > 3
     with mpmath.workdps(80):
         product = mpmath.eye(16)

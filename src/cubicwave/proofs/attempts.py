@@ -152,7 +152,7 @@ def _starts(arm: pd.DataFrame, point: int, points: int, model: Model) -> dict[Fr
     own = highest - lowest
     widened = max(own, LEAST_WIDTH * abs(highest - model.origin))
     penalty, starts = IMPURITY_WEIGHT * _impurity(arm), {}
-    for width in (widened, own or widened):
+    for width in [widened, own] if 0 < own < widened else [widened]:
         cuts = lowest + width * np.linspace(MARGIN, 1 - MARGIN, points + 1)
         fractions = fractions_between(cuts[point], cuts[point + 1], equation_of(model))
         for omega in islice(fractions, CANDIDATES):
