@@ -12,6 +12,7 @@ from cubicwave.api.solution import public
 from cubicwave.errors import SolverError
 from cubicwave.evolution.wave_equation import WaveEquation, return_after_one_period
 from cubicwave.model.equation import Model
+from cubicwave.model.truncation import Truncation
 from cubicwave.paper.focusing.static import static_profile
 from cubicwave.plots.stretches import segments_of, stretches
 from cubicwave.results.stored import StoredCurves
@@ -20,9 +21,9 @@ from cubicwave.stability import floquet
 from cubicwave.stability.curves import StabilityPlan, stability_of_diagram
 from cubicwave.stability.direct_growth import direct_growth, kick_history
 from cubicwave.stability.floquet import floquet_spectrum
-from cubicwave.stability.judging import Judge
+from cubicwave.stability.judging import SURVEY, Judge
 from cubicwave.stability.products import log_eigenvalues
-from cubicwave.stability.verdicts import assess, stability_of
+from cubicwave.stability.verdicts import assess, fastest, stability_of
 from cubicwave.storage.tables import read_joined, write_table
 
 
@@ -209,7 +210,7 @@ def test_a_change_is_located_beside_a_gap_and_in_a_narrow_one(plan, monkeypatch,
             return converged(judge, place, *more)
 
         monkeypatch.setattr(Judge, "converged", with_gap)
-        return plan.changes(samples, slice(1))["row"].tolist()
+        return plan.changes(samples, slice(1, 2))["row"].tolist()  # the first has three roots
 
     (true,) = located(0, 0)
     first, room = tried[0], abs(tried[0] - true) / 2
@@ -218,6 +219,23 @@ def test_a_change_is_located_beside_a_gap_and_in_a_narrow_one(plan, monkeypatch,
     with caplog.at_level("INFO"):
         assert located(true - 0.2, true + 0.2) == []
     assert "is not located. No solution converged between the rows" in caplog.text
+
+
+def test_no_parity_grows_just_beyond_a_change():
+    """On (3,7), the growth of one parity ends inside that of the other."""
+    curves = curves_of(6, 200)
+    judge, rows = Judge(curves, 2, SURVEY), curves.branch(3, 7).index.to_numpy()
+    plan = StabilityPlan(judge, curves.table.index.isin(rows), rows)
+    samples = plan.samples()
+    handed_over = 0
+    for change in plan.changes(samples).itertuples():
+        ends = samples.iloc[samples["row"].searchsorted(change.row) + np.array([-1, 0])]
+        shape, modes = Truncation(*ends[["n_tau", "n_x"]].max()), ends["perturbation_modes"].max()
+        beside = (judge.converged(change.row + s, shape, SURVEY.tolerance) for s in (-0.01, 0.01))
+        rates = [fastest(floquet_spectrum(u, modes // 2, SURVEY.stepping)).real for u in beside]
+        assert min(rates) < change.threshold < max(rates)
+        handed_over += (change.colliding_k1 - ends["colliding_k1"].max()) % 2
+    assert handed_over
 
 
 @pytest.mark.parametrize("model", [Model(), Model(space="even"), Model(space="all")])

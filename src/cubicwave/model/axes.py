@@ -18,7 +18,7 @@ class Axis(NamedTuple):
     is_sine: bool
 
     def numbers(self, count: int) -> Floats:
-        return self.first + self.step * np.arange(float(count))
+        return np.arange(self.first, self.first + self.step * count, self.step, float)
 
     def place(self, number: Any) -> Any:
         """The index of the wave with this wave number."""
@@ -36,7 +36,9 @@ class Axis(NamedTuple):
 
     def norms(self, count: int) -> Floats:
         """The L² norm of each wave over that of cos θ: √2 for the constant, and otherwise 1."""
-        return np.where(self.numbers(count) == 0, np.sqrt(2), 1.0)
+        norms = np.ones(count)
+        norms[:1] = 1 if self.first else np.sqrt(2)
+        return norms
 
     @property
     def offset(self) -> int:

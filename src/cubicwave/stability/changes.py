@@ -16,7 +16,7 @@ from scipy.optimize import brentq
 from cubicwave.errors import SolverError
 from cubicwave.model.truncation import Truncation
 from cubicwave.model.wave import Wave, basis_of
-from cubicwave.stability.floquet import floquet_spectrum
+from cubicwave.stability.floquet import FloquetSpectrum, floquet_spectrum
 from cubicwave.stability.judging import Judge
 from cubicwave.stability.verdicts import UNSTABLE, fastest, resonance, signed_square
 
@@ -49,7 +49,11 @@ def located_changes(judge: Judge, brackets: Iterable[tuple[Any, Any]]) -> pd.Dat
 
 
 class ChangeSearch:
-    """Brent's method for the fractional row between two samples where ln|μ| meets the threshold."""
+    """Brent's method for the fractional row between two samples where ln|μ| meets the threshold.
+
+    It watches only the parity of k that grows, which halves the work. If the other parity turns out
+    to grow beyond the root, it takes over from there.
+    """
 
     def __init__(self, judge: Judge, first: Any, second: Any) -> None:
         self._judge, self._rows = judge, (first.row, second.row)
@@ -58,23 +62,39 @@ class ChangeSearch:
         self._level = min(max(first.threshold, second.threshold), HIGHEST_LEVEL * growth)
         self._modes = max(first.perturbation_modes, second.perturbation_modes) // 2
         self._shape = Truncation(max(first.n_tau, second.n_tau), max(first.n_x, second.n_x))
-        # These two describe the unstable solution that is nearest to the change so far.
-        self._angle = growing.multiplier_angle
+        self._quiet_row = self._last_place = quiet.row
         self._colliding = growing.colliding_k1, growing.colliding_k2
-        self._excesses = {quiet.row: -(growth**2), growing.row: growth**2 - self._level**2}
+        self._watched = growing.colliding_k1
+        # These two belong to the unstable solution that is nearest to the change so far.
+        self._angle = growing.multiplier_angle
+        self._spectrum: FloquetSpectrum | None = None
         self._solutions: dict[float, Wave] = {}
-        self._last_place = quiet.row
+        self._start_from(growing.row, growth**2)
 
     def run(self) -> tuple[Any, ...]:
         """The row of the table `changes`."""
+        while True:
+            root = self._root()
+            beyond = min(self._bracket(), key=self._excess)
+            if beyond == self._quiet_row:
+                return self._described(root)
+            self._watched += 1
+            if (square := self._squared_growth(beyond)) <= self._level**2:
+                return self._described(root)
+            self._start_from(beyond, square)
+
+    def _start_from(self, place: float, squared_growth: float) -> None:
+        self._excesses = {self._quiet_row: -squared_growth, place: squared_growth - self._level**2}
+
+    def _root(self) -> float:
         for _ in range(MOST_RESTARTS):
             with suppress(SolverError):
-                return self._described(brentq(self._excess, *self._bracket(), xtol=LOCATED))
+                return brentq(self._excess, *self._bracket(), xtol=LOCATED)
             self._step_aside()
         first, last = self._bracket()
         if last - first > NARROW_GAP:
             raise SolverError(f"No solution converged between the rows {first:.2f} and {last:.2f}.")
-        return self._described(max(first, last, key=self._excess))
+        return max(first, last, key=self._excess)
 
     def _bracket(self) -> tuple[float, float]:
         """The first two neighbours among the known places whose excesses differ in sign."""
@@ -90,17 +110,18 @@ class ChangeSearch:
 
     def _excess(self, place: float) -> float:
         if place not in self._excesses:
-            self._excesses[place] = self._squared_growth(self._solution(place)) - self._level**2
+            self._excesses[place] = self._squared_growth(place) - self._level**2
         return self._excesses[place]
 
-    def _squared_growth(self, u: Wave) -> float:
+    def _squared_growth(self, place: float) -> float:
         """(ln|μ|)². Unlike ln|μ|, it goes on smoothly below zero where two multipliers collide."""
-        spectrum = floquet_spectrum(u, self._modes, self._judge.effort.stepping)
-        rate = fastest(spectrum).real
-        if rate <= self._level:
-            return min(signed_square(spectrum, self._angle), rate**2)
-        self._angle, self._colliding = resonance(spectrum)
-        return rate**2
+        u, stepping = self._solution(place), self._judge.effort.stepping
+        spectrum = floquet_spectrum(u, self._modes, stepping, self._watched)
+        exponent = fastest(spectrum)
+        if exponent.real <= self._level:
+            return min(signed_square(spectrum, self._angle), exponent.real**2)
+        self._angle, self._spectrum = abs(exponent.imag), spectrum
+        return exponent.real**2
 
     def _solution(self, place: float) -> Wave:
         self._last_place, judge = place, self._judge
@@ -113,5 +134,7 @@ class ChangeSearch:
         u = self._solution(place)
         curve, j, k, arm = self._judge.curves.table[LABELS].iloc[round(place)]
         amplitude = arm * abs(u.coefficients.flat[basis_of(u).position(j, k)])
-        growth = self._level, self._angle, *self._colliding
-        return place, curve, j, k, arm, u.omega, u.energy, amplitude, *growth
+        angle, pair = (
+            resonance(self._spectrum) if self._spectrum else (self._angle, self._colliding)
+        )
+        return place, curve, j, k, arm, u.omega, u.energy, amplitude, self._level, angle, *pair

@@ -69,6 +69,7 @@ class StabilityPlan:
 
     def changes(self, samples: pd.DataFrame, share: slice = WHOLE) -> pd.DataFrame:
         brackets = self._brackets(samples)[: self.most_changes][share]
+        brackets.sort(key=lambda ends: ends[0].row)  # the file is read fastest in order
         return located_changes(self.judge, progress(brackets, "changes", "roots"))
 
     def tables(self, samples: pd.DataFrame, changes: pd.DataFrame) -> StabilityTables:

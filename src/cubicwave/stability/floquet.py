@@ -128,7 +128,8 @@ class FloquetSpectrum:
     def exponents(self) -> np.ndarray:
         """Both exponents of every pair, sorted by falling real part."""
         half = np.append(self.others, self.trivial)
-        return np.array(sorted([*half, *-half], key=lambda z: -z.real))
+        both = np.append(half, -half)
+        return both[np.argsort(-both.real, kind="stable")]
 
     @property
     def multipliers(self) -> np.ndarray:
@@ -228,12 +229,14 @@ def _pieces(w: Floats, flows: Floats, means: Floats, offsets: list[int]) -> list
 
 def _map(w: Floats, flows: Floats, means: Floats, offsets: list[int]) -> Map:
     """Integrate the identity matrix. The kernel works with (w·q, q̇), which a flow just rotates."""
-    z = np.array([np.diag([*frequencies, *np.ones(w.shape[1])]) for frequencies in w])
-    z = z.reshape(len(w), 2, w.shape[1], -1)
+    size = w.shape[1]
+    z = np.tile(np.eye(2 * size).reshape(2, size, -1), (len(w), 1, 1, 1))
+    z[:, 0] *= w[..., None]
     for member, frequencies in enumerate(w):
         turns, order = rotations(flows, frequencies)
         kernels.linearised(z[member], frequencies, turns, order, means, offsets[member])
-    return Map(*np.split(z[:, 0] / w[..., None], 2, axis=2), *np.split(z[:, 1], 2, axis=2))
+    position, velocity = z[:, 0] / w[..., None], z[:, 1]
+    return Map(*(part[..., n : n + size] for part in (position, velocity) for n in (0, size)))
 
 
 def _there_and_back(pieces: list[Map]) -> list[Floats]:
@@ -257,8 +260,9 @@ def potential_means(solution: Wave, phases: Floats, count: int) -> Floats:
     grid = Grid(model.time_axis, model.space_axis, (1, points))
     in_space = solution.coefficients @ waves(model.space_axis, n_x, points)
     u = model.time_axis.waves(phases, n_tau) @ in_space
-    means = model.term.on(grid).slope(u) @ cosine_weights(min(count, points), points).T
-    return np.pad(means, [(0, 0), (0, count - means.shape[1])])
+    means = np.zeros((phases.size, count))
+    means[:, :points] = model.term.on(grid).slope(u) @ cosine_weights(min(count, points), points).T
+    return means
 
 
 def _exponents(values: np.ndarray, laps: int) -> np.ndarray:
