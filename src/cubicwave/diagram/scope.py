@@ -35,7 +35,8 @@ def family_margin(basis: Basis, x: Floats) -> float:
     """A number that is negative outside the trunk's family, where a dominant profile has a node."""
     shape, a = x[basis.profile], x[:-1]
     dominant = DOMINANT if basis.profile_axis.step == 2 else DOMINANT_WITH_EVEN
-    return max(float(node_margin(basis, a)), dominant - np.sqrt(shape.dot(shape) / a.dot(a)))
+    weakness = dominant - math.sqrt(shape.dot(shape) / a.dot(a))
+    return weakness if weakness > 0 else max(float(node_margin(basis, a)), weakness)
 
 
 def _is_degenerate_at_origin(basis: Basis) -> bool:

@@ -52,11 +52,15 @@ def horner(u: Floats, table: Floats, is_odd: bool) -> Floats:
 
 
 @compiled
+def multiply(values: Floats, factors: Floats) -> None:
+    for i in range(values.size):
+        values[i] *= factors[i]
+
+
+@compiled
 def project(basis: Matrices, factor: Floats, values: Floats) -> Floats:
     """The coefficients of a product of two functions on the grid. The second is overwritten."""
-    for p in range(values.shape[0]):
-        for q in range(values.shape[1]):
-            values[p, q] *= factor[p, q]
+    multiply(values.reshape(-1), factor.reshape(-1))
     return to_modes(basis[1], values)
 
 
@@ -196,26 +200,30 @@ def within(values: Floats, bound: float) -> Integers:
 
 @compiled
 def largest_difference(first: Floats, second: Floats) -> float:
-    largest = 0.0
+    largest = np.zeros(first.shape[1])  # one for each column, so that the loop is vectorised
     for p in range(first.shape[0]):
         for q in range(first.shape[1]):
-            largest = max(largest, abs(first[p, q] - second[p, q]))
-    return largest
+            largest[q] = max(largest[q], abs(first[p, q] - second[p, q]))
+    return largest.max()
 
 
 @compiled
 def largest_size(values: Floats) -> float:
-    largest = 0.0
-    for value in values.reshape(-1):
-        largest = max(largest, abs(value))
-    return largest
+    largest = np.zeros(values.shape[1])
+    for p in range(values.shape[0]):
+        for q in range(values.shape[1]):
+            largest[q] = max(largest[q], abs(values[p, q]))
+    return largest.max()
 
 
 @compiled
 def rows_in_use(values: Floats, bound: float) -> int:
     """How many rows there are up to the last that has an entry above the bound in size."""
     for row in range(len(values), 0, -1):
-        if largest_size(values[row - 1]) > bound:
+        above = 0
+        for q in range(values.shape[1]):
+            above += abs(values[row - 1, q]) > bound
+        if above:
             return row
     return 0
 
@@ -365,16 +373,17 @@ def eigenvalue_rates(
     modes: Floats,
 ) -> tuple[Floats, Floats]:
     """The rates of change along a direction: of each mode · J mode, and roughly of J's diagonal."""
-    change = product(1.0, curvature, to_grid(basis[0], direction[:-1])).reshape(-1)
-    mean = 0.0
-    for value in change:
-        mean += value / change.size
+    change = to_grid(basis[0], direction[:-1]).reshape(-1)
+    mean = change @ curvature.reshape(-1) / change.size
+    multiply(change, curvature.reshape(-1))
     diagonal, rates = np.empty(j2.size), np.empty(modes.shape[0])
     for i in range(j2.size):
         diagonal[i] = mean - 2.0 * omega * direction[-1] * j2[i]
     for row in range(rates.size):
-        values = to_grid(basis[0], modes[row])
-        rate = 4.0 * (change @ product(1.0, values, values).reshape(-1)) / change.size
+        squares = to_grid(basis[0], modes[row]).reshape(-1)
+        for i in range(squares.size):
+            squares[i] *= squares[i]
+        rate = 4.0 * (change @ squares) / change.size
         for i in range(j2.size):
             rate += (diagonal[i] - mean) * modes[row, i] * modes[row, i]
         rates[row] = rate

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cubicwave.arrays import Floats
-from cubicwave.model.axes import Axis, midpoints, odd_numbers
+from cubicwave.model.axes import Axis, midpoints
 
 FEW_POINTS = 400  # up to so many, a product with a matrix is faster than a fast transform
 
@@ -75,8 +75,8 @@ class Grid(NamedTuple):
 @lru_cache(maxsize=256)
 def waves(axis: Axis, count: int, points: int) -> Floats:
     """The values of the waves at the midpoints, a row for each, divided by the wave's norm."""
-    angles = _angles(axis.numbers(count), points, axis.step)
-    return (np.sin if axis.is_sine else np.cos)(angles) / axis.norms(count)[:, None]
+    wave = np.sin if axis.is_sine else np.cos
+    return _sampled(wave, axis.numbers(count), points, axis.step) / axis.norms(count)[:, None]
 
 
 @lru_cache(maxsize=256)
@@ -93,13 +93,17 @@ def midpoint_waves(axis: Axis, count: int, pairs: int) -> Floats:
 @lru_cache(maxsize=64)
 def cosine_weights(count: int, points: int) -> Floats:
     """Row p gives the mean of a function against the cosine of p half turns over the grid."""
-    return np.cos(_angles(np.arange(float(count)), points, 1)) / points
+    return _sampled(np.cos, np.arange(float(count)), points, 1) / points
 
 
-def _angles(numbers: Floats, points: int, step: int) -> Floats:
-    """number × midpoint of [0, π/step], reduced exactly so that high modes keep their digits."""
+def _sampled(wave: np.ufunc, numbers: Floats, points: int, step: int) -> Floats:
+    """wave(number × midpoint of [0, π/step]), looked up in a table of one turn.
+
+    The angles are reduced in integers, so that high modes keep their digits.
+    """
     full_turn = 4 * step * points
-    return np.outer(numbers, odd_numbers(points)) % full_turn * (np.pi / (2 * step * points))
+    table = wave(np.arange(full_turn) * (np.pi / (2 * step * points)))
+    return table[np.outer(numbers.astype(int), np.arange(1, 2 * points, 2)) % full_turn]
 
 
 def _convenient(points: int) -> int:
