@@ -51,7 +51,7 @@ def branch_profiles(anatomy: str, points: str) -> Figure:
     width, top = np.ptp(branch["omega"]), branch["energy"].max()
     axes.set_xlim(branch["omega"].min() - 0.15 * width, branch["omega"].max() + 0.2 * width)
     axes.set(ylim=(-0.14 * top, 1.2 * top), ylabel=ENERGY)
-    axes.ticklabel_format(axis="y", scilimits=(-3, 4))
+    axes.ticklabel_format(axis="y", scilimits=(-3, 4), useMathText=True)
     return figure
 
 

@@ -60,7 +60,7 @@ def small_frequency(sweep: str, slopes: str) -> Figure:
     )
     left.plot(epsilons, table["omega_minus_one"], "o", color=BLUE, label=r"$\Omega_N$, Galerkin")
     left.set(xlabel=EPSILON, ylabel=r"$\Omega-1$")
-    left.ticklabel_format(scilimits=(-2, 2))
+    left.ticklabel_format(scilimits=(-2, 2), useMathText=True)
     left.legend()
     _power_law(right, table, fits, "frequency_error", r"$|\Omega_N-\Omega_P|$", BLUE, "o")
     right.set_ylabel(r"$|\Omega_N-\Omega_P|$")

@@ -35,7 +35,6 @@ def styled() -> AbstractContextManager[None]:
         "legend.frameon": False,
         "axes.linewidth": 0.6,
         "axes.formatter.useoffset": False,
-        "axes.formatter.use_mathtext": True,
         "lines.linewidth": 1.0,
         "lines.markersize": 4,
         "xtick.direction": "in",
