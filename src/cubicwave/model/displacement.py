@@ -85,10 +85,12 @@ def _peaks(sizes: Floats, may_win: Mask) -> tuple[Integers, Floats]:
 
 def _derivatives(axis: Axis, count: int, places: Floats, cell: float) -> Floats:
     """The waves and their first two derivatives at each place, with a cell as the unit."""
-    rates = axis.numbers(count) * cell
-    angles = places[:, None] * rates - (np.pi / 2 if axis.is_sine else 0)
-    waves = np.cos(angles)
-    return np.stack([waves, -rates * np.sin(angles), -(rates**2) * waves], axis=1)
+    rates, angles = axis.numbers(count) * cell, places[:, None] * cell
+    # Each wave is the one before it, turned. A product costs far less than a cosine.
+    turns = np.exp(1j * axis.step * angles).repeat(count, axis=1)
+    turns[:, :1] = np.exp(1j * axis.first * angles) * (-1j if axis.is_sine else 1)
+    waves = turns.cumprod(axis=1)
+    return np.stack([waves.real, -rates * waves.imag, -(rates**2) * waves.real], axis=1)
 
 
 def _uphill(local: Floats) -> Floats:
