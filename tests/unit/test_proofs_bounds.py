@@ -272,6 +272,21 @@ def test_blocks_enclose_the_exact_matrices_far_beyond_the_truncation(p, q, equat
         assert found.radius.max() < 1e-9
 
 
+@pytest.mark.parametrize("radius", [0.0, 1e-3])
+def test_an_entry_of_a_block_allows_for_its_four_means_and_three_roundings(radius, monkeypatch):
+    middle = -np.exp(np.random.default_rng(0).uniform(-3, 3, (4, 4)))
+    radii = np.full((4, 4), radius)
+    radii[3, 3] = 0
+    monkeypatch.setattr(candidate, "_means", lambda *_: Balls(middle, radii))
+    numbers, g = np.array([1, 3]), exactly(middle)
+    block, _ = Candidate(3, 2, np.ones((2, 2))).potential_blocks(numbers, numbers, False)
+    near, far = np.array([[0, 1], [1, 0]]), np.array([[1, 2], [2, 3]])
+    exact = g[near, near] - g[near, far] + g[far, near] - g[far, far]
+    assert (exactly(block.middle) != exact).any()
+    assert all(holds(block[0], exact[0] + sign * 4 * Fraction(radius)) for sign in (1, -1))
+    assert holds(block, exact)
+
+
 def test_positive_directions_need_every_matrix_in_the_balls():
     middle = np.diag([3.0, 1.0, -2.0])
     assert inverse.positive_directions(Balls.exact(middle)) == 2

@@ -85,8 +85,10 @@ class Profile:
 
         def block(values: Balls) -> Balls:
             g = _means(in_time, values, in_space)
-            near, far = (g[p, k_minus] - g[p, k_plus] for p in (j_minus, j_plus))
-            entries = near - far if is_sine else near + far
+            starts = (p * g.middle.shape[1] for p in (j_minus, j_plus))
+            near, far = (g.middle.take(p + k_minus) - g.middle.take(p + k_plus) for p in starts)
+            middle = near - far if is_sine else near + far
+            entries = Balls(middle, np.full_like(middle, _radius_of_four(g)))
             return (
                 entries if j.all() else entries * _inverse_norms()[(j == 0) + 1 * (j[:, None] == 0)]
             )
@@ -165,6 +167,13 @@ def _means(in_time: Balls, values: Balls, in_space: Balls) -> Balls:
     )
     radius = raised(relative * np.abs(values.middle).sum() + values.radius.sum(), size + 4)
     return Balls(middle, np.full_like(middle, radius)) * Balls.reciprocal(size)
+
+
+def _radius_of_four(means: Balls) -> float:
+    """A radius that serves for any (a ± b) ± (c ± d) of these means."""
+    worst = Balls(np.abs(means.middle).max(initial=0), means.radius.max(initial=0))
+    pair = worst + worst
+    return float((pair + pair).radius)
 
 
 def _inverse_norms() -> Balls:

@@ -38,8 +38,8 @@ def inertia(u: Candidate, block: Balls, coupling: Balls, gap: float, cutoff: flo
 
 def positive_directions(matrix: Balls) -> int:
     """The dimension of a subspace on which each symmetric matrix in the balls is positive."""
-    basis = Balls.exact(_guess_positive_subspace(matrix.middle))
-    form = basis.transposed @ (matrix @ basis)
+    basis = Balls.exact(_guess_positive_subspace(matrix.middle).T)
+    form = basis @ (basis @ matrix).transposed  # an exact factor is cheapest on the left
     size = len(form.middle)
     others = form.magnitude
     np.fill_diagonal(others, np.diagonal(form.radius))
