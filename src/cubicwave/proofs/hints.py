@@ -9,6 +9,8 @@ from scipy.fft import dctn
 from scipy.linalg import eigh, eigvalsh, lu_factor, lu_solve
 
 from cubicwave.arrays import Floats, Integers
+from cubicwave.model.axes import Axis
+from cubicwave.model.grid import Grid
 from cubicwave.proofs.check.balls import working_precision
 from cubicwave.proofs.check.candidate import Candidate
 from cubicwave.proofs.check.disc import disc_matrices
@@ -68,8 +70,7 @@ def rising_gaps(
     It yields at least one gap, or else raises ProofError or NarrowGapError.
     """
     cutoff, found = max(cutoffs.first * u.spread, LEAST_CUTOFF), False
-    potential = polyval(u.values.middle**2, [float(c) for c in u.slope.coeffs()[::2]])
-    means = dctn([potential, potential**2], 2, axes=(1, 2)) / (4 * potential.size)
+    means = _potential_means(u)
     while not cutoff > cutoffs.last * u.spread:
         try:
             modes = near_modes(u.p, u.q, u.centre, cutoff, u.equation)
@@ -122,6 +123,14 @@ def is_promising(u: Candidate, growth: Growth) -> bool:
         mode = lu_solve(factors, mode.conj() / np.linalg.norm(mode))
     margin = abs(mode.conj() @ coupling @ mode) / (growth.growth_cutoff - u.spread)
     return bool(abs(mode @ at_centre @ mode) + margin < abs(mode @ slope @ mode))
+
+
+def _potential_means(u: Candidate) -> Floats:
+    """The means of V, and of V², against the cosines of the checker's grid."""
+    grid = Grid(Axis(*u.equation.time), Axis(*u.equation.space), u.points)
+    values = grid.values(u.a * grid.time.norms(len(u.a))[:, None])
+    potential = polyval(values**2, [float(c) for c in u.slope.coeffs()[::2]])
+    return dctn([potential, potential**2], 2, axes=(1, 2)) / (4 * potential.size)
 
 
 def _near_blocks(u: Candidate, j: Integers, k: Integers, means: Floats) -> tuple[Floats, Floats]:

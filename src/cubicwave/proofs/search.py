@@ -59,7 +59,8 @@ def prepared(
     u = _candidate(p, q, refinement)
     gap, cutoff = find_gap(u, cutoffs)
     while True:
-        # The loop uses the floating-point residual, since its rigorous bound costs far more.
+        # The loop uses the rough candidate, whose constants hardly differ from the final ones, and
+        # the floating-point residual, whose rigorous bound costs far more.
         hints = Hints(gap, cutoff, RADIUS_FACTOR * max(refinement.defect, LEAST_DEFECT))
         with working_precision():
             # Aim at L ≤ 1/2, and at half of ENERGY_WIDTH.
@@ -67,8 +68,7 @@ def prepared(
         if excess <= 1 or refinement.error <= SMALLEST_TOLERANCE:
             break
         refinement.reach(max(refinement.error / (OVERSHOOT * excess), SMALLEST_TOLERANCE))
-        u = _candidate(p, q, refinement)
-    u = _pruned(u, NEGLIGIBLE * refinement.defect)
+    u = _pruned(_candidate(p, q, refinement), NEGLIGIBLE * refinement.defect)
     with working_precision():
         return u, Hints(gap, cutoff, RADIUS_FACTOR * u.defect)
 

@@ -97,7 +97,9 @@ def _edge(trunk: ScannedTrunk, mode: Mode, is_sine: bool, estimate: Estimate) ->
     seen: dict[float, float] = {}
 
     def pivot(omega: float) -> float:
-        return seen.setdefault(omega, pivot_of(trunk.at(omega), mode, is_sine))
+        if omega not in seen:
+            seen[omega] = pivot_of(trunk.at(omega), mode, is_sine)
+        return seen[omega]
 
     omega, slope = estimate
     value = pivot(omega)
@@ -133,7 +135,7 @@ def _bracket(
     """
     for reach in BRACKET_REACHES:
         for omega in {centre * (1 - reach), centre * (1 + reach)}:
-            if trunk.is_within(omega, MARGIN) and omega not in seen:
+            if trunk.is_within(omega, MARGIN):
                 pivot(omega)
         brackets = [(a, b) for a, b in pairwise(sorted(seen)) if seen[a] * seen[b] < 0]
         if brackets:
