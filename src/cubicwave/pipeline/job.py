@@ -93,6 +93,7 @@ def running(snakemake: Any) -> Iterator[Job]:
             if read_provenance(path) != job.provenance:
                 raise ResultError(f"{path} has no provenance. Write it with a method of the Job.")
         write_text(Path(snakemake.log[0]).with_suffix(".tsv"), usage(abs(time.time() - started)))
+    gc.freeze()  # or Python would take a tenth of a second to collect garbage as it exits
 
 
 def _provenance(own: Mapping[str, Any], inputs: Mapping[str, Any]) -> Provenance:
