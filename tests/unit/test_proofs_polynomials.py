@@ -179,6 +179,12 @@ def test_the_cube_keeps_the_bounds_that_its_stored_hints_fit():
     assert (evaluated(PAPER.g, u.values).radius == (u.values * u.values * u.values).radius).all()
 
 
+def test_the_cube_takes_the_sharp_height_on_request():
+    a = random_candidate(3, 2, PAPER, (3, 4)).a
+    u = Candidate(3, 2, a, sharp_height=True)
+    assert 1 <= u.height / np.abs(on_grid(PAPER, a, 601)).max() < 1.2 < u.total / u.height
+
+
 def test_the_linear_term_joins_the_mass_exactly():
     found = equation("1/3 1/10", mass=0.1, focusing=True)
     assert found.mass == Fraction(0.1) - Fraction(1, 3) and found.terms == ((3, Fraction(-1, 10)),)

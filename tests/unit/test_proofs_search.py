@@ -17,6 +17,7 @@ from cubicwave import (
     CubicwaveError,
     Model,
     Solution,
+    load_certificate,
     load_solution,
     prove,
     refine,
@@ -29,10 +30,11 @@ from cubicwave.pipeline.config.proofs import Proofs
 from cubicwave.proofs.attempts import _starts, attempt, attempt_batch
 from cubicwave.proofs.check.candidate import Candidate
 from cubicwave.proofs.check.equation import PAPER
+from cubicwave.proofs.check.modes import near_modes
 from cubicwave.proofs.check.theorem import Enclosures, Hints
 from cubicwave.proofs.frequencies import admissible
 from cubicwave.proofs.hints import Cutoffs, NarrowGapError, find_gap
-from cubicwave.proofs.table import by_frequency, merged
+from cubicwave.proofs.table import by_frequency, certificate_table, merged
 from cubicwave.proofs.verification import report, verdicts
 from cubicwave.results.rows import proved_labels
 from cubicwave.results.stored import StoredCurves
@@ -159,6 +161,28 @@ def test_a_high_branch_is_proved_with_mostly_zeros_and_stored_small(
     assert pruned["sup_error"].max() < 1.1 * whole["sup_error"].max()
     write_table(path := tmp_path / "pruned.parquet", pruned, {})
     assert report(path) and path.stat().st_size < a.nbytes / 2
+
+
+def test_a_sharp_height_brings_a_proof_within_the_limit_on_modes(diagram16, tmp_path, monkeypatch):
+    def proved():
+        (row,) = attempt_batch(
+            StoredCurves(diagram16.points), ["10"], [], [], 1, False
+        ).itertuples()
+        return row
+
+    crude = proved()
+    u = Candidate(10, 1, crude.coefficients.reshape(crude.n_tau, crude.n_x))
+    needed = near_modes(10, 1, u.centre, crude.cutoff)[0].size
+    monkeypatch.setattr("cubicwave.proofs.check.modes.MAX_NEAR_MODES", needed - 1)
+    sharp = proved()
+    assert sharp.proved and sharp.sharp_height and not crude.sharp_height
+    assert sharp.energy_lower < crude.energy_upper and crude.energy_lower < sharp.energy_upper
+    write_table(path := tmp_path / "sharp.parquet", certificate_table([sharp._asdict()]), {})
+    assert report(path)
+    write_table(path, certificate_table([sharp._asdict() | {"sharp_height": False}]), {})
+    assert not report(path)
+    prove(solve_at_frequency(10, (12, 60)), "10").save(path := tmp_path / "sharp.json")
+    assert load_certificate(path).hints["sharp_height"]
 
 
 def test_a_very_thin_arm_is_also_tried_at_its_own_frequencies():

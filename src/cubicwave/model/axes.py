@@ -18,7 +18,7 @@ class Axis(NamedTuple):
     is_sine: bool
 
     def numbers(self, count: int) -> Floats:
-        return np.arange(self.first, self.first + self.step * count, self.step, float)
+        return np.arange(self.first, self.first + self.step * count, self.step, dtype=float)
 
     def place(self, number: Any) -> Any:
         """The index of the wave with this wave number."""

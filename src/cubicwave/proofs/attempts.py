@@ -77,7 +77,7 @@ def attempt_batch(
 
 def _instability(row: Row, model: Model) -> Row:
     a = row["coefficients"].reshape(row["n_tau"], row["n_x"])
-    u = Candidate(row["p"], row["q"], a, equation_of(model))
+    u = Candidate(row["p"], row["q"], a, equation_of(model), row["sharp_height"])
     solution = Wave(a, row["omega"], model=model)
     try:
         growth = find_growth(u, solution, row["sup_error"], GROWTH_ROWS)
@@ -231,6 +231,7 @@ def attempt(
             **_stored(u.a),
             **found._asdict(),
             **hints._asdict(),
+            "sharp_height": u.sharp_height,
         }
     outcome = "proved" if row["proved"] else row["reason"]
     log.info("(%d,%d) at Ω = %s: %s", row["j"], row["k"], omega, outcome)

@@ -30,7 +30,7 @@ MANTISSA_BITS = 53  # of a double
 ENERGY_DIGITS, MULTIPLIER_DIGITS, ERROR_DIGITS = 10, 4, 2  # in print
 OF_MULTIPLIER = ("log_multiplier", "multiplier_angle")
 CLAIMS = ("energy", "sup_error", "coefficient_error", "breaks_symmetry", *OF_MULTIPLIER)
-HINTS = (*Hints._fields, *GROWTH_HINTS)
+HINTS = (*Hints._fields, "sharp_height", *GROWTH_HINTS)
 ENTRIES = (
     "format",
     "format_version",

@@ -35,7 +35,7 @@ def check_row(row: Mapping[str, Any], equation: Equation = PAPER) -> tuple[Candi
         isinstance(flat, np.ndarray) and flat.shape == (n_tau * n_x,),
         f"it does not hold {n_tau}x{n_x} coefficients",
     )
-    u = Candidate(p, q, flat.reshape(n_tau, n_x), equation)
+    u = Candidate(p, q, flat.reshape(n_tau, n_x), equation, row.get("sharp_height") is True)
     found = check(u, _hints(row, u))
     require(bears_label(u, j, k), f"the coefficients do not bear the label ({j},{k})")
     require("omega" not in row or number_in(row, "omega") == p / q, "omega is not p/q")

@@ -43,7 +43,7 @@ def certificate_of(u: Wave, frequency: Fraction) -> Certificate:
         found.sup_error,
         found.coefficient_error,
         breaks_symmetry(checked, found.coefficient_error),
-        hints=hints._asdict(),
+        hints=hints._asdict() | {"sharp_height": checked.sharp_height},
     )
 
 
@@ -57,7 +57,14 @@ def prepared(
     _require_hope(p, q, refinement)
     refinement.reach(ROUGH_TOLERANCE)
     u = _candidate(p, q, refinement)
-    gap, cutoff = find_gap(u, cutoffs)
+    try:
+        gap, cutoff = find_gap(u, cutoffs)
+    except ProofError:
+        if u.sharp_height:
+            raise
+        # A sharp bound of |u| costs more time, but leaves fewer modes near resonance.
+        u = _candidate(p, q, refinement, sharp_height=True)
+        gap, cutoff = find_gap(u, cutoffs)
     while True:
         # The loop uses the rough candidate, whose constants hardly differ from the final ones, and
         # the floating-point residual, whose rigorous bound costs far more.
@@ -68,7 +75,7 @@ def prepared(
         if excess <= 1 or refinement.error <= SMALLEST_TOLERANCE:
             break
         refinement.reach(max(refinement.error / (OVERSHOOT * excess), SMALLEST_TOLERANCE))
-    u = _pruned(_candidate(p, q, refinement), NEGLIGIBLE * refinement.defect)
+    u = _pruned(_candidate(p, q, refinement, u.sharp_height), NEGLIGIBLE * refinement.defect)
     with working_precision():
         return u, Hints(gap, cutoff, RADIUS_FACTOR * u.defect)
 
@@ -82,7 +89,8 @@ def _pruned(u: Candidate, allowed: float) -> Candidate:
     effects = np.square((np.abs(linear) + float(u.strength)) * u.a)
     rising = np.sort(effects, axis=None)
     least_kept = rising[:-1][rising[:-1].cumsum() > allowed**2].min(initial=rising[-1])
-    return Candidate(u.p, u.q, np.where(effects < least_kept, 0.0, u.a), u.equation)
+    kept = np.where(effects < least_kept, 0.0, u.a)
+    return Candidate(u.p, u.q, kept, u.equation, u.sharp_height)
 
 
 def _width(u: Candidate, hints: Hints) -> float:
@@ -94,13 +102,16 @@ def _width(u: Candidate, hints: Hints) -> float:
     return float(np.fmax(direct, image)) / scale
 
 
-def _candidate(p: int, q: int, refinement: Refinement) -> Candidate:
-    return Candidate(p, q, refinement.solution.coefficients, equation_of(refinement.solution.model))
+def _candidate(p: int, q: int, refinement: Refinement, sharp_height: bool = False) -> Candidate:
+    u = refinement.solution
+    return Candidate(p, q, u.coefficients, equation_of(u.model), sharp_height)
 
 
 def _require_hope(p: int, q: int, refinement: Refinement) -> None:
     """Refuse what is beyond the checker's limits before any time is spent on converging it."""
-    u = _candidate(p, q, refinement)
+    u = min(
+        (_candidate(p, q, refinement, sharp) for sharp in (False, True)), key=lambda u: u.height
+    )
     if not u.a[u.equation.time.place(1), 0]:
         raise ProofError("the mode (1,1) vanishes: prove the solution that this one rescales")
     try:

@@ -22,6 +22,7 @@ COLUMNS: dict[str, Any] = {
     "distinct": bool,
     "breaks_symmetry": bool,
     **dict.fromkeys((*Enclosures._fields, *Hints._fields, "truncated_energy"), float),
+    "sharp_height": bool,
     **Growth.__annotations__,
     **dict.fromkeys(("n_tau", "n_x"), np.int64),
     "coefficients": object,
@@ -30,9 +31,8 @@ COLUMNS: dict[str, Any] = {
 
 def certificate_table(rows: Iterable[Mapping[str, Any]]) -> pd.DataFrame:
     """The rows as a table. `distinct` stays false until `merged` has compared them."""
-    filled = [
-        {"growth_odd_j": False, "growth_odd_k": False, **row, "distinct": False} for row in rows
-    ]
+    unset = dict.fromkeys(("sharp_height", "growth_odd_j", "growth_odd_k"), False)
+    filled = [{**unset, **row, "distinct": False} for row in rows]
     return pd.DataFrame(filled, columns=list(COLUMNS)).astype(COLUMNS)
 
 

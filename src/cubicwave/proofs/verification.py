@@ -36,6 +36,7 @@ CHECKED = (
     "breaks_symmetry",
     *Enclosures._fields,
     *Hints._fields,
+    "sharp_height",
     *Growth._fields,
 )
 Ball = tuple[int, Floats, float]  # a row, its coefficients and their error

@@ -22,7 +22,7 @@ PIECE = 64  # modes in x that one matrix product of `on_grid` sums over
 class Profile:
     """A function with the coefficients a of the equation's waves. The doubles are exact."""
 
-    def __init__(self, a: Floats, equation: Equation) -> None:
+    def __init__(self, a: Floats, equation: Equation, sharp_height: bool = False) -> None:
         require(
             isinstance(a, np.ndarray) and a.dtype == np.float64 and a.ndim == 2 and a.size,
             "the coefficients must be a matrix of doubles",
@@ -47,8 +47,9 @@ class Profile:
             _points(equation.space, self.k, degree),
         )
         self.total = float(raised(math.fsum(np.abs(a).flat), 2))
-        # Either bound will do as U. The hints that are stored for the cube fit the cruder one.
-        self.height = self.total if degree == 3 else self._peak()
+        # Either bound will do as U, but hints fit only the one that they were found for.
+        self.sharp_height = sharp_height or degree > 3
+        self.height = self._peak() if self.sharp_height else self.total
         self.slope = equation.g.derivative()
         lowest, highest = span(self.slope, self.height)
         self.strength = max(-lowest, highest)  # W
@@ -130,9 +131,11 @@ class Profile:
 class Candidate(Profile):
     """ū, at the frequency Ω = p/q."""
 
-    def __init__(self, p: int, q: int, a: Floats, equation: Equation = PAPER) -> None:
+    def __init__(
+        self, p: int, q: int, a: Floats, equation: Equation = PAPER, sharp_height: bool = False
+    ) -> None:
         require_admissible(p, q, equation)
-        super().__init__(a, equation)
+        super().__init__(a, equation, sharp_height)
         self.p, self.q = p, q
 
     @cached_property
