@@ -31,6 +31,7 @@ from cubicwave.proofs.attempts import _starts, attempt, attempt_batch
 from cubicwave.proofs.check.candidate import Candidate
 from cubicwave.proofs.check.equation import PAPER
 from cubicwave.proofs.check.modes import near_modes
+from cubicwave.proofs.check.refusal import ProofError
 from cubicwave.proofs.check.theorem import Enclosures, Hints
 from cubicwave.proofs.frequencies import admissible
 from cubicwave.proofs.hints import Cutoffs, NarrowGapError, find_gap
@@ -199,6 +200,19 @@ def test_the_search_for_a_gap_resumes_where_a_limit_stopped_it():
         find_gap(u, Cutoffs(last=3.1))
     (first,) = narrow.value.args
     assert first > 3.1 and find_gap(u, Cutoffs(first)) == pytest.approx(find_gap(u), rel=1e-3)
+
+
+def test_the_last_try_for_a_gap_takes_nearly_all_the_modes_that_are_allowed(monkeypatch):
+    u = Candidate(16, 1, solve_at_frequency(16, (12, 100)).coefficients, sharp_height=True)
+
+    def modes_under(limit):
+        monkeypatch.setattr("cubicwave.proofs.check.modes.MAX_NEAR_MODES", limit)
+        _, cutoff = find_gap(u, Cutoffs(first=50))
+        return near_modes(16, 1, u.centre, cutoff)[0].size
+
+    assert 950 < modes_under(1000) <= 1000
+    with pytest.raises(ProofError, match=r"no gap .* more than 100 modes"):
+        modes_under(100)
 
 
 @pytest.mark.parametrize("omega", ["101/100", "69/40", "9/2"])

@@ -30,6 +30,7 @@ LEAST_CUTOFF = 1e-6  # keeps Λ positive however small the solution is
 GAP_DIVISOR = 8  # σ is sought up to (Λ − w) over this, so Λ − w − σ stays well above zero
 SINGULAR_BELOW = 1e-9  # an eigenvalue smaller than this multiple of w counts as zero
 LEAST_RISE, MOST_RISE = 1.4, 2.5  # the range of the factor from one cutoff to the next
+RETREAT = 0.98  # the factor by which a cutoff with too many modes is lowered, again and again
 CLEAR_IN_SINGLE = 1e-4  # single precision gives an eigenvalue of this part of Λ to about 1%
 INVERSE_ITERATIONS = 3
 
@@ -70,17 +71,21 @@ def rising_gaps(
     It yields at least one gap, or else raises ProofError or NarrowGapError.
     """
     cutoff, found = max(cutoffs.first * u.spread, LEAST_CUTOFF), False
-    means = _potential_means(u)
+    means, tried = _potential_means(u), max(FIRST_CUTOFF * u.spread, LEAST_CUTOFF)
     while not cutoff > cutoffs.last * u.spread:
         try:
             modes = near_modes(u.p, u.q, u.centre, cutoff, u.equation)
         except ProofError as error:
             if found:
                 return
+            # The last resort, and the dearest, is the largest cutoff that the checker takes.
+            cutoff *= RETREAT
+            if u.sharp_height and RETREAT * cutoff > tried:
+                continue
             raise ProofError(
                 f"no gap in the Jacobian's spectrum was found before {error}"
             ) from None
-        most = (cutoff - u.spread) / GAP_DIVISOR
+        tried, most = cutoff, (cutoff - u.spread) / GAP_DIVISOR
         # Single precision halves the time, and serves unless an eigenvalue is very small.
         for precision in precisions:
             block, coupling = _near_blocks(u, *modes, means.astype(precision))
