@@ -22,6 +22,7 @@ continuation:
   max_turn: 0.25 # radians between consecutive tangents
   max_steps: 200000 # between two vertices of the graph
   scope: connected # or trunk_family, which diagrams of more than about 32 modes need
+  max_truncation_error: 0.2 # a curve ends where its estimated error passes this; or null
   store_every: 1 # keep the coefficients of every n-th point only; the others are found again
   tips_per_job: auto # or a number; a smaller one makes more, shorter jobs
   accept_incomplete: false # keep a diagram whose audit finds holes

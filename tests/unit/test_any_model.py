@@ -30,7 +30,7 @@ def test_the_methods_agree_on_a_random_model(check, seed):
 
 def test_a_heavy_diagram_holds_the_whole_trunk_and_says_that_it_is_coarse():
     with pytest.warns(UserWarning, match=r"4x4 is too coarse .* from about Ω = 8\.56"):
-        diagram = traced(4, model=HEAVY)
+        diagram = traced(4, model=HEAVY, max_truncation_error=None)
     audit = diagram.audit.iloc[0]
     assert audit["complete"] and audit["trunk_solutions"] > 50 and audit["profile_error"] > 0.5
     assert 1822.475 in [round(u.energy, 3) for u in diagram.solutions_at(3.1)]
@@ -52,7 +52,7 @@ def test_the_audit_notices_a_lost_piece_of_the_trunk(monkeypatch):
     monkeypatch.setattr(landmarks, "MAX_SEARCHES", 1)
     monkeypatch.setattr(survey, "BESIDE_FOLD", 1e9)
     with pytest.raises(CubicwaveError, match=r"the trunk at Ω = \S+ lies on no traced curve"):
-        traced(4, model=HEAVY)
+        traced(4, model=HEAVY, max_truncation_error=None)
 
 
 @quiet
@@ -111,9 +111,8 @@ def test_the_default_end_follows_the_origin_and_a_given_one_does_not():
     stiff = Model(bending=9e4, tension=0)
     assert traced((12, 3), model=stiff).points["omega"].max() == 200 * 300
     assert traced(2, model=stiff, omega_max=400).points["omega"].max() == 400
-    assert traced(1, model=replace(stiff, focusing=True)).points["omega"].min() == pytest.approx(
-        1.5
-    )
+    falling = traced(2, model=replace(stiff, focusing=True))
+    assert falling.points["omega"].min() == pytest.approx(1.5)
 
 
 def test_a_band_just_beside_the_origin_is_found():

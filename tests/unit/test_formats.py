@@ -52,7 +52,7 @@ def test_every_column_of_an_old_table_is_still_written(version):
 @pytest.mark.parametrize("name", [*CURVES, "diagram/3x3/audit"])
 def test_an_old_table_gains_the_columns_of_a_new_one(name):
     old, new = (cubicwave.read_table(results(v) / f"{name}.parquet") for v in (1, FORMAT_VERSION))
-    later_checks = ("search_", "trunk_", "profile_")
+    later_checks = ("search_", "trunk_", "profile_", "truncated_", "suggested_")
     assert {column for column in new if not column.startswith(later_checks)} == set(old)
     if name in CURVES:
         columns = ["branch_j", "branch_k", "norm", "relative_pde_residual", "swapped_energy"]

@@ -66,7 +66,7 @@ def sphere():
 
 @pytest.fixture(scope="module")
 def competing():
-    return trace_diagram(4, model=COMPETING)
+    return trace_diagram(4, model=COMPETING, max_truncation_error=None)
 
 
 @pytest.mark.parametrize("row", rows("trunk"))

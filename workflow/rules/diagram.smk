@@ -3,6 +3,7 @@ PLAN = {
     "scope": key_of("scope"),
     "tips_per_job": "continuation.tips_per_job",
     "store_every": "continuation.store_every",
+    "max_truncation_error": "continuation.max_truncation_error",
     "steps": STEPS,
     "uses": model_keys,
 }

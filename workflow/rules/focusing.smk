@@ -45,6 +45,7 @@ rule continue_focusing:
             "continue_focusing.py",
             omega_max="continuation.omega_max",
             scope="continuation.scope",
+            max_truncation_error="continuation.max_truncation_error",
             steps=STEPS,
         ),
     script:

@@ -7,8 +7,7 @@ from cubicwave.storage.tables import read_table
 
 with running(snakemake) as job:
     params = snakemake.params
-    direct = direct_diagram(
-        job.truncation, 1 / params.omega_max, StepControl(**params.steps), params.scope
-    )
+    control, limits = StepControl(**params.steps), (params.scope, params.max_truncation_error)
+    direct = direct_diagram(job.truncation, 1 / params.omega_max, control, *limits)
     job.write("direct", direct, focusing=True)
     job.write("comparison", compare_diagrams(direct, read_table(snakemake.input.transformed)))

@@ -17,7 +17,7 @@ from cubicwave.errors import ResultError
 from cubicwave.model.equation import USUAL_JUDGED, Model
 from cubicwave.model.labels import arm_of
 from cubicwave.model.truncation import Mode
-from cubicwave.results.rows import trunk_beside
+from cubicwave.results.rows import truncation_in_words, trunk_beside
 from cubicwave.results.scaled_tables import scaled_table
 from cubicwave.results.stored import StoredCurves
 from cubicwave.storage.tables import row_number
@@ -47,7 +47,7 @@ class Diagram:
         One row for each solution, in order along each ``curve``. Its main columns are ``omega``,
         ``energy``, ``coefficients``, the label ``branch_j`` and ``branch_k``, the amplitudes
         ``fundamental`` of the lowest mode and ``resonant`` of the label's mode, and
-        ``relative_pde_residual``. You may sort or thin it in place.
+        ``truncation_error``. You may sort or thin it in place.
     special_points : pandas.DataFrame
         The tips, folds and crossings: their ``kind``, mode ``j`` and ``k``, ``omega``, ``energy``,
         and ``row`` in the original index of `points`.
@@ -80,9 +80,10 @@ class Diagram:
 
     def __repr__(self) -> str:
         omega, tips = self.points["omega"], (self.special_points["kind"] == "tip").sum()
+        remark = truncation_in_words(self.audit)
         return printable(
             f"<Diagram: {omega.min():.6g} ≤ Ω ≤ {omega.max():.6g}, {len(self.curves)} curves, "
-            f"{len(self.points)} points, {tips} tips>"
+            f"{len(self.points)} points, {tips} tips{remark and '. '}{remark}>"
         )
 
     def __post_init__(self) -> None:

@@ -10,8 +10,10 @@ from cubicwave.api.diagram import Diagram
 from cubicwave.api.solution import Solution, public
 from cubicwave.arguments import refusal
 from cubicwave.errors import ResultError
+from cubicwave.model.truncation import Truncation
 from cubicwave.results.stored import stored_solution
 from cubicwave.storage.files import PathLike
+from cubicwave.storage.migrations import truncation_errors
 from cubicwave.storage.tables import TableFile, read_table, truncation_of
 
 
@@ -124,6 +126,8 @@ def diagram_of(
     source_curves: pd.DataFrame | None = None,
 ) -> Diagram:
     """Make a diagram. Missing tables are derived from the points; a missing audit stays empty."""
+    if "truncation_error" not in points:
+        points["truncation_error"] = truncation_errors(points)
     if special_points is None or curves is None:
         from cubicwave.results.derived import curves_of, special_points_of  # they load Numba
 
@@ -131,6 +135,8 @@ def diagram_of(
         curves = curves_of(points) if curves is None else curves
     if source_curves is not None:  # only the source of a focusing image knows why a curve failed
         curves["failure"] = source_curves["failure"]
+    if audit is not None and _is_image(points) and "suggested_modes" in audit:
+        audit["suggested_modes"] = str(Truncation.of(audit["suggested_modes"].item()).transposed)
     return Diagram(points, special_points, curves, pd.DataFrame() if audit is None else audit)
 
 

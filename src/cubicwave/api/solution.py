@@ -187,6 +187,28 @@ class Solution(Wave):
         """
         return residuals_of(self).relative_pde
 
+    def truncation_error(self) -> float:
+        """Estimate how far u lies from the PDE's solution, because modes were cut off.
+
+        It is the response of the omitted modes, up to three times as many each way, to the force
+        that u exerts on them. Unlike `relative_pde_residual`, it allows for their resonances.
+
+        Returns
+        -------
+        float
+            The distance in the L² norm, relative to that of u. The true distance is usually one
+            to five times larger. Below 0.1, u nearly always survives `converge`. Above 0.2 it is
+            nearly always an artefact of the truncation.
+
+        Examples
+        --------
+        >>> import cubicwave
+        >>> u = cubicwave.solve_at_frequency(1.5, modes=4)
+        >>> print(f"{u.truncation_error():.0e}")
+        2e-05
+        """
+        return residuals_of(self).truncation
+
     def resized(self, modes: Modes) -> Solution:  # type: ignore[override]
         """Cut the coefficients to other modes, or pad them with zeros.
 

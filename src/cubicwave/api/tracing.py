@@ -13,6 +13,7 @@ from cubicwave.diagram.plan import DiagramPlan
 from cubicwave.diagram.scope import CONNECTED
 from cubicwave.diagram.span import usual_omega_max
 from cubicwave.model.equation import PAPER, Model, chosen_model
+from cubicwave.model.omitted import ARTEFACT
 from cubicwave.model.truncation import Modes, Truncation
 from cubicwave.paper.focusing.image import transform_diagram
 from cubicwave.threads import single_threaded
@@ -28,6 +29,7 @@ def trace_diagram(
     scope: str = CONNECTED,
     model: Model | None = None,
     omega_min: float | None = None,
+    max_truncation_error: float | None = ARTEFACT,
 ) -> Diagram:
     """Trace the families of periodic solutions through a range of frequencies.
 
@@ -63,6 +65,9 @@ def trace_diagram(
     omega_min : float, optional
         The lowest frequency. With it, the range is `omega_min` ≤ Ω ≤ `omega_max` whichever way
         the trunk goes, and the default `omega_max` of a falling trunk is its origin.
+    max_truncation_error : float or None, default 0.2
+        A curve ends where `Solution.truncation_error` passes this, since beyond 0.2 it belongs to
+        the truncation and not to the PDE. None follows the truncated system everywhere.
 
     Returns
     -------
@@ -105,7 +110,10 @@ def trace_diagram(
     omega_min = None if omega_min is None else positive("omega_min", omega_min)
     omega_max = usual_omega_max(model, omega_min) if omega_max is None else omega_max
     omega_max = positive("omega_max", omega_max)
+    if max_truncation_error is not None:
+        max_truncation_error = positive("max_truncation_error", max_truncation_error)
     settings = {"truncation": str(truncation), "omega_max": omega_max, "scope": scope}
+    settings["max_truncation_error"] = max_truncation_error
     if omega_min:
         settings["omega_min"] = omega_min
     plan = DiagramPlan(
@@ -116,6 +124,7 @@ def trace_diagram(
         scope=scope,
         model=PAPER if is_image else model,
         omega_min=omega_min,
+        max_truncation_error=max_truncation_error,
     )
     with single_threaded():
         survey = trace_window(plan, 0, [])

@@ -120,12 +120,17 @@ class Graph:
         Curves that end at the edge of the domain, or in a failure, never meet there.
         """
         slack = place_tolerance(place)
-        first, last = (
-            bisect_left(self.vertices, place[-1] + shift, key=_parameter)
-            for shift in (-slack, slack)
-        )
-        candidates = (vertex for vertex in self.vertices[first:last] if vertex.degree > 1)
+        nearby = self._vertices_between(place[-1] - slack, place[-1] + slack)
+        candidates = (vertex for vertex in nearby if vertex.degree > 1)
         return next((v for v in candidates if self.symmetry.images_onto(v.place, place)), None)
+
+    def vertices_on(self, edge: Edge, event: str) -> Iterator[Vertex]:
+        """The vertices with this event through which a sketched edge runs."""
+        for vertex in self._vertices_between(edge.states[:, -1].min(), edge.states[:, -1].max()):
+            if vertex.event == event:
+                port, *_ = vertex.ports.values()
+                if edge.image_through(vertex.place, port.morse_index, self.symmetry) is not None:
+                    yield vertex
 
     def holds_point(self, place: Floats, morse_index: int) -> bool:
         value = float(place[-1])
@@ -161,6 +166,10 @@ class Graph:
 
     def image_at(self, end: End) -> int:
         return self.vertex_of[end].ports[end].image
+
+    def _vertices_between(self, lower: float, upper: float) -> list[Vertex]:
+        first, last = (bisect_left(self.vertices, end, key=_parameter) for end in (lower, upper))
+        return self.vertices[first:last]
 
     def _attach(self, end: End) -> Vertex:
         edge = self.edges[end.edge]

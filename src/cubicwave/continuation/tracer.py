@@ -44,6 +44,7 @@ APPROACH, WARY_APPROACH, ON_THE_WAY = 0.75, 0.55, 0.9
 STUB = 1e-10  # the length of an edge that fails at once, relative to the norm of its state
 # A long edge pauses at a regular point, so that memory and the work lost to a crash stay small.
 MAX_POINTS = 200
+LOOK_EVERY = 10  # points, after which `Terrain.is_astray` is asked
 
 
 class Stop(NamedTuple):
@@ -65,6 +66,8 @@ class Terrain:
     classify: Callable[[Saddle], tuple[str, Floats]]
     # Curves also end where this function of the state turns negative.
     fence: Callable[[Floats], float] | None = None
+    # A test that is too costly for every step. An edge that meets it pauses, and can then be cut.
+    is_astray: Callable[[Floats], bool] = lambda x: False
     rejections: Counter[str] = field(default_factory=Counter)
 
 
@@ -94,7 +97,7 @@ class EdgeTracer:
         return self._run(point.tangent)
 
     def _run(self, heading: Floats) -> Edge:
-        while not self.finished and len(self.stops) < MAX_POINTS:
+        while not (self.finished or self._should_pause()):
             try:
                 if self.head:
                     self._follow(self.head)
@@ -114,6 +117,11 @@ class EdgeTracer:
         if self.failure:
             self.stops[-1] = self.stops[-1]._replace(event=FAILED)
         return _edge(self.stops, self.failure)
+
+    def _should_pause(self) -> bool:
+        count = len(self.stops)
+        is_astray = count % LOOK_EVERY == 0 and self.terrain.is_astray(self.stops[-1].x)
+        return is_astray or count >= MAX_POINTS
 
     def _fail(self, reason: str) -> None:
         self.failure, self.finished = f"at parameter {self.stops[-1].x[-1]:.10g}: {reason}", True

@@ -40,8 +40,8 @@ class Unfinished:
 class Walk:
     """Traces all that is connected to the points and crossings that it is told to visit.
 
-    `keep` is called with each new edge. It returns that edge, with any points that it has added,
-    and the edge's sketch.
+    `keep` is called with each new edge. It returns that edge, to which it may add points or
+    an earlier end, and the edge's sketch.
     """
 
     def __init__(self, terrain: Terrain, keep: Callable[[Edge], tuple[Edge, Edge]]) -> None:

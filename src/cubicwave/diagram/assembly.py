@@ -59,7 +59,8 @@ class Assembly:
             self._points, [curve.closed for curve in curves], failures, survey.plan.lowest
         )
         components = _component_count(self._points["curve"].to_numpy(), places)
-        audit = audit_diagram(survey, landmarks, self._points, self._special["event"], components)
+        points = self._points.assign(source=self._rows)
+        audit = audit_diagram(survey, landmarks, points, self._special["event"], components)
         self.audit = audit.table()
 
         truncation, endings = survey.plan.truncation, self.curves["end"].value_counts()

@@ -11,8 +11,8 @@ from cubicwave.continuation.edges import CROSSING, FAILED, FOLD
 from cubicwave.diagram.columns import MAX_RESIDUAL, TIP
 from cubicwave.diagram.landmarks import FREQUENCY, SEARCHED, TRUNK
 from cubicwave.diagram.plan import DiagramPlan
-from cubicwave.diagram.resolution import profile_error
-from cubicwave.diagram.scope import AMPLITUDE, WHY_LEFT_OUT
+from cubicwave.diagram.resolution import modes_to_resolve, profile_error
+from cubicwave.diagram.scope import AMPLITUDE, TRUNCATION, WHY_LEFT_OUT
 from cubicwave.diagram.survey import Survey
 from cubicwave.diagram.tracing import ORIGIN
 
@@ -22,7 +22,7 @@ class Audit:
     counts: dict[str, Any]
     holes: list[str]
     scope: str
-    checks: dict[str, float]
+    checks: dict[str, Any]
     left_out: list[str]  # what the diagram omits on purpose, unlike a hole
 
     def table(self) -> pd.DataFrame:
@@ -39,7 +39,8 @@ class Audit:
             "{further_tips} further tips, {folds} folds, {crossings} crossings too narrow to "
             "resolve, {open_ends} open ends, {components} components, largest residual "
             "{max_residual:.0e}, {search_missing} of {search_solutions} searched solutions "
-            "missing, and {trunk_missing} of {trunk_solutions} of the trunk's solver"
+            "missing, and {trunk_missing} of {trunk_solutions} of the trunk's solver, "
+            "{truncated_curves} curves cut by the truncation"
         ).format_map(self.table().iloc[0])
 
 
@@ -49,7 +50,7 @@ def audit_diagram(
     """Count what the diagram holds up to omega_max, and list its holes.
 
     Holes beyond omega_max are listed too, since they could hide a curve that returns into the
-    range.
+    range. The column `source` of the points is their row in the survey.
     """
     plan, graph = survey.plan, survey.graph
     tips, searched, trunk, frequencies = (
@@ -92,6 +93,8 @@ def audit_diagram(
         "points": len(points),
         "max_residual": residual,
     }
+    cuts = points[points["event"] == TRUNCATION]
+    omitted = (plan.region.omitted_part(survey.ledger.state_in(row)) for row in cuts["source"])
     checks = {
         "search_frequencies": len(frequencies),
         "search_solutions": len(searched),
@@ -99,6 +102,8 @@ def audit_diagram(
         "trunk_solutions": len(trunk),
         "trunk_missing": len(lost),
         "profile_error": profile_error(plan.basis, plan.end),
+        "truncated_curves": cuts["curve"].nunique(),
+        "suggested_modes": str(modes_to_resolve(plan.truncation, omitted)),
     }
     return Audit(counts, holes, plan.scope, checks, list(_left_out(plan, points)))
 

@@ -1,17 +1,20 @@
-"""Preparing an edge for a table: adding points at the end of the range, and thinning it."""
+"""Preparing an edge for a table: adding points where it is to end, and thinning it."""
+
+from contextlib import suppress
 
 import numpy as np
 
 from cubicwave.arrays import Floats, Mask
-from cubicwave.continuation.edges import BOUNDARY, Edge
+from cubicwave.continuation.edges import BOUNDARY, FENCE, Edge
 from cubicwave.continuation.problem import Problem
-from cubicwave.continuation.steps import state_at_parameter
+from cubicwave.continuation.steps import state_at_parameter, state_where
 from cubicwave.diagram.plan import ON_THE_BOUND, DiagramPlan
+from cubicwave.diagram.scope import AT_THE_LIMIT, Scope
 from cubicwave.diagram.tracing import inserted
 from cubicwave.errors import SolverError
 
 
-def with_bound(problem: Problem, edge: Edge, end: float) -> Edge:
+def with_bound(problem: Problem, edge: Edge, end: float, event: str = BOUNDARY) -> Edge:
     """The edge with a point wherever it passes Ω = `end`, so that it can be cut there."""
     side = _side_of_bound(edge, end)
     for row in np.flatnonzero(side[:-1] * side[1:] < 0)[::-1]:
@@ -22,8 +25,25 @@ def with_bound(problem: Problem, edge: Edge, end: float) -> Edge:
             raise SolverError(
                 f"A curve could not be cut at Ω = {end:.10g}: {reason}. Change the range a little."
             ) from None
-        edge = inserted(edge, row + 1, x, BOUNDARY)
+        edge = inserted(edge, row + 1, x, event)
     return edge
+
+
+def resolved_part(problem: Problem, edge: Edge, errors: Floats, scope: Scope) -> Edge:
+    """The edge up to where the truncation errors of its rows first reach their limit."""
+    (beyond,) = np.nonzero(1 - errors[1:] / scope.max_truncation_error <= AT_THE_LIMIT)
+    if not beyond.size:
+        return edge
+    count = beyond[0] + 1
+    inside, last = edge.states[count - 1 : count + 1]
+    with suppress(SolverError, ValueError):  # the latter if that row lies on the limit already
+        last = state_where(problem, inside, last, scope.resolution_margin)
+    index = edge.morse_indices[count - 1 : count + 1].max()
+    return Edge(
+        np.vstack([edge.states[:count], last]),
+        np.append(edge.morse_indices[:count], index),
+        (*edge.events[:count], FENCE),
+    )
 
 
 def rows_to_store(edge: Edge, plan: DiagramPlan) -> Mask:

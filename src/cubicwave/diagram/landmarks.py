@@ -10,7 +10,6 @@ from cubicwave.continuation.steps import parameter_axis
 from cubicwave.diagram.columns import TIP
 from cubicwave.diagram.search import few_mode_solutions, sample_frequencies, trunk_frequencies
 from cubicwave.diagram.survey import Survey
-from cubicwave.diagram.tips import principal_tips
 
 log = logging.getLogger(__name__)
 
@@ -39,10 +38,7 @@ def search_share(survey: Survey, draw: int) -> Search:
 
 def landmarks_of(survey: Survey, search: Search) -> pd.DataFrame:
     """A table of the principal tips in the survey's window, and of the search's results."""
-    rows = [
-        (TIP, tip.subspace.j, tip.subspace.k, NO_INDEX, tip.state)
-        for tip in principal_tips(survey.plan.basis, survey.share)
-    ]
+    rows = [(TIP, tip.subspace.j, tip.subspace.k, NO_INDEX, tip.state) for tip in survey.tips()]
     for kind, states in (SEARCHED, search.few_mode), (TRUNK, search.trunk):
         rows += [(kind, 0, 0, survey.problem.split(x).morse_index, x) for x in states]
     axis = parameter_axis(survey.plan.truncation.size + 1)

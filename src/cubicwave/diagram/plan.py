@@ -13,6 +13,7 @@ from cubicwave.diagram.windows import START, reach_of, window_cuts
 from cubicwave.model.balance import furthest_detour
 from cubicwave.model.basis import Basis
 from cubicwave.model.equation import PAPER, Model, model_in
+from cubicwave.model.omitted import ARTEFACT
 from cubicwave.model.truncation import Truncation
 
 # A special point within this relative distance of the end lies on it: its Ω is no more exact.
@@ -32,6 +33,7 @@ class DiagramPlan:
     store_every: int = 1
     model: Model = PAPER
     omega_min: float | None = None
+    max_truncation_error: float | None = ARTEFACT
 
     def __post_init__(self) -> None:
         Span.of(self.model, self.omega_max, self.omega_min)  # which refuses an empty range
@@ -50,6 +52,7 @@ class DiagramPlan:
             settings["store_every"],
             model_in(settings),
             settings.get("omega_min"),
+            settings["max_truncation_error"],
         )
 
     @property
@@ -58,7 +61,7 @@ class DiagramPlan:
 
     @cached_property
     def region(self) -> Scope:
-        return Scope(self.basis, self.scope, self.walked)
+        return Scope(self.basis, self.scope, self.walked, self.max_truncation_error)
 
     @cached_property
     def span(self) -> Span:

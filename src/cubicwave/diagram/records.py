@@ -10,7 +10,7 @@ from cubicwave.continuation.edges import CROSSING, FAILED, Edge
 from cubicwave.continuation.steps import parameter_axis
 from cubicwave.diagram.columns import SPECIAL, TIP, with_coefficients
 from cubicwave.diagram.plan import ON_THE_BOUND
-from cubicwave.diagram.scope import AMPLITUDE, DEGENERATE, NODE
+from cubicwave.diagram.scope import ENDINGS
 from cubicwave.diagram.tips import neutral_mode
 from cubicwave.diagram.tracing import ORIGIN
 from cubicwave.galerkin.system import GalerkinSystem
@@ -88,7 +88,7 @@ def curves_table(
     events, omega = points["event"], points["omega"]
     # A curve ends at a tip or a crossing if it would go on as its own image.
     is_mirrored = events.isin((TIP, CROSSING)) & ~omega.isin([omega.min(), omega.max()])
-    is_named = events.isin((ORIGIN, NODE, DEGENERATE, AMPLITUDE, FAILED)) | is_mirrored
+    is_named = events.isin((ORIGIN, *ENDINGS, FAILED)) | is_mirrored
     endings = events.where(
         is_named, np.where(omega <= lowest * (1 + ON_THE_BOUND), "omega_min", "omega_max")
     )

@@ -1,9 +1,11 @@
-"""Whether a truncation has the modes in space that the trunk's profile needs."""
+"""Which modes a truncation lacks: for the trunk's profile, and for the curves that it cuts."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
+from cubicwave.arrays import Floats
 from cubicwave.model.basis import Basis
 from cubicwave.model.truncation import Truncation
 from cubicwave.solvers.guess import separable_guess
@@ -12,6 +14,18 @@ FINER = 4  # the comparison has this many times the modes in space
 SCAN_POINTS = 100  # the grid in Ω on which the start of the coarseness is sought
 # A profile that only flattens, as the string's does, stays below this even in a single mode.
 LARGEST_ERROR = 0.1
+STILL_OMITTED = 0.1  # the part of the squared error that suggested modes may leave, each way
+
+
+def modes_to_resolve(truncation: Truncation, omitted: Iterable[Floats]) -> Truncation:
+    """The truncation that takes in most of what these solutions omit. See `omitted_part`."""
+    squares = [part**2 for part in omitted]
+    if not squares:
+        return truncation
+    total = np.sum(squares, axis=0)
+    tails = (np.cumsum(total.sum(axis=other)[::-1]) for other in (1, 0))
+    needed = (np.count_nonzero(tail > STILL_OMITTED * total.sum()) for tail in tails)
+    return Truncation.of(np.maximum(truncation, list(needed)))
 
 
 def profile_error(basis: Basis, omega: float) -> float:

@@ -11,11 +11,17 @@ from cubicwave.continuation.problem import Window
 from cubicwave.model.balance import one_mode_amplitude
 from cubicwave.model.basis import Basis
 from cubicwave.model.labels import node_margin
-from cubicwave.model.measures import height
+from cubicwave.model.measures import height, omitted_part
 
 CONNECTED, TRUNK_FAMILY = SCOPES = ("connected", "trunk_family")
-# The endings of a curve that leaves the trunk's family, meets a degenerate band, or grows too high.
-NODE, DEGENERATE, AMPLITUDE = "node", "degenerate", "amplitude"
+# The endings of a curve that leaves the trunk's family, meets a degenerate band, grows too high,
+# or leaves what its modes resolve.
+NODE, DEGENERATE, AMPLITUDE, TRUNCATION = ENDINGS = (
+    "node",
+    "degenerate",
+    "amplitude",
+    "truncation",
+)
 
 # A node in the profile marks the tangle only if the profile has more than this part of the norm.
 # A weaker profile often has a node, as it passes through zero on the way to a side branch's tip.
@@ -29,6 +35,7 @@ DWARFING = 1000
 ORIGIN_BAND = 0.01  # the relative distance from a degenerate origin at which returning curves end
 NO_WINDOW = Window(math.inf, math.inf)
 ON_THE_FENCE = 1e-9  # a curve that ends with a margin this small ends because of it
+AT_THE_LIMIT = 1e-6  # the same for the truncation error, which depends a little on its grid
 
 
 def family_margin(basis: Basis, x: Floats) -> float:
@@ -49,7 +56,14 @@ def _is_degenerate_at_origin(basis: Basis) -> bool:
 class Scope:
     """`window` is the range of frequencies, which only a walk and its result need to give."""
 
-    def __init__(self, basis: Basis, name: str = CONNECTED, window: Window = NO_WINDOW) -> None:
+    def __init__(
+        self,
+        basis: Basis,
+        name: str = CONNECTED,
+        window: Window = NO_WINDOW,
+        max_truncation_error: float | None = None,
+    ) -> None:
+        self.max_truncation_error = max_truncation_error or math.inf
         self._basis, self._is_family, self._window = basis, name == TRUNK_FAMILY, window
         self.band, self._start_norm = basis.left_out_band, 0.0
         if window.lower < basis.model.origin < window.upper and _is_degenerate_at_origin(basis):
@@ -65,7 +79,7 @@ class Scope:
 
     @property
     def fence(self) -> Callable[[Floats], float] | None:
-        """The function that ends a walk's curves, unless nothing can end them."""
+        """The function that ends a walk's curves, if any. It leaves out the costly resolution."""
         return self._margin if self.band or self._is_family or self.highest < math.inf else None
 
     @cached_property
@@ -83,8 +97,20 @@ class Scope:
             return math.inf
         return 1 - height(self._basis.coefficients(x), self._basis.model) / self.highest
 
+    def omitted_part(self, x: Floats) -> Floats:
+        return omitted_part(self._basis.coefficients(x), x[-1], self._basis.model)
+
+    def is_artefact(self, x: Floats) -> bool:
+        return self.resolution_margin(x) <= AT_THE_LIMIT
+
+    def resolution_margin(self, x: Floats) -> float:
+        limit = self.max_truncation_error
+        return 1 - float(np.linalg.norm(self.omitted_part(x))) / limit if limit < math.inf else 1
+
     def ending(self, x: Floats) -> str:
         """Why a curve ends at this state on the fence."""
+        if self.is_artefact(x):
+            return TRUNCATION
         if self.band_margin(x[-1]) < ON_THE_FENCE:
             return DEGENERATE
         return AMPLITUDE if self.height_margin(x) < ON_THE_FENCE else NODE
@@ -98,10 +124,14 @@ class Scope:
         """Whether a solution belongs to a diagram of either scope, even if it is not joined."""
         leads = abs(x[self._basis.fundamental]) > LEADING * np.linalg.norm(x[:-1])
         is_inside = self.band_margin(x[-1]) > 0 and self.height_margin(x) > 0
-        return bool(leads and is_inside and node_margin(self._basis, x[:-1]) > 0)
+        is_wanted = leads and is_inside and node_margin(self._basis, x[:-1]) > 0
+        return bool(is_wanted and not self.is_artefact(x))
 
     def holds(self, x: Floats) -> bool:
-        return self._margin(x) > 0
+        return self._margin(x) > 0 and not self.is_artefact(x)
+
+    def whole_margin(self, x: Floats) -> float:
+        return min(self._margin(x), self.resolution_margin(x))
 
     def _margin(self, x: Floats) -> float:
         """A number that is positive inside the scope. Curves end where it turns negative."""

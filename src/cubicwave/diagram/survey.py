@@ -8,13 +8,13 @@ from functools import lru_cache, partial
 import numpy as np
 
 from cubicwave.arrays import Floats
-from cubicwave.continuation.edges import BOUNDARY, FOLD, Edge
+from cubicwave.continuation.edges import BOUNDARY, FENCE, FOLD, Edge
 from cubicwave.continuation.problem import Window
 from cubicwave.continuation.walk import Walk
-from cubicwave.diagram.cutting import rows_to_store, with_bound
+from cubicwave.diagram.cutting import resolved_part, rows_to_store, with_bound
 from cubicwave.diagram.ledger import Entry, Ledger, Leg, Legs
 from cubicwave.diagram.plan import DiagramPlan
-from cubicwave.diagram.records import columns_of, neutral_modes, shifted_energies
+from cubicwave.diagram.records import Columns, columns_of, neutral_modes, shifted_energies
 from cubicwave.diagram.scope import TRUNK_FAMILY, family_margin
 from cubicwave.diagram.seams import is_sharp, seam_events
 from cubicwave.diagram.search import (
@@ -24,7 +24,7 @@ from cubicwave.diagram.search import (
     trunk_states,
     turning_trunk,
 )
-from cubicwave.diagram.tips import principal_tips
+from cubicwave.diagram.tips import PrincipalTip, principal_tips
 from cubicwave.diagram.tracing import terrain_of, trunk_start, with_origin
 from cubicwave.diagram.windows import START
 from cubicwave.errors import SolverError
@@ -77,8 +77,7 @@ class Survey:
         """Trace from all seeds: the origin, the principal tips, side branches, and the cuts."""
         if self.share.lower <= self.plan.model.frequency(START) <= self.share.upper:
             self.walk.visit_point(trunk_start(self.problem), self.plan.model.sign)
-        tips = principal_tips(self.plan.basis, self.share)
-        for tip in progress(tips, self.name, "tips"):
+        for tip in progress(self.tips(), self.name, "tips"):
             try:
                 self.walk.visit_crossing(tip.state)
             except SolverError as error:  # the audit will count it as a hole
@@ -112,6 +111,11 @@ class Survey:
         """Trace the curve through a solution, if it is sought and new."""
         return self.plan.region.seeks(x) and self.walk.visit_point(x)
 
+    def tips(self) -> list[PrincipalTip]:
+        """The principal tips in this survey's window that the truncation resolves."""
+        tips = principal_tips(self.plan.basis, self.share)
+        return [tip for tip in tips if not self.plan.region.is_artefact(tip.state)]
+
     def covers(self, omega: float) -> bool:
         is_left_out = self.plan.region.band_margin(omega) <= 0
         return self.share.lower < omega < self.share.upper and not is_left_out
@@ -130,7 +134,8 @@ class Survey:
         edge = with_origin(edge, self.plan.model, BOUNDARY)
         for end in self.plan.ends:
             edge = with_bound(self.problem, edge, end)
-        columns = columns_of(self.problem, edge) | shifted_energies(self.plan.basis, edge.states)
+        edge, columns = self._resolved(edge)
+        columns |= shifted_energies(self.plan.basis, edge.states)
         columns |= neutral_modes(self.problem, edge.events, edge.states)
         columns["event"] = seam_events(self.problem, self.plan, edge)
         stored = rows_to_store(edge, self.plan)
@@ -144,6 +149,16 @@ class Survey:
             self._reported = time.monotonic()
             log.info("%s: %s so far", self.name, self.ledger)
         return edge, leg.sketch
+
+    def _resolved(self, edge: Edge) -> tuple[Edge, Columns]:
+        """The part of the edge that the truncation resolves, and its columns."""
+        # A step can pass over a short unresolved stretch, and onto a curve that has ended before
+        # it. A point at that end shows this.
+        for end in self.graph.vertices_on(edge.sketched(self.problem.symmetry), FENCE):
+            edge = with_bound(self.problem, edge, end.place[-1], event="")
+        columns = columns_of(self.problem, edge)
+        part = resolved_part(self.problem, edge, columns["truncation_error"], self.plan.region)
+        return part, columns if part is edge else columns_of(self.problem, part)
 
     def _require_progress(self, last: Edge) -> None:
         """End a walk that goes on and on. The cube's tangle is finite, and only draws a warning."""

@@ -1,6 +1,7 @@
 """Setting up the general walk for this equation, and small walks that stay in memory."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -26,7 +27,8 @@ ORIGIN = "origin"
 
 
 def terrain_of(problem: WaveProblem, control: StepControl, window: Window, scope: Scope) -> Terrain:
-    return Terrain(problem, control, window, partial(classify, problem.basis), scope.fence)
+    naming = partial(classify, problem.basis)
+    return Terrain(problem, control, window, naming, scope.fence, scope.is_artefact)
 
 
 def trunk_start(problem: WaveProblem) -> Floats:
@@ -43,12 +45,14 @@ def curves_from_origin(
     omega_end: float,
     scope: str = CONNECTED,
     seeds: Iterable[Floats] = (),
+    max_truncation_error: float | None = None,
 ) -> list[Edge]:
     """The curves connected to the start of the trunk, or to a seed, up to `omega_end`."""
     start = trunk_start(problem)
     window = Window(*sorted([start[-1], omega_end]))
-    region = Scope(problem.basis, scope, window)
-    edges = edges_through(terrain_of(problem, control, window, region), [start, *seeds])
+    region = Scope(problem.basis, scope, window, max_truncation_error)
+    terrain = replace(terrain_of(problem, control, window, region), fence=region.whole_margin)
+    edges = edges_through(terrain, [start, *seeds])
     curves = [curve for curve, _ in joined(edges, problem.symmetry, problem.model.sign)]
     if failure := "; ".join(curve.failure for curve in curves if curve.failure):
         raise SolverError(f"{name} stopped {failure}")

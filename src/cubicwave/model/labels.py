@@ -78,7 +78,7 @@ def descriptors(a: Floats, omega: Floats, model: Model) -> dict[str, np.ndarray]
     """The columns that let a stack of solutions be sorted and drawn without its coefficients."""
     basis, (j, k) = Basis.of(a.shape[1:], model), branch_of(a, model)
     flat, position = a.reshape(len(a), basis.j.size), basis.position(j, k)
-    galerkin, _, pde = residuals(a, omega, model)
+    galerkin, _, pde, truncation_error = residuals(a, omega, model)
     fundamental = flat[:, basis.fundamental].copy()
     resonant = np.where(position != basis.fundamental, flat[np.arange(len(a)), position], 0.0)
     if model.has_swap:
@@ -97,4 +97,5 @@ def descriptors(a: Floats, omega: Floats, model: Model) -> dict[str, np.ndarray]
         "swapped_energy": swapped_energy,
         "stored": np.ones(len(a), bool),
         "arm": arm_of(j, k, fundamental, resonant, model),
+        "truncation_error": truncation_error,
     }

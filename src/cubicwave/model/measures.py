@@ -12,6 +12,7 @@ from cubicwave.arrays import Floats
 from cubicwave.model.axes import alternating_signs
 from cubicwave.model.equation import PAPER, Model
 from cubicwave.model.grid import Grid, waves
+from cubicwave.model.omitted import omitted_modes, widened
 from cubicwave.model.quadrature import pairs_for
 
 GRID_VALUES_AT_ONCE = 15_000  # so few that they stay in the processor's cache
@@ -25,6 +26,7 @@ class Residuals(NamedTuple):
     galerkin: Any  # the largest residual of the truncated system, over its largest term
     pde: Any  # the L² norm of the whole equation over [0, 2π] × [0, π], with no projection
     relative_pde: Any  # that norm over the norm of the nonlinear term
+    truncation: Any  # the estimated distance to the PDE's solution, over the norm
 
 
 def energy(a: Floats, omega: ArrayLike, model: Model = PAPER) -> Floats:
@@ -63,13 +65,15 @@ def residuals(a: Floats, omega: Floats, model: Model) -> Residuals:
 
 def _residuals(a: Floats, omega: Floats, model: Model, pairs: int) -> Residuals:
     n_tau, n_x = shape = a.shape[1:]
-    # The grid holds all the waves of a polynomial, so that its norm is exact too.
-    grid = Grid.exact_for(model.time_axis, model.space_axis, shape, max(model.term.degree, pairs))
+    grid = _whole_grid(shape, model, pairs)
     j, k = grid.time.numbers(n_tau)[:, None], grid.space.numbers(n_x)
     unknowns = a * grid.time.norms(n_tau)[:, None]
     linear = model.linear_part(j, k, omega) * unknowns
-    term = model.term.on(grid).value(grid.values(unknowns))
-    nonlinear = grid.unknowns(term, shape)
+    u = grid.values(unknowns)
+    term = model.term.on(grid).value(u)
+    forces = grid.unknowns(term, widened(shape))
+    nonlinear = forces[:, :n_tau, :n_x]
+    omitted = omitted_modes(model, grid, shape, omega, u, forces)
     linear_terms = np.abs(unknowns) * np.maximum(model.stiffness(k), (omega * j) ** 2)
     largest = np.maximum(np.abs(nonlinear), linear_terms).max((1, 2), initial=TINY)
     defect = norms(term + grid.values(linear))
@@ -77,7 +81,23 @@ def _residuals(a: Floats, omega: Floats, model: Model, pairs: int) -> Residuals:
         galerkin=np.abs(linear + nonlinear).max((1, 2)) / largest,
         pde=defect * np.pi * np.sqrt(2 / term[0].size),
         relative_pde=defect / np.maximum(norms(term), TINY),
+        truncation=norms(omitted) / np.maximum(norms(unknowns), TINY),
     )
+
+
+def omitted_part(a: Floats, omega: float, model: Model) -> Floats:
+    """The estimated sizes of the modes that one solution lacks, relative to its norm."""
+    grid = _whole_grid(a.shape, model, pairs_for(a, model))
+    unknowns = a * grid.time.norms(len(a))[:, None]
+    u = grid.values(unknowns)
+    forces = grid.unknowns(model.term.on(grid).value(u), widened(a.shape))
+    omitted = omitted_modes(model, grid, a.shape, omega, u, forces)
+    return omitted / max(float(np.linalg.norm(unknowns)), TINY)
+
+
+def _whole_grid(shape: tuple[int, ...], model: Model, pairs: int) -> Grid:
+    """A grid that holds all the waves of a polynomial term, so that its norm is exact too."""
+    return Grid.exact_for(model.time_axis, model.space_axis, shape, max(model.term.degree, pairs))
 
 
 def norms(stack: Floats) -> Floats:

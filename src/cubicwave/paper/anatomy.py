@@ -29,6 +29,7 @@ COLUMNS = [
     "branch_k",
     "norm",
     "relative_pde_residual",
+    "truncation_error",
     "swapped_energy",
     "arm",
 ]

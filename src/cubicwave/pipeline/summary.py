@@ -10,7 +10,7 @@ import pandas as pd
 from cubicwave.errors import ResultError
 from cubicwave.model.truncation import Truncation
 from cubicwave.results.families import claim_of, name_of
-from cubicwave.results.rows import proved_labels
+from cubicwave.results.rows import proved_labels, truncation_in_words
 from cubicwave.storage.tables import TableFile, read_table
 
 TO_OPEN = ("results/paper.pdf", "figures/explorer.html", "results/claims.html")
@@ -57,13 +57,19 @@ def _or_reason(describe: Callable[..., Iterator[str]], *arguments: object) -> li
 
 def _audit(path: str, truncation: Truncation, chief: bool) -> Iterator[str]:
     audit = read_table(path).iloc[0]
-    if chief or not audit["complete"]:
+    if chief or audit.get("truncated_curves") or not audit["complete"]:
         verdict = "complete" if audit["complete"] else f"INCOMPLETE (see {path})"
         yield (
             f"Audit of {truncation}, scope {audit.get('scope', 'connected')}: {verdict}; "
             f"{audit['tips_reached']} of {audit['tips_expected']} principal tips reached, "
             f"{audit['open_ends']} open ends."
         )
+        yield from _truncated(path)
+
+
+def _truncated(audit_path: Path | str) -> Iterator[str]:
+    if remark := truncation_in_words(read_table(audit_path)):
+        yield f"    {remark}"
 
 
 def _claims(path: str) -> Iterator[str]:
@@ -106,11 +112,13 @@ def _model(name: str, audit_path: Path, present: list[str]) -> Iterator[str]:
     path = str(audit_path.with_name("certificates.parquet"))
     if path not in present:
         yield line
+        yield from _truncated(audit_path)
         return
     attempts = TableFile(path).read_without_coefficients()
     tried = proved_labels(attempts)
     covered = f"{tried.sum()} of {len(tried)} branches have a proved solution with their label."
     yield f"{line} {attempts.attrs['settings'].get('not_covered', covered)}"
+    yield from _truncated(audit_path)
     yield from _not_proved(attempts)
 
 

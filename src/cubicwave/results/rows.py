@@ -50,6 +50,15 @@ def principal_tips_among(tips: pd.DataFrame, j: str, k: str, model: Model = PAPE
     return tips.iloc[distances.argsort(kind="stable")].drop_duplicates([j, k])
 
 
+def truncation_in_words(audit: pd.DataFrame) -> str:
+    """How many curves an audit found cut short by the truncation, and the remedy; or else ""."""
+    count = audit.get("truncated_curves", pd.Series()).sum()
+    if not count:
+        return ""
+    curves = "1 curve ends where it needs" if count == 1 else f"{count} curves end where they need"
+    return f"{curves} more modes: try {audit['suggested_modes'].item()}."
+
+
 def proved_labels(table: pd.DataFrame) -> pd.Series:
     """For each branch that a table of certificates has tried, whether its label has a proof."""
     labels = table.groupby(["j", "k"])["proved"].any()

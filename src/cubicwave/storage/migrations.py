@@ -7,14 +7,18 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from cubicwave.arrays import Floats
+from cubicwave.model.basis import Basis
 from cubicwave.model.equation import model_in
 from cubicwave.model.labels import arm_of, descriptors
+from cubicwave.model.measures import residuals
 from cubicwave.model.truncation import Truncation
 
 # The new and the old names of columns of `coefficients`. The old ones differed only by case.
 RENAMED = {"source_3": "B", "solution_3": "b", "source_5": "C", "solution_5": "c"}
 OF_ARM = ("branch_j", "branch_k", "fundamental", "resonant")
 ANGLES = ("multiplier_angle_lower", "multiplier_angle_upper")
+VALUES_AT_ONCE = 2_000_000  # limits the memory that a large diagram's coefficients take
 
 
 class Migration(NamedTuple):
@@ -41,6 +45,19 @@ def migration_of(description: Mapping[str, Any], columns: Sequence[str]) -> Migr
     if "tips_expected" in columns and "scope" not in columns:
         return Migration(["scope"], ["complete"], lambda rows: {"scope": "connected"})
     return Migration()
+
+
+def truncation_errors(points: pd.DataFrame) -> Floats:
+    """The column that curves lack before format 5. It is too costly to add at every reading.
+
+    Between rows that have coefficients, it is interpolated.
+    """
+    basis, (stored,) = Basis.in_settings(points.attrs["settings"]), np.nonzero(points["stored"])
+    errors = []
+    for rows in np.array_split(stored, 1 + stored.size * basis.truncation.size // VALUES_AT_ONCE):
+        a = np.array(list(points["coefficients"].iloc[rows])).reshape(-1, *basis.truncation)
+        errors.append(residuals(a, points["omega"].to_numpy()[rows], basis.model).truncation)
+    return np.interp(np.arange(len(points)), stored, np.concatenate(errors))
 
 
 def _renamed(rows: pd.DataFrame) -> dict[str, Any]:

@@ -7,13 +7,19 @@ from cubicwave.diagram.records import points_table
 from cubicwave.diagram.scope import CONNECTED
 from cubicwave.diagram.tracing import curves_from_origin
 from cubicwave.model.equation import FOCUSING
+from cubicwave.model.omitted import ARTEFACT
 from cubicwave.model.truncation import Truncation
 from cubicwave.solvers.problem import WaveProblem
 
 
 def direct_diagram(
-    truncation: Truncation, omega_min: float, control: StepControl, scope: str = CONNECTED
+    truncation: Truncation,
+    omega_min: float,
+    control: StepControl,
+    scope: str = CONNECTED,
+    max_truncation_error: float | None = ARTEFACT,
 ) -> pd.DataFrame:
     """Continuation of the focusing system itself, from Ω = 1 downwards, with no other seed."""
     problem, name = WaveProblem(truncation, FOCUSING), "The direct focusing continuation"
-    return points_table(problem, curves_from_origin(name, problem, control, omega_min, scope))
+    curves = curves_from_origin(name, problem, control, omega_min, scope, (), max_truncation_error)
+    return points_table(problem, curves)

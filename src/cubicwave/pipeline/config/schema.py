@@ -11,6 +11,7 @@ from pydantic import (
 
 from cubicwave.model.basis import Basis
 from cubicwave.model.equation import USUAL_JUDGED, Model
+from cubicwave.model.omitted import ARTEFACT
 from cubicwave.model.truncation import Truncation
 from cubicwave.pipeline.config.models import NAME, ModelSection
 from cubicwave.pipeline.config.proofs import Proofs
@@ -62,6 +63,7 @@ class Continuation(Section):
     max_turn: Annotated[Real, Field(ge=0.01, le=0.5)] = 0.25
     max_steps: Annotated[Whole, Field(ge=1, le=10**8)] = 200_000
     scope: Literal["connected", "trunk_family"] = "connected"
+    max_truncation_error: Annotated[Real, Field(ge=0.01)] | None = ARTEFACT
     store_every: Annotated[Whole, Field(ge=1, le=200)] = 1
     tips_per_job: Annotated[Whole, Field(ge=1), or_word("auto")] = "auto"  # type: ignore[assignment]
     accept_incomplete: bool = False
