@@ -63,11 +63,17 @@ def test_the_lowest_mode_is_the_default():
         ("exp(u) - 1", "not odd"),
         ("u**3/(1 + 100*u**2) + u**14", "not odd"),
         ("u**3/(1 + 100*u**2) + cos(x)*u**11", "Choose space: all"),
+        ("sin(u) + 1e-30*u**2", "not odd"),
+        ("u**3 + u**2*exp(-(u**2 - 50)**2)", "not odd"),
+        ("u**3*(sqrt((u - 1)**2) + u)", "not odd"),
         ("3*u", "is linear"),
         ("u*sin(u)**2 + u*cos(u)**2", "is linear"),
         ("u*sqrt(u**2)", "not smooth"),
         ("u**(7/3)", "not smooth"),
-        ("sin(u)**2/u", "not smooth"),
+        ("sin(u)/u**2", "not smooth"),
+        ("u*exp(-1/u**2)", "not smooth"),
+        ("u**3*log(0)", "no finite real value"),
+        ("u**3*exp(-(u**2 - 30)**2)", "too flat or too steep"),
         ("u**3 + sqrt(-1)*u**5", "no finite real value"),
         ("exp(exp(exp(exp(10 + u))))", "no finite real value"),
         ("cos(x)*sin(u)", "linear term that depends on x"),
@@ -79,23 +85,19 @@ def test_the_lowest_mode_is_the_default():
         ("u**3 + 1e-12*cos(x)*u**5", "Choose space: all"),
         ("cos(4*x)*u**3 + cos(2*x)*u**3/4", "no direction"),
         ("", "no formula"),
-        ("3u", "no formula"),
-        ("u³", "contains '³'"),
         ("<b>u</b>", "contains '<'"),
         ("__import__('os')", "contains '_'"),
-        ("u.real", "not allowed"),
+        ("u.real", "contains '.'"),
         ("abs(u)*u", "not allowed"),
-        ("sin(u)(u)", "not allowed"),
         ("u**3 if u else u", "not allowed"),
         ("v**3", "not allowed"),
-        ("1j*u**3", "no real number"),
-        ("1e999*u**3", "no real number"),
-        ("u**3 + 1e-400*u**5", "a double would round"),
-        ("1.00000000000000000001*u**3", "a double would round"),
+        ("1j*u**3", "contains 'j'"),
+        ("1e999*u**3", "number outside"),
+        ("u**3 + 1e-400*u**5", "number outside"),
+        ("10^99999999999999999999999*u**3", "number outside"),
         ("9**9**9*u**3", "no number or fraction"),
         ("(u**9)**9", "power above 15"),
         ("u**15*u**2", "power above 15"),
-        ("u**3*exp(1e9*log(1 + 1e-9))", "logarithm inside exp"),
         ("(u + x + 1 + u**3 + x*u)**5*(u + x + 2)**5", "500 terms"),
         ("sin(" * 17 + "u" + ")" * 17, "16 functions"),
         ("u**3" + " + u" * 100, "longer than 300"),
@@ -173,21 +175,26 @@ def test_a_formula_is_typeset_in_figures_and_pages(text):
 
 def test_the_code_is_written_once_and_again_if_it_is_damaged(tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
-    assert modules.module_of("u**7").DEGREE == 7
+
+    def degree():
+        return modules.module_of("u**7", lambda text: f"import math\nDEGREE = {text[-1]}").DEGREE
+
+    assert degree() == 7
     (path,) = tmp_path.glob("cubicwave/*.py")
     whole, written = path.read_text(), path.stat().st_mtime_ns
-    assert modules.module_of("u**7").DEGREE == 7 and path.stat().st_mtime_ns == written
-    for damaged in ("", whole[:-40], whole.replace("DEGREE = 7", "DEGREE = 9")):
+    assert degree() == 7 and path.stat().st_mtime_ns == written
+    for damaged in ("", whole[:-36], whole.replace("DEGREE = 7", "DEGREE = 9")):
         path.write_text(damaged)
-        assert modules.module_of("u**7").DEGREE == 7 and path.read_text() == whole
+        assert degree() == 7 and path.read_text() == whole
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(path))  # a file, which no one can write into
-    assert modules.module_of("u**7").DEGREE == 7
+    assert degree() == 7
 
 
-def test_sympy_is_not_loaded_for_the_cube_or_for_a_known_formula():
-    Model(nonlinearity="sin(u)")
+def test_sympy_and_flint_are_not_loaded_for_the_cube_or_for_a_known_formula():
+    Model(nonlinearity="2 sin(u)")
     program = (
         "import sys, cubicwave; cubicwave.solve_at_frequency(2, 4); "
-        "cubicwave.Model(nonlinearity='sin(u)'); sys.exit('sympy' in sys.modules)"
+        "cubicwave.Model(nonlinearity='2 sin(u)'); "
+        "sys.exit('sympy' in sys.modules or 'flint' in sys.modules)"
     )
     subprocess.run([sys.executable, "-c", program], check=True)

@@ -36,18 +36,20 @@ def to_modes(transform: Transform, values: Floats) -> Floats:
 
 
 @compiled
-def horner(u: Floats, table: Floats, is_odd: bool) -> Floats:
-    """Σ table[n] u²ⁿ, times u if `is_odd`. The table has a column for each column of u."""
-    total = np.zeros(u.shape)
+def horner(u: Floats, scales: Floats, table: Floats, is_odd: bool) -> Floats:
+    """Σ table[n] t²ⁿ for t = u·scales, times t if `is_odd`. Each column of u has its own table."""
+    total, squares = np.zeros(u.shape), np.empty(scales.size)
     for p in range(u.shape[0]):
         sums, values = total[p], u[p]
+        for q in range(values.size):
+            squares[q] = (values[q] * scales[q]) ** 2
         for n in range(len(table) - 1, -1, -1):
             row = table[n]
             for q in range(values.size):
-                sums[q] = sums[q] * (values[q] * values[q]) + row[q]
+                sums[q] = sums[q] * squares[q] + row[q]
         if is_odd:
             for q in range(values.size):
-                sums[q] *= values[q]
+                sums[q] *= values[q] * scales[q]
     return total
 
 

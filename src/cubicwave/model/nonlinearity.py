@@ -7,21 +7,19 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
-from numpy.polynomial import legendre, polynomial
+from numpy.polynomial import legendre
 
 from cubicwave.arrays import Floats
 from cubicwave.model.axes import midpoints
-from cubicwave.model.formula import taylor
-from cubicwave.model.formula.analysis import Formula
+from cubicwave.model.formula.evaluation import Evaluator, Horner, horner
+from cubicwave.model.formula.facts import Formula, Function
 from cubicwave.model.grid import Grid
-
-# g or a derivative of it, as a function of u, x and a factor; see `formula/cube.py`.
-Function = Callable[[Floats, Floats, float], Floats]
 
 COUPLING_PLACES = 2048
 COUPLING_DIGITS = 12  # so that the cube's 9/16 and 12/16 are exact
 # The potential is integrated with ever more nodes, until it changes by this part of its size.
-FEWEST_NODES, MOST_NODES, SETTLED = 8, 512, 1e-13
+FEWEST_NODES, MOST_NODES, SETTLED = 8, 2048, 1e-13
+UNFELT = 1 / 64  # a part of a shift that is clearly below it
 
 
 @dataclass(frozen=True)
@@ -82,23 +80,27 @@ class Nonlinearity:
     @cached_property
     def lowest_coefficient(self) -> Floats:
         """The coefficient of the lowest power of u, at the places of the couplings."""
-        series = self.formula.series_at(midpoints(COUPLING_PLACES))
-        return self.sign * series.coefficients[self.formula.power]
+        x, power = midpoints(COUPLING_PLACES), self.formula.power
+        return self.sign * self.formula.coefficients(x, power + 1)[power]
 
     @lru_cache(maxsize=256)  # noqa: B019
     def amplitude_at(self, shift: float) -> float:
         """The least A at which a term of the series of g(A sin x)/A is about this large."""
-        formula, powers = self.formula, np.arange(3, taylor.POWERS, 2)[:, None]
-        weights = np.sin(formula.places) ** (powers + 1)
-        sizes = np.average(np.abs(formula.series.coefficients[3::2]), axis=1, weights=weights)
-        with np.errstate(divide="ignore"):
-            return float(np.min((shift / sizes) ** (1 / (powers[:, 0] - 1))))
+        heights, strengths = self.formula.heights, self.formula.strengths
+        terms = enumerate(self.formula.term_heights, 1)
+        amplitude = min(height * shift ** (0.5 / number) for number, height in terms)
+        if not heights or amplitude < heights[0]:
+            return amplitude
+        # The series may be far outside its radius, so the values of g have the last word.
+        size = min(shift, strengths[-1])
+        unfelt, felt = np.searchsorted(strengths, [UNFELT * size, size])
+        return min(max(amplitude, heights[unfelt]), 2 * heights[felt])
 
 
 class Term:
     """The nonlinearity at the places x. Each method takes values of u, with x along the last axis.
 
-    `prepare` may compile a function, and `horner` may be a compiled `taylor.horner`.
+    `prepare` may compile a function, and `horner` may be a compiled one.
     """
 
     def __init__(
@@ -106,19 +108,12 @@ class Term:
         nonlinearity: Nonlinearity,
         x: Floats,
         prepare: Callable[[Function], Function] = lambda function: function,
-        horner: Callable[[Floats, Floats, bool], Floats] = taylor.horner,
+        horner: Horner = horner,
     ) -> None:
         formula, self.x, self._unit = nonlinearity.formula, x, nonlinearity.unit
-        self._functions, self._horner = list(map(prepare, formula.functions)), horner
-        self._factors = [nonlinearity.sign * self._unit ** (1 - order) for order in range(4)]
+        factors = tuple(nonlinearity.sign * self._unit ** (1 - order) for order in range(4))
+        self._evaluator = Evaluator(formula, x, factors, prepare, horner)
         self._exact_nodes = formula.degree and nonlinearity.pairs
-        self._tables: list[Floats] = []
-        if not formula.degree:  # a polynomial has lost its linear term exactly, and cancels nothing
-            coefficients, self._radius = formula.series_at(x)
-            self._least_radius = self._radius.min()
-            for order, factor in enumerate(self._factors):
-                derivative: Any = factor * polynomial.polyder(coefficients, order)
-                self._tables.append(derivative[1 - order % 2 :: 2].copy())
 
     def value(self, u: Floats) -> Floats:
         return self._derivative(0, u)
@@ -149,16 +144,7 @@ class Term:
         return u * sum(weight / 2 * self.value((1 + node) / 2 * u) for node, weight in rule)
 
     def _derivative(self, order: int, u: Floats) -> Floats:
-        if self._unit != 1:
-            u = u / self._unit
-        if not self._tables:
-            return self._functions[order](u, self.x, self._factors[order])
-        values = self._horner(u, self._tables[order], order % 2 == 0)
-        if max(u.max(initial=0), -u.min(initial=0)) > self._least_radius:
-            is_far = np.abs(u) > self._radius
-            x = np.broadcast_to(self.x, u.shape)[is_far]
-            values[is_far] = self._functions[order](u[is_far], x, self._factors[order])
-        return values
+        return self._evaluator.derivative(order, u if self._unit == 1 else u / self._unit)
 
 
 _gauss_rule = lru_cache(legendre.leggauss)

@@ -29,7 +29,7 @@ def choices(model: Model, shape: Shape, least: int = 0) -> list[int]:
     """The numbers of pairs that may be tried for a truncation."""
     # Two coarse grids can alias a fast ripple in x alike, and so agree.
     ripple = model.term.formula.highest_wave // (2 * model.space_axis.step * shape[1])
-    least = max(least, model.term.pairs + ripple)
+    least = min(max(least, model.term.pairs + ripple), PAIRS[-FEWEST_GRIDS])
     allowed = [pairs for pairs in PAIRS if pairs >= least]
     affordable = sum(pairs**2 * shape[0] * shape[1] <= MOST_POINTS for pairs in allowed)
     return allowed[: max(FEWEST_GRIDS, affordable)]

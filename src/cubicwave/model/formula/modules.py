@@ -1,49 +1,49 @@
-"""Each formula's code is a file in the user's cache, written once for all jobs.
+"""What is worked out for a formula is kept in files in the user's cache, once for all jobs.
 
-So SymPy runs only when a text is new, and Numba, which caches only a function with a source file,
-compiles it once.
+Its code needs a file anyway, since Numba caches only a function that has one.
 """
 
 import hashlib
 import os
 import sys
 import tempfile
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from types import ModuleType
 
-from cubicwave.model.formula import cube
 
-
-def module_of(text: str) -> ModuleType:
-    if text == cube.TEXT:
-        return cube
-    name = f"cubicwave_formula_{_digest(_writer() + text)}"
-    path = _folder() / f"{name}.py"
-    source = _read(path)
-    if source is None:
-        from cubicwave.model.formula.symbolic import source_of  # SymPy is slow to load
-
-        source = source_of(text)
+def cached(text: str, suffix: str, work: Callable[[str], str]) -> str:
+    """The result of the work on this text, from the file with this suffix if there is one."""
+    path = _path(text, suffix)
+    result = _read(path)
+    if result is None:
+        result = work(text)
         with suppress(OSError):  # no folder is writable, so each process does the work
-            _write(path, source)
-    module = sys.modules[name] = ModuleType(name)  # where Numba's cache looks for it
+            _write(path, result)
+    return result
+
+
+def module_of(text: str, write_source: Callable[[str], str]) -> ModuleType:
+    path, source = _path(text, ".py"), cached(text, ".py", write_source)
+    module = sys.modules[path.stem] = ModuleType(path.stem)  # where Numba's cache looks for it
     exec(compile(source, path, "exec"), vars(module))
     return module
 
 
-def _folder() -> Path:
+def _path(text: str, suffix: str) -> Path:
     import platformdirs
 
-    return Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir(), "cubicwave")
+    folder = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir(), "cubicwave")
+    return folder / f"cubicwave_formula_{_digest(_writer() + ascii(text))}{suffix}"
 
 
 @cache
 def _writer() -> str:
-    """The code that writes the files. If it changes, they get other names."""
-    files = (Path(__file__).with_name(name) for name in ("syntax.py", "symbolic.py"))
-    return "".join(file.read_text("utf-8") for file in files)
+    """A digest of the code that writes the files. If it changes, they get other names."""
+    files = sorted(Path(__file__).parent.glob("*.py"))
+    return _digest("".join(file.read_text("utf-8") for file in files))
 
 
 def _digest(text: str) -> str:

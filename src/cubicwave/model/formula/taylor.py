@@ -1,63 +1,89 @@
-"""The Taylor series of g in u at each place, from its values on circles in the complex plane.
+"""Taylor series of g in u, as doubles, from the ball arithmetic of `balls.py`.
 
-For small u a formula such as sin(u) − u cancels most of its digits. The series keeps them.
+A formula such as sin(u) − u cancels most of its digits in places. Its series keeps them.
 """
 
-import itertools
-from collections.abc import Callable
-from typing import Any, NamedTuple
+import math
+from contextlib import suppress
+from functools import lru_cache
 
 import numpy as np
+from flint import arb
 
 from cubicwave.arrays import Floats
+from cubicwave.model.formula.balls import Expander, NoSeriesError, is_zero, precision
+from cubicwave.model.formula.syntax import checked_tree
 
-POWERS = 32  # the series has u⁰ to u³¹
-CIRCLE = np.exp(2j * np.pi * np.arange(4 * POWERS) / (4 * POWERS))
-RADII = 2 ** np.arange(-24, 24.1, 0.5)
-# On a circle, a term below this part of the largest counts as zero. The larger values are for
-# places at which the formula cancels too many digits for the smaller ones.
-NOISES = (1e-14, 1e-13, 1e-11, 1e-8)
-# The first term must be this part of the largest, to keep its digits, or else the smaller part.
-LEAST_LEADING = (0.1, 1e-8)
+POWERS = 32  # a series has u⁰ to u³¹. As many more show how far it holds.
+ROUNDING = -53  # log₂ of the part of the largest term below which a term is left out
+WIDEST = 64  # log₂ of the largest radius, so that small values of u over it do not underflow
+SOME_PLACE = 0.7  # an x at which no usual function is special
 
 
-class Series(NamedTuple):
-    coefficients: Floats  # a row for each power of u, and a column for each place
-    radius: Floats  # up to this |u| it equals g to rounding; zero where none was found
+@lru_cache(maxsize=256)
+def expander_of(text: str) -> Expander:
+    """It expands the formula without its linear term."""
+    tree = checked_tree(text)
+    return Expander(tree, Expander(tree).at_precision(0, SOME_PLACE, 2).coefficients[1])
 
 
-def series_of(g: Callable[[Any, Floats, float], Any], x: Floats, least: float = 0.0) -> Series:
-    """The series at each place. No circle with a radius below `least` is tried."""
-    series = Series(np.zeros((POWERS, x.size)), np.zeros(x.size))
-    for limits in itertools.product(NOISES, LEAST_LEADING):
-        _fill(series, g, x, RADII[RADII.searchsorted(least) :], *limits)
-    return series
+def coefficients(text: str, u: float, x: float, count: int, leading: int = 0) -> Floats:
+    """The first Taylor coefficients about u, or NaN if there are none."""
+    try:
+        found = expander_of(text).about(u, x, count, leading)
+    except NoSeriesError:
+        return np.full(count, np.nan)
+    return _scaled(found.coefficients, 1.0)
 
 
-def _fill(series: Series, g: Any, x: Floats, radii: Floats, noise: float, least: float) -> None:
-    """Where there is no series yet, take the last of the first run of circles that resolve g."""
-    coefficients, radius = series
-    (places,) = np.nonzero(radius == 0)
-    for r in radii:
-        if not places.size:
-            break
-        with np.errstate(all="ignore"):
-            values = g(np.outer(r * CIRCLE, np.ones(places.size)), x[places], 1.0)
-            terms = np.fft.fft(values, axis=0) / CIRCLE.size
-            sizes = np.abs(terms) / np.abs(terms).max(axis=0)
-        is_present = ~(sizes <= noise)
-        leading = sizes[is_present.argmax(axis=0), np.arange(places.size)]
-        resolves = ~is_present[POWERS:].any(axis=0) & (leading >= least)
-        kept = np.where(is_present, terms.real, 0)[:POWERS, resolves]
-        coefficients[:, places[resolves]] = kept / r ** np.arange(POWERS)[:, None]
-        radius[places[resolves]] = r
-        places = places[resolves | (radius[places] == 0)]
+def value(text: str, u: float, x: float) -> float:
+    return float(coefficients(text, u, x, 1)[0])
 
 
-def horner(u: Floats, table: Floats, is_odd: bool) -> Floats:
-    """Σ table[n] u²ⁿ, times u if `is_odd`."""
-    total, square = np.zeros(u.shape), u * u
-    for row in table[::-1]:
-        total *= square
-        total += row
-    return total * u if is_odd else total
+def about_zero(text: str, x: float, power: int) -> tuple[Floats, float]:
+    """The series in u/radius, and the radius up to which it equals g. Its lowest power is given."""
+    try:
+        found = expander_of(text).about(0, x, 2 * POWERS, power)
+    except NoSeriesError:
+        return np.full(POWERS, np.nan), 1.0
+    # A part may be far too small to show in the sum, and yet grow to rule it further out.
+    parts = (part.coeffs()[1 : 2 * POWERS] for part in found.parts)
+    exponent = max(min(map(_log_radius, [found.coefficients, *parts])), -8 * WIDEST)
+    return _scaled(found.coefficients[:POWERS], 2.0**exponent), 2.0**exponent
+
+
+@lru_cache(maxsize=100_000)
+def about(text: str, u: float, x: float, radius: float) -> Floats:
+    """The series about u in steps of this radius, or NaN if it does not hold so far."""
+    with suppress(NoSeriesError):
+        found = expander_of(text).about(u, x, 2 * POWERS).coefficients
+        if _log_radius(found) >= min(math.log2(radius), WIDEST):
+            return _scaled(found[:POWERS], radius)
+    return np.full(POWERS, np.nan)
+
+
+def _scaled(series: list[arb], radius: float) -> Floats:
+    with precision():
+        step = arb(radius)
+        return np.array([0.0 if is_zero(c) else float(c * step**n) for n, c in enumerate(series)])
+
+
+def _log_radius(series: list[arb]) -> float:
+    """log₂ of the radius within which the first POWERS terms dwarf the later ones."""
+    if len(series) <= POWERS:
+        return WIDEST
+    sizes = np.array([-math.inf if c.is_zero() else _log_size(c) for c in series])
+    (powers,) = np.nonzero(sizes > -np.inf)
+    kept, later = powers[powers < POWERS], powers[powers >= POWERS, None]
+    if not kept.size:
+        return WIDEST
+    radii = (sizes[kept] - sizes[later] + ROUNDING) / (later - kept)
+    return float(radii.max(axis=1).min(initial=WIDEST))
+
+
+def _log_size(ball: arb) -> float:
+    """log₂|ball|, for a ball that need not be in the range of doubles."""
+    if 0 < (size := abs(float(ball))) < math.inf:
+        return math.log2(size)
+    mantissa, exponent = ball.mid().man_exp()
+    return math.log2(abs(int(mantissa))) + int(exponent) if mantissa else -math.inf

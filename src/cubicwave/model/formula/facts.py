@@ -1,0 +1,78 @@
+"""All that is known about a formula. `examination.py` finds it out, once for each formula."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from types import ModuleType
+
+import numpy as np
+
+from cubicwave.arrays import Floats
+from cubicwave.model.formula.syntax import checked_tree, exact_polynomial
+
+# g or a derivative of it, as a function of u, x and a factor; see `cube.py`.
+Function = Callable[[Floats, Floats, float], Floats]
+
+
+@dataclass(eq=False)
+class Formula:
+    """g(u, x), as the user gave it. The defaults are those of the cube."""
+
+    code: ModuleType  # like `cube.py`
+    power: int = 3  # the lowest, after the linear term
+    is_symmetric: bool = True  # under x → π − x
+    highest_wave: int = 0  # the highest k in g(A sin x, x) for a small A, if g depends on x
+    # The |u| at which a diagram's curves end. Beyond it g has a pole, needs too fine a grid for
+    # their high modes, or has begun to oscillate.
+    largest_height: float = math.inf
+    # The A at which the terms in u³, u⁵, … of g(A sin x)/A have the size 1.
+    term_heights: Sequence[float] = (1.0,)
+    # If g is no polynomial: rising values of A, and the largest |g(u)|/u up to each.
+    heights: Sequence[float] = ()
+    strengths: Sequence[float] = ()
+    series: tuple[Sequence[float], float] | None = None  # `taylor.about_zero`, if free of x
+    # The range of |u| in which the code loses digits that the series about zero does not save.
+    lossy: Sequence[float] = ()
+    code_suffices: bool = True  # whether its errors are always negligible beside u + g
+
+    def __post_init__(self) -> None:
+        code = self.code
+        self.text: str = code.TEXT
+        self.linear: float = code.LINEAR
+        self.degree: int | None = code.DEGREE
+        self.has_x: bool = code.HAS_X
+        self.functions = (code.value, code.slope, code.curvature, code.third_derivative)
+
+    @property
+    def is_homogeneous(self) -> bool:
+        """Whether g is one power of u, so that scaling u only scales g."""
+        return self.degree == self.power and not self.linear
+
+    @property
+    def may_turn(self) -> bool:
+        """Whether a trunk can turn back in Ω."""
+        return self.has_x or not self.is_homogeneous
+
+    @cached_property
+    def exact(self) -> tuple[Fraction, ...] | None:
+        """The coefficients of u, u³, …, if they are constant and rational.
+
+        They are read from the text itself, so that a proof relies on neither SymPy nor the cache.
+        """
+        coefficients = exact_polynomial(checked_tree(self.text))
+        return tuple(coefficients[1::2]) if coefficients and not any(coefficients[::2]) else None
+
+    def coefficients(self, x: Floats, count: int) -> Floats:
+        """The Taylor coefficients of u⁰, u¹, …, as rows, with a column for each place."""
+        if self.degree and not self.lossy:
+            rows = np.zeros((self.degree + 1, x.size))
+            rows[3::2] = np.broadcast_arrays(x, *self.code.coefficients(x))[1:]
+            return rows[:count]
+        if self.series:
+            terms, radius = self.series
+            return np.outer(terms[:count] * radius ** -np.arange(count), np.ones(x.size))
+        from cubicwave.model.formula import taylor  # flint is slow to load
+
+        return np.transpose([taylor.coefficients(self.text, 0, at, count, self.power) for at in x])
