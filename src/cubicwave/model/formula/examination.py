@@ -4,7 +4,6 @@ import ast
 import math
 from collections.abc import Callable
 from dataclasses import fields
-from functools import partial
 from types import ModuleType
 from typing import Any
 
@@ -181,10 +180,13 @@ def _compare_code(formula: Formula, x: Floats, heights: Floats, small: float) ->
 
 def _require_odd(formula: Formula, u: Floats, x: Floats, values: Floats) -> None:
     """A kink, as of sqrt((u − 1)²), can end the oddness that the series shows."""
-    for (row, column), value in np.ndenumerate(values):
-        mirrored = taylor.value(formula.text, -u[row, column], x[column])
-        if abs(mirrored + value) > ALIKE * abs(value):
-            raise FormulaError(NOT_ODD)
+    if (np.abs(_exact_values(formula, -u, x) + values) > ALIKE * np.abs(values)).any():
+        raise FormulaError(NOT_ODD)
+
+
+def _exact_values(formula: Formula, u: Floats, x: Floats) -> Floats:
+    points = zip(u.flat, np.broadcast_to(x, u.shape).flat, strict=True)
+    return np.reshape([taylor.coefficients(formula.text, *point, 1) for point in points], u.shape)
 
 
 def _largest_height(formula: Formula, x: Floats, small: float) -> float:
@@ -219,9 +221,7 @@ def _shapes(formula: Formula, x: Floats, count: int = SHAPES) -> Floats:
         return formula.coefficients(x, powers.size) * sine**powers
     small = np.quantile(series_at(formula, midpoints(PLACES))[1] / np.sin(midpoints(PLACES)), 0.1)
     u = np.outer(np.geomspace(small, formula.largest_height, count), sine)
-    if not formula.lossy:
-        return formula.functions[0](u, x, 1.0)
-    return np.array([list(map(partial(taylor.value, formula.text), row, x)) for row in u])
+    return _exact_values(formula, u, x) if formula.lossy else formula.functions[0](u, x, 1.0)
 
 
 def _is_symmetric(formula: Formula, x: Floats) -> bool:

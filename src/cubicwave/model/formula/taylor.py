@@ -36,10 +36,6 @@ def coefficients(text: str, u: float, x: float, count: int, leading: int = 0) ->
     return _scaled(found.coefficients, 1.0)
 
 
-def value(text: str, u: float, x: float) -> float:
-    return float(coefficients(text, u, x, 1)[0])
-
-
 def about_zero(text: str, x: float, power: int) -> tuple[Floats, float]:
     """The series in u/radius, and the radius up to which it equals g. Its lowest power is given."""
     try:
