@@ -82,6 +82,7 @@ def test_the_lowest_mode_is_the_default():
         ("u**3/cos(x)**2", "pole in x"),
         ("u**3/sin(x)**4", "pole in x"),
         ("(1 + cos(x)/2)*u**3", "Choose space: all"),
+        ("sin(u) + cos(x)*u**3*exp(-(u**2 - 400)**2/100)", "Choose space: all"),
         ("u**3 + 1e-12*cos(x)*u**5", "Choose space: all"),
         ("cos(4*x)*u**3 + cos(2*x)*u**3/4", "no direction"),
         ("", "no formula"),

@@ -91,6 +91,7 @@ def test_a_random_sum_is_right_at_any_scale(seed):
         nested("atan(u + {})", 16),
         "u^3*" + nested("sqrt(1/(1 + {}))", 8, "u^2"),
         "u^3*1800^0.123456787",
+        "u^3*exp(1e9*log(1 + 1e-9))",
     ],
     ids=len,
 )

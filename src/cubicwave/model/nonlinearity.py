@@ -86,15 +86,14 @@ class Nonlinearity:
     @lru_cache(maxsize=256)  # noqa: B019
     def amplitude_at(self, shift: float) -> float:
         """The least A at which a term of the series of g(A sin x)/A is about this large."""
-        heights, strengths = self.formula.heights, self.formula.strengths
-        terms = enumerate(self.formula.term_heights, 1)
+        formula = self.formula
+        terms = enumerate(formula.term_heights, 1)
         amplitude = min(height * shift ** (0.5 / number) for number, height in terms)
-        if not heights or amplitude < heights[0]:
+        if formula.degree or amplitude < formula.heights[0]:
             return amplitude
         # The series may be far outside its radius, so the values of g have the last word.
-        size = min(shift, strengths[-1])
-        unfelt, felt = np.searchsorted(strengths, [UNFELT * size, size])
-        return min(max(amplitude, heights[unfelt]), 2 * heights[felt])
+        unfelt = formula.height_of(UNFELT * min(shift, formula.strengths[-1]))
+        return min(max(amplitude, unfelt), 2 * formula.height_of(shift))
 
 
 class Term:

@@ -33,7 +33,7 @@ def _standard_form(text: str) -> str:
     from cubicwave.model.formula import examination, symbolic
 
     # SymPy computes constants exactly, however huge they are, so balls try them first.
-    examination.linear_coefficient(tree, has_x=False, terms=2)
+    examination.linear_coefficient(tree, terms=2)
     standard = symbolic.standard_form(tree)
     try:  # tables store this form, so it must be readable too
         require_short(standard)
@@ -47,7 +47,7 @@ def _source(standard: str) -> str:
     from cubicwave.model.formula import examination, symbolic
 
     tree = checked_tree(standard)
-    return symbolic.source_of(standard, tree, examination.linear_coefficient(tree, has_x=True))
+    return symbolic.source_of(standard, tree, examination.linear_coefficient(tree))
 
 
 def _facts(code: ModuleType, _: str) -> str:

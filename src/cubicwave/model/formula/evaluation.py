@@ -82,8 +82,7 @@ class Evaluator:
 def series_at(formula: Formula, x: Floats) -> tuple[Floats, Floats]:
     """`taylor.about_zero`, with a column for each place."""
     if formula.series:
-        terms, radius = formula.series
-        return np.outer(terms, np.ones(x.size)), np.full(x.size, radius)
+        return np.outer(formula.series, np.ones(x.size)), np.full(x.size, formula.small_height)
     return _series_at(formula.text, x.tobytes(), formula.power)
 
 

@@ -1,6 +1,7 @@
 """All that is known about a formula. `examination.py` finds it out, once for each formula."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -32,7 +33,8 @@ class Formula:
     # If g is no polynomial: rising values of A, and the largest |g(u)|/u up to each.
     heights: Sequence[float] = ()
     strengths: Sequence[float] = ()
-    series: tuple[Sequence[float], float] | None = None  # `taylor.about_zero`, if free of x
+    small_height: float = math.inf  # an A at which the series holds for A sin x nearly everywhere
+    series: Sequence[float] = ()  # in u/`small_height`, if g is free of x and no polynomial
     # The range of |u| in which the code loses digits that the series about zero does not save.
     lossy: Sequence[float] = ()
     code_suffices: bool = True  # whether its errors are always negligible beside u + g
@@ -64,6 +66,10 @@ class Formula:
         coefficients = exact_polynomial(checked_tree(self.text))
         return tuple(coefficients[1::2]) if coefficients and not any(coefficients[::2]) else None
 
+    def height_of(self, strength: float) -> float:
+        """The first of the `heights` with this strength, or with the largest that there is."""
+        return self.heights[bisect_left(self.strengths, min(strength, self.strengths[-1]))]
+
     def coefficients(self, x: Floats, count: int) -> Floats:
         """The Taylor coefficients of u⁰, u¹, …, as rows, with a column for each place."""
         if self.degree and not self.lossy:
@@ -71,8 +77,8 @@ class Formula:
             rows[3::2] = np.broadcast_arrays(x, *self.code.coefficients(x))[1:]
             return rows[:count]
         if self.series:
-            terms, radius = self.series
-            return np.outer(terms[:count] * radius ** -np.arange(count), np.ones(x.size))
+            terms = np.divide(self.series[:count], self.small_height ** np.arange(count))
+            return np.outer(terms, np.ones(x.size))
         from cubicwave.model.formula import taylor  # flint is slow to load
 
         return np.transpose([taylor.coefficients(self.text, 0, at, count, self.power) for at in x])

@@ -69,8 +69,12 @@ def _call(name: str, argument: Any) -> Any:
     """
     value = getattr(sympy, name)(_expanded(argument))
     known = [f for f in value.atoms(sympy.Function) if f.func is vars(sympy).get(str(f.func))]
-    risky = [f for f in known if f.func != sympy.exp and not f.args[0].is_Rational]
-    return value.xreplace({f: _inert(str(f.func), *f.args) for f in risky})
+    return value.xreplace({f: _inert(str(f.func), *f.args) for f in known if _is_risky(f)})
+
+
+def _is_risky(call: Any) -> bool:
+    """A logarithm is, even of a number: SymPy would turn exp(1e9*log(3)) into a huge power."""
+    return bool(call.func == sympy.log or (call.func != sympy.exp and not call.args[0].is_Rational))
 
 
 def _power(base: Any, exponent: Fraction) -> Any:

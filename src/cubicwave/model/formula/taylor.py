@@ -16,15 +16,15 @@ from cubicwave.model.formula.syntax import checked_tree
 
 POWERS = 32  # a series has u⁰ to u³¹. As many more show how far it holds.
 ROUNDING = -53  # log₂ of the part of the largest term below which a term is left out
-WIDEST = 64  # log₂ of the largest radius, so that small values of u over it do not underflow
-SOME_PLACE = 0.7  # an x at which no usual function is special
+NARROWEST, WIDEST = -256, 64  # log₂ of the radii, so that powers of u/radius stay in range
+SOME_PLACES = (0.7, 1.3, 2.9)  # values of x at which no usual function is special
 
 
 @lru_cache(maxsize=256)
 def expander_of(text: str) -> Expander:
     """It expands the formula without its linear term."""
     tree = checked_tree(text)
-    return Expander(tree, Expander(tree).at_precision(0, SOME_PLACE, 2).coefficients[1])
+    return Expander(tree, Expander(tree).at_precision(0, SOME_PLACES[0], 2).coefficients[1])
 
 
 def coefficients(text: str, u: float, x: float, count: int, leading: int = 0) -> Floats:
@@ -36,6 +36,12 @@ def coefficients(text: str, u: float, x: float, count: int, leading: int = 0) ->
     return _scaled(found.coefficients, 1.0)
 
 
+def values(text: str, u: Floats, x: Floats) -> Floats:
+    """g less its linear term, for values of u that have x along their last axis."""
+    points = zip(u.flat, np.broadcast_to(x, u.shape).flat, strict=True)
+    return np.reshape([coefficients(text, *point, 1) for point in points], u.shape)
+
+
 def about_zero(text: str, x: float, power: int) -> tuple[Floats, float]:
     """The series in u/radius, and the radius up to which it equals g. Its lowest power is given."""
     try:
@@ -44,8 +50,8 @@ def about_zero(text: str, x: float, power: int) -> tuple[Floats, float]:
         return np.full(POWERS, np.nan), 1.0
     # A part may be far too small to show in the sum, and yet grow to rule it further out.
     parts = (part.coeffs()[1 : 2 * POWERS] for part in found.parts)
-    exponent = max(min(map(_log_radius, [found.coefficients, *parts])), -8 * WIDEST)
-    return _scaled(found.coefficients[:POWERS], 2.0**exponent), 2.0**exponent
+    radius = 2.0 ** max(min(map(_log_radius, [found.coefficients, *parts])), NARROWEST)
+    return _scaled(found.coefficients[:POWERS], radius), radius
 
 
 @lru_cache(maxsize=100_000)
@@ -68,7 +74,7 @@ def _log_radius(series: list[arb]) -> float:
     """log₂ of the radius within which the first POWERS terms dwarf the later ones."""
     if len(series) <= POWERS:
         return WIDEST
-    sizes = np.array([-math.inf if c.is_zero() else _log_size(c) for c in series])
+    sizes = np.array([_log_size(c) for c in series])
     (powers,) = np.nonzero(sizes > -np.inf)
     kept, later = powers[powers < POWERS], powers[powers >= POWERS, None]
     if not kept.size:
@@ -79,6 +85,8 @@ def _log_radius(series: list[arb]) -> float:
 
 def _log_size(ball: arb) -> float:
     """log₂|ball|, for a ball that need not be in the range of doubles."""
+    if ball.is_zero():
+        return -math.inf
     if 0 < (size := abs(float(ball))) < math.inf:
         return math.log2(size)
     mantissa, exponent = ball.mid().man_exp()

@@ -1,13 +1,17 @@
 """From a formula as people type or paste it to Python's notation. What is ambiguous is refused."""
 
+import math
 import re
 import unicodedata
+from typing import Any
 
 from cubicwave.model.formula.syntax import ALLOWED, FUNCTIONS, FormulaError, require_short
 
 SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻"
+RAISED_POINT = re.compile(rf"(?<![\^*0-9.])([0-9]+)·([0-9]+)(?![\^*0-9.{SUPERSCRIPTS}])")
+MIXED_NUMBER = re.compile(r"(?<![\^0-9])([0-9]+)\s*(\\[dt]?frac\s*([0-9]|\{[0-9]+\}){2})")
 # Each pattern is replaced in turn.
-SPELLINGS = {
+SPELLINGS: dict[str, Any] = {
     r"^\s*g\s*(\([ux,\s]*\))?\s*=": "",
     r"\$|\\(left|right|bigg?[lr]?|q?quad|displaystyle)(?![a-z])|\\[,;:! ()\[\]]": " ",
     r"\\(?:mathrm|operatorname|text)\s*\{\s*([a-z]+)\s*\}": r" \1 ",
@@ -19,6 +23,8 @@ SPELLINGS = {
     r"(?<![0-9])\.(?=[*/^])": "",  # MATLAB's operators
     r"\*\*|ˆ": "^",
     r"π": " pi ",
+    r"(\|u\||abs\(u\))(?=\^[({]?1?[02468](?![0-9.,/]))": " u",  # to an even power
+    r"(?<![0-9.,e])([0-9]{1,2})!": lambda found: str(math.factorial(int(found[1]))),
     r"\\[dt]?frac\s*([0-9])\s*([0-9])": r"(\1/\2)",
     r"\\[dt]?frac": r"\\frac ",
     r"\\(?!frac)(?=[a-z])": " ",
@@ -45,10 +51,12 @@ def plain_text(text: str) -> str:
 
 
 def _respelled(text: str) -> str:
-    if re.search(r"\f|\t(an|imes|frac)|\right|\arc", text):
+    if re.search(r"\frac|\t(an|imes|frac)|\right|\arc", text):
         raise FormulaError('has lost a backslash to Python. Write LaTeX as a raw string, r"…".')
-    if found := re.search(r"(?<![\^*0-9.])([0-9]+)·([0-9]+)(?![\^*0-9.⁰¹²³⁴-⁻])", text):
+    if found := RAISED_POINT.search(text):
         raise _ambiguous(found[0], found.expand(r"\1.\2"), found.expand(r"\1*\2"))
+    if found := MIXED_NUMBER.search(text):
+        raise _ambiguous(found[0], found.expand(r"(\1 + \2)"), found.expand(r"\1*\2"))
     text = re.sub(f"[{SUPERSCRIPTS}]+", lambda run: f"^({_compatible(run[0])})", text)
     text = re.sub(r"(?<![0-9\s])\s*([¼-¾⅐-⅞])", _fraction, f"({text})")[1:-1]
     text = "".join(map(_plain_character, text)).lower()
@@ -154,7 +162,7 @@ class _Reader:
             return f"{signs}1e{whole[1]}"
         if not is_e:
             return f"{signs}{base}**{exponent}"
-        if self._factor_follows and not is_enclosed and self._next not in FUNCTIONS:
+        if self._factor_follows and not is_enclosed:
             factor = self._power()
             readings = f"exp({exponent}*{factor})", f"exp({exponent})*{factor}"
             raise _ambiguous(f"e^{exponent} {factor}", *readings)

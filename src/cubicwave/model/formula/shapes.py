@@ -1,0 +1,64 @@
+"""How a formula depends on x, as seen in the shapes g(A sin x, x)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from cubicwave.arrays import Floats
+from cubicwave.model.axes import midpoints
+from cubicwave.model.formula import taylor
+from cubicwave.model.formula.facts import Formula
+from cubicwave.model.formula.syntax import FormulaError
+
+PLACES, MOST_PLACES = 512, 4096  # midpoints of [0, π]; the second are for a narrow weight
+ALIKE = 1e-10  # values that differ by this part of the largest are equal
+SHIFT = 1e-13  # and so are those that differ as little as when x changes by this
+STRIDE = 16  # of `Formula.heights`, so many apart are tried
+
+
+def is_symmetric(formula: Formula) -> bool:
+    """Whether g is unchanged by x → π − x. It refuses a g that is not even and periodic."""
+    x, small = midpoints(PLACES), formula.small_height
+    heights = [small, *(height for height in formula.heights[::STRIDE] if height > small)]
+    usual = _shapes(formula, heights, x)
+
+    def change_at(places: Floats) -> Floats:
+        return np.abs(_shapes(formula, heights, places) - usual).max(axis=1)
+
+    allowed = ALIKE * np.abs(usual).max(axis=1) + change_at(x + SHIFT)
+
+    def is_unchanged_at(places: Floats) -> bool:
+        return bool((change_at(places) <= allowed)[np.isfinite(allowed)].all())
+
+    if not (is_unchanged_at(-x) and is_unchanged_at(x + 2 * np.pi)):
+        raise FormulaError(
+            "is not even and 2π-periodic in x, so that the coefficients of its solutions would "
+            "fall only slowly. Such equations are not supported."
+        )
+    return is_unchanged_at(np.pi - x)
+
+
+def highest_wave(formula: Formula) -> int:
+    """The highest k in g(A sin x, x), for a small A. It refuses a g that is not smooth in x."""
+    for places in (PLACES, MOST_PLACES):
+        shapes = _shapes(formula, [formula.small_height], midpoints(places))
+        sizes = np.abs(np.fft.rfft(np.hstack([shapes, -shapes[:, ::-1]])))
+        is_absent = sizes <= ALIKE * sizes.max(axis=1, keepdims=True)
+        if is_absent[:, places // 2 :].all():
+            return int(np.nonzero(~is_absent)[1].max(initial=0))
+    raise FormulaError(
+        f"has a kink or a pole in x that u does not cancel, or needs over {MOST_PLACES // 2} waves "
+        "sin kx. Such equations are not supported."
+    )
+
+
+def _shapes(formula: Formula, heights: Sequence[float], x: Floats) -> Floats:
+    """A row for each power of a polynomial, or else for each A. The sine is that of midpoints."""
+    sine = np.sin(midpoints(x.size))
+    if formula.degree:
+        powers = np.arange(formula.degree + 1)[:, None]
+        return formula.coefficients(x, powers.size) * sine**powers
+    u = np.outer(heights, sine)
+    if formula.lossy and (formula.lossy[0] < formula.small_height or not formula.code_suffices):
+        return taylor.values(formula.text, u, x)
+    return formula.functions[0](u, x, 1.0)
