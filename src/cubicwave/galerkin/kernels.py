@@ -369,15 +369,14 @@ def restrict(rows: Floats, images: Floats) -> tuple[Floats, Floats, Floats]:
 def eigenvalue_rates(
     basis: Matrices,
     j2: Floats,
-    curvature: Floats,
+    potential_rate: Floats,
     omega: float,
     direction: Floats,
     modes: Floats,
 ) -> tuple[Floats, Floats]:
     """The rates of change along a direction: of each mode · J mode, and roughly of J's diagonal."""
-    change = to_grid(basis[0], direction[:-1]).reshape(-1)
-    mean = change @ curvature.reshape(-1) / change.size
-    multiply(change, curvature.reshape(-1))
+    change = potential_rate.reshape(-1)
+    mean = change.mean()
     diagonal, rates = np.empty(j2.size), np.empty(modes.shape[0])
     for i in range(j2.size):
         diagonal[i] = mean - 2.0 * omega * direction[-1] * j2[i]

@@ -138,9 +138,15 @@ class ResonantSplitting:
 
     def outlook(self, direction: Floats) -> tuple[Floats, float]:
         harmonics, j2 = self._elimination.harmonics, self._system.j2
-        curvature = harmonics.resampled(self._grid.term.curvature(self._u))
+        # The product is formed on the whole grid, since the coarser one would alias it.
+        change = self._grid.term.curvature(self._u) * kernels.to_grid(self._grid.to_grid, direction)
         soft, diagonal = kernels.eigenvalue_rates(
-            harmonics.transforms, j2, curvature, self._omega, direction, self.modes
+            harmonics.transforms,
+            j2,
+            harmonics.resampled(change),
+            self._omega,
+            direction,
+            self.modes,
         )
         return soft, kernels.horizon(self._elimination.spectra, diagonal, self.softness / 2)
 
