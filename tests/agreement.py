@@ -15,13 +15,16 @@ import plain
 
 import cubicwave
 from cubicwave import CubicwaveError, Model
-from cubicwave.model.balance import one_mode_amplitude
+from cubicwave.model.basis import Basis
 from cubicwave.model.equation import LARGEST, SMALLEST
+from cubicwave.model.omitted import ARTEFACT
+from cubicwave.solvers.course import turning_course
 from cubicwave.stability.bands import trunk_bands
 from cubicwave.stability.verdicts import is_real, spectrum_of
 from cubicwave.threads import single_threaded
 
-FIRST_NONLINEAR = 1000
+FIRST_NONLINEAR, FIRST_AWKWARD = 1000, 2000
+FIRST_COEFFICIENT = 0.11755265692328424  # the fundamental's amplitude for ε = 1
 MOST_MODES = 3000  # of a converged solution whose stability is tried
 
 
@@ -54,13 +57,37 @@ def random_formula(random):
     return formula
 
 
-def random_nonlinear_model(random):
+def awkward_formula(random):
+    """A weak leading term, a sum that cancels, a weight that changes sign, or several turns."""
+    sign, weak = random.choice([-1, 1]), 10 ** random.uniform(-9, 0)
+    # The self-coupling of the cube cancels if the factor of cos 2x is 3/2.
+    factor = random.choice([1.5, 1.5 + sign * weak, random.uniform(1, 2), random.uniform(-4, 4)])
+    strong = random.choice(["u**5", "u**7", "u**3*sin(u)**2", "u**5/(1 + u**2)", "u**5*sin(x)**2"])
+    cancelling = [("sin(u) - u", 6), ("u - sinh(u)", 6), ("tanh(u) - u", 3), ("atan(u) - u", 3)]
+    tail, divisor = cancelling[random.integers(4)]
+    formula = random.choice(
+        [
+            f"{strong} + ({sign * weak:.2g})*u**3",
+            f"{strong} + ({sign * weak:.2g})*u**3*(1 + ({factor:.12g})*cos(2*x))",
+            f"{tail} + u**3/{divisor} + ({random.choice([0, sign * weak]):.2g})*u**3",
+            f"u**{random.choice([3, 3, 5])}*(1 + ({factor:.12g})*cos(2*x))",
+            f"u**3*({random.choice([0, 1, weak]):.2g} + {random.uniform(1, 3):.2g}*cos(x))",
+            f"u**3 - {random.uniform(0.1, 1):.2g}*u**5 + {random.uniform(0, 0.1):.2g}*u**7",
+        ]
+    )
+    unit = 10.0 ** random.integers(-9, 10) if random.random() < 0.5 else 1
+    return f"({formula.replace('u', f'({unit:g}*u)')})/{unit:g}"
+
+
+def random_nonlinear_model(random, formula_from):
     while True:
         bending, tension = [(0, 1), (0, 1), (1, 0), (0.01, 1), (0, 3)][random.integers(5)]
         time = random.choice(["odd", "odd", "odd", "cosine", "sine"])
         space = random.choice(["odd", "odd", "odd", "even", "all"])
         mass, mode = random.choice([0, 0, 0.5, 3]), random.choice([None, None, None, 2, 3])
-        formula, focusing = random_formula(random), random.random() < 0.3
+        formula, focusing = formula_from(random), random.random() < 0.3
+        if formula_from is awkward_formula and "cos(x)" in formula:
+            space = "all"
         with suppress(ValueError):
             return Model(bending, tension, mass, focusing, str(time), str(space), formula, mode)
 
@@ -68,7 +95,10 @@ def random_nonlinear_model(random):
 def model_of(seed):
     """The seeds from FIRST_NONLINEAR on have other terms than the cube."""
     random = np.random.default_rng(seed)
-    return (random_model if seed < FIRST_NONLINEAR else random_nonlinear_model)(random), random
+    if seed < FIRST_NONLINEAR:
+        return random_model(random), random
+    formula_from = random_formula if seed < FIRST_AWKWARD else awkward_formula
+    return random_nonlinear_model(random, formula_from), random
 
 
 def fundamental(u):
@@ -77,10 +107,14 @@ def fundamental(u):
 
 
 def within_reach(model, progress):
-    """This progress along the trunk, or less if one mode alone would not get so far."""
-    while not one_mode_amplitude(model, model.frequency(1 + 1.3 * (progress - 1))) > 0:
-        progress = 1 + 0.8 * (progress - 1)
-    return progress
+    """This progress along the trunk, or less if the trunk turns back before it is well past."""
+    states = turning_course(Basis.of((8, 8), model).family, 0)
+    if not states:
+        return progress
+    steps = np.array([model.progress(abs(x[-1])) for x in states])
+    furthest = np.maximum.accumulate(steps)
+    turn = furthest[(steps < furthest) & (furthest > 1 + 1e-4)].min(initial=furthest[-1])
+    return min(progress, 1 + (turn - 1) / 1.3)
 
 
 def diagram_holds_the_trunk(model, random):
@@ -88,11 +122,14 @@ def diagram_holds_the_trunk(model, random):
     diagram = cubicwave.trace_diagram(shape, model=model)
     for row in random.choice(diagram.points.index[1:], 3):
         assert_solved(diagram.solution(row), 1e-9)
-    for omega in model.frequency(within_reach(model, 200) ** (random.random(30) ** 2)):
+    lowest, highest = diagram.points["omega"].agg(["min", "max"]) / model.origin
+    for omega in model.origin * random.choice([lowest, highest], 30) ** (random.random(30) ** 2):
         try:
             found = diagram.solutions_at(omega)
             u = cubicwave.solve_at_frequency(omega, shape, model=model)
         except (CubicwaveError, ValueError):
+            continue
+        if u.truncation_error() > ARTEFACT or abs(omega / model.origin - 1) < 1e-6:
             continue
         gaps = [np.abs(np.abs(v.coefficients) - np.abs(u.coefficients)).max() for v in found]
         assert min(gaps, default=np.inf) < 1e-6 * np.abs(u.coefficients).max(), (shape, omega)
@@ -111,7 +148,7 @@ def single_solvers_agree(model, random):
     assert_solved(u, 1e-10)
     first = fundamental(u)
     assert first == np.abs(u.coefficients).max(), omega
-    v = cubicwave.solve_at_amplitude(first / 0.11755265692328424, 8, model=model)
+    v = cubicwave.solve_at_amplitude(first / FIRST_COEFFICIENT, 8, model=model)
     assert np.isclose(fundamental(v), first, rtol=1e-9, atol=0)
     # Beside a gap, or where a heavy trunk narrows, two frequencies share an amplitude.
     again = cubicwave.solve_at_frequency(v.omega, 8, model=model)

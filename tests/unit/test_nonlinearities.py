@@ -66,7 +66,7 @@ def sphere():
 
 @pytest.fixture(scope="module")
 def competing():
-    return trace_diagram(4, model=COMPETING, max_truncation_error=None)
+    return trace_diagram(4, model=COMPETING, omega_min=1.05, max_truncation_error=None)
 
 
 @pytest.mark.parametrize("row", rows("trunk"))
@@ -206,10 +206,9 @@ def test_every_branch_on_the_sphere_has_arms_and_a_picture(sphere):
     assert sphere.plot(Figure().subplots(), branch=(5, 7), vertical="amplitude").lines
 
 
-def test_a_trunk_that_turns_back_is_followed_to_the_origins_frequency(competing):
+def test_a_trunk_that_turns_back_is_followed_to_the_end_of_the_range(competing):
     assert competing.audit["complete"][0]
-    assert competing.curves[["start", "end"]].iloc[0].tolist() == ["origin", "omega_min"]
-    assert (competing.points["norm"] == 0).sum() == 1
+    assert competing.curves[["start", "end"]].iloc[0].tolist() == ["omega_min", "omega_min"]
     lower, upper = competing.solutions_at(1.5)
     assert solve_at_frequency(1.5, 4, model=COMPETING).energy == pytest.approx(lower.energy)
     past_the_turn = solve_at_amplitude(4.1 / first_coefficient(), 4, model=COMPETING)
@@ -231,10 +230,8 @@ def test_a_trunk_that_leaves_the_range_and_returns_is_found(model, omega_max, co
     assert len(trace_diagram(3, model=model, omega_max=omega_max).solutions_at(1.1)) == count
 
 
-def test_a_falling_trunk_that_turns_says_how_to_follow_it():
+def test_a_range_may_lie_wholly_beyond_a_turn():
     model = Model(nonlinearity="u**5 - u**3")
-    with pytest.warns(UserWarning, match="turns back.*Give omega_min and omega_max"):
-        trace_diagram(3, model=model)
     diagram = trace_diagram(3, model=model, omega_min=1.2, omega_max=3)
     assert (
         diagram.audit["complete"][0] and [len(arm) > 5 for arm in diagram.arms(3, 5)] == [True] * 2
@@ -255,18 +252,10 @@ def test_omega_min_cuts_a_diagram_and_lets_a_trunk_pass_its_origin(diagram8):
         ours, whole = ([u.energy for u in d.solutions_at(omega)] for d in (cut, diagram8))
         assert ours == pytest.approx(whole)
     model = Model(nonlinearity="u**5 - u**3")
-    with pytest.warns(UserWarning, match="0.990099 < Ω < 1.01 is left out"):
-        diagram = trace_diagram(3, model=model, omega_min=0.5, omega_max=3)
-    assert sorted(diagram.curves[["start", "end"]].to_numpy().flat) == [
-        "degenerate",
-        "degenerate",
-        "omega_max",
-        "origin",
-    ]
+    diagram = trace_diagram(3, model=model, omega_min=0.5, omega_max=3)
+    assert diagram.points["omega"].max() == 3 and diagram.curves["start"][0] == "origin"
     assert len(diagram.solutions_at(0.95)) == 2
     agreement.assert_solved(diagram.solutions_at(2.5)[0], 1e-11)
-    with pytest.raises(ValueError, match="left out"):
-        diagram.solutions_at(1.001)
 
 
 @pytest.mark.parametrize(

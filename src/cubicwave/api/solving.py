@@ -28,8 +28,8 @@ def solve_at_frequency(
     Parameters
     ----------
     omega : float
-        The angular frequency Ω. It must lie above `Model.origin`, which is 1 by default, or
-        below it if the trunk falls, as a focusing one does. Any real type will do, such as
+        The angular frequency Ω. The trunk starts at `Model.origin`, which is 1 by default. That
+        of the cube then rises, or falls if it is focusing. Any real type will do, such as
         `Fraction`, `Decimal` or a NumPy scalar.
     modes : int, (int, int) or str, default 16
         How many modes are kept in time and in space: ``16`` for 16 × 16, ``(12, 16)`` or
@@ -49,10 +49,10 @@ def solve_at_frequency(
     Raises
     ------
     ValueError
-        If an argument is invalid, or `omega` is on the wrong side of the trunk's origin.
+        If an argument is invalid, or the trunk never comes to that side of its origin.
     CubicwaveError
-        If no trunk solution is found. That happens beyond a frequency at which the trunk turns
-        back, and where a resonant mode has become larger than the lowest one.
+        If no trunk solution is found. That happens if the trunk turns back for good before `omega`,
+        and where a resonant mode has become larger than the lowest one.
 
     See Also
     --------
@@ -63,8 +63,8 @@ def solve_at_frequency(
     Notes
     -----
     Where a higher mode is resonant, the trunk has a gap and bends into a branch. In a wide gap
-    the result is the first part of that branch. If the trunk turns back, the result is the
-    solution before the first turn.
+    the result is the first part of that branch. If the trunk passes `omega` several times, the
+    result is the first solution on the way from its origin.
 
     The work is done in double precision, so a coefficient far below the largest has an absolute,
     not a relative, error of one rounding. The function may be called from several threads.
@@ -129,8 +129,9 @@ def solve_at_amplitude(
 
     Notes
     -----
-    If the trunk turns back in frequency, this function follows it round the turn, as long as
-    the lowest mode grows. It works in double precision, and may be called from several threads.
+    If the trunk turns back in frequency, this function follows it round the turn, to where the
+    lowest mode first has this amplitude. It works in double precision, and may be called from
+    several threads.
 
     Examples
     --------

@@ -1,5 +1,6 @@
 """The public function that traces a whole diagram."""
 
+import numpy as np
 import pandas as pd
 
 from cubicwave.api.diagram import Diagram
@@ -10,13 +11,23 @@ from cubicwave.diagram.assembly import Assembly
 from cubicwave.diagram.landmarks import search_until_complete
 from cubicwave.diagram.merging import trace_window
 from cubicwave.diagram.plan import DiagramPlan
-from cubicwave.diagram.scope import CONNECTED
+from cubicwave.diagram.scope import CONNECTED, TRUNK_FAMILY
 from cubicwave.diagram.span import usual_omega_max
 from cubicwave.model.equation import PAPER, Model, chosen_model
 from cubicwave.model.omitted import ARTEFACT
 from cubicwave.model.truncation import Modes, Truncation
 from cubicwave.paper.focusing.image import transform_diagram
+from cubicwave.pipeline.config.values import MAX_MODES
+from cubicwave.pipeline.costs import WALK_SAFETY, walk_runtime
+from cubicwave.pipeline.memory import available_memory
 from cubicwave.threads import single_threaded
+
+# A branch has so many points for each unit of `Model.progress` of the range, up to the second.
+POINTS_PER_BRANCH, LONGEST_BRANCH = 40, 3.5
+BYTES_PER_COEFFICIENT = 16  # it is held twice
+MOST_HOURS = 6
+# With so many modes each way and this progress, no walk through the paper's tangle has ever ended.
+TANGLED_MODES, TANGLED_PROGRESS = 48, 12
 
 
 def trace_diagram(
@@ -47,7 +58,7 @@ def trace_diagram(
     omega_max : float, optional
         The highest frequency. By default it is 200 times `Model.origin`, where the trunk starts.
         For a trunk that falls, as a focusing one does, use `omega_min`. Without that, such a
-        diagram reaches down to Ω = 1 / `omega_max`, or by default to a 200th of the origin.
+        diagram reaches down to Ω = 1 / `omega_max`.
     max_step : float, default 0.1
         The longest step along a curve, in the coefficients and Ω, as a multiple of Ω. A smaller
         one gives more points. The curves should not depend on it, so a second value is a check.
@@ -63,8 +74,8 @@ def trace_diagram(
     model : Model, optional
         The equation and the symmetry class. The default is u_tt − u_xx + u³ = 0 with odd j and k.
     omega_min : float, optional
-        The lowest frequency. With it, the range is `omega_min` ≤ Ω ≤ `omega_max` whichever way
-        the trunk goes, and the default `omega_max` of a falling trunk is its origin.
+        The lowest frequency, by default a 200th of the origin. With it, the range is
+        `omega_min` ≤ Ω ≤ `omega_max` whichever way the trunk goes.
     max_truncation_error : float or None, default 0.2
         A curve ends where `Solution.truncation_error` passes this, since beyond 0.2 it belongs to
         the truncation and not to the PDE. None follows the truncated system everywhere.
@@ -77,7 +88,8 @@ def trace_diagram(
     Raises
     ------
     ValueError
-        If an argument is invalid, or the trunk does not enter the range.
+        If an argument is invalid, the trunk does not enter the range, or the diagram is too large
+        for one process: it would not fit in the free memory, or take more than about six hours.
     CubicwaveError
         If the diagram has a hole, such as a curve that could not be followed or a solution that
         lies on no curve, and `accept_incomplete` is false.
@@ -126,6 +138,7 @@ def trace_diagram(
         omega_min=omega_min,
         max_truncation_error=max_truncation_error,
     )
+    _require_one_process(plan)
     with single_threaded():
         survey = trace_window(plan, 0, [])
         tables = Assembly(survey, search_until_complete(survey), accept_incomplete)
@@ -139,3 +152,35 @@ def trace_diagram(
         special = pd.concat(tables.special_points(), ignore_index=True)
     special.attrs = points.attrs
     return Diagram(points, special, tables.curves, tables.audit)
+
+
+def _require_one_process(plan: DiagramPlan) -> None:
+    """Refuse a diagram that only the workflow can finish."""
+    model, truncation = plan.model, plan.truncation
+    lower, upper = plan.span if model.term.formula.may_turn else sorted([model.origin, plan.end])
+    reach = max(upper / model.origin, model.origin / lower)
+    remedy = (
+        f"Use the workflow, `cubicwave run`, which shares up to {MAX_MODES} modes each way among "
+        "many jobs. Or lower the modes, or narrow the range."
+    )
+
+    def require_room(branches: int) -> None:
+        points = (branches + 3) * POINTS_PER_BRANCH * min(reach, LONGEST_BRANCH)
+        megabytes = points * truncation.size * BYTES_PER_COEFFICIENT / 1e6
+        hours = walk_runtime(truncation, points) / WALK_SAFETY / 60
+        if megabytes > available_memory() or hours > MOST_HOURS:
+            raise ValueError(
+                f"This diagram is too large for one process: it would take about "
+                f"{megabytes / 1000:.2g} GB and {hours:.2g} hours. {remedy}"
+            )
+
+    require_room(0)  # with very many modes, even counting the branches is too much
+    j = model.time_axis.numbers(truncation.n_tau)
+    births = model.birth(j[j > 1, None], model.space_axis.numbers(truncation.n_x))
+    require_room(np.sum((lower < births) & (births < upper)))
+    is_tangled = model.has_swap and min(truncation) >= TANGLED_MODES and reach > TANGLED_PROGRESS
+    if is_tangled and plan.scope == CONNECTED:
+        raise ValueError(
+            f"With so many modes, the scope {CONNECTED} leads into a tangle that one process "
+            f"cannot finish. Choose the scope {TRUNK_FAMILY}. {remedy}"
+        )

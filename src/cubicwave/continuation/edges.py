@@ -33,6 +33,16 @@ class Edge:
     def sketched(self, symmetry: Symmetry) -> "Edge":
         return replace(self, states=symmetry.sketch(self.states))
 
+    def inserted(self, row: int, x: Floats, event: str) -> "Edge":
+        """The edge with the point x inserted before that row."""
+        index = self.morse_indices[max(0, row - 1) : row + 1].max()
+        return Edge(
+            np.insert(self.states, row, x, axis=0),
+            np.insert(self.morse_indices, row, index),
+            (*self.events[:row], event, *self.events[row:]),
+            self.failure,
+        )
+
     def image_through(self, x: Floats, morse_index: int, symmetry: Symmetry) -> int | None:
         """The image of this regular point that the edge runs through, if there is one."""
         side = self.states[:, -1] - x[-1]

@@ -143,13 +143,14 @@ class Graph:
     def routes(self, way: int = 1) -> Iterator[tuple[list[Passage], bool]]:
         """Yield each curve as its passages, and whether it is closed.
 
-        Open curves come first. A finished one starts at the end where `way` × parameter is lower.
+        Open curves come first. A finished one starts where the first edge does, or else at the end
+        where `way` × parameter is lower.
         """
         onward = self._straight_pairs()
 
-        def rank(end: End) -> tuple[bool, bool, float]:
+        def rank(end: End) -> tuple[bool, bool, bool, float]:
             vertex = self.vertex_of[end]
-            return end in onward, vertex.is_regular, way * _parameter(vertex)
+            return end in onward, vertex.is_regular, end != End(0, 0), way * _parameter(vertex)
 
         used: set[int] = set()
         for start in sorted(self.vertex_of, key=rank):

@@ -134,8 +134,11 @@ class Walk:
         return tracer.from_crossing(saddle, vertex.event, np.delete(headings, taken, axis=0)[0])
 
 
-def edges_through(terrain: Terrain, points: Iterable[Floats]) -> list[Edge]:
-    """All that is connected to these regular points, for a graph that fits in memory."""
+def edges_through(terrain: Terrain, points: Iterable[Floats], way: int = 0) -> list[Edge]:
+    """All that is connected to these regular points, for a graph that fits in memory.
+
+    With a `way`, a curve starts at the first point; see `Walk.visit_point`.
+    """
     edges: list[Edge] = []
 
     def keep(edge: Edge) -> tuple[Edge, Edge]:
@@ -143,6 +146,6 @@ def edges_through(terrain: Terrain, points: Iterable[Floats]) -> list[Edge]:
         return edge, edge.sketched(terrain.problem.symmetry)
 
     walk = Walk(terrain, keep)
-    for x in points:
-        walk.visit_point(x)
+    for number, x in enumerate(points):
+        walk.visit_point(x, 0 if number else way)
     return edges

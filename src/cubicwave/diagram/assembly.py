@@ -15,13 +15,13 @@ from cubicwave.continuation.edges import BOUNDARY, FAILED, FENCE, SEED
 from cubicwave.continuation.graph import End, Passage
 from cubicwave.diagram.audit import audit_diagram
 from cubicwave.diagram.columns import SPECIAL
+from cubicwave.diagram.origin import ORIGIN
 from cubicwave.diagram.plan import ON_THE_BOUND, DiagramPlan
 from cubicwave.diagram.records import curves_table, special_points_table
 from cubicwave.diagram.resolution import coarseness
 from cubicwave.diagram.survey import Survey
-from cubicwave.diagram.tracing import ORIGIN
-from cubicwave.diagram.windows import START
 from cubicwave.errors import SolverError
+from cubicwave.solvers.trunk import WrongSideError
 
 log = logging.getLogger(__name__)
 
@@ -45,8 +45,8 @@ class Assembly:
     def __init__(self, survey: Survey, landmarks: pd.DataFrame, accept_incomplete: bool) -> None:
         self._survey, rows = survey, survey.ledger.rows()
         curves = list(_curves(survey, rows))
-        if not curves and survey.plan.omega_min:
-            raise SolverError("No curve was found between omega_min and omega_max.")
+        if not (curves or any(edge.failure for edge in survey.graph.edges)):
+            raise _empty_range(survey.plan)
         stops = np.concatenate([np.empty(0, STOP), *(curve.stops for curve in curves)])
         self._rows, self._images = stops["row"], stops["image"]
         self._points = _points(survey, rows, curves, stops)
@@ -68,12 +68,6 @@ class Assembly:
         log.info("%s %s; curves end: %s", truncation, audit.summary(), reasons)
         for part in audit.left_out:
             warnings.warn(f"The {truncation} diagram is not complete: {part}.", stacklevel=3)
-        if _returns_to_default_top(survey.plan, self._points):
-            warnings.warn(
-                f"The falling trunk of the {truncation} diagram turns back, and is cut at the "
-                "frequency of its origin. Give omega_min and omega_max to follow it further.",
-                stacklevel=3,
-            )
         if caution := coarseness(survey.plan.basis, survey.plan.end):
             warnings.warn(caution, stacklevel=3)
         if audit.holes:
@@ -97,9 +91,12 @@ class Assembly:
         return map(special_points_table, parts)
 
 
-def _returns_to_default_top(plan: DiagramPlan, points: pd.DataFrame) -> bool:
-    ends = points.loc[points["event"] == BOUNDARY, "omega"]
-    return plan.model.falls and bool((ends == plan.model.frequency(START)).any())
+def _empty_range(plan: DiagramPlan) -> WrongSideError:
+    lower, upper = plan.span
+    return WrongSideError(
+        f"No curve was found between Ω = {lower:.10g} and {upper:.10g}. Since no curve that the "
+        f"{plan.truncation} modes resolve leads there, {plan.span.remedy(plan.model)}."
+    )
 
 
 def _curves(survey: Survey, rows: pd.DataFrame) -> Iterator[Curve]:
@@ -109,7 +106,9 @@ def _curves(survey: Survey, rows: pd.DataFrame) -> Iterator[Curve]:
     is_kept = (kept.lower <= omega) & (omega <= kept.upper)
     for route, closed in survey.graph.routes(survey.plan.model.sign):
         stops = _stops_along(route, survey.ledger.starts, arclength)
-        if rows["norm"].iat[stops["row"][-1]] == 0:  # the trunk has turned back beyond its origin
+        if (
+            rows["norm"].iat[stops["row"][-1]] == 0
+        ):  # a curve starts at the origin, and ends elsewhere
             route = [Passage(edge, -way, image) for edge, way, image in route[::-1]]
             stops = _stops_along(route, survey.ledger.starts, arclength)
         if rows["norm"].iat[stops["row"][0]] == 0:
@@ -172,9 +171,9 @@ def _points(
     events = points["event"].replace(SEED, "").mask(points["norm"] == 0, ORIGIN)
     for row in np.flatnonzero(events == FENCE):
         events[row] = plan.region.ending(survey.ledger.state_in(stops["row"][row]))
-    for end in plan.ends:
+    for end in plan.span:
         events = events.mask((np.abs(omega / end - 1) <= ON_THE_BOUND) & (events == ""), BOUNDARY)
-    points["event"], points["omega"] = events, omega.clip(*sorted(plan.span))
+    points["event"], points["omega"] = events, omega.clip(*plan.span)
     return points
 
 

@@ -10,11 +10,11 @@ import pandas as pd
 from cubicwave.continuation.edges import CROSSING, FAILED, FOLD
 from cubicwave.diagram.columns import MAX_RESIDUAL, TIP
 from cubicwave.diagram.landmarks import FREQUENCY, SEARCHED, TRUNK
+from cubicwave.diagram.origin import ORIGIN
 from cubicwave.diagram.plan import DiagramPlan
 from cubicwave.diagram.resolution import modes_to_resolve, profile_error
-from cubicwave.diagram.scope import AMPLITUDE, TRUNCATION, WHY_LEFT_OUT
+from cubicwave.diagram.scope import AMPLITUDE, DEGENERATE, ON_THE_FENCE, TRUNCATION, WHY_LEFT_OUT
 from cubicwave.diagram.survey import Survey
-from cubicwave.diagram.tracing import ORIGIN
 
 
 @dataclass(frozen=True)
@@ -105,7 +105,10 @@ def audit_diagram(
         "truncated_curves": cuts["curve"].nunique(),
         "suggested_modes": str(modes_to_resolve(plan.truncation, omitted)),
     }
-    return Audit(counts, holes, plan.scope, checks, list(_left_out(plan, points)))
+    left_out = list(_left_out(plan, points))
+    if not any(map(plan.kept.holds, [*tips["sketch"], *searched["sketch"], *trunk["sketch"]])):
+        left_out.append("the audit has found no solution in the range to check it with")
+    return Audit(counts, holes, plan.scope, checks, left_out)
 
 
 def _off_the_curves(survey: Survey, landmarks: pd.DataFrame) -> list[float]:
@@ -117,6 +120,9 @@ def _off_the_curves(survey: Survey, landmarks: pd.DataFrame) -> list[float]:
 def _left_out(plan: DiagramPlan, points: pd.DataFrame) -> Iterator[str]:
     if count := (points["event"] == AMPLITUDE).sum():
         yield f"all above |u| = {plan.region.highest:g} is left out (curves cut there: {count})"
+    cuts = points.loc[points["event"] == DEGENERATE, "omega"].to_numpy()
+    if (cuts := cuts[plan.region.band_margin(cuts) > ON_THE_FENCE]).size:
+        yield f"a tip near Ω = {cuts.mean():.3g} is left out: {WHY_LEFT_OUT}"
     if plan.region.band is None:
         return
     lower, upper = plan.region.band

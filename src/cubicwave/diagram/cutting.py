@@ -10,7 +10,6 @@ from cubicwave.continuation.problem import Problem
 from cubicwave.continuation.steps import state_at_parameter, state_where
 from cubicwave.diagram.plan import ON_THE_BOUND, DiagramPlan
 from cubicwave.diagram.scope import AT_THE_LIMIT, Scope
-from cubicwave.diagram.tracing import inserted
 from cubicwave.errors import SolverError
 
 
@@ -25,7 +24,7 @@ def with_bound(problem: Problem, edge: Edge, end: float, event: str = BOUNDARY) 
             raise SolverError(
                 f"A curve could not be cut at Ω = {end:.10g}: {reason}. Change the range a little."
             ) from None
-        edge = inserted(edge, row + 1, x, event)
+        edge = edge.inserted(row + 1, x, event)
     return edge
 
 
@@ -52,7 +51,7 @@ def rows_to_store(edge: Edge, plan: DiagramPlan) -> Mask:
     Any other row can be retraced from a stored regular one, with no fold between them.
     """
     special = np.array(edge.events) != ""
-    for end in plan.ends:
+    for end in plan.span:
         special |= _side_of_bound(edge, end) == 0
     follows_special = np.roll(special, 1)
     stored = special | follows_special

@@ -57,7 +57,7 @@ class Family:
         squares, model = slopes * omega**2 + offsets, self.model
         if model.term.formula.power > 3 or not model.term.formula.is_homogeneous:
             k = [model.lead, *(k for _, k in self.modes)][squares.argmax()]
-            alone = one_mode(model, k).amplitude(model.term.coupling(k) * squares.sum())
+            alone = one_mode(model, k).amplitude(model.coupling(k) * squares.sum())
             if not alone > 0:
                 return
             squares *= alone**2 / squares.sum()
@@ -68,7 +68,7 @@ class Family:
 def _squares(model: Model, modes: tuple[Mode, ...]) -> tuple[Floats, Floats]:
     """The slopes and the offsets in Aᵢ² = slope · Ω² + offset."""
     j, k = np.array([(1, model.lead), *modes], float).T
-    own, cross = model.term.coupling(k), model.term.coupling(k[:, None], k)
+    own, cross = model.coupling(k), model.coupling(k[:, None], k)
     couplings = np.where(np.eye(k.size, dtype=bool), own, cross)
     slopes, offsets = np.linalg.solve(couplings, np.array([j * j, -model.stiffness(k)]).T).T
     return slopes, offsets

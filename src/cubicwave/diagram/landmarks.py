@@ -8,8 +8,14 @@ import pandas as pd
 from cubicwave.arrays import Floats
 from cubicwave.continuation.steps import parameter_axis
 from cubicwave.diagram.columns import TIP
-from cubicwave.diagram.search import few_mode_solutions, sample_frequencies, trunk_frequencies
+from cubicwave.diagram.search import (
+    few_mode_solutions,
+    sample_frequencies,
+    spread_frequencies,
+    trunk_frequencies,
+)
 from cubicwave.diagram.survey import Survey
+from cubicwave.diagram.turning import rival_trunks, turning_trunk, unforeseen_arms
 
 log = logging.getLogger(__name__)
 
@@ -23,17 +29,22 @@ COLUMNS = {"kind": "str", "j": int, "k": int, "morse_index": int, "omega": float
 
 class Search(NamedTuple):
     frequencies: list[float]
-    few_mode: list[Floats]  # what Newton's method finds there from few-mode guesses
+    few_mode: list[Floats]  # what Newton's method finds there from few-mode guesses, and at feet
     trunk: list[Floats]  # what the trunk's solver finds, at other frequencies
 
 
 def search_share(survey: Survey, draw: int) -> Search:
-    plan = survey.plan
-    omegas = list(filter(survey.covers, sample_frequencies(plan.basis, draw)))
-    found = (x for omega in omegas for x in few_mode_solutions(survey.problem, omega))
-    trunk = survey.trunk_at(trunk_frequencies(plan.model, survey.share, draw))
-    trunk += survey.trunk_round_turns(draw)
-    return Search(omegas, list(filter(plan.region.seeks, found)), trunk)
+    plan, basis, share = survey.plan, survey.plan.basis, survey.share
+    omegas = list(filter(survey.covers, sample_frequencies(basis, draw)))
+    found = [x for omega in omegas for x in few_mode_solutions(survey.problem, omega)]
+    found += unforeseen_arms(basis, share, plan.span.upper, draw)
+    trunk = survey.trunk_at(trunk_frequencies(plan.model, share, draw))
+    turning = [*turning_trunk(basis, share, plan.span.upper, draw), *rival_trunks(basis, draw)]
+    trunk += [x for x in turning if survey.covers(x[-1]) and plan.region.holds(x)]
+    if not any(map(plan.kept.holds, trunk)):
+        trunk += survey.trunk_at(spread_frequencies(plan.model, plan.kept, draw))
+    sought = [x for x in found if survey.covers(x[-1]) and plan.region.seeks(x)]
+    return Search(omegas, sought, trunk)
 
 
 def landmarks_of(survey: Survey, search: Search) -> pd.DataFrame:

@@ -7,14 +7,15 @@ from functools import cached_property
 from typing import Any
 
 from cubicwave.continuation.problem import StepControl, Window
+from cubicwave.diagram.origin import trunk_start
 from cubicwave.diagram.scope import CONNECTED, SCOPES, Scope
 from cubicwave.diagram.span import Span
 from cubicwave.diagram.windows import START, reach_of, window_cuts
-from cubicwave.model.balance import furthest_detour
 from cubicwave.model.basis import Basis
 from cubicwave.model.equation import PAPER, Model, model_in
 from cubicwave.model.omitted import ARTEFACT
 from cubicwave.model.truncation import Truncation
+from cubicwave.solvers.course import turning_course
 
 # A special point within this relative distance of the end lies on it: its Ω is no more exact.
 ON_THE_BOUND = 2e-12
@@ -61,7 +62,8 @@ class DiagramPlan:
 
     @cached_property
     def region(self) -> Scope:
-        return Scope(self.basis, self.scope, self.walked, self.max_truncation_error)
+        start, _ = trunk_start(self.basis)
+        return Scope(self.basis, self.scope, self.walked, self.max_truncation_error, start)
 
     @cached_property
     def span(self) -> Span:
@@ -70,28 +72,24 @@ class DiagramPlan:
     @property
     def end(self) -> float:
         """The frequency at which the trunk is cut."""
-        return self.span.end
+        return self.span.end(self.model)
 
     @property
     def lowest(self) -> float:
         """Curves that end at or below this frequency end because of `omega_min`, or its default."""
-        return self.omega_min or (0.0 if self.model.falls else self.walked.lower)
+        is_inverse = self.model.falls and self.omega_min is None
+        return 0.0 if is_inverse else self.span.lower
 
     @property
     def walked(self) -> Window:
-        """The frequencies that are traced. They go beyond the end, since curves may return."""
+        """The frequencies that are traced. They go beyond the range, since curves may return."""
         return Window(*sorted([self._bounds[0], self._bounds[-1]]))
 
     @property
     def kept(self) -> Window:
         """The frequencies that the tables keep."""
-        lower, upper = sorted(self.span)
+        lower, upper = self.span
         return Window(lower * (1 - ON_THE_BOUND), upper * (1 + ON_THE_BOUND))
-
-    @property
-    def ends(self) -> list[float]:
-        """The ends of the range that lie inside the walk, and at which curves are cut."""
-        return [omega for omega in self.span if self.walked.lower < omega < self.walked.upper]
 
     @cached_property
     def windows(self) -> list[Window]:
@@ -100,12 +98,20 @@ class DiagramPlan:
 
     @cached_property
     def _bounds(self) -> list[float]:
-        model, (end, back) = self.model, self.span
-        last = max(model.progress(end), START**2)  # a trunk may reach the range only by turning
-        cuts = window_cuts(self.basis, last, self.tips_per_job)
-        first = back if model.progress(back) < 1 else model.frequency(START)
-        reach = reach_of(max(last, model.progress(furthest_detour(model, end))))
-        return [first, *map(model.frequency, [*cuts, reach])]
+        model = self.model
+        least, *_, most = sorted(map(model.progress, [*self.span, *self._detours()]))
+        # The walk holds the start, also if the trunk reaches the range only by turning.
+        back, last = max(1 / least, START**2), max(most, START**2)
+        cuts = window_cuts(self.basis, model.progress(self.end), self.tips_per_job)
+        return list(map(model.frequency, [1 / reach_of(back), *cuts, reach_of(last)]))
+
+    def _detours(self) -> list[float]:
+        """The frequencies along the trunk, until it leaves the range for the last time."""
+        lower, upper = self.span
+        omegas = [x[-1] for x in turning_course(self.basis.family, upper)]
+        while omegas and not (min(omegas[-2:]) < upper and max(omegas[-2:]) > lower):
+            omegas.pop()
+        return omegas[:-1]
 
     def is_cut(self, omega: float) -> bool:
         """Whether two windows meet there, outside a degenerate band."""
@@ -118,7 +124,7 @@ class DiagramPlan:
         model, j, k = self.model, self.basis.j[-1], self.basis.k[-1]
         resonant = model.natural_frequency(k) / model.origin  # the harmonic that drives the last k
         is_like_a_string = model.bending * k * k < model.tension
-        if model.falls or is_like_a_string or resonant <= LOPSIDED * j:
+        if model.sign < 0 or is_like_a_string or resonant <= LOPSIDED * j:
             return ""
         return (
             f"A beam needs far more modes in time than in space: in {self.truncation}, k = {k:.0f} "

@@ -9,10 +9,10 @@ from cubicwave.arrays import Floats
 from cubicwave.continuation.edges import CROSSING, FAILED, Edge
 from cubicwave.continuation.steps import parameter_axis
 from cubicwave.diagram.columns import SPECIAL, TIP, with_coefficients
+from cubicwave.diagram.origin import ORIGIN
 from cubicwave.diagram.plan import ON_THE_BOUND
 from cubicwave.diagram.scope import ENDINGS
 from cubicwave.diagram.tips import neutral_mode
-from cubicwave.diagram.tracing import ORIGIN
 from cubicwave.galerkin.system import GalerkinSystem
 from cubicwave.model.basis import Basis
 from cubicwave.model.labels import descriptors

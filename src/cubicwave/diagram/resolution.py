@@ -33,8 +33,7 @@ def profile_error(basis: Basis, omega: float) -> float:
 
     It is NaN where the trunk cannot be guessed.
     """
-    (n_tau, n_x), _, _ = basis.multiples(1, basis.model.lead)
-    family = basis.model.family_model(basis.model.lead)
+    (n_tau, n_x), family = basis.family.truncation, basis.family.model
     own, finer = (separable_guess(Truncation(n_tau, n), omega, family) for n in (n_x, FINER * n_x))
     if not (own and finer):
         return math.nan

@@ -1,14 +1,13 @@
 """Which solutions a diagram should hold. docs/method.md describes the tangle beyond them."""
 
 import math
-from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 
 from cubicwave.arrays import Floats
 from cubicwave.continuation.problem import Window
-from cubicwave.model.balance import one_mode_amplitude
+from cubicwave.diagram.windows import START
 from cubicwave.model.basis import Basis
 from cubicwave.model.labels import node_margin
 from cubicwave.model.measures import height, omitted_part
@@ -32,7 +31,9 @@ WHY_LEFT_OUT = "all modes (j,j) resonate there at once"
 # A curve may rise without end at one frequency. It is cut where g(u)/u is this many times the
 # fastest squared frequency of the truncation.
 DWARFING = 1000
-ORIGIN_BAND = 0.01  # the relative distance from a degenerate origin at which returning curves end
+# Curves end this near to a `Scope.double_tip_margin`, in relative Ω and in the fundamental's part.
+DOUBLE_TIP = 0.01
+BOX = 0.9999  # so that the trunk's start lies just outside it
 NO_WINDOW = Window(math.inf, math.inf)
 ON_THE_FENCE = 1e-9  # a curve that ends with a margin this small ends because of it
 AT_THE_LIMIT = 1e-6  # the same for the truncation error, which depends a little on its grid
@@ -46,15 +47,8 @@ def family_margin(basis: Basis, x: Floats) -> float:
     return weakness if weakness > 0 else max(float(node_margin(basis, a)), weakness)
 
 
-def _is_degenerate_at_origin(basis: Basis) -> bool:
-    """Whether a curve can return to an origin at which other modes resonate too."""
-    model = basis.model
-    is_resonant = model.linear_part(basis.j, basis.k, model.origin) == 0
-    return model.term.formula.may_turn and int(is_resonant.sum()) > 1
-
-
 class Scope:
-    """`window` is the range of frequencies, which only a walk and its result need to give."""
+    """Only a walk needs to give its `window` of frequencies, and the `start` of its trunk."""
 
     def __init__(
         self,
@@ -62,25 +56,34 @@ class Scope:
         name: str = CONNECTED,
         window: Window = NO_WINDOW,
         max_truncation_error: float | None = None,
+        start: Floats | None = None,
     ) -> None:
         self.max_truncation_error = max_truncation_error or math.inf
         self._basis, self._is_family, self._window = basis, name == TRUNK_FAMILY, window
-        self.band, self._start_norm = basis.left_out_band, 0.0
-        if window.lower < basis.model.origin < window.upper and _is_degenerate_at_origin(basis):
-            self._leave_out_origin()
+        self.band = basis.left_out_band
+        self._start_norm = math.nan if start is None else float(np.linalg.norm(start[:-1]))
 
-    def _leave_out_origin(self) -> None:
-        """Make a band round the origin, which only the small solutions of the trunk may enter."""
-        model, width = self._basis.model, ORIGIN_BAND
-        while not (outside := one_mode_amplitude(model, model.frequency(1 + 4 * width))) > 0:
-            width /= 2
-        self.band = model.origin / (1 + width), model.origin * (1 + width)
-        self._start_norm = outside * model.state_term.unit
+    def origin_margin(self, x: Floats) -> float:
+        """A number that is negative in the box round the origin that has the start at its corner.
 
-    @property
-    def fence(self) -> Callable[[Floats], float] | None:
-        """The function that ends a walk's curves, if any. It leaves out the costly resolution."""
-        return self._margin if self.band or self._is_family or self.highest < math.inf else None
+        Modes can be resonant at the origin, such as all (j, j) of a string, so no walk enters it.
+        """
+        offset = abs(math.log(x[-1] / self._basis.model.origin, START))
+        if offset > 2:  # the usual case, which must be quick
+            return 1.0
+        return max(offset, float(np.linalg.norm(x[:-1])) / self._start_norm) / BOX - 1
+
+    def double_tip_margin(self, x: Floats) -> float:
+        """A number that is negative beside a tip at which all modes (j, j) of a string resonate.
+
+        Two eigenvalues vanish at such a tip. Only a trunk that turns back leads to one.
+        """
+        model = self._basis.model
+        if model.bending or not model.term.formula.may_turn:
+            return math.inf
+        offset = abs(x[-1] / (model.lead * math.sqrt(model.tension)) - 1)
+        share = abs(x[self._basis.fundamental]) / np.linalg.norm(x[:-1])
+        return float(max(offset, share)) / DOUBLE_TIP - 1
 
     @cached_property
     def highest(self) -> float:
@@ -111,7 +114,7 @@ class Scope:
         """Why a curve ends at this state on the fence."""
         if self.is_artefact(x):
             return TRUNCATION
-        if self.band_margin(x[-1]) < ON_THE_FENCE:
+        if min(float(self.band_margin(x[-1])), self.double_tip_margin(x)) < ON_THE_FENCE:
             return DEGENERATE
         return AMPLITUDE if self.height_margin(x) < ON_THE_FENCE else NODE
 
@@ -123,19 +126,18 @@ class Scope:
     def seeks(self, x: Floats) -> bool:
         """Whether a solution belongs to a diagram of either scope, even if it is not joined."""
         leads = abs(x[self._basis.fundamental]) > LEADING * np.linalg.norm(x[:-1])
-        is_inside = self.band_margin(x[-1]) > 0 and self.height_margin(x) > 0
-        is_wanted = leads and is_inside and node_margin(self._basis, x[:-1]) > 0
-        return bool(is_wanted and not self.is_artefact(x))
+        return bool(leads and node_margin(self._basis, x[:-1]) > 0 and self.holds(x))
 
     def holds(self, x: Floats) -> bool:
-        return self._margin(x) > 0 and not self.is_artefact(x)
+        return self.margin(x) > 0 and not self.is_artefact(x)
 
     def whole_margin(self, x: Floats) -> float:
-        return min(self._margin(x), self.resolution_margin(x))
+        return min(self.margin(x), self.resolution_margin(x))
 
-    def _margin(self, x: Floats) -> float:
-        """A number that is positive inside the scope. Curves end where it turns negative."""
+    def margin(self, x: Floats) -> float:
+        """A number that is positive inside the scope, but for its resolution, which is costly."""
         family = family_margin(self._basis, x) if self._is_family else np.inf
-        is_start = self._start_norm and np.linalg.norm(x[:-1]) < self._start_norm
-        band = np.inf if is_start else float(self.band_margin(x[-1]))
-        return min(family, band, self.height_margin(x))
+        band = float(self.band_margin(x[-1])) if self.band else np.inf
+        return min(
+            family, band, self.height_margin(x), self.origin_margin(x), self.double_tip_margin(x)
+        )

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import lru_cache
-from itertools import pairwise, takewhile
 
 import numpy as np
 
@@ -15,22 +14,19 @@ from cubicwave.continuation.steps import parameter_axis
 from cubicwave.diagram.few_modes import Family, families
 from cubicwave.diagram.subspaces import Subspace
 from cubicwave.diagram.tips import located
-from cubicwave.diagram.windows import START
 from cubicwave.errors import SolverError
 from cubicwave.model.balance import one_mode_amplitude
 from cubicwave.model.basis import Basis
 from cubicwave.model.equation import Model
 from cubicwave.model.truncation import Truncation
-from cubicwave.model.wave import state_of, wave_at
-from cubicwave.solvers.holding import whole_trunk
+from cubicwave.model.wave import state_of
+from cubicwave.solvers.course import TrunkEndError
 from cubicwave.solvers.problem import WaveProblem
-from cubicwave.solvers.trunk import TrunkEndError, nearest_root, trunk_solution
+from cubicwave.solvers.trunk import trunk_solution
 
 GOLDEN = (math.sqrt(5) - 1) / 2
 TRUNK_SPACING = 0.1  # in ln Ω
-# A trunk that may turn is walked up to this multiple of the highest Ω. A sample of it counts if it
-# lies within this part of its norm from that walk.
-FAR_OUTSIDE, ON_THE_TRUNK = 10, 0.3
+SPREAD = 5
 GAP_REACH = 0.6  # Newton's method may move a guess across a gap by this part of the jump
 # The search samples so many branches, and one more for every so many that there are.
 BASE_SAMPLES, BRANCHES_PER_SAMPLE = 30, 12
@@ -70,37 +66,21 @@ def trunk_states(basis: Basis, omegas: Iterable[float]) -> Iterator[Floats]:
             continue
 
 
-def turning_trunk(basis: Basis, share: Window, highest: float, draw: int) -> Iterator[Floats]:
-    """Solutions all along a trunk that may turn back, also where it leaves the range and returns.
-
-    There is one for each step of a walk that meets the share of the range. Each draw takes others.
-    """
-    for first, second in pairwise(_trunk_steps(basis, highest)):
-        lower, upper = np.clip(sorted([first[-1], second[-1]]), share.lower, share.upper)
-        if lower < upper:
-            omega = lower + _scattered(draw) * (upper - lower)
-            guess = first + (omega - first[-1]) / (second[-1] - first[-1]) * (second - first)
-            with suppress(SolverError):
-                x = state_of(nearest_root(wave_at(basis, guess)))
-                if norm(x - guess) < ON_THE_TRUNK * norm(guess[:-1]):
-                    yield x
-
-
-@lru_cache(maxsize=4)
-def _trunk_steps(basis: Basis, highest: float) -> list[Floats]:
-    model = basis.model
-    if not model.term.formula.may_turn:
-        return []
-    steps = whole_trunk(trunk_solution(basis.truncation, model.frequency(START), model))
-    return list(map(state_of, takewhile(lambda u: u.omega < FAR_OUTSIDE * highest, steps)))
-
-
 def trunk_frequencies(model: Model, window: Window, draw: int) -> list[float]:
     """The frequencies in the window on a grid that is even in ln Ω. Each draw shifts the grid."""
     last = max(map(model.progress, (window.lower, window.upper)))
-    logs = np.arange(_scattered(draw), math.log(last) / TRUNK_SPACING) * TRUNK_SPACING
+    logs = np.arange(scattered(draw), math.log(last) / TRUNK_SPACING) * TRUNK_SPACING
     omegas = map(model.frequency, np.exp(logs).tolist())
     return [omega for omega in omegas if window.lower < omega < window.upper]
+
+
+def spread_frequencies(model: Model, window: Window, draw: int) -> list[float]:
+    """A few frequencies for a window that the grid misses, on the trunk's side if it has one."""
+    lower, upper = window.lower, window.upper
+    if lower < model.origin < upper:
+        lower, upper = sorted([model.origin, upper if model.sign > 0 else lower])
+    parts = (np.arange(SPREAD) + scattered(draw)) / SPREAD
+    return sorted((lower + parts * (upper - lower)).tolist(), key=model.progress)
 
 
 def sample_frequencies(basis: Basis, draw: int) -> list[float]:
@@ -110,18 +90,18 @@ def sample_frequencies(basis: Basis, draw: int) -> list[float]:
     """
     branches = [family for family in families(basis) if len(family.modes) == 1]
     count = min(len(branches), BASE_SAMPLES + len(branches) // BRANCHES_PER_SAMPLE)
-    shift = _scattered(draw)
+    shift = scattered(draw)
     # Two frequencies are for the trunk, so that there are some even if there is no branch.
     near, far = 1 + shift, FAR_ON_TRUNK * basis.truncation.n_x + draw
     omegas = [basis.model.frequency(near), basis.model.frequency(far)]
     for number in range(count):
         branch = branches[int((number + shift) * len(branches) / count)]
-        part = SAMPLED_FROM + SAMPLED_SPAN * _scattered(number + draw * count)
+        part = SAMPLED_FROM + SAMPLED_SPAN * scattered(number + draw * count)
         omegas.append(branch.frequency(part))
     return sorted(omegas)
 
 
-def _scattered(number: int) -> float:
+def scattered(number: int) -> float:
     """A term of the golden-ratio sequence, which fills (0, 1) evenly and never repeats."""
     return (number + 1) * GOLDEN % 1
 

@@ -11,11 +11,12 @@ from cubicwave.arrays import Floats
 from cubicwave.continuation.edges import Edge
 from cubicwave.continuation.problem import StepControl
 from cubicwave.diagram.columns import TIP
+from cubicwave.diagram.origin import with_origin
 from cubicwave.diagram.records import points_table
 from cubicwave.diagram.subspace_index import SubspaceIndex
 from cubicwave.diagram.subspaces import Subspace
 from cubicwave.diagram.tips import located, principal_tip
-from cubicwave.diagram.tracing import curves_from_origin, inserted, with_origin
+from cubicwave.diagram.tracing import curves_from_origin
 from cubicwave.diagram.windows import reach_of
 from cubicwave.errors import SolverError
 from cubicwave.model.basis import Basis
@@ -75,7 +76,7 @@ def _with_tip(curves: list[Edge], inner: WaveProblem, tip: Floats) -> list[Edge]
             pair = slice(row, row + 2)
             chord = Edge(curve.states[pair], curve.morse_indices[pair], curve.events[pair])
             if (image := chord.image_through(tip, index, inner.symmetry)) is not None:
-                curves[number] = inserted(curve, row + 1, inner.symmetry.signs[image] * tip, TIP)
+                curves[number] = curve.inserted(row + 1, inner.symmetry.signs[image] * tip, TIP)
                 return curves
     return []
 
@@ -89,7 +90,7 @@ def _traced(inner: Basis, reach: float, control: StepControl, seeds: list[Floats
     name = f"A secondary branch of {inner.truncation} modes, born at Ω = {inner.model.origin:.6g},"
     problem = WaveProblem.of(inner)
     curves = curves_from_origin(name, problem, control, inner.model.frequency(reach), seeds=seeds)
-    first, *rest = (with_origin(curve, inner.model) for curve in curves)
+    first, *rest = (with_origin(curve, inner) for curve in curves)
     if first.states[1, inner.fundamental] < 0:  # the branch is to start with a positive mode
         first = replace(first, states=first.states * np.append(-np.ones(inner.truncation.size), 1))
     return [first, *rest]

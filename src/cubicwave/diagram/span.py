@@ -8,33 +8,47 @@ from cubicwave.model.equation import USUAL_END, Model
 
 
 class Span(NamedTuple):
-    """The trunk runs towards `end`. `back` is the other end of the range, by default its origin."""
+    """By default it reaches as far below the origin as above, since a trunk may turn back."""
 
-    end: float
-    back: float
+    lower: float
+    upper: float
 
     @classmethod
     def of(cls, model: Model, omega_max: float, omega_min: float | None = None) -> "Span":
         """With no `omega_min`, a falling trunk ends at the inverse of `omega_max`."""
         if omega_min is None:
-            span, name = cls(omega_max**model.sign, model.origin), "omega_max"
-        elif not omega_min < omega_max:
+            return cls._of_one_limit(model, omega_max)
+        if not omega_min < omega_max < math.inf:
             raise ValueError(f"omega_min must be below {omega_max:.10g}, not {omega_min}")
-        elif model.falls:
-            span, name = cls(omega_min, omega_max), "omega_min"
-        else:
-            span, name = cls(omega_max, omega_min), "omega_max"
-        may_return = omega_min is not None and model.term.formula.may_turn
-        if not (may_return or START < model.progress(span.end) < math.inf):
-            first = model.frequency(START)
-            if name == "omega_min":
-                raise ValueError(f"omega_min must be below {first:.10g}, where the trunk starts")
-            raise ValueError(f"omega_max must be finite and above {first**model.sign:.10g}")
+        span = cls(omega_min, omega_max)
+        if not (model.term.formula.may_turn or model.progress(span.end(model)) > START):
+            raise ValueError(span.remedy(model))
         return span
+
+    @classmethod
+    def _of_one_limit(cls, model: Model, omega_max: float) -> "Span":
+        origin, is_given = model.origin, omega_max != usual_omega_max(model, None)
+        is_bottom = model.falls and omega_max > START / origin
+        may_rise = not model.falls or (model.term.formula.may_turn and is_given)
+        is_top = may_rise and omega_max > START * origin
+        if not ((is_bottom or is_top) and omega_max < math.inf):
+            least = START / origin if model.falls else START * origin
+            raise ValueError(f"omega_max must be finite and above {least:.10g}")
+        lower = 1 / omega_max if is_bottom else origin / USUAL_END
+        return cls(lower, omega_max if is_top else origin * USUAL_END)
+
+    def end(self, model: Model) -> float:
+        """The limit towards which the trunk leaves its origin."""
+        return self.upper if model.sign > 0 else self.lower
+
+    def remedy(self, model: Model) -> str:
+        """What to change if the trunk does not enter the range."""
+        if self.upper > model.origin * START:
+            return f"omega_min must be below {model.origin / START:.10g}, where the trunk starts"
+        return f"omega_max must be above {model.origin * START:.10g}, where the trunk starts"
 
 
 def usual_omega_max(model: Model, omega_min: float | None) -> float:
     """The default of the setting."""
-    if model.falls and omega_min is not None:
-        return model.origin
-    return model.omega_max_at(USUAL_END)
+    is_inverse = model.falls and omega_min is None
+    return USUAL_END / model.origin if is_inverse else USUAL_END * model.origin

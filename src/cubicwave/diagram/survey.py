@@ -13,6 +13,7 @@ from cubicwave.continuation.problem import Window
 from cubicwave.continuation.walk import Walk
 from cubicwave.diagram.cutting import resolved_part, rows_to_store, with_bound
 from cubicwave.diagram.ledger import Entry, Ledger, Leg, Legs
+from cubicwave.diagram.origin import trunk_start, with_origin
 from cubicwave.diagram.plan import DiagramPlan
 from cubicwave.diagram.records import Columns, columns_of, neutral_modes, shifted_energies
 from cubicwave.diagram.scope import TRUNK_FAMILY, family_margin
@@ -22,11 +23,9 @@ from cubicwave.diagram.search import (
     few_mode_solutions,
     side_branch_solutions,
     trunk_states,
-    turning_trunk,
 )
 from cubicwave.diagram.tips import PrincipalTip, principal_tips
-from cubicwave.diagram.tracing import terrain_of, trunk_start, with_origin
-from cubicwave.diagram.windows import START
+from cubicwave.diagram.tracing import terrain_of
 from cubicwave.errors import SolverError
 from cubicwave.progress import progress
 from cubicwave.solvers.problem import WaveProblem
@@ -75,8 +74,9 @@ class Survey:
 
     def trace_share(self) -> None:
         """Trace from all seeds: the origin, the principal tips, side branches, and the cuts."""
-        if self.share.lower <= self.plan.model.frequency(START) <= self.share.upper:
-            self.walk.visit_point(trunk_start(self.problem), self.plan.model.sign)
+        start, way = trunk_start(self.plan.basis)
+        if self.share.holds(start):
+            self.walk.visit_point(start, way)
         for tip in progress(self.tips(), self.name, "tips"):
             try:
                 self.walk.visit_crossing(tip.state)
@@ -112,9 +112,9 @@ class Survey:
         return self.plan.region.seeks(x) and self.walk.visit_point(x)
 
     def tips(self) -> list[PrincipalTip]:
-        """The principal tips in this survey's window that the truncation resolves."""
+        """The principal tips in this survey's window and scope."""
         tips = principal_tips(self.plan.basis, self.share)
-        return [tip for tip in tips if not self.plan.region.is_artefact(tip.state)]
+        return [tip for tip in tips if self.plan.region.holds(tip.state)]
 
     def covers(self, omega: float) -> bool:
         is_left_out = self.plan.region.band_margin(omega) <= 0
@@ -125,14 +125,10 @@ class Survey:
         states = trunk_states(self.plan.basis, filter(self.covers, omegas))
         return list(filter(self.plan.region.holds, states))
 
-    def trunk_round_turns(self, draw: int) -> list[Floats]:
-        states = turning_trunk(self.plan.basis, self.share, self.plan.walked.upper, draw)
-        return [x for x in states if self.covers(x[-1]) and self.plan.region.holds(x)]
-
     def _keep(self, edge: Edge) -> tuple[Edge, Edge]:
         """Record an edge that the walk has traced. Return the edge as recorded, and its sketch."""
-        edge = with_origin(edge, self.plan.model, BOUNDARY)
-        for end in self.plan.ends:
+        edge = with_origin(edge, self.plan.basis, BOUNDARY)
+        for end in self.plan.span:
             edge = with_bound(self.problem, edge, end)
         edge, columns = self._resolved(edge)
         columns |= shifted_energies(self.plan.basis, edge.states)

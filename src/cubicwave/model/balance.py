@@ -13,14 +13,11 @@ PAIRS = 4  # grid points for each mode, which is enough for a guess
 ONE_MODE_PAIRS = 16
 # Amplitudes are tried from this part of the one at which g first matters, each this much larger.
 SMALL, GROWTH = 0.1, 1.1
-FURTHEST = 1e5  # a return is sought up to this multiple of the first amplitude
+MOST_LEVELS = 150
 
 
 class Balance:
-    """How far u = A·shape shifts its own squared frequency, for a shape of odd j.
-
-    Only the amplitudes up to the first maximum of that shift count.
-    """
+    """How far u = A·shape shifts its own squared frequency, for a shape of odd j."""
 
     def __init__(self, shape: Floats, model: Model, pairs: int = PAIRS) -> None:
         grid = Basis.of(shape.shape, model).grid(max(pairs, model.term.pairs))
@@ -28,48 +25,44 @@ class Balance:
         self._square = float(np.vdot(shape, shape))
         self.shift = lru_cache(maxsize=None)(self._shift_at)
 
-    def amplitude(self, shift: float, flattest: float = 0.0) -> float:
-        """The amplitude with this shift, or NaN if there is none.
+    def amplitude(self, shift: float, flattest: float = -math.inf) -> float:
+        """The least amplitude with this shift, or NaN if there is none.
 
         It is NaN too if, on the way there, the shift grows more slowly than A to the `flattest`.
         """
-        formula, size = self._model.term.formula, self._model.sign * shift
-        if not size > 0:
+        term = self._model.term
+        if not abs(shift) > 0:
             return math.nan
-        if formula.is_homogeneous:
-            return self._by_power_law(1.0, size, formula.power - 1)
+        if term.formula.is_homogeneous:
+            return self._by_power_law(1.0, shift, term.formula.power - 1)
         # The amplitudes are powers of GROWTH, so that later calls find their shifts ready.
-        level = math.floor(math.log(SMALL * self._model.term.amplitude_at(size), GROWTH))
-        while 0 < self.shift(GROWTH**level) < self.shift(GROWTH ** (level + 1)):
+        first = math.floor(math.log(SMALL * term.amplitude_at(abs(shift)), GROWTH))
+        for level in range(first, first + MOST_LEVELS):
             lower, upper = GROWTH**level, GROWTH ** (level + 1)
-            power = math.log(self.shift(upper) / self.shift(lower), GROWTH)
-            if power < flattest or upper > formula.largest_height:
+            if upper > term.formula.largest_height:
                 break
-            if self.shift(upper) >= size:
-                return self._by_power_law(lower, size, power)
-            level += 1
+            before, after = self.shift(lower) / shift, self.shift(upper) / shift
+            power = math.log(after / before, GROWTH) if min(before, after) > 0 else -math.inf
+            if power < flattest:
+                break
+            if after >= 1:
+                return self._by_power_law(upper, shift, power)
         return math.nan
 
-    def excursion(self, shift: float) -> float:
-        """The largest shift on the way to the last amplitude whose shift is below this one."""
-        term, size = self._model.term, self._model.sign * shift
-        if term.formula.is_homogeneous:
-            return shift
-        first = SMALL * term.amplitude_at(self._model.origin**2)
-        amplitudes = np.geomspace(first, min(FURTHEST * first, term.formula.largest_height), 200)
-        with np.errstate(all="ignore"):
-            shifts = np.array([self.shift(amplitude) for amplitude in amplitudes])
-        last = np.flatnonzero(shifts < size).max(initial=0)
-        return self._model.sign * float(shifts[:last].max(initial=size))
+    def cancellation(self, amplitude: float) -> float:
+        """The part of the shift that is lost because u·g(u) changes its sign."""
+        push = self._push(amplitude)
+        return float(1 - abs(push.sum()) / np.abs(push).sum())
 
-    def _by_power_law(self, known: float, size: float, power: float) -> float:
-        shift = self.shift(known)
-        return known * (size / shift) ** (1 / power) if shift > 0 else math.nan
+    def _by_power_law(self, known: float, shift: float, power: float) -> float:
+        ratio = self.shift(known) / shift
+        return known / ratio ** (1 / power) if ratio > 0 else math.nan
 
     def _shift_at(self, amplitude: float) -> float:
-        """The shift in the direction of the trunk."""
-        force = 4 * np.mean(self._values * self._term.value(amplitude * self._values))
-        return float(self._model.sign * force / (amplitude * self._square))
+        return float(4 * self._push(amplitude).mean() / (amplitude * self._square))
+
+    def _push(self, amplitude: float) -> Floats:
+        return self._values * self._term.value(amplitude * self._values)
 
 
 @lru_cache(maxsize=256)
@@ -78,14 +71,6 @@ def one_mode(model: Model, k: int) -> Balance:
     family = model.family_model(k)
     column = family.space_axis.place(family.lead)
     return Balance(np.eye(1, column + 1, column), family, ONE_MODE_PAIRS)
-
-
-def furthest_detour(model: Model, end: float) -> float:
-    """About how far in Ω the trunk goes beyond `end`, if it comes back. Otherwise `end`."""
-    shift = one_mode(model, model.lead).excursion(model.detuning(end))
-    square = model.origin**2 + shift
-    # A trunk that falls to Ω = 0 does not come back.
-    return math.sqrt(square) if shift != model.detuning(end) and square > 0 else end
 
 
 def one_mode_amplitude(model: Model, omega: float) -> float:

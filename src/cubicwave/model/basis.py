@@ -116,13 +116,13 @@ class Basis:
 
         It keeps only the waves that vanish where the lowest does.
         """
-        axis = self.model.time_axis if self.model.falls else self.model.space_axis
+        axis = self.model.time_axis if self.model.sign < 0 else self.model.space_axis
         return axis if axis.is_sine else TIME_AXES["odd"]
 
     @cached_property
     def profile(self) -> Integers:
         """The positions of the modes in line with the fundamental, along `profile_axis`."""
-        if self.model.falls:
+        if self.model.sign < 0:
             return np.flatnonzero((self.k == self.model.lead) & self.profile_axis.includes(self.j))
         return np.flatnonzero(self.j == 1)
 
@@ -144,6 +144,12 @@ class Basis:
         for bit, modes in enumerate(negated, 1):
             parities[modes] += 2**bit
         return parities
+
+    @property
+    def family(self) -> "Basis":
+        """The modes that the trunk has, as a basis of its `Model.family_model`."""
+        lead = self.model.lead
+        return Basis.of(self.multiples(1, lead)[0], self.model.family_model(lead))
 
     def multiples(self, j: int, k: int) -> tuple[Truncation, Integers, Floats]:
         """The modes that the nonlinear term makes of (j, k): their truncation, positions and signs.

@@ -12,6 +12,7 @@ from cubicwave.model.axes import SPACE_AXES, TIME_AXES, Axis
 from cubicwave.model.formula import cube
 from cubicwave.model.formula.analysis import formula_of
 from cubicwave.model.nonlinearity import Nonlinearity
+from cubicwave.model.onset import directions
 from cubicwave.model.two_modes import TwoModes, degenerate_band
 
 # The solvers are tested for w(1) down to SMALLEST, and for coefficients up to LARGEST.
@@ -19,9 +20,6 @@ SMALLEST, LARGEST = 1e-4, 1e6
 # By default a diagram is traced, and its stability judged, up to this progress along the trunk.
 USUAL_END, USUAL_JUDGED = 200.0, 12.0
 HIGHEST_MODE = 32
-# A trunk has no direction if the lowest power of g shifts its frequency by less than this part of
-# what it would without changes of sign.
-UNDECIDED = 1e-6
 UNIT_STEP = 16  # the unit of amplitude is a power of this, so it is 1 for all usual equations
 
 
@@ -128,11 +126,6 @@ class Model:
                 f"{total} must be at least {SMALLEST:g}, and each at most {LARGEST:g}. Scaling u "
                 "and 1/t by s scales all three by s²."
             )
-        if abs(self.self_coupling) <= UNDECIDED * self.term.coupling_scale:
-            raise ValueError(
-                f"The lowest power of u in {self.nonlinearity} does not change the frequency of "
-                f"the mode sin {self.lead}x, so the trunk has no direction. Add a term free of x."
-            )
 
     def _settle_nonlinearity(self) -> None:
         if not isinstance(self.nonlinearity, str):
@@ -203,15 +196,23 @@ class Model:
         """The fundamental's shift of its own squared frequency: 9/16 for the cube."""
         return self.term.coupling(self.lead)
 
+    def coupling(self, felt_by: Any, caused_by: Any = None) -> Any:
+        """`Nonlinearity.coupling`, reversed if the lowest power of g is too weak to lead."""
+        first, main = _directions(self)
+        return first * main * self.term.coupling(felt_by, caused_by)
+
     @property
     def sign(self) -> int:
-        """The direction in Ω in which the trunk starts."""
-        return 1 if self.self_coupling > 0 else -1
+        """The direction in Ω in which the trunk gets clear of its origin.
+
+        Before that, a weak lowest power of g may lead it a fraction of a percent the other way.
+        """
+        return _directions(self)[1]
 
     @property
     def falls(self) -> bool:
         """Whether the trunk starts towards lower Ω, as that of the focusing cube does."""
-        return self.sign < 0
+        return _directions(self)[0] < 0
 
     @property
     def time_axis(self) -> Axis:
@@ -475,6 +476,11 @@ class Model:
 @lru_cache(maxsize=256)
 def _term(text: str, focusing: bool) -> Nonlinearity:
     return Nonlinearity(formula_of(text), -1.0 if focusing else 1.0)
+
+
+@lru_cache(maxsize=4096)
+def _directions(model: Model) -> tuple[int, int]:
+    return directions(model.family_model(model.lead))
 
 
 PAPER, FOCUSING = Model(), Model(focusing=True)

@@ -7,6 +7,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from cubicwave.model.axes import Axis
 from cubicwave.model.nonlinearity import Nonlinearity
 
 # A mode whose λ at the origin is below this part of w(k) is resonant there, up to rounding.
@@ -21,7 +22,10 @@ class Equation(Protocol):
     def term(self) -> Nonlinearity: ...
     @property
     def lead(self) -> int: ...
+    @property
+    def space_axis(self) -> Axis: ...
     def stiffness(self, k: Any) -> Any: ...
+    def coupling(self, felt_by: Any, caused_by: Any = None) -> Any: ...
     def progress(self, omega: Any) -> Any: ...
 
 
@@ -36,8 +40,8 @@ class TwoModes:
     @property
     def foot(self) -> Any:
         """The Ω at which the trunk makes (j, k) resonant, or NaN if it never does."""
-        term, lead = self._model.term, self._model.lead
-        return self._resonance(term.coupling(lead), term.coupling(self._k, lead))
+        coupling, lead = self._model.coupling, self._model.lead
+        return self._resonance(coupling(lead), coupling(self._k, lead))
 
     @property
     def has_foot(self) -> Any:
@@ -48,8 +52,8 @@ class TwoModes:
     @property
     def tip(self) -> Any:
         """The Ω at which (j, k) makes the fundamental neutral. If it never does, the foot's."""
-        term = self._model.term
-        tip = self._resonance(term.coupling(self._model.lead, self._k), term.coupling(self._k))
+        coupling, lead = self._model.coupling, self._model.lead
+        tip = self._resonance(coupling(lead, self._k), coupling(self._k))
         return np.where(np.isnan(tip), self.foot, tip)[()]
 
     def _resonance(self, on_first: Any, on_other: Any) -> Any:

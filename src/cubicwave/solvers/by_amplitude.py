@@ -1,6 +1,7 @@
 """The trunk at a given amplitude of its fundamental."""
 
 import math
+from contextlib import suppress
 from functools import cache
 
 import numpy as np
@@ -8,14 +9,14 @@ from scipy.optimize import brentq
 
 from cubicwave.continuation.corrector import TOLERANCE
 from cubicwave.errors import SolverError
-from cubicwave.model.balance import SMALL, one_mode
+from cubicwave.model.balance import one_mode
 from cubicwave.model.basis import Basis
 from cubicwave.model.equation import Model
 from cubicwave.model.truncation import Truncation
 from cubicwave.model.wave import Wave, basis_of, relative_distance, residuals_of
-from cubicwave.solvers.holding import along_trunk
+from cubicwave.solvers.course import near_amplitude
 from cubicwave.solvers.newton import newton
-from cubicwave.solvers.trunk import trunk_solution
+from cubicwave.solvers.trunk import FIRST_HARMONICS, nearest_root, trunk_solution, widened
 
 # The *slope* of the trunk is the root of its detuning over that of the fundamental alone. It is
 # sought between these bounds, the nearer ones first. That of the cube lies between 0.8 and 1.2.
@@ -26,15 +27,20 @@ SLOPE_TOLERANCE = 1e-16  # the slope is sought to rounding level
 
 def trunk_of_amplitude(truncation: Truncation, epsilon: float, unit: float, model: Model) -> Wave:
     """The solution whose fundamental is ε times the unit."""
-    target, small = epsilon * unit, SMALL * model.term.amplitude_at(model.origin**2)
-    if model.term.formula.is_homogeneous or target <= small:
+    if not model.term.formula.may_turn:
         return _by_frequency(truncation, epsilon, unit, model)
-    # The frequency may turn back, but a walk in the amplitude leads round that turn.
-    try:
-        u = along_trunk(_by_frequency(truncation, small, 1.0, model), amplitude=target)
-    except SolverError as reason:
-        raise SolverError(f"The trunk does not reach ε = {epsilon:g}: {reason}.") from None
-    return _with_fundamental(u, target, u.omega)
+    basis, target = Basis.of(truncation, model), epsilon * unit
+    (n_tau, n_x), family = basis.family.truncation, basis.family.model
+    guesses = near_amplitude(Basis.of((min(n_tau, FIRST_HARMONICS), n_x), family), target)
+    while True:
+        try:
+            guess = next(guesses).resized((n_tau, n_x))
+        except SolverError as reason:
+            raise SolverError(f"The trunk does not reach ε = {epsilon:g}: {reason}.") from None
+        with suppress(SolverError):
+            return _with_fundamental(widened(guess, basis), target, guess.omega)
+        with suppress(SolverError):  # in a gap, the start must be on the foot of the branch
+            return _with_fundamental(widened(nearest_root(guess), basis), target, guess.omega)
 
 
 def _by_frequency(truncation: Truncation, epsilon: float, unit: float, model: Model) -> Wave:
@@ -47,7 +53,7 @@ def _by_frequency(truncation: Truncation, epsilon: float, unit: float, model: Mo
     shift = one_mode(model, model.lead).shift  # the same for a model and for its image
 
     def frequency(slope: float) -> float:
-        square = model.origin**2 + model.sign * slope**2 * shift(target)
+        square = model.origin**2 + slope**2 * shift(target)
         return max(math.sqrt(max(square, 0)), LOWEST * model.origin)
 
     @cache
@@ -64,8 +70,7 @@ def _by_frequency(truncation: Truncation, epsilon: float, unit: float, model: Mo
     def excess(slope: float) -> float:
         return slope_at(frequency(slope)) - slope
 
-    formula = model.term.formula
-    if model.falls and formula.is_homogeneous and frequency(SLOPES[0][1]) < model.origin / 2:
+    if model.falls and frequency(SLOPES[0][1]) < model.origin / 2:
         last = (model.origin / slope_at(LOWEST * model.origin)) ** 2
         if epsilon >= (end := one_mode(model, model.lead).amplitude(-last) / unit):
             raise SolverError(

@@ -10,9 +10,11 @@ import numpy as np
 
 from cubicwave.arrays import Floats, Mask
 from cubicwave.errors import SolverError
+from cubicwave.model.basis import Basis
 from cubicwave.model.labels import branch_of
 from cubicwave.model.wave import Wave, basis_of, state_of, wave_at
-from cubicwave.solvers.holding import ARRIVED, FREQUENCY, Goal, soft_eigenvalues, walk_to
+from cubicwave.solvers.course import turns_between
+from cubicwave.solvers.holding import ARRIVED, soft_eigenvalues, walk_to
 from cubicwave.solvers.newton import TINY, nearest_on_curve, problem_of
 from cubicwave.solvers.trunk import nearest_root, trunk_solution
 
@@ -21,6 +23,7 @@ SAME = 1e-5  # solutions this close, relative to their norm, are not told apart
 # That of a forced mode is far larger. A mode is the solution's own if its eigenvalue is below
 # OWN times A², and has faded once it is above FADED times A².
 OWN, FADED = 3.0, 6.0
+FEW_MODES = 8  # in each direction, which show where a trunk turns
 AT_ORIGIN = 1e-6  # the relative distance in Ω within which a solution is at the trunk's origin
 
 
@@ -70,16 +73,25 @@ def followed(u: Wave, omega: float) -> Wave:
     if abs(omega - u.omega) <= ARRIVED * omega:
         return replace(u, omega=omega)
     # The trunk is solved for directly: it is defined across its gaps, and may have no own mode.
-    if sign := _trunk_sign(u):
-        if u.model.progress(omega) <= 1:
+    if (sign := _trunk_sign(u)) and not _may_turn_before(u, omega):
+        if u.model.detuning(omega) * u.model.detuning(u.omega) < 0 or omega == u.model.origin:
             raise SolverError(f"the trunk ends at Ω = {u.model.origin:.8g}")
         trunk = trunk_solution(u.truncation, omega, u.model)
         return replace(trunk, coefficients=sign * trunk.coefficients)
     problem, own = problem_of(u), OwnModes(u)
-    x = walk_to(Goal(FREQUENCY, omega), problem, state_of(u), own)
+    x = walk_to(omega, problem, state_of(u), own)
     end = nearest_root(wave_at(problem.basis, x))
     own.require_in(end)
     return end
+
+
+def _may_turn_before(u: Wave, omega: float) -> bool:
+    """Whether the trunk's solver could answer with a solution beyond a turn."""
+    if not u.model.term.formula.may_turn or is_at_origin(u):
+        return False
+    family = basis_of(u).family
+    corner = tuple(map(min, family.truncation, (FEW_MODES, FEW_MODES * family.model.lead)))
+    return turns_between(Basis.of(corner, family.model), u.omega, omega)
 
 
 def coincide(u: Wave, v: Wave) -> bool:

@@ -6,7 +6,6 @@ shapes of the cube have closed forms.
 
 import math
 from contextlib import suppress
-from functools import lru_cache
 
 import numpy as np
 
@@ -14,12 +13,13 @@ from cubicwave.arrays import Floats
 from cubicwave.errors import SolverError
 from cubicwave.model.axes import SPACE_AXES, alternating_signs, odd_numbers
 from cubicwave.model.balance import Balance
+from cubicwave.model.basis import Basis
 from cubicwave.model.equation import Model
 from cubicwave.model.grid import midpoint_waves
 from cubicwave.model.truncation import Truncation
-from cubicwave.model.wave import Wave, wave_at
-from cubicwave.solvers.holding import along_trunk
-from cubicwave.solvers.problem import WaveProblem
+from cubicwave.model.wave import Wave
+from cubicwave.solvers.course import at_frequency
+from cubicwave.solvers.newton import newton
 
 BUMP_ITERATIONS = 40  # each takes a third or more off the error
 # sinh θ · √excess in `_plateau`. Its exact value is √6 for a small excess and π/√2 for a large one,
@@ -28,12 +28,13 @@ PLATEAU_FACTOR = 2.3
 # Where the frequency grows more slowly than this power of the amplitude, the trunk may be about to
 # turn back, and a guess could lead to the wrong side of the turn.
 FLATTEST = 0.7
-FIRST_STATION = 1e-5  # in `Model.progress`, less 1
+# Where more of g cancels than this, the modes that the guess lacks may decide the frequency.
+MOST_CANCELLED = 0.2
 LEAST_EXCESS = 1e-16  # guards against division by zero at the origin
 
 
 def separable_guess(truncation: Truncation, omega: float, model: Model) -> Wave | None:
-    """A guess of the trunk of a `family_model`, unless the trunk is too flat there to guess.
+    """A guess of the trunk of a `family_model`, unless only a walk can tell where it is.
 
     A rising trunk flattens in space. A falling one flattens in time, and a mass narrows it to a
     bump in space.
@@ -42,19 +43,21 @@ def separable_guess(truncation: Truncation, omega: float, model: Model) -> Wave 
     if not model.is_cubic:
         if (in_space := _one_harmonic_profile(truncation.n_x, omega, model)) is None:
             return None
-    elif model.falls:
+    elif model.sign < 0:
         in_space = _bump(model.linear_part(1, k, omega))
     else:
         in_space = _flat_profile(k, omega, model)
     in_time = np.eye(j.size)[0]
-    if model.falls:
+    if model.sign < 0:
         stiffness = np.average(model.stiffness(k), weights=in_space**2)
         in_time = alternating_signs(j.size) * _plateau(j, stiffness / omega**2 - 1)
     # The amplitude makes the residual orthogonal to the shape.
     shape = np.outer(in_time, in_space)
     shift = -np.average(model.linear_part(j[:, None], k, omega), weights=shape**2)
-    amplitude = Balance(shape, model).amplitude(shift, FLATTEST)
-    return Wave(amplitude * shape, omega, model) if amplitude > 0 else None
+    balance = Balance(shape, model)
+    amplitude = balance.amplitude(shift, FLATTEST)
+    is_sound = amplitude > 0 and balance.cancellation(amplitude) < MOST_CANCELLED
+    return Wave(amplitude * shape, omega, model) if is_sound else None
 
 
 def _one_harmonic_profile(n_x: int, omega: float, model: Model) -> Floats | None:
@@ -62,25 +65,9 @@ def _one_harmonic_profile(n_x: int, omega: float, model: Model) -> Floats | None
 
     There are many other profiles, on which Newton's method from a guess would land.
     """
-    if (excess := model.progress(omega) - 1) <= FIRST_STATION:
-        return np.eye(1, n_x, model.space_axis.place(model.lead))[0]
-    if start := _station(n_x, math.floor(math.log2(excess / FIRST_STATION)), model):
-        with suppress(SolverError):
-            profile = along_trunk(start, omega).coefficients[0]
-            return profile / np.abs(profile).max()
-    return None
-
-
-@lru_cache(maxsize=1024)
-def _station(n_x: int, number: int, model: Model) -> Wave | None:
-    """A solution on that walk. Each lies twice as far from the origin as the one before."""
-    omega = model.frequency(1 + FIRST_STATION * 2**number)
     with suppress(SolverError):
-        if number == 0:
-            problem = WaveProblem(Truncation(1, n_x), model)
-            return wave_at(problem.basis, problem.solve_near(problem.one_mode_state(omega)))
-        if before := _station(n_x, number - 1, model):
-            return along_trunk(before, omega)
+        profile = newton(at_frequency(Basis.of((1, n_x), model), omega)).coefficients[0]
+        return profile / np.abs(profile).max()
     return None
 
 

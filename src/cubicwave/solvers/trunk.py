@@ -22,8 +22,8 @@ from cubicwave.model.basis import Basis
 from cubicwave.model.equation import PAPER, Model
 from cubicwave.model.truncation import Truncation
 from cubicwave.model.wave import Wave, basis_of, relative_distance, state_of
+from cubicwave.solvers.course import TrunkEndError, at_frequency
 from cubicwave.solvers.guess import separable_guess
-from cubicwave.solvers.holding import along_trunk
 from cubicwave.solvers.newton import ROUNDING, iterate, problem_of, soft_forces
 from cubicwave.solvers.problem import WaveProblem, eigenvalues_by_mode
 
@@ -46,36 +46,45 @@ LONGEST_STEP = 0.5  # relative to the solution; it must clear the widest gap
 SETTLED = 1e-3
 # A step of a soft mode is taken as linear if it changes the eigenvalue by about this part or less.
 LINEAR = 1e-2
-# A walk to the trunk starts at the first guess that works, each this part as far from the origin.
-NEARER, MOST_STARTS = 0.7, 40
 
 
-class TrunkEndError(SolverError):
-    """The trunk does not reach a frequency, and so none beyond it either."""
+class WrongSideError(TrunkEndError, ValueError):
+    """The trunk never comes to that side of its origin."""
 
 
 def trunk_solution(truncation: Truncation, omega: float, model: Model = PAPER) -> Wave:
     """The solution that the fundamental dominates.
 
     Where a branch leaves the trunk through a wide gap, this is the foot of that branch. A trunk
-    that turns back counts up to its first turn.
+    that passes a frequency several times counts where it first does.
     """
-    if not (omega > 0 and 1 < model.progress(omega) <= HIGHEST_FREQUENCY):
-        lower, upper = sorted([model.origin, model.frequency(HIGHEST_FREQUENCY)])
-        sign = "focusing" if model.focusing else "defocusing"
-        name = f"{sign} trunk" if model.is_cubic else f"trunk of {model}"
-        turn = ". If it turns back, a diagram with omega_min and omega_max follows it further."
-        raise ValueError(
-            f"the {name} needs Ω between {lower:.10g} and {upper:.10g}, not {omega}"
-            + (turn if model.term.formula.may_turn else "")
-        )
+    if not (1 / HIGHEST_FREQUENCY <= omega / model.origin <= HIGHEST_FREQUENCY):
+        raise _wrong_side(omega, model)
+    if model.progress(omega) <= 1 and not model.term.formula.may_turn:
+        raise _wrong_side(omega, model)
     if model.focusing and model.has_swap:  # so that the two signs agree to the last digit
         image = trunk_solution(truncation.transposed, 1 / omega).swapped()
         return Wave(image.coefficients, omega, model=model)
-    narrow, positions, signs = Basis.of(truncation, model).multiples(1, model.lead)
-    a, family = np.zeros(truncation), model.family_model(model.lead)
-    a.flat[positions] = signs * _narrow_trunk(narrow, omega, family).coefficients.ravel()
-    return Wave(a, omega, model=model)
+    basis = Basis.of(truncation, model)
+    try:
+        return widened(_narrow_trunk(basis.family.truncation, omega, basis.family.model), basis)
+    except TrunkEndError as end:
+        raise (end if model.progress(omega) > 1 else WrongSideError(end)) from None
+
+
+def _wrong_side(omega: float, model: Model) -> ValueError:
+    lower, upper = sorted([model.origin, model.frequency(HIGHEST_FREQUENCY)])
+    sign = "focusing" if model.focusing else "defocusing"
+    name = f"{sign} trunk" if model.is_cubic else f"trunk of {model}"
+    return ValueError(f"the {name} needs Ω between {lower:.10g} and {upper:.10g}, not {omega}")
+
+
+def widened(u: Wave, basis: Basis) -> Wave:
+    """A wave of `Basis.family`, in the modes of the basis itself."""
+    _, positions, signs = basis.multiples(1, basis.model.lead)
+    a = np.zeros(basis.truncation)
+    a.flat[positions] = signs * u.coefficients.ravel()
+    return Wave(a, u.omega, basis.model)
 
 
 def _narrow_trunk(truncation: Truncation, omega: float, model: Model) -> Wave:
@@ -100,29 +109,8 @@ def _first_solution(truncation: Truncation, omega: float, model: Model) -> tuple
         except SolverError:
             if model.is_cubic:  # the guess is made for it, so a walk would end no nearer
                 raise
-    walked = _walked_trunk(truncation, omega, model)
+    walked = at_frequency(Basis.of(truncation, model), omega)
     return walked, _least_excited(walked, walked)
-
-
-def _walked_trunk(truncation: Truncation, omega: float, model: Model) -> Wave:
-    """The trunk with its resonant modes held at zero, by a walk from nearer the origin."""
-    start = _start_of_walk(truncation, omega, model)
-    try:
-        return along_trunk(start, omega)
-    except SolverError as reason:
-        raise TrunkEndError(
-            f"The trunk of {truncation} modes does not reach Ω = {omega:.10g}: without its "
-            f"resonant modes, {reason}. Trace the diagram to see exactly where it goes."
-        ) from None
-
-
-def _start_of_walk(truncation: Truncation, omega: float, model: Model) -> Wave:
-    for attempt in range(1, MOST_STARTS):
-        nearer = model.frequency(model.progress(omega) ** NEARER**attempt)
-        if guess := separable_guess(truncation, nearer, model):
-            with suppress(SolverError):
-                return _least_excited(guess, guess)
-    raise SolverError(f"The trunk was not found at Ω = {omega:.10g}, nor nearer its origin.")
 
 
 def _corner(truncation: Truncation, harmonics: int, omega: float, model: Model) -> Truncation:

@@ -61,22 +61,21 @@ class ModelSection(BaseModel):
     def furthest(self) -> float:
         """Where the trunk is cut: Ω, or 1/Ω if it falls."""
         model = self.basis.model
-        return self.omega_max if self.omega_min is None or not model.falls else 1 / self.omega_min
+        return Span.of(model, self.omega_max, self.omega_min).end(model) ** model.sign
 
     @model_validator(mode="after")
     def _makes_sense(self) -> Self:
         model = self.basis.model
         # The standard forms are recorded, so that an equal formula reruns nothing.
         self.nonlinearity, self.mode = model.nonlinearity, model.mode
+        most = max(FURTHEST, model.omega_max_at(FURTHEST))
         if isinstance(self.omega_max, str):
             self.omega_max = usual_omega_max(model, self.omega_min)
-        most = max(FURTHEST, model.omega_max_at(FURTHEST))
-        if self.omega_max > most:
+        if self.omega_max > max(most, usual_omega_max(model, self.omega_min)):
             raise ValueError(f"omega_max must be at most {most:g}")
         if self.furthest > most:
             raise ValueError(f"omega_min must be at least {1 / most:g}")
         # These calls are made only for the errors that they raise.
-        Span.of(model, self.omega_max, self.omega_min)
         for omega in (*self.proofs.trunk, *self.proofs.frequencies):
             admissible(omega, equation_of(model))
         if self.proofs.families:

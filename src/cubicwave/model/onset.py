@@ -1,0 +1,138 @@
+"""The trunk near its origin, by its amplitude, in a Galerkin system small enough for plain NumPy.
+
+The fundamental alone does not tell where the trunk goes. Its own shift of Ω can cancel, and modes
+that resonate at the origin, such as all (j, j) of a string, keep their share however small u is.
+The unknown is the shift of Ω², which keeps its digits where Ω itself rounds to the origin.
+"""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from cubicwave.arrays import Floats
+from cubicwave.model.axes import TIME_AXES, odd_numbers
+from cubicwave.model.grid import Grid
+from cubicwave.model.truncation import Truncation
+from cubicwave.model.two_modes import RESONANT_AT_ORIGIN, Equation
+
+HARMONICS = 4
+# The *strength* of u is about g(u)/u, over the distance from the fundamental's squared frequency
+# to zero or to that of the next mode. The onset ends at this strength.
+STRONGEST = 0.05
+STRENGTHS = STRONGEST * 10.0 ** -np.array([40, 20, 12, 8, 6, 4, 3, 2, 1, 0])
+UNDECIDED = 1e-9  # a shift below this part of g(u)/u may be a rounding error
+MOST_ITERATIONS, CONVERGED = 20, 1e-7
+# The *excitation* is the norm of the other modes, over the fundamental. Above CALM, other families
+# are sought, from guesses in which one mode has the part NUDGE.
+CALM, NUDGE = 0.07, 0.3
+
+
+class Rung(NamedTuple):
+    """A small solution: u = amplitude · shape, at Ω² = origin² + shift."""
+
+    amplitude: float
+    shape: Floats
+    shift: float
+
+    @property
+    def excitation(self) -> float:
+        return float(np.sqrt(np.vdot(self.shape, self.shape) - 1))
+
+
+class Onset:
+    """The system of a `family_model`, in as much of a truncation as matters near the origin."""
+
+    def __init__(self, model: Equation, truncation: Truncation | None = None) -> None:
+        axis, term, lead = model.space_axis, model.term, model.lead
+        n_x = axis.place(max(3 * lead, lead + term.formula.highest_wave)) + HARMONICS
+        shape = Truncation(*map(min, (HARMONICS, n_x), truncation or (HARMONICS, n_x)))
+        ripple = term.formula.highest_wave // (2 * axis.step * shape.n_x)
+        pairs = max(term.pairs, term.formula.power // 2 + 1) + ripple + 1
+        grid = Grid.exact_for(TIME_AXES["odd"], axis, shape, pairs)
+        self._term, self._on_grid, self._matrices = term, term.on(grid), grid.matrices(shape)
+        first, own = model.stiffness(lead), model.stiffness(axis.numbers(shape.n_x))
+        self._unit = min(first, model.stiffness(lead + axis.step) - first)
+        self._j2 = np.repeat(odd_numbers(shape.n_tau)[:, None] ** 2, shape.n_x, axis=1)
+        mismatch = own - first * self._j2
+        self._mismatch = np.where(np.abs(mismatch) > RESONANT_AT_ORIGIN * own, mismatch, 0.0)
+        self._first = axis.place(lead)
+
+    def rungs(self, strengths: Iterable[float]) -> Iterator[Rung]:
+        """The trunk at these rising strengths, as far as it has a shift.
+
+        It is the calmest family at first, and gives way only to one that is half as excited.
+        """
+        last = None
+        for strength in strengths:
+            amplitude = self.amplitude(strength)
+            rung = last and self._solved(amplitude, last.shape)
+            if not rung or rung.excitation > CALM:
+                calmest = next(iter(self.families(amplitude)), None)
+                if not rung or (calmest and 2 * calmest.excitation < rung.excitation):
+                    rung = calmest
+            last = rung or last
+            if rung and rung.shift:
+                yield rung
+
+    def amplitude(self, strength: float) -> float:
+        highest = self._term.formula.largest_height
+        return min(self._term.amplitude_at(strength * self._unit), highest / 2)
+
+    def push(self, strength: float) -> Floats:
+        """u·g(u) on the grid, for the fundamental alone."""
+        (in_time, in_space), _ = self._matrices
+        u = self.amplitude(strength) * np.outer(in_time[:, 0], in_space[self._first])
+        return u * self._on_grid.value(u)
+
+    def families(self, amplitude: float) -> list[Rung]:
+        """The solutions of this amplitude that the fundamental leads, the calmest first."""
+        axes = np.eye(self._j2.size).reshape(-1, *self._j2.shape)
+        alone = axes[self._first]
+        found = [self._solved(amplitude, alone)]
+        if not found[0] or found[0].excitation > CALM:
+            # In each higher harmonic, the mode that is nearest to resonance.
+            columns = np.abs(self._mismatch).argmin(axis=1)
+            nearest = axes[columns + np.arange(columns.size) * alone.shape[1]][1:]
+            found += [
+                self._solved(amplitude, alone + NUDGE * mode) for mode in (*nearest, *-nearest)
+            ]
+        return sorted(filter(None, found), key=lambda rung: rung.excitation)
+
+    def _solved(self, amplitude: float, guess: Floats) -> Rung | None:
+        """Newton's method, in which the shift takes the fundamental's place as an unknown."""
+        (in_time, in_space), (to_time, to_space) = self._matrices
+        shape, first = guess.copy(), self._first
+        for _ in range(MOST_ITERATIONS):
+            u = amplitude * in_time @ shape @ in_space
+            values, slopes = self._on_grid.value(u) / amplitude, self._on_grid.slope(u)
+            force = to_time @ values @ to_space
+            shift = float(force.flat[first])
+            linear = self._mismatch - shift * self._j2
+            in_x = (to_space.T * slopes[:, None, :]) @ in_space.T
+            coupling = np.tensordot(to_time[:, None, :] * in_time.T, in_x, 1).swapaxes(1, 2)
+            jacobian = coupling.reshape(shape.size, -1) + np.diag(linear.ravel())
+            jacobian[:, first] = -(self._j2 * shape).ravel()
+            try:
+                step = np.linalg.solve(jacobian, (linear * shape + force).ravel())
+            except np.linalg.LinAlgError:
+                return None
+            shift, step[first] = shift - step[first], 0
+            length = np.abs(step).max()
+            shape -= step.reshape(shape.shape) * NUDGE / max(NUDGE, length)
+            if not np.abs(shape).max() <= 1:
+                return None
+            if length < CONVERGED:
+                is_decided = abs(shift) > UNDECIDED * np.abs(values).max()
+                return Rung(amplitude, shape, shift if is_decided else 0.0)
+        return None
+
+
+def directions(model: Equation) -> tuple[int, int]:
+    """The signs of Ω − origin at the very start of the trunk, and at the end of its onset."""
+    onset = Onset(model)
+    pushes = np.array([onset.push(strength) for strength in STRENGTHS[[0, -1]]])
+    may_cancel = pushes.min() < 0 < pushes.max()
+    shifts = [rung.shift for rung in onset.rungs(STRENGTHS)] if may_cancel else []
+    first, last = (shifts[0], shifts[-1]) if shifts else pushes.sum(axis=(1, 2))
+    return (1 if first > 0 else -1), (1 if last > 0 else -1)

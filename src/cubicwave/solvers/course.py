@@ -1,0 +1,188 @@
+"""The course of the trunk: where it goes as its amplitude grows from zero, round all its turns.
+
+It begins with the `Onset`, and goes on as a walk that holds resonant modes at zero. So its states
+lie near the trunk, and are guesses for Newton's method.
+"""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import lru_cache
+from itertools import pairwise
+
+import numpy as np
+
+from cubicwave.arrays import Floats, Mask
+from cubicwave.continuation.steps import locate_fold
+from cubicwave.errors import SolverError
+from cubicwave.galerkin.system import Jacobian
+from cubicwave.model.basis import Basis
+from cubicwave.model.equation import USUAL_END
+from cubicwave.model.measures import height
+from cubicwave.model.onset import STRONGEST, Onset, Rung
+from cubicwave.model.wave import Wave, state_of, wave_at
+from cubicwave.solvers.holding import MAX_STEPS, held_steps
+from cubicwave.solvers.problem import WaveProblem
+
+ONSET = np.geomspace(1e-17, STRONGEST, 150)  # its strengths, from where Ω rounds to the origin
+NEAR_RESONANCE = 0.5  # a diagonal entry below this part of the largest |g′(u)|
+# A mode that starts above this part of the fundamental helps to set the frequency. It stays free
+# until its part has grown by the factor.
+SLIGHT, GROWN = 0.05, 2
+LOWEST = 1e-5  # stands for Ω = 0, in units of the origin
+FAR_BEYOND = 10  # the trunk is given up at this multiple of the highest frequency of interest
+NEIGHBOURS, NEARLY = 8, 0.15  # so many states are tried, within this part of an amplitude
+LENGTHS = (10, 40, 160, 640, MAX_STEPS)  # of the walks that are kept for later calls
+
+
+class TrunkEndError(SolverError):
+    """The trunk does not reach a frequency, and so none beyond it either."""
+
+
+class TrunkGuide:
+    """Holds each mode from when it nears resonance, since the trunk's gaps can be wide."""
+
+    def __init__(self, problem: WaveProblem, start: Floats) -> None:
+        self._problem, basis = problem, problem.basis
+        self.forced = (basis.j > 1) & (basis.k != basis.model.lead)
+        self._held, shares = np.zeros_like(self.forced), _shares(start)
+        self._allowed = np.where(shares > SLIGHT, GROWN * shares, 0)
+
+    def held_at(self, u: Wave) -> Mask:
+        highest = u.model.term.formula.largest_height
+        if highest < np.inf and height(u.coefficients, u.model) > highest:
+            raise SolverError(f"|u| passes its bound, {highest:g}, near Ω = {u.omega:.8g}")
+        if u.omega < LOWEST * u.model.origin:
+            raise SolverError("its frequency falls to zero")
+        x, basis = state_of(u), self._problem.basis
+        j, k = basis.mode(_shares(x).argmax())
+        if j > 1:
+            raise SolverError(f"the mode ({j},{k}) takes the lead near Ω = {u.omega:.8g}")
+        jacobian = Jacobian(self._problem, x)
+        is_near = np.abs(jacobian.diagonal) < NEAR_RESONANCE * np.abs(jacobian.potential).max()
+        self._held |= self.forced & is_near & (_shares(x) >= self._allowed)
+        return self._held
+
+
+def _shares(x: Floats) -> Floats:
+    return np.abs(x[:-1]) / np.abs(x[:-1]).max()
+
+
+def course(basis: Basis, omega: float) -> Iterator[Floats]:
+    """The states of a `Basis.family`, up to far above Ω. A SolverError says why they end."""
+    yield from _onset(basis)
+    highest, done = FAR_BEYOND * max(omega, USUAL_END * basis.model.origin), 0
+    for length in LENGTHS:
+        states, ending = _walk(basis, length)
+        for x in states[done:]:
+            yield x
+            if x[-1] > highest:
+                raise SolverError(f"it rises beyond Ω = {highest:.3g}")
+        if ending:
+            raise SolverError(ending)
+        done = len(states)
+    raise SolverError(f"{MAX_STEPS} steps have led only to Ω = {states[-1][-1]:.8g}")
+
+
+def turning_course(basis: Basis, omega: float) -> list[Floats]:
+    """The whole `course` of a trunk that may turn back, and nothing for any other."""
+    states: list[Floats] = []
+    if basis.model.term.formula.may_turn:
+        with suppress(SolverError):
+            states.extend(course(basis, omega))
+    return states
+
+
+def at_frequency(basis: Basis, omega: float) -> Wave:
+    """Where the trunk first has this frequency."""
+    *_, first, second = _up_to(basis, omega)
+    return wave_at(basis, between(first, second, -1, omega))
+
+
+def turns_between(basis: Basis, one: float, other: float) -> bool:
+    """Whether the trunk turns back or ends between where it first has these two frequencies."""
+    try:
+        shorter, longer = sorted([_up_to(basis, one), _up_to(basis, other)], key=len)
+    except TrunkEndError:
+        return True
+    changes = np.diff([x[-1] for x in longer[len(shorter) - 2 :]])
+    return bool(changes.min() < 0 < changes.max())
+
+
+def _up_to(basis: Basis, omega: float) -> list[Floats]:
+    """The course until it has passed this frequency."""
+    states: list[Floats] = []
+    try:
+        for x in course(basis, omega):
+            before = states[-1][-1] if states else omega
+            states.append(x)
+            if before != omega and (before - omega) * (x[-1] - omega) <= 0:
+                break
+    except SolverError as ending:
+        nearest = min(range(len(states)), key=lambda n: abs(states[n][-1] - omega), default=0)
+        has_turned = 0 < nearest < len(states) - 1
+        turn = f"it turns back at Ω = {states[nearest][-1]:.12g}, and later " if has_turned else ""
+        raise TrunkEndError(
+            f"The trunk of {basis.truncation} modes does not reach Ω = {omega:.12g}: without its "
+            f"resonant modes, {turn}{ending}. Trace the diagram to see exactly where it goes."
+        ) from None
+    return states
+
+
+def near_amplitude(basis: Basis, amplitude: float) -> Iterator[Wave]:
+    """Where the fundamental first has this amplitude, and then the states that come nearest to it.
+
+    A SolverError says why there are no more.
+    """
+    entry, seen = basis.fundamental, []
+    size, ending = amplitude * basis.norms[entry], ""
+    try:
+        for first, second in pairwise(course(basis, math.inf)):
+            seen.append(second)
+            if second[entry] >= size:
+                yield wave_at(basis, between(first, second, entry, max(size, first[entry])))
+                ending = f"it has a gap near Ω = {second[-1]:.8g}"
+                break
+    except SolverError as reason:
+        ending = str(reason)
+    # The modes that were held change the amplitude a little.
+    for x in sorted(seen, key=lambda x: abs(x[entry] - size))[:NEIGHBOURS]:
+        if abs(x[entry] - size) < NEARLY * size:
+            yield wave_at(basis, x)
+    raise SolverError(ending)
+
+
+def between(first: Floats, second: Floats, entry: int, value: float) -> Floats:
+    """The state on the line through two others in which this entry has this value."""
+    x = first + (value - first[entry]) / (second[entry] - first[entry]) * (second - first)
+    x[entry] = value
+    return x
+
+
+def state_at(basis: Basis, rung: Rung) -> Floats:
+    omega = math.sqrt(basis.model.origin**2 + rung.shift)
+    return state_of(Wave(rung.amplitude * rung.shape, omega, basis.model).resized(basis.truncation))
+
+
+@lru_cache(maxsize=64)
+def _onset(basis: Basis) -> list[Floats]:
+    states = [state_at(basis, rung) for rung in Onset(basis.model, basis.truncation).rungs(ONSET)]
+    if not states:
+        raise SolverError("the nonlinear term does not change its frequency in so few modes")
+    return states
+
+
+@lru_cache(maxsize=64)
+def _walk(basis: Basis, length: int) -> tuple[list[Floats], str]:
+    """The states after so many steps and at each turn, and the reason if they end sooner."""
+    free, x, states = WaveProblem.of(basis), _onset(basis)[-1], []
+    steps = held_steps(free, x, np.append(x[:-1], 0), TrunkGuide(free, x))
+    try:
+        for _, (problem, start, end) in zip(range(length), steps, strict=False):
+            if start.rising != end.rising:
+                with suppress(SolverError):
+                    states.append(locate_fold(problem, start, end).x)
+            states.append(end.x)
+    except SolverError as ending:
+        return states, str(ending)
+    return states, ""
