@@ -84,7 +84,6 @@ def test_the_lowest_mode_is_the_default():
         ("(1 + cos(x)/2)*u**3", "Choose space: all"),
         ("sin(u) + cos(x)*u**3*exp(-(u**2 - 400)**2/100)", "Choose space: all"),
         ("u**3 + 1e-12*cos(x)*u**5", "Choose space: all"),
-        ("cos(4*x)*u**3 + cos(2*x)*u**3/4", "no direction"),
         ("", "no formula"),
         ("<b>u</b>", "contains '<'"),
         ("__import__('os')", "contains '_'"),

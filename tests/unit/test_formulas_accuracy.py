@@ -115,6 +115,11 @@ def test_a_standard_form_from_an_old_table_stays_as_it_is(stored):
     assert formula_of(stored).text == stored
 
 
+def test_a_standard_form_splits_no_exponential_into_parts_that_overflow():
+    model = Model(nonlinearity="u^3 + u^3*exp(-(u^2-30)^2)")
+    assert plain.term(model)(30**0.5, 1.0) == pytest.approx(2 * 30**1.5)
+
+
 def test_a_tiny_scale_of_u_only_scales_the_energy():
     model = Model(nonlinearity="u^3/1e-14 + u^3/(1e-14+u^2)")
     energy = solve_at_frequency(1.2, 3, model=model).energy

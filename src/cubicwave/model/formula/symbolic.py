@@ -17,6 +17,7 @@ from cubicwave.model.formula.syntax import FUNCTIONS, RECIPROCALS, evaluate
 
 U, X = sympy.symbols("u x")
 DERIVATIVES = ("value", "slope", "curvature", "third_derivative")
+OVERFLOWING = 710  # the argument of exp
 HIGHEST_ROOT = 100  # of a product; SymPy would raise its prime factors to powers about as high
 
 
@@ -73,8 +74,10 @@ def _call(name: str, argument: Any) -> Any:
 
 
 def _is_risky(call: Any) -> bool:
-    """A logarithm is, even of a number: SymPy would turn exp(1e9*log(3)) into a huge power."""
-    return bool(call.func == sympy.log or (call.func != sympy.exp and not call.args[0].is_Rational))
+    if call.func == sympy.exp:  # SymPy splits exp(a − b), which is harmless unless a part overflows
+        return bool(abs(call.exp.as_coeff_Add()[0]) > OVERFLOWING)
+    # It would turn exp(1e9*log(3)) into a huge power.
+    return bool(call.func == sympy.log or not call.args[0].is_Rational)
 
 
 def _power(base: Any, exponent: Fraction) -> Any:
