@@ -72,11 +72,6 @@ class Nonlinearity:
     def _constant_couplings(self) -> dict[bool, float]:
         return {True: _coupling(self, 1, 1, True), False: _coupling(self, 1, 2, False)}
 
-    @property
-    def coupling_scale(self) -> float:
-        """About how large the couplings are, if the changes of sign of g along x cancel nothing."""
-        return float(np.median(np.abs(self.lowest_coefficient)))
-
     @cached_property
     def lowest_coefficient(self) -> Floats:
         """The coefficient of the lowest power of u, at the places of the couplings."""
