@@ -47,8 +47,8 @@ time_check:
   modes: [8, 12, 16, 24, 32]
 
 stability:
-  samples: 600 # or all
-  changes: all # that a root finder locates; or a number, with the trunk and low branches first
+  samples: 600 # from which the search along the curves starts; or all
+  changes: all # or how many are listed, the trunk's and low branches' first; 0 spares the search
   omega_max: auto # 12 times the frequency at which the trunk starts; or a frequency
   mode_factor: 2 # perturbations reach this many times further in k than the solution
   samples_per_job: auto # or a number; a smaller one makes more, shorter jobs

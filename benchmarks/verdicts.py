@@ -1,46 +1,41 @@
-"""How the verdicts of a built stability table stand up to many more modes. It takes minutes.
+"""How the stretches of a built stability table stand up to many more modes, at random places.
 
-python benchmarks/verdicts.py [directory of a default build]
+python benchmarks/verdicts.py [points.parquet stability.parquet]
 """
 
 import sys
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from cubicwave import CubicwaveError, read_table
+from cubicwave import read_table
 from cubicwave.progress import progress
 from cubicwave.results.stored import StoredCurves
-from cubicwave.solvers.refinement import converge_across
-from cubicwave.stability.verdicts import assess
+from cubicwave.stability.judging import CLOSE_LOOK, Judge
 from cubicwave.threads import single_threaded
 
-TOLERANCE, MORE_MODES, FLOOR = 1e-5, 1.25, 0.005
+PLACES, MODE_FACTOR = 1000, 2.5
 
 
-def main(folder: Path) -> None:
-    curves = StoredCurves.open(folder / "results/diagram/16x16/points.parquet")
-    samples, again = read_table(folder / "results/dynamics/16x16/stability.parquet"), []
-    for sample in progress(list(samples.itertuples()), "judging again", "samples"):
-        beside = sample.row + (1 if sample.to_row > sample.row else -1)
-        u, neighbour = curves.solutions([sample.row, beside])
-        try:
-            finer = converge_across(
-                u, neighbour.coefficients - u.coefficients, TOLERANCE, u.truncation
-            )
-        except CubicwaveError:
-            again.append(("not converged", np.nan))
-            continue
-        modes = int(MORE_MODES * max(32, finer.truncation.n_x))
-        found = assess(finer, modes, floor=min(FLOOR, sample.threshold))
-        again.append((found.verdict, found.log_multiplier))
-    samples[["again", "rate"]] = again
-    print(pd.crosstab(samples["verdict"], samples["again"]))
-    missed = samples.query("verdict == 'no growth'")["rate"].max()
-    print(f"The largest ln|μ| behind a verdict of no growth: {missed:.3f}")
+def main(
+    points: str = "results/diagram/16x16/points.parquet",
+    stability: str = "results/dynamics/16x16/stability.parquet",
+) -> None:
+    judge = Judge(StoredCurves.open(points), MODE_FACTOR, CLOSE_LOOK)
+    samples, random = read_table(stability), np.random.default_rng(0)
+    lengths = samples["to_row"] - samples["from_row"]
+    chosen = samples.sample(PLACES, replace=True, weights=lengths, random_state=random).sort_index()
+    places = random.uniform(chosen["from_row"], chosen["to_row"]).tolist()
+    probes = map(judge.probe, progress(places, "judging again", "places"))
+    growth = np.array([np.nan if p.grows is None else p.found.growth for p in probes])
+    excess = growth - chosen["threshold"].to_numpy()
+    again = np.select([excess > 0, excess <= 0], ["above", "below"], "not converged")
+    verdicts = chosen["verdict"].to_numpy()
+    print(pd.crosstab(verdicts, again, rownames=["stretch"], colnames=["its threshold"]))
+    hidden = np.nanmax(growth[verdicts == "no growth"], initial=0)
+    print(f"The largest ln|μ| in a stretch of no growth: {hidden:.3f}")
 
 
 if __name__ == "__main__":
     with single_threaded():
-        main(Path(*sys.argv[1:]))
+        main(*sys.argv[1:])

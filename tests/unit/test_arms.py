@@ -80,7 +80,7 @@ def test_the_arms_of_5_7_differ_in_stability(diagram8):
 
 def test_a_change_on_the_trunk_is_the_published_edge_far_inside_one_step():
     diagram = trace_diagram(6, omega_max=1.72)
-    changes = diagram.stability((1, 1)).changes.query("colliding_k1 == 3")
+    changes = diagram.stability((1, 1)).changes.query("colliding_k1 == colliding_k2 == 3")
     assert changes["omega"].iloc[0] == pytest.approx(1.676025, abs=1e-3)
     row = int(changes["row"].iloc[0])
     assert np.abs(diagram.points["omega"][[row, row + 1]] - 1.676025).min() > 3e-3

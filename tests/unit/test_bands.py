@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from cubicwave import Model, converge, solve_at_frequency, trace_diagram
-from cubicwave.stability import band_edges
 from cubicwave.stability.bands import trunk_bands
 
 
@@ -12,7 +11,7 @@ from cubicwave.stability.bands import trunk_bands
 def table():
     table, left_out, _ = trunk_bands(Model(), 3.2)
     assert left_out == []
-    return table.set_index(["j", "k"])
+    return table.dropna().set_index(["j", "k"])
 
 
 def real_rates(omega, model):
@@ -43,7 +42,7 @@ def test_every_band_lies_between_crossings_of_the_cosine_and_the_sine_diagram(mo
             for c in crossings.itertuples()
         ]
         feet[time] = crossings[on_trunk].set_index(["j", "k"])["omega"]
-    found = trunk_bands(model, 2.45).table.set_index(["j", "k"])
+    found = trunk_bands(model, 2.45).table.dropna().set_index(["j", "k"])
     assert (found["cosine_foot"] - feet["cosine"][found.index]).abs().max() < 1e-6
     # The sine class is a quarter period later, when a sine of odd j is a cosine again.
     even = found.query("j % 2 == 0")
@@ -77,16 +76,50 @@ def test_a_focusing_trunk_has_bands_up_to_its_degenerate_frequencies():
     assert (found["log_multiplier"] > 1e-3).sum() > 2
 
 
-def test_edges_that_the_multipliers_deny_are_left_out_with_a_warning(monkeypatch, caplog):
-    pivot = band_edges.pivot_of
-    monkeypatch.setattr(band_edges, "pivot_of", lambda *arguments: pivot(*arguments) + 0.02)
-    found = trunk_bands(Model(), 1.5)
-    found.warn()
-    assert found.table.empty
-    assert "(3,4): no real multiplier fits" in found.left_out[0] in caplog.text
+@pytest.mark.parametrize(
+    ("model", "end"),
+    [
+        (Model(nonlinearity="u**5"), 3.5),
+        (Model(nonlinearity="u**3/sin(x)**2", space="even"), 3.7),
+        (Model(1, 0), 6),
+        (Model(focusing=True), 2),
+    ],
+    ids=str,
+)
+def test_the_bands_are_where_the_trunk_has_a_real_multiplier(model, end):
+    found, left_out, _ = trunk_bands(model, end, is_default=True)
+    assert not left_out
+    random, wide = np.random.default_rng(0), found.query("log_multiplier > 0.02")
+    inside = (wide["lower"] + wide["upper"]).sample(3, random_state=random) / 2
+    anywhere = model.frequency(model.progress(end**model.sign) ** np.sqrt(random.random(10)))
+    for omega in [*inside, *anywhere]:
+        listed = (found["lower"] < omega) & (omega < found["upper"])
+        assert (real_rates(omega, model) > 1e-3).sum() == listed.sum(), omega
 
 
-def test_a_real_multiplier_outside_the_bands_is_not_passed_over():
+def test_a_real_multiplier_beside_a_gap_has_a_band():
+    quintic = Model(nonlinearity="u**5")
+    found = trace_diagram(3, model=quintic, omega_max=2).bands()
+    (rate,) = found.query("lower < 1.783 < upper")["log_multiplier"]
+    assert real_rates(1.783, quintic).max() == pytest.approx(0.125, abs=1e-3)
+    assert rate == pytest.approx(0.13, abs=0.01)
+
+
+def test_a_longer_range_only_adds_bands():
+    model = Model(nonlinearity="u**3*(1 + cos(x)/2)", space="all")
+    short, long = (trunk_bands(model, end, is_default=True) for end in (1.75, 2.4))
+    assert not long.left_out and len(long.table.dropna()) == 7
+    assert long.table[: len(short.table)].to_numpy() == pytest.approx(
+        short.table.to_numpy(), abs=1e-6, nan_ok=True
+    )
+
+
+def test_an_integrable_equation_has_no_band_and_no_warning():
+    found, left_out, _ = trunk_bands(Model(nonlinearity="sinh(u)"), 3.3, is_default=True)
+    assert found.empty and not left_out
+
+
+def test_the_widest_instability_of_a_focusing_trunk_is_a_band():
     model = Model(focusing=True)
     assert real_rates(0.41, model).max() > 4
-    assert "real multipliers that the trunk also has at Ω = 0.4" in trunk_bands(model, 2.5)[1][0]
+    assert len(trunk_bands(model, 2.5).table.query("lower < 0.41 < upper and log_multiplier > 1"))

@@ -1,6 +1,5 @@
 import mpmath
 import numpy as np
-import pandas as pd
 import plain
 import pytest
 from scipy.special import ellipk
@@ -12,19 +11,15 @@ from cubicwave.api.solution import public
 from cubicwave.errors import SolverError
 from cubicwave.evolution.wave_equation import WaveEquation, return_after_one_period
 from cubicwave.model.equation import Model
-from cubicwave.model.truncation import Truncation
 from cubicwave.paper.focusing.static import static_profile
-from cubicwave.plots.stretches import segments_of, stretches
 from cubicwave.results.stored import StoredCurves
 from cubicwave.solvers.refinement import converge_across
 from cubicwave.stability import floquet
-from cubicwave.stability.curves import StabilityPlan, stability_of_diagram
+from cubicwave.stability.curves import stability_of_diagram
 from cubicwave.stability.direct_growth import direct_growth, kick_history
 from cubicwave.stability.floquet import floquet_spectrum
-from cubicwave.stability.judging import SURVEY, Judge
 from cubicwave.stability.products import log_eigenvalues
-from cubicwave.stability.verdicts import assess, fastest, stability_of
-from cubicwave.storage.tables import read_joined, write_table
+from cubicwave.stability.verdicts import assess, stability_of
 
 
 @pytest.fixture(scope="module")
@@ -33,7 +28,7 @@ def unstable():
 
 
 def stability_table(*arguments):
-    return stability_of_diagram(*arguments).samples
+    return stability_of_diagram(*arguments).samples.query("place == row")
 
 
 def curves_of(modes, omega_max):
@@ -164,78 +159,6 @@ def test_growth_of_an_even_mode_is_not_hidden_by_the_trivial_pair():
     assert 3 * result.trivial_splitting > result.log_multiplier_even > 0.01
     assert result.verdict == "unstable"
     assert result.log_multiplier == pytest.approx(converge(u).stability().log_multiplier, rel=0.2)
-
-
-def test_stretches_cover_the_range_and_end_at_the_changes(small):
-    curves, table = small
-    found = stability_of_diagram(curves, 60, 12, 2, 5)
-    pieces, judged = stretches(segments_of(curves.table), found.samples)
-    assert np.isfinite(pieces).all() and set(judged["row"]) == set(table["row"])
-    assert set(curves.table.query("1 < omega < 12")["omega"]) <= set(pieces[..., 0].flat)
-    assert 3 < len(found.changes) <= 5 and (found.changes["row"] % 1 > 0).all()
-    for place in found.changes["row"]:
-        beside = found.samples.query(f"from_row == {place!r} or to_row == {place!r}")
-        assert set(beside["verdict"]) == {"unstable", "no growth"}
-
-
-@pytest.fixture(scope="module")
-def plan(small):
-    settings = {"samples": 60, "omega_max": 12, "mode_factor": 2, "changes": 3}
-    return StabilityPlan.of(small[0], settings)
-
-
-def test_shares_of_the_work_give_the_same_tables(plan, tmp_path):
-    shares = [*(slice(n, None, 4) for n in range(4)), slice(999, None)]
-
-    def joined(work):
-        for number, share in enumerate(shares):
-            write_table(tmp_path / f"{number}.parquet", work(share), {})
-        return read_joined(tmp_path.glob("*.parquet"))
-
-    samples, whole = joined(plan.samples), plan.in_one_go()
-    found = plan.tables(samples, joined(lambda share: plan.changes(samples, share)))
-    pd.testing.assert_frame_equal(found.samples, whole.samples, check_exact=True)
-    pd.testing.assert_frame_equal(found.changes, whole.changes, check_exact=True)
-    assert len(found.changes) == 3
-
-
-def test_a_change_is_located_beside_a_gap_and_in_a_narrow_one(plan, monkeypatch, caplog):
-    samples, converged, tried = plan.samples(), Judge.converged, []
-
-    def located(lower, upper):
-        def with_gap(judge, place, *more):
-            tried.append(place)
-            if lower < place < upper:
-                raise SolverError("a gap")
-            return converged(judge, place, *more)
-
-        monkeypatch.setattr(Judge, "converged", with_gap)
-        return plan.changes(samples, slice(1, 2))["row"].tolist()  # the first has three roots
-
-    (true,) = located(0, 0)
-    first, room = tried[0], abs(tried[0] - true) / 2
-    assert located(first - room, first + room) == pytest.approx([true], abs=0.02)
-    assert located(true - 0.03, true + 0.03) == pytest.approx([true], abs=0.05)
-    with caplog.at_level("INFO"):
-        assert located(true - 0.2, true + 0.2) == []
-    assert "is not located. No solution converged between the rows" in caplog.text
-
-
-def test_no_parity_grows_just_beyond_a_change():
-    """On (3,7), the growth of one parity ends inside that of the other."""
-    curves = curves_of(6, 200)
-    judge, rows = Judge(curves, 2, SURVEY), curves.branch(3, 7).index.to_numpy()
-    plan = StabilityPlan(judge, curves.table.index.isin(rows), rows)
-    samples = plan.samples()
-    handed_over = 0
-    for change in plan.changes(samples).itertuples():
-        ends = samples.iloc[samples["row"].searchsorted(change.row) + np.array([-1, 0])]
-        shape, modes = Truncation(*ends[["n_tau", "n_x"]].max()), ends["perturbation_modes"].max()
-        beside = (judge.converged(change.row + s, shape, SURVEY.tolerance) for s in (-0.01, 0.01))
-        rates = [fastest(floquet_spectrum(u, modes // 2, SURVEY.stepping)).real for u in beside]
-        assert min(rates) < change.threshold < max(rates)
-        handed_over += (change.colliding_k1 - ends["colliding_k1"].max()) % 2
-    assert handed_over
 
 
 @pytest.mark.parametrize("model", [Model(), Model(space="even"), Model(space="all")])

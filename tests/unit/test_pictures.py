@@ -78,9 +78,9 @@ def test_a_solution_that_repeats_itself_is_searched_far_enough(time):
 
 
 def test_the_backbone_of_one_mode_is_duffings():
-    axes = trace_diagram(1, omega_max=3).plot(new_axes(), vertical="displacement")
+    axes = trace_diagram(1, omega_max=2).plot(new_axes(), vertical="displacement")
     omega, height = vertices(line_named(axes, "trunk")).T
-    assert omega.max() == pytest.approx(3) and axes.get_ylim()[1] > height.max()
+    assert omega.max() == pytest.approx(2) and axes.get_ylim()[1] > height.max()
     assert omega**2 == pytest.approx(1 + 9 / 16 * height**2)
 
 

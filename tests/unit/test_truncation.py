@@ -3,6 +3,7 @@
 import numpy as np
 import plain
 import pytest
+from matplotlib.figure import Figure
 from support import DATA
 
 from cubicwave import (
@@ -19,6 +20,7 @@ from cubicwave.continuation.problem import StepControl
 from cubicwave.model.truncation import Truncation
 from cubicwave.paper.focusing.comparison import compare_diagrams
 from cubicwave.paper.focusing.direct import direct_diagram
+from cubicwave.plots.style import BLUE
 
 SPHERE = Model(nonlinearity="u**3/sin(x)**2")
 
@@ -126,3 +128,21 @@ def test_an_old_diagram_gains_the_column(version, stage):
     expected = [diagram.solution(row).truncation_error() for row in rows]
     assert diagram.points["truncation_error"][rows].tolist() == pytest.approx(expected)
     assert 0.01 < max(expected) < 0.1
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"vertical": "displacement"}, {"stability": True}], ids=str
+)
+def test_doubtful_points_are_drawn_faintly_and_the_legend_says_why(options):
+    diagram = trace_diagram((2, 1), omega_max=3)
+    axes = diagram.plot(Figure().subplots(), **options)
+    first = diagram.points.query("truncation_error > 0.1")["omega"].min()
+    lines = [line for line in axes.lines if line.get_color() == BLUE and len(line.get_xdata())]
+    solid, faint = (
+        np.concatenate([line.get_xdata() for line in lines if bool(line.get_alpha()) == is_faint])
+        for is_faint in (False, True)
+    )
+    assert np.nanmax(solid) < first < np.nanmax(faint) and np.nanmin(faint) <= np.nanmax(solid)
+    assert sum("needs more modes" in text.get_text() for text in axes.get_legend().texts) == 1
+    sound = trace_diagram(4, omega_max=1.2).plot(Figure().subplots(), **options)
+    assert not any("more modes" in text.get_text() for text in sound.get_legend().texts)

@@ -164,7 +164,7 @@ def test_a_job_that_the_diagram_lacks_is_refused(tmp_path, path, reason):
 def test_stability_in_several_jobs_gives_the_same_tables(built, rebuilt):
     folder, edit = "results/dynamics/5x5", "stability={samples_per_job: 30}"
     output = cubicwave_run(rebuilt, f"{folder}/stability.parquet", "--config", edit)
-    assert output.count("judge_samples 5x5") == output.count("locate_changes 5x5") == 2
+    assert output.count("judge_samples 5x5") == 2
     assert not list(rebuilt.glob(f"{folder}/*/*")) + list(built.glob("results/proofs/*/batches/*"))
     for name in ("stability", "changes", "growth"):
         first, second = (read_table(at / folder / f"{name}.parquet") for at in (built, rebuilt))

@@ -267,8 +267,8 @@ def sample_count(wildcards):
 
 def stability_seconds(wildcards):
     modes = SETTINGS.stability.mode_factor * truncation_of(wildcards).n_x
-    changes = math.inf if SETTINGS.stability.changes == "all" else SETTINGS.stability.changes
-    return costs.floquet_seconds(modes, sample_count(wildcards), changes)
+    points = diagram_points(basis_of(wildcards)) if SETTINGS.stability.changes else 0
+    return costs.floquet_seconds(modes, sample_count(wildcards), points)
 
 
 def stability_jobs(wildcards):

@@ -92,16 +92,10 @@ rule prove_family:
 
 use rule judge_samples as judge_model_samples with:
     output:
-        share=temp("results/models/{name}/samples/{part}.parquet"),
+        samples=temp("results/models/{name}/samples/{part}.parquet"),
+        changes=temp("results/models/{name}/changes/{part}.parquet"),
     log:
         "logs/models/{name}/judge_samples-{part}.log",
-
-
-use rule locate_changes as locate_model_changes with:
-    output:
-        share=temp("results/models/{name}/changes/{part}.parquet"),
-    log:
-        "logs/models/{name}/locate_changes-{part}.log",
 
 
 use rule floquet_multipliers as model_multipliers with:

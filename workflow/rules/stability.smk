@@ -7,11 +7,12 @@ JUDGED = {
 
 
 rule judge_samples:
-    """one job's share of the samples of a large diagram"""
+    """one job's share of the curves of a large diagram"""
     input:
         points=points_of,
     output:
-        share=temp("results/dynamics/{truncation}/samples/{part}.parquet"),
+        samples=temp("results/dynamics/{truncation}/samples/{part}.parquet"),
+        changes=temp("results/dynamics/{truncation}/changes/{part}.parquet"),
     log:
         "logs/judge_samples/{truncation}-{part}.log",
     wildcard_constraints:
@@ -28,16 +29,6 @@ rule judge_samples:
         parts=stability_jobs,
     script:
         "../scripts/stability_share.py"
-
-
-use rule judge_samples as locate_changes with:
-    input:
-        points=points_of,
-        samples=stability_parts("samples"),
-    output:
-        share=temp("results/dynamics/{truncation}/changes/{part}.parquet"),
-    log:
-        "logs/locate_changes/{truncation}-{part}.log",
 
 
 rule floquet_multipliers:

@@ -19,6 +19,7 @@ LEAST_RESISTANCE = 0.25  # the least size of d, as a part of the mean of |V|
 # Of solutions with a relative estimate below the first of these, nearly all survive more modes. Of
 # those above the second, nearly none does.
 DOUBTFUL, ARTEFACT = 0.1, 0.2
+WHY_FAINT = f"needs more modes (error above {DOUBTFUL:.0%})"
 TINY = 1e-150  # guards against division by zero
 
 

@@ -14,8 +14,8 @@ WALK_SAFETY = 3  # a walk asks for this multiple of its estimated time
 # The time of a computation in high precision is scaled from a solve of this size.
 REFERENCE_MODES, REFERENCE_DIGITS, SOLVES_PER_MINUTE = 32, 64, 10
 FLOQUET_SECONDS = 0.02  # for one sample of the string, with up to REFERENCE_MODES
-# Locating a change costs as much as so many samples, and at most this part of them lead to one.
-SAMPLES_PER_CHANGE, MOST_CHANGING = 6, 0.3
+# The search between the samples takes so many probes for each point, or at most for each sample.
+PROBES_PER_POINT, PROBES_PER_SAMPLE = 0.35, 40
 FLOQUET_JOB_SECONDS, MOST_FLOQUET_JOBS = 40, 500
 FLOQUET_SAFETY = 30  # a mass, or another nonlinear term, can need far more modes
 
@@ -66,9 +66,9 @@ def bands_runtime(progress: float) -> int:
     return BASE_RUNTIME + min(int(progress / 10), 6) ** 4
 
 
-def floquet_seconds(modes: float, samples: float, changes: float) -> float:
-    """The expected time of the multipliers, if the perturbations have so many modes a parity."""
-    spectra = samples + SAMPLES_PER_CHANGE * min(changes, MOST_CHANGING * samples)
+def floquet_seconds(modes: float, samples: float, points: float) -> float:
+    """The expected time to search so many points, with so many perturbation modes a parity."""
+    spectra = samples + min(PROBES_PER_POINT * points, PROBES_PER_SAMPLE * samples)
     return spectra * FLOQUET_SECONDS * max(1, modes / REFERENCE_MODES) ** 3
 
 

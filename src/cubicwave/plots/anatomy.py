@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from cubicwave.plots.plane import diagram_label, draw, read_curves, smooth
+from cubicwave.plots.plane import diagram_label, draw, line_of, read_curves
 from cubicwave.plots.solution import draw_map, values_over_period
 from cubicwave.plots.style import BLUE, ENERGY, GREY, RED, new_figure, no_branch
 from cubicwave.results.rows import solutions_in
@@ -35,8 +35,8 @@ def branch_profiles(anatomy: str, points: str) -> Figure:
     table, axes = read_curves(points), figure.add_subplot(grid[1, :2])
     j, k = branch[["j", "k"]].iloc[0]
     axes.set_title(f"the branch ({j},{k}); {diagram_label(table)}", pad=3)
-    draw(axes, smooth(table), color=GREY, linewidth=0.5)
-    draw(axes, smooth(branch.assign(curve=0)), linewidth=1.0)
+    draw(axes, line_of(table), color=GREY, linewidth=0.5)
+    draw(axes, line_of(branch.assign(curve=0)), linewidth=1.0)
     axes.plot(stations["omega"], stations["energy"], "o", color="black")
     for letter, omega, energy in stations[["station", "omega", "energy"]].itertuples(index=False):
         offset = {"e": (-10, -9), "f": (-14, -1), "g": (-3, -11)}.get(letter, (9, 8))

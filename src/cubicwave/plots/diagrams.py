@@ -17,11 +17,11 @@ from cubicwave.plots.plane import (
     draw,
     energy_range,
     last_frequency,
+    line_of,
     mark_both_kinds_of_tips,
     mark_tips,
     overview_axes,
     read_curves,
-    smooth,
 )
 from cubicwave.plots.style import ORANGE, RED, new_figure, say
 from cubicwave.storage.tables import read_table
@@ -32,7 +32,7 @@ LOG_AXIS_RATIO = 30  # a zoom whose energies span more than this factor gets a l
 
 def diagram(points: str, zooms: Sequence[Mapping[str, Any]]) -> Figure:
     table = read_curves(points, *LABELS)
-    line = smooth(table)
+    line = line_of(table)
     figure = new_figure(max(6.0, 1.6 * len(zooms)))
     grid = figure.add_gridspec(max(1, len(zooms)), 2, width_ratios=(1.65, 1))
     main = figure.add_subplot(grid[:, 0] if zooms else grid[:, :])
@@ -82,7 +82,7 @@ def _zoom(main: Axes, axes: Axes, line: Floats, zoom: Mapping[str, Any], letter:
 
 def focusing_diagram(points: str, static: str) -> Figure:
     table = read_curves(points)
-    line, limit = smooth(table), float(read_table(static)["energy"].iloc[0])
+    line, limit = line_of(table), float(read_table(static)["energy"].iloc[0])
     figure = new_figure(4.4)
     axes = figure.subplots()
     draw(axes, line, linewidth=0.45, label=diagram_label(table))
@@ -108,7 +108,7 @@ def truncations(diagrams: Sequence[str]) -> Figure:
     figure = new_figure(3.1 * rows)
     panels = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).ravel()
     for axes, table in zip(panels, tables, strict=False):
-        line = smooth(table)
+        line = line_of(table)
         draw(axes, line, linewidth=0.4)
         mark_both_kinds_of_tips(axes, table, 1.7)
         axes.legend(

@@ -6,6 +6,7 @@ const { primary: PRIMARY, proved: PROVED } = DATA.sets;
 const BLUE = "#0072B2", RED = "#D55E00", GREEN = "#009E73", YELLOW = "#FBEFB0", PURPLE = "#B0186B";
 const VERTICALS = { energy: "E", displacement: "largest displacement, max |u|", amplitude: "signed amplitude of the resonant mode" };
 const ROUGH = "Only some rows were stored whole. The points that you can select are exact, and the lines between them are estimates.";
+const FAINT = 0.25; // an opacity
 const MARGIN = { l: 62, r: 16, t: 30, b: 46 };
 const FINGER_PIXELS = 24; // a tap selects the nearest solution within this distance
 // How far in Ω a branch may reach from the birth of its secondary branch, in units of the tip's
@@ -82,7 +83,7 @@ function trace(setName, { x, y, index }, style) {
   });
   const lines = ["<b>%{customdata[1]}</b>", "Ω = %{customdata[2]:.8g}", "E = %{customdata[3]:.8g}", "max |u| = %{customdata[4]:.6g}"];
   const hovertemplate = `${lines.join("<br>")}<extra></extra>`;
-  return { type: "scatter", x, y, customdata, meta: setName, hovertemplate, ...style };
+  return { type: "scatter", x, y, rows: index, customdata, meta: setName, hovertemplate, ...style };
 }
 
 function dots(setName, index, name, marker) {
@@ -93,6 +94,22 @@ function dots(setName, index, name, marker) {
 function curves(setName, name, color, width, wanted = () => true, dash = "solid") {
   const set = DATA.sets[setName], line = smoothLine(set, planeOf(set), screen(), wanted);
   return trace(setName, line, { name, mode: "lines", line: { color, width, dash, simplify: false } });
+}
+
+/** Take what its modes hardly resolve out of each trace, and add it as a faint copy. One copy says why. */
+function withDoubtsFaint(traces) {
+  const faint = traces.flatMap((shown) => {
+    const errors = DATA.sets[shown.meta]?.error;
+    const isDoubtful = (n) => errors?.[shown.rows[n]] > DATA.doubt.error;
+    if (!shown.x.some((_, n) => isDoubtful(n))) return [];
+    const touches = (n) => isDoubtful(n) || (shown.mode === "lines" && (isDoubtful(n - 1) || isDoubtful(n + 1)));
+    const copy = { ...shown, y: shown.y.map((y, n) => (touches(n) ? y : null)), opacity: FAINT, showlegend: false };
+    shown.y = shown.y.map((y, n) => (isDoubtful(n) ? null : y));
+    return [copy];
+  });
+  const named = faint.find(({ mode, line }) => mode === "lines" && line.color !== YELLOW);
+  if (named) Object.assign(named, { name: DATA.doubt.label, showlegend: true });
+  return [...traces, ...faint];
 }
 
 /** A halo round the selected branch, which may run over several curves. */
@@ -267,7 +284,7 @@ function drawDiagram() {
     modeBarButtons: [["pan2d", "zoom2d", "zoomIn2d", "zoomOut2d", "toImage"]],
     displayModeBar: matchMedia("(pointer: coarse)").matches ? false : "hover",
   };
-  return Plotly.react("diagram", traces, layout, options);
+  return Plotly.react("diagram", withDoubtsFaint(traces), layout, options);
 }
 
 let framePending = false;
@@ -302,6 +319,11 @@ function describe(setName, index) {
   return words.join(", ");
 }
 
+function errorInWords(error) {
+  const remark = error > DATA.doubt.error ? "; this may be no solution of the PDE, so add modes" : "";
+  return `about ${error.toExponential(1)}, relative to u${remark}`;
+}
+
 /** The texts beside the pictures. Those that are null are hidden. */
 function factsOf(setName, index, a) {
   const set = DATA.sets[setName], proof = set.proofs?.[index], bounds = proof?.[element("equation").value];
@@ -314,6 +336,7 @@ function factsOf(setName, index, a) {
     kind: describe(setName, index),
     modes: `${a.length} × ${a[0].length}${a.length * a[0].length > set.kept ? `; the largest ${set.kept} are drawn` : ""}`,
     residual: proof ? null : `${set.residual[index].toExponential(1)}, relative to the nonlinear term`,
+    error: proof ? null : errorInWords(set.error[index]),
     distance: proof ? `within ${bounds.supError} of u everywhere` : null,
     growth: proof?.growth && !focusing() ? `linearly, with ln|μ| between ${proof.growth.lower} and ${proof.growth.upper}${angle}` : null,
     family: set === PRIMARY ? familyAt(index) : null,
@@ -356,7 +379,7 @@ function selectNear(place) {
     shown.customdata.forEach(([index], n) => {
       const pixels = Math.hypot(x(shown.x[n]) - place.x, y(shown.y[n]) - place.y);
       const distance = shown.mode === "markers" ? pixels - TAP_PIXELS : pixels;
-      if (index !== null && distance < best.distance) best = { distance, set: shown.meta, index };
+      if (index !== null && shown.y[n] !== null && distance < best.distance) best = { distance, set: shown.meta, index };
     });
   }
   if (best.set) select(best.set, best.index);

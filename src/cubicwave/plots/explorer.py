@@ -24,6 +24,7 @@ from cubicwave.model.displacement import displacements
 from cubicwave.model.equation import PAPER, Model
 from cubicwave.model.labels import arm_of, branch_of
 from cubicwave.model.measures import TINY
+from cubicwave.model.omitted import DOUBTFUL, WHY_FAINT
 from cubicwave.model.truncation import Truncation
 from cubicwave.plots.families import LABEL, PALE_GREEN, ProvedStretch, proved_stretches
 from cubicwave.plots.labels import diagram_label, formula_in_html
@@ -80,6 +81,7 @@ def explorer_page(
             f"{j},{k}": [model.birth(j, k), model.tip_estimate(j, k)]
             for j, k in basis.resonant_pairs()
         },
+        "doubt": {"error": DOUBTFUL, "label": WHY_FAINT},
         "decades": DECADES,
         "levels": LEVELS,
         "sets": {
@@ -145,6 +147,7 @@ def _curve_set(
             "amplitude": _pack(shown["resonant"].abs(), "f4"),
             "displacement": _pack(_displacements(path, table, rows), "f4"),
             "arm": _pack(shown["arm"], "i2"),
+            "error": _pack(shown["truncation_error"], "f4"),
             "residual": _pack(shown["relative_pde_residual"], "f4"),
         },
         # These two are indexed by the place among the shown rows.

@@ -32,7 +32,7 @@ def fractal(points: str) -> Figure:
     )
     if tips.empty:
         return no_branch()
-    whole, pruned = polyline(segments_of(table)), _pruned(table)
+    whole, pruned = polyline(segments_of(table)[..., :2]), _pruned(table)
     pairs = tips[["branch_j", "branch_k"]].to_numpy()
     figure = new_figure(8.2)
     panels = figure.subplot_mosaic("aaa;bbb;cde", height_ratios=(1, 1.1, 1))

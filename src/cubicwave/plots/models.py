@@ -16,7 +16,7 @@ from cubicwave.model.axes import SPACE_AXES
 from cubicwave.model.basis import Basis
 from cubicwave.plots.families import LABEL, PALE_GREEN, proved_stretches
 from cubicwave.plots.labels import diagram_label, formula
-from cubicwave.plots.plane import draw, energy_range, mark_tips, read_curves, smooth, smooth_part
+from cubicwave.plots.plane import draw, energy_range, line_of, mark_tips, read_curves, smooth_part
 from cubicwave.plots.style import BLUE, GREEN, GREY, ORANGE, RED, SKY, new_figure
 from cubicwave.results.rows import breaks_symmetry, on_trunk
 from cubicwave.storage.tables import model_of, read_table
@@ -47,9 +47,9 @@ def model_diagram(points: str, certificates: str, families: Sequence[str] = ()) 
             axes.add_collection(
                 LineCollection(stretches, color=PALE_GREEN, linewidth=4, label=LABEL, zorder=2)
             )
-        draw(axes, smooth(table[~is_wide]), BLUE, linewidth=0.5, label=own)
+        draw(axes, line_of(table[~is_wide]), BLUE, linewidth=0.5, label=own)
         if is_wide.any():
-            draw(axes, smooth(table[is_wide]), RED, linewidth=0.5, label=other)
+            draw(axes, line_of(table[is_wide]), RED, linewidth=0.5, label=other)
         mark_tips(axes, table, size, "tips")
         if len(proved):
             style = {
@@ -68,7 +68,7 @@ def model_diagram(points: str, certificates: str, families: Sequence[str] = ()) 
         limits = _limits(table, end)
         if band and max(band[0], min(limits)) < min(band[1], max(limits)):
             axes.axvspan(*band, color=GREY, alpha=0.25, linewidth=0, label="left out")
-        _frame(axes, smooth(table), *limits)
+        _frame(axes, line_of(table), *limits)
     panels[0].set_title(f"{formula(model)},  {diagram_label(table)}")
     panels[0].legend(loc="lower left" if model.falls else "lower right", markerscale=2)
     return figure
@@ -91,14 +91,14 @@ def classes(diagrams: Sequence[str]) -> Figure:
             style = {"linewidth": 0.8, "linestyle": "--" if model.time == "sine" else "-"}
             draw(
                 axes,
-                smooth(table[rows]),
+                line_of(table[rows]),
                 CLASS_COLOURS[number % len(CLASS_COLOURS)],
                 label=name,
                 **style,
             )
-        paper = smooth(tables[0][~breaks_symmetry(tables[0])])
+        paper = line_of(tables[0][~breaks_symmetry(tables[0])])
         draw(axes, paper, "black", linewidth=1.0, label="the paper's class: odd $j$ and $k$")
-        _frame(axes, np.concatenate(list(map(smooth, tables))), *limits)
+        _frame(axes, np.concatenate(list(map(line_of, tables))), *limits)
     panels[0].legend(loc="lower right")
     _name_widest(panels[1], tables)
     return figure
@@ -109,14 +109,16 @@ def nonlinearities(diagrams: Sequence[str]) -> Figure:
     figure = new_figure(2.7 * rows)
     for number, path in enumerate(diagrams, 1):
         axes, table = figure.add_subplot(rows, 2, number), read_curves(path, "branch_j", "branch_k")
-        line = smooth(table)
+        line = line_of(table)
         draw(axes, line, BLUE, linewidth=0.4, label="branches")
         trunk = smooth_part(table, on_trunk(table))
         draw(axes, trunk, "black", linewidth=0.9, label="trunk")
         mark_tips(axes, table, 2, "tips")
         _frame(axes, line, *_limits(table, _last_shown(table)))
         axes.set_title(f"{formula(model_of(table))}\n{diagram_label(table)}", size=9)
-    figure.axes[0].legend(loc="best", markerscale=2)
+    entries = {line.get_label(): line for axes in figure.axes for line in axes.lines}
+    named = [line for label, line in entries.items() if not str(label).startswith("_")]
+    figure.legend(handles=named, loc="outside upper center", ncols=4, markerscale=2)
     return figure
 
 

@@ -12,6 +12,7 @@ from cubicwave.model.truncation import Mode
 from cubicwave.plots.labels import diagram_label, formula
 from cubicwave.plots.layers import Look, layer
 from cubicwave.plots.plane import (
+    DOT,
     draw,
     energy_limits,
     energy_range,
@@ -168,7 +169,7 @@ def _mark_tips(axes: Axes, segments: Floats, is_tip: Mask, size: float) -> None:
     places = np.concatenate([segments[is_tip[:-1], 0], segments[is_tip[1:], 1]])
     places = np.unique(places[np.isfinite(places[:, 1])], axis=0)
     if len(places):
-        axes.plot(*places.T, "ko", markersize=size, markeredgewidth=0, zorder=5, label="tip")
+        draw(axes, places, "black", **DOT, markersize=size, label="tip")
 
 
 def _frame_diagram(axes: Axes, table: pd.DataFrame, segments: Floats, vertical: str) -> None:

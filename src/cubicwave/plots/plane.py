@@ -9,13 +9,17 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
 from cubicwave.arrays import Floats, Mask
+from cubicwave.model.omitted import DOUBTFUL, WHY_FAINT
 from cubicwave.plots.labels import diagram_label as diagram_label
 from cubicwave.plots.style import BLUE, ENERGY, OMEGA, RED
 from cubicwave.results.rows import principal_tips_among
 from cubicwave.storage.files import PathLike
 from cubicwave.storage.tables import model_of, read_table
 
-COLUMNS = ["curve", "arclength", "omega", "energy", "event"]
+ERROR = "truncation_error"
+COLUMNS = ["curve", "arclength", "omega", "energy", "event", ERROR]
+FAINT = 0.25  # the relative opacity of what its modes hardly resolve
+DOT: dict[str, Any] = {"marker": "o", "linestyle": "", "markeredgewidth": 0, "zorder": 5}
 SUBDIVISIONS = 6  # straight pieces drawn for each step between two rows
 MOST_VERTICES = 600_000  # a larger diagram gets fewer subdivisions
 LOWEST_ENERGY = 0.03  # where a logarithmic axis cuts off the approach to (1, 0)
@@ -26,12 +30,18 @@ def read_curves(path: PathLike, *more_columns: str) -> pd.DataFrame:
     return read_table(path, [*COLUMNS, *more_columns])
 
 
-def smooth(points: pd.DataFrame) -> Floats:
+def line_of(points: pd.DataFrame) -> Floats:
+    """Smooth rows (Ω, E, truncation error), for `draw`."""
+    return smooth(points, ERROR)
+
+
+def smooth(points: pd.DataFrame, *more_columns: str) -> Floats:
     """Rows (Ω, E) along cubics in arclength through the points, with NaN between curves."""
     subdivisions = int(np.clip(MOST_VERTICES // max(1, len(points)), 2, SUBDIVISIONS))
     t = np.arange(subdivisions)[:, None, None] / subdivisions
-    values = points[["arclength", "omega", "energy"]].to_numpy(float)
-    pieces = [np.empty((0, 2))]
+    values = points[["arclength", "omega", "energy", *more_columns]].to_numpy(float)
+    width = values.shape[1] - 1
+    pieces = [np.empty((0, width))]
     for rows in points.groupby("curve").indices.values():
         advances = np.diff(values[rows, 0], prepend=np.nan) != 0
         curve = values[rows][advances]
@@ -42,17 +52,17 @@ def smooth(points: pd.DataFrame) -> Floats:
             steps, rises = np.diff(s)[:, None], np.diff(plane, axis=0)
             bulge = (1 - t) * (steps * slopes[:-1] - rises) - t * (steps * slopes[1:] - rises)
             pieces.append(
-                (plane[:-1] + t * (rises + (1 - t) * bulge)).swapaxes(0, 1).reshape(-1, 2)
+                (plane[:-1] + t * (rises + (1 - t) * bulge)).swapaxes(0, 1).reshape(-1, width)
             )
-        pieces += [plane[-1:], np.full((1, 2), np.nan)]
+        pieces += [plane[-1:], np.full((1, width), np.nan)]
     return np.concatenate(pieces)
 
 
 def smooth_part(points: pd.DataFrame, is_chosen: Mask) -> Floats:
-    """`smooth` through the chosen rows, with each unbroken stretch as a curve of its own."""
+    """`line_of` through the chosen rows, with each unbroken stretch as a curve of its own."""
     part = points[is_chosen]
     is_new = (part.index.diff() != 1) | (part["curve"].diff() != 0)
-    return smooth(part.assign(curve=is_new.cumsum()))
+    return line_of(part.assign(curve=is_new.cumsum()))
 
 
 def runs(segments: Floats, values: Floats) -> tuple[list[Floats], Floats]:
@@ -67,22 +77,25 @@ def runs(segments: Floats, values: Floats) -> tuple[list[Floats], Floats]:
 
 
 def draw(axes: Axes, line: Floats, color: str = BLUE, **style: Any) -> None:
-    axes.plot(line[:, 0], line[:, 1], color=color, **{"linewidth": 0.6, **style})
+    """Draw rows (Ω, y). If a third column holds their truncation errors, the doubtful are faint."""
+    style = {"color": color, "linewidth": 0.6, **style}
+    is_doubtful = (line[:, 2:] > DOUBTFUL).any(axis=1)
+    axes.plot(*np.where(is_doubtful, np.nan, line[:, :2].T), **style)
+    if is_doubtful.any():
+        is_touched = np.convolve(is_doubtful, np.ones(3))[1:-1] > 0  # so that the two parts meet
+        style |= {"alpha": FAINT * style.get("alpha", 1), "label": label_of_doubt(axes)}
+        axes.plot(*np.where(is_touched, line[:, :2].T, np.nan), **style)
     axes.set(xlabel=OMEGA, ylabel=ENERGY)
 
 
+def label_of_doubt(axes: Axes) -> str | None:
+    """The legend's reason for faint lines, unless it has that already."""
+    return None if WHY_FAINT in axes.get_legend_handles_labels()[1] else WHY_FAINT
+
+
 def mark_tips(axes: Axes, points: pd.DataFrame, size: float = 3, label: str | None = None) -> None:
-    tips = points[points["event"] == "tip"]
-    axes.plot(
-        tips["omega"],
-        tips["energy"],
-        "o",
-        color="black",
-        markersize=size,
-        markeredgewidth=0,
-        label=label,
-        zorder=5,
-    )
+    tips = points.loc[points["event"] == "tip", ["omega", "energy", ERROR]]
+    draw(axes, tips.to_numpy(), "black", **DOT, markersize=size, label=label)
 
 
 def mark_both_kinds_of_tips(axes: Axes, points: pd.DataFrame, size: float) -> None:
@@ -93,17 +106,9 @@ def mark_both_kinds_of_tips(axes: Axes, points: pd.DataFrame, size: float) -> No
     principal, further = split_tips(points)
     mark_tips(axes, principal, size, _counted(principal, "principal"))
     if len(further):
-        axes.plot(
-            further["omega"],
-            further["energy"],
-            "D",
-            color=RED,
-            markersize=1.5 * size,
-            markerfacecolor="none",
-            markeredgewidth=0.5,
-            label=_counted(further, "further"),
-            zorder=4,
-        )
+        style = {"marker": "D", "markerfacecolor": "none", "markeredgewidth": 0.5, "zorder": 4}
+        places, label = further[["omega", "energy", ERROR]].to_numpy(), _counted(further, "further")
+        draw(axes, places, RED, **DOT | style, markersize=1.5 * size, label=label)
 
 
 def _counted(tips: pd.DataFrame, kind: str) -> str:

@@ -10,10 +10,10 @@ from cubicwave.plots.plane import (
     draw,
     energy_range,
     last_frequency,
+    line_of,
     mark_tips,
     overview_axes,
     read_curves,
-    smooth,
 )
 from cubicwave.plots.style import RED, new_figure, no_branch
 from cubicwave.storage.tables import read_table
@@ -26,14 +26,14 @@ def bifurcations(points: str, secondary: str, scaling: str) -> Figure:
     if branches.empty:
         return no_branch()
     table = read_curves(points)
-    line = smooth(table)
+    line = line_of(table)
     tips = _principal_tips(branches)
     figure = new_figure(3.6)
     groups = [tips.iloc[:1], tips] if len(tips) > 1 else [tips]
     for axes, shown in zip(figure.subplots(1, len(groups), squeeze=False)[0], groups, strict=True):
         chosen, circles = (t.merge(shown[["j", "k"]]) for t in (branches, rescaled))
         draw(axes, line, linewidth=0.8, label="trunk and branches")
-        draw(axes, smooth(chosen), color=RED, linewidth=0.9, label="secondary")
+        draw(axes, line_of(chosen), color=RED, linewidth=0.9, label="secondary")
         if len(shown) <= MOST_LABELS:
             axes.plot(
                 circles["omega"],
@@ -73,7 +73,7 @@ def self_similar(points: str, secondary: str) -> Figure:
     table, branches = read_curves(points), read_curves(secondary, "j", "k")
     if branches.empty:
         return no_branch()
-    line, secondary_line = smooth(table), smooth(branches)
+    line, secondary_line = line_of(table), line_of(branches)
     figure = new_figure(4.6)
     whole, collapsed = figure.subplots(1, 2, width_ratios=(1.5, 1))
     draw(whole, secondary_line, color=RED, linewidth=0.3, alpha=0.7, label="secondary")
@@ -94,7 +94,7 @@ def _collapse(axes: Axes, line: Floats, branches: pd.DataFrame) -> None:
     )
     reach = float(scaled["omega"].max())
     draw(axes, line, linewidth=0.45, label="trunk and branches")
-    draw(axes, smooth(scaled), color=RED, linewidth=0.7, label="secondary, scaled")
+    draw(axes, line_of(scaled), color=RED, linewidth=0.7, label="secondary, scaled")
     axes.legend(loc="lower right")
     _, top = energy_range(line, (1, reach)) or (0, 1)
     axes.set(yscale="log", xlim=(0.98, reach), ylim=(0.03, 2 * max(top, scaled["energy"].max())))

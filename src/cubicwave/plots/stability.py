@@ -13,8 +13,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from cubicwave.arrays import Floats
+from cubicwave.model.omitted import DOUBTFUL, WHY_FAINT
 from cubicwave.plots.labels import diagram_label, formula
 from cubicwave.plots.plane import (
+    FAINT,
     energy_limits,
     overview_axes,
     plain_frequencies,
@@ -65,7 +67,10 @@ def stability(
     _trunk(trunk, samples[samples["on_trunk"]], read_table(bands), proved[is_trunk])
 
     fewer, converged, direct = lower.subplots(1, 3)
-    unstable, checked = samples[samples["verdict"] == "unstable"], samples[samples["converged"]]
+    unstable, checked = (
+        samples[samples["verdict"] == "unstable"],
+        samples[samples["converged"]].dropna(subset="stored_log_multiplier"),
+    )
     _compare(fewer, unstable, "log_multiplier_fewer_modes", "unstable samples", "with fewer modes")
     _compare(converged, checked, "stored_log_multiplier", "converged samples", "as stored")
     _direct(direct, read_table(growth))
@@ -85,19 +90,23 @@ def _diagram(
     heat = ScalarMappable(LogNorm(SMALLEST_SHOWN, max([0.1, *rates])), HEAT)
     segments, model = segments_of(table), model_of(table)
     pieces, judged = stretches(segments, verdicts)
-    handles: list[Line2D] = []
+    is_doubtful = pieces[..., 2].max(axis=1) > DOUBTFUL
+    handles = axes.plot(*smooth(table).T, color="0.85", lw=0.3, zorder=0, label="not judged")
+    if is_doubtful.any():
+        handles.append(Line2D([], [], color=BLUE, alpha=FAINT, linewidth=1.5, label=WHY_FAINT))
     for verdict, colour, width in (
-        ("unresolved", LIGHT_GREY, 0.5),
+        ("unresolved", GREY, 0.5),
         ("no growth", BLUE, 0.7),
         ("unstable", RED, 1.1),
     ):
-        chosen = (judged["verdict"] == verdict).to_numpy()
-        growth = np.where(verdict == "unstable", judged["log_multiplier"][chosen], 0)
-        paths, growth = runs(pieces[chosen], growth)
-        colours = heat.to_rgba(growth) if verdict == "unstable" and chosen.any() else colour
-        lines = LineCollection(paths, colors=colours, linewidths=width, capstyle="round")
-        lines.set_rasterized(len(pieces) > MOST_VECTOR_SEGMENTS)
-        axes.add_collection(lines)
+        for alpha, is_meant in (1, ~is_doubtful), (FAINT, is_doubtful):
+            chosen = is_meant & (judged["verdict"] == verdict).to_numpy()
+            growth = np.where(verdict == "unstable", judged["log_multiplier"][chosen], 0)
+            paths, growth = runs(pieces[chosen, :, :2], growth)
+            colours = heat.to_rgba(growth) if verdict == "unstable" and chosen.any() else colour
+            lines = LineCollection(paths, colors=colours, linewidths=width, alpha=alpha)
+            lines.set(capstyle="round", rasterized=len(pieces) > MOST_VECTOR_SEGMENTS)
+            axes.add_collection(lines)
         handles.insert(0, Line2D([], [], color=colour, linewidth=1.5, label=verdict))
     if len(changes):
         handles += axes.plot(

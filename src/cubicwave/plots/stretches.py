@@ -16,7 +16,7 @@ VERTICALS = {
 
 
 def segments_of(table: pd.DataFrame, vertical: str = "energy") -> Floats:
-    """The points (Ω, y) at each row and at the next, or NaN if no line joins them.
+    """(Ω, y, truncation error) at each row and at the next. y is NaN if no line joins them.
 
     The signed amplitude leaps at a tip, which lies on both arms, and where the label changes.
     """
@@ -38,7 +38,7 @@ def segments_of(table: pd.DataFrame, vertical: str = "energy") -> Floats:
         y[passes_tip] = np.nan
     is_broken = np.diff(table[kept], axis=0).any(axis=1)
     y[is_broken] = np.nan
-    return np.stack([ends("omega"), y], axis=2)
+    return np.stack([ends("omega"), y, ends("truncation_error")], axis=2)
 
 
 def verdicts_along(
@@ -63,6 +63,8 @@ def verdicts_along(
 
 
 def _stretches_in_bands(table: pd.DataFrame, bands: pd.DataFrame) -> pd.DataFrame:
+    # A band with no foot lies on one flank of a gap, and its Ω does not tell that from the other.
+    bands = bands[bands.filter(like="_foot").isna().sum(axis=1) < 2]
     omega, is_trunk = table["omega"].to_numpy(), on_trunk(table)
     is_step = (np.diff(table["curve"]) == 0) & (np.diff(omega) != 0)
     (rows,) = np.nonzero(is_trunk[:-1] & is_trunk[1:] & is_step)
@@ -115,12 +117,12 @@ def points_at(segments: Floats, places: pd.Series) -> Floats:
     """The points (Ω, y) at these fractional rows."""
     rows = places.to_numpy().astype(int)
     parts = (places.to_numpy() - rows)[:, None]
-    return (1 - parts) * segments[rows, 0] + parts * segments[rows, 1]
+    return (1 - parts) * segments[rows, 0, :2] + parts * segments[rows, 1, :2]
 
 
 def polyline(segments: Floats) -> Floats:
     """One line through the segments, with NaN wherever two do not touch."""
-    vertices = np.concatenate([segments, np.full((len(segments), 1, 2), np.nan)], axis=1)
+    vertices = np.concatenate([segments, np.nan * segments[:, :1]], axis=1)
     kept = np.ones(vertices.shape[:2], bool)
     # A segment's end and its NaN are needed only if the next segment starts elsewhere.
     has_gap = (segments[:-1, 1] != segments[1:, 0]).any(axis=1)

@@ -33,14 +33,15 @@ def converged(u: Wave, tolerance: float) -> Wave:
     return refinement.solution
 
 
-def converge_across(u: Wave, chord: Floats, tolerance: float, modes: Truncation) -> Wave:
+def converge_across(u: Wave, chord: Floats | None, tolerance: float, modes: Truncation) -> Wave:
     """The point of the converged curve that lies beside a point of the truncated one.
 
     More modes move a branch in Ω, but hardly in its amplitudes. So the mode that changes most along
-    the chord of the curve is held, and Ω is free. The result has at least the given modes.
+    the chord of the curve is held, and Ω is free. With no chord, Ω is held. The result has at least
+    the given modes.
     """
-    row, column = np.unravel_index(np.abs(chord).argmax(), chord.shape)
-    refinement = Refinement(u, (int(row), int(column)))
+    held = None if chord is None else divmod(int(np.abs(chord).argmax()), chord.shape[1])
+    refinement = Refinement(u, held)
     refinement.solve_in(modes, tolerance / FIRST_SOLVE_MARGIN)
     refinement.reach(tolerance)
     found = refinement.solution

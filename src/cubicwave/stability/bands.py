@@ -1,16 +1,13 @@
 """The bands of Ω in which the trunk has a real multiplier, with as many modes as the PDE needs.
 
-A mode with even j or k is resonant once as a cosine and once as a sine. Between the two it grows.
-`trunk_scan` estimates these resonances, and `band_edges` locates them. Here they are checked
-against the Floquet multipliers, and collected in a table.
+Each Floquet mode is followed along the trunk, through stations that `band_steps` asks for.
 """
 
 import logging
 import math
 from collections.abc import Iterator
-from contextlib import suppress
-from functools import partial
-from itertools import groupby
+from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -18,23 +15,16 @@ import pandas as pd
 
 from cubicwave.errors import SolverError
 from cubicwave.model.equation import Model
-from cubicwave.model.labels import branch_of
-from cubicwave.model.truncation import Mode
 from cubicwave.progress import progress
-from cubicwave.stability.band_edges import Band, band_of
-from cubicwave.stability.floquet import QUICK, floquet_spectrum
-from cubicwave.stability.hill import pivot_of
-from cubicwave.stability.trunk_scan import ScannedTrunk, order_of
-from cubicwave.stability.verdicts import is_real, modes_for, spectrum_of
+from cubicwave.stability.band_steps import NARROWEST, WEAKEST_DRIVEN, BandStep, Station
+from cubicwave.stability.trunk_scan import ScannedTrunk
 
 log = logging.getLogger(__name__)
 
-MODES_BY_DEFAULT = 1500  # the string needs 1000 at the end of its default range
-MODES_IF_UNEVEN = 400  # a g that depends on x makes far more of them resonant, and so costly
-MOST_EMPTY_ORDERS = 2  # the search ends after so many successive orders without a band
-CLEAR_GROWTH = 0.01  # a real ln μ above this is reported if no band explains it
-PLACES_IN_BAND = (0.5, 0.35, 0.65)  # the others serve if another resonance disturbs the middle
-FIT = 3  # ln μ must be within this factor of the value that the band's pivots predict
+MODES_BY_DEFAULT = 1500  # the string needs 600 at the end of its default range
+ASIDE = (0.5, 0.3, 0.7)  # parts of a step at which a station is tried, if it fails where it is due
+MOST_STALLS = 3  # after so many cuts that have not halved a step, the next one does
+NO_FEET = (math.nan, math.nan)
 COLUMNS = {
     **dict.fromkeys(("j", "k"), int),
     **dict.fromkeys(("lower", "upper", "cosine_foot", "sine_foot", "log_multiplier"), float),
@@ -51,74 +41,100 @@ class Bands(NamedTuple):
             log.warning("The trunk's bands leave out %s", part)
 
 
+@dataclass
+class Band:
+    """A mode's growth as far as it has been followed. A foot is NaN unless the band ends in it."""
+
+    edges: list[float]
+    feet: list[float] = field(default_factory=lambda: list(NO_FEET))
+    # Each station in the band, with the number that the mode has there.
+    visits: list[tuple[Station, int]] = field(default_factory=list)
+
+    def end_at(self, omega: float, side: int | None = None) -> None:
+        self.edges.append(omega)
+        if side is not None:
+            self.feet[side] = omega
+
+
 def trunk_bands(model: Model, omega_max: float, is_default: bool = False) -> Bands:
     """The bands wider than 10⁻⁶ of the origin.
 
     The range ends at `omega_max`, or at its inverse if the trunk falls. A default range also ends
-    where the trunk needs many modes. Widths fall exponentially with the order of the resonance, so
-    the search ends after two successive orders without such a band.
+    where the trunk needs many modes.
     """
-    usual = MODES_IF_UNEVEN if model.term.formula.has_x else MODES_BY_DEFAULT
-    most_modes = usual if is_default else math.inf
+    most_modes = MODES_BY_DEFAULT if is_default else math.inf
     trunk = ScannedTrunk(model.narrowed, omega_max**model.sign, most_modes)
-    resonances, by_order = trunk.resonances(), partial(order_of, model=model)
-    rows: list[tuple[float, ...]] = []
-    empty_orders = 0
-    for order, group in groupby(sorted(resonances, key=by_order), by_order):
-        modes = list(group)
-        log.info(
-            "%d bands so far; %d resonances of order %d are next", len(rows), len(modes), order
-        )
-        found_before = len(rows) + len(trunk.left_out)
-        for mode in progress(modes, f"bands of order {order}", "resonances"):
-            try:
-                if band := band_of(trunk, mode, resonances[mode]):
-                    rows.append((*mode, *band, _growth(trunk, mode, band)))
-            except SolverError as reason:
-                trunk.left_out.append(f"the resonance ({mode[0]},{mode[1]}): {reason}")
-        has_found = len(rows) + len(trunk.left_out) > found_before
-        empty_orders = 0 if has_found else empty_orders + 1
-        if empty_orders == MOST_EMPTY_ORDERS:
-            break
+    parities = range(1, trunk.model.space_axis.step + 1)
+    rows = [row for k in parities for row in Search(trunk, k).rows()]
     table = pd.DataFrame(rows, columns=list(COLUMNS)).astype(COLUMNS)
-    if unexplained := list(_unexplained_growth(trunk, table)):
-        places = ", ".join(f"{omega:.4g}" for omega in unexplained)
-        trunk.left_out.append(f"the real multipliers that the trunk also has at Ω = {places}")
     return Bands(table.sort_values("lower", ignore_index=True), trunk.left_out, trunk.end)
 
 
-def _unexplained_growth(trunk: ScannedTrunk, bands: pd.DataFrame) -> Iterator[float]:
-    """The scanned frequencies outside all bands at which a mode of even j or k grows all the same.
+class Search:
+    """The bands of the disturbances that are coupled to sin kx."""
 
-    The widest bands of a focusing trunk reach far beyond where their resonances are estimated.
-    """
-    for u in trunk.checkpoints():
-        is_foot = branch_of(u.coefficients, u.model) != (1, u.model.lead)
-        if not (is_foot or ((bands["lower"] <= u.omega) & (u.omega <= bands["upper"])).any()):
-            with suppress(SolverError):  # the period is too long to integrate over
-                spectrum = spectrum_of(u, QUICK)
-                growing = (z for z in spectrum.others if is_real(z) and z.real > CLEAR_GROWTH)
-                if any(z in spectrum.unlike or not spectrum.reverses(z) for z in growing):
-                    yield u.omega
+    def __init__(self, trunk: ScannedTrunk, k: int) -> None:
+        self._trunk, self._k = trunk, k
 
+    def rows(self) -> Iterator[tuple[float, ...]]:
+        trunk = self._trunk
+        for band in self._bands():
+            lower, upper = sorted(edge if trunk.holds(edge) else trunk.end for edge in band.edges)
+            if upper - lower > NARROWEST * trunk.model.origin:
+                (modes, _), mode = self._middle_of(band)
+                rate, is_driven = modes.rates[mode], modes.is_driven[mode]
+                if rate > WEAKEST_DRIVEN or not is_driven:
+                    feet = NO_FEET if is_driven else band.feet
+                    yield modes.j[mode], modes.k[mode], lower, upper, *feet, rate
 
-def _growth(trunk: ScannedTrunk, mode: Mode, band: Band) -> float:
-    """ln μ in the middle of a band, by integration in time. It must be real, and fit the band.
+    def _bands(self) -> Iterator[Band]:
+        followed: dict[int, Band] = {}  # by the mode's number at the latest station
+        for step in self._steps():
+            earlier, followed = followed, {}
+            for mode in np.flatnonzero(step.before | step.after).tolist():
+                # A mode that grows at the very first station has done so from the origin.
+                first_edges = [self._trunk.model.origin] if step.before[mode] else []
+                band = earlier.get(step.ours[mode], Band(first_edges))
+                if step.before[mode] != step.after[mode]:
+                    band.end_at(*step.edge(mode))
+                if step.after[mode]:
+                    band.visits.append((step.end, step.theirs[mode]))
+                    followed[step.theirs[mode]] = band
+                elif band.visits:
+                    yield band
+        for band in followed.values():
+            band.end_at(step.end.omega)
+            yield band
 
-    By Mathieu's equation, ln μ is about π/(jΩ²) times the geometric mean of the mode's two pivots.
-    """
-    j, k = mode
-    lower, upper, *feet = band
-    has_feet = np.isfinite(feet).all()
-    first, last = feet if has_feet else (lower, upper)
-    for part in PLACES_IN_BAND:
-        u = trunk.at(first + part * (last - first))
-        exponents = floquet_spectrum(u, modes_for(u, k), k=k).others
-        rates = [z.real for z in exponents if is_real(z)]
-        if has_feet:
-            pivots = pivot_of(u, mode, False) * pivot_of(u, mode, True)
-            expected = math.pi * math.sqrt(abs(pivots)) / (j * u.omega**2)
-            rates = [rate for rate in rates if expected / FIT < rate < expected * FIT]
-        if any(rates):
-            return float(max(rates))
-    raise SolverError(f"no real multiplier fits its band from Ω = {lower:.9g} to {upper:.9g}.")
+    def _steps(self) -> Iterator[BandStep]:
+        """Short enough steps along the whole trunk, in order."""
+        omegas = progress(self._trunk.omegas, "bands", "frequencies")
+        for ends in pairwise(filter(None, map(self._station, omegas))):
+            yield from self._divided(*ends)
+
+    def _divided(self, start: Station, end: Station, stalls: int = 0) -> Iterator[BandStep]:
+        step = BandStep(start, end)
+        if (part := step.next_part(self._trunk.holds(start.omega))) is not None:
+            for tried in dict.fromkeys(ASIDE if stalls >= MOST_STALLS else (part, *ASIDE)):
+                if station := self._station(step.omega_at(tried), start, end):
+                    yield from self._divided(start, station, stalls + 1 if tried > 0.6 else 0)
+                    yield from self._divided(station, end, stalls + 1 if tried < 0.4 else 0)
+                    return
+        yield step
+
+    def _middle_of(self, band: Band) -> tuple[Station, int]:
+        """The mode midway between the band's edges, or else at the nearest station."""
+        middle = sum(band.edges) / 2
+        nearest, mode = min(band.visits, key=lambda visit: abs(visit[0].omega - middle))
+        if station := self._station(middle, nearest):
+            step = BandStep(nearest, station)
+            for same in step.theirs[(step.ours == mode) & step.after]:
+                return station, same
+        return nearest, mode
+
+    def _station(self, omega: float, *nearby: Station) -> Station | None:
+        try:
+            return Station.at(self._trunk.at(omega, [s.modes.solution for s in nearby]), self._k)
+        except SolverError as reason:  # as in a gap of the trunk
+            log.info("Ω = %.10g is passed over: %s", omega, reason)
+            return None

@@ -1,8 +1,9 @@
 """Linear stability along the curves of a diagram."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cache, partial
 from itertools import pairwise
 from typing import Any
 
@@ -15,14 +16,16 @@ from cubicwave.model.equation import USUAL_JUDGED
 from cubicwave.progress import progress
 from cubicwave.results.rows import on_trunk
 from cubicwave.results.stored import StoredCurves
-from cubicwave.stability.changes import located_changes
-from cubicwave.stability.judging import CLOSE_LOOK, SURVEY, Judge, Sample
-from cubicwave.stability.sampling import eligible_rows, reaches, run_numbers, spread_rows
-from cubicwave.stability.verdicts import UNRESOLVED
+from cubicwave.stability.judging import CLOSE_LOOK, SURVEY, Judge, Probe
+from cubicwave.stability.records import CHANGES, change_record, sample_record
+from cubicwave.stability.sampling import eligible_rows, pieces_between, spread_rows
+from cubicwave.stability.stretches import Divider, Stretch
 
 log = logging.getLogger(__name__)
 
 MODE_FACTOR = 2  # by default, perturbations reach this many times as far in k as the diagram does
+MOST_PROBES = 150  # between two samples; the rest of that piece is not judged
+PIECES_AT_ONCE = 8  # successive pieces share their ends, so they are dealt out together
 WHOLE = slice(None)
 
 
@@ -36,9 +39,9 @@ class StabilityTables:
 
 @dataclass(frozen=True, eq=False)
 class StabilityPlan:
-    """Verdicts at `rows`, and the changes between them wherever eligible rows join them.
+    """Verdicts at `rows`, and on all the eligible rows that are joined to them.
 
-    The work of `samples`, and then that of `changes`, can be shared among jobs by slices.
+    Jobs can each take a `share` of the work, by slices, and `joined` puts those together.
     """
 
     judge: Judge
@@ -63,41 +66,58 @@ class StabilityPlan:
         judge = Judge(curves, settings["mode_factor"], SURVEY)
         return cls(judge, eligible, rows, None if changes == "all" else changes)
 
-    def samples(self, share: slice = WHOLE) -> pd.DataFrame:
-        rows = progress(self.rows[share].tolist(), "stability", "solutions")
-        return pd.DataFrame(_columns(self.judge.sample(row)) for row in rows)
+    def share(self, part: slice = WHOLE) -> StabilityTables:
+        """A sample at the end of two pieces has a row for each."""
+        pieces = pieces_between(self.judge.curves.table, self.eligible, self.rows)
+        batches = [pieces[n : n + PIECES_AT_ONCE] for n in range(0, len(pieces), PIECES_AT_ONCE)]
+        divider = Divider(self.judge, 0 if self.most_changes == 0 else MOST_PROBES)
+        samples, changes = [], []
+        for batch in progress(batches[part], "stability", "batches"):
+            probe_at, record_of = cache(self.judge.probe), cache(partial(sample_record, self.judge))
+            for ends in batch:
+                first, last = map(probe_at, ends)
+                chosen = [probe for probe in (first, last) if probe.place in self.rows]
+                stretches = list(divider.stretches(first, last))
+                shares = [(probe, probe.place, probe.place) for probe in chosen]
+                shares += [share for stretch in stretches for share in _shares(stretch, chosen)]
+                samples += [record_of(p) | {"from_row": a, "to_row": b} for p, a, b in shares]
+                changes += [
+                    change_record(self.judge, before, after)
+                    for before, after in pairwise(stretches)
+                    if before.is_confirmed and after.is_confirmed
+                ]
+        changes_table = pd.DataFrame(changes, columns=list(CHANGES)).astype(CHANGES)
+        return StabilityTables(pd.DataFrame(samples), changes_table)
 
-    def changes(self, samples: pd.DataFrame, share: slice = WHOLE) -> pd.DataFrame:
-        brackets = self._brackets(samples)[: self.most_changes][share]
-        brackets.sort(key=lambda ends: ends[0].row)  # the file is read fastest in order
-        return located_changes(self.judge, progress(brackets, "changes", "roots"))
-
-    def tables(self, samples: pd.DataFrame, changes: pd.DataFrame) -> StabilityTables:
-        table, changes = self.judge.curves.table, changes.sort_values("row", ignore_index=True)
-        counts = ", ".join(f"{n} {v}" for v, n in samples["verdict"].value_counts().items())
-        log.info("%s; %d of %d changes located", counts, len(changes), len(self._brackets(samples)))
-        runs = run_numbers(table, self.eligible)
-        first, last = reaches(self.rows, runs, changes["row"].to_numpy())
-        verdicts = samples.set_index("row").sort_index().drop(columns=["n_tau", "n_x"])
-        labels = table[["curve", "omega", "energy"]].assign(on_trunk=on_trunk(table))
-        joined = labels.join(verdicts.assign(from_row=first, to_row=last), how="inner")
-        return StabilityTables(joined.reset_index(names="row"), changes)
+    def joined(self, shares: StabilityTables) -> StabilityTables:
+        by_place = shares.samples.groupby("place")
+        samples = by_place.first(skipna=False).assign(
+            from_row=by_place["from_row"].min(), to_row=by_place["to_row"].max()
+        )
+        samples = samples.reset_index()[shares.samples.columns]
+        orders = shares.changes.assign(order=shares.changes[["branch_j", "branch_k"]].max(axis=1))
+        listed = orders.sort_values(["order", "row"]).index[: self.most_changes]
+        changes = shares.changes.loc[listed].sort_values("row", ignore_index=True)
+        lengths = (samples["to_row"] - samples["from_row"]).groupby(samples["verdict"]).sum()
+        log.info(
+            "Of %d rows in range: %s; %d samples and %d changes",
+            self.eligible.sum(),
+            ", ".join(f"{length:.0f} {verdict}" for verdict, length in lengths.items()),
+            len(samples),
+            len(shares.changes),
+        )
+        return StabilityTables(samples, changes)
 
     def in_one_go(self) -> StabilityTables:
-        samples = self.samples()
-        return self.tables(samples, self.changes(samples))
+        return self.joined(self.share())
 
-    def _brackets(self, samples: pd.DataFrame) -> list[tuple[Any, Any]]:
-        """Neighbouring samples with opposite verdicts. Those on the lowest branches come first."""
-        table = self.judge.curves.table
-        runs, order = run_numbers(table, self.eligible), table[["branch_j", "branch_k"]].max(axis=1)
-        resolved = samples[samples["verdict"] != UNRESOLVED].sort_values("row")
-        brackets = [
-            (first, second)
-            for first, second in pairwise(resolved.itertuples())
-            if runs[first.row] == runs[second.row] and first.verdict != second.verdict
-        ]
-        return sorted(brackets, key=lambda ends: order[ends[0].row : ends[1].row + 1].max())
+
+def _shares(stretch: Stretch, chosen: list[Probe]) -> Iterator[tuple[Probe, float, float]]:
+    """The samples that speak for a stretch, each with its part. The chosen ones come first."""
+    speakers = [p for p in chosen if p in stretch.probes and p.verdict == stretch.verdict]
+    speakers = speakers or [stretch.clearest]
+    borders = np.linspace(stretch.first, stretch.last, len(speakers) + 1).tolist()
+    return zip(speakers, borders, borders[1:], strict=False)
 
 
 def stability_of_diagram(
@@ -127,18 +147,3 @@ def stability_of_branch(curves: StoredCurves, rows: Integers) -> StabilityTables
 
 def _usual_end(curves: StoredCurves) -> float:
     return curves.model.omega_max_at(USUAL_JUDGED)
-
-
-def _columns(sample: Sample) -> dict[str, Any]:
-    k1, k2 = sample.judged.colliding_modes or (0, 0)
-    scalars = {name: value for name, value in vars(sample.judged).items() if np.isscalar(value)}
-    return scalars | {
-        "colliding_k1": k1,
-        "colliding_k2": k2,
-        "converged": sample.converged,
-        "converged_omega": sample.solution.omega,
-        "stored_verdict": sample.stored.verdict,
-        "stored_log_multiplier": sample.stored.log_multiplier,
-        "row": sample.row,
-        **sample.solution.truncation._asdict(),
-    }

@@ -30,7 +30,7 @@ MAX_PERIODS = 12
 
 def direct_growth(stability: pd.DataFrame, curves: StoredCurves) -> pd.DataFrame:
     """Converge a clearly unstable sample and kick it. Raise unless it grows as predicted."""
-    unstable = stability[stability["verdict"] == UNSTABLE]
+    unstable = stability[stability["verdict"] == UNSTABLE].query("place == row")
     growth = unstable["log_multiplier"]
     clear = unstable.loc[growth >= min(CLEAR_GROWTH, growth.max() / 2), "row"]
     residuals = curves.table["relative_pde_residual"].loc[clear]

@@ -107,19 +107,23 @@ class FloquetSpectrum:
 
     def reverses(self, exponent: complex) -> bool:
         """Whether the mode of a real exponent changes sign over a lap, as one of odd j does."""
-        lap, _ = scaled_product(self._lap(exponent))
+        lap, _ = self.lap_map(self._stack(exponent))
         start = self._eigenvector(exponent).real
         return bool(start @ lap @ start < 0)
+
+    def lap_map(self, stack: int) -> tuple[Floats, float]:
+        """The map of one lap for one of the `waves`, scaled as by `scaled_product`."""
+        return scaled_product(self._lap(stack))
 
     def _stack(self, exponent: complex) -> int:
         return 0 if exponent in self.odd else -1
 
-    def _lap(self, exponent: complex) -> list[Floats]:
-        return [factor[self._stack(exponent)] for factor in _there_and_back(self.pieces)]
+    def _lap(self, stack: int) -> list[Floats]:
+        return [factor[stack] for factor in _there_and_back(self.pieces)]
 
     def _eigenvector(self, exponent: complex) -> np.ndarray:
         """Inverse iteration finds it, from so near the eigenvalue that one step is enough."""
-        period, scale = scaled_product(self._lap(exponent) * self.laps)
+        period, scale = scaled_product(self._lap(self._stack(exponent)) * self.laps)
         shifted = period - np.exp(exponent - scale + EIGENVALUE_OFFSET) * np.eye(len(period))
         vector = np.linalg.solve(shifted, np.random.default_rng(0).standard_normal(len(period)))
         return vector / vector[np.abs(vector).argmax()]

@@ -1,11 +1,12 @@
-"""Which rows of a diagram get Floquet multipliers, and which stretch each verdict covers."""
+"""Which rows of a diagram the search along its curves starts from."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
-from cubicwave.arrays import Floats, Integers, Mask
+from cubicwave.arrays import Integers, Mask
 from cubicwave.results.rows import on_trunk
 from cubicwave.results.stored import StoredCurves
 
@@ -43,15 +44,10 @@ def spread_rows(table: pd.DataFrame, eligible: Mask, count: int) -> Integers:
     return np.unique(np.concatenate([np.empty(0, int), *chosen]))
 
 
-def reaches(rows: Integers, runs: Integers, changes: Floats) -> tuple[Floats, Floats]:
-    """The first and last row that each sample's verdict covers.
-
-    Within a run it reaches to a located change, or else halfway to the next sample.
-    """
-    borders = (rows[:-1] + rows[1:]) / 2
-    borders[rows.searchsorted(changes) - 1] = changes
+def pieces_between(table: pd.DataFrame, eligible: Mask, rows: Integers) -> list[tuple[int, int]]:
+    """Each run that holds one of the rows, cut at them. A lone row is a piece of no length."""
+    runs = run_numbers(table, eligible)
     ends = pd.Series(np.arange(runs.size)).groupby(runs).agg(["min", "max"]).loc[runs[rows]]
-    first, last = ends.to_numpy(float, copy=True).T
-    joined = np.diff(runs[rows]) == 0
-    first[1:][joined] = last[:-1][joined] = borders[joined]
-    return first, last
+    cuts = np.union1d(rows, ends).tolist()
+    single = [(row, row) for row in ends["min"][ends["min"] == ends["max"]].tolist()]
+    return [(a, b) for a, b in pairwise(cuts) if runs[a] == runs[b]] + single

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -15,7 +16,6 @@ from cubicwave.stability.floquet import (
     Stepping,
     floquet_spectrum,
     potential_means,
-    principal,
 )
 
 UNSTABLE, NO_GROWTH, UNRESOLVED = "unstable", "no growth", "unresolved"
@@ -32,8 +32,8 @@ DEFECT_MARGIN = 0.1
 AMPLIFYING = 1.0  # with any term but the cube, an orbit counts as such above this ln(amplification)
 ROUNDING = 1e-16  # is added to that residual, which may be zero
 ASINH_IS_LOG = 100  # above this x, asinh(eˣ) is taken as x + ln 2, which cannot overflow
-# The branches of an integrable equation, such as sinh-Gordon, are families with a second pair of
-# multipliers at 1. The residual splits it by less than this many times its square root.
+# A branch can have a second pair of multipliers at or near 1, for the phase between its two modes.
+# The residual splits that pair by less than this many times its square root.
 FAMILY_MARGIN = 2.0
 # The error of an exponent is taken as this many times its change with fewer modes and steps.
 STEP_MARGIN = 10
@@ -41,6 +41,7 @@ STEP_MARGIN = 10
 LARGEST_RESIDUAL = 0.1
 LARGEST_SPLITTING = 0.1 / SPLITTING_MARGIN
 LARGEST_QUIET_GROWTH = 0.005
+LARGEST_BLUR = 0.03  # a change is still placed if only exponents below this are in doubt
 # The number of perturbation modes of each parity is at least FEWEST_MODES, and enough to reach
 # FASTEST times the lowest frequency, though that rule never asks for more than FASTEST / 2.
 FEWEST_MODES, FASTEST = 8, 64
@@ -132,51 +133,103 @@ class Stability:
     exponents: np.ndarray = field(repr=False)
 
 
-def assess(
-    solution: Wave, modes: int, stepping: Stepping = QUICK, floor: float = THRESHOLD_FLOOR
-) -> Stability:
-    """Judge a solution with at least `modes` perturbation modes of each parity.
+class Assessment:
+    """The multipliers of a solution, with at least `modes` perturbation modes of each parity."""
 
-    Growth counts as an instability only if it also appears with a quarter fewer modes and steps.
-    """
-    residual = residuals_of(solution).relative_pde
-    threshold = max(floor, RESIDUAL_MARGIN * residual)
-    needed = resonant_modes(solution, threshold)
-    if needed <= MOST_MODES and residual <= LARGEST_RESIDUAL:
-        modes = max(modes, needed)
-    spectrum = floquet_spectrum(solution, modes, stepping)
-    coarser = floquet_spectrum(
-        solution, max(1, modes * 3 // 4), Stepping(*np.multiply(stepping, 0.75))
-    )
-    odd, even = _growth(spectrum.odd), _growth(spectrum.even)
-    growth = max(odd, even)
-    if solution.model.space_axis.step == 1:  # the parities are coupled
-        odd = even = math.nan
-    model = solution.model
-    amplifies = model.falls if model.is_cubic else spectrum.log_amplification > AMPLIFYING
-    doubt = _doubt(spectrum, coarser, residual) if amplifies else 0.0
-    split = 0.0 if model.is_cubic else FAMILY_MARGIN * math.sqrt(residual)
-    verdict = _verdict(spectrum, coarser, residual, threshold, doubt, split)
-    if verdict == NO_GROWTH and modes < needed:
-        verdict = UNRESOLVED
-    angle, colliding = resonance(spectrum) if verdict == UNSTABLE else (math.nan, None)
-    return Stability(
-        verdict=verdict,
-        growth_rate=growth * solution.omega / (2 * np.pi),
-        log_multiplier=growth,
-        log_multiplier_odd=odd,
-        log_multiplier_even=even,
-        log_multiplier_fewer_modes=_growth(coarser.others),
-        threshold=threshold,
-        trivial_splitting=spectrum.trivial_splitting,
-        pairing_defect=spectrum.pairing_defect,
-        perturbation_modes=2 * modes,
-        relative_pde_residual=residual,
-        multiplier_angle=angle,
-        colliding_modes=colliding,
-        multipliers=spectrum.multipliers,
-        exponents=spectrum.exponents,
-    )
+    def __init__(
+        self, solution: Wave, modes: int, stepping: Stepping = QUICK, floor: float = THRESHOLD_FLOOR
+    ) -> None:
+        self.solution, self._stepping = solution, stepping
+        self.residual = residuals_of(solution).relative_pde
+        self.threshold = max(floor, RESIDUAL_MARGIN * self.residual)
+        needed, self.highest_harmonic = resonances_of(solution, self.threshold)
+        if needed <= MOST_MODES and self.residual <= LARGEST_RESIDUAL:
+            modes = max(modes, needed)
+        self._modes, self._has_all_modes = modes, modes >= needed
+        self.spectrum = floquet_spectrum(solution, modes, stepping)
+        self.growth = _growth(self.spectrum.others)
+
+    @property
+    def is_clear(self) -> bool:
+        """Whether no closer look is needed to tell if it grows."""
+        return self._clearly_grows(self.spectrum) or self._is_quiet
+
+    @property
+    def grows(self) -> bool | None:
+        """The best answer, also right beside a change. It is None if that may be far off."""
+        is_close = self._is_resolved and max(self._doubt, self._split) <= LARGEST_BLUR
+        return self.growth > self.threshold if is_close or self.is_clear else None
+
+    @property
+    def verdict(self) -> str:
+        """Growth is an instability only if it also appears with a quarter fewer modes and steps."""
+        if self._clearly_grows(self.spectrum) and self._clearly_grows(self._coarser):
+            return UNSTABLE
+        return NO_GROWTH if self._is_quiet else UNRESOLVED
+
+    def stability(self) -> Stability:
+        spectrum, verdict = self.spectrum, self.verdict
+        odd, even = _growth(spectrum.odd), _growth(spectrum.even)
+        if self.solution.model.space_axis.step == 1:  # the parities are coupled
+            odd = even = math.nan
+        angle, colliding = resonance(spectrum) if verdict == UNSTABLE else (math.nan, None)
+        return Stability(
+            verdict=verdict,
+            growth_rate=self.growth * self.solution.omega / (2 * np.pi),
+            log_multiplier=self.growth,
+            log_multiplier_odd=odd,
+            log_multiplier_even=even,
+            log_multiplier_fewer_modes=_growth(self._coarser.others),
+            threshold=self.threshold,
+            trivial_splitting=spectrum.trivial_splitting,
+            pairing_defect=spectrum.pairing_defect,
+            perturbation_modes=2 * self._modes,
+            relative_pde_residual=self.residual,
+            multiplier_angle=angle,
+            colliding_modes=colliding,
+            multipliers=spectrum.multipliers,
+            exponents=spectrum.exponents,
+        )
+
+    def _clearly_grows(self, spectrum: FloquetSpectrum) -> bool:
+        # With a residual as large as the nonlinear term, there is no solution to speak of.
+        distinct = fastest(spectrum, max(self._doubt, self._split))
+        return self.residual < 1 and distinct.real > self.threshold
+
+    @property
+    def _is_quiet(self) -> bool:
+        is_small = self.growth <= min(self.threshold, LARGEST_QUIET_GROWTH)
+        return self._is_resolved and is_small and self._doubt <= LARGEST_QUIET_GROWTH
+
+    @property
+    def _is_resolved(self) -> bool:
+        is_sharp = self.spectrum.trivial_splitting <= LARGEST_SPLITTING
+        return self._has_all_modes and is_sharp and self.residual <= LARGEST_RESIDUAL
+
+    @cached_property
+    def _coarser(self) -> FloquetSpectrum:
+        stepping = Stepping(*np.multiply(self._stepping, 0.75))
+        return floquet_spectrum(self.solution, max(1, self._modes * 3 // 4), stepping)
+
+    @property
+    def _split(self) -> float:
+        return FAMILY_MARGIN * math.sqrt(self.residual)
+
+    @cached_property
+    def _doubt(self) -> float:
+        """The largest exponent that the residual, or the error of the time steps, could fake."""
+        model, spectrum = self.solution.model, self.spectrum
+        if not (model.falls if model.is_cubic else spectrum.log_amplification > AMPLIFYING):
+            return 0.0
+        defect = DEFECT_MARGIN * math.sqrt(self.residual + ROUNDING)
+        size = spectrum.log_amplification + math.log(defect)
+        asinh = math.asinh(math.exp(size)) if size < ASINH_IS_LOG else size + math.log(2)
+        from_steps = STEP_MARGIN * abs(self.growth - _growth(self._coarser.others))
+        return max(4 * asinh, from_steps)
+
+
+def assess(solution: Wave, modes: int, stepping: Stepping = QUICK) -> Stability:
+    return Assessment(solution, modes, stepping).stability()
 
 
 def stability_of(solution: Wave) -> Stability:
@@ -185,7 +238,7 @@ def stability_of(solution: Wave) -> Stability:
 
 def spectrum_of(solution: Wave, stepping: Stepping = FINE) -> FloquetSpectrum:
     """The Floquet spectrum, with perturbation modes chosen as for `stability_of`."""
-    needed, modes = resonant_modes(solution, THRESHOLD_FLOOR), modes_for(solution)
+    (needed, _), modes = resonances_of(solution, THRESHOLD_FLOOR), modes_for(solution)
     if needed <= MOST_MODES:
         modes = max(modes, needed)
     return floquet_spectrum(solution, modes, stepping)
@@ -201,10 +254,10 @@ def fastest_mode(solution: Wave) -> Floats | None:
     return spectrum.mode(exponent).real if exponent.real > THRESHOLD_FLOOR else None
 
 
-def resonant_modes(solution: Wave, threshold: float) -> int:
-    """How many modes of each parity are needed to see every resonance above the threshold.
+def resonances_of(solution: Wave, threshold: float) -> tuple[int, int]:
+    """The modes of each parity that show every resonance above the threshold, and its top harmonic.
 
-    Three quarters of them must suffice, since `assess` repeats its work with that many. The
+    Three quarters of them must suffice, since a verdict is checked with that many. The
     harmonic p of the potential, of size V, drives the mode of frequency pΩ/2. By Mathieu's equation
     that mode has ln|μ| ≈ πV/(pΩ²). With a large mass, it lies far beyond the solution's own modes.
     """
@@ -216,7 +269,8 @@ def resonant_modes(solution: Wave, threshold: float) -> int:
     growth = np.pi * 2 * np.array(sizes) / (harmonics * omega**2)
     highest = harmonics[MATHIEU_MARGIN * growth > threshold].max(initial=0)
     k = solution.model.wave_number(math.sqrt((highest * omega / 2) ** 2 + mean))
-    return math.ceil((k + 1) * 2 / 3)  # (k + 1) / 2 of each parity, divided by three quarters
+    # That makes (k + 1) / 2 of each parity, which are divided by three quarters.
+    return math.ceil((k + 1) * 2 / 3), int(highest)
 
 
 def modes_for(solution: Wave, k: int = 1) -> int:
@@ -258,45 +312,8 @@ def resonance(spectrum: FloquetSpectrum) -> tuple[float, tuple[int, int]]:
     return abs(exponent.imag), (first, second)
 
 
-def signed_square(spectrum: FloquetSpectrum, angle: float) -> float:
-    """The square of half the difference between the two exponents nearest to i·angle.
-
-    It is (ln|μ|)² once they have collided, and goes on smoothly to negative values before.
-    """
-    offsets = principal(np.append(spectrum.others, -spectrum.others) - 1j * abs(angle))
-    first, second = offsets[np.abs(offsets).argsort()[:2]]
-    return float(((first - second) ** 2).real / 4)
-
-
 def is_real(exponent: complex) -> bool:
     return abs(exponent.imag) < REAL_ANGLE
-
-
-def _verdict(
-    spectrum: FloquetSpectrum,
-    coarser: FloquetSpectrum,
-    residual: float,
-    threshold: float,
-    doubt: float,
-    split: float,
-) -> str:
-    # With a residual as large as the nonlinear term, there is no solution to speak of.
-    growth = min(fastest(s, max(doubt, split)).real for s in (spectrum, coarser))
-    if residual < 1 and growth > threshold:
-        return UNSTABLE
-    resolved = residual <= LARGEST_RESIDUAL and spectrum.trivial_splitting <= LARGEST_SPLITTING
-    quiet = _growth(spectrum.others) <= min(threshold, LARGEST_QUIET_GROWTH)
-    return NO_GROWTH if resolved and quiet and doubt <= LARGEST_QUIET_GROWTH else UNRESOLVED
-
-
-def _doubt(spectrum: FloquetSpectrum, coarser: FloquetSpectrum, residual: float) -> float:
-    """The largest exponent that the residual, or the error of the time steps, could fake."""
-    defect = DEFECT_MARGIN * math.sqrt(residual + ROUNDING)
-    log_size = spectrum.log_amplification + math.log(defect)
-    asinh = math.asinh(math.exp(log_size)) if log_size < ASINH_IS_LOG else log_size + math.log(2)
-    from_residual = 4 * asinh
-    from_steps = STEP_MARGIN * abs(_growth(spectrum.others) - _growth(coarser.others))
-    return max(from_residual, from_steps)
 
 
 def _growth(exponents: np.ndarray) -> float:

@@ -183,8 +183,8 @@ and what it trusts.
 A solution is linearly unstable if a disturbance grows by a Floquet multiplier $|mu| > 1$ in each period. We judge
 #counted(stability.samples, "sample") of the diagram up to $Omega = #stability.omega_max$, against disturbances of both parities in $x$
 (@stability). Of them, #stability.converged first needed more modes. _No growth_ means that $ln |mu|$ stays below a threshold
-of at most #stability.threshold, and leaves room for weaker instabilities. A root finder locates #counted(stability.changes, "change") of
-stability between the samples.
+of at most #stability.threshold, and leaves room for weaker instabilities. Following the multipliers from sample to sample
+locates #counted(stability.changes, "change") of stability.
 
 #small([The samples have these verdicts:], ([], [unstable], [no growth], [unresolved]), stability.counts.pairs().map(((place, counts)) => (place, ..counts.map(str))))
 
@@ -199,8 +199,9 @@ stability between the samples.
 }
 #picture("stability", 72%) <stability>
 
-*Bands.* Samples miss narrow stretches, so the trunk's real multipliers are also sought directly. A mode with even $j$ or
-$k$ resonates once as a cosine and once as a sine in time, and grows between the two frequencies. With the trunk converged to the
+*Bands.* The trunk's real multipliers are followed to far weaker growth. A mode with even $j$ or
+$k$ resonates once as a cosine and once as a sine in time, and grows between the two frequencies. Other modes grow beside the gap
+that their branch opens. With the trunk converged to the
 PDE, we find #counted(bands.count, "such band") wider than 1e-6 up to $Omega = #bands.omega_max$.
 #if bands.left_out != () [The search left out #counted(bands.left_out.len(), "part"), which the table of bands names.]
 #if bands.rows != () [
