@@ -80,6 +80,7 @@ def test_the_lowest_mode_is_the_default():
         ("x*u**3", "not even and 2π-periodic"),
         ("sin(x)*u**3", "not even and 2π-periodic"),
         ("u**3/cos(x)**2", "pole in x"),
+        ("u**3 + u**3*exp(-1e7*cos(x)**2)", "over 2048 waves"),
         ("u**3/sin(x)**4", "pole in x"),
         ("(1 + cos(x)/2)*u**3", "Choose space: all"),
         ("sin(u) + cos(x)*u**3*exp(-(u**2 - 400)**2/100)", "Choose space: all"),

@@ -12,10 +12,12 @@ import pytest
 from flint import ctx
 
 from cubicwave import Model, solve_at_frequency
+from cubicwave.errors import SolverError
 from cubicwave.model.formula import taylor
 from cubicwave.model.formula.analysis import formula_of
 from cubicwave.model.formula.syntax import FUNCTIONS
 from cubicwave.model.nonlinearity import Nonlinearity, Term
+from cubicwave.model.quadrature import pairs_for
 
 # Weights tend to be 0/0 at the last two.
 PLACES = np.array([0.3, np.nextafter(np.pi / 2, 0), np.pi / 10])
@@ -145,6 +147,13 @@ def test_a_weight_that_is_zero_over_zero_gives_the_solution_of_its_limit():
 )
 def test_the_scale_of_u_is_where_the_term_is_felt(text, amplitude):
     assert 0.1 < Nonlinearity(formula_of(text), 1.0).amplitude_at(1) / amplitude < 2.5
+
+
+@pytest.mark.parametrize("height", [21, 24, 30])
+def test_a_peak_too_narrow_for_the_grid_is_not_overlooked(height):
+    model = Model(nonlinearity="u^3 + u^3*exp(-(u^2-400)^2)")
+    with pytest.raises(SolverError, match="not resolved"):
+        pairs_for(np.array([[height]], float), model)
 
 
 def test_threads_get_the_same_series_and_flint_is_left_as_it_was():

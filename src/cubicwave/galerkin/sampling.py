@@ -10,7 +10,7 @@ from cubicwave.galerkin import kernels
 from cubicwave.model.basis import Basis
 from cubicwave.model.grid import Grid, cosine_weights
 from cubicwave.model.nonlinearity import Term
-from cubicwave.model.quadrature import choices, disturbed, fewest_pairs
+from cubicwave.model.quadrature import choices, disturbed, fewest_pairs, trusted
 
 # A grid is kept for states within this part of the norm from the one that it was chosen for, so
 # that Newton's method sees one function. The fewest pairs leave room for modes that grow meanwhile.
@@ -80,5 +80,6 @@ class Sampler:
             values = sampling.term.value(kernels.to_grid(sampling.to_grid, probe))
             return kernels.to_modes(sampling.to_modes, values), values
 
-        self._pairs = fewest_pairs(project, self._allowed, self._pairs)
+        allowed = trusted(self._allowed, self._basis.model, self._basis.coefficients(x))
+        self._pairs = fewest_pairs(project, allowed, self._pairs)
         self._sampling, self._chosen_for = sampling_of(self._basis, self._pairs), x[:-1].copy()

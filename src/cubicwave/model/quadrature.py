@@ -18,6 +18,7 @@ from cubicwave.model.grid import Grid, Shape
 PAIRS = (2, 3, 4, 5, 6, 8, 10, 13, 16, 20, 26, 32, 42, 52, 64, 84, 104, 128, 192, 256, 384, 512)
 MOST_POINTS = 2**20  # of a grid, unless it is among the first FEWEST_GRIDS
 FEWEST_GRIDS = 3
+WATCHFUL_POINTS = 2**12  # so many values of u meet a peak that is a thousandth as wide as u
 ALIASING = 5e-14  # the change of a coefficient that is ignored, over the root mean square of g(u)
 DISTURBANCE = 1e-3  # relative to the unknowns
 
@@ -33,6 +34,17 @@ def choices(model: Model, shape: Shape, least: int = 0) -> list[int]:
     allowed = [pairs for pairs in PAIRS if pairs >= least]
     affordable = sum(pairs**2 * shape[0] * shape[1] <= MOST_POINTS for pairs in allowed)
     return allowed[: max(FEWEST_GRIDS, affordable)]
+
+
+def trusted(allowed: list[int], model: Model, coefficients: Floats) -> list[int]:
+    """The choices for these coefficients, or for a stack of them.
+
+    Above its `largest_height`, g may have a peak so narrow that two coarse grids miss it and agree.
+    """
+    if np.abs(coefficients).sum(axis=(-2, -1)).max() <= model.term.formula.largest_height:
+        return allowed
+    n_tau, n_x = coefficients.shape[-2:]
+    return [pairs for pairs in allowed if pairs**2 * n_tau * n_x >= WATCHFUL_POINTS]
 
 
 def disturbed(unknowns: Floats) -> Floats:
@@ -52,7 +64,7 @@ def fewest_pairs(project: Projection, allowed: Sequence[int], start: int) -> int
             raise SolverError("the nonlinear term has no finite value at so large an amplitude")
         return bool(np.abs(fine - coarse).max() <= ALIASING * size)
 
-    index = allowed.index(start)
+    index = allowed.index(max(start, allowed[0]))
     while index > 0 and is_enough(index - 1):
         index -= 1
     while not is_enough(index):
@@ -81,5 +93,4 @@ def pairs_for(coefficients: Floats, model: Model, start: int = 0) -> int:
             values = term.on(grid).value(grid.values(unknowns))
             return grid.unknowns(values, shape), values
 
-    allowed = choices(model, shape)
-    return fewest_pairs(project, allowed, start or allowed[0])
+    return fewest_pairs(project, trusted(choices(model, shape), model, coefficients), start)

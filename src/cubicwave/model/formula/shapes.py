@@ -10,7 +10,8 @@ from cubicwave.model.formula import taylor
 from cubicwave.model.formula.facts import Formula
 from cubicwave.model.formula.syntax import FormulaError
 
-PLACES, MOST_PLACES = 512, 4096  # midpoints of [0, π]; the second are for a narrow weight
+PLACES = 512  # midpoints of [0, π]
+MOST_WAVES = 2048
 ALIKE = 1e-10  # values that differ by this part of the largest are equal
 SHIFT = 1e-13  # and so are those that differ as little as when x changes by this
 STRIDE = 16  # of `Formula.heights`, so many apart are tried
@@ -40,16 +41,15 @@ def is_symmetric(formula: Formula) -> bool:
 
 def highest_wave(formula: Formula) -> int:
     """The highest k in g(A sin x, x), for a small A. It refuses a g that is not smooth in x."""
-    for places in (PLACES, MOST_PLACES):
-        shapes = _shapes(formula, [formula.small_height], midpoints(places))
-        sizes = np.abs(np.fft.rfft(np.hstack([shapes, -shapes[:, ::-1]])))
-        is_absent = sizes <= ALIKE * sizes.max(axis=1, keepdims=True)
-        if is_absent[:, places // 2 :].all():
-            return int(np.nonzero(~is_absent)[1].max(initial=0))
-    raise FormulaError(
-        f"has a kink or a pole in x that u does not cancel, or needs over {MOST_PLACES // 2} waves "
-        "sin kx. Such equations are not supported."
-    )
+    shapes = _shapes(formula, [formula.small_height], midpoints(2 * MOST_WAVES))
+    sizes = np.abs(np.fft.rfft(np.hstack([shapes, -shapes[:, ::-1]])))
+    is_present = ~(sizes <= ALIKE * sizes.max(axis=1, keepdims=True))
+    if is_present[:, MOST_WAVES:].any():
+        raise FormulaError(
+            f"has a kink or a pole in x that u does not cancel, or needs over {MOST_WAVES} waves "
+            "sin kx. Such equations are not supported."
+        )
+    return int(np.nonzero(is_present)[1].max(initial=0))
 
 
 def _shapes(formula: Formula, heights: Sequence[float], x: Floats) -> Floats:
