@@ -255,24 +255,26 @@ class Diagram:
     def stability(self, branch: Mode | None = None) -> "StabilityTables":
         """Judge the linear stability along one branch, or along the whole diagram.
 
-        Each sample is first converged to the PDE, and then judged as by `Solution.stability`.
-        Between two samples of opposite verdict, a root finder locates the change. Two changes
-        between the same two samples go unseen. The result is kept for the next call.
+        Samples are converged to the PDE, and judged as by `Solution.stability`. Between them the
+        multipliers are followed, and samples are added wherever two may meet. So each verdict
+        holds on a whole stretch of the curve. The result is kept for the next call.
 
         Parameters
         ----------
         branch : (int, int), optional
-            The branch (j, k). Every row of its arms is then a sample. By default up to 600 samples
-            are spread over the diagram, as far as 12 times the trunk's first frequency, or a
+            The branch (j, k). Every row of its arms is then a sample. By default the search starts
+            from up to 600 samples, and goes as far as 12 times the trunk's first frequency, or a
             twelfth of it.
 
         Returns
         -------
         StabilityTables
-            An object with two DataFrames. ``samples`` has the ``row`` in `points` as it was
-            loaded, ``omega``, ``energy``, and fields of `Stability` such as ``verdict``,
-            ``log_multiplier`` and ``threshold``. ``changes`` has the ``omega``, ``energy``,
-            signed ``amplitude`` and ``arm`` of each change of stability.
+            An object with two DataFrames. ``samples`` has ``omega``, ``energy``, and fields of
+            `Stability` such as ``verdict``, ``log_multiplier`` and ``threshold``. A sample lies at
+            the fractional row ``place`` of `points` as it was loaded, nearest to ``row``. Its
+            verdict holds from ``from_row`` to ``to_row``, and rows in no such stretch are not
+            judged. ``changes`` has the ``omega``, ``energy``, signed ``amplitude`` and ``arm`` of
+            each change of stability.
 
         Raises
         ------
@@ -281,13 +283,13 @@ class Diagram:
 
         See Also
         --------
-        bands : The trunk's instabilities that are too narrow for a sample to meet.
+        bands : The trunk's real multipliers, down to far weaker growth.
         plot : With ``stability=True``, it draws these verdicts.
 
         Notes
         -----
-        The threshold of ln|μ| is about 0.0005 on a branch, and about 0.005 for a whole diagram,
-        whose samples are converged less far. So the two can place a change slightly differently.
+        On a stretch of "no growth", ln|μ| is below 0.02, or below 0.005 if a branch is given. An
+        unstable stretch ends where ln|μ| falls to 0.005, or to 0.0005.
 
         Examples
         --------
@@ -313,15 +315,16 @@ class Diagram:
         """Find the bands of frequency in which the trunk is unstable, with a real multiplier.
 
         A mode that the trunk lacks, such as one of even j, is resonant at two frequencies: once
-        as a cosine and once as a sine in time. Between them it grows. Most of these bands are too
-        narrow for a sample of `stability` to meet, so they are sought directly, in the same range.
+        as a cosine and once as a sine in time. Between them it grows. A mode that the trunk drives,
+        such as (3,5), opens a gap in it, and grows beside that. The range is that of `stability`.
 
         Returns
         -------
         pandas.DataFrame
             One row for each band that is wider than 1e-6 of the trunk's first frequency. It has
             the mode ``j`` and ``k``, the edges ``lower`` and ``upper``, the two resonances
-            ``cosine_foot`` and ``sine_foot``, and ``log_multiplier``, which is ln μ midway.
+            ``cosine_foot`` and ``sine_foot``, and ``log_multiplier``, which is ln μ midway. A band
+            beside a gap has NaN for both feet, and is listed from ln μ = 0.005 on.
 
         Raises
         ------
@@ -331,7 +334,7 @@ class Diagram:
         Notes
         -----
         The trunk is converged to the PDE, so the bands do not depend on the diagram's modes.
-        Complex multipliers are not bands in this sense: only the samples show them.
+        Complex multipliers are not bands in this sense: only `stability` shows them.
 
         Examples
         --------
@@ -398,7 +401,8 @@ class Diagram:
         """Draw the diagram, or one branch, against the frequency.
 
         The trunk is a thick line, and tips are dots. Branches that break the trunk's symmetry are
-        broad and pale. A single branch is drawn with the trunk and its side branches in grey.
+        broad and pale. Points whose ``truncation_error`` exceeds 0.1 are faint. A single branch is
+        drawn with the trunk and its side branches in grey.
 
         Parameters
         ----------
@@ -413,7 +417,7 @@ class Diagram:
             sign, which parts the two arms; their common tip then appears at the end of each.
         stability : bool, default False
             Whether to compute `stability`, and on the trunk the `bands`, and to draw unstable
-            stretches dashed. For a whole diagram that can take a minute.
+            stretches dashed. For a whole diagram that can take minutes.
         color : Matplotlib colour, optional
             The colour of the curves.
         label : str, optional

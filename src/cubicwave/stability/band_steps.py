@@ -8,14 +8,13 @@ import numpy as np
 from cubicwave.arrays import Floats
 from cubicwave.errors import SolverError
 from cubicwave.model.wave import Wave, relative_distance
-from cubicwave.stability.floquet import Stepping, floquet_spectrum
+from cubicwave.stability.floquet import MEDIUM, floquet_spectrum
 from cubicwave.stability.laps import LapModes
 from cubicwave.stability.passages import Passage
 from cubicwave.stability.verdicts import MOST_MODES, modes_for, resonances_of
 
 NARROWEST = 1e-6  # the width of the narrowest band that is listed, relative to the trunk's origin
 WEAKEST_DRIVEN = 0.005  # the least ln μ of a listed band beside a gap
-STEPPING = Stepping(1.5, 24)  # which gives the edges to a tenth of the narrowest width
 WIDEST_TURN = 2.0  # radians by which a mode that is sought may turn in a lap, in one step
 INDIRECT = 2  # a resonance by way of other modes can have a j so far beyond those of Mathieu
 BENDING = 3.0  # bounds the curvature of forces and drifts over their slope, times Ω
@@ -36,7 +35,7 @@ class Station(NamedTuple):
         needed, harmonic = resonances_of(u, NARROWEST * u.model.origin / u.omega)
         if needed > MOST_MODES:
             raise SolverError(f"its resonances reach beyond k = {2 * MOST_MODES}")
-        spectrum = floquet_spectrum(u, max(needed, modes_for(u)), STEPPING, k)
+        spectrum = floquet_spectrum(u, max(needed, modes_for(u)), MEDIUM, k)
         return cls(LapModes(u, spectrum), harmonic // 2 + INDIRECT)
 
     @property

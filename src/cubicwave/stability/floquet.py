@@ -52,8 +52,8 @@ class Map(NamedTuple):
     d: Floats
 
 
-# FINE gives the multipliers to about 10⁻⁸, and QUICK to about 10⁻⁵.
-FINE, QUICK = Stepping(1.5, 60), Stepping(1, 12)
+# FINE gives the multipliers to about 10⁻⁸, MEDIUM to 10⁻⁷, and QUICK to 10⁻⁵.
+FINE, MEDIUM, QUICK = Stepping(1.5, 60), Stepping(1.5, 24), Stepping(1, 12)
 
 
 @dataclass(frozen=True)

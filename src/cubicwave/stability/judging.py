@@ -12,7 +12,7 @@ from cubicwave.errors import SolverError
 from cubicwave.model.wave import Wave
 from cubicwave.results.stored import StoredCurves
 from cubicwave.solvers.refinement import converge_across
-from cubicwave.stability.floquet import FINE, QUICK, Stepping
+from cubicwave.stability.floquet import FINE, MEDIUM, QUICK, Stepping
 from cubicwave.stability.laps import LapModes
 from cubicwave.stability.passages import HIGHEST_DRIVEN
 from cubicwave.stability.verdicts import MOST_MODES, UNRESOLVED, Assessment
@@ -68,7 +68,7 @@ class Judge:
         self.curves = curves
         self._is_last_of_its_curve = np.diff(curves.table["curve"], append=-1) != 0
         # Each effort is tried for as long as the last one leaves a doubt.
-        self._efforts = list(dict.fromkeys([effort, CLOSE_LOOK]))
+        self._efforts = [effort, CLOSE_LOOK._replace(stepping=MEDIUM)]
         if curves.model.is_cubic and curves.model.falls:
             self._efforts = [FOCUSING]
         elif effort == CLOSE_LOOK or not curves.model.is_cubic:

@@ -9,7 +9,7 @@ from cubicwave.model.equation import model_in
 from cubicwave.storage.files import PathLike
 from cubicwave.storage.footers import footer_entries
 
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 METADATA_KEY = b"cubicwave"
 # When pandas writes rows that `read_table` gave it, it puts their `attrs` under the other two.
 KEYS = (METADATA_KEY, b"PANDAS_ATTRS", b"pandas")
