@@ -38,12 +38,12 @@ def to_modes(transform: Transform, values: Floats) -> Floats:
 @compiled
 def horner(u: Floats, scales: Floats, table: Floats, is_odd: bool) -> Floats:
     """Σ table[n] t²ⁿ for t = u·scales, times t if `is_odd`. Each column of u has its own table."""
-    total, squares = np.zeros(u.shape), np.empty(scales.size)
+    total, squares, last = np.empty(u.shape), np.empty(scales.size), table[-1]
     for p in range(u.shape[0]):
         sums, values = total[p], u[p]
         for q in range(values.size):
-            squares[q] = (values[q] * scales[q]) ** 2
-        for n in range(len(table) - 1, -1, -1):
+            squares[q], sums[q] = (values[q] * scales[q]) ** 2, last[q]
+        for n in range(len(table) - 2, -1, -1):
             row = table[n]
             for q in range(values.size):
                 sums[q] = sums[q] * squares[q] + row[q]
