@@ -44,7 +44,7 @@ UNSOUND = {
         ("cls.around([arb(x)])", "cls.exact([float(x)])"),
         ("np.nextafter(lower, -np.inf)", "lower"),
         ("np.nextafter(upper, np.inf)", "upper"),
-        ("with _PRECISION_IN_USE, ", "with "),
+        ("with FLINT_IN_USE, ", "with "),
     ],
     "candidate": [
         ("2 * (degree - 1) * numbers.size", "(2 * degree - 3) * numbers.size"),

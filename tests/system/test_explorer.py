@@ -487,3 +487,25 @@ def test_the_claims_are_readable_on_a_phone(browser):
     numbers = page.locator("td[data-column=computed] .number").all()
     assert numbers and min(number.bounding_box()["x"] for number in numbers) > 100
     assert min(cell.bounding_box()["width"] for cell in page.query_selector_all("td")) > 300
+
+
+def test_what_needs_more_modes_is_faint_and_says_so(browser, tmp_path):
+    diagram = trace_diagram(2, omega_max=20)
+    tables = {"points": diagram.points, "special": diagram.special_points}
+    tables["secondary"] = diagram.points[:0]
+    for name, table in tables.items():
+        write_table(tmp_path / name, table, {"truncation": "2x2"})
+    path = tmp_path / "explorer.html"
+    path.write_text(explorer_page(**{name: tmp_path / name for name in tables}), "utf-8")
+    page = browser.new_page(**DESKTOP, offline=True)
+    page.goto(path.as_uri())
+    page.wait_for_selector("body[data-ready]")
+    page.evaluate(ZOOM, {"xaxis.range": [0, 1.4], "yaxis.range": [-1, 6]})
+    doubtful = diagram.points.query("truncation_error > 0.1")
+    name = "needs more modes (error above 10%)"
+    page.wait_for_function(f"element('diagram').data.some(trace => trace.name === '{name}')")
+    solid, faint = (line(page, n) for n in ("diagram", name))
+    assert solid[np.isfinite(solid[:, 1]), 0].max() < doubtful["omega"].min()
+    assert faint[np.isfinite(faint[:, 1]), 0].max() == pytest.approx(20)
+    click(page, *doubtful[["omega", "energy"]].iloc[3])
+    assert "may be no solution of the PDE" in page.inner_text("#error")

@@ -1,5 +1,6 @@
 """Integration of a model's equation for u = Σ q_k sin kx, over all k = 1, 2, …, even ones too."""
 
+import inspect
 import logging
 import math
 from collections.abc import Callable
@@ -91,9 +92,13 @@ class WaveEquation:
         flows, kicks = scheme.schedule(duration, steps)
         kicks = kicks * (2 / self._intervals)
         term = self.model.term
-        force = as_argument(term.formula.functions[0], ON_A_GRID)
         left = self._places[: self._intervals // 2]
         places = np.append(left, np.pi - left)
+        if term.formula.code_suffices:
+            loop, force = kernels.nonlinear, as_argument(term.formula.functions[0], ON_A_GRID)
+        else:  # the formula cancels its digits, and compiled code cannot call its series
+            value = Term(term, places).value
+            loop, force = inspect.unwrap(kernels.nonlinear), lambda u, *_: value(u)
 
         def by_parity(array: Floats, filler: float = 0.0) -> Floats:
             """Split the last axis into a row of the odd k and one of the even k, padded alike."""
@@ -108,7 +113,7 @@ class WaveEquation:
 
         def advance(state: Floats) -> Floats:
             z = by_parity(self.weighted(state))
-            kernels.nonlinear(z, w, turns, order, kicks, sines, force, places, term.sign)
+            loop(z, w, turns, order, kicks, sines, force, places, term.sign)
             return z.mT.reshape(2, -1)[:, :modes] / self.weighted(np.ones((2, modes)))
 
         return advance

@@ -83,14 +83,11 @@ def draw(axes: Axes, line: Floats, color: str = BLUE, **style: Any) -> None:
     axes.plot(*np.where(is_doubtful, np.nan, line[:, :2].T), **style)
     if is_doubtful.any():
         is_touched = np.convolve(is_doubtful, np.ones(3))[1:-1] > 0  # so that the two parts meet
-        style |= {"alpha": FAINT * style.get("alpha", 1), "label": label_of_doubt(axes)}
+        style |= {"alpha": FAINT * style.get("alpha", 1), "label": None}
         axes.plot(*np.where(is_touched, line[:, :2].T, np.nan), **style)
+        if WHY_FAINT not in axes.get_legend_handles_labels()[1]:
+            axes.plot([], [], color=BLUE, alpha=FAINT, linewidth=1.5, label=WHY_FAINT)
     axes.set(xlabel=OMEGA, ylabel=ENERGY)
-
-
-def label_of_doubt(axes: Axes) -> str | None:
-    """The legend's reason for faint lines, unless it has that already."""
-    return None if WHY_FAINT in axes.get_legend_handles_labels()[1] else WHY_FAINT
 
 
 def mark_tips(axes: Axes, points: pd.DataFrame, size: float = 3, label: str | None = None) -> None:

@@ -169,6 +169,7 @@ def _trunk(axes: Axes, samples: pd.DataFrame, bands: pd.DataFrame, proved: pd.Da
     if len(proved):
         axes.plot(proved["omega"], proved.filter(like="log_multiplier").mean(axis=1), **PROVED)
     wide = bands[bands["log_multiplier"] > top / 10]
+    wide = wide.loc[(wide["lower"] / wide["upper"]).sort_values().index]  # the widest get names
     _name(
         axes,
         (wide["lower"] + wide["upper"]) / 2,

@@ -1,7 +1,6 @@
 """The Taylor series of a formula in u, in ball arithmetic, with as many digits as it cancels."""
 
 import ast
-import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -11,6 +10,7 @@ from typing import Any, NamedTuple
 
 from flint import arb, arb_series, ctx, fmpq
 
+from cubicwave.arrays import FLINT_IN_USE
 from cubicwave.model.formula.syntax import FUNCTIONS, RECIPROCALS, evaluate
 
 # The precisions that are tried, in bits. At the last, a ball that contains zero counts as zero.
@@ -18,7 +18,6 @@ PRECISIONS = (192, 512, 2048)
 ACCURATE = 80  # bits of one coefficient; the others cancel about as many
 SPARE_TERMS = (0, 16, 96)  # a division by a power of u uses up terms
 LARGEST_ARGUMENT = 1e300
-FLINT_IN_USE = threading.RLock()
 
 
 class NoSeriesError(ArithmeticError):

@@ -1,7 +1,6 @@
 """Arrays of doubles with rigorous error bounds: "Rounding errors" in docs/proofs.md."""
 
 import math
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -11,19 +10,18 @@ from typing import Any
 import numpy as np
 from flint import arb, ctx, fmpq
 
-from cubicwave.arrays import Floats
+from cubicwave.arrays import FLINT_IN_USE, Floats
 from cubicwave.proofs.check.refusal import require
 
 EPSILON = 2.0**-52  # twice the unit roundoff
 TINY = 2.0**-300  # more than all that one entry can lose to underflow
 PRECISION = 128  # bits, for the scalars that Arb encloses
-_PRECISION_IN_USE = threading.RLock()
 
 
 @contextmanager
 def working_precision() -> Iterator[None]:
     """Set Arb's precision, under a lock since threads share it. Bounds hold at any precision."""
-    with _PRECISION_IN_USE, ctx.workprec(PRECISION):
+    with FLINT_IN_USE, ctx.workprec(PRECISION):
         yield
 
 
