@@ -114,3 +114,10 @@ def test_an_old_diagram_has_its_arms(version, stage):
             == sign
             == np.sign(u[0, 0] * (u if stage == "diagram" else u.T)[1, 2])
         )
+
+
+def test_the_band_that_an_old_diagram_left_out_around_its_origin_is_still_refused():
+    diagram = cubicwave.load_diagram(DATA / "format-4/across_the_origin")
+    assert len(diagram.solutions_at(0.95)) == 2
+    with pytest.raises(ValueError, match="left out"):
+        diagram.solutions_at(1.001)

@@ -146,3 +146,10 @@ def test_doubtful_points_are_drawn_faintly_and_the_legend_says_why(options):
     assert sum("needs more modes" in text.get_text() for text in axes.get_legend().texts) == 1
     sound = trace_diagram(4, omega_max=1.2).plot(Figure().subplots(), **options)
     assert not any("more modes" in text.get_text() for text in sound.get_legend().texts)
+
+
+def test_an_old_thinned_diagram_gains_the_column_in_every_row():
+    diagram = load_diagram(DATA / "format-4/across_the_origin")
+    rows = diagram.points.query("not stored").index[::5]
+    expected = [diagram.solution(row).truncation_error() for row in rows]
+    assert diagram.points["truncation_error"][rows].tolist() == pytest.approx(expected, abs=0.01)

@@ -11,8 +11,7 @@ import pandas as pd
 from cubicwave.api.solution import Solution, public
 from cubicwave.arguments import flag, pair_of, positive, refusal, whole
 from cubicwave.arrays import Floats, Integers
-from cubicwave.continuation.problem import Window
-from cubicwave.diagram.scope import WHY_LEFT_OUT, Scope
+from cubicwave.diagram.scope import WHY_LEFT_OUT
 from cubicwave.errors import ResultError
 from cubicwave.model.equation import USUAL_JUDGED, Model
 from cubicwave.model.labels import arm_of
@@ -20,6 +19,7 @@ from cubicwave.model.truncation import Mode
 from cubicwave.results.rows import truncation_in_words, trunk_beside
 from cubicwave.results.scaled_tables import scaled_table
 from cubicwave.results.stored import StoredCurves
+from cubicwave.storage.migrations import left_out_bands
 from cubicwave.storage.tables import row_number
 from cubicwave.text import printable
 from cubicwave.threads import single_threaded
@@ -168,8 +168,8 @@ class Diagram:
         [7.3, 41.7, 43.6]
         """
         omega = self._in_range(omega)
-        traced = Window(*self._in_order["omega"].agg(["min", "max"]))
-        if Scope(self._stored.basis, window=traced).band_margin(omega) < 0:
+        bands = filter(None, [self._stored.basis.left_out_band, *left_out_bands(self.audit)])
+        if any(lower < omega < upper for lower, upper in bands):
             raise ValueError(f"Ω = {omega} is left out: {WHY_LEFT_OUT}")
         return list(map(public, self._stored.solutions_at(omega)))
 

@@ -42,7 +42,7 @@ def branch_of(a: Floats, model: Model = PAPER) -> tuple[Integers, Integers]:
     """
     basis = Basis.of(a.shape[-2:], model)
     flat = a.reshape(*a.shape[:-2], basis.j.size)
-    sizes, order = np.abs(flat), np.maximum(basis.k if model.falls else basis.j, 1)
+    sizes, order = np.abs(flat), np.maximum(basis.k if model.sign < 0 else basis.j, 1)
     forced = EXCITED * np.maximum(1, FORCED_BELOW / order) / order
     floor = np.where(basis.has_branch, forced, np.inf)
     floor = np.where(basis.is_narrow, floor, PRESENT)

@@ -68,9 +68,9 @@ def model_diagram(points: str, certificates: str, families: Sequence[str] = ()) 
         limits = _limits(table, end)
         if band and max(band[0], min(limits)) < min(band[1], max(limits)):
             axes.axvspan(*band, color=GREY, alpha=0.25, linewidth=0, label="left out")
-        _frame(axes, line_of(table), *limits)
+        _frame(axes, line_of(table), *limits, model.origin)
     panels[0].set_title(f"{formula(model)},  {diagram_label(table)}")
-    panels[0].legend(loc="lower left" if model.falls else "lower right", markerscale=2)
+    panels[0].legend(loc="lower left" if model.sign < 0 else "lower right", markerscale=2)
     return figure
 
 
@@ -114,7 +114,7 @@ def nonlinearities(diagrams: Sequence[str]) -> Figure:
         trunk = smooth_part(table, on_trunk(table))
         draw(axes, trunk, "black", linewidth=0.9, label="trunk")
         mark_tips(axes, table, 2, "tips")
-        _frame(axes, line, *_limits(table, _last_shown(table)))
+        _frame(axes, line, *_limits(table, _last_shown(table)), model_of(table).origin)
         axes.set_title(f"{formula(model_of(table))}\n{diagram_label(table)}", size=9)
     entries = {line.get_label(): line for axes in figure.axes for line in axes.lines}
     named = [line for label, line in entries.items() if not str(label).startswith("_")]
@@ -123,23 +123,28 @@ def nonlinearities(diagrams: Sequence[str]) -> Figure:
 
 
 def _limits(table: pd.DataFrame, last: float) -> tuple[float, float]:
-    """The frequencies from just before the curves begin, up to this `Model.progress`."""
+    """The frequencies of the curves as far as this `Model.progress`, or back to its inverse."""
     model = model_of(table)
-    first = model.progress(table["omega"]).min()
+    progress = model.progress(table["omega"])
+    first, last = max(progress.min(), 1 / last), min(progress.max(), last)
     return model.frequency(first * (last / first) ** -0.02), model.frequency(last)
 
 
 def _last_shown(table: pd.DataFrame) -> float:
-    """The `Model.progress` at which an overview ends: well past the last tip."""
+    """The `Model.progress` at which an overview ends: well past the last tip, on either side."""
     progress = model_of(table).progress(table["omega"])
+    progress = np.maximum(progress, 1 / progress)
     return min(progress.max(), 1.4 * max([NEAR, *progress[table["event"] == "tip"]]))
 
 
-def _frame(axes: Axes, line: Floats, first: float, last: float) -> None:
+def _frame(axes: Axes, line: Floats, first: float, last: float, origin: float = 1.0) -> None:
     limits = min(first, last), max(first, last)
     lowest, top = energy_range(line, limits) or (0, 1)
-    # E → 0 at the origin, so the first 5% of the range in ln Ω must not set the lower limit.
-    early, _ = energy_range(line, sorted([first * (last / first) ** 0.05, last])) or (top, top)
+    # E → 0 at the origin, so the 5% of the range in ln Ω beside it must not set the lower limit.
+    beside = (limits[1] / limits[0]) ** 0.05
+    sides = (limits[0], origin / beside), (origin * beside, limits[1])
+    ranges = (energy_range(line, side) for side in sides if side[0] < side[1])
+    early = min((low for low, _ in filter(None, ranges)), default=top)
     axes.set(xlim=limits, yscale="log", ylim=(max(lowest / 1.5, early / 10), 1.8 * top))
     if limits[1] > 3 * limits[0]:
         axes.set_xscale("log")

@@ -180,8 +180,8 @@ def _frame_diagram(axes: Axes, table: pd.DataFrame, segments: Floats, vertical: 
         return
     axes.set_xscale("log")
     if vertical == "amplitude":
-        axes.set_xlim(right=None if model.falls else last_frequency(table))
-    elif model.falls:
+        axes.set_xlim(right=None if model.sign < 0 else last_frequency(table))
+    elif model.sign < 0:
         axes.set(yscale="log", ylim=energy_limits(table["energy"].max(), model.origin))
     else:
         overview_axes(axes, line, last_frequency(table), first)

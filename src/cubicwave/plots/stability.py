@@ -116,7 +116,7 @@ def _diagram(
         handles += axes.plot(
             proved["omega"], proved["energy_lower"], label="proved unstable", **PROVED
         )
-    if model.falls:
+    if model.sign < 0:
         top = samples["energy"].max()
         axes.set(
             xscale="log",
@@ -129,7 +129,7 @@ def _diagram(
         overview_axes(axes, smooth(table), AXIS_MARGIN * samples["omega"].max(), model.origin)
     axes.set(ylabel=ENERGY, title="" if model.has_swap else formula(model))
     place: Any = "lower right"
-    if model.falls:  # the focusing cube's trunk levels off at the lower left
+    if model.sign < 0:  # the focusing cube's trunk levels off at the lower left
         place = "upper left" if model.is_cubic else "lower left"
     title = f"{diagram_label(table)}\n{threshold_in_words(samples)}"
     axes.legend(handles=handles, loc=place, title=title, title_fontsize=8.5)

@@ -14,9 +14,15 @@ TRUNK_PART = 0.3  # the part of the samples that lie on the trunk
 
 
 def eligible_rows(curves: StoredCurves, omega_max: float) -> Mask:
-    """The rows that may be judged: up to `omega_max`, or down to its inverse if focusing."""
-    table = curves.table
-    eligible = (table["norm"] > 0) & (table["omega"] ** curves.model.sign <= omega_max)
+    """The rows that may be judged: up to `omega_max`, or down to its inverse if the trunk falls.
+
+    If it turns back, they reach equally far on the other side of its origin.
+    """
+    table, model = curves.table, curves.model
+    mirrored = np.maximum(
+        table["omega"] ** model.sign, (model.origin**2 / table["omega"]) ** model.sign
+    )
+    eligible = (table["norm"] > 0) & (mirrored <= omega_max)
     # The row beside the origin is always eligible, so that there is at least one sample.
     return np.asarray(eligible | (table.index == 1))
 

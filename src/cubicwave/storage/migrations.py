@@ -1,5 +1,6 @@
 """The columns that tables of an older format gain as they are read. Files are never rewritten."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
@@ -58,6 +59,12 @@ def truncation_errors(points: pd.DataFrame) -> Floats:
         a = np.array(list(points["coefficients"].iloc[rows])).reshape(-1, *basis.truncation)
         errors.append(residuals(a, points["omega"].to_numpy()[rows], basis.model).truncation)
     return np.interp(np.arange(len(points)), stored, np.concatenate(errors))
+
+
+def left_out_bands(audit: pd.DataFrame) -> list[tuple[float, float]]:
+    """The ranges of Ω that an audit names as left out. Up to format 4, one may hold the origin."""
+    named = re.findall(r"(\S+) < Ω < (\S+) is left out", "".join(audit.get("holes", [])))
+    return [(float(lower), float(upper)) for lower, upper in named]
 
 
 def _renamed(rows: pd.DataFrame) -> dict[str, Any]:
