@@ -34,6 +34,7 @@ test-browser test-slurm: test-%: .venv/installed-dev
 test-models: .venv/installed-dev
 	$(BIN)/python tests/agreement.py 0 300
 	$(BIN)/python tests/agreement.py 1000 1100
+	$(BIN)/python tests/agreement.py 2000 2100
 
 mutants: .venv/installed-dev
 	OMP_NUM_THREADS=1 $(BIN)/python tests/mutants.py

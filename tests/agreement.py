@@ -129,10 +129,26 @@ def diagram_holds_the_trunk(model, random):
             u = cubicwave.solve_at_frequency(omega, shape, model=model)
         except (CubicwaveError, ValueError):
             continue
-        if u.truncation_error() > ARTEFACT or abs(omega / model.origin - 1) < 1e-6:
-            continue
+        assert_among(u, found)
+
+
+def assert_among(u, found):
+    """A diagram holds each resolved solution, but for those just beside the origin."""
+    if u.truncation_error() < ARTEFACT and abs(u.omega / u.model.origin - 1) > 1e-6:
         gaps = [np.abs(np.abs(v.coefficients) - np.abs(u.coefficients)).max() for v in found]
-        assert min(gaps, default=np.inf) < 1e-6 * np.abs(u.coefficients).max(), (shape, omega)
+        assert min(gaps, default=np.inf) < 1e-6 * np.abs(u.coefficients).max(), u
+
+
+def narrow_range_holds_every_passage(model, random):
+    """A solution of any amplitude lies in a diagram that covers little more than its frequency."""
+    shape = random.integers(2, 6), random.integers(2, 5) + model.lead - 1
+    amplitude = model.term.amplitude_at(model.origin**2 * 10 ** random.uniform(-3, 1))
+    u = cubicwave.solve_at_amplitude(amplitude / FIRST_COEFFICIENT, shape, model=model)
+    assert_solved(u, 1e-10)
+    if u.truncation_error() < ARTEFACT and model.degenerate_band is None:
+        lower, upper = u.omega * (1 + np.array([-1, 1]) * 10 ** random.uniform(-4, -0.5, 2))
+        diagram = cubicwave.trace_diagram(shape, model=model, omega_min=lower, omega_max=upper)
+        assert_among(u, diagram.solutions_at(u.omega))
 
 
 def assert_solved(u, tolerance):
@@ -201,6 +217,7 @@ CHECKS = (
     single_solvers_agree,
     bands_and_multipliers_agree,
     multipliers_and_runs_agree,
+    narrow_range_holds_every_passage,
 )
 
 
