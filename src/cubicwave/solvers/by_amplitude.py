@@ -15,7 +15,7 @@ from cubicwave.model.equation import Model
 from cubicwave.model.truncation import Truncation
 from cubicwave.model.wave import Wave, basis_of, relative_distance, residuals_of
 from cubicwave.solvers.course import near_amplitude
-from cubicwave.solvers.newton import newton
+from cubicwave.solvers.newton import ROUNDING, newton
 from cubicwave.solvers.trunk import FIRST_HARMONICS, nearest_root, trunk_solution, widened
 
 # The *slope* of the trunk is the root of its detuning over that of the fundamental alone. It is
@@ -38,9 +38,11 @@ def trunk_of_amplitude(truncation: Truncation, epsilon: float, unit: float, mode
         except SolverError as reason:
             raise SolverError(f"The trunk does not reach ε = {epsilon:g}: {reason}.") from None
         with suppress(SolverError):
-            return _with_fundamental(widened(guess, basis), target, guess.omega)
+            return _with_fundamental(widened(guess, basis), target, guess.omega, ROUNDING)
         with suppress(SolverError):  # in a gap, the start must be on the foot of the branch
-            return _with_fundamental(widened(nearest_root(guess), basis), target, guess.omega)
+            return _with_fundamental(
+                widened(nearest_root(guess), basis), target, guess.omega, ROUNDING
+            )
 
 
 def _by_frequency(truncation: Truncation, epsilon: float, unit: float, model: Model) -> Wave:
@@ -87,7 +89,7 @@ def _by_frequency(truncation: Truncation, epsilon: float, unit: float, model: Mo
     return _with_fundamental(trunk(omega).swapped() if is_image else trunk(omega), target, omega)
 
 
-def _with_fundamental(u: Wave, target: float, omega: float) -> Wave:
+def _with_fundamental(u: Wave, target: float, omega: float, tolerance: float = TOLERANCE) -> Wave:
     """Rescale a trunk solution so that its fundamental is exactly the target.
 
     For a small ε, the rounding error of Ω is much or all of its distance from the origin. To
@@ -100,7 +102,7 @@ def _with_fundamental(u: Wave, target: float, omega: float) -> Wave:
     a = a * np.where(is_resonant, ratio, ratio**u.model.term.formula.power)
     a[basis.fundamental] = target
     scaled = Wave(a.reshape(u.truncation), omega, model=u.model)
-    if residuals_of(scaled).galerkin <= TOLERANCE:
+    if residuals_of(scaled).galerkin <= tolerance:
         return scaled
     # A walk has held some modes at zero, or the search for Ω has ended at the edge of a gap.
     solution = newton(scaled, normal=np.eye(1, a.size + 1, basis.fundamental)[0])

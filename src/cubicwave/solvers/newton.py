@@ -54,7 +54,17 @@ def newton(guess: Wave, normal: Floats | None = None) -> Wave:
     """Damped Newton's method at fixed Ω, or on the hyperplane with the given normal."""
     if normal is None:
         return iterate(guess, _fixed_frequency_step)
-    return iterate(guess, lambda split, _, f, __: BorderedSolver(split, normal).correction(f))
+
+    def on_the_hyperplane(split: Splitting, _: Floats, f: Floats, __: float) -> Floats:
+        return BorderedSolver(split, normal).correction(f)
+
+    return _polished(iterate(guess, on_the_hyperplane, last_step=ROUNDING), normal)
+
+
+def _polished(u: Wave, normal: Floats) -> Wave:
+    """The last steps with Ω free. They are the corrector's, which allows for the rounding of Ω."""
+    x = state_of(u)
+    return wave_at(basis_of(u), correct(problem_of(u), x, normal, POLISHING * norm(x)))
 
 
 def nearest_on_curve(u: Wave) -> Wave:
@@ -72,9 +82,8 @@ def nearest_on_curve(u: Wave) -> Wave:
         return BorderedSolver(split, tangent).correction(f)
 
     try:
-        # The corrector does the last steps, since only it allows for the rounding of Ω.
-        x = state_of(iterate(u, across_the_curve, radius=np.inf, last_step=NEAR_THE_CURVE))
-        return wave_at(basis_of(u), correct(problem_of(u), x, tangent, POLISHING * norm(x)))
+        near = iterate(u, across_the_curve, radius=np.inf, last_step=NEAR_THE_CURVE)
+        return _polished(near, tangent)
     except SolverError:
         raise SolverError(f"no curve of {u.truncation} modes passes near it") from None
 

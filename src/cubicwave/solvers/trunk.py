@@ -58,10 +58,7 @@ def trunk_solution(truncation: Truncation, omega: float, model: Model = PAPER) -
     Where a branch leaves the trunk through a wide gap, this is the foot of that branch. A trunk
     that passes a frequency several times counts where it first does.
     """
-    if not (1 / HIGHEST_FREQUENCY <= omega / model.origin <= HIGHEST_FREQUENCY):
-        raise _wrong_side(omega, model)
-    if model.progress(omega) <= 1 and not model.term.formula.may_turn:
-        raise _wrong_side(omega, model)
+    _require_in_reach(omega, model)
     if model.focusing and model.has_swap:  # so that the two signs agree to the last digit
         image = trunk_solution(truncation.transposed, 1 / omega).swapped()
         return Wave(image.coefficients, omega, model=model)
@@ -72,11 +69,13 @@ def trunk_solution(truncation: Truncation, omega: float, model: Model = PAPER) -
         raise (end if model.progress(omega) > 1 else WrongSideError(end)) from None
 
 
-def _wrong_side(omega: float, model: Model) -> ValueError:
-    lower, upper = sorted([model.origin, model.frequency(HIGHEST_FREQUENCY)])
-    sign = "focusing" if model.focusing else "defocusing"
-    name = f"{sign} trunk" if model.is_cubic else f"trunk of {model}"
-    return ValueError(f"the {name} needs Ω between {lower:.10g} and {upper:.10g}, not {omega}")
+def _require_in_reach(omega: float, model: Model) -> None:
+    back = 1 / HIGHEST_FREQUENCY if model.term.formula.may_turn else 1
+    if not (omega > 0 and back < model.progress(omega) <= HIGHEST_FREQUENCY):
+        lower, upper = sorted(map(model.frequency, (back, HIGHEST_FREQUENCY)))
+        sign = "focusing" if model.focusing else "defocusing"
+        name = f"{sign} trunk" if model.is_cubic else f"trunk of {model}"
+        raise ValueError(f"the {name} needs Ω between {lower:.10g} and {upper:.10g}, not {omega}")
 
 
 def widened(u: Wave, basis: Basis) -> Wave:
