@@ -106,9 +106,7 @@ def _curves(survey: Survey, rows: pd.DataFrame) -> Iterator[Curve]:
     is_kept = (kept.lower <= omega) & (omega <= kept.upper)
     for route, closed in survey.graph.routes(survey.plan.model.sign):
         stops = _stops_along(route, survey.ledger.starts, arclength)
-        if (
-            rows["norm"].iat[stops["row"][-1]] == 0
-        ):  # a curve starts at the origin, and ends elsewhere
+        if rows["norm"].iat[stops["row"][-1]] == 0:  # a curve is to start at the origin
             route = [Passage(edge, -way, image) for edge, way, image in route[::-1]]
             stops = _stops_along(route, survey.ledger.starts, arclength)
         if rows["norm"].iat[stops["row"][0]] == 0:

@@ -31,9 +31,9 @@ WHY_LEFT_OUT = "all modes (j,j) resonate there at once"
 # A curve may rise without end at one frequency. It is cut where g(u)/u is this many times the
 # fastest squared frequency of the truncation.
 DWARFING = 1000
-# Curves end this near to a `Scope.double_tip_margin`, in relative Ω and in the fundamental's part.
+# Curves end this near to a tip with a double zero, in relative Ω and in the fundamental's part.
 DOUBLE_TIP = 0.01
-BOX = 0.9999  # so that the trunk's start lies just outside it
+BOX = 0.9999  # the size of the box round the origin, so that the trunk starts just outside it
 NO_WINDOW = Window(math.inf, math.inf)
 ON_THE_FENCE = 1e-9  # a curve that ends with a margin this small ends because of it
 AT_THE_LIMIT = 1e-6  # the same for the truncation error, which depends a little on its grid
@@ -60,8 +60,7 @@ class Scope:
     ) -> None:
         self.max_truncation_error = max_truncation_error or math.inf
         self._basis, self._is_family, self._window = basis, name == TRUNK_FAMILY, window
-        self.band = basis.left_out_band
-        self._start_norm = math.nan if start is None else float(np.linalg.norm(start[:-1]))
+        self.band, self._start = basis.left_out_band, start
 
     def origin_margin(self, x: Floats) -> float:
         """A number that is negative in the box round the origin that has the start at its corner.
@@ -69,9 +68,10 @@ class Scope:
         Modes can be resonant at the origin, such as all (j, j) of a string, so no walk enters it.
         """
         offset = abs(math.log(x[-1] / self._basis.model.origin, START))
-        if offset > 2:  # the usual case, which must be quick
+        if offset > 2 or self._start is None:  # the usual case, which must be quick
             return 1.0
-        return max(offset, float(np.linalg.norm(x[:-1])) / self._start_norm) / BOX - 1
+        size = float(np.linalg.norm(x[:-1]) / np.linalg.norm(self._start[:-1]))
+        return max(offset, size) / BOX - 1
 
     def double_tip_margin(self, x: Floats) -> float:
         """A number that is negative beside a tip at which all modes (j, j) of a string resonate.

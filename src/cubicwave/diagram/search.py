@@ -26,7 +26,7 @@ from cubicwave.solvers.trunk import trunk_solution
 
 GOLDEN = (math.sqrt(5) - 1) / 2
 TRUNK_SPACING = 0.1  # in ln Ω
-SPREAD = 5
+SPREAD = 5  # frequencies in a range that is narrower than that
 GAP_REACH = 0.6  # Newton's method may move a guess across a gap by this part of the jump
 # The search samples so many branches, and one more for every so many that there are.
 BASE_SAMPLES, BRANCHES_PER_SAMPLE = 30, 12

@@ -49,7 +49,7 @@ LINEAR = 1e-2
 
 
 class WrongSideError(TrunkEndError, ValueError):
-    """The trunk never comes to that side of its origin."""
+    """The trunk never comes there. That can be a wrong argument, or a finding of the solver."""
 
 
 def trunk_solution(truncation: Truncation, omega: float, model: Model = PAPER) -> Wave:
