@@ -27,8 +27,18 @@ SLOPE_TOLERANCE = 1e-16  # the slope is sought to rounding level
 
 def trunk_of_amplitude(truncation: Truncation, epsilon: float, unit: float, model: Model) -> Wave:
     """The solution whose fundamental is ε times the unit."""
-    if not model.term.formula.may_turn:
+    if model.term.formula.may_turn:
+        return _by_course(truncation, epsilon, unit, model)
+    try:
         return _by_frequency(truncation, epsilon, unit, model)
+    except SolverError:
+        with suppress(SolverError):  # a heavy trunk narrows, so that its fundamental can shrink
+            return _by_course(truncation, epsilon, unit, model)
+        raise
+
+
+def _by_course(truncation: Truncation, epsilon: float, unit: float, model: Model) -> Wave:
+    """Solve beside the place on the trunk's course that has this amplitude."""
     basis, target = Basis.of(truncation, model), epsilon * unit
     (n_tau, n_x), family = basis.family.truncation, basis.family.model
     guesses = near_amplitude(Basis.of((min(n_tau, FIRST_HARMONICS), n_x), family), target)
@@ -46,7 +56,7 @@ def trunk_of_amplitude(truncation: Truncation, epsilon: float, unit: float, mode
 
 
 def _by_frequency(truncation: Truncation, epsilon: float, unit: float, model: Model) -> Wave:
-    """Search for the frequency at which the trunk's own solver gives that amplitude."""
+    """For a single power of u: search for the frequency at which the trunk has that amplitude."""
     target = epsilon * unit
     is_image = model.focusing and model.has_swap
     source = Basis.of(truncation.transposed) if is_image else Basis.of(truncation, model)
