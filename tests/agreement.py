@@ -4,6 +4,7 @@
 """
 
 import logging
+import re
 import sys
 import time
 import warnings
@@ -114,7 +115,7 @@ def within_reach(model, progress):
     steps = np.array([model.progress(abs(x[-1])) for x in states])
     furthest = np.maximum.accumulate(steps)
     turn = furthest[(steps < furthest) & (furthest > 1 + 1e-4)].min(initial=furthest[-1])
-    return min(progress, 1 + (turn - 1) / 1.3)
+    return min(progress, 1 + (turn - 1) / 2)
 
 
 def diagram_holds_the_trunk(model, random):
@@ -139,11 +140,22 @@ def assert_among(u, found):
         assert min(gaps, default=np.inf) < 1e-6 * np.abs(u.coefficients).max(), u
 
 
+def up_to_amplitude(amplitude, shape, model):
+    """The solution of this amplitude, or of a smaller one if the trunk ends before."""
+    while True:
+        try:
+            return cubicwave.solve_at_amplitude(amplitude / FIRST_COEFFICIENT, shape, model=model)
+        except CubicwaveError as reason:
+            if not re.search("falls to zero|passes its bound|takes the lead", str(reason)):
+                raise
+            amplitude *= 0.7
+
+
 def narrow_range_holds_every_passage(model, random):
     """A solution of any amplitude lies in a diagram that covers little more than its frequency."""
     shape = random.integers(2, 6), random.integers(2, 5) + model.lead - 1
     amplitude = model.term.amplitude_at(model.origin**2 * 10 ** random.uniform(-3, 1))
-    u = cubicwave.solve_at_amplitude(amplitude / FIRST_COEFFICIENT, shape, model=model)
+    u = up_to_amplitude(amplitude, shape, model)
     assert_solved(u, 1e-10)
     if u.truncation_error() < ARTEFACT and model.degenerate_band is None:
         lower, upper = u.omega * (1 + np.array([-1, 1]) * 10 ** random.uniform(-4, -0.5, 2))

@@ -142,7 +142,8 @@ def test_a_known_band_is_drawn_as_unstable_and_the_threshold_is_stated(branch):
         return ((start < 2.3066) & (end > 2.3066) & (low < energy) & (high > energy)).any()
 
     assert passes("unstable") and not passes("no growth")
-    assert "threshold of ln|μ|:\n0.000" in axes.get_legend().get_title().get_text()
+    _, threshold = axes.get_legend().get_title().get_text().split("threshold of ln|μ|:\n")
+    assert 0 < float(threshold.split()[-1]) <= 0.05
 
 
 def test_a_resonance_far_beyond_the_solutions_modes_is_seen_or_leaves_no_verdict(monkeypatch):

@@ -83,7 +83,7 @@ def test_the_resonant_modes_decide_where_a_string_goes(limits):
 
 @pytest.mark.parametrize(("model", "last"), [(CANCELLED, 2), (TWICE, 2.7)], ids=str)
 def test_the_solvers_and_the_diagram_follow_a_plain_continuation(model, last):
-    diagram, amplitudes = trace_diagram(2, model=model), np.linspace(0.1, last, 10)
+    diagram, amplitudes = trace_diagram(2, model=model, omega_max=2), np.linspace(0.1, last, 10)
     for amplitude, omega in zip(amplitudes, plain_trunk(model, 2, amplitudes), strict=True):
         u = by_amplitude(amplitude, 2, model)
         assert u.omega == pytest.approx(omega, rel=1e-9)
