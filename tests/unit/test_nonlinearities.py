@@ -171,9 +171,9 @@ def test_sinh_gordons_families_are_not_taken_for_instabilities(monkeypatch):
     diagram = trace_diagram(8, model=SINH, omega_max=2.4)
     judge = Judge(StoredCurves(diagram.points), 2, SURVEY)
     rows = [arm.index[10] for arm in diagram.arms(5, 11)]
-    assert [judge.sample(row).judged.verdict for row in rows] == ["no growth"] * 2
+    assert [judge.probe(row).verdict for row in rows] == ["no growth"] * 2
     monkeypatch.setattr(verdicts, "FAMILY_MARGIN", 0)
-    assert "unstable" in [judge.sample(row).judged.verdict for row in rows]
+    assert "unstable" in [judge.probe(row).verdict for row in rows]
 
 
 def test_the_trunk_far_from_its_origin_is_the_one_that_the_walk_finds():
@@ -289,7 +289,28 @@ def test_a_curve_that_rises_without_end_gets_a_stated_bound():
         0, np.linspace(0, 3, 99)
     ).max() == pytest.approx(5.7, rel=0.03)
     with pytest.raises(CubicwaveError, match=r"passes its bound, 5\.7"):
-        solve_at_frequency(1.42, 2, model=model)
+        solve_at_frequency(2, 2, model=model)
+
+
+@pytest.mark.parametrize(
+    ("formula", "omega", "modes"),
+    [
+        ("u**3/(1 + u**2)", 1.4, 2),
+        ("u**3 + u**3*exp(-(u**2 - 30)**2)", 5, 4),
+        ("u**3*exp(-2000*cos(x)**2)", 1.1, 4),
+    ],
+)
+def test_a_solver_goes_as_far_as_the_grid_resolves(formula, omega, modes, monkeypatch):
+    model = Model(nonlinearity=formula)
+    a = solve_at_frequency(omega, modes, model=model).coefficients
+    monkeypatch.setattr(plain, "angles", lambda *_: (np.arange(1500) + 0.5) * np.pi / 750)
+    assert np.abs(plain.galerkin(model, a, omega)[0]).max() < 1e-10 * np.abs(a).max()
+
+
+def test_a_formula_that_cancels_all_its_digits_evolves_as_its_limit():
+    models = [Model(nonlinearity=g) for g in ("(sin(1e-9*u) - 1e-9*u)*1e27", "-u**3/6")]
+    found, limit = (solve_at_frequency(0.9, 3, model=model).evolve(1) for model in models)
+    assert found.field == pytest.approx(limit.field, abs=1e-9)
 
 
 def test_a_walk_that_goes_on_and_on_is_ended(monkeypatch):

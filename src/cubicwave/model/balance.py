@@ -8,6 +8,7 @@ import numpy as np
 from cubicwave.arrays import Floats
 from cubicwave.model.basis import Basis
 from cubicwave.model.equation import Model
+from cubicwave.model.quadrature import choices
 
 PAIRS = 4  # grid points for each mode, which is enough for a guess
 ONE_MODE_PAIRS = 16
@@ -20,7 +21,7 @@ class Balance:
     """How far u = A·shape shifts its own squared frequency, for a shape of odd j."""
 
     def __init__(self, shape: Floats, model: Model, pairs: int = PAIRS) -> None:
-        grid = Basis.of(shape.shape, model).grid(max(pairs, model.term.pairs))
+        grid = Basis.of(shape.shape, model).grid(choices(model, shape.shape, pairs)[0])
         self._model, self._term, self._values = model, model.term.on(grid), grid.values(shape)
         self._square = float(np.vdot(shape, shape))
         self.shift = lru_cache(maxsize=None)(self._shift_at)

@@ -16,6 +16,7 @@ from cubicwave.arrays import Floats, Mask
 from cubicwave.continuation.steps import locate_fold
 from cubicwave.errors import SolverError
 from cubicwave.galerkin.system import Jacobian
+from cubicwave.model.balance import one_mode
 from cubicwave.model.basis import Basis
 from cubicwave.model.equation import USUAL_END
 from cubicwave.model.measures import height
@@ -32,6 +33,9 @@ SLIGHT, GROWN = 0.05, 2
 LOWEST = 1e-5  # stands for Ω = 0, in units of the origin
 FAR_BEYOND = 10  # the trunk is given up at this multiple of the highest frequency of interest
 NEIGHBOURS, NEARLY = 8, 0.15  # so many states are tried, within this part of an amplitude
+# A walk passes its bound on |u| if, up to this multiple of it or more, the fundamental alone would
+# shift Ω² by this part of what is lacking.
+REACH, PROMISING = 32, 0.3
 LENGTHS = (10, 40, 160, 640, MAX_STEPS)  # of the walks that are kept for later calls
 
 
@@ -39,19 +43,22 @@ class TrunkEndError(SolverError):
     """The trunk does not reach a frequency, and so none beyond it either."""
 
 
+class _HeightError(SolverError):
+    """A walk has passed its bound on |u|."""
+
+
 class TrunkGuide:
     """Holds each mode from when it nears resonance, since the trunk's gaps can be wide."""
 
-    def __init__(self, problem: WaveProblem, start: Floats) -> None:
-        self._problem, basis = problem, problem.basis
+    def __init__(self, problem: WaveProblem, start: Floats, bound: float) -> None:
+        self._problem, self._bound, basis = problem, bound, problem.basis
         self.forced = (basis.j > 1) & (basis.k != basis.model.lead)
         self._held, shares = np.zeros_like(self.forced), _shares(start)
         self._allowed = np.where(shares > SLIGHT, GROWN * shares, 0)
 
     def held_at(self, u: Wave) -> Mask:
-        highest = u.model.term.formula.largest_height
-        if highest < np.inf and height(u.coefficients, u.model) > highest:
-            raise SolverError(f"|u| passes its bound, {highest:g}, near Ω = {u.omega:.8g}")
+        if self._bound < np.inf and height(u.coefficients, u.model) > self._bound:
+            raise _HeightError(f"|u| passes its bound, {self._bound:g}, near Ω = {u.omega:.8g}")
         if u.omega < LOWEST * u.model.origin:
             raise SolverError("its frequency falls to zero")
         x, basis = state_of(u), self._problem.basis
@@ -68,20 +75,38 @@ def _shares(x: Floats) -> Floats:
     return np.abs(x[:-1]) / np.abs(x[:-1]).max()
 
 
-def course(basis: Basis, omega: float) -> Iterator[Floats]:
-    """The states of a `Basis.family`, up to far above Ω. A SolverError says why they end."""
+def course(basis: Basis, omega: float, is_bounded: bool = False) -> Iterator[Floats]:
+    """The states of a `Basis.family`, up to far above Ω. A SolverError says why they end.
+
+    Unless it ends at a diagram's bound on |u|, it goes on towards Ω while a grid resolves it.
+    """
     yield from _onset(basis)
     highest, done = FAR_BEYOND * max(omega, USUAL_END * basis.model.origin), 0
-    for length in LENGTHS:
-        states, ending = _walk(basis, length)
+    lengths, bound = list(LENGTHS), basis.model.term.formula.largest_height
+    while lengths:
+        states, ending = _walk(basis, lengths[0], bound)
         for x in states[done:]:
             yield x
             if x[-1] > highest:
                 raise SolverError(f"it rises beyond Ω = {highest:.3g}")
-        if ending:
-            raise SolverError(ending)
+        goes_higher = isinstance(ending, _HeightError) and not is_bounded
+        if goes_higher and _may_reach(basis, omega, (states or _onset(basis))[-1][-1], bound):
+            bound *= 2
+        elif ending:
+            raise SolverError(str(ending))
+        else:
+            del lengths[0]
         done = len(states)
     raise SolverError(f"{MAX_STEPS} steps have led only to Ω = {states[-1][-1]:.8g}")
+
+
+def _may_reach(basis: Basis, omega: float, last: float, bound: float) -> bool:
+    """Whether larger amplitudes, whose grids are costly, could lead from the last Ω to this one."""
+    model, needed = basis.model, omega**2 - last**2
+    amplitudes = np.geomspace(bound, max(REACH * bound, model.term.formula.heights[-1]))
+    with np.errstate(all="ignore"):
+        shifts = np.array([one_mode(model, model.lead).shift(size) for size in amplitudes])
+        return omega == math.inf or bool(((shifts - shifts[0]) / needed > PROMISING).any())
 
 
 def turning_course(basis: Basis, omega: float) -> list[Floats]:
@@ -89,7 +114,7 @@ def turning_course(basis: Basis, omega: float) -> list[Floats]:
     states: list[Floats] = []
     if basis.model.term.formula.may_turn:
         with suppress(SolverError):
-            states.extend(course(basis, omega))
+            states.extend(course(basis, omega, is_bounded=True))
     return states
 
 
@@ -173,10 +198,10 @@ def _onset(basis: Basis) -> list[Floats]:
 
 
 @lru_cache(maxsize=64)
-def _walk(basis: Basis, length: int) -> tuple[list[Floats], str]:
+def _walk(basis: Basis, length: int, bound: float) -> tuple[list[Floats], SolverError | None]:
     """The states after so many steps and at each turn, and the reason if they end sooner."""
     free, x, states = WaveProblem.of(basis), _onset(basis)[-1], []
-    steps = held_steps(free, x, np.append(x[:-1], 0), TrunkGuide(free, x))
+    steps = held_steps(free, x, np.append(x[:-1], 0), TrunkGuide(free, x, bound))
     try:
         for _, (problem, start, end) in zip(range(length), steps, strict=False):
             if start.rising != end.rising:
@@ -184,5 +209,5 @@ def _walk(basis: Basis, length: int) -> tuple[list[Floats], str]:
                     states.append(locate_fold(problem, start, end).x)
             states.append(end.x)
     except SolverError as ending:
-        return states, str(ending)
-    return states, ""
+        return states, ending.with_traceback(None)
+    return states, None
