@@ -22,7 +22,13 @@ import cubicwave
 project = html_title = "cubicwave"
 release = tomllib.loads(Path("../pyproject.toml").read_text("utf-8"))["project"]["version"]
 root_doc = "README"
-include_patterns = ["README.md", "CHANGELOG.md", "docs/*.md", "figures/README.md", "results/README.md"]
+include_patterns = [
+    "README.md",
+    "CHANGELOG.md",
+    "docs/*.md",
+    "figures/README.md",
+    "results/README.md",
+]
 exclude_patterns = [".*", "site"]  # so that Sphinx does not search .venv
 
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]

@@ -19,7 +19,7 @@ from cubicwave import CubicwaveError, Model
 from cubicwave.model.basis import Basis
 from cubicwave.model.equation import LARGEST, SMALLEST
 from cubicwave.model.measures import height
-from cubicwave.model.omitted import ARTEFACT
+from cubicwave.model.omitted import ARTEFACT, DOUBTFUL
 from cubicwave.solvers.course import turning_course
 from cubicwave.stability.bands import trunk_bands
 from cubicwave.stability.verdicts import is_real, spectrum_of
@@ -135,9 +135,9 @@ def diagram_holds_the_trunk(model, random):
 
 
 def assert_among(u, found):
-    """A diagram holds each resolved solution, from beside the origin up to the bound on |u|."""
+    """A diagram holds each sound solution, from beside the origin up to the bound on |u|."""
     is_bounded = height(u.coefficients, u.model) < u.model.term.formula.largest_height
-    if is_bounded and u.truncation_error() < ARTEFACT and abs(u.omega / u.model.origin - 1) > 1e-6:
+    if is_bounded and u.truncation_error() < DOUBTFUL and abs(u.omega / u.model.origin - 1) > 1e-6:
         gaps = [np.abs(np.abs(v.coefficients) - np.abs(u.coefficients)).max() for v in found]
         assert min(gaps, default=np.inf) < 1e-6 * np.abs(u.coefficients).max(), u
 

@@ -153,3 +153,15 @@ def test_an_old_thinned_diagram_gains_the_column_in_every_row():
     rows = diagram.points.query("not stored").index[::5]
     expected = [diagram.solution(row).truncation_error() for row in rows]
     assert diagram.points["truncation_error"][rows].tolist() == pytest.approx(expected, abs=0.01)
+
+
+def test_a_curve_is_taken_up_again_where_its_error_falls(monkeypatch):
+    def sound_energies(**limit):
+        model = Model(nonlinearity="u**3 - 0.05*u**5")
+        diagram = trace_diagram(4, model=model, omega_min=1.4, omega_max=1.5, **limit)
+        return [u.energy for u in diagram.solutions_at(1.45) if u.truncation_error() < 0.05]
+
+    expected = sound_energies(max_truncation_error=None)
+    assert sound_energies() == pytest.approx(expected)
+    monkeypatch.setattr("cubicwave.diagram.survey.beyond_cut", lambda *_: [])
+    assert len(sound_energies()) < len(expected)

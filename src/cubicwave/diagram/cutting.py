@@ -1,16 +1,24 @@
 """Preparing an edge for a table: adding points where it is to end, and thinning it."""
 
+from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
 from cubicwave.arrays import Floats, Mask
+from cubicwave.continuation.corrector import Point
 from cubicwave.continuation.edges import BOUNDARY, FENCE, Edge
 from cubicwave.continuation.problem import Problem
-from cubicwave.continuation.steps import state_at_parameter, state_where
+from cubicwave.continuation.steps import parameter_axis, state_at_parameter, state_where
+from cubicwave.continuation.tracer import HOP, EdgeTracer, Terrain
 from cubicwave.diagram.plan import ON_THE_BOUND, DiagramPlan
 from cubicwave.diagram.scope import AT_THE_LIMIT, Scope
 from cubicwave.errors import SolverError
+
+# Beyond a cut, a curve is followed while its error lies between these multiples of the limit.
+SOUND, HOPELESS = 0.5, 5
 
 
 def with_bound(problem: Problem, edge: Edge, end: float, event: str = BOUNDARY) -> Edge:
@@ -43,6 +51,27 @@ def resolved_part(problem: Problem, edge: Edge, errors: Floats, scope: Scope) ->
         np.append(edge.morse_indices[:count], index),
         (*edge.events[:count], FENCE),
     )
+
+
+def beyond_cut(terrain: Terrain, scope: Scope, x: Floats, rising: bool) -> Iterator[Floats]:
+    """The first sound solution on the curve beyond a cut, if the error soon falls again.
+
+    It does so once the curve has passed the resonance of an omitted mode.
+    """
+    problem = terrain.problem
+
+    def share_of_limit(state: Floats) -> float:
+        return 1 - scope.resolution_margin(state)
+
+    def has_come_to_rest(state: Floats) -> bool:
+        return not SOUND < share_of_limit(state) < HOPELESS
+
+    with suppress(SolverError):
+        start = Point.at(problem, x, (1 if rising else -1) * parameter_axis(x.size))
+        scout = EdgeTracer(replace(terrain, is_astray=has_come_to_rest), [])
+        edge = scout.from_point(start, "", HOP * problem.length_scale(x))
+        regular = edge.states[np.array(edge.events) == ""]
+        yield from islice((state for state in regular if share_of_limit(state) < SOUND), 1)
 
 
 def rows_to_store(edge: Edge, plan: DiagramPlan) -> Mask:

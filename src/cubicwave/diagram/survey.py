@@ -11,7 +11,7 @@ from cubicwave.arrays import Floats
 from cubicwave.continuation.edges import BOUNDARY, FENCE, FOLD, Edge
 from cubicwave.continuation.problem import Window
 from cubicwave.continuation.walk import Walk
-from cubicwave.diagram.cutting import resolved_part, rows_to_store, with_bound
+from cubicwave.diagram.cutting import beyond_cut, resolved_part, rows_to_store, with_bound
 from cubicwave.diagram.ledger import Entry, Ledger, Leg, Legs
 from cubicwave.diagram.origin import trunk_start, with_origin
 from cubicwave.diagram.plan import DiagramPlan
@@ -59,7 +59,7 @@ class Survey:
         self.walk = Walk(terrain_of(self.problem, plan.control, share, plan.region), self._keep)
         self.graph, self.ledger = self.walk.graph, Ledger(self.problem)
         self._journal, self._leg = journal, lru_cache(maxsize=1)(journal.__getitem__)
-        # The leg and the row of each fold whose gap has not yet been searched for another curve.
+        # The leg and the row of each fold and cut beyond which no other curve has yet been sought.
         self._unprobed: list[tuple[int, int]] = []
         self._tangled_folds, self._reported = 0, time.monotonic()
         for entry in adopted:
@@ -93,19 +93,26 @@ class Survey:
             log.info("%s: %d steps were shortened because %s", self.name, count, reason)
 
     def finish(self) -> None:
-        """Follow all open half-edges, and the curve on the far side of every resolved gap."""
+        """Follow all open half-edges, and the curve on the far side of every gap and cut."""
         self.walk.finish()
         while self._unprobed:
             leg, row = self._unprobed.pop(0)
-            fold = self.ledger.state(leg, row)
-            if self.plan.region.seeks(fold):
-                for x in across_gap(self.problem, fold):
-                    self.visit(x)
-            if np.abs(fold[:-1]).argmax() == self.plan.basis.fundamental:
-                # The trunk may break off here, at a gap too wide for `across_gap`.
-                onward = np.sign(fold[-1] - self.ledger.sketches[leg].states[row - 1, -1])
-                for x in self.trunk_at([fold[-1] * (1 + onward * BESIDE_FOLD)]):
-                    self.walk.visit_point(x)
+            x, sketch = self.ledger.state(leg, row), self.ledger.sketches[leg]
+            onward = np.sign(x[-1] - sketch.states[row - 1, -1])
+            if sketch.events[row] == FOLD:
+                self._cross_gap(x, onward)
+            elif self.plan.region.is_artefact(x):
+                for sound in beyond_cut(self.walk.terrain, self.plan.region, x, onward > 0):
+                    self.walk.visit_point(sound)
+
+    def _cross_gap(self, fold: Floats, onward: float) -> None:
+        if self.plan.region.seeks(fold):
+            for x in across_gap(self.problem, fold):
+                self.visit(x)
+        if np.abs(fold[:-1]).argmax() == self.plan.basis.fundamental:
+            # The trunk may break off here, at a gap too wide for `across_gap`.
+            for x in self.trunk_at([fold[-1] * (1 + onward * BESIDE_FOLD)]):
+                self.walk.visit_point(x)
 
     def visit(self, x: Floats) -> bool:
         """Trace the curve through a solution, if it is sought and new."""
@@ -174,8 +181,9 @@ class Survey:
 
     def _register(self, number: int, leg: Leg) -> None:
         """Enter a leg of this survey's own in the ledger, given its number in the journal."""
-        folds = [row for row, event in enumerate(leg.sketch.events) if event == FOLD]
-        self._unprobed += [(len(self.ledger), row) for row in folds]
+        events = np.array(leg.sketch.events)
+        folds, cuts = (np.flatnonzero(events == kind).tolist() for kind in (FOLD, FENCE))
+        self._unprobed += [(len(self.ledger), row) for row in folds + cuts]
         self._watch_for_tangle([np.append(leg.unknowns[n], leg.columns["omega"][n]) for n in folds])
         self.ledger.enter(leg.sketch, leg.columns, lambda row: self._leg(number).unknowns[row])
 
