@@ -156,12 +156,12 @@ def test_an_old_thinned_diagram_gains_the_column_in_every_row():
 
 
 def test_a_curve_is_taken_up_again_where_its_error_falls(monkeypatch):
-    def sound_energies(**limit):
+    def sound_tips(**limit):
         model = Model(nonlinearity="u**3 - 0.05*u**5")
-        diagram = trace_diagram(4, model=model, omega_min=1.4, omega_max=1.5, **limit)
-        return [u.energy for u in diagram.solutions_at(1.45) if u.truncation_error() < 0.05]
+        diagram = trace_diagram(4, model=model, omega_min=1, omega_max=3, **limit)
+        return sorted(diagram.points.query("event == 'tip' and truncation_error < 0.1")["omega"])
 
-    expected = sound_energies(max_truncation_error=None)
-    assert sound_energies() == pytest.approx(expected)
+    expected = sound_tips(max_truncation_error=None)
+    assert sound_tips() == pytest.approx(expected)
     monkeypatch.setattr("cubicwave.diagram.survey.beyond_cut", lambda *_: [])
-    assert len(sound_energies()) < len(expected)
+    assert len(sound_tips()) < len(expected)
