@@ -20,8 +20,11 @@ from cubicwave.model.basis import Basis
 from cubicwave.model.equation import LARGEST, SMALLEST
 from cubicwave.model.measures import height
 from cubicwave.model.omitted import ARTEFACT, DOUBTFUL
+from cubicwave.results.stored import StoredCurves
 from cubicwave.solvers.course import turning_course
 from cubicwave.stability.bands import trunk_bands
+from cubicwave.stability.curves import stability_of_diagram
+from cubicwave.stability.judging import CLOSE_LOOK, Judge
 from cubicwave.stability.verdicts import is_real, spectrum_of
 from cubicwave.threads import single_threaded
 
@@ -228,12 +231,24 @@ def multipliers_and_runs_agree(model, random):
         assert run.warning or run.distance.max() < 1e-4, u
 
 
+def stretches_hold_between_their_samples(model, random):
+    """No place of a quiet stretch grows by much more than its threshold."""
+    shape, end = (3, 2 + model.lead), model.omega_max_at(within_reach(model, 2.5))
+    curves = StoredCurves(cubicwave.trace_diagram(shape, model=model, omega_max=end).points)
+    quiet = stability_of_diagram(curves, 10, end).samples.query("verdict == 'no growth'")
+    judge = Judge(curves, 2, CLOSE_LOOK)
+    for sample in quiet.sample(min(10, len(quiet)), random_state=random).itertuples():
+        probe = judge.probe(random.uniform(sample.from_row, sample.to_row))
+        assert not probe.grows or probe.found.growth < sample.threshold + 0.05, probe.place
+
+
 CHECKS = (
     diagram_holds_the_trunk,
     single_solvers_agree,
     bands_and_multipliers_agree,
     multipliers_and_runs_agree,
     narrow_range_holds_every_passage,
+    stretches_hold_between_their_samples,
 )
 
 

@@ -11,7 +11,7 @@ from scipy.linalg import lapack
 from scipy.sparse.linalg import LinearOperator, gmres
 
 from cubicwave.arrays import Floats
-from cubicwave.galerkin.kernels import jacobian_block, jacobian_diagonal
+from cubicwave.galerkin.kernels import jacobian_block
 from cubicwave.galerkin.system import products_of
 from cubicwave.model.grid import Grid
 
@@ -28,9 +28,6 @@ class Linearised:
 
     def __matmul__(self, h: Floats) -> Floats:
         return self.linear * h + self.grid.unknowns(self.potential * self.grid.values(h), h.shape)
-
-    def diagonal(self) -> Floats:
-        return jacobian_diagonal(*self._entries()).reshape(self.linear.shape)
 
     def solve(
         self, f: Floats, tolerance: float, held: Place | None = None, border: Floats | float = 0.0
@@ -51,13 +48,9 @@ class Linearised:
         vector, _ = gmres(operator, f.ravel(), rtol=tolerance, restart=GMRES_ITERATIONS, maxiter=1)
         return precondition(vector).reshape(f.shape)
 
-    def _entries(self) -> tuple[Floats, tuple[int, int, float], Floats]:
-        """The arguments from which the Galerkin kernels compute entries of the matrix."""
-        means = self.grid.means(self.potential, self.linear.shape)
-        return means, products_of(self.grid.time, self.grid.space), self.linear.ravel()
-
     def _preconditioner(self, held: Place | None, border: Floats) -> Callable[[Floats], Floats]:
-        means, products, linear = self._entries()
+        means, linear = self.grid.means(self.potential, self.linear.shape), self.linear.ravel()
+        products = products_of(self.grid.time, self.grid.space)
         diagonal = linear + means[0, 0]
         distance = np.abs(diagonal)
         if held:

@@ -62,10 +62,12 @@ def _shares(first: LapModes, second: LapModes) -> np.ndarray:
     It is negative where modes of opposite signature mix.
     """
     of_positions, of_duals = first.overlaps(second)
-    ours, theirs = (modes.forces / np.sinh(modes.exponents) for modes in (first, second))
-    ratios = theirs / ours[:, None]  # of the modes' velocities to their positions
     common = of_positions * of_duals / 2
-    skew = (of_positions**2 / ratios + of_duals**2 * ratios) / 4
+    with np.errstate(all="ignore"):  # a mode right at μ = 1 has no such ratio
+        ours, theirs = (modes.forces / np.sinh(modes.exponents) for modes in (first, second))
+        ratios = theirs / ours[:, None]  # of the modes' velocities to their positions
+        skew = (of_positions**2 / ratios + of_duals**2 * ratios) / 4
+    skew = np.where(np.isfinite(skew), skew, 0)
     return np.block([[common + skew, common - skew], [common - skew, common + skew]])
 
 

@@ -46,10 +46,9 @@ class Stretch(NamedTuple):
         """The probe that grows most, or least in a quiet stretch."""
 
         def clarity(probe: Probe) -> tuple[bool, float]:
-            found = probe.assessment
-            return (
-                (found.is_clear, found.growth * (1 if self.grows else -1)) if found else (False, 0)
-            )
+            if probe.assessment is None:
+                return False, 0
+            return probe.found.is_clear, probe.found.growth * (1 if self.grows else -1)
 
         return max(self.probes, key=clarity)
 
@@ -131,9 +130,8 @@ class Divider:
     def _examine(self, step: Step) -> Finding:
         first, second, _ = step
         if first.grows is None or second.grows is None:
-            return Finding(
-                step.middle, step.rows <= (1 if first.grows == second.grows else BRACKET)
-            )
+            longest = 1 if first.grows == second.grows else BRACKET
+            return Finding(step.middle, step.rows <= longest)
         if step.rows <= SHORTEST:
             return Finding(step.middle, True)
         # The exponents turn back at special points, which a straight forecast would miss.
@@ -162,10 +160,8 @@ class Divider:
 
     def _is_too_long(self, step: Step) -> bool:
         model = self._judge.curves.model
-        (start, end), omegas = (
-            self._at_ends(step, self._arclength),
-            self._at_ends(step, self._omega),
-        )
+        start, end = self._at_ends(step, self._arclength)
+        omegas = self._at_ends(step, self._omega)
         harmonic = max(step.first.found.highest_harmonic, step.second.found.highest_harmonic)
         turn = harmonic * 2 * np.pi / model.time_axis.step * np.ptp(np.log(omegas))
         return bool(end - start > LONGEST * max(model.origin, *omegas) or turn > WIDEST_TURN)
