@@ -166,3 +166,12 @@ def test_growth_beside_the_gap_of_a_mode_that_the_diagram_lacks_is_not_called_qu
     monkeypatch.setattr(Judge, "lacks", lambda _, modes: modes.k < 0)
     blind = stability_of_diagram(StoredCurves(diagram.points)).samples
     assert trunk_verdicts(diagram, blind, 1.837) == {"no growth"}
+
+
+def test_a_probe_at_a_crossing_stays_on_its_own_curve():
+    model = Model(nonlinearity="u**3*(1 + 3*cos(2*x)/2)", time="cosine", mode=3)
+    points = trace_diagram((3, 5), model=model, omega_max=4).points
+    judge = Judge(StoredCurves(points), 2, plans.SURVEY)
+    omegas = points.query("event == 'crossing' and truncation_error < 0.05")["omega"]
+    found = [judge.probe(row).found.solution.omega for row in omegas.index]
+    assert found and found == pytest.approx(omegas.tolist(), rel=0.02)

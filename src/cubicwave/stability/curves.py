@@ -11,7 +11,6 @@ import numpy as np
 import pandas as pd
 
 from cubicwave.arrays import Integers, Mask
-from cubicwave.diagram.columns import SPECIAL
 from cubicwave.model.equation import USUAL_JUDGED
 from cubicwave.progress import progress
 from cubicwave.results.rows import on_trunk
@@ -138,11 +137,11 @@ def stability_of_branch(curves: StoredCurves, rows: Integers) -> StabilityTables
     is_trunk = on_trunk(curves.table)[rows].all()
     in_range = eligible_rows(curves, _usual_end(curves) if is_trunk else np.inf)
     eligible = curves.table.index.isin(rows) & in_range
-    regular = ~curves.table["event"].isin(SPECIAL).to_numpy()
-    if not (eligible & regular).any():
-        raise ValueError("this branch has no regular point to judge")
     judge = Judge(curves, MODE_FACTOR, CLOSE_LOOK)
-    return StabilityPlan(judge, eligible, np.flatnonzero(eligible & regular)).in_one_go()
+    (regular,) = np.nonzero(eligible & ~judge.is_special)
+    if not regular.size:
+        raise ValueError("this branch has no regular point to judge")
+    return StabilityPlan(judge, eligible, regular).in_one_go()
 
 
 def _usual_end(curves: StoredCurves) -> float:

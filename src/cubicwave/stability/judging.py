@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cubicwave.arrays import Mask
+from cubicwave.diagram.columns import SPECIAL
 from cubicwave.errors import SolverError
 from cubicwave.model.wave import Wave
 from cubicwave.results.stored import StoredCurves
@@ -35,6 +36,7 @@ FOCUSING = Effort(1e-10, 5e-4, 5e-3, FINE)  # a focusing orbit amplifies its own
 # Where Ω changes this fast against the amplitudes, as on most of a trunk, a converged solution
 # keeps its Ω, so that its verdict is drawn at the right frequency.
 SLANTING = 0.3
+BESIDE_SPECIAL = 0.05  # rows
 BESIDE_GAP = 0.05  # the distance from μ = 1 within which a driven mode gets a closer look
 
 
@@ -67,6 +69,7 @@ class Judge:
     def __init__(self, curves: StoredCurves, mode_factor: float, effort: Effort) -> None:
         self.curves = curves
         self._is_last_of_its_curve = np.diff(curves.table["curve"], append=-1) != 0
+        self.is_special = curves.table["event"].isin(SPECIAL).to_numpy()
         # Each effort is tried for as long as the last one leaves a doubt.
         self._efforts = [effort, CLOSE_LOOK._replace(stepping=MEDIUM)]
         if curves.model.is_cubic and curves.model.falls:
@@ -116,6 +119,9 @@ class Judge:
             row -= 1
         first, second = self.curves.solutions([row, row + 1])
         part, chord = place - row, second.coefficients - first.coefficients
+        # Right at a tip or a crossing, Newton's method could slide along the other curve.
+        if place == round(place) and self.is_special[round(place)]:
+            part = abs(part - BESIDE_SPECIAL)
         omega = first.omega + part * (second.omega - first.omega)
         guess = Wave(first.coefficients + part * chord, omega, model=first.model)
         growth = np.linalg.norm(chord) / np.linalg.norm(guess.coefficients)

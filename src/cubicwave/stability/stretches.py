@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 
 from cubicwave.arrays import Floats, Integers
-from cubicwave.diagram.columns import SPECIAL
 from cubicwave.stability.collisions import Forecast
 from cubicwave.stability.judging import Judge, Probe
 from cubicwave.stability.passages import Passage
@@ -104,7 +103,6 @@ class Divider:
         self._most_probes = most_probes
         self._judge, self._level, table = judge, judge.effort.floor, judge.curves.table
         self._omega, self._arclength = table["omega"].to_numpy(), table["arclength"].to_numpy()
-        self._is_special = table["event"].isin(SPECIAL).to_numpy()
 
     def stretches(self, first: Probe, last: Probe) -> Iterator[Stretch]:
         """The stretches from one probe on. They end early if the probes run out."""
@@ -136,7 +134,7 @@ class Divider:
             return Finding(step.middle, True)
         # The exponents turn back at special points, which a straight forecast would miss.
         inner = self._rows_around(step)[1:-1]
-        if (special := inner[self._is_special[inner]]).size:
+        if (special := inner[self._judge.is_special[inner]]).size:
             return Finding(float(special[special.size // 2]))
         if self._is_too_long(step):
             return Finding(self._place(step, 0.5))
