@@ -19,7 +19,7 @@ from cubicwave import CubicwaveError, Model
 from cubicwave.model.basis import Basis
 from cubicwave.model.equation import LARGEST, SMALLEST
 from cubicwave.model.measures import height
-from cubicwave.model.omitted import ARTEFACT, DOUBTFUL
+from cubicwave.model.omitted import DOUBTFUL
 from cubicwave.results.stored import StoredCurves
 from cubicwave.solvers.course import turning_course
 from cubicwave.stability.bands import trunk_bands
@@ -137,10 +137,15 @@ def diagram_holds_the_trunk(model, random):
         assert_among(u, found)
 
 
-def assert_among(u, found):
+def belongs_in_a_diagram(u):
     """A diagram holds each sound solution, from beside the origin up to the bound on |u|."""
     is_bounded = height(u.coefficients, u.model) < u.model.term.formula.largest_height
-    if is_bounded and u.truncation_error() < DOUBTFUL and abs(u.omega / u.model.origin - 1) > 1e-6:
+    is_apart = abs(u.omega / u.model.origin - 1) > 1e-6
+    return is_bounded and is_apart and u.truncation_error() < DOUBTFUL
+
+
+def assert_among(u, found):
+    if belongs_in_a_diagram(u):
         gaps = [np.abs(np.abs(v.coefficients) - np.abs(u.coefficients)).max() for v in found]
         assert min(gaps, default=np.inf) < 1e-6 * np.abs(u.coefficients).max(), u
 
@@ -162,7 +167,7 @@ def narrow_range_holds_every_passage(model, random):
     amplitude = model.term.amplitude_at(model.origin**2 * 10 ** random.uniform(-3, 1))
     u = up_to_amplitude(amplitude, shape, model)
     assert_solved(u, 1e-10)
-    if u.truncation_error() < ARTEFACT and model.degenerate_band is None:
+    if belongs_in_a_diagram(u) and model.degenerate_band is None:
         lower, upper = u.omega * (1 + np.array([-1, 1]) * 10 ** random.uniform(-4, -0.5, 2))
         diagram = cubicwave.trace_diagram(shape, model=model, omega_min=lower, omega_max=upper)
         assert_among(u, diagram.solutions_at(u.omega))

@@ -29,7 +29,7 @@ def test_a_table_comes_back_whole_and_by_the_row(stored):
     path, table = stored
     read = cubicwave.read_table(path)
     pd.testing.assert_frame_equal(read, table, check_exact=True)
-    assert read.attrs["format_version"] == 4 and read.attrs["packages"]["numpy"] == np.__version__
+    assert read.attrs["format_version"] == 5 and read.attrs["packages"]["numpy"] == np.__version__
     for row in (0, 1999, 2000, 4499):
         assert (
             cubicwave.load_solution(path, row).coefficients

@@ -184,7 +184,7 @@ def test_the_residuals_of_a_stack_equal_those_of_the_papers_quadrature(truncatio
     padded = np.pad(a, [(0, 2 * size) for size in truncation])
     defect = reference.residual(padded, 1.7, model.sign)
     cube = defect - reference.residual(padded, 1.7, 0)
-    (galerkin,), _, (pde,) = residuals(a[None], np.array([1.7]), model)
+    (galerkin,), _, (pde,), _ = residuals(a[None], np.array([1.7]), model)
     assert pde == pytest.approx(np.linalg.norm(defect) / np.linalg.norm(cube))
     f, _, largest = GalerkinSystem(truncation, model).evaluate(np.append(a, 1.7))
     j, k = plain.numbers(model, truncation)

@@ -205,7 +205,7 @@ class Solution(Wave):
         >>> import cubicwave
         >>> u = cubicwave.solve_at_frequency(1.5, modes=4)
         >>> print(f"{u.truncation_error():.0e}")
-        2e-05
+        7e-06
         """
         return residuals_of(self).truncation
 
