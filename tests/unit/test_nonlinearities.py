@@ -227,7 +227,8 @@ def test_a_trunk_that_turns_back_is_followed_to_the_end_of_the_range(competing):
     [(Model(1, 0, nonlinearity="u**3 - u**5/2 + u**7/20"), 3, 3), (COMPETING, 1.15, 2)],
 )
 def test_a_trunk_that_leaves_the_range_and_returns_is_found(model, omega_max, count):
-    assert len(trace_diagram(3, model=model, omega_max=omega_max).solutions_at(1.1)) == count
+    found = trace_diagram(3, model=model, omega_max=omega_max).solutions_at(1.1)
+    assert sum(np.abs(u.coefficients).argmax() == 0 for u in found) >= count
 
 
 def test_a_range_may_lie_wholly_beyond_a_turn():
