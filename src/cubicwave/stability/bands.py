@@ -22,6 +22,7 @@ from cubicwave.stability.trunk_scan import ScannedTrunk
 log = logging.getLogger(__name__)
 
 MODES_BY_DEFAULT = 1500  # the string needs 600 at the end of its default range
+MODES_IF_UNEVEN = 320  # a g that depends on x can make nearly all of them resonant, and so costly
 ASIDE = (0.5, 0.3, 0.7)  # parts of a step at which a station is tried, if it fails where it is due
 MOST_STALLS = 3  # after so many cuts that have not halved a step, the next one does
 NO_FEET = (math.nan, math.nan)
@@ -62,7 +63,8 @@ def trunk_bands(model: Model, omega_max: float, is_default: bool = False) -> Ban
     The range ends at `omega_max`, or at its inverse if the trunk falls. A default range also ends
     where the trunk needs many modes.
     """
-    most_modes = MODES_BY_DEFAULT if is_default else math.inf
+    usual = MODES_IF_UNEVEN if model.term.formula.has_x else MODES_BY_DEFAULT
+    most_modes = usual if is_default else math.inf
     trunk = ScannedTrunk(model.narrowed, omega_max**model.sign, most_modes)
     parities = range(1, trunk.model.space_axis.step + 1)
     rows = [row for k in parities for row in Search(trunk, k).rows()]
