@@ -62,12 +62,13 @@ class TrunkGuide:
         if u.omega < LOWEST * u.model.origin:
             raise SolverError("its frequency falls to zero")
         x, basis = state_of(u), self._problem.basis
-        j, k = basis.mode(_shares(x).argmax())
+        shares = _shares(x)
+        j, k = basis.mode(shares.argmax())
         if j > 1:
             raise SolverError(f"the mode ({j},{k}) takes the lead near Ω = {u.omega:.8g}")
         jacobian = Jacobian(self._problem, x)
         is_near = np.abs(jacobian.diagonal) < NEAR_RESONANCE * np.abs(jacobian.potential).max()
-        self._held |= self.forced & is_near & (_shares(x) >= self._allowed)
+        self._held |= self.forced & is_near & (shares >= self._allowed)
         return self._held
 
 

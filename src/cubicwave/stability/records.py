@@ -8,7 +8,7 @@ import numpy as np
 from cubicwave.model.wave import basis_of
 from cubicwave.stability.judging import Judge, Probe
 from cubicwave.stability.stretches import Stretch
-from cubicwave.stability.verdicts import NO_GROWTH, UNSTABLE, resonance
+from cubicwave.stability.verdicts import NO_GROWTH, resonance
 
 LABELS = ["curve", "branch_j", "branch_k", "arm"]
 CHANGES = {
@@ -29,7 +29,8 @@ def sample_record(judge: Judge, probe: Probe) -> dict[str, Any]:
     curve, j, k, omega, energy = (
         curves.table[name].iat[row] for name in ("curve", "branch_j", "branch_k", "omega", "energy")
     )
-    angle, (k1, k2) = resonance(found.spectrum) if probe.verdict == UNSTABLE else (math.nan, (0, 0))
+    colliding = judged.colliding_modes if probe.assessment else None
+    k1, k2 = colliding or (0, 0)
     return {
         "row": row,
         "curve": curve,
@@ -39,7 +40,7 @@ def sample_record(judge: Judge, probe: Probe) -> dict[str, Any]:
         **{name: value for name, value in vars(judged).items() if np.isscalar(value)},
         "verdict": probe.verdict,
         "threshold": judge.effort.vouched if probe.verdict == NO_GROWTH else judged.threshold,
-        "multiplier_angle": angle,
+        "multiplier_angle": judged.multiplier_angle if colliding else math.nan,
         "colliding_k1": k1,
         "colliding_k2": k2,
         "converged": has_more_modes,
