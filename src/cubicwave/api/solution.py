@@ -197,7 +197,7 @@ class Solution(Wave):
         -------
         float
             The distance in the L² norm, relative to that of u. The true distance is usually one
-            to five times larger. Below 0.1, u nearly always survives `converge`. Above 0.2 it is
+            to five times larger. Below 0.1, u usually survives `converge`. Above 0.2 it is
             nearly always an artefact of the truncation.
 
         Examples
