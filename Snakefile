@@ -28,8 +28,21 @@ rule all:
     default_target: True
     input:
         rules.perturbation.output,
+        rules.series.output,
+        rules.small_amplitude.output,
         rules.diagram.input,
+        expand(
+            rules.merge_windows.output,
+            truncation=[f"{n}x{n}" for n in sorted({*COMPARED, DIRECT.n_x} - {MAIN.n_x})],
+        ),
+        rules.branches.input,
+        expand(rules.gather_branches.output, truncation=str(MAIN)),
+        rules.anatomy.input,
+        rules.convergence.output,
+        rules.growth.output,
         rules.focusing.input,
+        rules.time_check.input,
+        rules.stability.input,
         rules.proofs.input,
         rules.claims.output,
         rules.figures.input,

@@ -1,9 +1,9 @@
 import pytest
-from snakemake.cli import parse_config
 from support import ROOT
 
 from cubicwave.errors import ConfigError
 from cubicwave.model.truncation import Truncation
+from cubicwave.pipeline.config.documents import Document
 from cubicwave.pipeline.config.overlays import nested_entry
 from cubicwave.pipeline.config.reading import load_config
 from cubicwave.pipeline.config.schema import Config
@@ -11,10 +11,10 @@ from cubicwave.pipeline.config.schema import Config
 
 @pytest.fixture
 def load(tmp_path):
-    def load(content, overrides=None):
+    def load(content, *entries):
         path = tmp_path / "config.yaml"
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return load_config([path], overrides)
+        return load_config([Document.of_file(path), *map(Document.of_entry, entries)])
 
     return load
 
@@ -29,12 +29,31 @@ def test_the_shipped_file_holds_every_default():
         assert section.model_fields_set == set(type(section).model_fields), name
 
 
-@pytest.mark.parametrize(
-    "encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "latin-1"]
-)
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
 def test_encodings_and_line_ends_make_no_difference(load, encoding):
     text = "# Poincaré\r\ncontinuation:\r\n  modes:\N{NO-BREAK SPACE}12\r\n"
     assert load(text.encode(encoding)) == load("continuation: {modes: 12}")
+
+
+def test_a_code_page_may_serve_a_comment_but_no_value(load):
+    assert load("# Poincaré\nseries: {order: 8}".encode("cp1252")).series.order == 8
+    for text in ("models:\n  a: {nonlinearity: u³}", "user:\n  name: Poincaré"):
+        with pytest.raises(ConfigError, match=r"line 2: .* Save the file as UTF-8"):
+            load(text.encode("cp1252"))
+
+
+@pytest.mark.parametrize(
+    ("typed", "value"),
+    [
+        *[("010", 10), ("08", 8), ("1e-4", 1e-4), ("16.0", 16.0), ("0x10", 16), ("yes", True)],
+        *[("'010'", "010"), ("69/40", "69/40"), ("nan", "nan"), ("null", None)],
+        ("[1e3, {2: -5}]", [1000.0, {2: -5}]),
+    ],
+)
+def test_the_users_numbers_are_read_like_ours(load, typed, value):
+    configs = [load(f"user:\n  x: {typed}"), load("", f"user={{x: {typed}}}")]
+    configs += [] if "'" in typed else [load("", nested_entry(f"user.x={typed}"))]
+    assert [repr(config.user) for config in configs] == [repr({"x": value})] * len(configs)
 
 
 @pytest.mark.parametrize("spelling", ["10", "10.0", "1e1", "010", "'10'", "+10"])
@@ -56,7 +75,7 @@ def test_epsilon_keeps_its_digits(load):
 def test_overrides_merge_key_by_key(load):
     config = load(
         "continuation: {modes: 9, max_step: 0.2}\nfigures:\n",
-        {"continuation": {"modes": "7", "accept_incomplete": "false"}},
+        "continuation={modes: 7, accept_incomplete: false}",
     )
     assert (config.continuation.modes, config.continuation.max_step) == (7, 0.2)
     assert config.continuation.accept_incomplete is False
@@ -147,10 +166,9 @@ def test_a_possible_decimal_comma_is_read_as_before_with_a_warning(load, caplog,
 
 
 def test_only_the_value_that_counts_is_warned_about(load, caplog):
-    override = {"convergence": {"trunk_omegas": ["3", "5"]}}
-    load("convergence: {trunk_omegas: [2,65]}", override)
+    load("convergence: {trunk_omegas: [2,65]}", "convergence={trunk_omegas: [3, 5]}")
     assert caplog.messages == []
-    load_config([], override, ["convergence={trunk_omegas: [3,5]}"])
+    load("", "convergence={trunk_omegas: [3,5]}")
     assert caplog.messages[0].startswith("--config: convergence.trunk_omegas has 3,5")
 
 
@@ -159,18 +177,19 @@ def test_only_the_value_that_counts_is_warned_about(load, caplog):
     [
         ("continuation.modes=12", "continuation", "modes", 12),
         ("branches.tips=[[3,5], [3,7]]", "branches", "tips", [[3, 5], [3, 7]]),
+        ("continuation.max_truncation_error=null", "continuation", "max_truncation_error", None),
         ("branches.tips=all", "branches", "tips", "all"),
         ("continuation={max_step: 0.5}", "continuation", "max_step", 0.5),
     ],
 )
-def test_a_dotted_key_on_the_command_line(entry, section, key, value):
-    config = load_config([], parse_config([nested_entry(entry)]))
+def test_a_dotted_key_on_the_command_line(load, entry, section, key, value):
+    config = load("", nested_entry(entry))
     assert getattr(getattr(config, section), key) == value
 
 
-def test_a_key_outside_its_section_is_shown_the_form_that_works():
+def test_a_key_outside_its_section_is_shown_the_form_that_works(load):
     with pytest.raises(ConfigError, match=r"'continuation=\{max_step: 0.5\}'"):
-        load_config([], {"max_step": 0.5})
+        load("", "max_step=0.5")
 
 
 @pytest.mark.parametrize(
@@ -202,9 +221,9 @@ def test_a_mistake_in_a_model_is_explained(load, model, message):
         load(f"models:\n  {model}")
 
 
-def test_a_later_layer_edits_adds_and_removes_models():
-    edits = {"beam": {"mass": "2"}, "sine": "off", "mine": None}
-    models = load_config([ROOT / "config.yaml"], {"models": edits}).models
+def test_a_later_layer_edits_adds_and_removes_models(load):
+    edits = "models={beam: {mass: 2}, sine: off, mine: }"
+    models = load((ROOT / "config.yaml").read_text(), edits).models
     assert (models["beam"].bending, models["beam"].mass, models["mine"].modes) == (1, 2, "16x16")
     assert "sine" not in models and "cosine" in models
 
@@ -220,7 +239,7 @@ models:
     _, _, both, own = load(text).models.values()
     assert (both.mass, both.bending, both.tension, both.modes) == (5 / 3, 1, 2, "4x4")
     assert (own.mass, own.modes) == (5 / 3, "3x3")
-    for wrong, message in ("{<<: 3}", "takes a section"), ("{mass: 1/0}", "finite number"):
+    for wrong, message in ("{<<: 3}", "expected a mapping"), ("{mass: 1/0}", "finite number"):
         with pytest.raises(ConfigError, match=message):
             load(f"models: {{mine: {wrong}}}")
 

@@ -77,12 +77,18 @@ def test_a_family_is_proved_or_the_run_says_why_not(run):
         report(missing)
 
 
-def test_the_shipped_families_belong_to_the_shipped_equations(tmp_path):
-    def has_families(edit):
-        return "prove_family" in planned_rules(tmp_path, "models.beam", "--config", edit)
-
-    assert has_families("models={beam: {modes: 4x2, bending: 1}}")
-    assert not has_families("models={beam: {modes: 4x2, bending: 0, tension: 1}}")
+@pytest.mark.parametrize(
+    ("edit", "is_shipped"),
+    [
+        ("bending: 1.0, mass: 0, nonlinearity: u^3, mode: 1, focusing: no", True),
+        ("bending: 0, tension: 1", False),
+    ],
+)
+def test_the_shipped_families_belong_to_the_shipped_equations(tmp_path, edit, is_shipped):
+    edit = f"models={{beam: {{modes: 4x2, {edit}}}}}"
+    output = cubicwave_run(tmp_path, "beam", "-n", "--config", edit)
+    assert ("rule prove_family:" in output) == is_shipped
+    assert ("the shipped families are left out" in output) != is_shipped
 
 
 @pytest.mark.parametrize(

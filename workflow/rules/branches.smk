@@ -50,6 +50,7 @@ rule branches:
     """branch switches at branches.tips, against the rescaled trunk"""
     input:
         f"{DIAGRAM}/secondary.parquet",
+        f"{DIAGRAM}/scaling.parquet",
 
 
 rule dissect_branch:

@@ -417,12 +417,12 @@ def family_keys(wildcards):
 
 
 def model_files(name):
-    """The targets that stand for all tables and figures of one model."""
-    tables = ["curves", "audit", "secondary", "bands"]
+    """All that is kept of one model."""
+    tables = [*DIAGRAM_TABLES, "secondary", "certificates", "frequencies", *DYNAMICS]
+    pictures = [".pdf", ".png", ".html", "/stability.pdf", "/stability.png"]
     return [
-        f"figures/models/{name}.png",
-        f"figures/models/{name}.html",
-        f"figures/models/{name}/stability.png",
         *(f"results/models/{name}/{table}.parquet" for table in tables),
+        *family_files(name),
         *shared_bands({"name": name}),
+        *(f"figures/models/{name}{ending}" for ending in pictures),
     ]

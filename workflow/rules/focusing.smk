@@ -80,3 +80,5 @@ rule focusing:
         f"results/focusing/{MAIN}/points.parquet",
         f"results/focusing/{DIRECT}/comparison.parquet",
         rules.static_solutions.output,
+        f"results/focusing/{DIRECT}/direct.parquet",
+        f"results/focusing/{DIRECT}/points.parquet",

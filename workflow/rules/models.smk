@@ -222,5 +222,5 @@ rule models:
     """the tables, proofs, figure and explorer of each model in the config"""
     input:
         [model_files(name) for name in SETTINGS.models],
-        ["figures/classes.png"] if CLASSES else [],
-        ["figures/nonlinearities.png"] if NONLINEARITIES else [],
+        ["figures/classes.pdf", "figures/classes.png"] if CLASSES else [],
+        ["figures/nonlinearities.pdf", "figures/nonlinearities.png"] if NONLINEARITIES else [],

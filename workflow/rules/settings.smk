@@ -3,17 +3,19 @@
 from functools import partial
 from pathlib import Path
 
+from cubicwave.pipeline.config.documents import Document
 from cubicwave.pipeline.config.layers import known_models, require_unchanged, settings_of
 from cubicwave.pipeline.recipes import Recipes
 from cubicwave.pipeline.run import Run
 
 HOME = Path(workflow.snakefile).parents[2]
 RUN = Run.of(workflow, HOME)
-SETTINGS = plainly(settings_of, RUN.workflow, HOME / "config.yaml", config)
+DEFAULTS = plainly(Document.of_file, HOME / "config.yaml")
+SETTINGS = plainly(settings_of, RUN.workflow, DEFAULTS, config)
 # `config` is copied, since a module's may be another workflow's. The report reads "recorded".
 config = config | SETTINGS.model_dump(warnings=False) | {"recorded": RUN.freshness.recorded}
 RUN.checks.append(partial(require_unchanged, SETTINGS, config))
-KNOWN_MODELS = plainly(known_models, SETTINGS, HOME / "config.yaml")
+KNOWN_MODELS = plainly(known_models, SETTINGS, DEFAULTS)
 # Scripts take their settings from params, so that each result records those that made it.
 recipe = Recipes(
     SETTINGS.model_copy(update={"models": KNOWN_MODELS}).model_dump(warnings=False),
@@ -23,6 +25,7 @@ recipe = Recipes(
 
 MAIN = Truncation.of(SETTINGS.continuation.modes)
 DIAGRAM = f"results/diagram/{MAIN}"
+DIAGRAM_TABLES = ["points", "special_points", "curves", "audit"]
 COMPARED = sorted({*SETTINGS.figures.compared_modes, MAIN.n_x})
 STEPS = {key: f"continuation.{key}" for key in ("max_step", "max_turn", "max_steps")}
 # These params tell a script the truncation and the model of its diagram.

@@ -79,5 +79,5 @@ rule trunk_bands:
 rule stability:
     """linear stability along the diagram, and the trunk's bands"""
     input:
-        f"results/dynamics/{MAIN}/stability.parquet",
+        expand(rules.floquet_multipliers.output, truncation=str(MAIN)),
         f"results/dynamics/{MAIN}/bands.parquet",

@@ -79,8 +79,10 @@ def _refusal_to_write(folder: Path) -> str | None:
 
 def _readable(overlay: Path, directory: Path) -> Path:
     """The overlay itself, or a stand-in for it if Snakemake's loader would refuse it."""
+    from cubicwave.pipeline.config.documents import Document
     from cubicwave.pipeline.internals import load_configfile
 
+    Document.of_file(overlay)  # which refuses a file that would make that loader run Python
     try:
         load_configfile(overlay)
     except Exception:

@@ -45,7 +45,7 @@ class Console(Outcome):
         with self._lock:
             if event == "workflow_started":
                 self._divert()
-                self.follow([], None)  # print closing lines even if no job is of our rules
+                self.follow(list, None)  # print closing lines even if no job is of our rules
             elif event in ("job_finished", "job_error"):
                 self._relay_warnings()
             super().filter(record)

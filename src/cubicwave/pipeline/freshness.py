@@ -1,10 +1,14 @@
 """Whether a result is up to date, judged by what it records against today's config and code.
 
+The rule: a target names all the files that it stands for, and Snakemake makes those that are
+missing. Every file behind them must carry the stamp that today's settings give, or is made again.
+
 Snakemake judges by time stamps and by notes in .snakemake/, and neither survives a copy. So those
 are switched off for our rules. A rule with no recipe is left to them.
 """
 
 import os
+import sys
 import time
 from collections.abc import Callable, Collection
 from contextlib import suppress
@@ -13,9 +17,10 @@ from pathlib import Path
 from typing import Any
 
 from cubicwave.errors import ResultError
-from cubicwave.pipeline.internals import Rule, Workflow, logger, no_triggers
+from cubicwave.pipeline import predecessors
+from cubicwave.pipeline.internals import Rule, Workflow, logger, without_triggers
 from cubicwave.pipeline.recipes import Plan, Planner
-from cubicwave.storage.provenance import Provenance, read_provenance, shown
+from cubicwave.storage.provenance import read_provenance, shown
 
 
 class Freshness:
@@ -27,9 +32,10 @@ class Freshness:
         self._graph: object = None
         self._watched: set[Rule] = set()
         self._said: set[str] = set()
-        self._current: dict[str, bool] = {}
-        self._unneeded: set[str] = set()  # stale windows or batches whose merged table is fresh
-        self.outputs: set[str] = set()  # of every job behind the targets
+        self._first_seen: dict[str, bool] = {}
+        self._spared: set[Plan] = set()  # parts of tables that are whole and up to date
+        self._current: dict[str, bool] = {}  # for each output behind the targets
+        self._kept: dict[Plan, list[Path]] = {}
         # For the report: each key, its values, and for each value a file that was made with it.
         self.recorded: dict[str, dict[str, str]] = {}
 
@@ -40,27 +46,44 @@ class Freshness:
 
     def was_current(self, path: str) -> bool:
         """Whether a result was there and up to date when this was first asked."""
-        if path not in self._current:
-            plan = self.planner.plan_for(path) if _exists(path) else None
-            self._current[path] = plan is not None and not _is_stale(path, plan)
-        return self._current[path]
+        if path not in self._first_seen:
+            self._first_seen[path] = self._is_current(path)
+        return self._first_seen[path]
+
+    def current_outputs(self) -> list[str]:
+        """The results behind the targets that are up to date now."""
+        return [path for path, was in self._current.items() if was or self._is_current(path)]
+
+    def restore(self) -> list[Path]:
+        """End the run: put back the results whose successors are not whole, and return them."""
+        kept, self._kept = self._kept, {}
+        return [path for outputs in kept.values() for path in predecessors.settle(outputs)]
+
+    def _is_current(self, path: str) -> bool:
+        plan = self.planner.plan_for(path)
+        with suppress(ResultError):
+            return plan is not None and not plan.staleness(read_provenance(path))
+        return False
 
     def _on_job(self, rule: Rule, wildcards: Any) -> list[str]:
         """An input function that reviews the job's results, and turns off Snakemake's own checks.
 
         Snakemake calls it for a job before it does so for the jobs that make that job's inputs.
         """
-        if self.planner.busy:
+        if self.planner.busy or self._workflow.graph is None:
             return []
-        if self._workflow.graph is not None:
-            if self._graph is not self._workflow.graph:
-                self._begin()
-            self._review(self.planner.plan(rule, wildcards))
-        return [no_triggers()]
+        if self._graph is not self._workflow.graph:
+            self._begin()
+        plan = self.planner.plan(rule, wildcards)
+        if self._workflow.mode == "run":
+            _date_no_later_than_now([*plan.inputs, plan.script])
+        if plan not in self._spared:
+            self._review(plan)
+        return [without_triggers(plan.script)]
 
     def _begin(self) -> None:
         self._graph = self._workflow.graph
-        for found in (self.outputs, self.recorded, self._unneeded):
+        for found in (self._current, self.recorded, self._spared):
             found.clear()
         self._on_graph()
         for rule in self._workflow.forced_rules:
@@ -79,62 +102,58 @@ class Freshness:
                 self._workflow.force(path)
 
     def _review(self, plan: Plan) -> None:
-        self.outputs.update(plan.outputs)
-        if self._workflow.mode == "run":
-            _date_no_later_than_now(plan.inputs)
-        if not self._unneeded.isdisjoint(plan.outputs):
-            return
+        must_keep = self._workflow.mode == "run" and not plan.is_part and plan not in self._kept
+        if must_keep:
+            self._kept[plan] = [Path(path).absolute() for path in plan.outputs]
+            predecessors.settle(self._kept[plan])  # as a killed run has left them
+        present = [path for path in plan.outputs if Path(path).exists()]
+        for path in plan.outputs:
+            if path not in self._current:
+                self._current[path] = path in present and self._judge(path, plan)
+        is_done = all(map(self._current.get, plan.outputs)) and not self._is_asked_anew(plan)
         # A run with a mistyped setting may have replaced a window or batch, and been stopped before
         # it merged them. The merged table is then still right, and that part need not be remade.
-        replaced = [path for path, part in plan.parts.items() if _is_stale(path, part)]
-        present = list(filter(_exists, plan.outputs))
-        are_fresh = [self._judge(path, plan, replaced) for path in present]
-        is_asked_for = self._workflow.forces_anything or any(
-            self._workflow.is_target(path) for part in plan.parts.values() for path in part.outputs
-        )
-        if present == plan.outputs and all(are_fresh) and not is_asked_for:
-            self._unneeded.update(replaced)
+        if is_done:
+            self._spared.update(plan.parts.values())
+        # A job that seems done is kept too, since it runs if one of its inputs is made again.
+        for path in present if must_keep else ():
+            self._or_stop(predecessors.keep, Path(path), not self._current[path])
+            if not is_done:
+                self._say(
+                    "A result is kept until its successor is whole, in a folder beside it: "
+                    f"{path} as {predecessors.place_of(Path(path))}.",
+                    once_for=predecessors.FOLDER,
+                )
 
-    def _judge(self, path: str, plan: Plan, ignored_inputs: Collection[str]) -> bool:
+    def _is_asked_anew(self, plan: Plan) -> bool:
+        """Whether the job may run although its outputs are up to date."""
+        of_parts = (path for part in plan.parts.values() for path in part.outputs)
+        return self._workflow.forces_anything or any(map(self._workflow.is_target, of_parts))
+
+    def _judge(self, path: str, plan: Plan) -> bool:
         """Whether the file is up to date. If not, it will be made again."""
-        try:
-            found = read_provenance(path)
-            reason = staleness(found, plan.provenance, ignored_inputs)
-        except ResultError as error:  # such a file is for the user to delete
-            self._say(str(error), once_for=str(error))
-            return False
+        found = self._or_stop(partial(read_provenance, with_data=True), path)
         for key, value in (found.config if found else {}).items():
             self.recorded.setdefault(key, {}).setdefault(shown(value), path)
-        if reason:
+        if reason := plan.staleness(found):
             self._workflow.force(path)
             topic = reason.partition(" behind ")[0]  # one line for all edits of code
             self._say(f"{path} is out of date: it {reason}.", once_for=topic)
         return not reason
 
+    def _or_stop(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        """A file that cannot be judged or kept stops the run, since a job might overwrite it."""
+        try:
+            return function(*arguments)
+        except ResultError as error:
+            if self._workflow.mode != "describe":
+                sys.exit(f"cubicwave: {error}")
+            return self._say(str(error), once_for=str(error))
+
     def _say(self, message: str, once_for: str) -> None:
         if once_for not in self._said:
             self._said.add(once_for)
             logger.warning(f"cubicwave: {message}")
-
-
-def staleness(
-    found: Provenance | None, wanted: Provenance, ignored_inputs: Collection[str] = ()
-) -> str | None:
-    """Why a result must be made again, in words that follow "it"."""
-    if found is None:
-        return "does not record what made it"
-    difference = (
-        found.other_settings(wanted)
-        or found.other_code(wanted)
-        or found.other_inputs(ignored_inputs)
-    )
-    return difference and f"was made {difference}"
-
-
-def _is_stale(path: str, plan: Plan) -> bool:
-    with suppress(ResultError):  # the review of the file's own job reports this error
-        return _exists(path) and bool(staleness(read_provenance(path), plan.provenance))
-    return False
 
 
 def _date_no_later_than_now(paths: Collection[str]) -> None:
@@ -146,9 +165,7 @@ def _date_no_later_than_now(paths: Collection[str]) -> None:
 
 
 def _recorded_settings(path: str) -> str:
-    found = read_provenance(path) if _exists(path) else None
-    return shown(found.config) if found else "not recorded"
-
-
-def _exists(path: str) -> bool:
-    return Path(path).exists()
+    with suppress(ResultError):
+        if found := read_provenance(path):
+            return shown(found.config)
+    return "not recorded"

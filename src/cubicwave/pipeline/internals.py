@@ -15,7 +15,7 @@ from typing import Any
 
 import snakemake
 from snakemake.common.configfile import load_configfile as load_configfile
-from snakemake.io import flag
+from snakemake.io import flag, is_flagged
 from snakemake.iocontainers import Wildcards as Wildcards
 from snakemake.logging import logger as logger
 from snakemake.settings.enums import Quietness
@@ -59,14 +59,14 @@ def allow_spaces_in_interpreter() -> None:
         os.environ["PATH"] = os.pathsep.join([folder, *os.get_exec_path()])
 
 
-def no_triggers() -> str:
-    """An empty input, which makes Snakemake skip its own reasons to rerun the job.
+def without_triggers(path: str) -> str:
+    """Mark an input, so that Snakemake skips its own reasons to rerun the job.
 
     Those are time stamps, and its notes on params and inputs. It skips them for a job that awaits a
     checkpoint. The job still runs if it is forced, if its output is needed, or after its inputs.
     """
-    awaited = flag(os.devnull, "checkpoint_target")
-    return flag(awaited, "access_pattern", "none")  # or the log would show it as <TBD>
+    awaited = flag(path, "checkpoint_target")
+    return flag(awaited, "access_pattern", "sequential")  # or the log would show it as <TBD>
 
 
 class Rule:
@@ -81,6 +81,7 @@ class Rule:
         self.file = Path(str(rule.snakefile))
         self.params: dict[str, Any] = dict(rule.params.items())
         self.patterns: list[str] = list(map(str, rule.output))
+        self.is_temporary = any(is_flagged(path, "temp") for path in rule.output)
 
     def wildcards_for(self, path: str) -> dict[str, str] | None:
         return self._rule.get_wildcards(path) if self._rule.is_producer(path) else None

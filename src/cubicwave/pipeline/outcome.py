@@ -4,7 +4,7 @@ import logging
 import sys
 import time
 from collections import Counter
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from contextlib import chdir, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -72,10 +72,10 @@ class Outcome(logging.Filter):
         self.interrupted = self.succeeded = False
         self.targets: Callable[[], list[str]] = list
         self._started = time.monotonic()
-        self._run: tuple[Collection[str], Path] | None = None
+        self._run: tuple[Callable[[], list[str]], Path] | None = None
         self._budget: int | None = None
 
-    def follow(self, outputs: Collection[str], budget: int | None) -> None:
+    def follow(self, outputs: Callable[[], list[str]], budget: int | None) -> None:
         """Ask for closing lines about these outputs. Only a run that executes jobs calls this."""
         self._run, self._budget = (outputs, Path.cwd()), budget
 
@@ -120,12 +120,12 @@ class Outcome(logging.Filter):
                 if lines := self._lines(outputs):
                     self.say("\n".join(["", *lines]))
 
-    def _lines(self, outputs: Collection[str]) -> list[str]:
+    def _lines(self, outputs: Callable[[], list[str]]) -> list[str]:
         if not self.succeeded:
             return [INTERRUPTED] if self.interrupted else self._failures()
         from cubicwave.pipeline.summary import closing_lines
 
-        return [self._built(), *closing_lines(outputs)]
+        return [self._built(), *closing_lines(outputs())]
 
     def _failures(self) -> list[str]:
         shown = [job.failure() for job in list(self.failed.values())[:FAILURES_SHOWN]]

@@ -44,6 +44,7 @@ class Recipes:
             return {
                 "config": {key: self._value(key) for key in used},
                 "code": {code: " with ".join([script, *modules])},
+                "script": str(files[0]),
             }
 
         def for_job(wildcards: Any, output: Any) -> dict[str, Any]:
@@ -74,17 +75,27 @@ def _members(key: Key, wildcards: Any) -> Iterable[str]:
 class Plan:
     """One job as the rules describe it today, whether or not it will run."""
 
+    script: str
     outputs: list[str]
     inputs: dict[str, "Plan | None"]  # None for a file that no recipe makes
     own: Provenance  # of this job alone
     provenance: Provenance  # with all that it inherits from its inputs
+    is_part: bool  # it has a temporary output, such as a window or a batch, for one other job
 
     @property
     def parts(self) -> dict[str, "Plan"]:
-        """The numbered inputs, such as windows and batches, which only this job reads."""
-        return {
-            path: plan for path, plan in self.inputs.items() if plan and Path(path).stem.isdigit()
-        }
+        return {path: plan for path, plan in self.inputs.items() if plan and plan.is_part}
+
+    def staleness(self, found: Provenance | None) -> str | None:
+        """Why an output with this record must be made again, in words that follow "it"."""
+        if found is None:
+            return "does not record what made it"
+        difference = (
+            found.other_settings(self.provenance)
+            or found.other_code(self.provenance)
+            or found.other_inputs(ignored=self.parts)
+        )
+        return difference and f"was made {difference}"
 
 
 class Planner:
@@ -121,7 +132,8 @@ class Planner:
         declared = params.pop("declared")
         own = Provenance(declared["config"], declared["code"], hash_of([params, wildcards, paths]))
         sources = (plan.provenance for plan in inputs.values() if plan)
-        return Plan(rule.outputs(wildcards), inputs, own, own.inheriting(sources))
+        whole, outputs = own.inheriting(sources), rule.outputs(wildcards)
+        return Plan(declared["script"], outputs, inputs, own, whole, rule.is_temporary)
 
 
 def _evaluated(params: Mapping[str, Any], wildcards: Any) -> dict[str, Any]:

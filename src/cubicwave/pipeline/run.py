@@ -63,6 +63,15 @@ class Run:
         if self.workflow.mode == "run":
             plainly(copy_missing, self._home, Path(), "results/README.md", "figures/README.md")
             budget = self.workflow.limit_memory(available_memory())
+            atexit.register(self._restore, Path.cwd())  # `onerror` misses Ctrl-C, and a module
             if not self.workflow.is_quiet:
-                self._outcome.follow(self.freshness.outputs, budget)
+                self._outcome.follow(self.freshness.current_outputs, budget)
                 atexit.register(self._outcome.close)  # `onsuccess` is left free for the user
+
+    def _restore(self, directory: Path) -> None:
+        if restored := [str(path.relative_to(directory)) for path in self.freshness.restore()]:
+            print(
+                "cubicwave: these results were not replaced, and are back in their places as they "
+                f"were before the run: {', '.join(restored)}.",
+                file=sys.stderr,
+            )

@@ -20,8 +20,8 @@ SOURCES = {"paper": "Claims of the paper", "cubicwave": "Claims of our own"}
 
 
 def closing_lines(outputs: Collection[str]) -> list[str]:
-    """`outputs` are those of all the jobs behind the targets, whether or not they had to run."""
-    present = sorted(path for path in outputs if Path(path).exists())
+    """`outputs` are the results behind the targets that are up to date, new or not."""
+    present = sorted(outputs)
     audits = _by_truncation(present, r"results/diagram/(\w+)/audit\.parquet")
     certificates = _by_truncation(present, r"results/proofs/(\w+)/certificates\.parquet")
     # A complete audit is mentioned only for the largest diagram and for those with proofs.

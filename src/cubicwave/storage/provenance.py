@@ -15,6 +15,7 @@ from cubicwave.storage.files import PathLike
 
 MARK = "cubicwave-provenance:"
 DIGEST_BYTES = 2**21
+CHECKED_BYTES = 50_000_000
 
 
 @dataclass(frozen=True)
@@ -71,21 +72,27 @@ class Provenance:
         return f"{MARK}{base64.b64encode(record).decode()};"
 
 
-def read_provenance(path: PathLike) -> Provenance | None:
-    """None if the file has no record. A file that cannot be read is a ResultError."""
+def read_provenance(path: PathLike, with_data: bool = False) -> Provenance | None:
+    """None if the file has no record. A file that cannot be read is a ResultError.
+
+    With `with_data`, so is a table of up to CHECKED_BYTES whose data miss their checksums.
+    """
     try:
-        return Provenance(**_record_in(Path(path)))
+        return Provenance(**_record_in(Path(path), with_data))
     except (LookupError, TypeError, ValueError):
         return None
     except OSError as error:
         raise ResultError(f"{path} cannot be read ({error.strerror}).") from error
 
 
-def _record_in(path: Path) -> Mapping[str, Any]:
+def _record_in(path: Path, with_data: bool) -> Mapping[str, Any]:
     if path.suffix == ".parquet":
         from cubicwave.storage.tables import TableFile
 
-        return TableFile(path).description["provenance"]
+        file = TableFile(path)
+        if with_data and path.stat().st_size <= CHECKED_BYTES:
+            file.check_data()
+        return file.description["provenance"]
     stamps = re.findall(MARK.encode() + rb"([A-Za-z0-9+/]+=*);", path.read_bytes())
     return json.loads(base64.b64decode(stamps[-1]))
 

@@ -145,6 +145,10 @@ class TableFile:
         table.attrs = self.description
         return table
 
+    def check_data(self) -> None:
+        with self._reading():
+            self._file.scan_contents()
+
     def read_mapped(self) -> pd.DataFrame:
         """Like `read`, but a large file's coefficients are memory-mapped from a temporary file."""
         if "coefficients" not in self.columns or Path(self.path).stat().st_size < MAPPED_FROM:

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import re
 from contextlib import suppress
 from pathlib import Path
 
@@ -34,9 +35,10 @@ def nested_entry(entry: str) -> str:
     section, *keys = name.strip().split(".")
     if not (keys and equals):
         return entry
-    nested = json.dumps(value.strip())
+    nested = json.dumps(value.strip())  # a formula may hold commas and braces
     with suppress(yaml.YAMLError):
-        if isinstance(yaml.compose(value, yaml.BaseLoader), yaml.CollectionNode):
+        is_word = re.fullmatch(r"\s*[\w.+-]+\s*", value)
+        if is_word or isinstance(yaml.compose(value, yaml.BaseLoader), yaml.CollectionNode):
             nested = value
     for key in reversed(keys):
         nested = f"{{{json.dumps(key)}: {nested}}}"

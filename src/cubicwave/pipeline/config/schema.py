@@ -3,6 +3,7 @@
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
+    AfterValidator,
     BaseModel,
     ConfigDict,
     Field,
@@ -33,6 +34,7 @@ from cubicwave.pipeline.config.values import (
     Whole,
     epsilon_text,
     or_word,
+    usual,
 )
 
 
@@ -143,7 +145,8 @@ class Config(Section):
     growth: Growth = Growth()
     figures: Figures = Figures()
     models: dict[Annotated[str, Field(pattern=f"^{NAME}$")], ModelSection] = {}
-    user: dict[str, Any] = {}  # for the user's own rules, and not checked
+    # For the user's own rules, and not checked.
+    user: Annotated[dict[str, Any], AfterValidator(usual)] = {}
 
     def switched_tips(self, truncation: Truncation) -> list[list[int]]:
         setting = self.branches.tips

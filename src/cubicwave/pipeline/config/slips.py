@@ -1,7 +1,6 @@
 """Slips of typing that YAML reads as something else: a colon without a space, a decimal comma."""
 
 import re
-from collections.abc import Iterator
 from itertools import pairwise
 
 import yaml
@@ -13,6 +12,10 @@ WHOLE_NUMBERS = {"modes", "compared_modes", "tip", "tips", "branch", "branches",
 _GLUED = re.compile(r"(?:^|[{,-])\s*(?P<key>[A-Za-z_]\w*):(?P<value>[^\s,}]+)")
 
 
+def dotted(keys: Keys) -> str:
+    return "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in keys).lstrip(".")
+
+
 def glued_colon(text: str) -> tuple[int, str] | None:
     """The number of the first line that has key:value without a space, and the remedy."""
     for number, line in enumerate(text.splitlines(), 1):
@@ -21,22 +24,17 @@ def glued_colon(text: str) -> tuple[int, str] | None:
     return None
 
 
-def decimal_commas(node: yaml.Node | None, keys: Keys = ()) -> Iterator[tuple[Keys, int, str]]:
-    """The key, line and a warning for each pair such as 2,65 in a list of real numbers."""
-    if isinstance(node, yaml.MappingNode):
-        for key, value in node.value:
-            yield from decimal_commas(value, (*keys, str(key.value)))
-    elif isinstance(node, yaml.SequenceNode):
-        for number, item in enumerate(node.value):
-            yield from decimal_commas(item, (*keys, number))
+def decimal_comma(keys: Keys, node: yaml.Node) -> str | None:
+    """A warning for a pair such as 2,65 in a list of real numbers."""
+    if isinstance(node, yaml.SequenceNode) and WHOLE_NUMBERS.isdisjoint(keys):
         for left, right in pairwise(node.value):
-            if _could_be_one_number(left, right) and WHOLE_NUMBERS.isdisjoint(keys):
+            if _could_be_one_number(left, right):
                 a, b = left.value, right.value
-                warning = (
-                    f"has {a},{b}, which is read as the two numbers {a} and {b}. Write {a}.{b} if "
-                    f"you mean one number, or {a}, {b} with a space to silence this"
+                return (
+                    f"{dotted(keys)} has {a},{b}, which is read as the two numbers {a} and {b}. "
+                    f"Write {a}.{b} if you mean one number, or {a}, {b} with a space if two"
                 )
-                yield keys, left.start_mark.line + 1, warning
+    return None
 
 
 def _could_be_one_number(left: yaml.Node, right: yaml.Node) -> bool:

@@ -1,10 +1,12 @@
 """The kinds of value that a key can have, with their limits. Any leaf may arrive as text."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from typing import Annotated, Any
 
+import yaml
 from pydantic import (
     AfterValidator,
     BeforeValidator,
@@ -20,6 +22,24 @@ MAX_MODES = 128
 MAX_DIGITS = 2000
 MAX_ORDER = 120
 MAX_LIST = 1000
+
+
+class Unquoted(str):
+    """A number, truth value or date of a YAML file, as it was typed."""
+
+
+def usual(value: Any) -> Any:
+    """The value with Python's own numbers and truth values, for the user's rules."""
+    if isinstance(value, dict):
+        return {usual(key): usual(member) for key, member in value.items()}
+    if isinstance(value, list):
+        return list(map(usual, value))
+    if not isinstance(value, Unquoted):
+        return value
+    for kind in (int, float):
+        with suppress(ValueError):
+            return kind(value)
+    return yaml.safe_load(value)
 
 
 def _decimal(value: Any) -> Decimal:
