@@ -15,6 +15,7 @@ from cubicwave import CubicwaveError, Model, read_table, trace_diagram
 from cubicwave.continuation.problem import StepControl
 from cubicwave.diagram.secondary import secondary_branches
 from cubicwave.model.basis import Basis
+from cubicwave.model.omitted import WHY_FAINT
 from cubicwave.paper.claims.page import claims_page
 from cubicwave.plots.explorer import explorer_page
 from cubicwave.proofs.attempts import attempt_batch
@@ -36,8 +37,15 @@ QUIET = [
 ]
 DESKTOP = {"viewport": {"width": 1400, "height": 850}}
 PHONE = {"viewport": {"width": 390, "height": 800}, "has_touch": True, "is_mobile": True}
-HOVERING = "omega => document.getElementById('diagram')._hoverdata?.[0]?.customdata[2] === omega"
 ZOOM = "ranges => Plotly.relayout('diagram', ranges).then(() => 0)"
+FRAME = "row => { view = branchView(indexOfRow.get(row)); return drawDiagram().then(() => 0); }"
+LABELS_CLEAR_THE_TITLES = """() => {
+    const boxes = name => [...document.querySelectorAll(`#diagram ${name}`)]
+        .map(label => label.getBoundingClientRect());
+    const [[x], [y]] = [".xtitle", ".ytitle"].map(boxes);
+    return boxes(".ytick text").every(label => label.left > y.right)
+        && boxes(".xtick text").every(label => label.bottom < x.top);
+}"""
 # Each label with ^ before its exponent, the decade where it stands, and its first and last pixel.
 TICKS = """axis => [...document.querySelectorAll(`#diagram .${axis}tick text`)].map(label => {
     const box = label.getBoundingClientRect(), power = label.querySelector("tspan");
@@ -124,9 +132,7 @@ def tip_of(j, k):
 
 def hover(page, omega, energy):
     page.mouse.move(*pixels(page, [[omega, energy]])[0])
-    # Plotly clicks the point under its last hover, which it updates with a delay.
-    page.wait_for_function(HOVERING, arg=omega)
-    return page.text_content("#diagram .hovertext")
+    return page.wait_for_selector("#tooltip").text_content()
 
 
 @contextlib.contextmanager
@@ -140,11 +146,8 @@ def selecting(page):
 
 
 def click(page, omega, energy):
-    hover(page, omega, energy)
     with selecting(page):
-        page.mouse.down()
-        page.mouse.up()
-    page.wait_for_timeout(350)  # Plotly takes a click within 300 ms of the last for a double one
+        page.mouse.click(*pixels(page, [[omega, energy]])[0])
 
 
 def jump(page, pair):
@@ -197,11 +200,11 @@ def test_zoom_pan_hover_and_click(page, study, monkeypatch):
     page.wait_for_function(f"document.getElementById('diagram').layout.xaxis.range[0] < {left}")
     page.wait_for_timeout(300)
     zoomed = plotted(page, "layout.xaxis.range")
+    assert page.is_visible("#hint")  # a drag selects nothing
 
     arm = read_table("results/points.parquet").query("branch_j == 3 and branch_k == 25")
     middle = arm.iloc[(arm["energy"] - tip["energy"] / 2).abs().argmin()]
-    page.mouse.move(*pixels(page, [middle[["omega", "energy"]]])[0])
-    page.wait_for_selector("#diagram .hovertext:has-text('branch (3,25)')")
+    assert "branch (3,25)" in hover(page, middle["omega"], middle["energy"])
     assert "tip (3,25)" in hover(page, tip["omega"], tip["energy"])
     click(page, tip["omega"], tip["energy"])
     assert float(page.inner_text("#energy")) == tip["energy"]
@@ -212,6 +215,110 @@ def test_zoom_pan_hover_and_click(page, study, monkeypatch):
     monkeypatch.chdir("figures")
     with pytest.raises(CubicwaveError, match="directory where the workflow ran"):
         exec(page.inner_text("#python"), {})
+
+
+@pytest.mark.parametrize(
+    "page", [DESKTOP, pytest.param(PHONE, marks=pytest.mark.slow)], indirect=True
+)
+@pytest.mark.parametrize(
+    ("equation", "vertical"),
+    [
+        ("defocusing", "energy"),
+        pytest.param("defocusing", "amplitude", marks=pytest.mark.slow),
+        pytest.param("focusing", "displacement", marks=pytest.mark.slow),
+    ],
+)
+def test_every_kind_of_marker_wins_against_the_curve_under_it(page, equation, vertical):
+    page.select_option("#equation", equation)
+    page.select_option("#vertical", vertical)
+    page.evaluate(FRAME, int(tip_of(3, 5)["row"]))
+    press = page.touchscreen.tap if page.viewport_size == PHONE["viewport"] else page.mouse.click
+    proved = read_table("results/certificates.parquet").query("proved")
+    is_unstable = proved["log_multiplier_lower"] > 0
+    marked = {"tips": tip_of(3, 5)["row"], "proved": proved["energy_lower"].idxmax()}
+    if equation == "defocusing":
+        marked["proved unstable"] = proved[is_unstable]["energy_lower"].idxmin()
+    for name, row in marked.items():
+        trace = f"data.find(trace => trace.name === '{name}')"
+        rows = page.evaluate(
+            f"(t => t.rows.map(i => DATA.sets[t.meta].row[i]))(element('diagram').{trace})"
+        )
+        (place,) = pixels(page, [line(page, name)[rows.index(row)]])
+        with selecting(page):
+            press(*place + 1)  # nobody hits the very middle
+        table = "points" if name == "tips" else "certificates"
+        assert f'{table}.parquet", {row})' in page.inner_text("#python"), name
+        assert page.inner_text("#existence").startswith(
+            "not proved" if name == "tips" else "proved"
+        )
+
+
+def test_a_tooltip_says_what_is_proved(page):
+    star, tip = line(page, "proved unstable")[0], tip_of(3, 25)
+    assert "proved unstable, with ln|μ| between 0." in hover(page, *star)
+    assert "not proved" in hover(page, tip["omega"], tip["energy"])
+    page.mouse.move(1300, 500)
+    page.wait_for_selector("#tooltip", state="hidden")
+    page.evaluate("Object.assign(PROVED.proofs[0], {p: 10, q: 1}); select('proved', 0)")
+    assert page.inner_text("#omega") == "10"
+
+
+def test_an_energy_that_the_modes_do_not_conserve_is_faint_and_explained(page):
+    page.select_option("#equation", "focusing")
+    solid, faint = (line(page, name) for name in ("diagram", WHY_FAINT))
+    solid, faint = (xy[np.isfinite(xy[:, 1])] for xy in (solid, faint))
+    assert solid[solid[:, 0] < 0.3, 1].min() > 0.45
+    click(page, *faint[faint[:, 0].argmin()])
+    assert float(page.inner_text("#energy")) == pytest.approx(0.008, rel=0.1)
+    assert re.search(r"It is 0\.508 .* the truncation", page.inner_text("#drift"))
+    jump(page, "3,5")
+    assert not page.is_visible("#drift")
+
+
+@pytest.mark.slow
+def test_the_legend_and_the_selection_outlast_a_change_of_the_view(page):
+    is_drawn = "element('diagram').data.find(trace => trace.name === 'tips').visible === true"
+    entry = page.locator("#diagram .legend .traces:has-text('tips') .legendtoggle")
+    entry.click()
+    page.wait_for_function(f"!({is_drawn})")
+    page.evaluate(ZOOM, {"xaxis.range": [0, 0.5]})
+    jump(page, "3,7")
+    assert (
+        page.evaluate("element('diagram')._fullData.find(t => t.name === 'tips').visible")
+        == "legendonly"
+    )
+    entry.click()
+    page.wait_for_function(is_drawn)
+    with selecting(page):
+        page.select_option("#equation", "focusing")
+    low, high = 10 ** np.array(plotted(page, "layout.xaxis.range"))
+    assert 0.35 < low < 1 / tip_of(3, 7)["omega"] < high < 0.45
+    page.evaluate("select('primary', PRIMARY.omega.indexOf(highest(PRIMARY.omega)))")
+    with selecting(page):
+        page.select_option("#equation", "defocusing")
+    assert 10 ** plotted(page, "layout.xaxis.range[1]") > float(page.inner_text("#omega")) > 100
+
+
+@pytest.mark.slow
+def test_what_cannot_be_shown_gets_a_message(page):
+    page.press("#pair", "Enter")
+    assert page.inner_text("#message").startswith("Type the pair")
+    for selection in "primary_999999", "proved_", "nothing_1":
+        page.evaluate(f"location.hash = 'selected={selection}'")
+        page.wait_for_selector(f"#message:has-text('“{selection}”')")
+        assert page.is_visible("#hint")
+
+
+@pytest.mark.parametrize("page", [PHONE], indirect=True)
+@pytest.mark.slow
+def test_a_phone_has_large_controls_and_labels_that_clear_the_titles(page):
+    controls = page.locator("header :is(select, button, label, #pair)").all()
+    assert min(control.bounding_box()["height"] for control in controls) >= 44
+    for scale, ends in ("log", [5.1, 5.10001]), ("linear", [123456.1, 123456.2]), ("log", [-7, -5]):
+        page.select_option("#scale", scale)
+        page.evaluate(ZOOM, {"xaxis.range": ends, "yaxis.range": ends})
+        page.wait_for_function(LABELS_CLEAR_THE_TITLES)
+    assert page.evaluate("document.documentElement.scrollWidth") == 390
 
 
 @pytest.mark.slow

@@ -8,9 +8,10 @@ import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 
-from cubicwave import Solution
+from cubicwave import Model, Solution
 from cubicwave.plots import diagrams, secondary, stability
-from cubicwave.plots.explorer import _displacements, explorer_page, thin
+from cubicwave.plots.drift import energy_a_quarter_away
+from cubicwave.plots.explorer import _measured, explorer_page, thin
 from cubicwave.plots.plane import runs, smooth, split_tips
 from cubicwave.plots.solution import values_over_period
 from cubicwave.storage.tables import read_table, write_table
@@ -104,9 +105,21 @@ def test_the_explorers_backbone_is_exact_where_rows_are_stored(diagram8, tmp_pat
     points = points.assign(stored=stored, coefficients=points["coefficients"].where(stored, None))
     write_table(path := tmp_path / "points", points, {"truncation": "8x8"})
     rows = np.arange(3, 60, 3)
-    found = _displacements(path, read_table(path), rows)
+    found = _measured(path, read_table(path), rows)["displacement"]
     errors = np.abs(found / [diagram8.solution(row).displacement for row in rows] - 1)
     assert errors[stored[rows]].max() < 1e-9 and errors.max() < 0.01
+
+
+@pytest.mark.parametrize(("time", "tau"), [("odd", 0), ("cosine", np.pi / 2), ("sine", np.pi / 2)])
+def test_the_energy_a_quarter_away_is_the_integral_of_its_density(time, tau):
+    model = Model(mass=2, time=time, space="all", focusing=True)
+    u = Solution(np.random.default_rng(2).standard_normal((3, 4)), 1.5, model=model)
+    x, h = (np.arange(200) + 0.5) * np.pi / 200, 1e-5
+    u_t = 1.5 * (u(tau + h, x) - u(tau - h, x)) / (2 * h)
+    u_x = (u(tau, x + h) - u(tau, x - h)) / (2 * h)
+    density = (u_t**2 + u_x**2) / 2 + u(tau, x) ** 2 - u(tau, x) ** 4 / 4
+    found = energy_a_quarter_away(u.coefficients[None], np.array([1.5]), model)
+    assert found == pytest.approx([np.pi * density.mean()], rel=1e-7)
 
 
 def test_segments_are_joined_only_where_they_touch_and_agree():

@@ -17,7 +17,7 @@ function writeAddress(view, selection) {
   } catch {} // a browser may refuse frequent updates; the next change writes the address again
 }
 
-/** Sets the controls. Returns the view, or null, and the selected set and row. Nonsense is ignored. */
+/** Sets the controls. Returns the view, or null, and the text that names the selection. Other nonsense is ignored. */
 function readAddress() {
   const entries = new URLSearchParams(location.hash.slice(1));
   for (const control of CONTROLS.map((id) => document.getElementById(id))) {
@@ -27,6 +27,5 @@ function readAddress() {
   }
   const [x, y] = ["x", "y"].map((axis) => (entries.get(axis) ?? "").split("_").map(Number));
   const isRange = (ends) => ends.length === 2 && ends.every(Number.isFinite) && ends[0] < ends[1];
-  const [set, row] = (entries.get("selected") ?? "").split("_");
-  return { view: isRange(x) && isRange(y) ? { x, y } : null, set, row: Number(row) };
+  return { view: isRange(x) && isRange(y) ? { x, y } : null, selection: entries.get("selected") };
 }

@@ -8,7 +8,6 @@ const VERTICALS = { energy: "E", displacement: "largest displacement, max |u|", 
 const ROUGH = "Only some rows were stored whole. The points that you can select are exact, and the lines between them are estimates.";
 const FAINT = 0.25; // an opacity
 const MARGIN = { l: 62, r: 16, t: 30, b: 46 };
-const FINGER_PIXELS = 24; // a tap selects the nearest solution within this distance
 // How far in Ω a branch may reach from the birth of its secondary branch, in units of the tip's
 // distance from that birth. The two-mode model puts the foot near 2.
 const BRANCH_REACH = 5;
@@ -18,6 +17,7 @@ const WIDEST_CURVE = 3; // the view of a branch takes in its curve if that is le
 let indexOfRow = null; // from a row of `points` to its place in PRIMARY
 let selected = null; // {set, index}
 let view = null; // {x: [low, high], y: [low, high]} in Ω and E, or null for the whole diagram
+const hiddenNames = new Set(); // of the traces that were switched off in the legend
 
 const focusing = () => element("equation").value === "focusing";
 const vertical = () => element("vertical").value;
@@ -32,6 +32,11 @@ const omegas = (set) => planeOf(set).x.values;
 const energies = (set) => planeOf(set, "energy").shown;
 const displacements = (set) => planeOf(set, "displacement").shown;
 const heights = (set) => planeOf(set).shown;
+// E a quarter of a period away, as a multiple of the E that is drawn. A solution of the PDE has 1.
+const energyRatios = (set) => (focusing() ? set.focusingEnergyRatio : set.energyRatio);
+const drifts = (set, i) => Math.abs(energyRatios(set)?.[i] - 1) > DATA.doubt.error;
+const needsModes = (set, i) => set.error?.[i] > DATA.doubt.error || drifts(set, i);
+const fractionText = (p, q) => (q === 1 ? `${p}` : `${p}/${q}`);
 const pairText = (j, k) => (focusing() ? `(${k},${j})` : `(${j},${k})`);
 const isOnTrunk = (set, i) => set.j[i] === 1 && set.k[i] === DATA.trunk.lead;
 const progress = (omega) => (omega / DATA.trunk.origin) ** DATA.trunk.sign;
@@ -74,16 +79,9 @@ function nameOf(setName, index) {
 
 // ---- Traces
 
-/** A Plotly trace. Each vertex names the solution that a click on it selects. */
+/** A Plotly trace. Its `rows` give the row of each vertex, for `pickAt`. */
 function trace(setName, { x, y, index }, style) {
-  const set = DATA.sets[setName];
-  const customdata = index.map((row) => {
-    const i = row === null ? null : nearestSolved(set, row);
-    return i === null ? [null] : [i, nameOf(setName, i), omegas(set)[i], energies(set)[i], displacements(set)[i]];
-  });
-  const lines = ["<b>%{customdata[1]}</b>", "Ω = %{customdata[2]:.8g}", "E = %{customdata[3]:.8g}", "max |u| = %{customdata[4]:.6g}"];
-  const hovertemplate = `${lines.join("<br>")}<extra></extra>`;
-  return { type: "scatter", x, y, rows: index, customdata, meta: setName, hovertemplate, ...style };
+  return { type: "scatter", x, y, rows: index, meta: setName, ...style };
 }
 
 function dots(setName, index, name, marker) {
@@ -99,16 +97,17 @@ function curves(setName, name, color, width, wanted = () => true, dash = "solid"
 /** Take what its modes hardly resolve out of each trace, and add it as a faint copy. One copy says why. */
 function withDoubtsFaint(traces) {
   const faint = traces.flatMap((shown) => {
-    const errors = DATA.sets[shown.meta]?.error;
-    const isDoubtful = (n) => errors?.[shown.rows[n]] > DATA.doubt.error;
+    if (!shown.rows || hiddenNames.has(shown.name)) return [];
+    const isDoubtful = (n) => needsModes(DATA.sets[shown.meta], shown.rows[n]);
     if (!shown.x.some((_, n) => isDoubtful(n))) return [];
     const touches = (n) => isDoubtful(n) || (shown.mode === "lines" && (isDoubtful(n - 1) || isDoubtful(n + 1)));
-    const copy = { ...shown, y: shown.y.map((y, n) => (touches(n) ? y : null)), opacity: FAINT, showlegend: false };
-    shown.y = shown.y.map((y, n) => (isDoubtful(n) ? null : y));
+    const y = shown.y.map((height, n) => (touches(n) ? height : null));
+    const copy = { ...shown, y, name: DATA.doubt.label, opacity: FAINT, showlegend: false };
+    shown.y = shown.y.map((height, n) => (isDoubtful(n) ? null : height));
     return [copy];
   });
   const named = faint.find(({ mode, line }) => mode === "lines" && line.color !== YELLOW);
-  if (named) Object.assign(named, { name: DATA.doubt.label, showlegend: true });
+  if (named) named.showlegend = true;
   return [...traces, ...faint];
 }
 
@@ -183,8 +182,8 @@ function proofTraces() {
 function familyTraces() {
   const { label, color, stretches } = DATA.families;
   const joined = (name) => stretches.flatMap((stretch) => [...stretch[name], null]);
-  const style = { name: label, mode: "lines", line: { color, width: 8, simplify: false }, hoverinfo: "skip" };
-  return stretches.length ? [{ type: "scatter", x: joined("omega"), y: joined(vertical()), customdata: [], ...style }] : [];
+  const style = { name: label, mode: "lines", line: { color, width: 8, simplify: false } };
+  return stretches.length ? [{ type: "scatter", x: joined("omega"), y: joined(vertical()), ...style }] : [];
 }
 
 /** What is proved of the family on whose stretch this row of the diagram lies, or null. */
@@ -250,11 +249,21 @@ function branchView(index) {
   return { x: padded("x", spanOf(omegas(PRIMARY), rows), 0.15), y: padded("y", [amplitudes() ? -top : bottom, top], 0.08) };
 }
 
+/** A view that keeps the selection in sight when the axes change their meaning. */
+function viewOfSelection() {
+  if (!selected) return null;
+  const set = DATA.sets[selected.set], { index } = selected;
+  if (set === PRIMARY && isOnBranch(index)) return branchView(index);
+  const widened = (ends, value) => [lowest, highest].map((end) => end([...ends, 0.95 * value, 1.05 * value]));
+  const { x, y } = wholeView();
+  return { x: widened(x, omegas(set)[index]), y: widened(y, heights(set)[index]) };
+}
+
 function drawDiagram() {
   element("stability").disabled = focusing();
   element("secondary").disabled = amplitudes();
   const isRough = PRIMARY.isThinned && vertical() === "displacement";
-  element("message").textContent = isRough ? ROUGH : "";
+  element("rough").textContent = isRough ? ROUGH : "";
   writeAddress(view, selected && [selected.set, DATA.sets[selected.set].row[selected.index]]);
   const isOn = (id) => element(id).checked && !element(id).disabled;
   const traces = halo();
@@ -267,24 +276,26 @@ function drawDiagram() {
   if (isOn("proved")) traces.push(...proofTraces());
   if (selected) {
     const marker = { color: PURPLE, size: 14, symbol: "circle-open", line: { width: 3 } };
-    traces.push({ ...dots(selected.set, [selected.index], "selected", marker), showlegend: false });
+    traces.push({ ...dots(selected.set, [selected.index], "selected", marker), rows: null, showlegend: false });
   }
   const ranges = axisRanges(), { width, height } = screen();
   const axis = (name, text, pixels) => ({
-    title: { text }, type: logarithmic(name) ? "log" : "linear", range: ranges[name],
+    ...titled(text), type: logarithmic(name) ? "log" : "linear", range: ranges[name],
     ...(logarithmic(name) ? logTicks(ranges[name], pixels, name === "x") : { exponentformat: "power" }),
   });
   const layout = {
     xaxis: axis("x", "Ω", width), yaxis: axis("y", VERTICALS[vertical()], height),
-    dragmode: "pan", hovermode: "closest",
-    margin: { ...MARGIN }, legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
+    dragmode: "pan", hovermode: false,
+    margin: { ...MARGIN }, legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", itemdoubleclick: false },
   };
   const options = {
     scrollZoom: true, responsive: true, displaylogo: false, doubleClick: false,
     modeBarButtons: [["pan2d", "zoom2d", "zoomIn2d", "zoomOut2d", "toImage"]],
     displayModeBar: matchMedia("(pointer: coarse)").matches ? false : "hover",
   };
-  return Plotly.react("diagram", withDoubtsFaint(traces), layout, options);
+  const drawn = withDoubtsFaint(traces);
+  for (const shown of drawn) shown.visible = hiddenNames.has(shown.name) ? "legendonly" : true;
+  return Plotly.react("diagram", drawn, layout, options);
 }
 
 let framePending = false;
@@ -303,6 +314,10 @@ function moveView(from, to, zoom) {
 }
 
 // ---- The selection
+
+function say(message) {
+  element("message").textContent = message;
+}
 
 function describe(setName, index) {
   const set = DATA.sets[setName], words = [nameOf(setName, index)];
@@ -324,21 +339,44 @@ function errorInWords(error) {
   return `about ${error.toExponential(1)}, relative to u${remark}`;
 }
 
+function driftInWords(set, index) {
+  const other = energies(set)[index] * energyRatios(set)[index];
+  return `It is ${other.toPrecision(3)} a quarter of a period away. The PDE conserves E, so the truncation is the cause: add modes.`;
+}
+
+function growthInWords(proof) {
+  return proof?.growth && !focusing() ? `ln|μ| between ${proof.growth.lower} and ${proof.growth.upper}` : null;
+}
+
+function tooltipOf(setName, index) {
+  const set = DATA.sets[setName], growth = growthInWords(set.proofs?.[index]);
+  const rounded = (values, digits) => Number(values[index].toPrecision(digits));
+  return [
+    nameOf(setName, index),
+    `Ω = ${rounded(omegas(set), 8)}`, `E = ${rounded(energies(set), 8)}`, `max |u| = ${rounded(displacements(set), 6)}`,
+    growth && `proved unstable, with ${growth}`,
+    set !== PROVED && "not proved",
+    needsModes(set, index) && DATA.doubt.label,
+  ].filter(Boolean).join("\n");
+}
+
 /** The texts beside the pictures. Those that are null are hidden. */
 function factsOf(setName, index, a) {
   const set = DATA.sets[setName], proof = set.proofs?.[index], bounds = proof?.[element("equation").value];
   const call = `cubicwave.load_solution(${JSON.stringify(set.path)}, ${set.row[index]})`;
   const angle = proof?.angle ? `, and |arg μ| between ${proof.angle.lower} and ${proof.angle.upper}` : "";
   return {
-    omega: proof ? (focusing() ? `${proof.q}/${proof.p}` : `${proof.p}/${proof.q}`) : omegas(set)[index],
+    omega: proof ? (focusing() ? fractionText(proof.q, proof.p) : fractionText(proof.p, proof.q)) : omegas(set)[index],
     energy: proof ? `between ${bounds.lower} and ${bounds.upper}` : energies(set)[index],
+    drift: drifts(set, index) ? driftInWords(set, index) : null,
     displacement: displacements(set)[index].toPrecision(6),
     kind: describe(setName, index),
+    existence: proof ? "proved for the PDE" : "not proved; this solves the truncated system, in floating point",
     modes: `${a.length} × ${a[0].length}${a.length * a[0].length > set.kept ? `; the largest ${set.kept} are drawn` : ""}`,
     residual: proof ? null : `${set.residual[index].toExponential(1)}, relative to the nonlinear term`,
     error: proof ? null : errorInWords(set.error[index]),
     distance: proof ? `within ${bounds.supError} of u everywhere` : null,
-    growth: proof?.growth && !focusing() ? `linearly, with ln|μ| between ${proof.growth.lower} and ${proof.growth.upper}${angle}` : null,
+    growth: growthInWords(proof) && `linearly, with ${growthInWords(proof)}${angle}`,
     family: set === PRIMARY ? familyAt(index) : null,
     python: `import cubicwave; u = ${call}${focusing() ? ".swapped()" : ""}`,
   };
@@ -366,23 +404,10 @@ async function showSelection() {
 async function select(set, index) {
   if (index === null) return;
   selected = { set, index };
+  say("");
   element("details").ariaBusy = "true";
   await Promise.all([showSelection(), drawDiagram()]);
   element("details").ariaBusy = "false";
-}
-
-/** Select the solution nearest to a tap. Dots count as nearer, since a finger cannot pick one from the line under it. */
-function selectNear(place) {
-  const { x, y } = screen();
-  let best = { distance: FINGER_PIXELS };
-  for (const shown of element("diagram").data.filter(({ visible }) => visible !== "legendonly")) {
-    shown.customdata.forEach(([index], n) => {
-      const pixels = Math.hypot(x(shown.x[n]) - place.x, y(shown.y[n]) - place.y);
-      const distance = shown.mode === "markers" ? pixels - TAP_PIXELS : pixels;
-      if (index !== null && shown.y[n] !== null && distance < best.distance) best = { distance, set: shown.meta, index };
-    });
-  }
-  if (best.set) select(best.set, best.index);
 }
 
 /** Select the trunk in the middle of the whole diagram. */
@@ -412,22 +437,26 @@ function jump(text) {
     .sort((a, b) => distance(a) - distance(b));
   const pairs = Object.keys(DATA.pairs), hint = pairs.length ? `Try a pair from ${pairs[0]} to ${pairs.at(-1)}.` : "";
   if (index === undefined) {
-    element("message").textContent = [`No branch “${text}” in this diagram.`, outsideTheClass(typed), hint].filter(Boolean).join(" ");
-    return;
+    const fault = text.trim() ? `No branch “${text}” in this diagram.` : "Type the pair j,k of a branch, or “trunk”.";
+    return say([fault, outsideTheClass(typed), hint].filter(Boolean).join(" "));
   }
   view = isOnBranch(index) ? branchView(index) : null;
   select("primary", nearestSolved(PRIMARY, index));
 }
 
 async function openAddress() {
-  const { view: wanted, set, row } = readAddress();
-  const index = Object.hasOwn(DATA.sets, set) ? DATA.sets[set].row.indexOf(row) : -1;
+  const { view: wanted, selection } = readAddress();
+  const [, set, row] = selection?.match(/^(primary|secondary|proved)_(\d+)$/) ?? [];
+  const index = set ? DATA.sets[set].row.indexOf(Number(row)) : -1;
   view = wanted;
   selected = null;
   element("hint").hidden = false;
   element("details").hidden = true;
   const diagram = await drawDiagram();
   if (index >= 0) await select(set, nearestSolved(DATA.sets[set], index));
+  const isMissing = selection && selected?.index !== index;
+  const instead = selected ? " Its nearest neighbour is shown." : "";
+  say(isMissing ? `The address selects “${selection}”, a row that this page does not hold.${instead}` : "");
   return diagram;
 }
 
@@ -437,23 +466,25 @@ async function start() {
   indexOfRow = new Map(Array.from(PRIMARY.row, (row, index) => [row, index]));
   const diagram = await openAddress();
   const show = (wanted) => { view = wanted; drawDiagram(); };
-  diagram.on("plotly_click", ({ points: [point] }) => select(point.data.meta, point.customdata[0]));
+  diagram.on("plotly_legendclick", ({ data, curveNumber }) => {
+    const { name } = data[curveNumber];
+    if (!hiddenNames.delete(name)) hiddenNames.add(name);
+    drawDiagram();
+    return false; // Plotly's own switch would be lost at the next drawing
+  });
   diagram.on("plotly_relayout", () => {
     const { xaxis, yaxis } = diagram.layout;
     show({ x: xaxis.range.map(fromAxis("x")), y: yaxis.range.map(fromAxis("y")) });
   });
-  followFingers(diagram, moveView, selectNear);
+  followFingers(diagram, moveView);
+  followPointer(select, tooltipOf);
   for (const id of ["scale", "secondary", "stability", "proved"]) element(id).onchange = drawDiagram;
-  element("equation").onchange = () => {
-    view = null;
+  element("equation").onchange = element("vertical").onchange = () => {
+    view = viewOfSelection();
     if (selected) select(selected.set, selected.index);
     else drawDiagram();
   };
-  element("vertical").onchange = () => {
-    const isBranchSelected = !element("details").hidden && !element("fit").hidden;
-    show(isBranchSelected ? branchView(selected.index) : null);
-  };
-  element("pair").oninput = () => { element("message").textContent = ""; };
+  document.querySelector("header").oninput = () => say("");
   window.onhashchange = openAddress;
   element("reset").onclick = () => show(null);
   element("fit").onclick = () => show(branchView(selected.index));

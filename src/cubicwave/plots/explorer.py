@@ -21,20 +21,20 @@ from plotly.offline import get_plotlyjs
 from cubicwave.arrays import Floats, Integers
 from cubicwave.model.basis import Basis
 from cubicwave.model.displacement import displacements
-from cubicwave.model.equation import PAPER, Model
+from cubicwave.model.equation import FOCUSING, PAPER, Model
 from cubicwave.model.labels import arm_of, branch_of
-from cubicwave.model.measures import TINY
 from cubicwave.model.omitted import DOUBTFUL, WHY_FAINT
+from cubicwave.model.swap import swapped_coefficients
 from cubicwave.model.truncation import Truncation
+from cubicwave.plots.drift import energy_a_quarter_away
 from cubicwave.plots.families import LABEL, PALE_GREEN, ProvedStretch, proved_stretches
 from cubicwave.plots.labels import diagram_label, formula_in_html
 from cubicwave.plots.stretches import threshold_in_words, verdicts_along
 from cubicwave.storage.tables import TableFile, model_of, read_table, truncation_of
 from cubicwave.text import rounded_outward
 
-SCRIPTS = [
-    f"explorer{part}.js" for part in (".curves", ".solution", ".ticks", ".touch", ".address", "")
-]
+PARTS = (".curves", ".solution", ".ticks", ".touch", ".pick", ".address", "")
+SCRIPTS = [f"explorer{part}.js" for part in PARTS]
 VERTICES_PER_SOLUTION = 10  # the curves get this many rows for each one with coefficients
 # The coefficients that a solution keeps, unless special points alone overrun the budget.
 COEFFICIENTS, FEWEST_COEFFICIENTS = 256, 32
@@ -44,6 +44,8 @@ SMALLEST_BUDGET = 4000
 DECADES = 12  # smaller coefficients become zero
 LEVELS = 2**15 - 1  # the largest 16-bit integer
 
+# What needs coefficients is interpolated as a multiple of one of these columns.
+RATIOS = {"norm": "displacement", "energy": "energyRatio", "swapped_energy": "focusingEnergyRatio"}
 OF_SAMPLES = ["row", "from_row", "to_row", "verdict", "log_multiplier", "threshold"]
 
 # A solution's n_tau and n_x, its largest absolute coefficient, and the packed codes of them all.
@@ -129,7 +131,7 @@ def _curve_set(
     shown = table.iloc[rows]
     kept = max(FEWEST_COEFFICIENTS, COEFFICIENTS * roomy // max(1, len(solved)))
     shape = truncation_of(table)
-    solutions = (u for a in _stacks(path, solved, shape) for u in _pack_solutions(a, shape, kept))
+    solutions = (u for _, a in _stacks(path, solved, shape) for u in _pack_solutions(a, kept))
     j, k = ("j", "k") if "j" in table else ("branch_j", "branch_k")
     return {
         "path": str(path),
@@ -145,7 +147,7 @@ def _curve_set(
             "energy": _pack(shown["energy"], "f8"),
             "focusingEnergy": _pack(shown["swapped_energy"], "f8"),
             "amplitude": _pack(shown["resonant"].abs(), "f4"),
-            "displacement": _pack(_displacements(path, table, rows), "f4"),
+            **{name: _pack(values, "f4") for name, values in _measured(path, table, rows).items()},
             "arm": _pack(shown["arm"], "i2"),
             "error": _pack(shown["truncation_error"], "f4"),
             "residual": _pack(shown["relative_pde_residual"], "f4"),
@@ -161,9 +163,9 @@ def _proved_set(path: str | None, model: Model) -> dict[str, Any]:
     solutions: list[Packed] = []
     for group in TableFile(path).groups() if path else ():
         for row in group[group["proved"]].itertuples():
-            shape = int(row.n_tau), int(row.n_x)
-            solutions += _pack_solutions(row.coefficients[None], shape, COEFFICIENTS)
-            amplitude = _signed_amplitude(row.coefficients.reshape(shape), model, row.j, row.k)
+            a = row.coefficients.reshape(row.n_tau, row.n_x)
+            solutions += _pack_solutions(a[None], COEFFICIENTS)
+            amplitude = _signed_amplitude(a, model, row.j, row.k)
             growth = rounded_outward(row.log_multiplier_lower, row.log_multiplier_upper, 4)
             angle = rounded_outward(row.multiplier_angle_lower, row.multiplier_angle_upper, 4)
             proofs.append(
@@ -171,7 +173,7 @@ def _proved_set(path: str | None, model: Model) -> dict[str, Any]:
                     "row": int(row.Index),
                     **{name: int(getattr(row, name)) for name in ("p", "q", "j", "k")},
                     "amplitude": abs(amplitude),
-                    "displacement": displacements([row.coefficients.reshape(shape)], model)[0],
+                    "displacement": displacements([a], model)[0],
                     "arm": int(np.sign(amplitude)),
                     "growth": growth if row.log_multiplier_lower > 0 else None,
                     "angle": angle if row.multiplier_angle_upper > 0 else None,
@@ -217,31 +219,40 @@ def _enclosure(lower: float, upper: float, sup_error: float) -> dict[str, str]:
     return rounded_outward(lower, upper, 12) | {"supError": f"{error:e}"}
 
 
-def _displacements(path: str, table: pd.DataFrame, rows: Integers) -> Floats:
-    """The largest |u| in these rows.
-
-    Where coefficients are not stored, its ratio to their norm is interpolated along the curve.
-    """
-    shape, stored = truncation_of(table), np.flatnonzero(table["stored"])
+def _measured(path: str, table: pd.DataFrame, rows: Integers) -> dict[str, Floats]:
+    """The page's columns that need coefficients: exact in stored rows, and estimated between."""
     if not len(rows):
-        return np.empty(0)
+        return {"displacement": np.empty(0)}
+    shape, model, stored = truncation_of(table), model_of(table), np.flatnonzero(table["stored"])
     before, after = stored.searchsorted(rows, "right") - 1, stored.searchsorted(rows)
     known = stored[np.union1d(before, after.clip(max=len(stored) - 1))]
-    matrices = (a.reshape(shape) for stack in _stacks(path, known, shape) for a in stack)
-    norms = table["norm"].to_numpy().clip(TINY)
-    ratios = displacements(matrices, model_of(table)) / norms[known]
-    return np.interp(rows, known, ratios) * norms[rows]
+    parts = []
+    for own, a in _stacks(path, known, shape):
+        omega = table["omega"].to_numpy()[own]
+        part = {"norm": displacements(a, model), "energy": energy_a_quarter_away(a, omega, model)}
+        if model == PAPER:
+            images = swapped_coefficients(a, omega)
+            part["swapped_energy"] = energy_a_quarter_away(images, 1 / omega, FOCUSING)
+        parts.append(pd.DataFrame(part, own))
+    measures = pd.concat(parts)
+    ratios = (measures / table.loc[known, measures.columns]).fillna(1)  # 0/0 at the origin
+    found = {RATIOS[name]: np.interp(rows, known, values) for name, values in ratios.items()}
+    found["displacement"] *= table["norm"].to_numpy()[rows]
+    return found
 
 
-def _stacks(path: str, rows: Integers, shape: Truncation) -> Iterator[Floats]:
-    """These rows' flattened coefficients, one row group at a time to keep the memory bounded."""
+def _stacks(path: str, rows: Integers, shape: Truncation) -> Iterator[tuple[Integers, Floats]]:
+    """These rows and their coefficients, one row group at a time to keep the memory bounded."""
     for group in TableFile(path).groups(["coefficients"]):
         chosen = group["coefficients"][group.index.isin(rows)]
-        yield np.array(list(chosen)).reshape(-1, shape.size)
+        if len(chosen):
+            yield chosen.index.to_numpy(), np.stack(chosen).reshape(-1, *shape)
 
 
-def _pack_solutions(a: Floats, shape: tuple[int, int], kept: int) -> Iterator[Packed]:
-    """Pack each row of flattened coefficients. All but its `kept` largest become zero."""
+def _pack_solutions(stack: Floats, kept: int) -> Iterator[Packed]:
+    """Pack each matrix of coefficients. All but its `kept` largest become zero."""
+    count, n_tau, n_x = stack.shape
+    a = stack.reshape(count, n_tau * n_x)
     sizes = np.abs(a)
     scales = sizes.max(axis=1, initial=1e-300)
     logs = np.log10(np.maximum(sizes / scales[:, None], 10.0**-DECADES))
@@ -250,7 +261,7 @@ def _pack_solutions(a: Floats, shape: tuple[int, int], kept: int) -> Iterator[Pa
         dropped = np.argpartition(-sizes, kept)[:, kept:]
         np.put_along_axis(codes, dropped, 0, axis=1)
     for scale, row in zip(scales, codes, strict=True):
-        yield (*shape, float(f"{scale:.6g}"), _pack(row, "i2"))
+        yield (n_tau, n_x, float(f"{scale:.6g}"), _pack(row, "i2"))
 
 
 def _pack(values: Any, kind: str) -> str:

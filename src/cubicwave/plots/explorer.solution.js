@@ -7,6 +7,9 @@ const range = (count) => Array.from({ length: count }, (_, i) => i);
 const highest = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
 const lowest = (values) => values.reduce((a, b) => Math.min(a, b), Infinity);
 
+/** An axis that widens its margin until its labels clear its title. */
+const titled = (text) => ({ title: { text, standoff: 8 }, automargin: true });
+
 async function unpack(text) {
   const bytes = Uint8Array.from(atob(text.slice(2)), (letter) => letter.charCodeAt(0));
   const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
@@ -27,7 +30,7 @@ async function coefficients([nTau, nX, scale, packed], { decades, levels }, swap
 function drawMap(id, title, names, data) {
   const layout = {
     title: { text: title, font: { size: 14 } }, margin: { l: 45, r: 0, t: 34, b: 40 }, dragmode: false,
-    xaxis: { title: { text: names[0] } }, yaxis: { title: { text: names[1] } },
+    xaxis: titled(names[0]), yaxis: titled(names[1]),
   };
   const map = { type: "heatmap", colorbar: { thickness: 10, exponentformat: "power" }, ...data };
   return Plotly.react(id, [map], layout, { displayModeBar: false, responsive: true });

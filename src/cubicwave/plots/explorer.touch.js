@@ -1,13 +1,11 @@
-// Plotly's 2D plots cannot zoom by pinching, so all touches on the plotting area are handled here.
-
-const TAP_PIXELS = 8; // a finger that travels less than this has tapped, not dragged
+// Plotly's 2D plots cannot zoom by pinching, so fingers move the view here.
 
 /**
- * Calls `move(from, to, zoom)` as fingers carry the place `from` to `to`, and `tap(place)`.
+ * Calls `move(from, to, zoom)` as fingers carry the place `from` to `to`.
  * Places are pixels from the lower left corner of the plotting area.
  */
-function followFingers(plot, move, tap) {
-  let before = null, travelled = 0;
+function followFingers(plot, move) {
+  let before = null;
   // The midpoint of the first two fingers and their distance, which is 0 for one finger.
   const gripOf = ({ targetTouches: [first, second = first], target }) => {
     if (!first) return null;
@@ -23,15 +21,9 @@ function followFingers(plot, move, tap) {
     event.preventDefault();
     event.stopPropagation();
     const grip = gripOf(event);
-    if (event.type === "touchstart") {
-      const hasSeveralFingers = before || grip.spread;
-      travelled = hasSeveralFingers ? Infinity : 0; // several fingers never make a tap
-    }
     if (event.type === "touchmove" && before) {
-      travelled += Math.hypot(grip.x - before.x, grip.y - before.y);
       move(before, grip, before.spread && grip.spread ? grip.spread / before.spread : 1);
     }
-    if (event.type === "touchend" && before && travelled < TAP_PIXELS) tap(before);
     before = grip;
   };
   for (const type of ["touchstart", "touchmove", "touchend", "touchcancel"]) {
