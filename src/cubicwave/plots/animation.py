@@ -71,7 +71,7 @@ class Movie(FuncAnimation):
 def animate_solution(u: Wave, axes: Axes | None, frames: int) -> Movie:
     phases = np.linspace(0, 1, frames, endpoint=False)
     x = _places(highest_visible(u)[1])
-    titles = [f"{title_of(u)},  {_time(phase)}" for phase in phases]
+    titles = [f"{title_of(u)}\n{_time(phase)}" for phase in phases]
     return _animate(axes, x, u(2 * np.pi * phases[:, None], x), titles)
 
 
@@ -80,7 +80,7 @@ def animate_run(u: Wave, axes: Axes | None, periods: Floats, series: Floats) -> 
     modes = series.shape[1]
     x = _places(modes)
     shapes = series @ SPACE_AXES["all"].waves(x, modes).T
-    titles = [f"from Ω = {u.omega:.7g},  {_time(time)}" for time in periods]
+    titles = [f"from Ω = {u.omega:.7g}\n{_time(time)}" for time in periods]
     return _animate(axes, x, shapes, titles)
 
 
@@ -110,7 +110,9 @@ def _animate(axes: Axes | None, x: Floats, shapes: Floats, titles: Sequence[str]
     reach = 1.08 * np.abs(shapes).max() or 1.0
     axes.set(xlim=(0, np.pi), ylim=(-reach, reach), xlabel="$x$", ylabel="$u$")
     axes.set_xticks(*PLACES)
-    title = axes.set_title(titles[0], fontsize="medium")
+    if is_new:  # it is wide enough for one line, which a user's axes may not be
+        titles = [title.replace("\n", ",  ") for title in titles]
+    title = axes.set_title(titles[0], fontsize="medium", wrap=True)
     if is_new:  # a layout for each frame would be slow, and make the axes tremble
         figure.draw_without_rendering()
         figure.set_layout_engine(None)

@@ -8,7 +8,6 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
-from matplotlib.ticker import MaxNLocator
 
 from cubicwave.arrays import Floats
 from cubicwave.plots.plane import (
@@ -24,6 +23,7 @@ from cubicwave.plots.plane import (
     read_curves,
 )
 from cubicwave.plots.style import ORANGE, RED, new_figure, say
+from cubicwave.plots.ticks import label_plainly
 from cubicwave.storage.tables import read_table
 
 LABELS = ("branch_j", "branch_k")
@@ -64,7 +64,7 @@ def _zoom(main: Axes, axes: Axes, line: Floats, zoom: Mapping[str, Any], letter:
         ylim=(bottom, top),
         yscale="log" if top > LOG_AXIS_RATIO * bottom else "linear",
     )
-    axes.xaxis.set_major_locator(MaxNLocator(5))
+    label_plainly(axes)
     axes.set_title(f"({letter})", loc="left", pad=3)
     main.add_patch(
         Rectangle((left, bottom), right - left, top - bottom, color=ORANGE, alpha=0.3, linewidth=0)
@@ -97,6 +97,7 @@ def focusing_diagram(points: str, static: str) -> Figure:
     lowest = table.iloc[int(table["omega"].argmin())]
     axes.set(xscale="log", yscale="log", xlim=(lowest["omega"], lowest["omega"] ** -0.015))
     axes.set_ylim(min(LOWEST_ENERGY, lowest["energy"]) / 1.5, 2 * max(limit, table["energy"].max()))
+    label_plainly(axes)
     axes.legend(loc="upper left")
     return figure
 

@@ -1,11 +1,10 @@
 """The field of a run, and how the run strays from its orbit, for `Evolution.plot`."""
 
-import textwrap
-
 import numpy as np
 from matplotlib.axes import Axes
 
 from cubicwave.arrays import Floats
+from cubicwave.plots.legends import add_legend
 from cubicwave.plots.solution import PLACES
 from cubicwave.plots.style import BLUE, GREY
 
@@ -39,7 +38,7 @@ def plot_field(axes: Axes, periods: Floats, x: Floats, field: Floats) -> None:
     axes.set_yticks(*PLACES)
     if step > 1 / FEWEST_FRAMES:
         often = "once a period" if np.isclose(step, 1) else f"every {step:.3g} periods"
-        axes.set_title(f"snapshots of $u$, {often}", fontsize="medium")
+        axes.set_title(f"snapshots of $u$, {often}", fontsize="medium", wrap=True)
 
 
 def plot_distance(
@@ -54,6 +53,6 @@ def plot_distance(
             periods, np.where(values > ROUNDING, values, np.nan), color=colour, lw=1, label=label
         )
     axes.set(xlabel="periods", ylabel="relative size", yscale="log")
-    axes.set_title(textwrap.fill(warning, 70), fontsize="medium")
+    axes.set_title(warning, fontsize="medium", wrap=True)
     axes.margins(y=0.25)  # room for the legend
-    axes.legend(loc="upper center", ncols=2)
+    add_legend(axes, axes.get_legend_handles_labels()[0])

@@ -8,12 +8,13 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
-from matplotlib.ticker import FormatStrFormatter, MaxNLocator, NullLocator
+from matplotlib.ticker import NullLocator
 
 from cubicwave.arrays import Floats
 from cubicwave.plots.plane import diagram_label, draw, read_curves, split_tips
 from cubicwave.plots.stretches import polyline, segments_of
 from cubicwave.plots.style import BLUE, GREEN, PURPLE, RED, new_figure, no_branch
+from cubicwave.plots.ticks import label_plainly
 
 COLOURS = (BLUE, RED, GREEN, PURPLE)
 LARGEST_FACTOR = 3  # of j and k, in the first panel
@@ -103,5 +104,5 @@ def _zoom(
     xlim, ylim = (WINDOW * scale).T
     axes.set(xscale="log", yscale="log", xlim=xlim, ylim=ylim, title=f"({'cde'[generation]})")
     axes.set_ylabel("" if generation else axes.get_ylabel())
-    axes.xaxis.set(major_locator=MaxNLocator(4), minor_locator=NullLocator())
-    axes.xaxis.set_major_formatter(FormatStrFormatter("%g"))
+    axes.xaxis.set_minor_locator(NullLocator())
+    label_plainly(axes)

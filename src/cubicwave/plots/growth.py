@@ -3,7 +3,7 @@
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MultipleLocator, NullFormatter, PercentFormatter
+from matplotlib.ticker import NullFormatter, PercentFormatter
 
 from cubicwave.plots.style import BLUE, GREEN, GREY, OMEGA, ORANGE, PURPLE, RED, new_figure, say
 from cubicwave.storage.tables import read_table
@@ -53,8 +53,7 @@ def _shares(axes: Axes, table: pd.DataFrame) -> None:
     axes.plot(table["modes"], table["multiple_share"], "o-", color=BLUE, markersize=3)
     axes.set(ylabel=rf"part of ${lower:g} \leq \Omega \leq {upper:g}$ with several solutions")
     axes.set_ylim(0, None)
-    axes.yaxis.set_major_locator(MultipleLocator(0.05))
-    axes.yaxis.set_major_formatter(PercentFormatter(1, 0))
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
     _modes_axis(axes, table["modes"])
 
 

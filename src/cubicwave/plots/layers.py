@@ -12,9 +12,10 @@ from matplotlib.lines import Line2D
 
 from cubicwave.arguments import instance, refusal
 from cubicwave.arrays import Floats
-from cubicwave.plots.style import BLUE, GREEN, ORANGE, PURPLE
+from cubicwave.plots.legends import add_legend, in_lines
+from cubicwave.plots.style import BLUE, GREEN, ORANGE, PURPLE, SKY, colours
 
-COLOURS = (BLUE, ORANGE, GREEN, PURPLE, "black")  # red is kept for what is unstable
+COLOURS = (BLUE, ORANGE, GREEN, PURPLE, "black", SKY)  # red is kept for what is unstable
 ROOM = 0.015  # of the width and the height of the view
 NEUTRAL = "0.35"  # of a legend's entry that speaks for every diagram
 
@@ -48,7 +49,7 @@ def layer(axes: Axes, title: str, look: Look, note: str = "") -> Iterator[Any]:
     """
     earlier = [line for line in axes.lines if isinstance(line, Key)]
     colour = _next_colour(earlier) if look.color is None else look.color
-    name = look.label or title.replace("\n", ", ")
+    name = look.label or _name_of(title)
     is_taken = name in [key.name for key in earlier]
     key = Key(f"{name} ({len(earlier) + 1})" if is_taken else name, colour)
     view = axes.get_xlim(), axes.get_ylim()
@@ -60,16 +61,20 @@ def layer(axes: Axes, title: str, look: Look, note: str = "") -> Iterator[Any]:
     if earlier:
         axes.set_xlim(*_joined(axes.xaxis, *view[0], *axes.get_xlim()))
         axes.set_ylim(*_joined(axes.yaxis, *view[1], *axes.get_ylim()))
-        if axes.get_title().replace("\n", ", ") == earlier[0].name:
+        if _name_of(axes.get_title()) == earlier[0].name:
             axes.set_title("")
     elif not look.label:
-        axes.set_title(title)
+        axes.set_title(title, wrap=True)
     _legend(axes, [*earlier, key] if earlier or look.label else [], note)
 
 
 def _next_colour(earlier: list[Key]) -> str:
-    """The first of the colours that are least used."""
-    return min(COLOURS, key=lambda c: sum(same_color(c, key.get_color()) for key in earlier))
+    used = [key.get_color() for key in earlier]
+    return next(new for new in colours(*COLOURS) if not any(same_color(new, old) for old in used))
+
+
+def _name_of(title: str) -> str:
+    return in_lines(title.replace("\n", ", "))
 
 
 def _joined(axis: Axis, *limits: float) -> Floats:
@@ -91,14 +96,7 @@ def _legend(axes: Axes, keys: list[Key], note: str) -> None:
         return
     old = axes.get_legend()
     note = note or (old.get_title().get_text() if old else "")
-    place: dict[str, Any] = {"loc": "best"}
-    figure = axes.get_figure(root=True)
-    if note and figure and figure.get_constrained_layout():  # this one is too large to fit inside
-        place = {"loc": "upper left", "bbox_to_anchor": (1, 1)}
-    title = note.replace(": ", ":\n")
-    legend = axes.legend(
-        handles=shown, title=title, fontsize="small", title_fontsize="small", **place
-    )
+    legend = add_legend(axes, shown, note)
     if len(keys) > 1:
         for entry in legend.get_lines()[len(keys) :]:
             if any(same_color(entry.get_color(), key.get_color()) for key in keys):

@@ -9,20 +9,22 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
-from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
 from cubicwave.arrays import Floats
 from cubicwave.model.axes import SPACE_AXES
 from cubicwave.model.basis import Basis
 from cubicwave.plots.families import LABEL, PALE_GREEN, proved_stretches
 from cubicwave.plots.labels import diagram_label, formula
+from cubicwave.plots.legends import in_lines
 from cubicwave.plots.plane import draw, energy_range, line_of, mark_tips, read_curves, smooth_part
-from cubicwave.plots.style import BLUE, GREEN, GREY, ORANGE, RED, SKY, new_figure
+from cubicwave.plots.style import BLUE, GREEN, GREY, ORANGE, RED, SKY, colours, new_figure
+from cubicwave.plots.ticks import label_plainly
 from cubicwave.results.rows import breaks_symmetry, on_trunk
 from cubicwave.storage.tables import model_of, read_table
 
 NEAR = 2.0  # the zoom ends at this multiple or fraction of the origin
 CLASS_COLOURS = (ORANGE, RED, SKY, GREEN)
+PANEL_LETTERS = 56  # so many fit over a panel of `nonlinearities`
 CLASS_ZOOM = (1.3, 2.5)  # the range of Ω in the lower panel of `classes`
 
 
@@ -69,7 +71,7 @@ def model_diagram(points: str, certificates: str, families: Sequence[str] = ()) 
         if band and max(band[0], min(limits)) < min(band[1], max(limits)):
             axes.axvspan(*band, color=GREY, alpha=0.25, linewidth=0, label="left out")
         _frame(axes, line_of(table), *limits, model.origin)
-    panels[0].set_title(f"{formula(model)},  {diagram_label(table)}")
+    panels[0].set_title(f"{formula(model)}, {diagram_label(table)}", wrap=True)
     panels[0].legend(loc="lower left" if model.sign < 0 else "lower right", markerscale=2)
     return figure
 
@@ -80,7 +82,7 @@ def classes(diagrams: Sequence[str]) -> Figure:
     figure = new_figure(7.4)
     panels = figure.subplots(2)
     for axes, limits in zip(panels, ((0.98, last), CLASS_ZOOM), strict=True):
-        for number, table in enumerate(tables):
+        for table, colour in zip(tables, colours(*CLASS_COLOURS), strict=False):
             model = model_of(table)
             # A class with even j and even k shows only the curves that have both, since the
             # narrower classes show the others.
@@ -89,13 +91,7 @@ def classes(diagrams: Sequence[str]) -> Figure:
             rows = np.all([breaks_symmetry(table, number) for number in numbers], axis=0)
             name = f"time {model.time}, space {model.space}: even ${'$ and $'.join(numbers)}$"
             style = {"linewidth": 0.8, "linestyle": "--" if model.time == "sine" else "-"}
-            draw(
-                axes,
-                line_of(table[rows]),
-                CLASS_COLOURS[number % len(CLASS_COLOURS)],
-                label=name,
-                **style,
-            )
+            draw(axes, line_of(table[rows]), colour, label=name, **style)
         paper = line_of(tables[0][~breaks_symmetry(tables[0])])
         draw(axes, paper, "black", linewidth=1.0, label="the paper's class: odd $j$ and $k$")
         _frame(axes, np.concatenate(list(map(line_of, tables))), *limits)
@@ -115,7 +111,8 @@ def nonlinearities(diagrams: Sequence[str]) -> Figure:
         draw(axes, trunk, "black", linewidth=0.9, label="trunk")
         mark_tips(axes, table, 2, "tips")
         _frame(axes, line, *_limits(table, _last_shown(table)), model_of(table).origin)
-        axes.set_title(f"{formula(model_of(table))}\n{diagram_label(table)}", size=9)
+        equation = in_lines(formula(model_of(table)), PANEL_LETTERS)
+        axes.set_title(f"{equation}\n{diagram_label(table)}", size=9)
     entries = {line.get_label(): line for axes in figure.axes for line in axes.lines}
     named = [line for label, line in entries.items() if not str(label).startswith("_")]
     figure.legend(handles=named, loc="outside upper center", ncols=4, markerscale=2)
@@ -148,9 +145,7 @@ def _frame(axes: Axes, line: Floats, first: float, last: float, origin: float = 
     axes.set(xlim=limits, yscale="log", ylim=(max(lowest / 1.5, early / 10), 1.8 * top))
     if limits[1] > 3 * limits[0]:
         axes.set_xscale("log")
-        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 3, 5)))
-        axes.xaxis.set_major_formatter(FormatStrFormatter("%g"))
-        axes.xaxis.set_minor_formatter(NullFormatter())
+    label_plainly(axes)
 
 
 def _name_widest(axes: Axes, tables: list[pd.DataFrame]) -> None:

@@ -18,7 +18,6 @@ from cubicwave.plots.plane import (
     energy_range,
     last_frequency,
     overview_axes,
-    plain_frequencies,
     smooth_part,
 )
 from cubicwave.plots.stretches import (
@@ -31,6 +30,7 @@ from cubicwave.plots.stretches import (
     verdicts_along,
 )
 from cubicwave.plots.style import GREY, OMEGA, RED
+from cubicwave.plots.ticks import label_plainly
 from cubicwave.results.rows import breaks_symmetry, on_trunk
 from cubicwave.storage.tables import model_of
 
@@ -63,7 +63,7 @@ def plot_diagram(
             _draw_families(axes, table, segments, vertical, colour)
         _mark_tips(axes, segments, table["event"].to_numpy() == "tip", 3)
         _frame_diagram(axes, table, segments, vertical)
-        axes.set(xlabel=OMEGA, ylabel=VERTICALS[vertical])
+        _label(axes, vertical)
     return axes
 
 
@@ -80,7 +80,6 @@ def plot_branch(
         else:
             draw(axes, polyline(segments[_steps_in(is_own)]), colour, linewidth=1.5)
         axes.margins(0.08)
-        axes.locator_params("x", nbins=5)  # a branch is narrow, so its frequencies have many digits
         axes.set(xlim=axes.get_xlim(), ylim=axes.get_ylim())  # what follows must not widen the view
         is_behind = _steps_in(table.index.isin(nearby)) & ~_steps_in(is_own)
         for chosen, grey, label in (
@@ -90,12 +89,18 @@ def plot_branch(
             if chosen.any():
                 draw(axes, polyline(segments[chosen]), grey, linewidth=1, zorder=1, label=label)
         _mark_tips(axes, segments, is_own & (table["event"].to_numpy() == "tip"), 5)
-        axes.set(xlabel=OMEGA, ylabel=VERTICALS[vertical])
+        _label(axes, vertical)
     return axes
 
 
 def title_of(table: pd.DataFrame) -> str:
     return f"{formula(model_of(table))}\n{diagram_label(table)}"
+
+
+def _label(axes: Axes, vertical: str) -> None:
+    axes.set_xlabel(OMEGA)
+    axes.set_ylabel(VERTICALS[vertical], wrap=True)
+    label_plainly(axes)
 
 
 def _note(judged: Judged) -> str:
@@ -185,7 +190,6 @@ def _frame_diagram(axes: Axes, table: pd.DataFrame, segments: Floats, vertical: 
         axes.set(yscale="log", ylim=energy_limits(table["energy"].max(), model.origin))
     else:
         overview_axes(axes, line, last_frequency(table), first)
-    plain_frequencies(axes)
 
 
 def _frame_backbone(axes: Axes, table: pd.DataFrame, line: Floats) -> None:

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
 from cubicwave.arrays import Floats, Mask
 from cubicwave.model.omitted import DOUBTFUL, WHY_FAINT
 from cubicwave.plots.labels import diagram_label as diagram_label
 from cubicwave.plots.style import BLUE, ENERGY, OMEGA, RED
+from cubicwave.plots.ticks import label_plainly
 from cubicwave.results.rows import principal_tips_among
 from cubicwave.storage.files import PathLike
 from cubicwave.storage.tables import model_of, read_table
@@ -152,14 +152,8 @@ def overview_axes(axes: Axes, line: Floats, omega_max: float, origin: float = 1.
         xlim=(origin * (omega_max / origin) ** -0.02, omega_max),
         ylim=energy_limits(top, origin),
     )
-    plain_frequencies(axes)
+    label_plainly(axes)
 
 
 def energy_limits(top: float, origin: float) -> tuple[float, float]:
     return min(LOWEST_ENERGY * origin**4, top / 100), 2 * top
-
-
-def plain_frequencies(axes: Axes) -> None:
-    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 3, 5)))
-    axes.xaxis.set_major_formatter(FormatStrFormatter("%g"))
-    axes.xaxis.set_minor_formatter(NullFormatter())

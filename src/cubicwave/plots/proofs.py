@@ -1,5 +1,7 @@
 """The diagram shaded by its residual in the PDE, with the solutions that are proved to exist."""
 
+from fractions import Fraction
+
 import numpy as np
 import pandas as pd
 from matplotlib import colormaps
@@ -7,7 +9,6 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap, LogNorm
 from matplotlib.figure import Figure
-from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
 from cubicwave.arrays import Floats, Mask
 from cubicwave.plots.labels import diagram_label
@@ -20,6 +21,7 @@ from cubicwave.plots.plane import (
     smooth,
 )
 from cubicwave.plots.style import BLUE, ENERGY, GREY, OMEGA, new_figure, say, two_rows
+from cubicwave.plots.ticks import label_plainly
 from cubicwave.storage.tables import read_table
 
 RESIDUAL = "relative_pde_residual"
@@ -114,7 +116,7 @@ def _richest_frequency(axes: Axes, curves: pd.DataFrame, proved: pd.DataFrame) -
     axes.set(
         xlim=window,
         ylim=(0.5 * lowest, 1.25 * rows["energy"].max()),
-        title=rf"{len(rows)} proved at $\Omega = {p}/{q}$",
+        title=rf"{len(rows)} proved at $\Omega = {Fraction(p, q)}$",
     )
 
 
@@ -128,7 +130,5 @@ def _errors(axes: Axes, proved: pd.DataFrame) -> None:
     )
     axes.loglog(proved["omega"], width, "+", color=GREY, label="width of the enclosure", **style)
     axes.set(xlabel=OMEGA, ylabel="relative to the proved energy", title="the energy")
-    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 3, 5)))
-    axes.xaxis.set_major_formatter(FormatStrFormatter("%g"))
-    axes.xaxis.set_minor_formatter(NullFormatter())
+    label_plainly(axes)
     axes.legend(loc="lower right", handletextpad=0.2)

@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullFormatter
 
 from cubicwave.model.wave import Wave
+from cubicwave.plots.labels import in_mathtext
 from cubicwave.plots.style import BLUE, RED, new_figure
 from cubicwave.plots.surfaces import draw_surface
+from cubicwave.plots.ticks import label_plainly
 from cubicwave.storage.tables import read_table, truncation_of
 
 EPSILON = r"$\varepsilon$"
@@ -28,7 +29,8 @@ def small_profiles(sweep: str, epsilon: float) -> Figure:
         a = np.reshape(row[column], truncation_of(table))
         power = -int(np.floor(np.log10(np.abs(a).sum())))
         draw_surface(figure, grid[place], Wave(a * 10.0**power, 1), rf"$10^{{{power}}}\,{name}$")
-    figure.suptitle(rf"$\varepsilon = {float(row['epsilon']):g}$", fontsize="medium")
+    number = in_mathtext(f"{float(row['epsilon']):g}")
+    figure.suptitle(f"{EPSILON} = {number}", fontsize="medium")
     return figure
 
 
@@ -83,5 +85,5 @@ def _power_law(
     axes.loglog(ends, prefactor * ends**slope, color=color, linewidth=0.8)
     label = name if np.isnan(slope) else f"{name}, slope {slope:.3f}"
     axes.loglog(epsilons, table[column], marker, color=color, label=label)
-    axes.xaxis.set_minor_formatter(NullFormatter())
+    label_plainly(axes)
     axes.set_xlabel(EPSILON)

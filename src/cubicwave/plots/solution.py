@@ -27,7 +27,8 @@ def plot_solution(u: Wave, axes: Axes | None) -> Axes:
     axes, values = axes_or_new(axes), values_over_period(u)
     image = draw_map(axes, values, float(np.abs(values).max()) or 1.0)
     axes.figure.colorbar(image, ax=axes, label="$u$")
-    axes.set(xlabel=r"$\tau = \Omega t$", ylabel="$x$", title=title_of(u))
+    axes.set(xlabel=r"$\tau = \Omega t$", ylabel="$x$")
+    axes.set_title(title_of(u), wrap=True)
     return axes
 
 

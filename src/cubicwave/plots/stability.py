@@ -19,7 +19,6 @@ from cubicwave.plots.plane import (
     FAINT,
     energy_limits,
     overview_axes,
-    plain_frequencies,
     read_curves,
     runs,
     smooth,
@@ -32,6 +31,7 @@ from cubicwave.plots.stretches import (
     verdicts_along,
 )
 from cubicwave.plots.style import BLUE, ENERGY, GREEN, GREY, OMEGA, RED, new_figure, say, two_rows
+from cubicwave.plots.ticks import label_plainly
 from cubicwave.storage.tables import model_of, read_table
 
 GROWTH = r"$\ln|\mu|$"
@@ -124,10 +124,11 @@ def _diagram(
             xlim=(samples["omega"].min(), AXIS_MARGIN * model.origin),
             ylim=(top / 1e3, 2 * top) if model.is_cubic else energy_limits(top, model.origin),
         )
-        plain_frequencies(axes)
+        label_plainly(axes)
     else:
         overview_axes(axes, smooth(table), AXIS_MARGIN * samples["omega"].max(), model.origin)
-    axes.set(ylabel=ENERGY, title="" if model.has_swap else formula(model))
+    axes.set_ylabel(ENERGY)
+    axes.set_title("" if model.has_swap else formula(model), wrap=True)
     place: Any = "lower right"
     if model.sign < 0:  # the focusing cube's trunk levels off at the lower left
         place = "upper left" if model.is_cubic else "lower left"

@@ -1,12 +1,14 @@
 """The one style of all figures, and saving them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager
+from itertools import count
 from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
+from matplotlib.colors import hsv_to_rgb, to_hex
 from matplotlib.figure import Figure, SubFigure
 
 from cubicwave.storage.files import PathLike, atomic_write
@@ -49,6 +51,14 @@ def styled() -> AbstractContextManager[None]:
         "path.simplify_threshold": 0.02,
     }
     return mpl.rc_context({**mpl.rcParamsDefault, **settings, "backend": "agg"})
+
+
+def colours(*first: str) -> Iterator[str]:
+    """These colours, and then ever new dark ones. The golden ratio keeps their hues apart."""
+    yield from first
+    for number in count():
+        hue = 0.1 + 0.85 * (0.618034 * number % 1)
+        yield to_hex(tuple(hsv_to_rgb((hue, 0.85, 0.55))))
 
 
 def new_figure(height: float, width: float = PAGE_WIDTH) -> Figure:

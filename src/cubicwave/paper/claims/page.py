@@ -19,6 +19,8 @@ from cubicwave.paper.claims.findings import (
 )
 
 UNBROKEN = re.compile(r"-?[\d.]+e[-+]?\d+|\b\w = [\d./]{1,12}(?![\d.e])")
+SUBSCRIPT = re.compile(r"(?<=\b\w)_(\w+)")  # of Ω_N, but not of omega_max
+EXPONENT = re.compile(r"\^\(([^()]+)\)")
 
 
 def tally(claims: pd.DataFrame, source: str) -> str:
@@ -73,10 +75,11 @@ def _cell(column: str, text: str) -> str:
 
 
 def _marked_up(text: str) -> str:
-    """A figure's number is a link to it, and 6.3e-04 or N = 15 stays on one line."""
+    """A figure's number is a link to it, 6.3e-04 stays on one line, and formulas are typeset."""
 
     def link(number: re.Match[str]) -> str:
         return f'<a href="../figures/{FIGURES[int(number[0][-1]) - 1]}.png">{number[0]}</a>'
 
     text = UNBROKEN.sub(r'<span class="number">\g<0></span>', escape(text))
+    text = EXPONENT.sub(r"<sup>\1</sup>", SUBSCRIPT.sub(r"<sub>\1</sub>", text))
     return FIGURE_PLACE.sub(lambda place: re.sub(r"(Figs?\. )?\d", link, place[0]), text)

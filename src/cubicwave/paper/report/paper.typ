@@ -45,8 +45,9 @@
 #let picture(name, width, ..options) = figure(image(name + ".pdf", width: width), caption: facts.captions.at(name), ..options)
 #let typeset(equation) = {
   show regex("u_[tx]+"): it => [u#sub(typographic: false, it.text.slice(2))]
-  show regex("\*\*\d+"): it => super(typographic: false, it.text.slice(2))
-  equation
+  show regex("\^(\d+|\([-\d/]+\))"): it => super(typographic: false, it.text.slice(1).trim(regex("[()]")).replace("-", "−"))
+  show regex("-\b|- "): it => it.text.replace("-", "−")
+  equation.replace("**", "^").replace("*", " · ").replace("pi", "π")
 }
 #let interval(bounds) = [#bounds.lower to #bounds.upper]
 
