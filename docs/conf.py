@@ -9,6 +9,7 @@ import inspect
 import re
 import shutil
 import tomllib
+from collections.abc import Iterator
 from pathlib import Path
 
 from docutils import nodes
@@ -50,8 +51,17 @@ html_copy_source = html_show_copyright = False
 
 METHODS_SECTION = re.compile(r"^Methods\n-+\n(?:.+\n)+", re.MULTILINE)
 BAR_OUTSIDE_CODE = re.compile(r"(?<!\\)\|(?=[^`]*(?:`+[^`]+`+[^`]*)*$)")
-# The subscript of u_tt, but not of omega_max; or the exponent of (−1)^((j−1)/2).
-SCRIPT = re.compile(r"((?<=\b\w)_\w+|\^\((?:[^()]|\([^()]*\))+\))")
+# The subscript of u_tt, (V²)_SS or Σ_{n≥1}, but not of omega_max; or an exponent, as in e^(2πα).
+SCRIPT = re.compile(
+    r"((?<![A-Za-z_][A-Za-z])_(?:\{[^}]+\}|[A-Za-z0-9α-ω]+)|\^(?:\((?:[^()]|\([^()]*\))+\)|\w+))"
+)
+FIGURE_ROW = re.compile(r"^\| (Figure \d+ )?\| `(\w+)` \|", re.MULTILINE)
+# What the workflow writes, and the manual links to wherever it names it.
+BUILT_PAGES = {"figures/explorer": "The explorer", "results/claims": "The paper's claims"}
+NOT_BUILT = (
+    "<h1>{title}</h1><p>The workflow writes this page, <code>{name}.html</code>, and has not done"
+    " so yet. Run <code>make</code>, which takes minutes, and then <code>make site</code>.</p>"
+)
 
 
 def tables_of_contents(readme: str) -> str:
@@ -61,6 +71,16 @@ def tables_of_contents(readme: str) -> str:
         pages = [f"{title} <{path}>" for title, path in re.findall(r"\[(.+?)\]\((.+?)\)", links)]
         parts.append("\n".join(["```{toctree}", ":hidden:", f":caption: {caption}", *pages, "```"]))
     return "\n".join(parts)
+
+
+def gallery(table: str, root: Path) -> str:
+    """Each figure of the table, as previews.py has reduced it, with its caption."""
+    parts = ["These are the figures of the default config, at a reduced size."]
+    for number, name in FIGURE_ROW.findall(table):
+        title = f"{number.strip()}: `{name}`" if number else f"`{name}`"
+        caption = (root / f"workflow/report/{name}.rst").read_text("utf-8")
+        parts += [f"## {title}", f"![The figure {name}](../docs/previews/{name}.png)", caption]
+    return "\n\n".join(parts)
 
 
 def api_reference() -> str:
@@ -93,6 +113,8 @@ def complete_page(app: Sphinx, name: str, source: list[str]) -> None:
         source[0] += "\n" + tables_of_contents(source[0])
     elif name == "docs/reference":
         source[0] += "\n" + api_reference()
+    elif name == "figures/README":
+        source[0] += "\n" + gallery(source[0], app.srcdir)
 
 
 def adapt_docstring(
@@ -113,11 +135,25 @@ def typeset_scripts(app: Sphinx, page: nodes.document, name: str) -> None:
 
 
 def node_of(piece: str) -> nodes.Node:
-    if piece.startswith("_"):
-        return nodes.subscript(text=piece[1:])
-    if piece.startswith("^("):
-        return nodes.superscript(text=piece[2:-1])
-    return nodes.Text(piece)
+    if not SCRIPT.fullmatch(piece):
+        return nodes.Text(piece)
+    script = nodes.subscript if piece[0] == "_" else nodes.superscript
+    return script(text=piece[2:-1] if piece[1] in "({" else piece[1:])
+
+
+def link_built_pages(app: Sphinx, page: nodes.document, name: str) -> None:
+    for code in list(page.findall(nodes.literal)):
+        path, _, kind = code.astext().partition(".")
+        if path in BUILT_PAGES and kind == "html":
+            link = nodes.reference(refuri=app.builder.get_relative_uri(name, path), internal=True)
+            code.replace_self(link)
+            link += code
+
+
+def stand_ins(app: Sphinx) -> Iterator[tuple[str, dict[str, str], str]]:
+    """So that those links hold before the workflow has run."""
+    for name, title in BUILT_PAGES.items():
+        yield name, {"title": title, "body": NOT_BUILT.format(title=title, name=name)}, "page.html"
 
 
 def write_formula(writer: HTML5Translator, node: nodes.Element) -> None:
@@ -127,9 +163,13 @@ def write_formula(writer: HTML5Translator, node: nodes.Element) -> None:
     raise nodes.SkipNode
 
 
-def write_index(app: Sphinx, error: Exception | None) -> None:
+def copy_pages(app: Sphinx, error: Exception | None) -> None:
+    """The index, and the built pages over their stand-ins, with the figures that they link to."""
     if error is None:
         shutil.copy(app.outdir / f"{root_doc}.html", app.outdir / "index.html")
+        for pattern in [*(f"{name}.html" for name in BUILT_PAGES), "figures/*.png"]:
+            for path in app.srcdir.glob(pattern):
+                shutil.copy(path, app.outdir / path.relative_to(app.srcdir))
 
 
 def setup(app: Sphinx) -> None:
@@ -137,4 +177,6 @@ def setup(app: Sphinx) -> None:
     app.connect("source-read", complete_page)
     app.connect("autodoc-process-docstring", adapt_docstring, priority=0)  # before napoleon
     app.connect("doctree-resolved", typeset_scripts)
-    app.connect("build-finished", write_index)
+    app.connect("doctree-resolved", link_built_pages)
+    app.connect("html-collect-pages", stand_ins)
+    app.connect("build-finished", copy_pages)

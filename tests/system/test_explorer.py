@@ -39,6 +39,10 @@ DESKTOP = {"viewport": {"width": 1400, "height": 850}}
 PHONE = {"viewport": {"width": 390, "height": 800}, "has_touch": True, "is_mobile": True}
 ZOOM = "ranges => Plotly.relayout('diagram', ranges).then(() => 0)"
 FRAME = "row => { view = branchView(indexOfRow.get(row)); return drawDiagram().then(() => 0); }"
+ROWS_OF_TRACE = """name => {
+    const {rows, meta} = element("diagram").data.find(trace => trace.name === name);
+    return rows.map(index => DATA.sets[meta].row[index]);
+}"""
 LABELS_CLEAR_THE_TITLES = """() => {
     const boxes = name => [...document.querySelectorAll(`#diagram ${name}`)]
         .map(label => label.getBoundingClientRect());
@@ -234,23 +238,22 @@ def test_every_kind_of_marker_wins_against_the_curve_under_it(page, equation, ve
     page.evaluate(FRAME, int(tip_of(3, 5)["row"]))
     press = page.touchscreen.tap if page.viewport_size == PHONE["viewport"] else page.mouse.click
     proved = read_table("results/certificates.parquet").query("proved")
-    is_unstable = proved["log_multiplier_lower"] > 0
-    marked = {"tips": tip_of(3, 5)["row"], "proved": proved["energy_lower"].idxmax()}
-    if equation == "defocusing":
-        marked["proved unstable"] = proved[is_unstable]["energy_lower"].idxmin()
-    for name, row in marked.items():
-        trace = f"data.find(trace => trace.name === '{name}')"
-        rows = page.evaluate(
-            f"(t => t.rows.map(i => DATA.sets[t.meta].row[i]))(element('diagram').{trace})"
-        )
-        (place,) = pixels(page, [line(page, name)[rows.index(row)]])
+    marked = [
+        ("tips", "points", tip_of(3, 5)["row"], "not proved"),
+        ("proved unstable", "certificates", proved["energy_lower"].idxmin(), "proved"),
+        ("proved", "certificates", proved["energy_lower"].idxmax(), "proved"),
+    ]
+    for name, table, row, existence in marked:
+        if (name, equation) == ("proved unstable", "focusing"):
+            continue  # the image has no stars
+        if name == "proved":  # a star would cover the diamond
+            page.evaluate("hiddenNames.add('proved unstable'); drawDiagram().then(() => 0)")
+        number = page.evaluate(ROWS_OF_TRACE, name).index(row)
+        ((x, y),) = pixels(page, [line(page, name)[number]])
         with selecting(page):
-            press(*place + 1)  # nobody hits the very middle
-        table = "points" if name == "tips" else "certificates"
+            press(x + 2, y)  # nobody hits the very middle
         assert f'{table}.parquet", {row})' in page.inner_text("#python"), name
-        assert page.inner_text("#existence").startswith(
-            "not proved" if name == "tips" else "proved"
-        )
+        assert page.inner_text("#existence").startswith(existence)
 
 
 def test_a_tooltip_says_what_is_proved(page):
@@ -283,10 +286,7 @@ def test_the_legend_and_the_selection_outlast_a_change_of_the_view(page):
     page.wait_for_function(f"!({is_drawn})")
     page.evaluate(ZOOM, {"xaxis.range": [0, 0.5]})
     jump(page, "3,7")
-    assert (
-        page.evaluate("element('diagram')._fullData.find(t => t.name === 'tips').visible")
-        == "legendonly"
-    )
+    assert not page.evaluate(is_drawn)
     entry.click()
     page.wait_for_function(is_drawn)
     with selecting(page):

@@ -1,5 +1,7 @@
 """The manual in headless Chromium, opened from its files. `make site` must have built it."""
 
+import re
+
 import pytest
 from support import ROOT
 from test_explorer import PHONE, browser  # noqa: F401
@@ -23,7 +25,11 @@ def page(browser):  # noqa: F811
 
 
 def test_every_page_fits_a_phone_and_has_its_pictures(page):
-    for name in ["index", *(f"docs/{path.stem}" for path in ROOT.glob("docs/*.md"))]:
+    for name in [
+        "index",
+        "figures/README",
+        *(f"docs/{path.stem}" for path in ROOT.glob("docs/*.md")),
+    ]:
         page.goto((SITE / f"{name}.html").as_uri())
         assert page.evaluate("document.documentElement.scrollWidth") == 390, name
         assert page.evaluate("[...document.images].every(image => image.naturalWidth)"), name
@@ -33,6 +39,32 @@ def test_formulas_are_typeset(page):
     page.goto((SITE / "docs/terms.html").as_uri())
     above, below = (page.locator("mfrac").first.locator("> *").nth(n) for n in (0, 1))
     assert above.bounding_box()["y"] + 5 < below.bounding_box()["y"]
+
+
+def test_no_formula_in_the_prose_shows_its_markup(page):
+    for path in ROOT.glob("docs/*.md"):
+        page.goto((SITE / f"docs/{path.stem}.html").as_uri())
+        page.evaluate("document.querySelectorAll('code, pre, dt, strong').forEach(e => e.remove())")
+        prose = page.inner_text("article").replace("n_tau", "").replace("n_x", "")
+        assert re.findall(r"\S*(?:(?<![a-z]{2})_|\^)\S*", prose) == [], path
+        assert page.locator("sub:has-text('²')").count() == 0, path
+
+
+def test_the_page_of_figures_shows_each_one_with_its_caption(page):
+    page.goto((SITE / "figures/README.html").as_uri())
+    names = page.locator("tbody td:nth-child(2)").all_inner_texts()
+    shown = page.evaluate("[...document.images].map(image => image.src.split('/').pop())")
+    assert shown == [f"{name.strip()}.png" for name in names] and len(names) > 9
+    assert "levels off at the energy of the static solution" in page.inner_text("article")
+
+
+@pytest.mark.parametrize("path", ["figures/explorer.html", "results/claims.html"])
+@pytest.mark.parametrize("name", ["index", "figures/README"])
+def test_the_manual_leads_to_the_built_pages_or_says_how_to_build_them(page, name, path):
+    page.goto((SITE / f"{name}.html").as_uri())
+    page.locator(f"article a:has-text('{path}')").first.click()
+    page.wait_for_url((SITE / path).as_uri())
+    assert page.title().startswith("cubicwave:") or "Run make" in page.inner_text("article")
 
 
 def test_the_reference_has_every_public_name(page):
