@@ -53,8 +53,8 @@ def test_no_formula_in_the_prose_shows_its_markup(page):
 def test_the_page_of_figures_shows_each_one_with_its_caption(page):
     page.goto((SITE / "figures/README.html").as_uri())
     names = page.locator("tbody td:nth-child(2)").all_inner_texts()
-    shown = page.evaluate("[...document.images].map(image => image.src.split('/').pop())")
-    assert shown == [f"{name.strip()}.png" for name in names] and len(names) > 9
+    shown = page.evaluate("[...document.images].map(image => image.alt)")
+    assert shown == [f"The figure {name.strip()}" for name in names] and len(names) > 9
     assert "levels off at the energy of the static solution" in page.inner_text("article")
 
 
