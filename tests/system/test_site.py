@@ -24,7 +24,7 @@ def page(browser):  # noqa: F811
     assert problems == []
 
 
-def test_every_page_fits_a_phone_and_has_its_pictures(page):
+def test_every_page_fits_a_phone_and_has_its_pictures_and_no_raw_formula(page):
     for name in [
         "index",
         "figures/README",
@@ -33,21 +33,16 @@ def test_every_page_fits_a_phone_and_has_its_pictures(page):
         page.goto((SITE / f"{name}.html").as_uri())
         assert page.evaluate("document.documentElement.scrollWidth") == 390, name
         assert page.evaluate("[...document.images].every(image => image.naturalWidth)"), name
+        page.evaluate("document.querySelectorAll('code, pre, dt, strong').forEach(e => e.remove())")
+        prose = page.inner_text("article").replace("n_tau", "").replace("n_x", "")
+        assert re.findall(r"\S*(?:(?<![a-z]{2})_|\^)\S*", prose) == [], name
+        assert page.locator("sub:has-text('²')").count() == 0, name
 
 
 def test_formulas_are_typeset(page):
     page.goto((SITE / "docs/terms.html").as_uri())
     above, below = (page.locator("mfrac").first.locator("> *").nth(n) for n in (0, 1))
     assert above.bounding_box()["y"] + 5 < below.bounding_box()["y"]
-
-
-def test_no_formula_in_the_prose_shows_its_markup(page):
-    for path in ROOT.glob("docs/*.md"):
-        page.goto((SITE / f"docs/{path.stem}.html").as_uri())
-        page.evaluate("document.querySelectorAll('code, pre, dt, strong').forEach(e => e.remove())")
-        prose = page.inner_text("article").replace("n_tau", "").replace("n_x", "")
-        assert re.findall(r"\S*(?:(?<![a-z]{2})_|\^)\S*", prose) == [], path
-        assert page.locator("sub:has-text('²')").count() == 0, path
 
 
 def test_the_page_of_figures_shows_each_one_with_its_caption(page):
