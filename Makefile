@@ -65,6 +65,8 @@ docs: pictures
 	$(BIN)/snakemake --rulegraph --config 'continuation={tips_per_job: 20}' \
 		| dot -Tsvg -Grankdir=LR -Gnodesep=0.12 -o docs/rules.svg
 	$(BIN)/cubicwave run figures/classes.png figures/nonlinearities.png
+	$(BIN)/cubicwave run figures
+	$(BIN)/python docs/previews.py
 	cp figures/classes.png figures/nonlinearities.png docs
 
 # Pin the versions that are installed now.

@@ -33,7 +33,8 @@ rule all:
         rules.diagram.input,
         expand(
             rules.merge_windows.output,
-            truncation=[f"{n}x{n}" for n in sorted({*COMPARED, DIRECT.n_x} - {MAIN.n_x})],
+            kind="diagram",
+            name=[f"{n}x{n}" for n in sorted({*COMPARED, DIRECT.n_x} - {MAIN.n_x})],
         ),
         rules.branches.input,
         expand(rules.gather_branches.output, truncation=str(MAIN)),
@@ -51,6 +52,13 @@ rule all:
 
 
 include: "workflow/rules/single_models.smk"
+
+
+# A Snakefile that includes this one keeps its own handler.
+if workflow.snakefile == workflow.main_snakefile:
+
+    onsuccess:
+        RUN.sum_up()
 
 
 # The results of the rules above are judged by the provenance that they record.

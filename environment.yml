@@ -6,6 +6,7 @@ dependencies:
   - python>=3.11
   - pip
   - pip:
+      - lazy-loader>=0.4
       - matplotlib>=3.11
       - numba>=0.68,<0.69
       - numpy>=2.4

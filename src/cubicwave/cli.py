@@ -71,7 +71,7 @@ def dispatch(arguments: list[str]) -> None:
 
 
 def init(directory: Path) -> None:
-    """Write the files of a study that are missing. An older study thus gains its Snakefile."""
+    """Write the files of a study that are missing."""
     home, profiles = snakefile().parent, ("default", "slurm")
     written = write_missing(directory, {"config.yaml": study_config()})
     written += copy_missing(home / "workflow/study", directory, "Snakefile")

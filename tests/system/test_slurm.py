@@ -56,7 +56,7 @@ def test_slurm_gives_the_models_of_a_local_run(tmp_path):
     local, remote = tmp_path / "local", tmp_path / "remote"
     options = ["--profile", ROOT / "profiles/slurm", *LOCAL_SLURM.split()]
     run = beside_slurm(command(remote, "models", *options, overlay=MODELS))
-    assert run.returncode == 0 and "rule_trace_model_window" in run.stdout, run.stdout[-5000:]
+    assert run.returncode == 0 and "rule_trace_window" in run.stdout, run.stdout[-5000:]
     snakemake(local, "models", overlay=MODELS)
     assert_same_tables(remote, local)
 
@@ -101,6 +101,6 @@ def test_a_window_that_meets_its_time_limit_resumes_and_gives_the_same_tables(tm
                 process.suspend()
         run = running.result()
     assert run.returncode == 0 and "TIMEOUT" in run.stdout, run.stdout[-5000:]
-    assert "resuming after" in (limited / "logs/trace_window/3x3-0.log").read_text()
+    assert "resuming after" in (limited / "logs/diagram/3x3/trace_window-0.log").read_text()
     snakemake(local, *slow)
     assert_same_tables(local, limited)

@@ -1,5 +1,6 @@
 import json
 import shutil
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ from support import DATA, TIPS
 
 import cubicwave
 from cubicwave.errors import ResultError
-from cubicwave.storage import footers, tables
+from cubicwave.storage import tables
 from cubicwave.storage.files import atomic_write
 from cubicwave.storage.journals import RestartFolder
 
@@ -149,16 +150,15 @@ def test_a_sound_file_is_never_condemned(stored, trouble, monkeypatch):
         assert "Delete" not in str(error.value) and "damaged" not in str(error.value)
 
 
-def test_no_flipped_bit_of_a_footer_goes_unnoticed(tmp_path):
+def test_no_flipped_bit_of_a_footer_changes_the_settings_or_the_numbers(tmp_path):
     path = tmp_path / "t.parquet"
     tables.write_table(path, pd.DataFrame({"omega": [1.5, 2.0]}), {"omega_max": 200})
-    sound = path.read_bytes()
-    for position in range(sound.index(footers.MARK) + len(footers.MARK), len(sound)):
+    sound, expected = path.read_bytes(), tables.read_table(path)
+    for position in range(len(sound) - pq.read_metadata(path).serialized_size - 8, len(sound)):
         path.write_bytes(sound[:position] + bytes([sound[position] ^ 1]) + sound[position + 1 :])
-        with pytest.raises(ResultError, match="damaged"):
-            tables.read_table(path)
-    path.write_bytes(sound)
-    assert pd.read_parquet(path)["omega"].tolist() == [1.5, 2.0]
+        with suppress(ResultError):
+            found = tables.read_table(path, "omega")
+            assert found.equals(expected) and found.attrs == expected.attrs, position
 
 
 def test_a_colon_in_a_relative_path_is_no_scheme(stored, monkeypatch):
@@ -180,10 +180,6 @@ BEAM = '{"settings": {"model": {"bending": 1, "tension": 0}}}'
 @pytest.mark.parametrize(
     ("entries", "message"),
     [
-        ([("cubicwave", STRING), ("cubicwave", BEAM)], "more than one equation"),
-        ([("cubicwave", BEAM), ("cubicwave", STRING)], "more than one equation"),
-        ([("cubicwave", STRING), ("PANDAS_ATTRS", BEAM)], "more than one equation"),
-        ([("cubicwave", STRING), ("pandas", f'{{"attributes": {BEAM}}}')], "more than one"),
         ([("cubicwave", STRING[:-1] + ", " + BEAM[1:])], "'settings' is repeated"),
         ([("cubicwave", STRING.replace("{}", '{"foo": 1}'))], "cannot be used.*foo"),
         ([("cubicwave", STRING.replace("{}", "[]"))], "cannot be used"),

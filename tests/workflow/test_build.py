@@ -68,7 +68,7 @@ def test_the_readmes_list_every_output(built):
 
 
 def test_the_audit_is_in_the_log(built):
-    assert "6 of 6 tips reached" in (built / "logs/merge_windows/5x5.log").read_text()
+    assert "6 of 6 tips reached" in (built / "logs/diagram/5x5/merge_windows.log").read_text()
 
 
 def test_any_truncation_is_a_target(tmp_path):
@@ -175,7 +175,7 @@ def test_stability_in_several_jobs_gives_the_same_tables(built, rebuilt):
 def test_many_windows_get_a_second_round(tmp_path):
     edit = "continuation={tips_per_job: 1, omega_max: 20}"
     cubicwave_run(tmp_path, "results/diagram/14x14/points.parquet", "--config", edit)
-    assert list(tmp_path.glob("logs/mend_windows/*.log"))
+    assert list(tmp_path.glob("logs/diagram/14x14/mend_windows-*.log"))
     found = read_table(tmp_path / "results/diagram/14x14/special_points.parquet")["omega"]
     expected = trace_diagram(14, omega_max=20).special_points["omega"]
     assert found.tolist() == pytest.approx(expected.tolist(), abs=1e-9)

@@ -25,16 +25,24 @@ def test_a_whole_build_is_brief_and_says_what_it_found(built):
 
 
 def test_plain_snakemake_gains_the_closing_lines(rebuilt):
-    closing = snakemake(rebuilt).split("up to date).")[1]
+    (rebuilt / "results/paper.pdf").unlink()
+    closing = snakemake(rebuilt).split("steps (100%) done")[1]
     assert "Audit of 5x5" in closing and "results/claims.html" in closing
     (rebuilt / STATIC).unlink()
     output = snakemake(rebuilt, STATIC)
-    assert "rule static_solutions:" in output and "Built 1 table in" in output
+    assert "rule static_solutions:" in output and "The tables are in" in output
     assert "Audit" not in output
+
+
+def test_the_closing_lines_leave_out_what_is_out_of_date(rebuilt):
+    assert "Audit" in cubicwave_run(rebuilt)
+    output = cubicwave_run(rebuilt, "--config", "continuation.max_step=0.2", "--until", "series")
+    assert "The tables are in" in output and "Audit" not in output
 
 
 def test_the_closing_lines_count_what_the_tables_hold(tmp_path, monkeypatch):
     audit = {"tips_reached": [5], "tips_expected": [6], "open_ends": [2], "complete": [False]}
+    audit |= {"scope": ["connected"], "truncated_curves": [0]}
     tables = {
         "results/diagram/2x2/audit.parquet": audit | {"complete": [True]},
         "results/diagram/3x3/audit.parquet": audit | {"scope": ["trunk_family"]},
@@ -53,7 +61,7 @@ def test_the_closing_lines_count_what_the_tables_hold(tmp_path, monkeypatch):
     }
     monkeypatch.chdir(tmp_path)
     for path, columns in tables.items():
-        write_table(path, pd.DataFrame(columns), {})
+        write_table(path, pd.DataFrame(columns), {"unstable": "all"})
     lines = closing_lines(tables)
     assert lines[0].startswith("Audit of 3x3, scope trunk_family: INCOMPLETE")
     assert lines[1].startswith("Audit of 5x5, scope connected: complete; 5 of 6")

@@ -31,7 +31,7 @@ def test_a_killed_continuation_resumes_and_gives_the_same_diagram(tmp_path):
     target = "results/diagram/3x3/points.parquet"
     slow = [target, "--config", "continuation={max_step: 5e-4}"]
     log, snapshot = (
-        killed / "logs/merge_windows/3x3.log",
+        killed / "logs/diagram/3x3/merge_windows.log",
         killed / "results/diagram/3x3/points.parquet.restart/edges",
     )
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, "start_new_session": True}
@@ -129,7 +129,10 @@ def test_a_job_ends_with_a_snakemake_that_is_killed_alone(tmp_path):
 def test_a_job_waits_for_an_orphan_that_cannot_know_of_the_kill(tmp_path):
     """A stopped job stands for one on another node."""
     slow = ["results/diagram/3x3/windows/0.parquet", "--config", "continuation={max_step: 1e-3}"]
-    journal, log = tmp_path / f"{slow[0]}.restart/edges", tmp_path / "logs/trace_window/3x3-0.log"
+    journal, log = (
+        tmp_path / f"{slow[0]}.restart/edges",
+        tmp_path / "logs/diagram/3x3/trace_window-0.log",
+    )
     with subprocess.Popen(command(tmp_path, *slow)) as run:
         wait_until(lambda: journal.exists() and journal.stat().st_size > 100_000, run)
         orphan = psutil.Process(run.pid).children(recursive=True)[-1]

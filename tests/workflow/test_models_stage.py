@@ -97,7 +97,7 @@ def test_the_shipped_families_belong_to_the_shipped_equations(tmp_path, edit, is
         ("continuation={modes: 7, omega_max: 9}", set()),
         (
             "models={beam: {proofs: {trunk: []}}}",
-            {"attempt_model_proofs", "collect_model_proofs", "plot_model", "explore_model"}
+            {"attempt_proofs", "collect_proofs", "plot_model", "explore_model"}
             | {"plot_model_stability"},
         ),
         (
@@ -115,7 +115,7 @@ def test_an_edit_reruns_exactly_what_depends_on_it(run, edit, expected):
 
 def test_another_equation_under_the_same_name_is_traced_again(run):
     edit = "models={cosine: {time: sine}}"
-    assert "trace_model_window" in planned_rules(run[0], "models", "--config", edit, overlay=MODELS)
+    assert "trace_window" in planned_rules(run[0], "models", "--config", edit, overlay=MODELS)
 
 
 def test_a_forced_stage_repeats_every_job_of_the_models(run, tmp_path):
@@ -129,18 +129,18 @@ def test_each_model_beyond_a_given_range_of_stability_is_warned_of(tmp_path):
     targets = [f"results/models/{name}/stability.parquet" for name in ("one", "two")]
     output = cubicwave_run(tmp_path, *targets, "--config", heavy, overlay=MODELS)
     for name in ("one", "two"):
-        assert f"model_multipliers {name}: Next to nothing of the diagram is judged" in output
+        assert f"floquet_multipliers {name}: Next to nothing of the diagram is judged" in output
 
 
 def test_one_model_is_a_target(run):
     output = cubicwave_run(run[0], "cosine", overlay=MODELS)
     assert "Nothing to be done" in output and "cosine, scope" in output and "beam" not in output
     forced = planned_rules(run[0], "models.cosine", "--forcerun", "models.cosine", overlay=MODELS)
-    assert {"merge_model_windows", "collect_model_proofs", "plot_model"} <= forced
+    assert {"merge_windows", "collect_proofs", "plot_model"} <= forced
 
 
 def test_models_are_no_part_of_the_default_build(tmp_path):
-    assert not [rule for rule in planned_rules(tmp_path, overlay=MODELS) if "model" in rule]
+    assert "results/models/" not in cubicwave_run(tmp_path, "-n", overlay=MODELS)
 
 
 def test_an_unknown_name_gets_the_known_ones(tmp_path):

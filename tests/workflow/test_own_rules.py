@@ -46,7 +46,8 @@ def test_the_rule_of_the_manual(study, built, program):
     append(study / "Snakefile", rule)
     append(study / "config.yaml", re.search(r"```yaml\n(.*?)```", page, re.DOTALL)[1])
     (study / "energies.py").write_text(script)
-    assert "Built 1 other file" in run(study, "energies", program=program)
+    output = run(study, "energies", program=program)
+    assert ("Built 1 other file" in output) == (program == "cubicwave.cli")
     energies = pd.read_csv(study / "results/energies.csv")["energy"].tolist()
     assert energies == pytest.approx([7.26, 42.6, 44.2], rel=0.01)
     assert "Nothing to be done" in run(study, "energies", program=program)
@@ -57,9 +58,10 @@ def test_the_rule_of_the_manual(study, built, program):
 def test_a_study_builds_the_paper_by_default(study, built):
     for folder in ("results", "figures"):
         shutil.copytree(built / folder, study / folder)
-    assert "Audit of 5x5" in run(study)
+    assert "Nothing to be done" in run(study)
     (study / "figures/series.png").unlink()
-    assert "rule plot_series:" in run(study, "-n")
+    output = run(study)
+    assert "rule plot_series:" in output and "Audit of 5x5" in output
 
 
 def test_a_study_keeps_its_rules_in_another_directory(study):
@@ -68,7 +70,7 @@ def test_a_study_keeps_its_rules_in_another_directory(study):
     assert (study / "elsewhere/mine").exists()
 
 
-def test_init_gives_an_older_study_its_snakefile_and_overwrites_nothing(study):
+def test_init_adds_what_is_missing_and_overwrites_nothing(study):
     (study / "Snakefile").unlink()
     with pytest.raises(SystemExit, match="left alone"):
         main(["init", str(study)])
@@ -143,6 +145,11 @@ def test_the_rules_are_loaded_with_the_config_that_is_given(tmp_path, snakefile,
     assert "my own handler" in run(tmp_path, STATIC)
     assert len(read_table(tmp_path / STATIC)) == count
     assert "Nothing to be done" in run(tmp_path, STATIC, "-n")
+
+
+def test_a_handler_before_the_include_is_kept(tmp_path):
+    (tmp_path / "Snakefile").write_text(f"onsuccess: print('my own handler')\n{INCLUDE}")
+    assert "my own handler" in run(tmp_path, STATIC)
 
 
 @pytest.mark.slow

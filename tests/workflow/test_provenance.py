@@ -7,7 +7,7 @@ import time
 from base64 import urlsafe_b64encode
 
 import pytest
-from support import DATA, copy_workflow, cubicwave_run, planned_rules, snakemake
+from support import DATA, ROOT, copy_workflow, cubicwave_run, planned_rules, snakemake
 
 from cubicwave import read_table
 from cubicwave.storage.provenance import read_provenance
@@ -122,6 +122,7 @@ def test_a_profile_of_the_users_changes_neither_reruns_nor_locking(rebuilt):
     assert planned_rules(rebuilt, home=home, cwd=rebuilt) == set()
 
     # What a killed run leaves behind.
+    (rebuilt / ".snakemake/locks/0.input.lock").write_text(f"{ROOT}/workflow/scripts/plot.py\n")
     (rebuilt / ".snakemake/locks/0.output.lock").write_text(f"{STATIC}\n")
     (rebuilt / ".snakemake/incomplete" / urlsafe_b64encode(STATIC.encode()).decode()).write_text(
         "{}"

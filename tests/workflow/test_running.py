@@ -1,5 +1,6 @@
 """How jobs are started and scheduled."""
 
+import os
 import re
 import subprocess
 
@@ -9,6 +10,7 @@ from support import (
     borrowing_environment,
     command,
     copy_workflow,
+    cubicwave_run,
     snakemake,
 )
 
@@ -34,7 +36,8 @@ def test_the_last_window_leads_and_the_plots_follow(tmp_path):
         (job,) = (job for job in jobs if f"log: logs/{log}.log" in job)
         return int([*re.findall(r"priority: (\d+)", job), 0][0])
 
-    order = ["trace_window/5x5-1", "series", "trace_window/5x5-0", "convergence", "plot/diagram"]
+    first, last = (f"diagram/5x5/trace_window-{number}" for number in (0, 1))
+    order = [last, "series", first, "convergence", "plot/diagram"]
     assert [priority(log) for log in order] == sorted({*map(priority, order)}, reverse=True)
 
 
@@ -54,13 +57,15 @@ def test_estimates_grow_with_the_attempt_unless_they_are_overridden(tmp_path):
 
 
 def test_a_local_run_has_a_memory_budget_and_runs_a_larger_job_alone(tmp_path):
-    output = snakemake(tmp_path, STATIC, "--set-resources", "static_solutions:mem_mb=100000000")
-    assert "Provided resources: mem_mb=" in output
+    huge = [STATIC, "--set-resources", "static_solutions:mem_mb=100000000"]
+    assert "Provided resources: mem_mb=" in snakemake(tmp_path / "plain", *huge)
+    output = cubicwave_run(tmp_path, *huge)
     assert "static_solutions may need more than" in output and (tmp_path / STATIC).exists()
 
 
 def test_a_run_clears_the_drafts_of_killed_writers(rebuilt):
-    draft = rebuilt / "results/diagram/5x5/landmarks/.0.parquet.999999999.part"
+    draft = rebuilt / "results/diagram/5x5/landmarks/.0.parquet.0123abcd.999999999.part"
     draft.touch()
+    os.utime(draft, (0, 0))
     snakemake(rebuilt)
     assert not draft.exists()

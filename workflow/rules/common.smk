@@ -12,6 +12,7 @@ from cubicwave.model.basis import Basis
 from cubicwave.model.equation import Model
 from cubicwave.model.truncation import Truncation
 from cubicwave.pipeline import costs
+from cubicwave.pipeline.config.models import ModelSection
 from cubicwave.pipeline.config.values import MAX_MODES, diagram_memory
 from cubicwave.pipeline.run import plainly
 from cubicwave.proofs.frequencies import why_not_covered
@@ -35,7 +36,7 @@ def main_first(priority):
     """This priority for a job of the main diagram, and a lower one for any other."""
 
     def of_job(wildcards):
-        is_main = wildcards.get("truncation") == str(MAIN)
+        is_main = wildcards.get("name", wildcards.get("truncation")) == str(MAIN)
         return priority if is_main else priority - MAIN_ADVANTAGE
 
     return of_job
@@ -76,57 +77,71 @@ def checked_truncation(text):
     return truncation
 
 
-# A job's wildcards name its diagram: {truncation} for the paper's equation, {name} for a model.
+# A job's wildcards name its model. The paper's is named by its truncation, such as 16x16, and has
+# its tables in results/KIND/NAME. Any other has all its tables in results/models/NAME.
+
+
+def kind_or_models(kind):
+    """The pattern of the wildcard {kind}. Only the name of the paper's model begins with a digit."""
+    return rf"{kind}(?=/\d)|models(?=/\D)"
+
+
+def name_of(wildcards):
+    return wildcards.get("name") or wildcards.get("truncation") or str(MAIN)
+
+
+def is_papers(wildcards):
+    return name_of(wildcards)[0].isdigit()
 
 
 def section_of(wildcards):
-    """The section of the config that holds the diagram's omega_max and scope."""
-    name = wildcards.get("name")
-    if name is None:
-        return SETTINGS.continuation
+    """The model's settings, as an entry of `models` has them."""
+    name = name_of(wildcards)
+    if is_papers(wildcards):
+        return papers_section(name)
     if name not in KNOWN_MODELS:
         sys.exit(f"cubicwave: there is no model {name}, only {', '.join(KNOWN_MODELS)}.")
     return KNOWN_MODELS[name]
 
 
+@cache
+def papers_section(name):
+    return ModelSection.model_construct(
+        modes=str(plainly(checked_truncation, name)),
+        omega_max=SETTINGS.continuation.omega_max,
+        scope=SETTINGS.continuation.scope,
+        proofs=SETTINGS.proofs,
+    )
+
+
 def furthest_of(wildcards):
     """Where the diagram's trunk is cut: Ω, or 1/Ω if it falls."""
-    section = section_of(wildcards)
-    return section.furthest if wildcards.get("name") else section.omega_max
-
-
-def omega_min_of(wildcards):
-    return section_of(wildcards).omega_min if wildcards.get("name") else None
+    return section_of(wildcards).furthest
 
 
 def basis_of(wildcards):
-    if wildcards.get("name"):
-        return section_of(wildcards).basis
-    return Basis.of(plainly(checked_truncation, wildcards.get("truncation", MAIN)))
+    return section_of(wildcards).basis
 
 
 def truncation_of(wildcards):
     return basis_of(wildcards).truncation
 
 
-def folder_of(wildcards, stage="diagram"):
-    if name := wildcards.get("name"):
-        return f"results/models/{name}"
-    return f"results/{stage}/{wildcards.truncation}"
+def folder_of(wildcards, kind="diagram"):
+    return f"results/{kind if is_papers(wildcards) else 'models'}/{name_of(wildcards)}"
 
 
 def key_of(key, papers="continuation."):
     """A function that gives the dotted key: under models.NAME for a model, else under `papers`."""
 
     def dotted(wildcards):
-        prefix = f"models.{wildcards.name}." if wildcards.get("name") else papers
-        return prefix + key
+        return (papers if is_papers(wildcards) else f"models.{name_of(wildcards)}.") + key
 
     return dotted
 
 
 def model_keys(wildcards):
-    keys = [*vars(Model()), "modes", "omega_min"] if wildcards.get("name") else []
+    keys = [] if is_papers(wildcards) else [*vars(Model()), "modes", "omega_min"]
     return [key_of(key)(wildcards) for key in keys]
 
 
@@ -208,7 +223,7 @@ def switched_tips(wildcards):
 
     Tips of low j cost most, so they are spread evenly over the parts.
     """
-    if wildcards.get("name"):
+    if not is_papers(wildcards):
         return every_tip(wildcards)
     if not wildcards.which:
         return plainly(SETTINGS.switched_tips, truncation_of(wildcards))
@@ -300,7 +315,7 @@ def points_of(wildcards):
 
 
 def proofs_of(wildcards):
-    return section_of(wildcards).proofs if wildcards.get("name") else SETTINGS.proofs
+    return section_of(wildcards).proofs
 
 
 def proof_keys(wildcards):
@@ -365,7 +380,7 @@ def caption_of(figure):
 
 
 def explored_keys(wildcards):
-    return [] if wildcards.get("name") else ["continuation.modes"]
+    return ["continuation.modes"] if is_papers(wildcards) else []
 
 
 # paper.smk
@@ -419,10 +434,11 @@ def family_keys(wildcards):
 def model_files(name):
     """All that is kept of one model."""
     tables = [*DIAGRAM_TABLES, "secondary", "certificates", "frequencies", *DYNAMICS]
-    pictures = [".pdf", ".png", ".html", "/stability.pdf", "/stability.png"]
+    pictures = [name, f"{name}/stability"]
     return [
         *(f"results/models/{name}/{table}.parquet" for table in tables),
         *family_files(name),
         *shared_bands({"name": name}),
-        *(f"figures/models/{name}{ending}" for ending in pictures),
+        *(f"figures/models/{picture}.{kind}" for picture in pictures for kind in ("pdf", "png")),
+        f"figures/models/{name}.html",
     ]

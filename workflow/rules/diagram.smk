@@ -7,16 +7,19 @@ PLAN = {
     "steps": STEPS,
     "uses": model_keys,
 }
+SPAN = BASIS | {"omega_min": lambda wildcards: section_of(wildcards).omega_min}
 
 
 rule trace_window:
     """the graph walk inside one window of frequencies"""
     output:
-        edges=temp("results/diagram/{truncation}/windows/{window}.parquet"),
-        landmarks="results/diagram/{truncation}/landmarks/{window}.parquet",
+        edges=temp("results/{kind}/{name}/windows/{window}.parquet"),
+        landmarks="results/{kind}/{name}/landmarks/{window}.parquet",
     log:
-        "logs/trace_window/{truncation}-{window}.log",
+        "logs/{kind}/{name}/trace_window-{window}.log",
     wildcard_constraints:
+        kind=kind_or_models("diagram"),
+        name=ANY_NAME,
         window=r"\d+",
     priority: window_priority
     threads: 1
@@ -25,8 +28,7 @@ rule trace_window:
         runtime=per_attempt(lambda wildcards: costs.walk_runtime(*window_load(wildcards))),
     params:
         **recipe("trace_window.py", **PLAN),
-        **BASIS,
-        omega_min=omega_min_of,
+        **SPAN,
     script:
         "../scripts/trace_window.py"
 
@@ -36,10 +38,12 @@ rule mend_windows:
     input:
         windows=windows_around_group,
     output:
-        edges=temp("results/diagram/{truncation}/mended/{group}.parquet"),
+        edges=temp("results/{kind}/{name}/mended/{group}.parquet"),
     log:
-        "logs/mend_windows/{truncation}-{group}.log",
+        "logs/{kind}/{name}/mend_windows-{group}.log",
     wildcard_constraints:
+        kind=kind_or_models("diagram"),
+        name=ANY_NAME,
         group=r"\d+",
     priority: main_first(LEADING)
     threads: 1
@@ -48,8 +52,7 @@ rule mend_windows:
         runtime=per_attempt(lambda wildcards: costs.walk_runtime(*window_load(wildcards))),
     params:
         **recipe("mend_windows.py", **PLAN),
-        **BASIS,
-        omega_min=omega_min_of,
+        **SPAN,
     script:
         "../scripts/mend_windows.py"
 
@@ -61,12 +64,15 @@ rule merge_windows:
         mended=mended_files,
         landmarks=window_files("landmarks"),
     output:
-        points="results/diagram/{truncation}/points.parquet",
-        special_points="results/diagram/{truncation}/special_points.parquet",
-        curves="results/diagram/{truncation}/curves.parquet",
-        audit="results/diagram/{truncation}/audit.parquet",
+        points="results/{kind}/{name}/points.parquet",
+        special_points="results/{kind}/{name}/special_points.parquet",
+        curves="results/{kind}/{name}/curves.parquet",
+        audit="results/{kind}/{name}/audit.parquet",
     log:
-        "logs/merge_windows/{truncation}.log",
+        "logs/{kind}/{name}/merge_windows.log",
+    wildcard_constraints:
+        kind=kind_or_models("diagram"),
+        name=ANY_NAME,
     priority: main_first(LEADING)
     threads: 1
     resources:
@@ -78,8 +84,7 @@ rule merge_windows:
             **PLAN,
             accept_incomplete="continuation.accept_incomplete",
         ),
-        **BASIS,
-        omega_min=omega_min_of,
+        **SPAN,
     script:
         "../scripts/merge_windows.py"
 
@@ -87,7 +92,7 @@ rule merge_windows:
 rule diagram:
     """the audited bifurcation diagram of continuation.modes"""
     input:
-        expand(rules.merge_windows.output, truncation=str(MAIN)),
+        expand(rules.merge_windows.output, kind="diagram", name=str(MAIN)),
 
 
 rule growth:

@@ -1,6 +1,4 @@
-# The rules of the paper's diagram, for each model {name} of the config.
-
-from cubicwave.pipeline.config.models import NAME
+# What only the models of the config have, beside the tables that they share with the paper's.
 
 MODELS = "Other models"
 FAMILY_RUNTIME = 60  # minutes; the shipped families take seconds, but one at a high Ω far longer
@@ -16,54 +14,13 @@ NONLINEARITIES = [
 ]
 
 
-use rule trace_window as trace_model_window with:
-    output:
-        edges=temp("results/models/{name}/windows/{window}.parquet"),
-        landmarks="results/models/{name}/landmarks/{window}.parquet",
-    log:
-        "logs/models/{name}/trace_window-{window}.log",
-    wildcard_constraints:
-        name=NAME,
-        window=r"\d+",
-
-
-use rule mend_windows as mend_model_windows with:
-    output:
-        edges=temp("results/models/{name}/mended/{group}.parquet"),
-    log:
-        "logs/models/{name}/mend_windows-{group}.log",
-
-
-use rule merge_windows as merge_model_windows with:
-    output:
-        points="results/models/{name}/points.parquet",
-        special_points="results/models/{name}/special_points.parquet",
-        curves="results/models/{name}/curves.parquet",
-        audit="results/models/{name}/audit.parquet",
-    log:
-        "logs/models/{name}/merge_windows.log",
-
-
 use rule switch_branches as switch_model_branches with:
     output:
         secondary="results/models/{name}/secondary.parquet",
     log:
         "logs/models/{name}/switch_branches.log",
-
-
-use rule attempt_proofs as attempt_model_proofs with:
-    output:
-        attempts=temp("results/models/{name}/batches/{batch}.parquet"),
-    log:
-        "logs/models/{name}/attempt_proofs-{batch}.log",
-
-
-use rule collect_proofs as collect_model_proofs with:
-    output:
-        certificates="results/models/{name}/certificates.parquet",
-        frequencies="results/models/{name}/frequencies.parquet",
-    log:
-        "logs/models/{name}/collect_proofs.log",
+    wildcard_constraints:
+        name=NAME,
 
 
 rule prove_family:
@@ -90,23 +47,6 @@ rule prove_family:
         "../scripts/prove_family.py"
 
 
-use rule judge_samples as judge_model_samples with:
-    output:
-        samples=temp("results/models/{name}/samples/{part}.parquet"),
-        changes=temp("results/models/{name}/changes/{part}.parquet"),
-    log:
-        "logs/models/{name}/judge_samples-{part}.log",
-
-
-use rule floquet_multipliers as model_multipliers with:
-    output:
-        stability="results/models/{name}/stability.parquet",
-        changes="results/models/{name}/changes.parquet",
-        growth="results/models/{name}/growth.parquet",
-    log:
-        "logs/models/{name}/floquet_multipliers.log",
-
-
 rule equation_bands:
     """the bands of one equation, for all the models of its wider classes"""
     output:
@@ -129,15 +69,6 @@ rule equation_bands:
         "../scripts/bands.py"
 
 
-use rule trunk_bands as model_bands with:
-    input:
-        shared=shared_bands,
-    output:
-        bands="results/models/{name}/bands.parquet",
-    log:
-        "logs/models/{name}/trunk_bands.log",
-
-
 use rule explorer as explore_model with:
     input:
         points="results/models/{name}/points.parquet",
@@ -151,6 +82,8 @@ use rule explorer as explore_model with:
         page="figures/models/{name}.html",
     log:
         "logs/models/{name}/explorer.log",
+    wildcard_constraints:
+        name=NAME,
 
 
 use rule plot_diagram as plot_model with:
@@ -186,6 +119,8 @@ use rule plot_diagram as plot_model_stability with:
         ),
     log:
         "logs/models/{name}/plot_stability.log",
+    wildcard_constraints:
+        name=NAME,
     params:
         **drawn_by("stability", "stability"),
 

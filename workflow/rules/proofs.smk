@@ -9,10 +9,12 @@ rule attempt_proofs:
     input:
         points=points_of,
     output:
-        attempts=temp("results/proofs/{truncation}/batches/{batch}.parquet"),
+        attempts=temp("results/{kind}/{name}/batches/{batch}.parquet"),
     log:
-        "logs/attempt_proofs/{truncation}-{batch}.log",
+        "logs/{kind}/{name}/attempt_proofs-{batch}.log",
     wildcard_constraints:
+        kind=kind_or_models("proofs"),
+        name=ANY_NAME,
         batch=r"\d+",
     priority: main_first(FROM_DIAGRAM)
     threads: 1
@@ -42,10 +44,13 @@ rule collect_proofs:
     input:
         batches=proof_batch_files,
     output:
-        certificates="results/proofs/{truncation}/certificates.parquet",
-        frequencies="results/proofs/{truncation}/frequencies.parquet",
+        certificates="results/{kind}/{name}/certificates.parquet",
+        frequencies="results/{kind}/{name}/frequencies.parquet",
     log:
-        "logs/collect_proofs/{truncation}.log",
+        "logs/{kind}/{name}/collect_proofs.log",
+    wildcard_constraints:
+        kind=kind_or_models("proofs"),
+        name=ANY_NAME,
     priority: main_first(FROM_DIAGRAM)
     threads: 1
     resources:
@@ -61,4 +66,4 @@ rule collect_proofs:
 rule proofs:
     """existence proofs for solutions with the labels of the trunk and the branches"""
     input:
-        expand(rules.collect_proofs.output, truncation=str(MAIN)),
+        expand(rules.collect_proofs.output, kind="proofs", name=str(MAIN)),

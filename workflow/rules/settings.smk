@@ -5,6 +5,7 @@ from pathlib import Path
 
 from cubicwave.pipeline.config.documents import Document
 from cubicwave.pipeline.config.layers import known_models, require_unchanged, settings_of
+from cubicwave.pipeline.config.models import NAME
 from cubicwave.pipeline.recipes import Recipes
 from cubicwave.pipeline.run import Run
 
@@ -35,5 +36,9 @@ BASIS = {
 }
 
 
+TRUNCATION = r"[1-9]\d{0,8}x[1-9]\d{0,8}"
+ANY_NAME = f"{TRUNCATION}|{NAME}"
+
+
 wildcard_constraints:
-    truncation=r"[1-9]\d{0,8}x[1-9]\d{0,8}",
+    truncation=TRUNCATION,

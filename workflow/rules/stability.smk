@@ -11,11 +11,13 @@ rule judge_samples:
     input:
         points=points_of,
     output:
-        samples=temp("results/dynamics/{truncation}/samples/{part}.parquet"),
-        changes=temp("results/dynamics/{truncation}/changes/{part}.parquet"),
+        samples=temp("results/{kind}/{name}/samples/{part}.parquet"),
+        changes=temp("results/{kind}/{name}/changes/{part}.parquet"),
     log:
-        "logs/judge_samples/{truncation}-{part}.log",
+        "logs/{kind}/{name}/judge_samples-{part}.log",
     wildcard_constraints:
+        kind=kind_or_models("dynamics"),
+        name=ANY_NAME,
         part=r"\d+",
     priority: main_first(FROM_DIAGRAM)
     threads: 1
@@ -38,11 +40,14 @@ rule floquet_multipliers:
         samples=stability_parts("samples"),
         changes=stability_parts("changes"),
     output:
-        stability="results/dynamics/{truncation}/stability.parquet",
-        changes="results/dynamics/{truncation}/changes.parquet",
-        growth="results/dynamics/{truncation}/growth.parquet",
+        stability="results/{kind}/{name}/stability.parquet",
+        changes="results/{kind}/{name}/changes.parquet",
+        growth="results/{kind}/{name}/growth.parquet",
     log:
-        "logs/floquet_multipliers/{truncation}.log",
+        "logs/{kind}/{name}/floquet_multipliers.log",
+    wildcard_constraints:
+        kind=kind_or_models("dynamics"),
+        name=ANY_NAME,
     priority: main_first(FROM_DIAGRAM)
     threads: 1
     resources:
@@ -58,10 +63,15 @@ rule floquet_multipliers:
 
 rule trunk_bands:
     """the bands in which the trunk has a real multiplier, converged to the PDE"""
+    input:
+        shared=shared_bands,
     output:
-        bands="results/dynamics/{truncation}/bands.parquet",
+        bands="results/{kind}/{name}/bands.parquet",
     log:
-        "logs/trunk_bands/{truncation}.log",
+        "logs/{kind}/{name}/trunk_bands.log",
+    wildcard_constraints:
+        kind=kind_or_models("dynamics"),
+        name=ANY_NAME,
     priority: main_first(FROM_DIAGRAM)
     threads: 1
     resources:
@@ -79,5 +89,5 @@ rule trunk_bands:
 rule stability:
     """linear stability along the diagram, and the trunk's bands"""
     input:
-        expand(rules.floquet_multipliers.output, truncation=str(MAIN)),
+        expand(rules.floquet_multipliers.output, kind="dynamics", name=str(MAIN)),
         f"results/dynamics/{MAIN}/bands.parquet",

@@ -2,6 +2,7 @@
 
 import gc
 import os
+import signal
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
@@ -10,11 +11,12 @@ from tempfile import TemporaryFile
 
 from cubicwave.errors import CubicwaveError
 from cubicwave.pipeline.config.overlays import nested_entry, stand_in
-from cubicwave.pipeline.console import Console
-from cubicwave.pipeline.outcome import INTERRUPTED, Outcome
+from cubicwave.pipeline.joblog import CONSOLE
+from cubicwave.pipeline.outcome import interrupted
 from cubicwave.pipeline.targets import announce
 from cubicwave.pipeline.workspace import snakefile
 
+INTERRUPTED = "Interrupted. Finished results are kept, and the same command resumes the run."
 # With any of these, the user is asking for Snakemake's own output.
 OWN_OUTPUT = ("dryrun", "touch", "verbose", "printshellcmds", "debug", "debug_dag", "logger")
 
@@ -22,34 +24,33 @@ OWN_OUTPUT = ("dryrun", "touch", "verbose", "printshellcmds", "debug", "debug_da
 def run_workflow(arguments: Sequence[str]) -> int:
     """Run Snakemake with these arguments, and return the exit status."""
     gc.disable()  # garbage collection would take a third of the time of these imports
-    from cubicwave.pipeline.internals import logger, run_in_process
+    from cubicwave.pipeline.internals import run_in_process
 
-    outcome = Outcome()
-
-    def adapt(options: Namespace) -> None:
-        nonlocal outcome
-        gc.freeze()
-        gc.enable()
-        _adapt(options, is_default=options.snakefile in (str(snakefile()), snakefile()))
-        if _is_brief(options):
-            outcome = Console()
-        logger.addFilter(outcome)
-
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, _interrupt)
     try:
-        return 0 if run_in_process(["--snakefile", str(snakefile()), *arguments], adapt) else 1
+        return 0 if run_in_process(["--snakefile", str(snakefile()), *arguments], _adapt) else 1
     except KeyboardInterrupt:
-        if not outcome.interrupted:
-            print(INTERRUPTED, file=sys.stderr)
         return 130
     except CubicwaveError:
         raise
     except Exception as error:  # in the options, before Snakemake reports errors itself
         raise CubicwaveError(f"{type(error).__name__}: {error}") from error
     finally:
-        outcome.close()
+        if interrupted.is_set():
+            print(f"\n{INTERRUPTED}", file=sys.stderr)
 
 
-def _adapt(options: Namespace, is_default: bool) -> None:
+def _interrupt(*_: object) -> None:
+    interrupted.set()
+    raise KeyboardInterrupt
+
+
+def _adapt(options: Namespace) -> None:
+    gc.freeze()
+    gc.enable()
+    if _is_brief(options):
+        options.logger, os.environ[CONSOLE] = ["cubicwave"], "1"
     directory = Path(options.directory or ".").absolute()
     if reason := _refusal_to_write(directory / ".snakemake"):
         raise CubicwaveError(f"{directory} cannot be written ({reason}). Use --directory.")
@@ -57,7 +58,7 @@ def _adapt(options: Namespace, is_default: bool) -> None:
         folder = Path(os.environ.get(variable) or f"{os.environ.get('HOME', '')}/{default}")
         if _refusal_to_write(folder):  # Snakemake and Matplotlib must keep files there
             os.environ[variable] = str(directory / ".snakemake/home" / default)
-    if is_default:  # a study's own Snakefile takes the place of ours
+    if str(options.snakefile) == str(snakefile()):  # a study's own takes the place of ours
         for study in (directory / "Snakefile", Path("Snakefile").absolute()):
             if study.is_file() and b"cubicwave" in study.read_bytes():
                 options.snakefile = str(study)

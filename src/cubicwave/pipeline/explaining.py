@@ -10,8 +10,9 @@ def plain_error(exception: str, text: str, targets: list[str]) -> str:
     asked = re.search(r"produce (.+?) \(if you", text)
     if exception == "MissingRuleException" and asked:
         size = re.search(r"\d+x\d+", asked[1])
-        wildcard = re.compile(r"\{truncation[^/]*\}")
-        known = [wildcard.sub(size[0] if size else "16x16", name) for name in targets]
+        sized = re.compile(r"\{(truncation|name),\[1-9[^/]*\}")
+        papers = (re.sub(r"\{kind,(\w+).*?\}", r"\1", name) for name in targets)
+        known = [sized.sub(size[0] if size else "16x16", name) for name in papers]
         typed = {name.removeprefix("models."): name for name in known if "{" not in name}
         close = difflib.get_close_matches(asked[1].removeprefix("models."), typed, 1)
         guess = f" Did you mean {typed[close[0]]}?" if close else ""

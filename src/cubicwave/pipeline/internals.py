@@ -18,7 +18,6 @@ from snakemake.common.configfile import load_configfile as load_configfile
 from snakemake.io import flag, is_flagged
 from snakemake.iocontainers import Wildcards as Wildcards
 from snakemake.logging import logger as logger
-from snakemake.settings.enums import Quietness
 
 TESTED_VERSION = "9.27"
 
@@ -40,7 +39,7 @@ def guarded(owner: Any, *names: str) -> Any:
 def run_in_process(arguments: list[str], adapt: Callable[[Namespace], None]) -> bool:
     """Run Snakemake's command line here, after `adapt` has edited the parsed options.
 
-    The documented API takes no command line, and a second process would hide the log records.
+    The documented API takes no command line, and the options may come from a profile too.
     """
     from snakemake import cli
 
@@ -147,11 +146,6 @@ class Workflow:
             return "dry"
         return "touch" if workflow.touch else "run"
 
-    @property
-    def is_quiet(self) -> bool:
-        settings = guarded(self._workflow, "output_settings.quiet").output_settings
-        return Quietness.ALL in (settings.quiet or ())
-
     def rerun_incomplete(self) -> None:
         """Turn on --rerun-incomplete. Our profile could, but a user's profile would replace it."""
         settings = guarded(self._workflow, "dag_settings.force_incomplete").dag_settings
@@ -191,8 +185,3 @@ class Workflow:
     def force(self, path: str) -> None:
         """Rebuild the file, as --forcerun would. No hook can declare a file out of date."""
         guarded(self._workflow, "dag.forcefiles.add").dag.forcefiles.add(path)
-
-    @property
-    def lock_files(self) -> list[Path]:
-        """Snakemake's lock files for this run. There are none if it keeps a database instead."""
-        return list(map(Path, getattr(self._workflow.persistence, "_lockfile", {}).values()))

@@ -57,10 +57,10 @@ def _or_reason(describe: Callable[..., Iterator[str]], *arguments: object) -> li
 
 def _audit(path: str, truncation: Truncation, chief: bool) -> Iterator[str]:
     audit = read_table(path).iloc[0]
-    if chief or audit.get("truncated_curves") or not audit["complete"]:
+    if chief or audit["truncated_curves"] or not audit["complete"]:
         verdict = "complete" if audit["complete"] else f"INCOMPLETE (see {path})"
         yield (
-            f"Audit of {truncation}, scope {audit.get('scope', 'connected')}: {verdict}; "
+            f"Audit of {truncation}, scope {audit['scope']}: {verdict}; "
             f"{audit['tips_reached']} of {audit['tips_expected']} principal tips reached, "
             f"{audit['open_ends']} open ends."
         )
@@ -74,9 +74,8 @@ def _truncated(audit_path: Path | str) -> Iterator[str]:
 
 def _claims(path: str) -> Iterator[str]:
     claims = read_table(path)
-    sources = claims.get("source", pd.Series("paper", claims.index))
     for source, title in SOURCES.items():
-        if counts := Counter(claims["verdict"][sources == source]).most_common():
+        if counts := Counter(claims["verdict"][claims["source"] == source]).most_common():
             yield f"{title}: {', '.join(f'{count} {verdict}' for verdict, count in counts)}."
 
 
@@ -96,7 +95,7 @@ def _not_proved(attempts: pd.DataFrame) -> Iterator[str]:
     failed = attempts.query("not proved and purpose != 'branch'").itertuples()
     names = [f"({row.j},{row.k}) at Ω = {row.p}/{row.q}" for row in failed]
     names += [f"the branch ({j},{k})" for j, k in labels.index[~labels]]
-    if isinstance(asked := attempts.attrs["settings"].get("unstable"), list):
+    if isinstance(asked := attempts.attrs["settings"]["unstable"], list):
         growth = attempts.query("proved").groupby(["j", "k"])["log_multiplier_lower"].count()
         names += [f"an instability of ({j},{k})" for j, k in asked if growth.get((j, k)) == 0]
     if names:

@@ -15,7 +15,7 @@ from cubicwave.errors import ResultError
 
 PathLike = str | os.PathLike[str]
 
-DRAFT = re.compile(r"\..+?(\.(?P<machine>[0-9a-f]{8}))?\.(?P<process>\d{1,9})\.part")
+DRAFT = re.compile(r"\..+?\.(?P<machine>[0-9a-f]{8})\.(?P<process>\d{1,9})\.part")
 ABANDONED_AFTER = 6 * 3600  # seconds without a write
 
 
@@ -31,7 +31,7 @@ def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         remove_abandoned_drafts(target.parent.glob(".*.part"))
-        with draft.open("w+b") as stream:
+        with draft.open("wb") as stream:
             yield stream
             stream.flush()
             os.fsync(stream.fileno())
@@ -74,7 +74,7 @@ def remove_abandoned_drafts(paths: Iterable[Path]) -> None:
     for path in paths:
         if name := DRAFT.fullmatch(path.name):
             with suppress(OSError):
-                is_local = name["machine"] in (None, _machine())
+                is_local = name["machine"] == _machine()
                 is_old = time.time() - path.stat().st_mtime > ABANDONED_AFTER
                 if is_old or (is_local and not _is_running(int(name["process"]))):
                     path.unlink()

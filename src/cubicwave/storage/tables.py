@@ -23,7 +23,6 @@ from cubicwave.model.equation import Model, model_in
 from cubicwave.model.truncation import Truncation
 from cubicwave.storage.descriptions import FORMAT_VERSION, METADATA_KEY, description_of
 from cubicwave.storage.files import PathLike, atomic_write
-from cubicwave.storage.footers import footer_is_sound, seal_footer
 from cubicwave.storage.migrations import migration_of
 
 PACKAGES = ("cubicwave", "numpy", "scipy", "numba", "pandas", "pyarrow", "python-flint")
@@ -69,12 +68,13 @@ def write_table(
     if _has_many_zeros(first):  # other doubles do not compress, and trying would double the time
         compression["coefficients.list.element"] = "snappy"
     rows = 0
-    with atomic_write(path) as stream:
-        with pq.ParquetWriter(stream, schema, compression=compression, **options) as writer:
-            for group in _row_groups(chain([first], parts), schema):
-                writer.write_table(group)
-                rows += len(group)
-        seal_footer(stream)
+    with (
+        atomic_write(path) as stream,
+        pq.ParquetWriter(stream, schema, compression=compression, **options) as writer,
+    ):
+        for group in _row_groups(chain([first], parts), schema):
+            writer.write_table(group)
+            rows += len(group)
     return rows
 
 
@@ -121,12 +121,14 @@ class TableFile:
             raise ValueError(f"{path!r} is no path of a result file")
         self.path = path
         with self._reading():
-            if not footer_is_sound(path):
-                raise pa.ArrowInvalid("its footer does not match its checksum")
             # Arrow gets an open file, since it would take a name with a colon for a URI.
             source = pa.OSFile(os.fsencode(path))
             self._file = pq.ParquetFile(source, page_checksum_verification=True)
-            self.description = description_of(path, self._file.schema_arrow.metadata, or_foreign)
+            # The footer has no checksum, but it holds the description twice.
+            metadata, copy = self._file.schema_arrow.metadata or {}, self._file.metadata.metadata
+            if METADATA_KEY in metadata and metadata[METADATA_KEY] != copy.get(METADATA_KEY):
+                raise pa.ArrowInvalid("the two copies of its description differ")
+            self.description = description_of(path, metadata, or_foreign)
         self._own_columns: list[str] = self._file.schema_arrow.names
         if repeated := [name for name, n in Counter(self._own_columns).items() if n > 1]:
             raise ResultError(f"{path} has several columns named {repeated[0]}. Keep only one.")
@@ -216,10 +218,9 @@ class TableFile:
             own = [name for name in self._own_columns if name in wanted]
             table = self._file.read_row_groups(groups, own, use_threads=False)
             rows = table.to_pandas(use_threads=False, ignore_metadata=True)
-        if groups:
-            rows.index = pd.RangeIndex(
-                self.group_starts[groups[0]], self.group_starts[groups[-1] + 1]
-            )
+            if groups:
+                first, stop = self.group_starts[[groups[0], groups[-1] + 1]]
+                rows.index = pd.RangeIndex(first, stop)
         return (rows.assign(**self._migration.derive(rows)) if migrating else rows)[names]
 
     @contextmanager

@@ -78,7 +78,7 @@ def _unlisted_models(defaults: Document, files: list[Document], later: list[Docu
 def _unfit_families(layers: Sequence[Document]) -> Document:
     """A layer that drops the families of the defaults where a later layer has another equation."""
     final = merged(layer.values for layer in layers).get("models", {})
-    unfit = {}
+    unfit: dict[str, Any] = {}
     for name, shipped in layers[0].values.get("models", {}).items():
         with suppress(LookupError, TypeError, ValueError):  # it has none, or a mistake to report
             is_inherited = final[name]["proofs"]["families"] is shipped["proofs"]["families"]
