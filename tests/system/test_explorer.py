@@ -17,7 +17,7 @@ from cubicwave.diagram.secondary import secondary_branches
 from cubicwave.model.basis import Basis
 from cubicwave.model.omitted import WHY_FAINT
 from cubicwave.paper.claims.page import claims_page
-from cubicwave.plots.explorer import explorer_page
+from cubicwave.plots.explorer.page import explorer_page
 from cubicwave.proofs.attempts import attempt_batch
 from cubicwave.proofs.check.equation import Equation
 from cubicwave.proofs.families.requests import requested_family

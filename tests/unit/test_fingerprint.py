@@ -44,7 +44,8 @@ def test_no_computation_depends_on_a_plot():
 
 
 def test_every_template_belongs_to_a_rule():
-    plots = [f"cubicwave.plots.{path.stem}" for path in PACKAGE.glob("plots/*.py")]
+    paths = [path.relative_to(PACKAGE.parent) for path in PACKAGE.glob("plots/**/*.py")]
+    plots = [".".join(path.with_suffix("").parts) for path in paths]
     scripts = (ROOT / "workflow/scripts").glob("*.py")
     covered = {file for script in scripts for file in files_behind(script, *plots)}
     assets = {file for kind in ("html", "js", "css") for file in PACKAGE.rglob(f"*.{kind}")}

@@ -9,9 +9,10 @@ import pytest
 from matplotlib.figure import Figure
 
 from cubicwave import Model, Solution
-from cubicwave.plots import diagrams, secondary, stability
-from cubicwave.plots.drift import energy_a_quarter_away
-from cubicwave.plots.explorer import _measured, explorer_page, thin
+from cubicwave.plots import stability
+from cubicwave.plots.explorer.drift import energy_a_quarter_away
+from cubicwave.plots.explorer.page import _measured, explorer_page, thin
+from cubicwave.plots.paper import diagrams, secondary
 from cubicwave.plots.plane import runs, smooth, split_tips
 from cubicwave.plots.solution import values_over_period
 from cubicwave.storage.tables import read_table, write_table
@@ -59,7 +60,6 @@ def test_figures_state_the_scope_and_need_no_coefficients(diagram8, tmp_path, sc
         (False, (1, 10), {"searched_to": 4}, [(4, 10)]),
         (True, (0.1, 1), {"searched_to": 0.4}, [(0.1, 0.4)]),
         (False, (1, 10), {"searched_to": 10}, []),
-        (False, (1, 10), {}, []),
     ],
 )
 def test_frequencies_beyond_the_search_for_bands_are_shaded(focusing, limits, settings, shaded):

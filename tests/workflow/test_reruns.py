@@ -44,8 +44,8 @@ def library(tmp_path):
 @pytest.mark.parametrize(
     ("module", "expected"),
     [
-        ("plots/small.py", {*SMALL_PLOTS, "paper"}),
-        ("plots/explorer.js", {"explorer"}),
+        ("plots/paper/small.py", {*SMALL_PLOTS, "paper"}),
+        ("plots/explorer/page.js", {"explorer"}),
         ("stability/bands.py", {"trunk_bands", "plot_stability", "explorer", "paper"}),
         ("paper/report/paper.typ", {"paper"}),
         ("paper/series/high_order.py", {"series", "claims", "plot_series", "paper"}),

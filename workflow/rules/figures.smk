@@ -12,56 +12,60 @@ SMALL = dict(rules.small_amplitude.output.items())
 
 FIGURES = {
     "small_profiles": Drawing(
-        "small",
+        "paper.small",
         PAPER,
         {"sweep": SMALL["sweep"]},
         {"epsilon": SETTINGS.figures.profile_epsilon},
         keys=["figures.profile_epsilon"],
     ),
-    "small_errors": Drawing("small", PAPER, SMALL),
-    "small_frequency": Drawing("small", PAPER, SMALL),
+    "small_errors": Drawing("paper.small", PAPER, SMALL),
+    "small_frequency": Drawing("paper.small", PAPER, SMALL),
     "diagram": Drawing(
-        "diagrams", PAPER, POINTS, {"zooms": config["figures"]["zooms"]}, keys=["figures.zooms"]
+        "paper.diagrams",
+        PAPER,
+        POINTS,
+        {"zooms": config["figures"]["zooms"]},
+        keys=["figures.zooms"],
     ),
     "bifurcations": Drawing(
-        "secondary",
+        "paper.secondary",
         PAPER,
         POINTS
         | {"secondary": f"{DIAGRAM}/secondary.parquet", "scaling": f"{DIAGRAM}/scaling.parquet"},
     ),
-    "branch_profiles": Drawing("anatomy", PAPER, ANATOMY | POINTS),
-    "branch_modes": Drawing("anatomy", PAPER, ANATOMY),
+    "branch_profiles": Drawing("paper.anatomy", PAPER, ANATOMY | POINTS),
+    "branch_modes": Drawing("paper.anatomy", PAPER, ANATOMY),
     "residual_convergence": Drawing(
-        "convergence", PAPER, {"residuals": rules.convergence.output.residuals}
+        "paper.convergence", PAPER, {"residuals": rules.convergence.output.residuals}
     ),
     "focusing_diagram": Drawing(
-        "diagrams",
+        "paper.diagrams",
         PAPER,
         {
             "points": f"results/focusing/{MAIN}/points.parquet",
             "static": rules.static_solutions.output.static,
         },
     ),
-    "self_similar": Drawing("secondary", BEYOND, POINTS | ALL_SECONDARY),
-    "fractal": Drawing("fractal", BEYOND, POINTS),
+    "self_similar": Drawing("paper.secondary", BEYOND, POINTS | ALL_SECONDARY),
+    "fractal": Drawing("paper.fractal", BEYOND, POINTS),
     "truncations": Drawing(
-        "diagrams",
+        "paper.diagrams",
         BEYOND,
         {"diagrams": [f"results/diagram/{n}x{n}/points.parquet" for n in COMPARED]},
         keys=["figures.compared_modes"],
     ),
-    "growth": Drawing("growth", BEYOND, dict(rules.growth.output.items())),
+    "growth": Drawing("paper.growth", BEYOND, dict(rules.growth.output.items())),
     "series": Drawing(
-        "series",
+        "paper.series",
         BEYOND,
         SPECIAL
         | {name: rules.series.output[name] for name in ("frequency", "poles", "mode_poles")},
     ),
     "time_check": Drawing(
-        "convergence", BEYOND, {"returns": f"results/dynamics/{MAIN}/time_check.parquet"}
+        "paper.convergence", BEYOND, {"returns": f"results/dynamics/{MAIN}/time_check.parquet"}
     ),
     "stability": Drawing("stability", BEYOND, POINTS | DYNAMICS | CERTIFICATES),
-    "proofs": Drawing("proofs", BEYOND, POINTS | CERTIFICATES),
+    "proofs": Drawing("paper.proofs", BEYOND, POINTS | CERTIFICATES),
 }
 
 PIXEL_MEMORY = SETTINGS.figures.dpi**2 // 1000  # MB for the rendered image
@@ -86,7 +90,7 @@ for number, (figure, drawing) in enumerate(FIGURES.items(), 1):
             ),
         log:
             f"logs/plot/{figure}.log",
-        priority: WHILE_COMPILING if drawing.family == "small" else SHORT_PLOT
+        priority: WHILE_COMPILING if drawing.family == "paper.small" else SHORT_PLOT
         localrule: True
         threads: 1
         resources:

@@ -23,7 +23,7 @@ def files_behind(script: Path, *modules: str, package: Path = PACKAGE) -> list[P
     """The named modules, and all of the package that they and the script import.
 
     A module's assets count too: the files beside it whose names begin with its own, as
-    explorer.js does for explorer.py.
+    page.js does for page.py.
     """
     pending = [*_imports(script, package), *_sources(modules, package)]
     sources: set[Path] = set()

@@ -122,18 +122,15 @@ def _diagram(
             xscale="log",
             yscale="log",
             xlim=(samples["omega"].min(), AXIS_MARGIN * model.origin),
-            ylim=(top / 1e3, 2 * top) if model.is_cubic else energy_limits(top, model.origin),
+            ylim=energy_limits(top, model.origin),
         )
         label_plainly(axes)
     else:
         overview_axes(axes, smooth(table), AXIS_MARGIN * samples["omega"].max(), model.origin)
     axes.set_ylabel(ENERGY)
     axes.set_title("" if model.has_swap else formula(model), wrap=True)
-    place: Any = "lower right"
-    if model.sign < 0:  # the focusing cube's trunk levels off at the lower left
-        place = "upper left" if model.is_cubic else "lower left"
     title = f"{diagram_label(table)}\n{threshold_in_words(samples)}"
-    axes.legend(handles=handles, loc=place, title=title, title_fontsize=8.5)
+    axes.legend(handles=handles, loc="best", title=title, title_fontsize=8.5)
     return heat
 
 
@@ -194,7 +191,7 @@ def _shade_unsearched(axes: Axes, bands: pd.DataFrame) -> None:
     """Mark where the search for bands did not go, lest a blank be read as "no band"."""
     model, limits = model_of(bands), axes.get_xlim()
     far_edge = max(limits, key=model.progress)
-    end = bands.attrs["settings"].get("searched_to", far_edge)  # formats 1 to 3 do not say
+    end = bands.attrs["settings"]["searched_to"]
     if model.progress(far_edge) > AXIS_MARGIN**2 * model.progress(end):
         axes.axvspan(end, far_edge, fc="0.93", ec=LIGHT_GREY, zorder=0, label="no search for bands")
         axes.set_xlim(limits)

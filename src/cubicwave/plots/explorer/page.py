@@ -1,13 +1,11 @@
-"""The interactive page: explorer.html and its scripts, with Plotly and the data inside.
+"""The interactive page: page.html and its scripts, with Plotly and the data inside.
 
 Its size is bounded whatever the diagram's: curves run through a sample of the rows, and a smaller
 sample carries its largest coefficients.
 """
 
-import base64
 import json
 import math
-import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import ROUND_CEILING, Context
 from pathlib import Path
@@ -26,7 +24,8 @@ from cubicwave.model.labels import arm_of, branch_of
 from cubicwave.model.omitted import DOUBTFUL, WHY_FAINT
 from cubicwave.model.swap import swapped_coefficients
 from cubicwave.model.truncation import Truncation
-from cubicwave.plots.drift import energy_a_quarter_away
+from cubicwave.plots.explorer.drift import energy_a_quarter_away
+from cubicwave.plots.explorer.packing import DECADES, LEVELS, Packed, pack, pack_solutions
 from cubicwave.plots.families import LABEL, PALE_GREEN, ProvedStretch, proved_stretches
 from cubicwave.plots.labels import diagram_label, formula_in_html
 from cubicwave.plots.stretches import threshold_in_words, verdicts_along
@@ -34,22 +33,16 @@ from cubicwave.storage.tables import TableFile, model_of, read_table, truncation
 from cubicwave.text import rounded_outward
 
 PARTS = (".curves", ".solution", ".ticks", ".touch", ".pick", ".address", "")
-SCRIPTS = [f"explorer{part}.js" for part in PARTS]
+SCRIPTS = [f"page{part}.js" for part in PARTS]
 VERTICES_PER_SOLUTION = 10  # the curves get this many rows for each one with coefficients
 # The coefficients that a solution keeps, unless special points alone overrun the budget.
 COEFFICIENTS, FEWEST_COEFFICIENTS = 256, 32
 # A budget of fewer solutions than this does not coarsen the curves or the coefficients any further.
 SMALLEST_BUDGET = 4000
-# A coefficient is stored as a sign and a logarithm relative to the solution's largest one.
-DECADES = 12  # smaller coefficients become zero
-LEVELS = 2**15 - 1  # the largest 16-bit integer
 
 # What needs coefficients is interpolated as a multiple of one of these columns.
 RATIOS = {"norm": "displacement", "energy": "energyRatio", "swapped_energy": "focusingEnergyRatio"}
 OF_SAMPLES = ["row", "from_row", "to_row", "verdict", "log_multiplier", "threshold"]
-
-# A solution's n_tau and n_x, its largest absolute coefficient, and the packed codes of them all.
-Packed = tuple[int, int, float, str]
 
 
 def explorer_page(
@@ -131,26 +124,26 @@ def _curve_set(
     shown = table.iloc[rows]
     kept = max(FEWEST_COEFFICIENTS, COEFFICIENTS * roomy // max(1, len(solved)))
     shape = truncation_of(table)
-    solutions = (u for _, a in _stacks(path, solved, shape) for u in _pack_solutions(a, kept))
+    solutions = (u for _, a in _stacks(path, solved, shape) for u in pack_solutions(a, kept))
     j, k = ("j", "k") if "j" in table else ("branch_j", "branch_k")
     return {
         "path": str(path),
         "kept": kept,
         "isThinned": not table["stored"].all(),
         "columns": {
-            "row": _pack(rows, "i4"),
-            "curve": _pack(shown["curve"], "i4"),
-            "j": _pack(shown[j], "i2"),
-            "k": _pack(shown[k], "i2"),
-            "step": _pack(shown["arclength"].diff().fillna(0), "f4"),
-            "omega": _pack(shown["omega"], "f8"),
-            "energy": _pack(shown["energy"], "f8"),
-            "focusingEnergy": _pack(shown["swapped_energy"], "f8"),
-            "amplitude": _pack(shown["resonant"].abs(), "f4"),
-            **{name: _pack(values, "f4") for name, values in _measured(path, table, rows).items()},
-            "arm": _pack(shown["arm"], "i2"),
-            "error": _pack(shown["truncation_error"], "f4"),
-            "residual": _pack(shown["relative_pde_residual"], "f4"),
+            "row": pack(rows, "i4"),
+            "curve": pack(shown["curve"], "i4"),
+            "j": pack(shown[j], "i2"),
+            "k": pack(shown[k], "i2"),
+            "step": pack(shown["arclength"].diff().fillna(0), "f4"),
+            "omega": pack(shown["omega"], "f8"),
+            "energy": pack(shown["energy"], "f8"),
+            "focusingEnergy": pack(shown["swapped_energy"], "f8"),
+            "amplitude": pack(shown["resonant"].abs(), "f4"),
+            **{name: pack(values, "f4") for name, values in _measured(path, table, rows).items()},
+            "arm": pack(shown["arm"], "i2"),
+            "error": pack(shown["truncation_error"], "f4"),
+            "residual": pack(shown["relative_pde_residual"], "f4"),
         },
         # These two are indexed by the place among the shown rows.
         "events": {place: event for place, event in enumerate(shown["event"]) if event},
@@ -164,7 +157,7 @@ def _proved_set(path: str | None, model: Model) -> dict[str, Any]:
     for group in TableFile(path).groups() if path else ():
         for row in group[group["proved"]].itertuples():
             a = row.coefficients.reshape(row.n_tau, row.n_x)
-            solutions += _pack_solutions(a[None], COEFFICIENTS)
+            solutions += pack_solutions(a[None], COEFFICIENTS)
             amplitude = _signed_amplitude(a, model, row.j, row.k)
             growth = rounded_outward(row.log_multiplier_lower, row.log_multiplier_upper, 4)
             angle = rounded_outward(row.multiplier_angle_lower, row.multiplier_angle_upper, 4)
@@ -247,26 +240,3 @@ def _stacks(path: str, rows: Integers, shape: Truncation) -> Iterator[tuple[Inte
         chosen = group["coefficients"][group.index.isin(rows)]
         if len(chosen):
             yield chosen.index.to_numpy(), np.stack(chosen).reshape(-1, *shape)
-
-
-def _pack_solutions(stack: Floats, kept: int) -> Iterator[Packed]:
-    """Pack each matrix of coefficients. All but its `kept` largest become zero."""
-    count, n_tau, n_x = stack.shape
-    a = stack.reshape(count, n_tau * n_x)
-    sizes = np.abs(a)
-    scales = sizes.max(axis=1, initial=1e-300)
-    logs = np.log10(np.maximum(sizes / scales[:, None], 10.0**-DECADES))
-    codes = np.sign(a) * np.round((1 + logs / DECADES) * LEVELS)
-    if kept < a.shape[1]:
-        dropped = np.argpartition(-sizes, kept)[:, kept:]
-        np.put_along_axis(codes, dropped, 0, axis=1)
-    for scale, row in zip(scales, codes, strict=True):
-        yield (n_tau, n_x, float(f"{scale:.6g}"), _pack(row, "i2"))
-
-
-def _pack(values: Any, kind: str) -> str:
-    """A typed array, as its NumPy kind followed by its deflated bytes."""
-    # For a few hundred bytes, setting up zlib's full-size tables takes longer than deflating.
-    packer = zlib.compressobj(3, wbits=12, memLevel=5)
-    deflated = packer.compress(np.asarray(values).astype(f"<{kind}").tobytes()) + packer.flush()
-    return kind + base64.b64encode(deflated).decode()
