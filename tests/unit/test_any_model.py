@@ -142,7 +142,7 @@ def test_a_known_band_is_drawn_as_unstable_and_the_threshold_is_stated(branch):
         return ((start < 2.3066) & (end > 2.3066) & (low < energy) & (high > energy)).any()
 
     assert passes("unstable") and not passes("no growth")
-    _, threshold = axes.get_legend().get_title().get_text().split("threshold of ln|μ|:\n")
+    _, threshold = axes.get_legend().get_title().get_text().split("threshold of ln|μ|: ")
     assert 0 < float(threshold.split()[-1]) <= 0.05
 
 
