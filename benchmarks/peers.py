@@ -51,7 +51,7 @@ UZSTOP={{1: [1.001, {omega_max}]}}
             check=True,
         )
         (folder / "fort.2").write_text(constants)
-        powers = 4 if basis.model.bending else 2, basis.model.term.degree
+        powers = 4 if basis.model.bending else 2, basis.model.force.degree
         numbers = [*basis.truncation, *powers, *_start(basis)]
         (folder / "start.txt").write_text("\n".join(map(str, numbers)))
         began = time.perf_counter()

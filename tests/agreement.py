@@ -139,7 +139,7 @@ def diagram_holds_the_trunk(model, random):
 
 def belongs_in_a_diagram(u):
     """A diagram holds each sound solution, from beside the origin up to the bound on |u|."""
-    is_bounded = height(u.coefficients, u.model) < u.model.term.formula.largest_height
+    is_bounded = height(u.coefficients, u.model) < u.model.formula.largest_height
     is_apart = abs(u.omega / u.model.origin - 1) > 1e-6
     return is_bounded and is_apart and u.truncation_error() < DOUBTFUL
 
@@ -164,7 +164,7 @@ def up_to_amplitude(amplitude, shape, model):
 def narrow_range_holds_every_passage(model, random):
     """A solution of any amplitude lies in a diagram that covers little more than its frequency."""
     shape = random.integers(2, 6), random.integers(2, 5) + model.lead - 1
-    amplitude = model.term.amplitude_at(model.origin**2 * 10 ** random.uniform(-3, 1))
+    amplitude = model.force.amplitude_at(model.origin**2 * 10 ** random.uniform(-3, 1))
     u = up_to_amplitude(amplitude, shape, model)
     assert_solved(u, 1e-10)
     if belongs_in_a_diagram(u) and model.degenerate_band is None:
@@ -185,7 +185,7 @@ def single_solvers_agree(model, random):
     u = cubicwave.solve_at_frequency(omega, 8, model=model)
     assert_solved(u, 1e-10)
     first = fundamental(u)
-    if model.mode and model.term.formula.has_x and first < np.abs(u.coefficients).max():
+    if model.mode and model.formula.has_x and first < np.abs(u.coefficients).max():
         raise CubicwaveError("the weight has given the lead to another wave in x")
     assert first == np.abs(u.coefficients).max(), omega
     v = cubicwave.solve_at_amplitude(first / FIRST_COEFFICIENT, 8, model=model)

@@ -17,7 +17,7 @@ class DenseSplitting:
     softness = np.inf
 
     def __init__(self, problem, x, matrix, parameter_derivative):
-        self.problem, self.x, self.forcing = problem, x, parameter_derivative
+        self.problem, self.x, self.parameter_slope = problem, x, parameter_derivative
         self.values, vectors = np.linalg.eigh(matrix)
         self.modes = vectors.T.copy()
         self.couplings = self.modes @ parameter_derivative

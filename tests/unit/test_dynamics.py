@@ -167,7 +167,7 @@ def test_one_parity_alone_has_its_part_of_the_spectrum(model):
     whole = floquet_spectrum(u, 12)
     for k in (1, 2):
         part = floquet_spectrum(u, 12, k=k)
-        expected = whole.alike if model.space_axis.includes(k) else whole.unlike
+        expected = whole.alike if model.space_modes.includes(k) else whole.unlike
         assert part.others.tolist() == expected.tolist()
         assert part.mode(expected[0]) == pytest.approx(whole.mode(expected[0]))
 
@@ -207,8 +207,8 @@ def test_the_kick_exposes_wrong_multipliers(small, monkeypatch):
     curves, table = small
     with pytest.raises(SolverError, match="cannot be trusted"):
         direct_growth(table.assign(log_multiplier=3 * table["log_multiplier"]), curves)
-    means = floquet.potential_means
-    monkeypatch.setattr(floquet, "potential_means", lambda *args: 1.02 * means(*args))
+    means = floquet._potential
+    monkeypatch.setattr(floquet, "_potential", lambda *args: 1.02 * means(*args))
     with pytest.raises(SolverError, match="cannot be trusted"):
         direct_growth(table, curves)
 

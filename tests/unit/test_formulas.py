@@ -12,9 +12,10 @@ from matplotlib.mathtext import MathTextParser
 
 from cubicwave import Model
 from cubicwave.compiling import compiled
-from cubicwave.galerkin.kernels import horner
+from cubicwave.galerkin.kernels.on_grid import horner
+from cubicwave.model.force import SampledForce
 from cubicwave.model.formula import modules
-from cubicwave.model.nonlinearity import Term
+from cubicwave.model.two_modes import coupling
 from cubicwave.plots.labels import formula, formula_in_html
 
 FORMULAS = [
@@ -46,7 +47,8 @@ def test_equal_formulas_give_equal_models(texts):
 
 def test_a_first_term_that_nearly_cancels_is_kept():
     model = Model(nonlinearity="sin(u) + 0.166666*u**3")
-    assert model.self_coupling == pytest.approx(9 / 16 * (0.166666 - 1 / 6), rel=1e-6)
+    # It is too weak to lead the trunk, so `coupling` reverses it.
+    assert -coupling(model, 1) == pytest.approx(9 / 16 * (0.166666 - 1 / 6), rel=1e-6)
 
 
 def test_the_lowest_mode_is_the_default():
@@ -131,8 +133,8 @@ def test_the_term_and_its_derivatives_keep_their_digits_at_every_size(text):
     model, x = Model(mass=3, nonlinearity=text, focusing=True), np.array([0.3, 1.4])
     g = eval(f"lambda u, x: {model.nonlinearity}", vars(mpmath))
     u = np.outer([1e-9, 1e-3, 0.2, 0.9, 2.5, 5.0], [1, -1])
-    term = Term(model.term, x)
-    found = term.potential, term.value, term.slope, term.curvature, term.third_derivative
+    term = SampledForce(model.force, x)
+    found = term.energy_density, term.value, term.slope, term.curvature, term.third_derivative
     found = np.array([function(u) for function in found])
     with mpmath.workdps(90):
         for (row, column), value in np.ndenumerate(u):
@@ -151,7 +153,9 @@ def test_the_term_and_its_derivatives_keep_their_digits_at_every_size(text):
                     integral = float(mpmath.quad(rest, [0, at]))
                 assert found[0, row, column] == pytest.approx(integral, rel=1e-11)
     if text in FORMULAS[:2]:
-        assert Term(model.term, x, compiled, horner).value(u) == pytest.approx(found[1], rel=1e-14)
+        assert SampledForce(model.force, x, compiled, horner).value(u) == pytest.approx(
+            found[1], rel=1e-14
+        )
 
 
 @pytest.mark.parametrize(
@@ -164,7 +168,7 @@ def test_the_term_and_its_derivatives_keep_their_digits_at_every_size(text):
     ],
 )
 def test_only_a_rational_polynomial_has_exact_coefficients(text, exact):
-    assert Model(nonlinearity=text).term.formula.exact == exact
+    assert Model(nonlinearity=text).formula.exact == exact
 
 
 @pytest.mark.parametrize("text", FORMULAS)

@@ -13,11 +13,12 @@ from flint import ctx
 
 from cubicwave import Model, solve_at_frequency
 from cubicwave.errors import SolverError
+from cubicwave.model.force import Force, SampledForce
 from cubicwave.model.formula import taylor
 from cubicwave.model.formula.analysis import formula_of
 from cubicwave.model.formula.syntax import FUNCTIONS
-from cubicwave.model.nonlinearity import Nonlinearity, Term
 from cubicwave.model.quadrature import pairs_for
+from cubicwave.model.sines import OUTLINE
 
 # Weights tend to be 0/0 at the last two.
 PLACES = np.array([0.3, np.nextafter(np.pi / 2, 0), np.pi / 10])
@@ -31,7 +32,10 @@ def assert_accurate(text, heights):
     """Each derivative is right, beside the largest value that it has up to that height."""
     exact = re.sub(r"(?<![\w.])[\d.]+(e[-+]?\d+)?", r"mpf('\g<0>')", text.replace("^", "**"))
     g = eval(f"lambda u, x: {exact}", vars(mpmath))
-    term, u = Term(Nonlinearity(formula_of(text), 1.0), PLACES), np.outer(heights, np.sin(PLACES))
+    term, u = (
+        SampledForce(Force(formula_of(text, OUTLINE), 1.0), PLACES),
+        np.outer(heights, np.sin(PLACES)),
+    )
     found = np.array([term.value(u), term.slope(u), term.curvature(u), term.third_derivative(u)])
     expected = np.empty_like(found)
     with mpmath.workdps(200):
@@ -114,7 +118,7 @@ def test_a_formula_that_would_keep_sympy_busy_takes_seconds(text, tmp_path, monk
     ],
 )
 def test_a_standard_form_from_an_old_table_stays_as_it_is(stored):
-    assert formula_of(stored).text == stored
+    assert formula_of(stored, OUTLINE).text == stored
 
 
 def test_a_standard_form_splits_no_exponential_into_parts_that_overflow():
@@ -146,7 +150,7 @@ def test_a_weight_that_is_zero_over_zero_gives_the_solution_of_its_limit():
     [("u^3 + u^3/(1 + 1e18*u^2)", 1), ("tanh(100*(u-1)) + tanh(100*(u+1))", 1)],
 )
 def test_the_scale_of_u_is_where_the_term_is_felt(text, amplitude):
-    assert 0.1 < Nonlinearity(formula_of(text), 1.0).amplitude_at(1) / amplitude < 2.5
+    assert 0.1 < Force(formula_of(text, OUTLINE), 1.0).amplitude_at(1) / amplitude < 2.5
 
 
 @pytest.mark.parametrize("height", [21, 24, 30])

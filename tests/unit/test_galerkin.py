@@ -81,7 +81,7 @@ def test_first_derivatives_equal_finite_differences(truncation, model):
     differences = reference.difference_jacobian(lambda y: system.evaluate(y)[0], x)
     jacobian = Jacobian(system, x)
     assert jacobian.dense() == pytest.approx(differences[:, :-1], abs=1e-4)
-    assert jacobian.forcing == pytest.approx(differences[:, -1], abs=1e-4)
+    assert jacobian.parameter_slope == pytest.approx(differences[:, -1], abs=1e-4)
     assert jacobian.dense() == pytest.approx(jacobian.dense().T, abs=1e-12)
     assert jacobian.diagonal == pytest.approx(jacobian.dense().diagonal())
 
@@ -112,7 +112,7 @@ def test_splitting_agrees_with_dense_linear_algebra(diagram16):
             np.count_nonzero(np.linalg.eigvalsh(matrix) < 0) == split.morse_index == row.morse_index
         )
         if np.abs(split.values).min(initial=1) > 1e-3:
-            expected = -np.linalg.solve(matrix, Jacobian(system, x).forcing)
+            expected = -np.linalg.solve(matrix, Jacobian(system, x).parameter_slope)
             slope = split.drift - (split.couplings / split.values) @ split.modes
             assert np.linalg.norm(slope - expected) < 1e-6 * np.linalg.norm(expected)
         soft_modes += split.values.size

@@ -130,7 +130,7 @@ def test_the_residual_and_the_jacobian_are_those_of_plain_quadrature(model, is_s
     system, random = GalerkinSystem(Truncation(3, 4), model), np.random.default_rng(1)
     # One high mode alone aliases in the Jacobian long before it does in the residual.
     a = 3 * np.eye(1, 12, 10).reshape(3, 4) if is_sparse else random.uniform(-1, 1, (3, 4))
-    a /= model.state_term.unit
+    a /= system.basis.force.unit
     x, norms = system.basis.state(a, 1.3), system.basis.norms
     residual, jacobian = plain.galerkin(model, a, 1.3)
     assert system.evaluate(x)[0] / norms == pytest.approx(residual.ravel(), rel=1e-11, abs=1e-12)

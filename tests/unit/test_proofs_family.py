@@ -88,7 +88,7 @@ def real_piece():
 @all_models
 def test_the_defect_is_that_of_plain_quadrature_and_bounds_it_on_the_whole_piece(model):
     a = np.random.default_rng(1).uniform(-0.5, 0.5, (3, 2, 2))
-    piece, degree = Piece(0.7, 1.9, a, family_equation_of(model)), model.term.degree
+    piece, degree = Piece(0.7, 1.9, a, family_equation_of(model)), model.force.degree
 
     def residual(t):
         (j, k), b = modes(model, 2, 2), chebyshev.chebval(t, a)
@@ -158,7 +158,7 @@ def test_what_is_no_piece_is_refused(change, reason):
 def least_first_high(model, piece, cutoff):
     """The conditions of step F3, tried for each k in doubles."""
     (lower, upper), short = ends_of(piece), Profile(piece.a[0], piece.equation)
-    k, reach = plain.numbers(model, (1, 1500))[1], model.term.degree - 1
+    k, reach = plain.numbers(model, (1, 1500))[1], model.force.degree - 1
     d, p, q = piece.equation.time.step, reach * short.j[-1], reach * short.k[-1]
     least, most = (plain.stiffness(model, k) + short.centre + s * cutoff for s in (-1, 1))
     rise, k, least, most = least[1:] - most[:-1], k[1:], least[1:], most[:-1]

@@ -42,7 +42,7 @@ def test_the_estimate_is_that_of_a_dense_jacobian(seed):
         jacobian.diagonal().reshape(9, 6), np.mean(u(tau, x) ** 2) * 0.75
     )
     responses[:3, :2] = 0
-    norms = model.time_axis.norms(9)[:, None]
+    norms = model.time_axis.norms(9)
     expected = np.linalg.norm(norms * responses) / np.linalg.norm(norms * wide.coefficients)
     assert u.truncation_error() == pytest.approx(expected, rel=2e-3)
 

@@ -15,6 +15,7 @@ from cubicwave.diagram.scope import WHY_LEFT_OUT
 from cubicwave.errors import ResultError
 from cubicwave.model.equation import USUAL_JUDGED, Model
 from cubicwave.model.labels import arm_of
+from cubicwave.model.scaling import Scaling
 from cubicwave.model.truncation import Mode
 from cubicwave.results.rows import truncation_in_words, trunk_beside
 from cubicwave.results.scaled_tables import scaled_table
@@ -521,7 +522,7 @@ class Diagram:
         from cubicwave.results.arms import arms
 
         # With several powers of u, a trunk that turns back meets a branch more than once.
-        is_single = self.model.has_branch(*pair) and self.model.term.formula.is_homogeneous
+        is_single = self.model.has_branch(*pair) and self.model.formula.is_homogeneous
         parts = arms(self._stored, pair) if is_single else []
         parts = parts or [self._stored.branch(*pair)]
         return np.unique(np.concatenate([part.index for part in parts]))
@@ -546,18 +547,20 @@ class Rescaled(Diagram):
     original: Diagram
     j: int
     k: int
+    _scaling: Scaling
 
     @classmethod
     def of(cls, original: Diagram, j: int, k: int) -> "Rescaled":
-        (model, scale), speed = original.model.scaling(j, k), original.model.speed(k)
+        scaling = Scaling(original.model, j, k)
         tables = original._in_order, original.special_points, original.curves
-        points, special, curves = (scaled_table(table, j, scale, speed) for table in tables)
-        if model.time != original.model.time:
+        points, special, curves = (scaled_table(table, scaling) for table in tables)
+        if scaling.model.time != original.model.time:
             # That class takes the energy at another moment, and a truncation does not conserve it.
+            doubled = Scaling(original.model, 2, 1)
             solutions = original._stored.solutions(range(len(points)))
-            points["energy"] = [(scale * speed) ** 2 * u.rescaled(2, 1).energy for u in solutions]
+            points["energy"] = [scaling.energy * doubled(u).energy for u in solutions]
             special["energy"] = points["energy"].reindex(special["row"]).to_numpy()
-        return cls(points, special, curves, original.audit, original, j, k)
+        return cls(points, special, curves, original.audit, original, j, k, scaling)
 
     @cached_property
     def _stored(self) -> StoredCurves:
@@ -565,13 +568,13 @@ class Rescaled(Diagram):
 
     @property
     def model(self) -> Model:
-        return self.original.model.scaling(self.j, self.k)[0]
+        return self._scaling.model
 
     def solution(self, row: int) -> Solution:
         return super().solution(row).rescaled(self.j, self.k)
 
     def solutions_at(self, omega: float) -> list[Solution]:
-        source = self._in_range(omega) * self.j / self.original.model.speed(self.k)
+        source = self._in_range(omega) * self.j / self._scaling.speed
         traced = self._stored.table["omega"]
         found = self.original.solutions_at(np.clip(source, traced.min(), traced.max()))
         return [u.rescaled(self.j, self.k) for u in found]

@@ -151,7 +151,7 @@ class Evolution(Run):
         >>> movie = run.animate(periods=1, frames=12)
         >>> movie.save("kicked.gif")
         """
-        from cubicwave.evolution.runs import resume, series_of  # Numba is slow to load
+        from cubicwave.evolution.runs import resume  # Numba is slow to load
         from cubicwave.plots.animation import animate_run, usual_frames
 
         last = float(self.periods[-1])
@@ -166,7 +166,7 @@ class Evolution(Run):
         frame = int(abs(self.periods - start).argmin())
         with single_threaded():
             part = resume(self._solution, self, frame, periods, frames)
-        return animate_run(self._solution, axes, part.periods, series_of(part, part.field))
+        return animate_run(self._solution, axes, part.periods, part._states[:, 0])
 
 
 def check_movie_length(count: float) -> None:

@@ -14,6 +14,7 @@ from cubicwave.arrays import Floats
 from cubicwave.model.basis import Basis
 from cubicwave.model.displacement import displacements
 from cubicwave.model.equation import Model, chosen_model
+from cubicwave.model.scaling import Scaling
 from cubicwave.model.truncation import Modes, Truncation
 from cubicwave.model.wave import Wave, residuals_of
 from cubicwave.text import printable
@@ -266,7 +267,7 @@ class Solution(Wave):
         >>> print(copy.omega, copy.residual() < 1e-12)
         2.5 True
         """
-        return public(super().rescaled(whole("j", j, 1), whole("k", k, 1)))
+        return public(Scaling(self.model, whole("j", j, 1), whole("k", k, 1))(self))
 
     def swapped(self) -> Solution:
         """Exchange time and space, which turns a defocusing solution into a focusing one, and back.

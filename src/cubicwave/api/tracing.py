@@ -157,7 +157,7 @@ def trace_diagram(
 def _require_one_process(plan: DiagramPlan) -> None:
     """Refuse a diagram that only the workflow can finish."""
     model, truncation = plan.model, plan.truncation
-    lower, upper = plan.span if model.term.formula.may_turn else sorted([model.origin, plan.end])
+    lower, upper = plan.span if model.formula.may_turn else sorted([model.origin, plan.end])
     reach = max(upper / model.origin, model.origin / lower)
     remedy = (
         f"Use the workflow, `cubicwave run`, which shares up to {MAX_MODES} modes each way among "
@@ -176,7 +176,7 @@ def _require_one_process(plan: DiagramPlan) -> None:
 
     require_room(0)  # with very many modes, even counting the branches is too much
     j = model.time_axis.numbers(truncation.n_tau)
-    births = model.birth(j[j > 1, None], model.space_axis.numbers(truncation.n_x))
+    births = model.birth(j[j > 1, None], model.space_modes.numbers(truncation.n_x))
     require_room(np.sum((lower < births) & (births < upper)))
     is_tangled = model.has_swap and min(truncation) >= TANGLED_MODES and reach > TANGLED_PROGRESS
     if is_tangled and plan.scope == CONNECTED:

@@ -78,7 +78,7 @@ def correct(
         elif good_enough is not None:
             return good_enough
         last_error = error
-        kernels.add_multiple(f, spill, solver.split.forcing)
+        kernels.add_multiple(f, spill, solver.split.parameter_slope)
         dx = solver.correction(f)
         contraction = kernels.broyden_step(steps, count, dx)
         count += 1

@@ -15,8 +15,8 @@ class Splitting(Protocol):
 
     values: Floats
     modes: Floats  # orthonormal rows
-    forcing: Floats  # ∂F/∂parameter
-    couplings: Floats  # mode · forcing
+    parameter_slope: Floats  # ∂F/∂parameter
+    couplings: Floats  # mode · ∂F/∂parameter
     drift: Floats  # how the stiff part follows a unit change of the parameter
     morse_index: int
     softness: float  # every eigenvalue smaller than this is among the values

@@ -19,6 +19,7 @@ from cubicwave.model.balance import one_mode
 from cubicwave.model.basis import Basis
 from cubicwave.model.equation import Model
 from cubicwave.model.truncation import Mode
+from cubicwave.model.two_modes import coupling
 
 # The number of families, and of their signs, grows exponentially with their modes besides the
 # fundamental. So these are limited. The branches of other terms overlap more, and may get fewer.
@@ -55,9 +56,9 @@ class Family:
         """The amplitudes of the fundamental, taken positive, and of the others, with all signs."""
         slopes, offsets = _squares(self.model, self.modes)
         squares, model = slopes * omega**2 + offsets, self.model
-        if model.term.formula.power > 3 or not model.term.formula.is_homogeneous:
+        if model.formula.power > 3 or not model.formula.is_homogeneous:
             k = [model.lead, *(k for _, k in self.modes)][squares.argmax()]
-            alone = one_mode(model, k).amplitude(model.coupling(k) * squares.sum())
+            alone = one_mode(model, k).amplitude(coupling(model, k) * squares.sum())
             if not alone > 0:
                 return
             squares *= alone**2 / squares.sum()
@@ -68,7 +69,7 @@ class Family:
 def _squares(model: Model, modes: tuple[Mode, ...]) -> tuple[Floats, Floats]:
     """The slopes and the offsets in Aᵢ² = slope · Ω² + offset."""
     j, k = np.array([(1, model.lead), *modes], float).T
-    own, cross = model.coupling(k), model.coupling(k[:, None], k)
+    own, cross = coupling(model, k), coupling(model, k[:, None], k)
     couplings = np.where(np.eye(k.size, dtype=bool), own, cross)
     slopes, offsets = np.linalg.solve(couplings, np.array([j * j, -model.stiffness(k)]).T).T
     return slopes, offsets

@@ -23,7 +23,7 @@ ON_THE_BOX = 1e-3  # a state with a smaller margin is beside the origin
 def trunk_start(basis: Basis) -> tuple[Floats, int]:
     """The trunk where its Ω first differs from the origin by the factor START, and which way."""
     model, way = basis.model, basis.model.sign
-    if model.term.formula.may_turn:
+    if model.formula.may_turn:
         offsets = (math.log(x[-1] / model.origin, START) for x in course(basis.family, 0))
         try:
             way = next(1 if offset > 0 else -1 for offset in offsets if abs(offset) >= 1)

@@ -10,7 +10,9 @@ from cubicwave.continuation.problem import Window
 from cubicwave.diagram.windows import START
 from cubicwave.model.basis import Basis
 from cubicwave.model.labels import node_margin
-from cubicwave.model.measures import height, omitted_part
+from cubicwave.model.measures import height
+from cubicwave.model.omitted import Spill
+from cubicwave.model.quadrature import pairs_for
 
 CONNECTED, TRUNK_FAMILY = SCOPES = ("connected", "trunk_family")
 # The endings of a curve that leaves the trunk's family, meets a degenerate band, grows too high,
@@ -79,21 +81,21 @@ class Scope:
         Two eigenvalues vanish at such a tip. Only a trunk that turns back leads to one.
         """
         model = self._basis.model
-        if model.bending or not model.term.formula.may_turn:
+        if model.bending or not model.formula.may_turn:
             return math.inf
-        offset = abs(x[-1] / (model.lead * math.sqrt(model.tension)) - 1)
+        offset = abs(x[-1] / (model.lead * model.space_modes.pitch) - 1)
         share = abs(x[self._basis.fundamental]) / np.linalg.norm(x[:-1])
         return float(max(offset, share)) / DOUBLE_TIP - 1
 
     @cached_property
     def highest(self) -> float:
         """The |u| at which curves end. A polynomial in u alone bounds its solutions itself."""
-        basis, term = self._basis, self._basis.model.term
-        if term.is_exact:
+        basis, force = self._basis, self._basis.model.force
+        if basis.model.has_exact_grid:
             return math.inf
         fastest = basis.model.stiffness(basis.k[-1]) + (self._window.upper * basis.j[-1]) ** 2
-        dwarfing = term.amplitude_at(DWARFING * fastest) if term.formula.degree else math.inf
-        return min(term.formula.largest_height, float(f"{dwarfing:.2g}"))
+        dwarfing = force.amplitude_at(DWARFING * fastest) if force.formula.degree else math.inf
+        return min(force.formula.largest_height, float(f"{dwarfing:.2g}"))
 
     def height_margin(self, x: Floats) -> float:
         if self.highest == math.inf:
@@ -101,7 +103,9 @@ class Scope:
         return 1 - height(self._basis.coefficients(x), self._basis.model) / self.highest
 
     def omitted_part(self, x: Floats) -> Floats:
-        return omitted_part(self._basis.coefficients(x), x[-1], self._basis.model)
+        """The estimated sizes of the modes that a solution lacks, relative to its norm."""
+        a, model = self._basis.coefficients(x), self._basis.model
+        return Spill(a, model, pairs_for(a, model)).responses(x[-1])
 
     def is_artefact(self, x: Floats) -> bool:
         return self.resolution_margin(x) <= AT_THE_LIMIT

@@ -33,7 +33,9 @@ def is_sharp(problem: WaveProblem, x: Floats) -> bool:
     split = point.split
     _, _, largest_cubic = problem.evaluate(x)
     # Along each soft mode, Newton's method leaves an error of its residual over its eigenvalue.
-    residuals = TOLERANCE * np.abs(split.modes) @ (largest_cubic + np.abs(split.forcing) * x[-1])
+    residuals = (
+        TOLERANCE * np.abs(split.modes) @ (largest_cubic + np.abs(split.parameter_slope) * x[-1])
+    )
     is_fixed = residuals < np.abs(split.values) * place_tolerance(x) / PLACE_MARGIN
     is_clear = np.abs(point.zeros) > CLEARANCE * problem.length_scale(x)
     return bool((is_fixed & is_clear).all())

@@ -21,7 +21,7 @@ class Span(NamedTuple):
         if not omega_min < omega_max < math.inf:
             raise ValueError(f"omega_min must be below {omega_max:.10g}, not {omega_min}")
         span = cls(omega_min, omega_max)
-        if not (model.term.formula.may_turn or model.progress(span.end(model)) > START):
+        if not (model.formula.may_turn or model.progress(span.end(model)) > START):
             raise ValueError(span.remedy(model))
         return span
 
@@ -29,7 +29,7 @@ class Span(NamedTuple):
     def _of_one_limit(cls, model: Model, omega_max: float) -> "Span":
         origin, is_given = model.origin, omega_max != usual_omega_max(model, None)
         is_bottom = model.falls and omega_max > START / origin
-        may_rise = not model.falls or (model.term.formula.may_turn and is_given)
+        may_rise = not model.falls or (model.formula.may_turn and is_given)
         is_top = may_rise and omega_max > START * origin
         if not ((is_bottom or is_top) and omega_max < math.inf):
             least = START / origin if model.falls else START * origin

@@ -52,7 +52,7 @@ class Subspace:
         """
         j, k = self.basis.j.astype(int), self.basis.k.astype(int)
         time = np.minimum(j % (2 * self.j), -j % (2 * self.j))
-        step = self.basis.model.family_axis(self.k).step
+        step = self.basis.model.family_modes(self.k).step
         return time * step + np.minimum(k % step, -k % step)
 
     def embed(self, inner_states: Floats) -> Floats:
@@ -77,10 +77,10 @@ class Subspace:
         Then many subspaces have the same model, and share the work.
         """
         model = self.basis.model
-        return float(model.natural_frequency(self.k)) if model.term.formula.is_homogeneous else 1.0
+        return float(model.natural_frequency(self.k)) if model.formula.is_homogeneous else 1.0
 
     @cached_property
     def _factor(self) -> float:
         """From the entries of an inner state to those of the whole one."""
-        outer, inner = (basis.model.state_term for basis in (self.basis, self.inner))
+        outer, inner = self.basis.force, self.inner.force
         return self._speed ** (2 / (outer.formula.power - 1)) * outer.unit / inner.unit

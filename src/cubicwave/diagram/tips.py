@@ -126,7 +126,7 @@ def neutral_mode(problem: WaveProblem, kind: str, x: Floats) -> Mode:
     """The (j, k) of a special point: a tip's subspace, or else the most nearly neutral mode."""
     if kind == TIP:
         subspace = Subspace.around(problem.basis, x)
-        if problem.model.term.formula.has_x:  # then no subspace tells the wave numbers apart
+        if problem.model.formula.has_x:  # then no subspace tells the wave numbers apart
             return subspace.j, problem.basis.mode(np.abs(x[:-1]).argmax())[1]
         return subspace.j, subspace.k
     split = problem.split(x)

@@ -38,7 +38,7 @@ def turning_trunk(basis: Basis, share: Window, highest: float, draw: int) -> Ite
 
 def rival_trunks(basis: Basis, draw: int) -> Iterator[Floats]:
     """A solution on each other family that leaves the origin with the fundamental in the lead."""
-    if basis.model.term.formula.may_turn:
+    if basis.model.formula.may_turn:
         onset = Onset(basis.family.model, basis.family.truncation)
         for rung in onset.families(onset.amplitude(STRONGEST * scattered(draw)))[1:]:
             yield from _solved_near(basis, state_at(basis.family, rung))

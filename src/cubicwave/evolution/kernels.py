@@ -8,7 +8,7 @@ import numpy as np
 
 from cubicwave.arrays import Floats, Integers
 from cubicwave.compiling import compiled
-from cubicwave.model.nonlinearity import Function
+from cubicwave.model.formula.facts import Function
 
 
 @compiled
@@ -18,34 +18,41 @@ def nonlinear(
     turns: Floats,
     order: Integers,
     kicks: Floats,
-    sines: Floats,
-    term: Function,
+    shapes: Floats,
+    weights: Floats,
+    g: Function,
     places: Floats,
     sign: float,
 ) -> None:
-    """Carry z[0] and z[1], whose rows are the odd and the even k, through the flows and kicks.
+    """Carry z[0] and z[1], which have a row for each parity, through the flows and kicks.
 
-    `sines` covers the left half of the grid. On the right half the even modes change sign.
-    `places` has the x of the left half, and then their mirror images.
+    With two parities, `shapes` has the modes on the left half only, and `places` and `weights`
+    list that half twice.
     """
-    _, size, points = sines.shape
-    q, u, force = np.empty((2, size)), np.empty((2, points)), np.zeros((2, size))
+    parities, size, points = shapes.shape
+    q, force, u = np.empty(w.shape), np.zeros(w.shape), np.empty((parities, points))
     flat = u.reshape(-1)  # which the formula runs through faster than through a matrix
     for stage in range(order.size):
-        for parity in range(2):
+        for parity in range(parities):
             cos, sin = turns[order[stage], 0, parity], turns[order[stage], 1, parity]
             for k in range(size):
                 a, b = z[0, parity, k], z[1, parity, k] - force[parity, k]
                 z[0, parity, k], z[1, parity, k] = cos[k] * a + sin[k] * b, cos[k] * b - sin[k] * a
                 q[parity, k] = z[0, parity, k] / w[parity, k]
+            np.dot(q[parity], shapes[parity], u[parity])
         if stage < kicks.size:
-            for parity in range(2):
-                np.dot(q[parity], sines[parity], u[parity])
-            for n in range(points):
-                u[0, n], u[1, n] = u[0, n] + u[1, n], u[0, n] - u[1, n]
-            halves = term(flat, places, sign)
-            for n in range(points):
-                left, right = halves[n], halves[points + n]
-                u[0, n], u[1, n] = kicks[stage] * (left + right), kicks[stage] * (left - right)
-            for parity in range(2):
-                np.dot(sines[parity], u[parity], force[parity])
+            _sum_and_difference(u)
+            values = g(flat, places, sign * kicks[stage])
+            for n in range(flat.size):
+                flat[n] = weights[n] * values[n]
+            _sum_and_difference(u)
+            for parity in range(parities):
+                np.dot(shapes[parity], u[parity], force[parity])
+
+
+@compiled
+def _sum_and_difference(u: Floats) -> None:
+    """From a function's two parities to its left half and its mirrored right half, or back."""
+    if len(u) == 2:
+        for n in range(u.shape[1]):
+            u[0, n], u[1, n] = u[0, n] + u[1, n], u[0, n] - u[1, n]

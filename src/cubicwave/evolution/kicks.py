@@ -32,7 +32,7 @@ def is_fastest(kick: Any) -> bool:
 
 
 def push_of(kick: Any, size: float | None, setting: Setting) -> Floats:
-    """The change that a kick makes: a row of sine coefficients for u, and one for u_t.
+    """The change that a kick makes: a row of the modes' amplitudes for u, and one for u_t.
 
     `size` is relative to the solution, in the energy norm. Without it, a field is not rescaled.
     """
@@ -80,36 +80,40 @@ def _fields(kick: Any, equation: WaveEquation) -> Floats:
     """The push of a kick that is one field for u, or a pair of fields for u and u_t."""
     is_pair = not callable(kick) and len(kick) == 2
     fields = kick if is_pair else (kick, 0)
-    return np.array([_sine_series(field, equation) for field in fields])
+    return np.array([_series(field, equation) for field in fields])
 
 
-def _sine_series(field: Any, equation: WaveEquation) -> Floats:
-    """The sine coefficients of a function of x, or of evenly spaced values from x = 0 to π."""
+def _series(field: Any, equation: WaveEquation) -> Floats:
+    """The modes' amplitudes in a function of x, or in evenly spaced values from end to end."""
+    space = equation.space
     if callable(field):
-        x, weights, values = _sampled(field, SAMPLES_PER_MODE * equation.k.size)
+        x, weights, values = _sampled(field, SAMPLES_PER_MODE * equation.k.size, space.length)
     else:
-        x, weights, values = _listed(field)
+        x, weights, values = _listed(field, space.length)
     if not values.any():
         return np.zeros(equation.k.size)
     if values.ndim != 1 or values.size < 3 or values.size != x.size:
-        raise refusal("a kick's field", "one value for each x, from 0 to π", values)
+        raise refusal("a kick's field", "one value for each x, from end to end", values)
     if np.abs(values[[0, -1]]).max() > ZERO_AT_THE_ENDS * np.abs(values).max():
-        raise ValueError("a kick's field must vanish at x = 0 and x = π")
-    series = np.sin(np.outer(equation.k, x)) @ (weights * values)
+        raise ValueError("a kick's field must vanish at both ends")
+    weights *= space.weight(x)
+    series = (weights * values) @ space.values(x, equation.k)
     series[equation.k >= values.size - 1] = 0  # n values cannot resolve k ≥ n − 1
     if series @ series < (1 - LOST_SHARE) * (weights @ values**2):
         raise ValueError(f"the kick is too fine for {equation.k.size} modes; raise `modes`")
     return series
 
 
-def _sampled(field: Callable[[Any], Any], count: int) -> tuple[Floats, Floats, Floats]:
-    """The nodes of a quadrature on [0, π], weights that add up to 2, and the field's values.
+def _sampled(
+    field: Callable[[Any], Any], count: int, length: float
+) -> tuple[Floats, Floats, Floats]:
+    """The nodes of a quadrature, weights that add up to 2, and the field's values.
 
     The nodes are Gauss–Legendre's, since on an even grid a fast wave would alias to a slow one. The
     two ends are added with no weight, so that the boundary values can be checked.
     """
     nodes, weights = roots_legendre(count)
-    x = np.pi / 2 * np.array([0, *(nodes + 1), 2])
+    x = length / 2 * np.array([0, *(nodes + 1), 2])
     try:
         values = field(x)
     except (TypeError, ValueError):  # it takes one number at a time, as math.sin does
@@ -120,8 +124,8 @@ def _sampled(field: Callable[[Any], Any], count: int) -> tuple[Floats, Floats, F
     return x, np.pad(weights, 1), real_array("a kick's field", values)
 
 
-def _listed(field: Any) -> tuple[Floats, Floats, Floats]:
+def _listed(field: Any, length: float) -> tuple[Floats, Floats, Floats]:
     """The nodes, weights and values as from `_sampled`, for a field of evenly spaced values."""
     values = real_array("a kick's field", field)
     weights = np.full(values.size, 2 / max(1, values.size - 1))
-    return np.linspace(0, np.pi, values.size), weights, values
+    return np.linspace(0, length, values.size), weights, values

@@ -14,3 +14,4 @@ class Run:
     field: Floats
     velocity: Floats
     warning: str
+    _states: Floats  # the amplitudes of the modes in `field` and `velocity`

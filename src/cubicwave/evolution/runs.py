@@ -36,11 +36,11 @@ def equation_for(u: Wave, growing: Floats | None, modes: int | None) -> WaveEqua
     By default it has half as many modes again as the solution and its growing mode fill, counting
     those that the nonlinear term makes of the leading ones.
     """
-    sizes, k = np.abs(u.coefficients).max(axis=0), u.model.space_axis.numbers(u.truncation.n_x)
+    sizes, k = np.abs(u.coefficients).max(axis=0), u.model.space_modes.numbers(u.truncation.n_x)
     leading, present = (int(k[sizes >= part * sizes.max()][-1]) for part in (LEADING, PRESENT))
     reach = 0 if growing is None else WaveEquation(growing.shape[1], u.model).reach(growing)
     if modes is None:
-        filled = max(u.model.term.degree * leading, present, reach)
+        filled = max(u.model.force.degree * leading, present, reach)
         return WaveEquation.around(u, min(MAX_MODES, max(3 * filled // 2, FEWEST_MODES)))
     least, user = max((leading, "the solution"), (reach, "the fastest mode"))
     if not least <= modes <= MAX_MODES:
@@ -63,22 +63,16 @@ def integrate(u: Wave, equation: WaveEquation, push: Floats, periods: float, fra
             if not equation.norm(state) <= limit:
                 break
             states.append(state)
-    run, x = np.array(states), np.linspace(0, np.pi, 2 * equation.k.size + 1)
-    field, velocity = np.moveaxis(run @ np.sin(np.outer(equation.k, x)), 1, 0)
+    run, x = np.array(states), np.linspace(0, equation.space.length, 2 * equation.k.size + 1)
+    field, velocity = np.moveaxis(run @ equation.space.values(x, equation.k).T, 1, 0)
     energy, distance = equation.energy(run), _distances(u, equation, run) / equation.norm(start)
     warning = _trouble(equation, times, run, energy)
-    return Run(times[: len(run)], distance, energy, x, field, velocity, warning)
-
-
-def series_of(run: Run, values: Floats) -> Floats:
-    """The coefficients of sin kx behind values at the run's places."""
-    intervals = run.x.size - 1
-    return values @ np.sin(np.outer(run.x, np.arange(1, intervals // 2 + 1))) * (2 / intervals)
+    return Run(times[: len(run)], distance, energy, x, field, velocity, warning, run)
 
 
 def resume(u: Wave, run: Run, frame: int, periods: float, frames: int) -> Run:
     """Integrate again from one of the run's frames. The times go on from that frame's."""
-    state = series_of(run, np.array([run.field[frame], run.velocity[frame]]))
+    state = run._states[frame]
     equation = WaveEquation.around(u, state.shape[1])
     part = integrate(u, equation, state - equation.orbit(u), periods, frames)
     return replace(part, periods=run.periods[frame] + part.periods)
@@ -130,9 +124,10 @@ def _trouble(equation: WaveEquation, times: Floats, run: Floats, energy: Floats)
     squares, modes = equation.norm(run) ** 2, equation.k.size
     top_quarter = slice(3 * modes // 4, None)
     high = np.sum(equation.weighted(run)[..., top_quarter] ** 2, axis=(1, 2))
+    linear_energy = equation.space.volume / 4 * squares[0]
     faults = {
         f"outgrows its {modes} modes": high > NEGLIGIBLE_SHARE * squares,
-        "does not keep its energy": np.abs(energy - energy[0]) > DRIFTED * np.pi / 4 * squares[0],
+        "does not keep its energy": np.abs(energy - energy[0]) > DRIFTED * linear_energy,
     }
     for fault, when in faults.items():
         if when.any():

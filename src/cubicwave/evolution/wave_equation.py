@@ -1,4 +1,4 @@
-"""Integration of a model's equation for u = Σ q_k sin kx, over all k = 1, 2, …, even ones too."""
+"""Integration of a model's equation for u = Σ q_k φ_k(x), over all k = 1, 2, …, even ones too."""
 
 import inspect
 import logging
@@ -14,7 +14,7 @@ from cubicwave.compiling import as_argument
 from cubicwave.evolution import kernels
 from cubicwave.evolution.composition import SIXTH_ORDER, Composition, rotations
 from cubicwave.model.equation import Model
-from cubicwave.model.nonlinearity import Term
+from cubicwave.model.force import Force, SampledForce
 from cubicwave.model.wave import Wave, basis_of, pairs_of
 
 log = logging.getLogger(__name__)
@@ -32,32 +32,31 @@ class WaveEquation:
     """A state has the coefficients of u and of u_t as its two rows. States may be stacked."""
 
     def __init__(self, modes: int, model: Model, pairs: int | None = None) -> None:
-        self.k, self.model = np.arange(1.0, modes + 1), model
-        self.frequencies = np.sqrt(model.stiffness(self.k))
-        # The trapezoidal rule on this grid is exact for a polynomial in u times a mode. The count
-        # of intervals is odd, so that the points come in mirrored pairs.
-        self._intervals = 2 * math.ceil((pairs or model.term.pairs) * modes / 2) + 1
-        self._places = np.arange(1, self._intervals) * np.pi / self._intervals
-        self._sines = np.sin(np.outer(self.k, self._places))
+        self.model, self.space = model, model.space_modes.in_class("all")
+        self.k, self._pairs = self.space.numbers(modes), pairs or model.force.pairs
+        self.frequencies = model.natural_frequency(self.k)
+        self._rule = self.space.quadrature(modes, self._pairs)
 
     @classmethod
     def around(cls, solution: Wave, modes: int) -> "WaveEquation":
         """The equation on a grid that resolves the nonlinear term of states near this solution."""
         model = solution.model
-        if model.term.is_exact:
+        if model.has_exact_grid:
             return cls(modes, model)
-        shape = solution.truncation.n_tau, modes // model.space_axis.step + 1
+        shape = solution.truncation.n_tau, modes // model.space_modes.step + 1
         return cls(modes, model, SPARE_PAIRS + pairs_of(solution.resized(shape)))
 
     def energy(self, state: Floats) -> Floats:
-        potential = Term(self.model.term, self._places).potential(state[..., 0, :] @ self._sines)
-        return np.pi * (self.norm(state) ** 2 / 4 + potential.sum(axis=-1) / self._intervals)
+        density = self.model.force.on(self._rule).energy_density(
+            self._rule.values(state[..., 0, :])
+        )
+        return self.space.volume * (self.norm(state) ** 2 / 4 + density @ self._rule.weights)
 
     def strength(self, height: float) -> float:
-        """The largest |g′| on the way from u = 0 to u = height·sin x."""
-        u = np.outer(np.linspace(0, height, HEIGHTS), np.sin(self._places))
+        """The largest |g′| on the way from u = 0 to the lowest mode at this height."""
+        u = np.outer(np.linspace(0, height, HEIGHTS), self._rule.waves(1))
         with np.errstate(all="ignore"):
-            return float(np.nanmax(np.abs(Term(self.model.term, self._places).slope(u))))
+            return float(np.nanmax(np.abs(self.model.force.on(self._rule).slope(u))))
 
     def norm(self, state: np.ndarray) -> Floats:
         """The energy norm of the linear equation, up to a constant factor."""
@@ -76,7 +75,7 @@ class WaveEquation:
     def orbit(self, solution: Wave, phases: ArrayLike = 0.0, order: int = 0) -> Floats:
         """The states of a solution at these phases τ, or their derivatives of this order by τ."""
         a, time = solution.coefficients, self.model.time_axis
-        j, k = time.numbers(len(a)), self.model.space_axis.numbers(a.shape[1]).astype(int)
+        j, k = time.numbers(len(a)), self.model.space_modes.numbers(a.shape[1]).astype(int)
         shift = -1j if time.is_sine else 1  # sin jτ is the real part of −i exp(ijτ)
         waves = np.exp(1j * np.multiply.outer(phases, j)) * (1j * j) ** order * shift
         state = np.zeros((*np.shape(phases), 2, self.k.size))
@@ -88,32 +87,31 @@ class WaveEquation:
         self, duration: float, steps: int, scheme: Composition = SIXTH_ORDER
     ) -> Callable[[Floats], Floats]:
         """A function that advances a state by `duration`, in so many steps of the scheme."""
-        modes = self.k.size
-        flows, kicks = scheme.schedule(duration, steps)
-        kicks = kicks * (2 / self._intervals)
-        term = self.model.term
-        left = self._places[: self._intervals // 2]
-        places = np.append(left, np.pi - left)
-        if term.formula.code_suffices:
-            loop, force = kernels.nonlinear, as_argument(term.formula.functions[0], ON_A_GRID)
+        # If the equation is symmetric about the middle, half the interval serves, at half the cost.
+        force, parities = self.model.force, self.model.narrowed.space_modes.parities
+        modes, count = self.k.size, len(parities)
+        size = math.ceil(modes / count)
+        rule = parities[-1].quadrature(size, self._pairs)
+        places, weights = np.tile(rule.places, count), np.tile(2 * rule.weights / count, count)
+        if force.formula.code_suffices:
+            loop, g = kernels.nonlinear, as_argument(force.formula.functions[0], ON_A_GRID)
         else:  # the formula cancels its digits, and compiled code cannot call its series
-            value = Term(term, places).value
-            loop, force = inspect.unwrap(kernels.nonlinear), lambda u, *_: value(u)
+            value = SampledForce(Force(force.formula, 1.0), places).value
+            loop, g = inspect.unwrap(kernels.nonlinear), lambda u, _, factor: factor * value(u)
 
         def by_parity(array: Floats, filler: float = 0.0) -> Floats:
-            """Split the last axis into a row of the odd k and one of the even k, padded alike."""
-            padding = [(0, 0)] * (array.ndim - 1) + [(0, modes % 2)]
+            """Split the last axis into a row for each parity, padded to one length."""
+            padding = [(0, 0)] * (array.ndim - 1) + [(0, count * size - modes)]
             padded = np.pad(array, padding, constant_values=filler)
-            return padded.reshape(*array.shape[:-1], -1, 2).mT.copy()
+            return padded.reshape(*array.shape[:-1], size, count).mT.copy()
 
-        w = by_parity(self.frequencies, 1)
-        sines = by_parity(self._sines[:, : self._intervals // 2].T)
+        w, (flows, kicks) = by_parity(self.frequencies, 1), scheme.schedule(duration, steps)
+        shapes = by_parity(self.space.values(rule.places, self.k)).transpose(1, 2, 0).copy()
         turns, order = rotations(flows, w)
-        sines = sines.transpose(1, 2, 0).copy()
 
         def advance(state: Floats) -> Floats:
             z = by_parity(self.weighted(state))
-            loop(z, w, turns, order, kicks, sines, force, places, term.sign)
+            loop(z, w, turns, order, kicks, shapes, weights, g, places, force.sign)
             return z.mT.reshape(2, -1)[:, :modes] / self.weighted(np.ones((2, modes)))
 
         return advance

@@ -1,1 +1,1 @@
-"""The Galerkin system for u(τ, x) = Σ a(j,k) cos jτ sin kx."""
+"""The Galerkin system for u(τ, x) = Σ a(j,k) cos jτ φ_k(x)."""

@@ -19,7 +19,7 @@ from scipy.linalg import lapack
 
 from cubicwave.arrays import Floats
 from cubicwave.errors import SolverError
-from cubicwave.galerkin import kernels
+from cubicwave.galerkin.kernels import elimination, on_grid
 from cubicwave.galerkin.sampling import FewHarmonics
 from cubicwave.galerkin.system import GalerkinSystem, Jacobian
 
@@ -44,26 +44,26 @@ class Elimination:
 
     def __init__(self, system: GalerkinSystem, jacobian: Jacobian, omega: float) -> None:
         self._grid, self._potential, self._omega = jacobian.grid, jacobian.potential, omega
-        self.strength = strength = kernels.largest_size(jacobian.potential)
+        self.strength = strength = elimination.largest_size(jacobian.potential)
         self.softness, diagonal = SOFT_WIDTH * strength, jacobian.diagonal
         width = max(
-            RESONANT_WIDTH * strength, abs(diagonal[system.basis.fundamental]), kernels.TINY
+            RESONANT_WIDTH * strength, abs(diagonal[system.basis.fundamental]), on_grid.TINY
         )
-        resonant = kernels.within(diagonal, width)
+        resonant = elimination.within(diagonal, width)
         if not resonant.size:
             raise SolverError("the state is not finite")
-        coupled = kernels.within(diagonal, width * (COUPLED_WIDTH / RESONANT_WIDTH))
+        coupled = elimination.within(diagonal, width * (COUPLED_WIDTH / RESONANT_WIDTH))
         self.harmonics = _harmonics_for(system, jacobian, resonant[-1], FAINT * strength)
-        self._leverage = kernels.leverage(diagonal, system.j2, width)
+        self._leverage = elimination.leverage(diagonal, system.j2, width)
         block = jacobian.block(resonant, coupled).T
-        schur, lift, inverse, negatives = kernels.eliminate(block, diagonal, resonant, coupled)
+        schur, lift, inverse, negatives = elimination.eliminate(block, diagonal, resonant, coupled)
 
         values, vectors, failed = lapack.dsyevd(schur)
         if failed or not math.isfinite(values[0] + values[-1]):
             raise SolverError("the eigenvalues of the resonant modes were not found")
         self.spectra = (diagonal, resonant, values, vectors.T)
         # The rows are guesses of the soft modes, with room for the drift.
-        core, self.rows, resonant_negatives = kernels.separate(
+        core, self.rows, resonant_negatives = elimination.separate(
             values, vectors.T, lift, coupled, diagonal.size, self.softness
         )
         self.preconditioner = (coupled, lift, core, inverse)
@@ -74,7 +74,9 @@ class Elimination:
         if jacobian.grid is not self._grid:
             return False
         room = CLOSE * self.strength - self._leverage * abs(omega**2 - self._omega**2)
-        return room > 0 and kernels.largest_difference(jacobian.potential, self._potential) < room
+        return (
+            room > 0 and elimination.largest_difference(jacobian.potential, self._potential) < room
+        )
 
 
 def _harmonics_for(
@@ -82,7 +84,7 @@ def _harmonics_for(
 ) -> FewHarmonics:
     """The harmonics in time that the potential reaches from the resonant modes."""
     n_tau, n_x = system.truncation
-    count = last_resonant // n_x + kernels.rows_in_use(jacobian.spectrum, faint)
+    count = last_resonant // n_x + elimination.rows_in_use(jacobian.moments, faint)
     return jacobian.grid.few(min(n_tau, HARMONICS_AT_ONCE * (count // HARMONICS_AT_ONCE + 1)))
 
 
@@ -99,14 +101,14 @@ class ResonantSplitting:
         jacobian = Jacobian(system, x)
         self._system, self._u, self._omega = system, jacobian.u, float(x[-1])
         self._grid = jacobian.grid
-        self.forcing = forcing = jacobian.forcing
+        self.parameter_slope = parameter_slope = jacobian.parameter_slope
         self._elimination: Elimination
         if nearby and nearby._elimination.serves(jacobian, self._omega):
             self._elimination, rows = nearby._elimination, nearby._rows.copy()
         else:
             self._elimination = Elimination(system, jacobian, self._omega)
             rows = self._elimination.rows
-            rows[-1] -= self.solve_stiff(forcing)
+            rows[-1] -= self.solve_stiff(parameter_slope)
         if rough:
             tolerance = math.inf  # a single sweep
         elif nearby:
@@ -114,13 +116,13 @@ class ResonantSplitting:
         else:
             tolerance = RELAXATION_TOLERANCE
         harmonics = self._elimination.harmonics
-        images, sweeps = kernels.relax(
+        images, sweeps = on_grid.relax(
             harmonics.transforms,
             jacobian.linear,
             harmonics.resampled(jacobian.potential),
             self._elimination.preconditioner,
             rows,
-            forcing,
+            parameter_slope,
             tolerance,
             MAX_RELAXATIONS,
         )
@@ -128,27 +130,29 @@ class ResonantSplitting:
             raise SolverError("the non-resonant modes of the Jacobian did not converge")
         self._rows: Floats = rows
         self.drift: Floats = rows[-1]
-        self.values, self.modes, self.couplings = _ritz_pairs(*kernels.restrict(rows, images))
+        self.values, self.modes, self.couplings = _ritz_pairs(*elimination.restrict(rows, images))
         self.softness = self._elimination.softness
         soft_negatives = bisect_left(self.values.tolist(), 0.0)  # the values are in rising order
         self.morse_index = self._elimination.stiff_negatives + soft_negatives
 
     def solve_stiff(self, vector: Floats) -> Floats:
-        return kernels.precondition(self._elimination.preconditioner, vector)
+        return on_grid.precondition(self._elimination.preconditioner, vector)
 
     def outlook(self, direction: Floats) -> tuple[Floats, float]:
         harmonics, j2 = self._elimination.harmonics, self._system.j2
         # The product is formed on the whole grid, since the coarser one would alias it.
-        change = self._grid.term.curvature(self._u) * kernels.to_grid(self._grid.to_grid, direction)
-        soft, diagonal = kernels.eigenvalue_rates(
-            harmonics.transforms,
+        change = self._grid.force.curvature(self._u) * on_grid.to_grid(
+            self._grid.to_grid, direction
+        )
+        soft, diagonal = on_grid.eigenvalue_rates(
+            harmonics.transforms[0],
             j2,
-            harmonics.resampled(change),
+            harmonics.weights * harmonics.resampled(change),
             self._omega,
             direction,
             self.modes,
         )
-        return soft, kernels.horizon(self._elimination.spectra, diagonal, self.softness / 2)
+        return soft, elimination.horizon(self._elimination.spectra, diagonal, self.softness / 2)
 
 
 def _ritz_pairs(modes: Floats, matrix: Floats, couplings: Floats) -> tuple[Floats, Floats, Floats]:

@@ -6,7 +6,6 @@ from functools import lru_cache
 import numpy as np
 
 from cubicwave.arrays import Floats
-from cubicwave.model.basis import Basis
 from cubicwave.model.equation import Model
 from cubicwave.model.quadrature import choices
 
@@ -21,8 +20,13 @@ class Balance:
     """How far u = A·shape shifts its own squared frequency, for a shape of odd j."""
 
     def __init__(self, shape: Floats, model: Model, pairs: int = PAIRS) -> None:
-        grid = Basis.of(shape.shape, model).grid(choices(model, shape.shape, pairs)[0])
-        self._model, self._term, self._values = model, model.term.on(grid), grid.values(shape)
+        grid = model.grid(shape.shape, choices(model, shape.shape, pairs)[0])
+        self._model, self._force, self._values = (
+            model,
+            model.force.on(grid.space),
+            grid.values(shape),
+        )
+        self._weights = grid.space.weights
         self._square = float(np.vdot(shape, shape))
         self.shift = lru_cache(maxsize=None)(self._shift_at)
 
@@ -31,16 +35,16 @@ class Balance:
 
         It is NaN too if, on the way there, the shift grows more slowly than A to the `flattest`.
         """
-        term = self._model.term
+        force = self._model.force
         if not abs(shift) > 0:
             return math.nan
-        if term.formula.is_homogeneous:
-            return self._by_power_law(1.0, shift, term.formula.power - 1)
+        if force.formula.is_homogeneous:
+            return self._by_power_law(1.0, shift, force.formula.power - 1)
         # The amplitudes are powers of GROWTH, so that later calls find their shifts ready.
-        first = math.floor(math.log(SMALL * term.amplitude_at(abs(shift)), GROWTH))
+        first = math.floor(math.log(SMALL * force.amplitude_at(abs(shift)), GROWTH))
         for level in range(first, first + MOST_LEVELS):
             lower, upper = GROWTH**level, GROWTH ** (level + 1)
-            if upper > term.formula.largest_height:
+            if upper > force.formula.largest_height:
                 break
             before, after = self.shift(lower) / shift, self.shift(upper) / shift
             power = math.log(after / before, GROWTH) if min(before, after) > 0 else -math.inf
@@ -60,17 +64,17 @@ class Balance:
         return known / ratio ** (1 / power) if ratio > 0 else math.nan
 
     def _shift_at(self, amplitude: float) -> float:
-        return float(4 * self._push(amplitude).mean() / (amplitude * self._square))
+        return float(4 * self._push(amplitude).mean(axis=0).sum() / (amplitude * self._square))
 
     def _push(self, amplitude: float) -> Floats:
-        return self._values * self._term.value(amplitude * self._values)
+        return self._weights * self._values * self._force.value(amplitude * self._values)
 
 
 @lru_cache(maxsize=256)
 def one_mode(model: Model, k: int) -> Balance:
-    """The balance of cos τ sin kx."""
+    """The balance of the mode (1, k)."""
     family = model.family_model(k)
-    column = family.space_axis.place(family.lead)
+    column = family.space_modes.place(family.lead)
     return Balance(np.eye(1, column + 1, column), family, ONE_MODE_PAIRS)
 
 

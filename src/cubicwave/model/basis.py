@@ -1,7 +1,8 @@
 """The modes that a truncation keeps of a model's class, and where each stands."""
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -10,12 +11,15 @@ import numpy as np
 from cubicwave.arrays import Floats, Integers, Mask
 from cubicwave.model.axes import TIME_AXES, Axis
 from cubicwave.model.equation import PAPER, Model, model_in
-from cubicwave.model.grid import Grid
+from cubicwave.model.force import Force
+from cubicwave.model.space import Space
 from cubicwave.model.truncation import Mode, Truncation
 
 # So many branches (j, j) of the cube make a degenerate band too hard to walk through. With another
 # term one can do that: the tip (3,3) of sine-Gordon is a double zero.
 FEWEST_DIAGONAL = 3
+PROFILE_SAMPLES = 8  # points for each mode, at which the profile is searched for a node
+UNIT_STEP = 16  # the unit of amplitude is a power of this, so it is 1 for all usual equations
 
 
 @dataclass(frozen=True)
@@ -23,7 +27,7 @@ class Basis:
     """The modes of one truncation of one model. Arrays over them are flat, time index first.
 
     A *state* holds the coefficients times their waves' norms, so that the Jacobian is symmetric,
-    and times the unit of `Model.state_term`. Its last entry is Ω.
+    and times the unit of `force`. Its last entry is Ω.
     """
 
     truncation: Truncation
@@ -34,7 +38,7 @@ class Basis:
         if not model.time_axis.holds(1, self.truncation.n_tau):
             raise ValueError("the class `cosine` needs two modes in time, for j = 0 and j = 1")
         if not self.holds(1, model.lead):
-            count = model.space_axis.place(model.lead) + 1
+            count = model.space_modes.place(model.lead) + 1
             raise ValueError(f"the mode {model.lead} needs at least {count} modes in space")
 
     @classmethod
@@ -55,13 +59,23 @@ class Basis:
     @cached_property
     def k(self) -> Floats:
         n_tau, n_x = self.truncation
-        return np.tile(self.model.space_axis.numbers(n_x), n_tau)
+        return np.tile(self.model.space_modes.numbers(n_x), n_tau)
+
+    @cached_property
+    def force(self) -> Force:
+        """The nonlinear term as it acts on states.
+
+        Their unit makes amplitudes about as large as frequencies, as a walk's steps assume.
+        """
+        force, origin = self.model.force, self.model.origin
+        ratio = origin / force.amplitude_at(origin**2)
+        return replace(force, unit=float(UNIT_STEP ** round(math.log(ratio, UNIT_STEP))))
 
     @cached_property
     def norms(self) -> Floats:
         """The factors from the coefficients to the entries of a state."""
         n_tau, n_x = self.truncation
-        return self.model.state_term.unit * np.repeat(self.model.time_axis.norms(n_tau), n_x)
+        return self.force.unit * np.repeat(self.model.time_axis.norms(n_tau), n_x)
 
     def state(self, coefficients: Floats, omega: float) -> Floats:
         return np.append(np.ravel(coefficients) * self.norms, omega)
@@ -71,10 +85,10 @@ class Basis:
 
     def holds(self, j: int, k: int) -> bool:
         (n_tau, n_x), model = self.truncation, self.model
-        return model.time_axis.holds(j, n_tau) and model.space_axis.holds(k, n_x)
+        return model.time_axis.holds(j, n_tau) and model.space_modes.holds(k, n_x)
 
     def position(self, j: Any, k: Any) -> Any:
-        return self.model.time_axis.place(j) * self.truncation.n_x + self.model.space_axis.place(k)
+        return self.model.time_axis.place(j) * self.truncation.n_x + self.model.space_modes.place(k)
 
     def mode(self, position: Any) -> Mode:
         return int(self.j[position]), int(self.k[position])
@@ -102,22 +116,20 @@ class Basis:
             band if diagonal_branches >= (FEWEST_DIAGONAL if self.model.is_cubic else 1) else None
         )
 
-    def grid(self, pairs: int) -> Grid:
-        return Grid.exact_for(self.model.time_axis, self.model.space_axis, self.truncation, pairs)
-
     @cached_property
     def is_narrow(self) -> Mask:
         """The modes that the trunk has: those of odd j and k for the paper."""
-        return (self.j % 2 == 1) & self.model.family_axis(self.model.lead).includes(self.k)
+        return (self.j % 2 == 1) & self.model.family_modes(self.model.lead).includes(self.k)
 
     @property
-    def profile_axis(self) -> Axis:
-        """The axis along which the trunk flattens: space, or time if it falls.
+    def profile_axis(self) -> Axis | Space:
+        """The direction in which the trunk flattens: space, or time if it falls.
 
         It keeps only the waves that vanish where the lowest does.
         """
-        axis = self.model.time_axis if self.model.sign < 0 else self.model.space_axis
-        return axis if axis.is_sine else TIME_AXES["odd"]
+        if self.model.sign > 0:
+            return self.model.space_modes
+        return self.model.time_axis if self.model.time_axis.is_sine else TIME_AXES["odd"]
 
     @cached_property
     def profile(self) -> Integers:
@@ -125,6 +137,12 @@ class Basis:
         if self.model.sign < 0:
             return np.flatnonzero((self.k == self.model.lead) & self.profile_axis.includes(self.j))
         return np.flatnonzero(self.j == 1)
+
+    @cached_property
+    def profile_waves(self) -> Floats:
+        """Their values at many points, a row for each."""
+        count = self.profile.size
+        return self.profile_axis.quadrature(count, PROFILE_SAMPLES).waves(count)
 
     @cached_property
     def overtones(self) -> Integers:
@@ -157,7 +175,7 @@ class Basis:
         They are (j·odd, k·odd) if g is free of x. The signs turn sines in time into cosines of odd
         j, by a shift of a quarter period. They are all +1 if the class has cosines.
         """
-        space = self.model.family_axis(k)
+        space = self.model.family_modes(k)
         rows = np.arange(j, int(self.j[-1]) + 1, 2 * j)
         columns = np.arange(space.first, int(self.k[-1]) + 1, space.step)
         signs = np.resize([1.0, -1.0 if self.model.time_axis.is_sine else 1.0], rows.size)

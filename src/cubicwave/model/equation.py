@@ -9,10 +9,14 @@ from typing import Any
 
 from cubicwave.arguments import flag, instance, real, refusal, whole
 from cubicwave.model.axes import SPACE_AXES, TIME_AXES, Axis
+from cubicwave.model.force import Force
 from cubicwave.model.formula import cube
 from cubicwave.model.formula.analysis import formula_of
-from cubicwave.model.nonlinearity import Nonlinearity
+from cubicwave.model.formula.facts import Formula
+from cubicwave.model.grid import Grid, Shape
 from cubicwave.model.onset import directions
+from cubicwave.model.sines import OUTLINE, Sines
+from cubicwave.model.space import CLASSES, Space
 from cubicwave.model.two_modes import TwoModes, degenerate_band
 
 # The solvers are tested for w(1) down to SMALLEST, and for coefficients up to LARGEST.
@@ -20,7 +24,6 @@ SMALLEST, LARGEST = 1e-4, 1e6
 # By default a diagram is traced, and its stability judged, up to this progress along the trunk.
 USUAL_END, USUAL_JUDGED = 200.0, 12.0
 HIGHEST_MODE = 32
-UNIT_STEP = 16  # the unit of amplitude is a power of this, so it is 1 for all usual equations
 
 
 @dataclass(frozen=True)
@@ -110,17 +113,19 @@ class Model:
         for name in ("bending", "tension", "mass"):
             object.__setattr__(self, name, real(name, getattr(self, name)))
         object.__setattr__(self, "focusing", flag("focusing", self.focusing))
-        for name, axes in (("time", TIME_AXES), ("space", SPACE_AXES)):
+        for name, axes in (("time", TIME_AXES), ("space", CLASSES)):
             if not (isinstance(value := getattr(self, name), str) and value in axes):
                 raise refusal(name, f"one of {', '.join(axes)}", value)
+        if self.mode is not None:
+            object.__setattr__(self, "mode", whole("mode", self.mode, least=1))
         self._settle_nonlinearity()
         self._settle_mode()
         if min(self.bending, self.tension) < 0 or self.bending == self.tension == 0:
             raise ValueError("bending and tension must not be negative, nor both zero")
-        total = "bending + tension + mass" + (" ± g′(0)" if self.term.formula.linear else "")
+        total = "bending + tension + mass" + (" ± g′(0)" if self.formula.linear else "")
         if self.stiffness(1) <= 0:
             raise ValueError(f"{total} must be positive, or sin x cannot oscillate")
-        largest = max(self.bending, self.tension, self.total_mass)
+        largest = max(self.bending, self.tension, self.stiffness(0))
         if self.stiffness(1) < SMALLEST or largest > LARGEST:
             raise ValueError(
                 f"{total} must be at least {SMALLEST:g}, and each at most {LARGEST:g}. Scaling u "
@@ -130,24 +135,27 @@ class Model:
     def _settle_nonlinearity(self) -> None:
         if not isinstance(self.nonlinearity, str):
             raise refusal("nonlinearity", "a formula as text, such as 'u**5'", self.nonlinearity)
-        formula = formula_of(self.nonlinearity)
+        formula = self.formula
         object.__setattr__(self, "nonlinearity", formula.text)
-        if self.space != "all" and not formula.is_symmetric:
+        if self.space != "all" and self.space_modes.narrowest_class(1, formula) == "all":
             raise ValueError(
                 f"The nonlinearity {formula.text} changes under x → π − x, so it couples odd and "
                 f"even k, and the class space: {self.space} cannot hold it. Choose space: all."
             )
 
     def _settle_mode(self) -> None:
-        if self.mode is None:
-            return
-        mode = whole("mode", self.mode, least=1)
+        mode = self.lead
         if mode > HIGHEST_MODE:
             raise refusal("mode", f"at most {HIGHEST_MODE}", mode)
-        if not self.space_axis.includes(mode):
+        if not self.space_modes.includes(mode):
             remedy = f"Choose space: {'odd' if mode % 2 else 'even'}, or all."
             raise ValueError(f"The class space: {self.space} has no mode {mode}. {remedy}")
-        object.__setattr__(self, "mode", None if mode == self.space_axis.first else mode)
+        self._forget_default_mode()
+
+    def _forget_default_mode(self) -> None:
+        """Equal models must have equal fields."""
+        if self.mode == self.space_modes.first:
+            object.__setattr__(self, "mode", None)
 
     def __str__(self) -> str:
         terms = ((self.bending, "u_xxxx"), (-self.tension, "u_xx"), (self.mass, "u"))
@@ -163,23 +171,45 @@ class Model:
         return f"u_tt{linear} {'−' if self.focusing else '+'} {g} = 0{modes}{lead}"
 
     @property
-    def term(self) -> Nonlinearity:
-        """The nonlinear term with its sign, as the solvers evaluate it."""
-        return _term(self.nonlinearity, self.focusing)
+    def formula(self) -> Formula:
+        """The nonlinearity g, with all that is known about it."""
+        return formula_of(self.nonlinearity, OUTLINE)
 
     @property
-    def state_term(self) -> Nonlinearity:
-        """The term as it acts on the states of a `Basis`.
+    def force(self) -> Force:
+        """The nonlinear term with its sign, as the solvers evaluate it."""
+        return Force(self.formula, -1.0 if self.focusing else 1.0)
 
-        Their unit makes amplitudes about as large as frequencies, as a walk's steps assume.
-        """
-        ratio = self.origin / self.term.amplitude_at(self.origin**2)
-        return replace(self.term, unit=float(UNIT_STEP ** round(math.log(ratio, UNIT_STEP))))
+    @property
+    def space_modes(self) -> Space:
+        """The linear modes that the class keeps. The linear term of g counts as a mass."""
+        return _space_modes(self)
+
+    @property
+    def space_axis(self) -> Axis:
+        return SPACE_AXES[self.space]
+
+    @property
+    def time_axis(self) -> Axis:
+        """The waves in time that the class keeps."""
+        return TIME_AXES[self.time]
+
+    def grid(self, shape: Shape, pairs: int) -> Grid:
+        """A grid for products of 2·`pairs` modes of a truncation."""
+        n_tau, n_x = shape
+        return Grid(
+            self.time_axis.quadrature(n_tau, pairs), self.space_modes.quadrature(n_x, pairs)
+        )
+
+    @property
+    def has_exact_grid(self) -> bool:
+        """Whether the `grid` of `Force.pairs` is exact. Any other must be checked."""
+        return bool(self.formula.degree) and self.space_modes.is_uniform(self.formula)
 
     @property
     def energy_scale(self) -> float:
         """About the energy at which the nonlinear term is as strong as the linear ones."""
-        return (self.origin * self.term.amplitude_at(self.origin**2)) ** 2
+        return (self.origin * self.force.amplitude_at(self.origin**2)) ** 2
 
     @property
     def is_cubic(self) -> bool:
@@ -189,17 +219,7 @@ class Model:
     @property
     def lead(self) -> int:
         """The wave number n of the *fundamental* mode (1, n), which leads the trunk."""
-        return self.mode or self.space_axis.first
-
-    @property
-    def self_coupling(self) -> float:
-        """The fundamental's shift of its own squared frequency: 9/16 for the cube."""
-        return self.term.coupling(self.lead)
-
-    def coupling(self, felt_by: Any, caused_by: Any = None) -> Any:
-        """`Nonlinearity.coupling`, reversed if the lowest power of g is too weak to lead."""
-        first, main = _directions(self)
-        return first * main * self.term.coupling(felt_by, caused_by)
+        return self.mode or self.space_modes.first
 
     @property
     def sign(self) -> int:
@@ -207,76 +227,48 @@ class Model:
 
         Before that, a weak lowest power of g may lead it a fraction of a percent the other way.
         """
-        return _directions(self)[1]
+        return directions(self)[1]
 
     @property
     def falls(self) -> bool:
         """Whether the trunk starts towards lower Ω, as that of the focusing cube does."""
-        return _directions(self)[0] < 0
-
-    @property
-    def time_axis(self) -> Axis:
-        """The waves in time that the class keeps."""
-        return TIME_AXES[self.time]
-
-    @property
-    def space_axis(self) -> Axis:
-        """The waves in space that the class keeps."""
-        return SPACE_AXES[self.space]
+        return directions(self)[0] < 0
 
     def family_axis(self, k: int) -> Axis:
-        """The waves in space that the nonlinear term makes of sin kx."""
-        if not self.term.formula.has_x:
-            return Axis(k, 2 * k, True)
-        return self._closed_around(k).space_axis
+        family = self.family_modes(k)
+        return Axis(family.first, family.step, True)
+
+    def is_mirrored(self, k: Any) -> Any:
+        """Whether a reflection in x that keeps the fundamental reverses the modes of this k."""
+        space = self.space_modes
+        is_reversed = (space.place(k) - space.place(self.lead)) % 2 == 1
+        return space.has_mirror(self.formula) & is_reversed
+
+    def family_modes(self, k: int) -> Space:
+        """The modes in space that g makes of the kth."""
+        return self.space_modes.closed_around(k, self.formula)
 
     def family_model(self, k: int) -> "Model":
-        """The model whose class is `family_axis(k)` with odd j, and whose trunk is led by sin kx.
-
-        If g is free of x, it is the equation for u(τ, x/k).
-        """
-        if self.term.formula.has_x:
-            return self._closed_around(k)
-        terms = {"bending": self.bending * k**4, "tension": self.tension * k**2}
-        return self.unchecked(**terms, time="odd", space="odd", mode=None)
+        """The model of the modes that g makes of (1, k), whose trunk is led by that mode."""
+        return self.unchecked(time="odd", **self.space_modes.family_keys(k, self.formula))
 
     @property
     def narrowed(self) -> "Model":
         """The same equation in the narrowest class that holds the trunk."""
-        return self._closed_around(self.lead)
-
-    def _closed_around(self, k: int) -> "Model":
-        parity = "odd" if k % 2 else "even"
-        space = parity if self.term.formula.is_symmetric else "all"
-        return self.unchecked(
-            time="odd", space=space, mode=k if k > SPACE_AXES[space].first else None
-        )
+        space = self.space_modes.narrowest_class(self.lead, self.formula)
+        return self.unchecked(time="odd", space=space, mode=self.lead)
 
     def unchecked(self, **changes: Any) -> "Model":
         """A copy with changes, for a model that is derived from this one and not a user's input."""
         model = copy(self)
         vars(model).update(changes)
+        model._forget_default_mode()
         return model
-
-    def is_mirrored(self, k: Any) -> Any:
-        """Whether a reflection in x maps solutions to solutions, and reverses sin kx alone.
-
-        That is x → π − x, or in the class of even k x → π/2 − x. The fundamental keeps its sign.
-        """
-        formula, axis = self.term.formula, self.space_axis
-        has_mirror = {"odd": False, "even": not formula.has_x, "all": formula.is_symmetric}
-        return has_mirror[self.space] & ((axis.place(k) - axis.place(self.lead)) % 2 == 1)
 
     @property
     def has_swap(self) -> bool:
         """Whether exchanging τ and x turns it into the same model with the other sign."""
         return self in (PAPER, FOCUSING)
-
-    @property
-    def total_mass(self) -> float:
-        """The mass, with the linear term of g."""
-        term = self.term
-        return self.mass + term.sign * term.formula.linear
 
     def stiffness(self, k: Any) -> Any:
         """Give the squared frequency of the linear mode sin kx.
@@ -297,7 +289,7 @@ class Model:
         >>> cubicwave.Model(mass=2).stiffness(3)
         11.0
         """
-        return (self.bending * k * k + self.tension) * k * k + self.total_mass
+        return self.space_modes.stiffness(k)
 
     def natural_frequency(self, k: Any) -> Any:
         """Give the frequency of the linear mode sin kx.
@@ -322,9 +314,7 @@ class Model:
 
     def wave_number(self, frequency: float) -> float:
         """The real k that oscillates at this frequency, or that of the fundamental below it."""
-        excess = max(frequency**2, self.stiffness(self.lead)) - self.total_mass
-        root = math.sqrt(self.tension**2 + 4 * self.bending * excess)
-        return math.sqrt(2 * excess / (self.tension + root))
+        return self.space_modes.number_at(max(frequency**2, self.stiffness(self.lead)))
 
     @property
     def origin(self) -> float:
@@ -426,28 +416,8 @@ class Model:
 
         The curves there are too many to follow, so a diagram with such modes leaves the band out.
         """
-        has_even = self.time != "odd" and self.space_axis.includes(2 * self.lead)
+        has_even = self.time != "odd" and self.space_modes.includes(2 * self.lead)
         return degenerate_band(self, 1 if has_even else 2)
-
-    def scaling(self, j: int, k: int) -> tuple["Model", float]:
-        """The model that the rescaled solution S·u(jτ, kx) solves, and the factor S.
-
-        That solution has the frequency `speed(k)`·Ω/j, and the energy (S·`speed(k)`)²·E.
-        """
-        formula = self.term.formula
-        if k > 1 and (self.mass or (self.bending and self.tension)):
-            raise ValueError(f"only a pure string or beam has a scaling in x, and not {self}")
-        if k > 1 and (formula.has_x or not formula.is_homogeneous):
-            raise ValueError(
-                f"only a single power of u that is free of x has a scaling in x, and not {self}"
-            )
-        time = "cosine" if j % 2 == 0 and self.time == "odd" else self.time
-        space = "all" if k % 2 == 0 and self.space == "odd" else self.space
-        return replace(self, time=time, space=space), self.speed(k) ** (2 / (formula.power - 1))
-
-    def speed(self, k: int) -> int:
-        """How many times faster than sin x a pure string or beam oscillates in sin kx."""
-        return k * k if self.bending else k
 
     def birth(self, j: Any, k: Any) -> Any:
         """Give the frequency at which the secondary branch (j,k) starts from u = 0.
@@ -473,14 +443,10 @@ class Model:
         return self.natural_frequency(k) / j
 
 
-@lru_cache(maxsize=256)
-def _term(text: str, focusing: bool) -> Nonlinearity:
-    return Nonlinearity(formula_of(text), -1.0 if focusing else 1.0)
-
-
 @lru_cache(maxsize=4096)
-def _directions(model: Model) -> tuple[int, int]:
-    return directions(model.family_model(model.lead))
+def _space_modes(model: Model) -> Space:
+    mass = model.mass + model.force.sign * model.formula.linear
+    return Sines(*CLASSES[model.space], model.bending, model.tension, mass)
 
 
 PAPER, FOCUSING = Model(), Model(focusing=True)

@@ -5,8 +5,7 @@ import numpy as np
 from cubicwave.arrays import Floats, Integers
 from cubicwave.model.basis import Basis
 from cubicwave.model.equation import PAPER, Model
-from cubicwave.model.grid import midpoint_waves
-from cubicwave.model.measures import energy, norms, residuals
+from cubicwave.model.measures import energy, residuals
 from cubicwave.model.swap import swapped_coefficients
 
 # A mode (j,k) makes a branch once its velocity, j|a|, is this part of the coefficients' norm, which
@@ -16,7 +15,6 @@ EXCITED = 0.1
 FORCED_BELOW = 9
 PRESENT = 1e-6  # the part of the norm that excites a mode of even j or k
 AT_TIP = 1e-7  # a solution is at a tip if a(1,1) is below this part of a(j,k)
-PROFILE_SAMPLES = 8  # points for each mode, at which the profile is searched for a node
 TINY = 1e-300  # guards against division by zero
 
 
@@ -27,9 +25,10 @@ def node_margin(basis: Basis, flat: Floats) -> Floats:
     """
     if basis.profile[0] != basis.fundamental:
         return np.ones(flat.shape[:-1])
-    shape = flat[..., basis.profile]
-    waves = midpoint_waves(basis.profile_axis, shape.shape[-1], PROFILE_SAMPLES)
-    profile = shape @ waves / waves[0]  # so that a node is seen as it enters from the end
+    waves = basis.profile_waves
+    profile = (
+        flat[..., basis.profile] @ waves / waves[0]
+    )  # so that a node is seen as it enters from the end
     lowest, highest = profile.min(axis=-1), profile.max(axis=-1)
     return lowest * highest / np.maximum(np.maximum(lowest**2, highest**2), TINY)
 
@@ -92,7 +91,7 @@ def descriptors(a: Floats, omega: Floats, model: Model) -> dict[str, np.ndarray]
         "branch_k": k,
         "fundamental": fundamental,
         "resonant": resonant,
-        "norm": norms(a),
+        "norm": np.linalg.matrix_norm(a),
         "relative_pde_residual": pde,
         "swapped_energy": swapped_energy,
         "stored": np.ones(len(a), bool),

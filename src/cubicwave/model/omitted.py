@@ -4,15 +4,12 @@ The nonlinear term drives each with a force R, which moves it by about R/d, wher
 entry of the Jacobian. At a resonance d vanishes, and the potential V = g′(u) limits the response.
 """
 
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from cubicwave.arrays import Floats
-from cubicwave.model.axes import Axis
 from cubicwave.model.equation import Model
-from cubicwave.model.grid import Grid, Shape, cosine_weights
 
 WIDER = 3  # the estimate takes in so many times the modes in each direction
 LEAST_RESISTANCE = 0.25  # the least size of d, as a part of the mean of |V|
@@ -23,38 +20,31 @@ WHY_FAINT = f"needs more modes (error above {DOUBTFUL:.0%})"
 TINY = 1e-150  # guards against division by zero
 
 
-def widened(shape: Shape) -> tuple[int, int]:
-    return WIDER * shape[0], WIDER * shape[1]
+class Spill:
+    """g(u) for one matrix of coefficients or a stack: its `values`, and its `forces` on the modes.
 
-
-def omitted_modes(
-    model: Model, grid: Grid, shape: Shape, omega: Any, u: Floats, forces: Floats
-) -> Floats:
-    """The response of each `widened` mode to its force; zero inside the truncation `shape`.
-
-    `u` holds the values on the grid of one solution, or of a stack.
+    The grid holds all the waves of a polynomial g, so that its norm is exact too.
     """
-    (n_tau, n_x), potential = widened(shape), model.term.on(grid).slope(u)
-    in_time, in_space = potential.mean(axis=-1), potential.mean(axis=-2)
-    shift_of_j = in_time @ _squared_waves(grid.time, n_tau, grid.points[0])
-    shift_of_k = in_space @ _squared_waves(grid.space, n_x, grid.points[1])
-    shift_of_k -= in_space.mean(axis=-1, keepdims=True)  # which both shifts hold
-    j, k = grid.time.numbers(n_tau)[:, None], grid.space.numbers(n_x)
-    of_j = shift_of_j[..., None] - (omega * j) ** 2
-    diagonal = of_j + (shift_of_k + model.stiffness(k))[..., None, :]
-    least = LEAST_RESISTANCE * np.abs(potential).mean(axis=(-2, -1), keepdims=True) + TINY
-    responses = forces / np.sqrt(diagonal**2 + least**2)
-    responses[..., : shape[0], : shape[1]] = 0
-    return responses
 
+    def __init__(self, a: Floats, model: Model, pairs: int) -> None:
+        self._model, self._shape = model, a.shape[-2:]
+        self.grid = grid = model.grid(self._shape, max(model.force.degree, pairs))
+        self.unknowns = model.time_axis.unknowns(a)
+        self._u, self._force = grid.values(self.unknowns), model.force.on(grid.space)
+        self.values = self._force.value(self._u)
+        self.forces = grid.unknowns(self.values, tuple(WIDER * n for n in self._shape))
 
-@lru_cache(maxsize=64)
-def _squared_waves(axis: Axis, count: int, points: int) -> Floats:
-    """Column n averages a function with the weight 1 ± cos 2θ, the square of the nth wave.
-
-    A cosine that is too fast for the grid is left out.
-    """
-    doubled = 2 * np.arange(count) + axis.offset
-    is_seen = (doubled > 0) & (doubled < points)
-    cosines = is_seen[:, None] * cosine_weights(points, points)[doubled * is_seen]
-    return (1 / points + (-cosines if axis.is_sine else cosines)).T.copy()
+    def responses(self, omega: Any) -> Floats:
+        """The size of each mode over the solution's norm; zero inside the truncation."""
+        model, (time, space), (n_tau, n_x) = self._model, self.grid, self.forces.shape[-2:]
+        potential = self._force.slope(self._u)
+        in_time, in_space = potential @ space.weights, time.weights @ potential
+        shift_of_j, shift_of_k = in_time @ time.squares(n_tau), in_space @ space.squares(n_x)
+        shift_of_k -= in_time.mean(axis=-1, keepdims=True)  # which both shifts hold
+        j, k = model.time_axis.numbers(n_tau)[:, None], model.space_modes.numbers(n_x)
+        of_j = shift_of_j[..., None] - (omega * j) ** 2
+        diagonal = of_j + (shift_of_k + model.stiffness(k))[..., None, :]
+        least = LEAST_RESISTANCE * self.grid.mean(np.abs(potential))[..., None, None] + TINY
+        responses = self.forces / np.sqrt(diagonal**2 + least**2)
+        responses[..., : self._shape[0], : self._shape[1]] = 0
+        return responses / np.maximum(np.linalg.matrix_norm(self.unknowns, keepdims=True), TINY)

@@ -6,17 +6,21 @@ The unknown is the shift of Ω², which keeps its digits where Ω itself rounds 
 """
 
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from functools import lru_cache
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from cubicwave.arrays import Floats
 from cubicwave.model.axes import TIME_AXES, odd_numbers
+from cubicwave.model.force import Force
 from cubicwave.model.grid import Grid
+from cubicwave.model.space import Space
 from cubicwave.model.truncation import Truncation
-from cubicwave.model.two_modes import RESONANT_AT_ORIGIN, Equation
 
 HARMONICS = 4
+# A mode whose λ at the origin is below this part of w(k) is resonant there, up to rounding.
+RESONANT_AT_ORIGIN = 1e-12
 # The *strength* of u is about g(u)/u, over the distance from the fundamental's squared frequency
 # to zero or to that of the next mode. The onset ends at this strength.
 STRONGEST = 0.05
@@ -26,6 +30,18 @@ MOST_ITERATIONS, CONVERGED = 20, 1e-7
 # The *excitation* is the norm of the other modes, over the fundamental. Above CALM, other families
 # are sought, from guesses in which one mode has the part NUDGE.
 CALM, NUDGE = 0.07, 0.3
+
+
+class Equation(Protocol):
+    """What is needed of a `Model`."""
+
+    @property
+    def force(self) -> Force: ...
+    @property
+    def space_modes(self) -> Space: ...
+    @property
+    def lead(self) -> int: ...
+    def __hash__(self) -> int: ...
 
 
 class Rung(NamedTuple):
@@ -41,22 +57,29 @@ class Rung(NamedTuple):
 
 
 class Onset:
-    """The system of a `family_model`, in as much of a truncation as matters near the origin."""
+    """The system of the trunk's modes, in as much of a truncation as matters near the origin."""
 
     def __init__(self, model: Equation, truncation: Truncation | None = None) -> None:
-        axis, term, lead = model.space_axis, model.term, model.lead
-        n_x = axis.place(max(3 * lead, lead + term.formula.highest_wave)) + HARMONICS
+        force, lead = model.force, model.lead
+        space = model.space_modes.closed_around(lead, force.formula)
+        n_x = space.place(max(3 * lead, lead + force.formula.highest_wave)) + HARMONICS
         shape = Truncation(*map(min, (HARMONICS, n_x), truncation or (HARMONICS, n_x)))
-        ripple = term.formula.highest_wave // (2 * axis.step * shape.n_x)
-        pairs = max(term.pairs, term.formula.power // 2 + 1) + ripple + 1
-        grid = Grid.exact_for(TIME_AXES["odd"], axis, shape, pairs)
-        self._term, self._on_grid, self._matrices = term, term.on(grid), grid.matrices(shape)
-        first, own = model.stiffness(lead), model.stiffness(axis.numbers(shape.n_x))
-        self._unit = min(first, model.stiffness(lead + axis.step) - first)
+        ripple = force.formula.highest_wave // (2 * space.step * shape.n_x)
+        pairs = max(force.pairs, force.formula.power // 2 + 1) + ripple + 1
+        grid = Grid(
+            TIME_AXES["odd"].quadrature(shape.n_tau, pairs), space.quadrature(shape.n_x, pairs)
+        )
+        self._force, self._on_grid, self._matrices = (
+            force,
+            force.on(grid.space),
+            grid.matrices(shape),
+        )
+        first, own = space.stiffness(lead), space.stiffness(space.numbers(shape.n_x))
+        self._unit = min(first, space.stiffness(lead + space.step) - first)
         self._j2 = np.repeat(odd_numbers(shape.n_tau)[:, None] ** 2, shape.n_x, axis=1)
         mismatch = own - first * self._j2
         self._mismatch = np.where(np.abs(mismatch) > RESONANT_AT_ORIGIN * own, mismatch, 0.0)
-        self._first = axis.place(lead)
+        self._first, self._weights = space.place(lead), grid.space.weights
 
     def rungs(self, strengths: Iterable[float]) -> Iterator[Rung]:
         """The trunk at these rising strengths, as far as it has a shift.
@@ -76,14 +99,14 @@ class Onset:
                 yield rung
 
     def amplitude(self, strength: float) -> float:
-        highest = self._term.formula.largest_height
-        return min(self._term.amplitude_at(strength * self._unit), highest / 2)
+        highest = self._force.formula.largest_height
+        return min(self._force.amplitude_at(strength * self._unit), highest / 2)
 
     def push(self, strength: float) -> Floats:
-        """u·g(u) on the grid, for the fundamental alone."""
+        """u·g(u) on the grid, times its weights, for the fundamental alone."""
         (in_time, in_space), _ = self._matrices
         u = self.amplitude(strength) * np.outer(in_time[:, 0], in_space[self._first])
-        return u * self._on_grid.value(u)
+        return u * self._on_grid.value(u) * self._weights
 
     def families(self, amplitude: float) -> list[Rung]:
         """The solutions of this amplitude that the fundamental leads, the calmest first."""
@@ -128,6 +151,7 @@ class Onset:
         return None
 
 
+@lru_cache(maxsize=4096)
 def directions(model: Equation) -> tuple[int, int]:
     """The signs of Ω − origin at the very start of the trunk, and at the end of its onset."""
     onset = Onset(model)

@@ -12,7 +12,7 @@ import numpy as np
 from cubicwave.arrays import Floats
 from cubicwave.errors import SolverError
 from cubicwave.model.equation import Model
-from cubicwave.model.grid import Grid, Shape
+from cubicwave.model.grid import Shape
 
 # The grids that are tried have so many points for each mode, in each direction.
 PAIRS = (2, 3, 4, 5, 6, 8, 10, 13, 16, 20, 26, 32, 42, 52, 64, 84, 104, 128, 192, 256, 384, 512)
@@ -29,8 +29,8 @@ Projection = Callable[[int], tuple[Floats, Floats]]
 def choices(model: Model, shape: Shape, least: int = 0) -> list[int]:
     """The numbers of pairs that may be tried for a truncation."""
     # Two coarse grids can alias a fast ripple in x alike, and so agree.
-    ripple = model.term.formula.highest_wave // (2 * model.space_axis.step * shape[1])
-    least = min(max(least, model.term.pairs + ripple), PAIRS[-FEWEST_GRIDS])
+    ripple = model.formula.highest_wave // (2 * model.space_modes.step * shape[1])
+    least = min(max(least, model.force.pairs + ripple), PAIRS[-FEWEST_GRIDS])
     allowed = [pairs for pairs in PAIRS if pairs >= least]
     affordable = sum(pairs**2 * shape[0] * shape[1] <= MOST_POINTS for pairs in allowed)
     return allowed[: max(FEWEST_GRIDS, affordable)]
@@ -41,7 +41,7 @@ def trusted(allowed: list[int], model: Model, coefficients: Floats) -> list[int]
 
     Above its `largest_height`, g may have a peak so narrow that two coarse grids miss it and agree.
     """
-    if np.abs(coefficients).sum(axis=(-2, -1)).max() <= model.term.formula.largest_height:
+    if np.abs(coefficients).sum(axis=(-2, -1)).max() <= model.formula.largest_height:
         return allowed
     n_tau, n_x = coefficients.shape[-2:]
     return [pairs for pairs in allowed if pairs**2 * n_tau * n_x >= WATCHFUL_POINTS]
@@ -82,15 +82,15 @@ def pairs_for(coefficients: Floats, model: Model, start: int = 0) -> int:
 
     The answer for a solution nearby is a good `start`.
     """
-    term, shape = model.term, coefficients.shape[-2:]
-    if term.is_exact or not coefficients.size:
-        return term.pairs
-    unknowns = disturbed(coefficients * model.time_axis.norms(shape[0])[:, None])
+    force, shape = model.force, coefficients.shape[-2:]
+    if model.has_exact_grid or not coefficients.size:
+        return force.pairs
+    unknowns = disturbed(model.time_axis.unknowns(coefficients))
 
     def project(pairs: int) -> tuple[Floats, Floats]:
-        grid = Grid.exact_for(model.time_axis, model.space_axis, shape, pairs)
+        grid = model.grid(shape, pairs)
         with np.errstate(all="ignore"):  # a value that is not finite gets an error of its own
-            values = term.on(grid).value(grid.values(unknowns))
+            values = force.on(grid.space).value(grid.values(unknowns))
             return grid.unknowns(values, shape), values
 
     return fewest_pairs(project, trusted(choices(model, shape), model, coefficients), start)

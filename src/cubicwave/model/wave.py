@@ -23,7 +23,8 @@ class Wave:
 
     def __call__(self, tau: Floats, x: Floats) -> Floats:
         in_time = self.model.time_axis.waves(tau, self.truncation.n_tau)
-        in_space = self.model.space_axis.waves(x, self.truncation.n_x)
+        space = self.model.space_modes
+        in_space = space.values(x, space.numbers(self.truncation.n_x))
         return np.sum(in_time @ self.coefficients * in_space, axis=-1)
 
     @property
@@ -47,19 +48,17 @@ class Wave:
         coefficients[: kept.shape[0], : kept.shape[1]] = kept
         return Wave(coefficients, self.omega, self.model)
 
-    def rescaled(self, j: int, k: int) -> "Wave":
-        """S·u(jτ, kx); see `Model.scaling`."""
-        basis, (model, scale) = basis_of(self), self.model.scaling(j, k)
-        rows = model.time_axis.place(j * basis.j.astype(int))
-        columns = model.space_axis.place(k * basis.k.astype(int))
-        coefficients = np.zeros((rows[-1] + 1, columns[-1] + 1))
-        coefficients[rows, columns] = scale * self.coefficients.ravel()
-        return Wave(coefficients, self.omega * model.speed(k) / j, model)
-
     def swapped(self) -> "Wave":
         """The solution with time and space exchanged, for a model that `has_swap`."""
         other = replace(self.model, focusing=not self.model.focusing)
         return Wave(swapped_coefficients(self.coefficients, self.omega), 1 / self.omega, other)
+
+
+def sampled(u: Wave, tau: Floats, x: Floats) -> Floats:
+    """u with a row for each phase and a column for each place."""
+    (n_tau, n_x), space = u.truncation, u.model.space_modes
+    in_space = u.coefficients @ space.values(x, space.numbers(n_x)).T
+    return u.model.time_axis.waves(tau, n_tau) @ in_space
 
 
 def residuals_of(u: Wave) -> measures.Residuals:

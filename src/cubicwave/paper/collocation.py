@@ -1,6 +1,6 @@
 """The paper's own discretisation in plain NumPy, to check and benchmark the kernels against.
 
-It writes out the cube itself, and does not ask `model.nonlinearity`, because it is the independent
+It writes out the cube itself, and does not ask `model.force`, because it is the independent
 check of the kernels.
 """
 

@@ -8,9 +8,10 @@ import pandas as pd
 from cubicwave.diagram.subspaces import Subspace
 from cubicwave.diagram.tips import principal_tip
 from cubicwave.model.basis import Basis
-from cubicwave.model.measures import l2_norm
+from cubicwave.model.scaling import Scaling
 from cubicwave.model.truncation import Truncation
 from cubicwave.model.wave import Wave, residuals_of, wave_at
+from cubicwave.paper.norms import l2_norm
 from cubicwave.progress import progress
 from cubicwave.solvers.newton import newton
 from cubicwave.solvers.trunk import trunk_solution
@@ -51,7 +52,7 @@ def _solutions(
         x = subspace.restrict(principal_tip(basis, j, k))
         # Continuation stops at 13 digits, but this study needs the full machine precision.
         inner = newton(wave_at(subspace.inner, x))
-        yield "tip", j, k, inner.rescaled(j, k).resized(truncation)
+        yield "tip", j, k, Scaling(inner.model, j, k)(inner).resized(truncation)
 
 
 def _rounding_level(solution: Wave) -> float:

@@ -236,7 +236,7 @@ def _from_content(content: dict[str, Any]) -> Certificate:
 
 
 def _wave_numbers(u: Wave) -> dict[str, list[int]]:
-    axes = zip("jk", (u.model.time_axis, u.model.space_axis), u.truncation, strict=True)
+    axes = zip("jk", (u.model.time_axis, u.model.space_modes), u.truncation, strict=True)
     return {name: axis.numbers(count).astype(int).tolist() for name, axis, count in axes}
 
 

@@ -27,7 +27,7 @@ def family_equation_of(model: Model) -> Equation:
 
 def _covered(model: Model, require_more: Callable[[Equation], None], kind: str) -> Equation:
     try:
-        equation = Equation.of(**vars(model) | {"nonlinearity": model.term.formula.exact})
+        equation = Equation.of(**vars(model) | {"nonlinearity": model.formula.exact})
         require_more(equation)
     except ProofError as reason:
         raise NotCoveredError(f"There is no proof for {model} {kind}: {reason}.") from None

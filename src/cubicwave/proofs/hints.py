@@ -9,7 +9,7 @@ from scipy.fft import dctn
 from scipy.linalg import eigh, eigvalsh, lu_factor, lu_solve
 
 from cubicwave.arrays import Floats, Integers
-from cubicwave.model.axes import Axis
+from cubicwave.model.axes import Axis, Midpoints
 from cubicwave.model.grid import Grid
 from cubicwave.proofs.check.balls import working_precision
 from cubicwave.proofs.check.candidate import Candidate
@@ -132,8 +132,8 @@ def is_promising(u: Candidate, growth: Growth) -> bool:
 
 def _potential_means(u: Candidate) -> Floats:
     """The means of V, and of V², against the cosines of the checker's grid."""
-    grid = Grid(Axis(*u.equation.time), Axis(*u.equation.space), u.points)
-    values = grid.values(u.a * grid.time.norms(len(u.a))[:, None])
+    time, space = Axis(*u.equation.time), Axis(*u.equation.space)
+    values = Grid(*map(Midpoints, (time, space), u.points)).values(time.unknowns(u.a))
     potential = polyval(values**2, [float(c) for c in u.slope.coeffs()[::2]])
     return dctn([potential, potential**2], 2, axes=(1, 2)) / (4 * potential.size)
 

@@ -2,16 +2,15 @@
 
 import pandas as pd
 
+from cubicwave.model.scaling import Scaling
 
-def scaled_table(table: pd.DataFrame, j: int, scale: float, speed: int) -> pd.DataFrame:
-    """The table for the solutions S·u(jτ, kx), less columns that do not scale.
 
-    See `Model.scaling`.
-    """
+def scaled_table(table: pd.DataFrame, scaling: Scaling) -> pd.DataFrame:
+    """The table for the rescaled solutions, less columns that do not scale."""
     factors = {
-        **dict.fromkeys(("omega", "omega_min", "omega_max"), speed / j),
-        **dict.fromkeys(("fundamental", "resonant", "norm"), scale),
-        "energy": (scale * speed) ** 2,
+        **dict.fromkeys(("omega", "omega_min", "omega_max"), scaling.frequency(1)),
+        **dict.fromkeys(("fundamental", "resonant", "norm"), scaling.amplitude),
+        "energy": scaling.energy,
     }
     kept = table.drop(columns=["coefficients", "morse_index", "swapped_energy"], errors="ignore")
     return kept.assign(

@@ -27,7 +27,7 @@ SLOPE_TOLERANCE = 1e-16  # the slope is sought to rounding level
 
 def trunk_of_amplitude(truncation: Truncation, epsilon: float, unit: float, model: Model) -> Wave:
     """The solution whose fundamental is ε times the unit."""
-    if model.term.formula.may_turn:
+    if model.formula.may_turn:
         return _by_course(truncation, epsilon, unit, model)
     try:
         return _by_frequency(truncation, epsilon, unit, model)
@@ -109,7 +109,7 @@ def _with_fundamental(u: Wave, target: float, omega: float, tolerance: float = T
     basis, a = basis_of(u), u.coefficients.ravel()
     ratio = target / a[basis.fundamental]
     is_resonant = u.model.linear_part(basis.j, basis.k, u.model.origin) == 0
-    a = a * np.where(is_resonant, ratio, ratio**u.model.term.formula.power)
+    a = a * np.where(is_resonant, ratio, ratio**u.model.formula.power)
     a[basis.fundamental] = target
     scaled = Wave(a.reshape(u.truncation), omega, model=u.model)
     if residuals_of(scaled).galerkin <= tolerance:

@@ -83,7 +83,7 @@ def course(basis: Basis, omega: float, is_bounded: bool = False) -> Iterator[Flo
     """
     yield from _onset(basis)
     highest, done = FAR_BEYOND * max(omega, USUAL_END * basis.model.origin), 0
-    lengths, bound = list(LENGTHS), basis.model.term.formula.largest_height
+    lengths, bound = list(LENGTHS), basis.model.formula.largest_height
     while lengths:
         states, ending = _walk(basis, lengths[0], bound)
         for x in states[done:]:
@@ -104,7 +104,7 @@ def course(basis: Basis, omega: float, is_bounded: bool = False) -> Iterator[Flo
 def _may_reach(basis: Basis, omega: float, last: float, bound: float) -> bool:
     """Whether larger amplitudes, whose grids are costly, could lead from the last Ω to this one."""
     model, needed = basis.model, omega**2 - last**2
-    amplitudes = np.geomspace(bound, max(REACH * bound, model.term.formula.heights[-1]))
+    amplitudes = np.geomspace(bound, max(REACH * bound, model.formula.heights[-1]))
     with np.errstate(all="ignore"):
         shifts = np.array([one_mode(model, model.lead).shift(size) for size in amplitudes])
         return omega == math.inf or bool(((shifts - shifts[0]) / needed > PROMISING).any())
@@ -113,7 +113,7 @@ def _may_reach(basis: Basis, omega: float, last: float, bound: float) -> bool:
 def turning_course(basis: Basis, omega: float) -> list[Floats]:
     """The whole `course` of a trunk that may turn back, and nothing for any other."""
     states: list[Floats] = []
-    if basis.model.term.formula.may_turn:
+    if basis.model.formula.may_turn:
         with suppress(SolverError):
             states.extend(course(basis, omega, is_bounded=True))
     return states

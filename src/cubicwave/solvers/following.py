@@ -87,7 +87,7 @@ def followed(u: Wave, omega: float) -> Wave:
 
 def _may_turn_before(u: Wave, omega: float) -> bool:
     """Whether the trunk's solver could answer with a solution beyond a turn."""
-    if not u.model.term.formula.may_turn or is_at_origin(u):
+    if not u.model.formula.may_turn or is_at_origin(u):
         return False
     family = basis_of(u).family
     corner = tuple(map(min, family.truncation, (FEW_MODES, FEW_MODES * family.model.lead)))

@@ -15,7 +15,6 @@ from cubicwave.model.axes import SPACE_AXES, alternating_signs, odd_numbers
 from cubicwave.model.balance import Balance
 from cubicwave.model.basis import Basis
 from cubicwave.model.equation import Model
-from cubicwave.model.grid import midpoint_waves
 from cubicwave.model.truncation import Truncation
 from cubicwave.model.wave import Wave
 from cubicwave.solvers.course import at_frequency
@@ -39,7 +38,7 @@ def separable_guess(truncation: Truncation, omega: float, model: Model) -> Wave 
     A rising trunk flattens in space. A falling one flattens in time, and a mass narrows it to a
     bump in space.
     """
-    j, k = odd_numbers(truncation.n_tau), model.space_axis.numbers(truncation.n_x)
+    j, k = odd_numbers(truncation.n_tau), model.space_modes.numbers(truncation.n_x)
     if not model.is_cubic:
         if (in_space := _one_harmonic_profile(truncation.n_x, omega, model)) is None:
             return None
@@ -87,7 +86,7 @@ def _flat_profile(k: Floats, omega: float, model: Model) -> Floats:
 
 def _bump(linear: Floats) -> Floats:
     """The shape of the positive solution of linear·f = f³, by Petviashvili's iteration."""
-    waves = midpoint_waves(SPACE_AXES["odd"], linear.size, 2)
+    waves = SPACE_AXES["odd"].quadrature(linear.size, 2).waves(linear.size)
     shape = np.eye(linear.size)[0]
     for _ in range(BUMP_ITERATIONS):
         shape = waves @ (shape @ waves) ** 3 / linear

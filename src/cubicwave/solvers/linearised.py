@@ -11,8 +11,7 @@ from scipy.linalg import lapack
 from scipy.sparse.linalg import LinearOperator, gmres
 
 from cubicwave.arrays import Floats
-from cubicwave.galerkin.kernels import jacobian_block
-from cubicwave.galerkin.system import products_of
+from cubicwave.galerkin.kernels.entries import jacobian_block
 from cubicwave.model.grid import Grid
 
 MAX_BLOCK = 2000  # near-resonant modes in the preconditioner's dense block
@@ -49,15 +48,16 @@ class Linearised:
         return precondition(vector).reshape(f.shape)
 
     def _preconditioner(self, held: Place | None, border: Floats) -> Callable[[Floats], Floats]:
-        means, linear = self.grid.means(self.potential, self.linear.shape), self.linear.ravel()
-        products = products_of(self.grid.time, self.grid.space)
-        diagonal = linear + means[0, 0]
+        grid, (n_tau, n_x), linear = self.grid, self.linear.shape, self.linear.ravel()
+        in_time = grid.time.cosine_means(self.potential.T, n_tau).T
+        moments = np.ascontiguousarray(grid.space.moments(in_time, n_x))
+        diagonal = linear + grid.mean(self.potential)
         distance = np.abs(diagonal)
         if held:
             distance.reshape(self.linear.shape)[held] = -1  # so that it comes first
         (near,) = np.nonzero(distance <= max(np.abs(self.potential).max(), distance.min()))
         near = near[np.argsort(distance[near])[:MAX_BLOCK]]
-        block = jacobian_block(means, products, linear, near, near)
+        block = jacobian_block(moments, grid.layout(self.linear.shape), linear, near, near)
         if held:
             block[:, 0] = border[near]
         factors, pivots, _ = lapack.dgetrf(block)

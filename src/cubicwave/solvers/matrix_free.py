@@ -40,7 +40,7 @@ class LargeSystem:
     pairs: int = 0  # those of the grid, unless it is chosen anew for each `a`
 
     def linear_part(self, shape: tuple[int, ...]) -> Floats:
-        j, k = self.model.time_axis.numbers(shape[0]), self.model.space_axis.numbers(shape[1])
+        j, k = self.model.time_axis.numbers(shape[0]), self.model.space_modes.numbers(shape[1])
         return self.model.linear_part(j[:, None], k, self.omega)
 
     def residual(self, a: Floats) -> Floats:
@@ -48,7 +48,7 @@ class LargeSystem:
 
     def whole_residual(self, a: Floats) -> tuple[Floats, float]:
         """The residual on all the modes of the nonlinear term, and the norm of that term."""
-        pairs = max(self.model.term.degree, self._pairs(a))
+        pairs = max(self.model.force.degree, self._pairs(a))
         f = replace(self, pairs=pairs)._nonlinear(a, pairs)
         term = float(np.linalg.norm(f))
         f[: a.shape[0], : a.shape[1]] += self.linear_part(a.shape) * a
@@ -103,20 +103,20 @@ class LargeSystem:
         return None
 
     def _pairs(self, a: Floats) -> int:
-        return self.pairs or pairs_for(a / self.model.time_axis.norms(len(a))[:, None], self.model)
+        return self.pairs or pairs_for(a / self.model.time_axis.norms(len(a)), self.model)
 
     def _grid(self, a: Floats) -> Grid:
-        return Grid.exact_for(self.model.time_axis, self.model.space_axis, a.shape, self._pairs(a))
+        return self.model.grid(a.shape, self._pairs(a))
 
     def _nonlinear(self, a: Floats, times: int) -> Floats:
         """g(u), on so many times the modes of `a` in each direction."""
         grid = self._grid(a)
-        values = self.model.term.on(grid).value(grid.values(a))
+        values = self.model.force.on(grid.space).value(grid.values(a))
         return grid.unknowns(values, (times * len(a), times * a.shape[1]))
 
     def _jacobian(self, a: Floats) -> Linearised:
         grid = self._grid(a)
-        potential = self.model.term.on(grid).slope(grid.values(a))
+        potential = self.model.force.on(grid.space).slope(grid.values(a))
         return Linearised(grid, self.linear_part(a.shape), potential)
 
     def _frequency_derivative(self, a: Floats) -> Floats:

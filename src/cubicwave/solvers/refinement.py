@@ -95,7 +95,7 @@ class Refinement:
                 "that a higher resonance opens. Start from another point of the branch, nearer "
                 "its middle."
             ) from None
-        self._take(Wave(a / u.model.time_axis.norms(len(a))[:, None], omega, u.model))
+        self._take(Wave(a / u.model.time_axis.norms(len(a)), omega, u.model))
 
     def require_same(self) -> None:
         """Raise a SolverError if Newton's method has slid to another solution.
@@ -159,7 +159,7 @@ class Refinement:
 
 
 def _unknowns(u: Wave) -> Floats:
-    return u.coefficients * u.model.time_axis.norms(u.truncation.n_tau)[:, None]
+    return u.model.time_axis.unknowns(u.coefficients)
 
 
 def _enough(residual: Floats, axis: int, outside: float) -> int:

@@ -70,7 +70,7 @@ def trunk_solution(truncation: Truncation, omega: float, model: Model = PAPER) -
 
 
 def _require_in_reach(omega: float, model: Model) -> None:
-    back = 1 / HIGHEST_FREQUENCY if model.term.formula.may_turn else 1
+    back = 1 / HIGHEST_FREQUENCY if model.formula.may_turn else 1
     if not (omega > 0 and back < model.progress(omega) <= HIGHEST_FREQUENCY):
         lower, upper = sorted(map(model.frequency, (back, HIGHEST_FREQUENCY)))
         sign = "focusing" if model.focusing else "defocusing"

@@ -31,7 +31,7 @@ class Station(NamedTuple):
 
     @classmethod
     def at(cls, u: Wave, k: int) -> "Station":
-        """With the disturbances that are coupled to sin kx."""
+        """With the disturbances that are coupled to the kth mode."""
         needed, harmonic = resonances_of(u, NARROWEST * u.model.origin / u.omega)
         if needed > MOST_MODES:
             raise SolverError(f"its resonances reach beyond k = {2 * MOST_MODES}")

@@ -63,17 +63,17 @@ def trunk_bands(model: Model, omega_max: float, is_default: bool = False) -> Ban
     The range ends at `omega_max`, or at its inverse if the trunk falls. A default range also ends
     where the trunk needs many modes.
     """
-    usual = MODES_IF_UNEVEN if model.term.formula.has_x else MODES_BY_DEFAULT
+    usual = MODES_IF_UNEVEN if model.formula.has_x else MODES_BY_DEFAULT
     most_modes = usual if is_default else math.inf
     trunk = ScannedTrunk(model.narrowed, omega_max**model.sign, most_modes)
-    parities = range(1, trunk.model.space_axis.step + 1)
+    parities = range(1, trunk.model.space_modes.step + 1)
     rows = [row for k in parities for row in Search(trunk, k).rows()]
     table = pd.DataFrame(rows, columns=list(COLUMNS)).astype(COLUMNS)
     return Bands(table.sort_values("lower", ignore_index=True), trunk.left_out, trunk.end)
 
 
 class Search:
-    """The bands of the disturbances that are coupled to sin kx."""
+    """The bands of the disturbances that are coupled to the kth mode."""
 
     def __init__(self, trunk: ScannedTrunk, k: int) -> None:
         self._trunk, self._k = trunk, k

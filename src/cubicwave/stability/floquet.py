@@ -15,12 +15,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cubicwave.arrays import Floats
+from cubicwave.arrays import Floats, Integers
 from cubicwave.errors import SolverError
 from cubicwave.evolution.composition import LONG_STEPS, rotations
-from cubicwave.model.axes import Axis
-from cubicwave.model.grid import Grid, cosine_weights, waves
-from cubicwave.model.wave import Wave, pairs_of
+from cubicwave.model.space import Quadrature, Space
+from cubicwave.model.wave import Wave, pairs_of, sampled
 from cubicwave.stability import kernels
 from cubicwave.stability.products import log_eigenvalues, scaled_product
 
@@ -52,6 +51,14 @@ class Map(NamedTuple):
     d: Floats
 
 
+class Kicked(NamedTuple):
+    """The modes of one parity: their frequencies, and the potential's matrix at each kick."""
+
+    w: Floats
+    moments: Floats
+    starts: tuple[Integers, Integers]
+
+
 # FINE gives the multipliers to about 10⁻⁸, MEDIUM to 10⁻⁷, and QUICK to 10⁻⁵.
 FINE, MEDIUM, QUICK = Stepping(1.5, 60), Stepping(1.5, 24), Stepping(1, 12)
 
@@ -69,8 +76,8 @@ class FloquetSpectrum:
     pieces: list[Map]
     laps: int  # how often a period runs from the first phase to the second and back
     origin: float
-    own: Axis  # the waves in x of u
-    waves: list[Axis]  # those of the perturbations: the odd k, the even k or both, or else all k
+    own: Space  # the waves in x of u
+    waves: list[Space]  # those of the perturbations: the odd k, the even k or both, or else all k
 
     @property
     def odd(self) -> np.ndarray:
@@ -100,9 +107,9 @@ class FloquetSpectrum:
 
     def mode(self, exponent: complex) -> np.ndarray:
         """The complex position and velocity at t = 0, for k = 1, 2, …, of a nontrivial exponent."""
-        vector, (first, step, _) = self._eigenvector(exponent), self.waves[self._stack(exponent)]
-        mode = np.zeros((2, step * vector.size // 2), complex)
-        mode[:, first - 1 :: step] = vector.reshape(2, -1)
+        vector, space = self._eigenvector(exponent), self.waves[self._stack(exponent)]
+        mode = np.zeros((2, space.step * vector.size // 2), complex)
+        mode[:, space.first - 1 :: space.step] = vector.reshape(2, -1)
         return mode * [[1], [self.origin]]
 
     def reverses(self, exponent: complex) -> bool:
@@ -157,14 +164,13 @@ def floquet_spectrum(
 
     With `k`, only the perturbations that are coupled to this wave number are taken.
     """
-    own, laps = solution.model.space_axis, solution.model.time_axis.step
-    parities = [own._replace(first=first) for first in range(1, own.step + 1)]
-    held = [axis for axis in parities if k is None or axis.includes(k)]
+    own, laps = solution.model.space_modes, solution.model.time_axis.step
+    held = [space for space in own.parities if k is None or space.includes(k)]
     pieces = mirror_maps(solution, modes, stepping, held)
     alike, unlike, trivial = np.empty(0, complex), np.empty(0, complex), 0j
-    for stack, axis in enumerate(held):
+    for stack, space in enumerate(held):
         maps = [Map(*(block[stack] for block in piece)) for piece in pieces]
-        if axis == own:
+        if space == own:
             exponents, place = _with_trivial(solution, maps)
             alike, trivial = np.delete(exponents, place), complex(exponents[place])
         elif len(maps) > 1:
@@ -190,10 +196,10 @@ def _with_trivial(solution: Wave, maps: list[Map]) -> tuple[np.ndarray, int]:
     return _exponents(values, time.step), int(np.abs(np.linalg.solve(vectors, shift)).argmax())
 
 
-def mirror_maps(solution: Wave, modes: int, stepping: Stepping, held: list[Axis]) -> list[Map]:
+def mirror_maps(solution: Wave, modes: int, stepping: Stepping, held: list[Space]) -> list[Map]:
     """The map from one phase of symmetry to the next, in several pieces if growth is strong."""
     model, sizes = solution.model, np.abs(solution.coefficients).max(axis=1)
-    time, size = model.time_axis, 2 * modes // model.space_axis.step
+    time, size = model.time_axis, 2 * modes // model.space_modes.step
     harmonic = time.numbers(sizes.size)[sizes >= LEADING * sizes.max()][-1]
     per_period = model.natural_frequency(2 * modes) / solution.omega + harmonic
     oscillations = per_period / (2 * time.step)
@@ -205,42 +211,43 @@ def mirror_maps(solution: Wave, modes: int, stepping: Stepping, held: list[Axis]
     phases = np.array_split(
         solution.omega * np.cumsum(flows[:-1]), 1 + kicks.size // PHASES_AT_ONCE
     )
-    means = np.concatenate([potential_means(solution, part, 2 * size + 1) for part in phases])
-    means *= kicks[:, None]
-
-    w = model.natural_frequency(np.array([axis.numbers(size) for axis in held]))
-    offsets = [axis.offset for axis in held]
+    # Unless the grid is exact, the potential has more waves than the solution's own tells apart.
+    spare, pairs, kicked = 0 if model.has_exact_grid else size, pairs_of(solution), []
+    for space in held:
+        rule = space.quadrature(solution.truncation.n_x, pairs, spare)
+        parts = [rule.moments(_potential(solution, part, rule), size) for part in phases]
+        moments = np.concatenate(parts) * (kicks[:, None] / model.origin)
+        w = model.natural_frequency(space.numbers(size)) / model.origin
+        kicked.append(Kicked(w, moments, rule.starts(size)))
     try:
-        return _pieces(w / model.origin, flows * model.origin, means / model.origin, offsets)
+        return _pieces(kicked, flows * model.origin, 0)
     except OverflowError:
         raise SolverError(
             f"At Ω = {solution.omega:.10g} the potential is too strong for the steps."
         ) from None
 
 
-def _pieces(w: Floats, flows: Floats, means: Floats, offsets: list[int]) -> list[Map]:
-    """The whole map if its entries are small. Otherwise it is halved, down to single steps."""
-    whole, stages = _map(w, flows, means, offsets), LONG_STEPS.kicks.size
+def _pieces(kicked: list[Kicked], flows: Floats, first: int) -> list[Map]:
+    """The map from the `first` kick on, if it is small. Otherwise it is halved, down to steps."""
+    blocks = [_blocks(modes, flows, first) for modes in kicked]
+    whole, stages = Map(*np.stack(blocks, axis=1)), LONG_STEPS.kicks.size
     size = np.abs([whole.a, whole.b]).max()
-    cut = len(means) // (2 * stages) * stages  # the kicks in the first half of the steps
+    cut = flows.size // (2 * stages) * stages  # the kicks in the first half of the steps
     if size <= (LARGEST_MAP if cut else LARGEST_STEP_MAP):
         return [whole]
     if not cut:
         raise OverflowError
-    first = _pieces(w, np.append(flows[:cut], 0), means[:cut], offsets)
-    return first + _pieces(w, flows[cut:], means[cut:], offsets)
+    earlier = _pieces(kicked, np.append(flows[:cut], 0), first)
+    return earlier + _pieces(kicked, flows[cut:], first + cut)
 
 
-def _map(w: Floats, flows: Floats, means: Floats, offsets: list[int]) -> Map:
+def _blocks(modes: Kicked, flows: Floats, first: int) -> list[Floats]:
     """Integrate the identity matrix. The kernel works with (w·q, q̇), which a flow just rotates."""
-    size = w.shape[1]
-    z = np.tile(np.eye(2 * size).reshape(2, size, -1), (len(w), 1, 1, 1))
-    z[:, 0] *= w[..., None]
-    for member, frequencies in enumerate(w):
-        turns, order = rotations(flows, frequencies)
-        kernels.linearised(z[member], frequencies, turns, order, means, offsets[member])
-    position, velocity = z[:, 0] / w[..., None], z[:, 1]
-    return Map(*(part[..., n : n + size] for part in (position, velocity) for n in (0, size)))
+    w, moments, starts = modes
+    z = np.eye(2 * w.size).reshape(2, w.size, -1)
+    z[0] *= w[:, None]
+    kernels.linearised(z, w, *rotations(flows, w), moments[first : first + flows.size - 1], starts)
+    return [*np.hsplit(z[0] / w[:, None], 2), *np.hsplit(z[1], 2)]
 
 
 def _there_and_back(pieces: list[Map]) -> list[Floats]:
@@ -255,18 +262,14 @@ def _pairing_defect(piece: Map) -> float:
     return float(defect / max(1.0, np.abs(reduced).max()))
 
 
-def potential_means(solution: Wave, phases: Floats, count: int) -> Floats:
-    """For each phase, the means over x of the potential g′(u) times cos(n·step·x), n < `count`."""
-    (n_tau, n_x), model = solution.truncation, solution.model
-    points = model.space_axis.points(n_x, pairs_of(solution))
-    if not model.term.is_exact:  # then the potential has more cosines than such a grid tells apart
-        points += count // 2
-    grid = Grid(model.time_axis, model.space_axis, (1, points))
-    in_space = solution.coefficients @ waves(model.space_axis, n_x, points)
-    u = model.time_axis.waves(phases, n_tau) @ in_space
-    means = np.zeros((phases.size, count))
-    means[:, :points] = model.term.on(grid).slope(u) @ cosine_weights(min(count, points), points).T
-    return means
+def mean_potential(solution: Wave, phases: Floats) -> Floats:
+    """The mean over x of g′(u), at each phase."""
+    rule = solution.model.space_modes.quadrature(solution.truncation.n_x, pairs_of(solution))
+    return _potential(solution, phases, rule) @ rule.weights
+
+
+def _potential(solution: Wave, phases: Floats, rule: Quadrature) -> Floats:
+    return solution.model.force.on(rule).slope(sampled(solution, phases, rule.places))
 
 
 def _exponents(values: np.ndarray, laps: int) -> np.ndarray:

@@ -133,4 +133,4 @@ class Judge:
 
     def _modes_up_to(self, n_x: float) -> int:
         """How many modes of each parity reach as far in k as n_x modes of the class."""
-        return math.ceil(n_x * self.curves.model.space_axis.step / 2)
+        return math.ceil(n_x * self.curves.model.space_modes.step / 2)

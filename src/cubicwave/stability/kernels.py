@@ -8,15 +8,19 @@ from cubicwave.compiling import compiled
 
 @compiled
 def linearised(
-    z: Floats, w: Floats, turns: Floats, order: Integers, means: Floats, offset: int
+    z: Floats,
+    w: Floats,
+    turns: Floats,
+    order: Integers,
+    moments: Floats,
+    starts: tuple[Integers, Integers],
 ) -> None:
-    """Carry the columns of z[0] and z[1] through a flow and a kick for each row of `means`.
+    """Carry the columns of z[0] and z[1] through a flow and a kick for each row of `moments`.
 
-    Those are the potential's means against cosines in x, times the length of the kick.
+    Those are the potential's `Quadrature.moments`, times the length of the kick.
     """
     size, columns = z[0].shape
     coupling, force, inverse = np.empty((size, size)), np.zeros((size, columns)), 1 / w
-    mirrored = np.empty(2 * size)  # the means at |k − n|, in an order that needs no abs()
     for stage in range(order.size):
         for k in range(size):
             cos, sin = turns[order[stage], 0, k], turns[order[stage], 1, k]
@@ -24,11 +28,10 @@ def linearised(
             for n in range(columns):
                 a, b = wq[n], p[n] - f[n]
                 wq[n], p[n] = cos * a + sin * b, cos * b - sin * a
-        if stage < len(means):
+        if stage < len(moments):
+            table = moments[stage]
             for k in range(size):
-                mirrored[size - k] = mirrored[size + k] = means[stage, k]
-            for k in range(size):
-                row, near, far = coupling[k], mirrored[size - k :], means[stage, k + offset :]
+                row, near, far = coupling[k], table[starts[0][k] :], table[starts[1][k] :]
                 for n in range(size):
                     row[n] = (near[n] - far[n]) * inverse[n]
             np.dot(coupling, z[0], force)

@@ -11,7 +11,7 @@ import numpy as np
 
 from cubicwave.arrays import Floats, Mask
 from cubicwave.model.wave import Wave
-from cubicwave.stability.floquet import FloquetSpectrum, potential_means
+from cubicwave.stability.floquet import FloquetSpectrum, mean_potential
 
 LARGEST_SCALE = 100.0  # a map with a larger logarithm is scaled down to this
 BURYING = 1e6  # a map with larger entries buries its other modes in rounding errors
@@ -63,7 +63,7 @@ class LapModes:
     def j(self) -> Floats:
         """The harmonic of Ω with which each mode is nearest to resonance."""
         u, is_odd = self.solution, (self.cosines.real < 0) & (self.laps == 2)
-        mean = potential_means(u, np.linspace(0, np.pi, MEAN_PHASES, endpoint=False), 1).mean()
+        mean = mean_potential(u, np.linspace(0, np.pi, MEAN_PHASES, endpoint=False)).mean()
         harmonics = np.sqrt((u.model.stiffness(self.k) + mean).clip(0)) / u.omega
         return self.laps * np.round((harmonics - is_odd) / self.laps).clip(0) + is_odd
 
@@ -75,7 +75,7 @@ class LapModes:
     @property
     def _is_like_solution(self) -> Mask:
         has_its_sign = (self.cosines.real < 0) == (self.laps == 2)
-        return has_its_sign & (self._waves == self.solution.model.space_axis)
+        return has_its_sign & (self._waves == self.solution.model.space_modes)
 
     def overlaps(self, other: "LapModes") -> tuple[Floats, Floats]:
         """The other's positions in these positions, and its duals in these duals.

@@ -15,7 +15,7 @@ from cubicwave.stability.floquet import (
     FloquetSpectrum,
     Stepping,
     floquet_spectrum,
-    potential_means,
+    mean_potential,
 )
 
 UNSTABLE, NO_GROWTH, UNRESOLVED = "unstable", "no growth", "unresolved"
@@ -170,7 +170,7 @@ class Assessment:
     def stability(self) -> Stability:
         spectrum, verdict = self.spectrum, self.verdict
         odd, even = _growth(spectrum.odd), _growth(spectrum.even)
-        if self.solution.model.space_axis.step == 1:  # the parities are coupled
+        if self.solution.model.space_modes.step == 1:  # the parities are coupled
             odd = even = math.nan
         angle, colliding = resonance(spectrum) if verdict == UNSTABLE else (math.nan, None)
         return Stability(
@@ -263,7 +263,7 @@ def resonances_of(solution: Wave, threshold: float) -> tuple[int, int]:
     """
     time, a, omega = solution.model.time_axis, solution.coefficients, solution.omega
     phases = np.linspace(0, 2 * np.pi, 4 * time.step * len(a) + 4, endpoint=False)
-    potential = potential_means(solution, phases, 1)[:, 0]
+    potential = mean_potential(solution, phases)
     mean, *sizes = np.abs(np.fft.rfft(potential)) / phases.size
     harmonics = np.arange(1, len(sizes) + 1)
     growth = np.pi * 2 * np.array(sizes) / (harmonics * omega**2)
@@ -283,8 +283,8 @@ def modes_for(solution: Wave, k: int = 1) -> int:
     present = np.flatnonzero(sizes >= PRESENT * sizes.max())[-1] + 1
     model = solution.model
     n_x = max(BEYOND_LEADING * leading, BEYOND_PRESENT * present)
-    modes = n_x * model.space_axis.step / 2 + (k - 1) / 2
-    lowest_frequency = max(model.origin, math.sqrt(model.tension))
+    modes = n_x * model.space_modes.step / 2 + (k - 1) / 2
+    lowest_frequency = max(model.origin, model.space_modes.pitch)
     fewest = max(FEWEST_MODES, model.wave_number(FASTEST * lowest_frequency) / 2)
     return math.ceil(max(modes, min(fewest, FASTEST / 2)))
 

@@ -6,26 +6,28 @@ from functools import lru_cache, partial
 from types import ModuleType
 
 from cubicwave.model.formula import cube
-from cubicwave.model.formula.facts import Formula
+from cubicwave.model.formula.facts import Formula, Outline
 from cubicwave.model.formula.modules import cached, module_of
 from cubicwave.model.formula.syntax import FormulaError, checked_tree, require_short
 from cubicwave.model.formula.typed import plain_text
 
 
 @lru_cache(maxsize=256)
-def formula_of(text: str) -> Formula:
+def formula_of(text: str, outline: Outline) -> Formula:
     try:
-        return _formula_of(text if text == cube.TEXT else cached(text, ".txt", _standard_form))
+        standard = text if text == cube.TEXT else cached(text, ".txt", _standard_form)
+        return _formula_of(standard, outline)
     except FormulaError as reason:
         raise ValueError(f"The nonlinearity {reprlib.repr(text)} {reason}") from None
 
 
 @lru_cache(maxsize=256)
-def _formula_of(standard: str) -> Formula:
+def _formula_of(standard: str, outline: Outline) -> Formula:
     if standard == cube.TEXT:
-        return Formula(cube)
+        return Formula(cube, outline)
     code = module_of(standard, _source)
-    return Formula(code, **json.loads(cached(standard, ".json", partial(_facts, code))))
+    facts = cached(f"{standard} on {outline}", ".json", partial(_facts, code, outline))
+    return Formula(code, outline, **json.loads(facts))
 
 
 def _standard_form(text: str) -> str:
@@ -50,7 +52,7 @@ def _source(standard: str) -> str:
     return symbolic.source_of(standard, tree, examination.linear_coefficient(tree))
 
 
-def _facts(code: ModuleType, _: str) -> str:
+def _facts(code: ModuleType, outline: Outline, _: str) -> str:
     from cubicwave.model.formula import examination
 
-    return json.dumps(examination.facts_of(code))
+    return json.dumps(examination.facts_of(code, outline))

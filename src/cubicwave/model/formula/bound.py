@@ -26,7 +26,7 @@ def largest_height(formula: Formula, x: Floats) -> float:
     while height < formula.heights[-1]:
         degree = ONSET_DEGREE if height < ONSET * felt else DEGREE
         # One step more is tested, to stay clear of a pole.
-        if not _is_tame(evaluator, STEP**2 * height * np.sin(x), degree):
+        if not _is_tame(evaluator, STEP**2 * height * formula.outline.shape(x), degree):
             break
         height *= STEP
     return float(f"{height:.2g}")

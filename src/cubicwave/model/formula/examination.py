@@ -8,12 +8,11 @@ from typing import Any
 import numpy as np
 
 from cubicwave.arrays import Floats
-from cubicwave.model.axes import midpoints
 from cubicwave.model.formula import rounding, shapes, taylor
 from cubicwave.model.formula.balls import Expander, NoSeriesError, is_zero
 from cubicwave.model.formula.bound import largest_height
 from cubicwave.model.formula.evaluation import series_at
-from cubicwave.model.formula.facts import Formula
+from cubicwave.model.formula.facts import Formula, Outline
 from cubicwave.model.formula.syntax import FormulaError
 
 NOT_ODD = "is not odd in u. Only equations in which −u is a solution whenever u is are supported."
@@ -35,20 +34,21 @@ def linear_coefficient(tree: ast.expr, terms: int = 2 * taylor.POWERS) -> float:
     return 0.0 if is_zero(linear) else float(linear)
 
 
-def facts_of(code: ModuleType) -> dict[str, Any]:
+def facts_of(code: ModuleType, outline: Outline) -> dict[str, Any]:
     """The fields of this code's `Formula`."""
-    formula, x = Formula(code), midpoints(shapes.PLACES if code.HAS_X else 1)
+    formula, x = Formula(code, outline), outline.places(shapes.PLACES if code.HAS_X else 1)
     with np.errstate(all="ignore"):
         formula.power = _lowest_power(formula, x)
         if formula.degree:
             formula.lossy, formula.code_suffices = rounding.of_polynomial(formula, formula.degree)
-            formula.term_heights = _term_heights(formula.coefficients(x, formula.degree + 1), x)
+            terms = formula.coefficients(x, formula.degree + 1)
+            formula.term_heights = _term_heights(terms, outline.shape(x))
         else:
             _examine_function(formula, x)
         if formula.has_x:
             formula.is_symmetric = shapes.is_symmetric(formula)
             formula.highest_wave = shapes.highest_wave(formula)
-    return {field.name: getattr(formula, field.name) for field in fields(formula)[1:]}
+    return {field.name: getattr(formula, field.name) for field in fields(formula)[2:]}
 
 
 def _series(tree: ast.expr, terms: int) -> list[list[Any]]:
@@ -76,13 +76,14 @@ def _lowest_power(formula: Formula, x: Floats) -> int:
 
 def _examine_function(formula: Formula, x: Floats) -> None:
     terms, radii = series_at(formula, x)
-    formula.small_height = small = float(np.quantile(radii / np.sin(x), 0.1))
+    shape = formula.outline.shape(x)
+    formula.small_height = small = float(np.quantile(radii / shape, 0.1))
     terms = terms * (small / radii) ** np.arange(len(terms))[:, None]
-    formula.term_heights = _term_heights(terms, x, small)
+    formula.term_heights = _term_heights(terms, shape, small)
     if not formula.has_x:
         formula.series = terms[:, 0].tolist()
 
-    strongest = x[np.argmax(np.abs(terms[formula.power]) * np.sin(x) ** formula.power)]
+    strongest = x[np.argmax(np.abs(terms[formula.power]) * shape**formula.power)]
     samples = rounding.samples_of(formula, strongest)
     if not samples.heights.size:
         raise FormulaError(OUT_OF_RANGE)
@@ -94,12 +95,12 @@ def _examine_function(formula: Formula, x: Floats) -> None:
     formula.largest_height = largest_height(formula, x)
 
 
-def _term_heights(terms: Floats, x: Floats, unit: float = 1.0) -> list[float]:
+def _term_heights(terms: Floats, shape: Floats, unit: float = 1.0) -> list[float]:
     """`Formula.term_heights`, from a series in u over this unit."""
     if np.isnan(terms).any():
         raise FormulaError("has no finite real value at some x.")
     powers = np.arange(3, len(terms), 2)
-    sizes = np.average(np.abs(terms[3::2]), axis=1, weights=np.sin(x) ** (powers[:, None] + 1))
+    sizes = np.average(np.abs(terms[3::2]), axis=1, weights=shape ** (powers[:, None] + 1))
     heights = unit * (unit / sizes) ** (1 / (powers - 1))
     if not 0 < heights.min() < np.inf:
         raise FormulaError(OUT_OF_RANGE)

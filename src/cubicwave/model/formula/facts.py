@@ -7,14 +7,26 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from types import ModuleType
+from typing import NamedTuple
 
 import numpy as np
 
 from cubicwave.arrays import Floats
+from cubicwave.model.axes import midpoints
 from cubicwave.model.formula.syntax import checked_tree, exact_polynomial
 
 # g or a derivative of it, as a function of u, x and a factor; see `cube.py`.
 Function = Callable[[Floats, Floats, float], Floats]
+
+
+class Outline(NamedTuple):
+    """The interval, and the shape φ of the lowest mode on it. g is examined at u = Aφ(x)."""
+
+    length: float
+    shape: Callable[[Floats], Floats]  # its `repr` must tell it from others, for the cache
+
+    def places(self, count: int) -> Floats:
+        return midpoints(count, self.length)
 
 
 @dataclass(eq=False)
@@ -22,18 +34,19 @@ class Formula:
     """g(u, x), as the user gave it. The defaults are those of the cube."""
 
     code: ModuleType  # like `cube.py`
+    outline: Outline
     power: int = 3  # the lowest, after the linear term
-    is_symmetric: bool = True  # under x → π − x
-    highest_wave: int = 0  # the highest k in g(A sin x, x) for a small A, if g depends on x
+    is_symmetric: bool = True  # under x → length − x
+    highest_wave: int = 0  # the highest k in g(Aφ, x) for a small A, if g depends on x
     # The |u| at which a diagram's curves end. Beyond it g has a pole, needs too fine a grid for
     # their high modes, or has begun to oscillate.
     largest_height: float = math.inf
-    # The A at which the terms in u³, u⁵, … of g(A sin x)/A have the size 1.
+    # The A at which the terms in u³, u⁵, … of g(Aφ)/A have the size 1.
     term_heights: Sequence[float] = (1.0,)
     # If g is no polynomial: rising values of A, and the largest |g(u)|/u up to each.
     heights: Sequence[float] = ()
     strengths: Sequence[float] = ()
-    small_height: float = math.inf  # an A at which the series holds for A sin x nearly everywhere
+    small_height: float = math.inf  # an A at which the series holds for Aφ nearly everywhere
     series: Sequence[float] = ()  # in u/`small_height`, if g is free of x and no polynomial
     # The range of |u| in which the code loses digits that the series about zero does not save.
     lossy: Sequence[float] = ()

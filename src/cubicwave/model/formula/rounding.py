@@ -28,22 +28,19 @@ FACTORIALS = (1, 1, 2, 6, 24)
 
 
 class Samples(NamedTuple):
-    """g and four derivatives of it, from ball arithmetic, at u = A sin x."""
+    """g and four derivatives of it, from ball arithmetic, at u = Aφ(x)."""
 
     heights: Floats  # the values of A, as far as g is finite
     x: Floats
+    u: Floats  # by height and place
     derivatives: Floats  # by order, height and place
-
-    @property
-    def u(self) -> Floats:
-        return np.outer(self.heights, np.sin(self.x))
 
 
 def of_polynomial(formula: Formula, degree: int) -> Verdict:
     count, everywhere = degree + 1, (0.0, math.inf)
-    x = _tried_places(formula, lambda at, sine: formula.coefficients(at, count)[3::2] * sine**3)
+    x = _tried_places(formula, lambda at, shape: formula.coefficients(at, count)[3::2] * shape**3)
     exact = replace(formula, lossy=everywhere).coefficients(x, count)
-    weights = np.sin(x) ** np.arange(count)[:, None]
+    weights = formula.outline.shape(x) ** np.arange(count)[:, None]
     errors = np.abs((formula.coefficients(x, count) - exact) * weights).max(axis=1)
     sizes = np.abs(exact * weights).max(axis=1)
     lossy = () if (errors <= TOLERANCES[0] * sizes).all() else everywhere
@@ -51,7 +48,7 @@ def of_polynomial(formula: Formula, degree: int) -> Verdict:
 
 
 def of_function(formula: Formula, samples: Samples) -> Verdict:
-    (heights, x, exact), u = samples, samples.u
+    heights, x, u, exact = samples
     errors = np.abs([function(u, x, 1.0) for function in formula.functions] - exact[:-1])
     # The rounding of u itself causes the second term. A wave takes all values up to its height.
     sizes = (np.abs(exact[:-1]) + np.abs(u * exact[1:])).max(axis=2, keepdims=True)
@@ -72,22 +69,27 @@ def of_function(formula: Formula, samples: Samples) -> Verdict:
 def samples_of(formula: Formula, strongest: float) -> Samples:
     """The x at which g is strongest is among the places, since a weight may be narrow."""
     small, value = formula.small_height, formula.functions[0]
-    x = np.union1d(_tried_places(formula, lambda at, sine: value(small * sine, at, 1.0)), strongest)
+    x = np.union1d(
+        _tried_places(formula, lambda at, shape: value(small * shape, at, 1.0)), strongest
+    )
     heights, rows = _tried_heights(formula, x), []
-    for height in heights:
-        row = [taylor.coefficients(formula.text, height * np.sin(at), at, 5) for at in x]
+    u = np.outer(heights, formula.outline.shape(x))
+    for values in u:
+        row = [taylor.coefficients(formula.text, *at, 5) for at in zip(values, x, strict=True)]
         if not np.isfinite(row).all():
             break
         rows.append(np.multiply(row, FACTORIALS))
-    return Samples(heights[: len(rows)], x, np.reshape(rows, (-1, x.size, 5)).transpose(2, 0, 1))
+    derivatives = np.reshape(rows, (-1, x.size, 5)).transpose(2, 0, 1)
+    return Samples(heights[: len(rows)], x, u[: len(rows)], derivatives)
 
 
 def _tried_places(formula: Formula, function: Callable[[Floats, Floats], Floats]) -> Floats:
-    """Some x, and those at which a function of x and of sin x is noisiest, as it is near 0/0."""
+    """Some x, and those at which a function of x and of φ(x) is noisiest, as it is near 0/0."""
     if not formula.has_x:
-        return midpoints(1)
-    x = midpoints(NOISY_PLACES)
-    noise = np.abs(function(NUDGE * x, np.sin(x)) - function(x, np.sin(x)))
+        return formula.outline.places(1)
+    x = formula.outline.places(NOISY_PLACES)
+    shape = formula.outline.shape(x)
+    noise = np.abs(function(NUDGE * x, shape) - function(x, shape))
     return np.union1d(taylor.SOME_PLACES, np.outer([1, NUDGE], x[noise.argmax(axis=-1)]))
 
 
@@ -96,6 +98,6 @@ def _tried_heights(formula: Formula, x: Floats) -> Floats:
     lower, upper = sorted([formula.small_height, formula.term_heights[formula.power // 2 - 1]])
     steps = np.arange(min(math.log(HIGHEST / LOWEST * upper / lower, STEP), MOST_STEPS))
     heights = LOWEST * lower * STEP ** (steps[:, None] + midpoints(NOISY_HEIGHTS, 1))
-    u, third = np.multiply.outer(heights, np.sin(x)), formula.functions[3]
+    u, third = np.multiply.outer(heights, formula.outline.shape(x)), formula.functions[3]
     noise = np.abs(third(NUDGE * u, x, 1.0) - third(u, x, 1.0)).max(axis=2)
     return heights[np.arange(len(heights)), noise.argmax(axis=1)]

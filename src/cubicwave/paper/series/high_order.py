@@ -8,7 +8,7 @@ import pandas as pd
 from flint import arb, ctx
 
 from cubicwave.errors import SolverError
-from cubicwave.model.measures import l2_norm
+from cubicwave.paper.norms import l2_norm
 from cubicwave.paper.series.closed_forms import EQUATIONS, Expansion
 from cubicwave.paper.series.elliptic import EllipticConstants
 from cubicwave.paper.series.pade import pade_poles

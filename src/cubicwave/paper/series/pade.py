@@ -7,7 +7,6 @@ import pandas as pd
 from flint import acb, acb_poly, arb, arb_mat, arb_poly, ctx
 
 from cubicwave.model.basis import Basis
-from cubicwave.model.equation import PAPER
 from cubicwave.model.truncation import Truncation
 from cubicwave.model.wave import Wave
 from cubicwave.paper.series.elliptic import EllipticConstants
@@ -86,7 +85,7 @@ def _is_positive(z: complex) -> bool:
 
 def _trunk_frequency(amplitude: float) -> float:
     """The Ω at which a(1,1) has this amplitude, in 2×2 modes, where the trunk has no branches."""
-    one_mode_omega = np.sqrt(1 + PAPER.self_coupling * amplitude**2)
+    one_mode_omega = np.sqrt(1 + 9 / 16 * amplitude**2)
     guess = Wave(np.array([[amplitude]]), one_mode_omega).resized((2, 2))
     along_fundamental = np.eye(guess.coefficients.size + 1)[0]
     return newton(guess, normal=along_fundamental).omega

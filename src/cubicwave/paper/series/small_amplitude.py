@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from flint import arb, ctx
 
-from cubicwave.model.measures import l2_norm
+from cubicwave.paper.norms import l2_norm
 from cubicwave.paper.series.closed_forms import Expansion
 from cubicwave.paper.series.elliptic import EllipticConstants
 from cubicwave.paper.series.precise import PreciseGrid, decimal_string
