@@ -13,7 +13,7 @@ import pandas as pd
 from markdown_tables import show, show_header
 
 import cubicwave
-from cubicwave.diagram.windows import window_groups, with_neighbours
+from cubicwave.diagram.windows.cuts import window_groups, with_neighbours
 
 FAMILY = ["--config", "continuation.scope=trunk_family"]
 THINNED = [*FAMILY, "continuation.store_every=16"]
@@ -62,7 +62,7 @@ def build(name: str, directory: Path, cores: int) -> None:
 
 def seconds_of(logs: Path, rule: str) -> list[float]:
     """The times of a rule's jobs, by the number in their names."""
-    paths = sorted(logs.glob(f"{rule}/*.tsv"), key=lambda path: (len(path.name), path.name))
+    paths = sorted(logs.glob(f"{rule}*.tsv"), key=lambda path: (len(path.name), path.name))
     return [float(pd.read_csv(path, sep="\t")["s"].iloc[0]) for path in paths]
 
 
@@ -112,8 +112,10 @@ def main() -> None:
         with tempfile.TemporaryDirectory() as scratch:
             directory = (options.keep or Path(scratch)).resolve() / name
             build(name, directory, options.cores)
-            if "{}" in BUILDS[name][2] and (directory / "logs/trace_window").is_dir():
-                calculated.append([BUILDS[name][0], *scaling(directory / "logs")])
+            title, folder, arguments = BUILDS[name]
+            logs = directory / "logs" / folder
+            if "{}" in arguments and seconds_of(logs, "trace_window"):
+                calculated.append([title, *scaling(logs)])
     show_header("diagram", "windows", "job s", "merge", "critical path s", "16 cores", "64 cores")
     for row in calculated:
         show(*row)

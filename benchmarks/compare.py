@@ -16,8 +16,9 @@ from threadpoolctl import threadpool_limits
 
 import cubicwave
 from cubicwave.continuation.problem import Window
-from cubicwave.diagram.tips import principal_tips
+from cubicwave.diagram.seeds.tips import principal_tips
 from cubicwave.model.basis import Basis
+from cubicwave.model.equation import PAPER
 
 OMEGA_MAX = 20.0
 BEAM = cubicwave.Model(bending=1, tension=0)
@@ -25,8 +26,8 @@ QUINTIC, SINE = cubicwave.Model(nonlinearity="u**5"), cubicwave.Model(nonlineari
 ROUNDS = 5  # the terms are timed in turn, and the best time of each counts
 # With limits on the steps, since neither peer notices that it runs in a loop.
 CASES = {
-    "8×8": (Basis.of((8, 8)), 10_000),
-    "16×16": (Basis.of((16, 16)), 800),
+    "8×8": (Basis.of((8, 8), PAPER), 10_000),
+    "16×16": (Basis.of((16, 16), PAPER), 800),
     "beam, 16×4": (Basis.of((16, 4), BEAM), 10_000),
     "u⁵, 8×8": (Basis.of((8, 8), QUINTIC), 10_000),
 }
@@ -93,7 +94,7 @@ def growth(sizes: list[int]) -> None:
     for modes in sizes:
         with ProcessPoolExecutor(1, get_context("spawn")) as fresh:  # so that the peak is its own
             steps, seconds, tips, memory = fresh.submit(
-                trace, Basis.of((modes, modes)), 200.0
+                trace, Basis.of((modes, modes), PAPER), 200.0
             ).result()
         show(modes, tips, steps, f"{1000 * seconds / steps:.2f}", f"{seconds:.1f}", f"{memory:.0f}")
 

@@ -206,7 +206,7 @@ def bands_and_multipliers_agree(model, random, reach=2.5):
     """The trunk grows inside a band. A real multiplier of even j or k lies in one."""
     reach = within_reach(model, reach)
     end = model.frequency(reach)
-    bands, left_out, _ = trunk_bands(model, end**model.sign, is_default=True)
+    bands, left_out, _ = trunk_bands(model, end, is_default=True)
     strong = bands.query("log_multiplier > 2e-3")
     for band in strong.sample(min(2, len(strong)), random_state=random).itertuples():
         verdict = converged_trunk(model, (band.lower + band.upper) / 2).stability().verdict
@@ -238,8 +238,9 @@ def multipliers_and_runs_agree(model, random):
 
 def stretches_hold_between_their_samples(model, random):
     """No place of a quiet stretch grows by much more than its threshold."""
-    shape, end = (3, 2 + model.lead), model.omega_max_at(within_reach(model, 2.5))
-    curves = StoredCurves(cubicwave.trace_diagram(shape, model=model, omega_max=end).points)
+    shape, end = (3, 2 + model.lead), model.frequency(within_reach(model, 2.5))
+    diagram = cubicwave.trace_diagram(shape, model=model, omega_max=end**model.sign)
+    curves = StoredCurves(diagram.points)
     quiet = stability_of_diagram(curves, 10, end).samples.query("verdict == 'no growth'")
     judge = Judge(curves, 2, CLOSE_LOOK)
     for sample in quiet.sample(min(10, len(quiet)), random_state=random).itertuples():

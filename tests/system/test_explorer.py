@@ -28,7 +28,7 @@ from cubicwave.storage.tables import write_table
 pytestmark = pytest.mark.browser
 
 BAND = (150.0, 150.5, 0.01)  # far narrower than a step
-PAPER = Basis.of((16, 16))
+PAPER = Basis.of((16, 16), Model())
 QUIET = [
     "--disable-background-networking",
     "--disable-component-update",

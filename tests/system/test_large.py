@@ -6,12 +6,15 @@ from support import new_special_points
 
 import cubicwave
 from cubicwave.continuation.problem import StepControl
-from cubicwave.diagram.assembly import Assembly
 from cubicwave.diagram.landmarks import search_until_complete
-from cubicwave.diagram.merging import trace_window
 from cubicwave.diagram.plan import DiagramPlan
+from cubicwave.diagram.tables.assembly import Assembly
+from cubicwave.diagram.windows.merging import trace_window
+from cubicwave.model.basis import Basis
+from cubicwave.model.equation import PAPER
 from cubicwave.model.labels import node_margin
 from cubicwave.model.truncation import Truncation
+from cubicwave.pipeline.config.ranges import span_of
 
 pytestmark = pytest.mark.large
 
@@ -32,7 +35,14 @@ def test_a_fifth_of_the_step_gives_the_same_special_points(modes):
 def test_the_trunks_family_holds_every_solution_without_a_node(modes):
     whole = cubicwave.trace_diagram(modes)
     assert new_special_points(whole, modes) == ADDED[modes]
-    plan = DiagramPlan(Truncation.of(modes), 200.0, StepControl(), 9999, "trunk_family", 200)
+    plan = DiagramPlan(
+        Basis(Truncation.of(modes), PAPER),
+        span_of(PAPER, 200.0),
+        StepControl(),
+        9999,
+        "trunk_family",
+        200,
+    )
     family = trace_window(plan, 0, [])
     audit = Assembly(family, search_until_complete(family), False).audit
     assert audit["tips_reached"][0] == (modes - 1) * (modes - 2) // 2

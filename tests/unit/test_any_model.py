@@ -80,7 +80,7 @@ def every_stage(model):
     diagram, u = traced((6, 3), model=model), converge(solve_at_frequency(omega, model=model), 1e-8)
     special, basis = diagram.special_points, Basis.of((6, 3), model)
     pair = basis.resonant_pairs()[0]
-    bands = trunk_bands(model, model.omega_max_at(1.8)).table
+    bands = trunk_bands(model, model.frequency(1.8)).table
     secondary = next(secondary_branches(basis, [pair], 1.5, StepControl()))
     judged, run = diagram.stability(pair), u.evolve(3, 1e-3)
     return {

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 from cubicwave import Diagram, Model, converge, solve_at_frequency, trace_diagram
 from cubicwave.model.basis import Basis
+from cubicwave.model.equation import PAPER
 from cubicwave.results.stored import StoredCurves
 from cubicwave.stability.curves import stability_of_diagram
 
@@ -33,7 +34,7 @@ def assert_are_arms(diagram, j, k):
 def test_every_branch_has_two_arms_from_the_trunk_to_its_tip(diagram16):
     breaks = {
         pair: [arm["piece"].max() for arm in assert_are_arms(diagram16, *pair)]
-        for pair in Basis.of((16, 16)).resonant_pairs()
+        for pair in Basis.of((16, 16), PAPER).resonant_pairs()
     }
     assert breaks[5, 7] == [0, 0] and min(breaks[3, 5]) > 0 and len(breaks) == 105
 
@@ -156,5 +157,5 @@ def test_what_cannot_be_rescaled_is_refused(diagram8):
 def test_a_heavy_string_is_sampled_from_its_own_origin(caplog):
     diagram = trace_diagram(3, model=Model(mass=400), omega_max=40)
     assert diagram.stability().samples["omega"].max() > 39
-    stability_of_diagram(StoredCurves(diagram.points), omega_max=12)
+    stability_of_diagram(StoredCurves(diagram.points), end=12)
     assert "Next to nothing of the diagram is judged" in caplog.text

@@ -68,7 +68,7 @@ def test_a_band_is_cut_at_the_end_of_the_range_and_low_orders_may_be_absent():
 
 def test_a_focusing_trunk_has_bands_up_to_its_degenerate_frequencies():
     model = Model(mass=5, focusing=True)
-    found, left_out, _ = trunk_bands(model, 2)
+    found, left_out, _ = trunk_bands(model, 0.5)
     assert "every mode (j,j) resonates" in left_out[0]
     for band in found.query("log_multiplier > 1e-3").itertuples():
         rates = real_rates((band.lower + band.upper) / 2, model)
@@ -82,7 +82,7 @@ def test_a_focusing_trunk_has_bands_up_to_its_degenerate_frequencies():
         (Model(nonlinearity="u**5"), 3.5),
         (Model(nonlinearity="u**3/sin(x)**2", space="even"), 3.7),
         (Model(1, 0), 6),
-        (Model(focusing=True), 2),
+        (Model(focusing=True), 0.5),
     ],
     ids=str,
 )
@@ -91,7 +91,7 @@ def test_the_bands_are_where_the_trunk_has_a_real_multiplier(model, end):
     assert not left_out
     random, wide = np.random.default_rng(0), found.query("log_multiplier > 0.02")
     inside = (wide["lower"] + wide["upper"]).sample(3, random_state=random) / 2
-    anywhere = model.frequency(model.progress(end**model.sign) ** np.sqrt(random.random(10)))
+    anywhere = model.frequency(model.progress(end) ** np.sqrt(random.random(10)))
     for omega in [*inside, *anywhere]:
         listed = (found["lower"] < omega) & (omega < found["upper"])
         assert (real_rates(omega, model) > 1e-3).sum() == listed.sum(), omega
@@ -122,4 +122,4 @@ def test_an_integrable_equation_has_no_band_and_no_warning():
 def test_the_widest_instability_of_a_focusing_trunk_is_a_band():
     model = Model(focusing=True)
     assert real_rates(0.41, model).max() > 4
-    assert len(trunk_bands(model, 2.5).table.query("lower < 0.41 < upper and log_multiplier > 1"))
+    assert len(trunk_bands(model, 0.4).table.query("lower < 0.41 < upper and log_multiplier > 1"))

@@ -8,31 +8,32 @@ from support import TIPS, new_special_points
 import cubicwave
 from cubicwave.continuation.problem import StepControl, Window
 from cubicwave.diagram import survey as surveying
-from cubicwave.diagram.assembly import Assembly
 from cubicwave.diagram.landmarks import Search, landmarks_of, search_share, search_until_complete
-from cubicwave.diagram.merging import mend_group, merge_windows, trace_window
 from cubicwave.diagram.plan import DiagramPlan
 from cubicwave.diagram.scope import family_margin
-from cubicwave.diagram.search import side_branch_solutions
 from cubicwave.diagram.survey import Survey
-from cubicwave.diagram.window_file import WindowFile
-from cubicwave.diagram.windows import window_cuts, window_groups, with_neighbours
+from cubicwave.diagram.tables.assembly import Assembly
+from cubicwave.diagram.windows.cuts import window_cuts, window_groups, with_neighbours
+from cubicwave.diagram.windows.file import WindowFile
+from cubicwave.diagram.windows.merging import mend_group, merge_windows, trace_window
 from cubicwave.errors import SolverError
 from cubicwave.galerkin.system import GalerkinSystem, Jacobian
 from cubicwave.model.basis import Basis
+from cubicwave.model.equation import PAPER
 from cubicwave.model.labels import node_margin
 from cubicwave.model.measures import energy
 from cubicwave.model.truncation import Truncation
 from cubicwave.model.wave import state_of
 from cubicwave.paper import collocation as reference
+from cubicwave.pipeline.config.ranges import span_of
 from cubicwave.pipeline.costs import stored_points
-from cubicwave.solvers.problem import WaveProblem
 from cubicwave.storage.journals import RestartFolder
 from cubicwave.storage.tables import write_table
 
 
-def plan_of(modes, omega_max, tips_per_job=999, **options):
-    return DiagramPlan(Truncation.of(modes), omega_max, StepControl(), tips_per_job, **options)
+def plan_of(modes, omega_max, tips_per_job=999, control=None, model=PAPER, **options):
+    basis, span = Basis(Truncation.of(modes), model), span_of(model, omega_max)
+    return DiagramPlan(basis, span, control or StepControl(), tips_per_job, **options)
 
 
 def unsearched(survey):
@@ -133,7 +134,7 @@ def test_curves_are_continuous_and_keep_out_of_the_subspaces(diagram16):
 def test_special_points_are_singular_and_listed_once(diagram16):
     special, audit = diagram16.special_points, diagram16.audit.iloc[0]
     assert len(special) == audit[["tips_reached", "further_tips", "folds", "crossings"]].sum()
-    system = GalerkinSystem(Truncation(16, 16))
+    system = GalerkinSystem(Truncation(16, 16), PAPER)
     for row in special.itertuples():
         values = np.linalg.eigvalsh(
             Jacobian(system, np.append(row.coefficients, row.omega)).dense()
@@ -173,7 +174,7 @@ def test_diagram_is_complete_and_independent_of_the_step(modes):
 @pytest.mark.parametrize("max_turn", [0.01, 0.06, 0.5])
 def test_the_narrowest_corners_are_turned_with_any_max_turn(diagram8, max_turn):
     """The gap of (11,15) in 8 modes is just too wide to count as a crossing."""
-    plan = DiagramPlan(Truncation(8, 8), 1.38, StepControl(max_turn=max_turn), 999)
+    plan = plan_of(8, 1.38, control=StepControl(max_turn=max_turn))
     diagram = diagram_from(trace_window(plan, 0, []))
     expected = diagram8.special_points.query("omega < 1.38")["omega"]
     assert diagram.special_points["omega"].tolist() == pytest.approx(expected.tolist(), abs=1e-9)
@@ -282,7 +283,7 @@ def test_the_search_alone_finds_a_diagram_that_no_other_seed_reaches(diagram8):
     assert_same_diagram(found, diagram8)
     # The audit's search is a fresh one, also after a restart.
     again = survey_of(plan, legs)
-    assert any(again.graph.vertex_at(again.walk.sketch(x)) for x in search_share(again, 0).few_mode)
+    assert any(again.graph.vertex_at(again.walk.sketch(x)) for x in search_share(again, 0).branches)
     assert not any(map(again.graph.vertex_at, search_until_complete(again).query("k == 0").sketch))
     assert diagram_from(survey_of(plan, legs)).audit.equals(found.audit)
 
@@ -292,7 +293,7 @@ def test_the_search_alone_finds_a_diagram_that_no_other_seed_reaches(diagram8):
     [(5, {}), (5, {"max_turn": 0.02}), (4, {"max_step": 0.005}), ((2, 12), {}), ((3, 14), {})],
 )
 def test_the_schedulers_estimate_of_the_points_is_safe_and_close(modes, control):
-    plan = DiagramPlan(Truncation.of(modes), 200.0, StepControl(**control), 999)
+    plan = plan_of(modes, 200.0, control=StepControl(**control))
     assert (
         1 < stored_points(plan.truncation, **control) / trace_window(plan, 0, []).ledger.steps < 3.5
     )
@@ -392,7 +393,7 @@ def tangled():
 
 
 def test_the_trunks_family_ends_at_nodes_and_keeps_all_without_one(tangled):
-    (whole, family), basis = tangled, Basis.of((3, 22))
+    (whole, family), basis = tangled, Basis.of((3, 22), PAPER)
     assert family.audit["scope"][0] == "trunk_family" and len(family.points) < len(whole.points)
     ends = (family.points["event"] == "node").to_numpy()[1:]
     inside = np.array(
@@ -421,14 +422,18 @@ def test_a_walk_in_the_tangle_names_the_key(monkeypatch, caplog):
     assert caplog.text.count("continuation.scope") == 1
 
 
-def test_side_branches_seed_a_loop_that_nothing_else_leads_to():
+def test_the_other_arm_of_a_side_branch_leads_to_a_loop_that_nothing_else_does(monkeypatch):
     """At 32 modes a piece of the (3,9) branch, between two side branches, lies on such a loop."""
-    problem, plan = WaveProblem(Truncation(32, 32)), plan_of(32, 3.2)
-    survey = Survey("loop", plan, Window(3.13, 3.15), [])
-    for x in side_branch_solutions(problem, Window(3.1394, 3.1395)):
-        survey.visit(x)
-    folds = survey.ledger.rows().query("event == 'fold' and 3.14006 < omega < 3.14008")
-    assert {716.66, 717.57} <= set(folds["energy"].round(2))
+
+    def energies_of_folds():
+        survey = Survey("loop", plan_of(32, 3.2), Window(3.0, 3.2), [])
+        survey.trace_share()
+        folds = survey.ledger.rows().query("event == 'fold' and 3.14006 < omega < 3.14008")
+        return set(folds["energy"].round(2))
+
+    assert {716.66, 717.57} <= energies_of_folds()
+    monkeypatch.setattr(surveying, "other_arm", lambda *_: [])
+    assert not energies_of_folds()
 
 
 def test_the_trunk_goes_on_past_a_last_branch_that_misses_its_tip():

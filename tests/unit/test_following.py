@@ -6,6 +6,7 @@ import pytest
 import cubicwave
 from cubicwave import CubicwaveError, Solution, converge, prove
 from cubicwave.model.basis import Basis
+from cubicwave.model.equation import PAPER
 from cubicwave.model.truncation import Truncation
 from cubicwave.solvers.following import followed
 
@@ -42,7 +43,7 @@ def test_the_foot_of_a_branch_is_not_taken_for_the_trunk(diagram16, change):
     assert found.energy == pytest.approx(47.1354, abs=1e-4)
 
 
-@pytest.mark.parametrize("pair", Basis(Truncation(16, 16)).resonant_pairs(), ids=str)
+@pytest.mark.parametrize("pair", Basis(Truncation(16, 16), PAPER).resonant_pairs(), ids=str)
 def test_each_arm_is_followed_from_foot_to_middle_and_back_but_not_past_its_foot(diagram16, pair):
     reached = 0
     for arm in (arm for arm in arms(diagram16, *pair) if len(arm) > 3):

@@ -48,7 +48,7 @@ def test_cubic_term_equals_a_direct_triple_sum():
     cubic = np.zeros(truncation, complex)
     for triple in itertools.product(waves, repeat=3):
         js, ks, weights = zip(*triple, strict=True)
-        if sum(js) > 0 and sum(ks) > 0 and Basis(truncation).holds(sum(js), sum(ks)):
+        if sum(js) > 0 and sum(ks) > 0 and Basis(truncation, PAPER).holds(sum(js), sum(ks)):
             cubic[sum(js) // 2, sum(ks) // 2] += 4j * np.prod(weights)
     plus, minus = (GalerkinSystem(truncation, model).evaluate(x)[0] for model in (PAPER, FOCUSING))
     assert (plus - minus) / 2 == pytest.approx(cubic.ravel(), abs=1e-12)
@@ -103,7 +103,7 @@ def test_second_derivative_equals_differences_of_the_residual(truncation, model)
 
 
 def test_splitting_agrees_with_dense_linear_algebra(diagram16):
-    system, soft_modes = GalerkinSystem(Truncation(16, 16)), 0
+    system, soft_modes = GalerkinSystem(Truncation(16, 16), PAPER), 0
     regular = diagram16.points.query("event == '' and omega > 1.001").sample(150, random_state=0)
     for row in regular.itertuples():
         x = np.append(row.coefficients, row.omega)
@@ -138,11 +138,11 @@ def test_leaving_out_high_harmonics_moves_no_soft_eigenvalue(model, monkeypatch)
 
 def test_a_state_that_is_not_finite_never_counts_as_converged():
     x = np.array([np.nan, 1.0, 1.5])
-    assert GalerkinSystem(Truncation(1, 2)).evaluate(x)[1] == np.inf
+    assert GalerkinSystem(Truncation(1, 2), PAPER).evaluate(x)[1] == np.inf
 
 
 def test_a_kept_elimination_gives_the_splitting_of_a_fresh_one(diagram16):
-    system, points, kept = GalerkinSystem(Truncation(16, 16)), diagram16.points, 0
+    system, points, kept = GalerkinSystem(Truncation(16, 16), PAPER), diagram16.points, 0
     for row in points[:-1].query("event == ''").sample(300, random_state=1).index:
         x, before = (
             np.append(points["coefficients"][n], points["omega"][n]) for n in (row, row + 1)
@@ -155,7 +155,7 @@ def test_a_kept_elimination_gives_the_splitting_of_a_fresh_one(diagram16):
 
 
 def test_the_rate_of_a_soft_eigenvalue_equals_a_difference_of_jacobians(diagram8):
-    system, fold = GalerkinSystem(Truncation(8, 8)), diagram8.special_points.iloc[-1]
+    system, fold = GalerkinSystem(Truncation(8, 8), PAPER), diagram8.special_points.iloc[-1]
     x, direction = (
         np.append(fold["coefficients"], fold["omega"]),
         random_state(system.truncation, 8),
@@ -173,7 +173,7 @@ def test_a_failure_in_lapack_is_reported(routine, diagram8, monkeypatch):
     monkeypatch.setattr(lapack, routine, lambda matrix: (*sound(matrix)[:2], 1))
     with pytest.raises(SolverError, match=r"eigenvalues .* were not found"):
         ResonantSplitting(
-            GalerkinSystem(Truncation(8, 8)), np.append(fold["coefficients"], fold["omega"])
+            GalerkinSystem(Truncation(8, 8), PAPER), np.append(fold["coefficients"], fold["omega"])
         )
 
 

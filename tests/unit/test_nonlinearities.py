@@ -22,7 +22,7 @@ from cubicwave import (
 from cubicwave.continuation.problem import StepControl
 from cubicwave.diagram import landmarks, survey
 from cubicwave.diagram.secondary import secondary_branches
-from cubicwave.diagram.tips import principal_tip
+from cubicwave.diagram.seeds.tips import principal_tip
 from cubicwave.galerkin.system import GalerkinSystem, Jacobian
 from cubicwave.model.basis import Basis
 from cubicwave.model.truncation import Truncation
@@ -130,7 +130,7 @@ def test_the_residual_and_the_jacobian_are_those_of_plain_quadrature(model, is_s
     system, random = GalerkinSystem(Truncation(3, 4), model), np.random.default_rng(1)
     # One high mode alone aliases in the Jacobian long before it does in the residual.
     a = 3 * np.eye(1, 12, 10).reshape(3, 4) if is_sparse else random.uniform(-1, 1, (3, 4))
-    a /= system.basis.force.unit
+    a /= system.basis.unit
     x, norms = system.basis.state(a, 1.3), system.basis.norms
     residual, jacobian = plain.galerkin(model, a, 1.3)
     assert system.evaluate(x)[0] / norms == pytest.approx(residual.ravel(), rel=1e-11, abs=1e-12)
@@ -277,6 +277,7 @@ def test_an_empty_range_is_refused(model, limits, reason):
 @pytest.mark.filterwarnings("ignore:.*left out")
 def test_the_audit_notices_a_lost_piece_of_a_trunk_that_turns(monkeypatch):
     monkeypatch.setattr(landmarks, "MAX_SEARCHES", 1)
+    monkeypatch.setattr(survey, "other_arm", lambda *_: [])
     with pytest.raises(CubicwaveError, match=r"the trunk at Ω = 1\.\d+ lies on no traced curve"):
         trace_diagram(3, model=Model(nonlinearity="u**5 - u**3"), omega_min=0.5, omega_max=3)
 

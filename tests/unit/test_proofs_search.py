@@ -389,7 +389,7 @@ def test_verification_loads_no_solver(table, tmp_path):
 @pytest.mark.parametrize("modes", [1, 5, 16, 32])
 @pytest.mark.parametrize("per_job", [1, 60])
 def test_batches_hold_each_target_once(modes, per_job):
-    basis, settings = Basis(Truncation.of(modes)), Proofs(attempts_per_job=per_job)
+    basis, settings = Basis(Truncation.of(modes), Model()), Proofs(attempts_per_job=per_job)
     batches = settings.batches(basis, 200)
     targets = {key: [x for batch in batches for x in batch[key]] for key in batches[0]}
     assert sorted(map(tuple, targets["branches"])) == basis.resonant_pairs()

@@ -13,6 +13,7 @@ import pytest
 from support import ROOT
 
 from cubicwave import Solution, converge, refine, solve_at_frequency
+from cubicwave.model.equation import Model
 from cubicwave.model.labels import branch_of
 from cubicwave.proofs.check import inverse, theorem
 from cubicwave.proofs.check.balls import Balls
@@ -309,7 +310,7 @@ def test_solutions_differ_only_beyond_both_errors_and_both_signs():
 
 def test_labels_are_those_of_the_diagram(diagram8):
     for a in diagram8.points["coefficients"][1::7]:
-        assert label(Candidate(2, 1, a.reshape(8, 8))) == tuple(branch_of(a.reshape(8, 8)))
+        assert label(Candidate(2, 1, a.reshape(8, 8))) == tuple(branch_of(a.reshape(8, 8), Model()))
     branch, trunk = (Candidate(2, 1, fine(*case)[2].coefficients) for case in (CASES[-1], ["2"]))
     assert [bears_label(branch, *mode) for mode in ((3, 5), (1, 1), (3, 7))] == [True, False, False]
     assert [bears_label(trunk, *mode) for mode in ((1, 1), (3, 5), (3, 1))] == [True, False, False]

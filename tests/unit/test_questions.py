@@ -12,14 +12,16 @@ from support import DATA, TIPS
 
 import cubicwave
 from cubicwave.continuation.problem import StepControl
-from cubicwave.diagram.assembly import Assembly
 from cubicwave.diagram.landmarks import search_until_complete
-from cubicwave.diagram.merging import trace_window
 from cubicwave.diagram.plan import DiagramPlan
+from cubicwave.diagram.tables.assembly import Assembly
+from cubicwave.diagram.windows.merging import trace_window
 from cubicwave.errors import SolverError
 from cubicwave.model.basis import Basis
+from cubicwave.model.equation import PAPER
 from cubicwave.model.truncation import Truncation
 from cubicwave.paper.focusing.image import transform_diagram
+from cubicwave.pipeline.config.ranges import span_of
 from cubicwave.results.stored import StoredCurves
 from cubicwave.storage import tables
 from cubicwave.storage.tables import TableFile, write_table
@@ -45,7 +47,9 @@ def test_labels_name_the_trunk_and_the_mode_that_leads_a_branch(diagram16):
         rows = diagram16.branch(tip.j, tip.k)
         assert (rows.query("event == 'tip'")["omega"] - tip.omega).abs().min() < 1e-9
         high = np.abs(np.stack(rows.query("resonant.abs() > 0.1 * norm")["coefficients"]))[:, 16:]
-        assert (high.argmax(axis=1) + 16 == Basis(Truncation(16, 16)).position(tip.j, tip.k)).all()
+        assert (
+            high.argmax(axis=1) + 16 == Basis(Truncation(16, 16), PAPER).position(tip.j, tip.k)
+        ).all()
     for row in diagram16.branch(1, 1)[1:].sample(60, random_state=0).itertuples():
         assert row.energy == pytest.approx(cubicwave.solve_at_frequency(row.omega).energy, rel=0.15)
 
@@ -97,7 +101,9 @@ def test_a_focusing_diagram_answers_with_the_images(diagram8):
 @pytest.fixture(scope="module")
 def thinned(tmp_path_factory):
     """The diagram of `diagram8` and its image, with one row in 12 stored."""
-    plan = DiagramPlan(Truncation(8, 8), 20.0, StepControl(), 64, store_every=12)
+    plan = DiagramPlan(
+        Basis(Truncation(8, 8), PAPER), span_of(PAPER, 20.0), StepControl(), 64, store_every=12
+    )
     survey, folder = trace_window(plan, 0, []), tmp_path_factory.mktemp("thinned")
     points = Assembly(survey, search_until_complete(survey), False).points()
     write_table(source := folder / "diagram/8x8/points.parquet", points, {"truncation": "8x8"})

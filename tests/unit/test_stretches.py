@@ -142,7 +142,7 @@ def test_a_place_that_does_not_converge_is_unresolved(string, monkeypatch):
 
 
 def test_shares_of_the_work_give_the_same_tables(string, tmp_path):
-    settings = {"samples": 30, "omega_max": 12, "mode_factor": 2, "changes": 3}
+    settings = {"samples": 30, "end": 12, "mode_factor": 2, "changes": 3}
     plan = StabilityPlan.of(StoredCurves(string.points), settings)
     for number, part in enumerate([*(slice(n, None, 3) for n in range(3)), slice(999, None)]):
         for name, table in vars(plan.share(part)).items():
@@ -155,7 +155,7 @@ def test_shares_of_the_work_give_the_same_tables(string, tmp_path):
 
 
 def test_a_lone_row_is_judged():
-    samples = stability_of_diagram(StoredCurves(trace_diagram(2).points), omega_max=0.5).samples
+    samples = stability_of_diagram(StoredCurves(trace_diagram(2).points), end=0.5).samples
     assert samples[["row", "verdict"]].to_numpy().tolist() == [[1, "no growth"]]
 
 

@@ -9,7 +9,7 @@ from cubicwave.diagram.secondary import secondary_branches
 from cubicwave.errors import SolverError
 from cubicwave.galerkin.system import GalerkinSystem, Jacobian
 from cubicwave.model.basis import Basis
-from cubicwave.model.equation import FOCUSING
+from cubicwave.model.equation import FOCUSING, PAPER
 from cubicwave.model.labels import descriptors
 from cubicwave.model.truncation import Truncation
 from cubicwave.paper.anatomy import branch_anatomy
@@ -22,7 +22,7 @@ from cubicwave.paper.scaling import compare_with_trunk
 from cubicwave.plots.plane import smooth
 from cubicwave.results.stored import StoredCurves
 
-SIXTEEN = Basis.of((16, 16))
+SIXTEEN = Basis.of((16, 16), PAPER)
 
 
 def secondary_table(pairs):
@@ -102,7 +102,7 @@ def test_transformed_and_direct_focusing_diagrams_agree():
     assert_morse_indices(transformed, GalerkinSystem(source.transposed, FOCUSING))
     direct = direct_diagram(source.transposed, 1 / 20, StepControl())
     assert (compare_diagrams(direct, transformed)["kind"] == "tip").sum() >= len(
-        Basis(source).resonant_pairs()
+        Basis(source, PAPER).resonant_pairs()
     )
     with pytest.raises(SolverError, match="transformed diagram lacks"):
         compare_diagrams(direct, transformed.assign(energy=transformed["energy"] * 1.001))

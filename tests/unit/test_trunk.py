@@ -13,7 +13,6 @@ from scipy.optimize import fsolve
 from cubicwave import CubicwaveError, Model, solve_at_amplitude, solve_at_frequency, trace_diagram
 from cubicwave.api import tracing
 from cubicwave.diagram import landmarks
-from cubicwave.diagram.span import Span
 from cubicwave.pipeline.config.models import ModelSection
 from cubicwave.solvers.following import followed
 
@@ -152,7 +151,7 @@ def test_an_audit_that_checked_nothing_is_not_complete(monkeypatch):
 )
 def test_the_range_of_a_configured_model(model, omega_max, omega_min, expected):
     section = ModelSection(**vars(model), omega_max=omega_max, omega_min=omega_min)
-    assert Span.of(model, section.omega_max, omega_min) == pytest.approx(expected)
+    assert section.span.ends == pytest.approx(expected)
 
 
 @pytest.mark.parametrize(

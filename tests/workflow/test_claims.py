@@ -12,6 +12,7 @@ from cubicwave.continuation.problem import StepControl
 from cubicwave.diagram.secondary import secondary_branches
 from cubicwave.errors import SolverError
 from cubicwave.model.basis import Basis
+from cubicwave.model.equation import Model
 from cubicwave.model.truncation import Truncation
 from cubicwave.paper.anatomy import branch_anatomy
 from cubicwave.paper.claims.branches import sign_flip
@@ -53,7 +54,7 @@ def evidence(table, **settings):
 @pytest.fixture(scope="module")
 def sound(diagram16):
     parts, small = (
-        secondary_branches(Basis(PAPER), PAPER_TIPS, 1.2, StepControl()),
+        secondary_branches(Basis(PAPER, Model()), PAPER_TIPS, 1.2, StepControl()),
         Truncation(4, 4),
     )
     secondary = pd.concat(parts, ignore_index=True)

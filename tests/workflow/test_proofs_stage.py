@@ -7,6 +7,7 @@ from support import cubicwave_run, planned_rules
 
 from cubicwave import load_solution, read_table
 from cubicwave.model.basis import Basis
+from cubicwave.model.equation import PAPER
 from cubicwave.model.truncation import Truncation
 from cubicwave.storage.tables import write_table
 
@@ -23,7 +24,7 @@ def test_build_proves_the_trunk_every_branch_and_three_solutions_at_once(built):
     branches = proved[proved["purpose"] == "branch"]
     assert (
         sorted(zip(branches["j"], branches["k"], strict=True))
-        == Basis(Truncation(5, 5)).resonant_pairs()
+        == Basis(Truncation(5, 5), PAPER).resonant_pairs()
     )
     assert proved.loc[proved["purpose"] == "trunk", "omega"].tolist() == [1.01, 1.5, 2]
     richest = read_table(built / "results/proofs/5x5/frequencies.parquet").iloc[0]

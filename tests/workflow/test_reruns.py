@@ -62,7 +62,7 @@ def test_a_module_edit_reruns_exactly_the_stages_that_use_it(built, library, mod
 def test_an_edited_kernel_reruns_the_diagram(built, library):
     """tests/unit/test_compiling.py shows that it is then compiled again, with its callers."""
     package, env = library
-    with (package / "galerkin/kernels.py").open("a") as source:
+    with (package / "galerkin/kernels/on_grid.py").open("a") as source:
         source.write("\n")
     assert {"trace_window", "merge_windows", "plot_diagram"} <= planned_rules(built, env=env)
 

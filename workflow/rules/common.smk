@@ -5,7 +5,7 @@ import sys
 from functools import cache
 from typing import NamedTuple
 
-from cubicwave.diagram.windows import window_cuts, window_groups, with_neighbours
+from cubicwave.diagram.windows.cuts import window_cuts, window_groups, with_neighbours
 from cubicwave.pipeline.config.tips import choose_tips
 from cubicwave.errors import ConfigError
 from cubicwave.model.basis import Basis
@@ -114,9 +114,8 @@ def papers_section(name):
     )
 
 
-def furthest_of(wildcards):
-    """Where the diagram's trunk is cut: Ω, or 1/Ω if it falls."""
-    return section_of(wildcards).furthest
+def end_of(wildcards):
+    return section_of(wildcards).end
 
 
 def basis_of(wildcards):
@@ -162,13 +161,13 @@ def diagram_mem_mb(wildcards):
 
 
 def window_count(wildcards):
-    return count_of_windows(basis_of(wildcards), furthest_of(wildcards))
+    return count_of_windows(basis_of(wildcards), end_of(wildcards))
 
 
 @cache  # every job asks several times, and a large diagram has thousands of tips to place
-def count_of_windows(basis, omega_max):
-    end = basis.model.progress(omega_max**basis.model.sign)
-    return 1 + len(window_cuts(basis, end, SETTINGS.continuation.tips_per_job))
+def count_of_windows(basis, end):
+    reach = basis.model.progress(end)
+    return 1 + len(window_cuts(basis, reach, SETTINGS.continuation.tips_per_job))
 
 
 def window_files(table):
@@ -210,7 +209,7 @@ def compared(table):
 
 
 def every_tip(wildcards):
-    pairs = choose_tips("all", basis_of(wildcards), furthest_of(wildcards), "")
+    pairs = choose_tips("all", basis_of(wildcards), end_of(wildcards), "")
     return list(map(list, pairs))
 
 
@@ -262,8 +261,8 @@ def transposed_diagram(wildcards):
 # stability.smk
 
 
-def judged_omega_max(wildcards):
-    return SETTINGS.stability.omega_max_for(basis_of(wildcards).model, furthest_of(wildcards))
+def judged_end(wildcards):
+    return SETTINGS.stability.end_for(basis_of(wildcards).model, end_of(wildcards))
 
 
 def judged_keys(wildcards):
@@ -272,7 +271,7 @@ def judged_keys(wildcards):
 
 def bands_runtime(wildcards):
     model = basis_of(wildcards).model
-    return costs.bands_runtime(model.progress(judged_omega_max(wildcards) ** model.sign))
+    return costs.bands_runtime(model.progress(judged_end(wildcards)))
 
 
 def sample_count(wildcards):
@@ -325,10 +324,10 @@ def proof_keys(wildcards):
 
 def proof_batches(wildcards):
     """What each proof job tries. A model that the theorem does not cover has no batches."""
-    basis, omega_max = basis_of(wildcards), furthest_of(wildcards)
+    basis, end = basis_of(wildcards), end_of(wildcards)
     if why_not_covered(basis.model):
         return []
-    return plainly(proofs_of(wildcards).batches, basis, omega_max)
+    return plainly(proofs_of(wildcards).batches, basis, end)
 
 
 def proof_batch(wildcards):
@@ -395,7 +394,7 @@ def current(paths):
 
 def equation_name(wildcards):
     """A name that all the classes of one equation share, if their bands have the same range."""
-    return hash_of([vars(basis_of(wildcards).model.narrowed), judged_omega_max(wildcards)])
+    return hash_of([vars(basis_of(wildcards).model.narrowed), judged_end(wildcards)])
 
 
 def shared_bands(wildcards):

@@ -7,7 +7,10 @@ PLAN = {
     "steps": STEPS,
     "uses": model_keys,
 }
-SPAN = BASIS | {"omega_min": lambda wildcards: section_of(wildcards).omega_min}
+SPAN = BASIS | {
+    "omega_min": lambda wildcards: section_of(wildcards).omega_min,
+    "span": lambda wildcards: list(section_of(wildcards).span),
+}
 
 
 rule trace_window:
@@ -111,7 +114,7 @@ rule growth:
     threads: 1
     resources:
         mem_mb=per_attempt(
-            costs.table_memory(MAIN, diagram_points(Basis(Truncation.of(COMPARED[-1]))))
+            costs.table_memory(MAIN, diagram_points(Basis(Truncation.of(COMPARED[-1]), Model())))
         ),
         runtime=per_attempt(costs.BASE_RUNTIME),
     params:

@@ -10,7 +10,9 @@ CLASSES = [
 ]
 
 NONLINEARITIES = [
-    name for name, section in SETTINGS.models.items() if not section.basis.model.is_cubic
+    name
+    for name, section in SETTINGS.models.items()
+    if section.nonlinearity != Model().nonlinearity
 ]
 
 
@@ -64,7 +66,7 @@ rule equation_bands:
         **recipe("bands.py"),
         model=for_equation(lambda wildcards: vars(basis_of(wildcards).model.narrowed)),
         is_default=SETTINGS.stability.omega_max == "auto",
-        omega_max=for_equation(judged_omega_max),
+        end=for_equation(judged_end),
     script:
         "../scripts/bands.py"
 

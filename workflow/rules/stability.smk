@@ -27,7 +27,7 @@ rule judge_samples:
     params:
         **recipe("stability_share.py", **JUDGED, samples_per_job="stability.samples_per_job"),
         **BASIS,
-        omega_max=judged_omega_max,
+        end=judged_end,
         parts=stability_jobs,
     script:
         "../scripts/stability_share.py"
@@ -56,7 +56,7 @@ rule floquet_multipliers:
     params:
         **recipe("stability.py", **JUDGED),
         **BASIS,
-        omega_max=judged_omega_max,
+        end=judged_end,
     script:
         "../scripts/stability.py"
 
@@ -81,7 +81,7 @@ rule trunk_bands:
         **recipe("bands.py", uses=judged_keys),
         **BASIS,
         is_default=SETTINGS.stability.omega_max == "auto",
-        omega_max=judged_omega_max,
+        end=judged_end,
     script:
         "../scripts/bands.py"
 

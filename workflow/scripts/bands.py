@@ -11,7 +11,7 @@ with running(snakemake) as job:
         bands = Bands(table, settings["left_out"], settings["searched_to"])
     else:
         params = snakemake.params
-        bands = trunk_bands(model_in(job.settings), params.omega_max, params.is_default)
+        bands = trunk_bands(model_in(job.settings), params.end, params.is_default)
     job.write("bands", bands.table, left_out=bands.left_out, searched_to=bands.searched_to)
     if "equation" not in job.settings:  # else each model that copies them warns, under its own name
         bands.warn()

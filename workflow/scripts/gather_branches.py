@@ -1,5 +1,5 @@
 import cubicwave.pipeline.startup
-from cubicwave.diagram.columns import renumbered
+from cubicwave.diagram.tables.columns import renumbered
 from cubicwave.pipeline.job import running
 from cubicwave.storage.tables import TableFile, read_table
 

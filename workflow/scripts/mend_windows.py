@@ -1,10 +1,10 @@
 from pathlib import Path
 
 import cubicwave.pipeline.startup
-from cubicwave.diagram.merging import mend_group
 from cubicwave.diagram.plan import DiagramPlan
-from cubicwave.diagram.window_file import WindowFile
-from cubicwave.diagram.windows import window_groups
+from cubicwave.diagram.windows.cuts import window_groups
+from cubicwave.diagram.windows.file import WindowFile
+from cubicwave.diagram.windows.merging import mend_group
 from cubicwave.pipeline.job import running
 
 with running(snakemake) as job, job.restart_folder() as restart:

@@ -1,11 +1,11 @@
 import pandas as pd
 
 import cubicwave.pipeline.startup
-from cubicwave.diagram.assembly import Assembly
 from cubicwave.diagram.landmarks import search_until_complete
-from cubicwave.diagram.merging import merge_windows, trace_window
 from cubicwave.diagram.plan import DiagramPlan
-from cubicwave.diagram.window_file import WindowFile
+from cubicwave.diagram.tables.assembly import Assembly
+from cubicwave.diagram.windows.file import WindowFile
+from cubicwave.diagram.windows.merging import merge_windows, trace_window
 from cubicwave.pipeline.job import running
 from cubicwave.storage.tables import read_table
 

@@ -1,7 +1,7 @@
 import cubicwave.pipeline.startup
 from cubicwave.diagram.landmarks import search_until_complete
-from cubicwave.diagram.merging import trace_window
 from cubicwave.diagram.plan import DiagramPlan
+from cubicwave.diagram.windows.merging import trace_window
 from cubicwave.pipeline.job import running
 
 with running(snakemake) as job, job.restart_folder() as restart:

@@ -244,7 +244,7 @@ class Diagram:
 
         pair = self._pair(j, k)
         has_tip = (self._stored.branch(*pair)["event"] == "tip").any()
-        if not (self.model.has_branch(*pair) or (has_tip and not self.model.is_cubic)):
+        if not (self.model.has_branch(*pair) or has_tip):
             raise ValueError(f"the label {pair} has no tip and no arms; `branch` gives its rows")
         found = []
         for way in arms(self._stored, pair):
@@ -351,10 +351,9 @@ class Diagram:
     def _bands(self) -> pd.DataFrame:
         from cubicwave.stability.bands import trunk_bands
 
-        last = (self._in_order["omega"] ** self.model.sign).max()
-        omega_max = min(last, self.model.omega_max_at(USUAL_JUDGED))
+        reach = min(self.model.progress(self._in_order["omega"]).max(), USUAL_JUDGED)
         with single_threaded():
-            bands = trunk_bands(self.model, omega_max, is_default=True)
+            bands = trunk_bands(self.model, self.model.frequency(reach), is_default=True)
         bands.warn()
         return bands.table
 

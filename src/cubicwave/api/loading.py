@@ -141,7 +141,7 @@ def diagram_of(
 
 
 def _is_image(points: pd.DataFrame) -> bool:
-    return bool(points.attrs["settings"].get("focusing", False))
+    return "is_image" in points.attrs["settings"]
 
 
 def load_solution(path: PathLike, row: int) -> Solution:

@@ -7,16 +7,17 @@ from cubicwave.api.diagram import Diagram
 from cubicwave.api.loading import diagram_of
 from cubicwave.arguments import flag, positive
 from cubicwave.continuation.problem import StepControl
-from cubicwave.diagram.assembly import Assembly
 from cubicwave.diagram.landmarks import search_until_complete
-from cubicwave.diagram.merging import trace_window
 from cubicwave.diagram.plan import DiagramPlan
 from cubicwave.diagram.scope import CONNECTED, TRUNK_FAMILY
-from cubicwave.diagram.span import usual_omega_max
+from cubicwave.diagram.tables.assembly import Assembly
+from cubicwave.diagram.windows.merging import trace_window
+from cubicwave.model.basis import Basis
 from cubicwave.model.equation import PAPER, Model, chosen_model
 from cubicwave.model.omitted import ARTEFACT
 from cubicwave.model.truncation import Modes, Truncation
 from cubicwave.paper.focusing.image import transform_diagram
+from cubicwave.pipeline.config.ranges import span_of, usual_omega_max
 from cubicwave.pipeline.config.values import MAX_MODES
 from cubicwave.pipeline.costs import WALK_SAFETY, walk_runtime
 from cubicwave.pipeline.memory import available_memory
@@ -128,14 +129,13 @@ def trace_diagram(
     settings["max_truncation_error"] = max_truncation_error
     if omega_min:
         settings["omega_min"] = omega_min
+    basis = Basis(truncation.transposed, PAPER) if is_image else Basis(truncation, model)
     plan = DiagramPlan(
-        truncation.transposed if is_image else truncation,
-        omega_max,
+        basis,
+        span_of(basis.model, omega_max, omega_min),
         StepControl(positive("max_step", max_step)),
         tips_per_job=truncation.size,
         scope=scope,
-        model=PAPER if is_image else model,
-        omega_min=omega_min,
         max_truncation_error=max_truncation_error,
     )
     _require_one_process(plan)
@@ -145,9 +145,8 @@ def trace_diagram(
         parts = tables.points()
         points = pd.concat(transform_diagram(parts, plan.truncation) if is_image else parts)
         points.attrs = {"settings": settings | {"model": vars(model).copy()}}
-        if model.has_swap:
-            points.attrs["settings"]["focusing"] = is_image
         if is_image:
+            points.attrs["settings"]["is_image"] = True
             return diagram_of(points, audit=tables.audit, source_curves=tables.curves)
         special = pd.concat(tables.special_points(), ignore_index=True)
     special.attrs = points.attrs
@@ -157,7 +156,7 @@ def trace_diagram(
 def _require_one_process(plan: DiagramPlan) -> None:
     """Refuse a diagram that only the workflow can finish."""
     model, truncation = plan.model, plan.truncation
-    lower, upper = plan.span if model.formula.may_turn else sorted([model.origin, plan.end])
+    lower, upper = plan.span.ends if model.formula.may_turn else sorted([model.origin, plan.end])
     reach = max(upper / model.origin, model.origin / lower)
     remedy = (
         f"Use the workflow, `cubicwave run`, which shares up to {MAX_MODES} modes each way among "
@@ -175,8 +174,8 @@ def _require_one_process(plan: DiagramPlan) -> None:
             )
 
     require_room(0)  # with very many modes, even counting the branches is too much
-    j = model.time_axis.numbers(truncation.n_tau)
-    births = model.birth(j[j > 1, None], model.space_modes.numbers(truncation.n_x))
+    j, k = model.numbers(truncation)
+    births = model.birth(j[j > 1][:, None], k)
     require_room(np.sum((lower < births) & (births < upper)))
     is_tangled = model.has_swap and min(truncation) >= TANGLED_MODES and reach > TANGLED_PROGRESS
     if is_tangled and plan.scope == CONNECTED:

@@ -3,7 +3,7 @@
 from cubicwave.arrays import Floats
 from cubicwave.continuation.corrector import Point, norm
 from cubicwave.continuation.problem import Problem
-from cubicwave.continuation.steps import parameter_axis
+from cubicwave.continuation.steps import axis_of
 from cubicwave.errors import SolverError
 
 MAX_ATTEMPTS = 30  # for one chord
@@ -13,7 +13,7 @@ REACH = 0.25  # the part of a chord by which the corrector may move a guess
 
 def retrace(problem: Problem, x: Floats, rising: bool, chords: Floats) -> Floats:
     """The state that these chords lead to from a regular point, with no fold on the way."""
-    point = Point.at(problem, x, (1 if rising else -1) * parameter_axis(x.size))
+    point = Point.at(problem, x, (1 if rising else -1) * axis_of(x))
     for chord in chords:
         point = _at_distance(problem, point, chord)
     return point.x

@@ -131,7 +131,8 @@ def state_at_parameter(problem: Problem, first: Floats, second: Floats, value: f
     return np.append(state_where(problem, first, second, lambda x: x[-1] - value)[:-1], value)
 
 
-def parameter_axis(size: int) -> Floats:
-    axis = np.zeros(size)
-    axis[-1] = 1
+def axis_of(x: Floats, entry: int = -1) -> Floats:
+    """The unit vector along one entry of a state, by default its parameter."""
+    axis = np.zeros(x.size)
+    axis[entry] = 1
     return axis

@@ -16,7 +16,7 @@ from cubicwave.continuation.corrector import Point
 from cubicwave.continuation.edges import BOUNDARY, SEED, Edge
 from cubicwave.continuation.graph import Graph, Vertex
 from cubicwave.continuation.saddles import Saddle, saddle_at
-from cubicwave.continuation.steps import parameter_axis
+from cubicwave.continuation.steps import axis_of
 from cubicwave.continuation.tracer import HOP, EdgeTracer, Stop, Terrain, stillborn
 from cubicwave.errors import SolverError
 
@@ -85,7 +85,7 @@ class Walk:
         self.finish()
         if self.holds(x):
             return False
-        window, axis = self.terrain.window, parameter_axis(x.size)
+        window, axis = self.terrain.window, axis_of(x)
         way = way or {window.lower: 1, window.upper: -1}.get(x[-1], 0)
         point = Point.at(self.problem, x, (way or 1) * axis)
         event = BOUNDARY if way else SEED
@@ -115,7 +115,7 @@ class Walk:
         """Trace an edge from the vertex, in a direction that none of its edges has taken."""
         x, tracer = unfinished.x, self._tracer(unfinished.steps)
         back, *_ = vertex.ports.values()
-        axis = parameter_axis(x.size)
+        axis = axis_of(x)
         try:
             if vertex.is_regular:
                 point = Point.at(self.problem, x, axis)

@@ -11,7 +11,7 @@ from cubicwave.arrays import Floats, Mask
 from cubicwave.continuation.corrector import Point
 from cubicwave.continuation.edges import BOUNDARY, FENCE, Edge
 from cubicwave.continuation.problem import Problem
-from cubicwave.continuation.steps import parameter_axis, state_at_parameter, state_where
+from cubicwave.continuation.steps import axis_of, state_at_parameter, state_where
 from cubicwave.continuation.tracer import HOP, EdgeTracer, Terrain
 from cubicwave.diagram.plan import ON_THE_BOUND, DiagramPlan
 from cubicwave.diagram.scope import AT_THE_LIMIT, Scope
@@ -67,7 +67,7 @@ def beyond_cut(terrain: Terrain, scope: Scope, x: Floats, rising: bool) -> Itera
         return not SOUND < share_of_limit(state) < HOPELESS
 
     with suppress(SolverError):
-        start = Point.at(problem, x, (1 if rising else -1) * parameter_axis(x.size))
+        start = Point.at(problem, x, (1 if rising else -1) * axis_of(x))
         scout = EdgeTracer(replace(terrain, is_astray=has_come_to_rest), [])
         edge = scout.from_point(start, "", HOP * problem.length_scale(x))
         regular = edge.states[np.array(edge.events) == ""]
@@ -80,7 +80,7 @@ def rows_to_store(edge: Edge, plan: DiagramPlan) -> Mask:
     Any other row can be retraced from a stored regular one, with no fold between them.
     """
     special = np.array(edge.events) != ""
-    for end in plan.span:
+    for end in plan.span.ends:
         special |= _side_of_bound(edge, end) == 0
     follows_special = np.roll(special, 1)
     stored = special | follows_special

@@ -1,59 +1,72 @@
 """Solutions that were found with no path following, and which a whole diagram must hold."""
 
 import logging
+from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from cubicwave.arrays import Floats
-from cubicwave.continuation.steps import parameter_axis
-from cubicwave.diagram.columns import TIP
-from cubicwave.diagram.search import (
-    few_mode_solutions,
-    sample_frequencies,
+from cubicwave.diagram.seeds.arms import feet
+from cubicwave.diagram.seeds.trunk import (
+    rival_trunks,
+    scattered,
     spread_frequencies,
     trunk_frequencies,
+    turning_trunk,
 )
 from cubicwave.diagram.survey import Survey
-from cubicwave.diagram.turning import rival_trunks, turning_trunk, unforeseen_arms
+from cubicwave.diagram.tables.columns import TIP
 
 log = logging.getLogger(__name__)
 
-# The kinds of landmark besides tips: a solution of the few-mode search, a solution of the trunk's
-# solver, and a frequency at which the few-mode search was run.
-SEARCHED, TRUNK, FREQUENCY = "searched", "trunk", "frequency"
+# The kinds of landmark besides tips: one for each field of a `Search`.
+FREQUENCY, SEARCHED, TRUNK = "frequency", "searched", "trunk"
 MAX_SEARCHES = 6
-NO_INDEX = -1  # the Morse index of a tip or a frequency, where none is computed
+# The search samples so many feet, and one more for every so many that there are.
+BASE_SAMPLES, FEET_PER_SAMPLE = 30, 12
+ARM_PARTS = 0.15, 0.7  # the range of a sample's resonant mode, over the norm at its foot
+NO_INDEX = -1  # the Morse index of a tip, where none is computed
 COLUMNS = {"kind": "str", "j": int, "k": int, "morse_index": int, "omega": float, "sketch": object}
 
 
 class Search(NamedTuple):
-    frequencies: list[float]
-    few_mode: list[Floats]  # what Newton's method finds there from few-mode guesses, and at feet
+    arms: list[Floats]  # from the feet
+    branches: list[Floats]  # all that is found at the frequencies of these
     trunk: list[Floats]  # what the trunk's solver finds, at other frequencies
 
 
 def search_share(survey: Survey, draw: int) -> Search:
     plan, basis, share = survey.plan, survey.plan.basis, survey.share
-    omegas = list(filter(survey.covers, sample_frequencies(basis, draw)))
-    found = [x for omega in omegas for x in few_mode_solutions(survey.problem, omega)]
-    found += unforeseen_arms(basis, share, plan.span.upper, draw)
+    arms = [x for x in _sampled_arms(survey, draw) if survey.covers(x[-1])]
+    found = [other for x in arms for other in survey.solutions_at(x[-1], x)]
     trunk = survey.trunk_at(trunk_frequencies(plan.model, share, draw))
     turning = [*turning_trunk(basis, share, plan.span.upper, draw), *rival_trunks(basis, draw)]
     trunk += [x for x in turning if survey.covers(x[-1]) and plan.region.holds(x)]
     if not any(map(plan.kept.holds, trunk)):
         trunk += survey.trunk_at(spread_frequencies(plan.model, plan.kept, draw))
-    sought = [x for x in found if survey.covers(x[-1]) and plan.region.seeks(x)]
-    return Search(omegas, sought, trunk)
+    return Search(arms, found, trunk)
+
+
+def _sampled_arms(survey: Survey, draw: int) -> Iterator[Floats]:
+    """A solution on an arm of evenly spread feet. They do not depend on the windows."""
+    basis, share = survey.plan.basis, survey.share
+    every = feet(basis, survey.plan.span.upper)
+    count = min(len(every), BASE_SAMPLES + len(every) // FEET_PER_SAMPLE)
+    for number in range(count):
+        foot = every[int((number + scattered(draw)) * len(every) / count)]
+        distance = max(share.lower - foot.state[-1], foot.state[-1] - share.upper)
+        if distance < abs(foot.state[-1] - basis.model.birth(*basis.mode(foot.position))):
+            part = np.interp(scattered(number + draw * count), (0, 1), ARM_PARTS)
+            yield from foot.arm(basis, (-1) ** (number + draw) * part)
 
 
 def landmarks_of(survey: Survey, search: Search) -> pd.DataFrame:
     """A table of the principal tips in the survey's window, and of the search's results."""
     rows = [(TIP, tip.subspace.j, tip.subspace.k, NO_INDEX, tip.state) for tip in survey.tips()]
-    for kind, states in (SEARCHED, search.few_mode), (TRUNK, search.trunk):
+    for kind, states in zip((FREQUENCY, SEARCHED, TRUNK), search, strict=True):
         rows += [(kind, 0, 0, survey.problem.split(x).morse_index, x) for x in states]
-    axis = parameter_axis(survey.plan.truncation.size + 1)
-    rows += [(FREQUENCY, 0, 0, NO_INDEX, omega * axis) for omega in search.frequencies]
     records = [(*labels, x[-1], survey.walk.sketch(x)) for *labels, x in rows]
     return pd.DataFrame(records, columns=list(COLUMNS)).astype(COLUMNS)
 
@@ -65,7 +78,7 @@ def search_until_complete(survey: Survey) -> pd.DataFrame:
     """
     for draw in range(MAX_SEARCHES):
         search = search_share(survey, draw)
-        found = search.few_mode + search.trunk
+        found = search.branches + search.trunk
         missing = [x for x in found if not survey.walk.holds(x)]
         has_seeds = any(survey.graph.vertex_at(survey.walk.sketch(x)) for x in found)
         # After a failure, which the audit reports, a seed would only lead back to the same place.

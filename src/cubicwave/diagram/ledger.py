@@ -12,8 +12,8 @@ import pandas as pd
 
 from cubicwave.arrays import Floats, Integers
 from cubicwave.continuation.edges import Edge
-from cubicwave.diagram.columns import SPECIAL, with_coefficients
-from cubicwave.diagram.records import Columns, table_of
+from cubicwave.diagram.tables.columns import SPECIAL, with_coefficients
+from cubicwave.diagram.tables.records import Columns, table_of
 from cubicwave.solvers.problem import WaveProblem
 
 VALUES_AT_ONCE = 2_000_000  # coefficients in one part of a table
@@ -28,6 +28,13 @@ class Leg:
     sketch: Edge
     columns: Columns
     unknowns: dict[int, Floats]
+    arms: list[tuple[int, Floats]]  # see `arms_along`
+
+    def state(self, row: int) -> Floats:
+        return np.append(self.unknowns[row], self.columns["omega"][row])
+
+    def rows_of(self, *events: str) -> list[int]:
+        return np.flatnonzero(np.isin(self.sketch.events, events)).tolist()
 
 
 class Legs(Protocol):

@@ -8,7 +8,7 @@ import numpy as np
 from cubicwave.arrays import Floats
 from cubicwave.continuation.edges import BOUNDARY, FENCE, Edge
 from cubicwave.diagram.scope import Scope
-from cubicwave.diagram.windows import START
+from cubicwave.diagram.windows.cuts import START
 from cubicwave.errors import SolverError
 from cubicwave.model.basis import Basis
 from cubicwave.model.wave import state_of

@@ -10,9 +10,9 @@ from cubicwave.continuation.problem import StepControl, Window
 from cubicwave.diagram.origin import trunk_start
 from cubicwave.diagram.scope import CONNECTED, SCOPES, Scope
 from cubicwave.diagram.span import Span
-from cubicwave.diagram.windows import START, reach_of, window_cuts
+from cubicwave.diagram.windows.cuts import START, reach_of, window_cuts
 from cubicwave.model.basis import Basis
-from cubicwave.model.equation import PAPER, Model, model_in
+from cubicwave.model.equation import Model
 from cubicwave.model.omitted import ARTEFACT
 from cubicwave.model.truncation import Truncation
 from cubicwave.solvers.course import turning_course
@@ -26,18 +26,15 @@ LOPSIDED = 5
 
 @dataclass(frozen=True)
 class DiagramPlan:
-    truncation: Truncation
-    omega_max: float
+    basis: Basis
+    span: Span
     control: StepControl
     tips_per_job: int | str
     scope: str = CONNECTED
     store_every: int = 1
-    model: Model = PAPER
-    omega_min: float | None = None
     max_truncation_error: float | None = ARTEFACT
 
     def __post_init__(self) -> None:
-        Span.of(self.model, self.omega_max, self.omega_min)  # which refuses an empty range
         if self.scope not in SCOPES:
             raise ValueError(f"scope must be one of {', '.join(SCOPES)}, not {self.scope!r}")
 
@@ -45,40 +42,32 @@ class DiagramPlan:
     def of(cls, settings: Mapping[str, Any]) -> "DiagramPlan":
         """The plan for the plain values that a Snakemake rule passes on."""
         return cls(
-            Truncation.of(settings["truncation"]),
-            settings["omega_max"],
+            Basis.in_settings(settings),
+            Span(*settings["span"]),
             StepControl(**settings["steps"]),
             settings["tips_per_job"],
             settings["scope"],
             settings["store_every"],
-            model_in(settings),
-            settings.get("omega_min"),
             settings["max_truncation_error"],
         )
 
     @property
-    def basis(self) -> Basis:
-        return Basis.of(self.truncation, self.model)
+    def model(self) -> Model:
+        return self.basis.model
+
+    @property
+    def truncation(self) -> Truncation:
+        return self.basis.truncation
 
     @cached_property
     def region(self) -> Scope:
         start, _ = trunk_start(self.basis)
         return Scope(self.basis, self.scope, self.walked, self.max_truncation_error, start)
 
-    @cached_property
-    def span(self) -> Span:
-        return Span.of(self.model, self.omega_max, self.omega_min)
-
     @property
     def end(self) -> float:
         """The frequency at which the trunk is cut."""
         return self.span.end(self.model)
-
-    @property
-    def lowest(self) -> float:
-        """Curves that end at or below this frequency end because of `omega_min`, or its default."""
-        is_inverse = self.model.falls and self.omega_min is None
-        return 0.0 if is_inverse else self.span.lower
 
     @property
     def walked(self) -> Window:
@@ -88,7 +77,7 @@ class DiagramPlan:
     @property
     def kept(self) -> Window:
         """The frequencies that the tables keep."""
-        lower, upper = self.span
+        lower, upper = self.span.ends
         return Window(lower * (1 - ON_THE_BOUND), upper * (1 + ON_THE_BOUND))
 
     @cached_property
@@ -99,7 +88,7 @@ class DiagramPlan:
     @cached_property
     def _bounds(self) -> list[float]:
         model = self.model
-        least, *_, most = sorted(map(model.progress, [*self.span, *self._detours()]))
+        least, *_, most = sorted(map(model.progress, [*self.span.ends, *self._detours()]))
         # The walk holds the start, also if the trunk reaches the range only by turning.
         back, last = max(1 / least, START**2), max(most, START**2)
         cuts = window_cuts(self.basis, model.progress(self.end), self.tips_per_job)
@@ -107,7 +96,7 @@ class DiagramPlan:
 
     def _detours(self) -> list[float]:
         """The frequencies along the trunk, until it leaves the range for the last time."""
-        lower, upper = self.span
+        lower, upper = self.span.ends
         omegas = [x[-1] for x in turning_course(self.basis.family, upper)]
         while omegas and not (min(omegas[-2:]) < upper and max(omegas[-2:]) > lower):
             omegas.pop()

@@ -7,7 +7,7 @@ import numpy as np
 
 from cubicwave.arrays import Floats
 from cubicwave.model.basis import Basis
-from cubicwave.model.truncation import Truncation
+from cubicwave.model.truncation import Truncation, truncation_holding
 from cubicwave.solvers.guess import separable_guess
 
 FINER = 4  # the comparison has this many times the modes in space
@@ -19,13 +19,8 @@ STILL_OMITTED = 0.1  # the part of the squared error that suggested modes may le
 
 def modes_to_resolve(truncation: Truncation, omitted: Iterable[Floats]) -> Truncation:
     """The truncation that takes in most of what these solutions omit. See `omitted_part`."""
-    squares = [part**2 for part in omitted]
-    if not squares:
-        return truncation
-    total = np.sum(squares, axis=0)
-    tails = (np.cumsum(total.sum(axis=other)[::-1]) for other in (1, 0))
-    needed = (np.count_nonzero(tail > STILL_OMITTED * total.sum()) for tail in tails)
-    return Truncation.of(np.maximum(truncation, list(needed)))
+    squares = sum((part**2 for part in omitted), np.zeros((1, 1)))
+    return truncation_holding(squares, STILL_OMITTED * squares.sum(), truncation)
 
 
 def profile_error(basis: Basis, omega: float) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 
 from cubicwave.arrays import Floats
 from cubicwave.continuation.problem import Window
-from cubicwave.diagram.windows import START
+from cubicwave.diagram.windows.cuts import START
 from cubicwave.model.basis import Basis
 from cubicwave.model.labels import node_margin
 from cubicwave.model.measures import height
@@ -62,14 +62,14 @@ class Scope:
     ) -> None:
         self.max_truncation_error = max_truncation_error or math.inf
         self._basis, self._is_family, self._window = basis, name == TRUNK_FAMILY, window
-        self.band, self._start = basis.left_out_band, start
+        self.band, self._start, self._origin = basis.left_out_band, start, basis.model.origin
 
     def origin_margin(self, x: Floats) -> float:
         """A number that is negative in the box round the origin that has the start at its corner.
 
         Modes can be resonant at the origin, such as all (j, j) of a string, so no walk enters it.
         """
-        offset = abs(math.log(x[-1] / self._basis.model.origin, START))
+        offset = abs(math.log(x[-1] / self._origin, START))
         if offset > 2 or self._start is None:  # the usual case, which must be quick
             return 1.0
         size = float(np.linalg.norm(x[:-1]) / np.linalg.norm(self._start[:-1]))
@@ -125,7 +125,7 @@ class Scope:
     def band_margin(self, omega: Floats | float) -> Floats:
         """The distance from the degenerate band, relative to the origin; negative inside it."""
         lower, upper = self.band or (0, 0)
-        return np.maximum(lower - omega, omega - upper) / self._basis.model.origin
+        return np.maximum(lower - omega, omega - upper) / self._origin
 
     def seeks(self, x: Floats) -> bool:
         """Whether a solution belongs to a diagram of either scope, even if it is not joined."""

@@ -10,14 +10,14 @@ import pandas as pd
 from cubicwave.arrays import Floats
 from cubicwave.continuation.edges import Edge
 from cubicwave.continuation.problem import StepControl
-from cubicwave.diagram.columns import TIP
 from cubicwave.diagram.origin import with_origin
-from cubicwave.diagram.records import points_table
-from cubicwave.diagram.subspace_index import SubspaceIndex
-from cubicwave.diagram.subspaces import Subspace
-from cubicwave.diagram.tips import located, principal_tip
+from cubicwave.diagram.seeds.subspace_index import SubspaceIndex
+from cubicwave.diagram.seeds.subspaces import Subspace
+from cubicwave.diagram.seeds.tips import located, principal_tip
+from cubicwave.diagram.tables.columns import TIP
+from cubicwave.diagram.tables.records import points_table
 from cubicwave.diagram.tracing import curves_from_origin
-from cubicwave.diagram.windows import reach_of
+from cubicwave.diagram.windows.cuts import reach_of
 from cubicwave.errors import SolverError
 from cubicwave.model.basis import Basis
 from cubicwave.model.truncation import Mode

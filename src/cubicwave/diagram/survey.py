@@ -9,23 +9,20 @@ import numpy as np
 
 from cubicwave.arrays import Floats
 from cubicwave.continuation.edges import BOUNDARY, FENCE, FOLD, Edge
-from cubicwave.continuation.problem import Window
+from cubicwave.continuation.problem import StepControl, Window
 from cubicwave.continuation.walk import Walk
 from cubicwave.diagram.cutting import beyond_cut, resolved_part, rows_to_store, with_bound
 from cubicwave.diagram.ledger import Entry, Ledger, Leg, Legs
 from cubicwave.diagram.origin import trunk_start, with_origin
 from cubicwave.diagram.plan import DiagramPlan
-from cubicwave.diagram.records import Columns, columns_of, neutral_modes, shifted_energies
 from cubicwave.diagram.scope import TRUNK_FAMILY, family_margin
-from cubicwave.diagram.seams import is_sharp, seam_events
-from cubicwave.diagram.search import (
-    across_gap,
-    few_mode_solutions,
-    side_branch_solutions,
-    trunk_states,
-)
-from cubicwave.diagram.tips import PrincipalTip, principal_tips
+from cubicwave.diagram.seeds.arms import across_gap, arms_along, other_arm
+from cubicwave.diagram.seeds.search import solutions_from
+from cubicwave.diagram.seeds.tips import PrincipalTip, principal_tips
+from cubicwave.diagram.seeds.trunk import trunk_states
+from cubicwave.diagram.tables.records import Columns, columns_of, neutral_modes, shifted_energies
 from cubicwave.diagram.tracing import terrain_of
+from cubicwave.diagram.windows.seams import is_sharp, seam_events
 from cubicwave.errors import SolverError
 from cubicwave.progress import progress
 from cubicwave.solvers.problem import WaveProblem
@@ -34,7 +31,8 @@ log = logging.getLogger(__name__)
 
 # A walk warns after so many folds outside the trunk's family. The whole 32 × 32 diagram has 75.
 TANGLED_FOLDS = 100
-# A whole walk may take `max_steps` for each so many modes, and at least this share of it.
+# A whole walk may take `max_steps` for each so many modes, and at least this share of it. A lower
+# setting than the default limits only its edges.
 MODES_PER_LIMIT, LEAST_SHARE = 100, 0.1
 BESIDE_FOLD = 1e-3  # the trunk is sought this far beyond a fold, relative to Ω
 REPORT_SECONDS = 20
@@ -59,8 +57,7 @@ class Survey:
         self.walk = Walk(terrain_of(self.problem, plan.control, share, plan.region), self._keep)
         self.graph, self.ledger = self.walk.graph, Ledger(self.problem)
         self._journal, self._leg = journal, lru_cache(maxsize=1)(journal.__getitem__)
-        # The leg and the row of each fold and cut beyond which no other curve has yet been sought.
-        self._unprobed: list[tuple[int, int]] = []
+        self._unprobed: list[int] = []  # the legs beside which no other curve has yet been sought
         self._tangled_folds, self._reported = 0, time.monotonic()
         for entry in adopted:
             self.ledger.enter(*entry)
@@ -73,7 +70,7 @@ class Survey:
             log.info("%s: resuming after %d steps", name, self.ledger.steps)
 
     def trace_share(self) -> None:
-        """Trace from all seeds: the origin, the principal tips, side branches, and the cuts."""
+        """Trace from all seeds: the origin, the principal tips, and the cuts between windows."""
         start, way = trunk_start(self.plan.basis)
         if self.share.holds(start):
             self.walk.visit_point(start, way)
@@ -82,11 +79,9 @@ class Survey:
                 self.walk.visit_crossing(tip.state)
             except SolverError as error:  # the audit will count it as a hole
                 log.warning("No curve leaves the tip at Ω = %.10g: %s.", tip.state[-1], error)
-        for x in side_branch_solutions(self.problem, self.share):
-            self.visit(x)
         for cut in filter(self.plan.is_cut, (self.share.lower, self.share.upper)):
-            for x in filter(partial(is_sharp, self.problem), few_mode_solutions(self.problem, cut)):
-                self.visit(x)
+            for x in filter(partial(is_sharp, self.problem), self.solutions_at(cut)):
+                self.walk.visit_point(x)
         self.finish()
         log.info("%s: %s", self.name, self.ledger)
         for reason, count in self.walk.terrain.rejections.most_common():
@@ -96,14 +91,21 @@ class Survey:
         """Follow all open half-edges, and the curve on the far side of every gap and cut."""
         self.walk.finish()
         while self._unprobed:
-            leg, row = self._unprobed.pop(0)
-            x, sketch = self.ledger.state(leg, row), self.ledger.sketches[leg]
-            onward = np.sign(x[-1] - sketch.states[row - 1, -1])
-            if sketch.events[row] == FOLD:
+            self._probe(self._leg(self._unprobed.pop(0)))
+
+    def _probe(self, leg: Leg) -> None:
+        region = self.plan.region
+        for row in leg.rows_of(FOLD, FENCE):
+            x = leg.state(row)
+            onward = np.sign(x[-1] - leg.sketch.states[row - 1, -1])
+            if leg.sketch.events[row] == FOLD:
                 self._cross_gap(x, onward)
-            elif self.plan.region.is_artefact(x):
-                for sound in beyond_cut(self.walk.terrain, self.plan.region, x, onward > 0):
+            elif region.is_artefact(x):
+                for sound in beyond_cut(self.walk.terrain, region, x, onward > 0):
                     self.walk.visit_point(sound)
+        for position, x in leg.arms:
+            for other in other_arm(self.problem, position, x):
+                self.visit(other)
 
     def _cross_gap(self, fold: Floats, onward: float) -> None:
         if self.plan.region.seeks(fold):
@@ -116,7 +118,13 @@ class Survey:
 
     def visit(self, x: Floats) -> bool:
         """Trace the curve through a solution, if it is sought and new."""
-        return self.plan.region.seeks(x) and self.walk.visit_point(x)
+        is_new = self.share.holds(x) and not self.walk.holds(x)
+        return is_new and self.plan.region.seeks(x) and self.walk.visit_point(x)
+
+    def solutions_at(self, omega: float, *known: Floats) -> list[Floats]:
+        """Those that are sought, as far as they arise from the trunk or from the known ones."""
+        starts = [*trunk_states(self.plan.basis, [omega]), *known]
+        return solutions_from(self.problem, starts, self.plan.region.seeks)
 
     def tips(self) -> list[PrincipalTip]:
         """The principal tips in this survey's window and scope."""
@@ -135,7 +143,7 @@ class Survey:
     def _keep(self, edge: Edge) -> tuple[Edge, Edge]:
         """Record an edge that the walk has traced. Return the edge as recorded, and its sketch."""
         edge = with_origin(edge, self.plan.basis, BOUNDARY)
-        for end in self.plan.span:
+        for end in self.plan.span.ends:
             edge = with_bound(self.problem, edge, end)
         edge, columns = self._resolved(edge)
         columns |= shifted_energies(self.plan.basis, edge.states)
@@ -144,7 +152,12 @@ class Survey:
         stored = rows_to_store(edge, self.plan)
         columns["stored"] = stored
         unknowns = dict(zip(np.flatnonzero(stored).tolist(), edge.states[stored, :-1], strict=True))
-        leg = Leg(edge.sketched(self.problem.symmetry), columns, unknowns)
+        leg = Leg(
+            edge.sketched(self.problem.symmetry),
+            columns,
+            unknowns,
+            arms_along(self.plan.basis, edge.states),
+        )
         self._journal.append(leg)
         self._register(len(self._journal) - 1, leg)
         self._require_progress(edge)
@@ -164,10 +177,10 @@ class Survey:
         return part, columns if part is edge else columns_of(self.problem, part)
 
     def _require_progress(self, last: Edge) -> None:
-        """End a walk that goes on and on. The cube's tangle is finite, and only draws a warning."""
+        """End a walk that goes on and on."""
         plan, steps = self.plan, self.ledger.steps - self.adopted_steps
         share = max(LEAST_SHARE, plan.truncation.size / MODES_PER_LIMIT)
-        if steps > share * plan.control.max_steps and not plan.model.is_cubic:
+        if steps > share * max(plan.control.max_steps, StepControl.max_steps):
             raise SolverError(
                 f"The {plan.truncation} walk has taken {steps} steps, and is still going on near "
                 f"Ω = {last.states[-1, -1]:.6g}. Keep the range away from there with omega_min or "
@@ -181,10 +194,8 @@ class Survey:
 
     def _register(self, number: int, leg: Leg) -> None:
         """Enter a leg of this survey's own in the ledger, given its number in the journal."""
-        events = np.array(leg.sketch.events)
-        folds, cuts = (np.flatnonzero(events == kind).tolist() for kind in (FOLD, FENCE))
-        self._unprobed += [(len(self.ledger), row) for row in folds + cuts]
-        self._watch_for_tangle([np.append(leg.unknowns[n], leg.columns["omega"][n]) for n in folds])
+        self._unprobed.append(number)
+        self._watch_for_tangle(list(map(leg.state, leg.rows_of(FOLD))))
         self.ledger.enter(leg.sketch, leg.columns, lambda row: self._leg(number).unknowns[row])
 
     def _watch_for_tangle(self, folds: list[Floats]) -> None:

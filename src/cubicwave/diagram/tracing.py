@@ -12,7 +12,7 @@ from cubicwave.continuation.tracer import Terrain
 from cubicwave.continuation.walk import edges_through
 from cubicwave.diagram.origin import trunk_start
 from cubicwave.diagram.scope import CONNECTED, Scope
-from cubicwave.diagram.tips import classify
+from cubicwave.diagram.seeds.tips import classify
 from cubicwave.errors import SolverError
 from cubicwave.solvers.problem import WaveProblem
 

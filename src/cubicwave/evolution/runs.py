@@ -10,7 +10,7 @@ from cubicwave.arrays import Floats
 from cubicwave.evolution.composition import LONG_STEPS
 from cubicwave.evolution.record import Run
 from cubicwave.evolution.wave_equation import NEGLIGIBLE_SHARE, WaveEquation
-from cubicwave.model.wave import Wave
+from cubicwave.model.wave import Wave, highest_mode
 from cubicwave.progress import progress
 
 STEPS_PER_OSCILLATION = 2  # of the fastest mode
@@ -36,8 +36,7 @@ def equation_for(u: Wave, growing: Floats | None, modes: int | None) -> WaveEqua
     By default it has half as many modes again as the solution and its growing mode fill, counting
     those that the nonlinear term makes of the leading ones.
     """
-    sizes, k = np.abs(u.coefficients).max(axis=0), u.model.space_modes.numbers(u.truncation.n_x)
-    leading, present = (int(k[sizes >= part * sizes.max()][-1]) for part in (LEADING, PRESENT))
+    leading, present = (highest_mode(u, part)[1] for part in (LEADING, PRESENT))
     reach = 0 if growing is None else WaveEquation(growing.shape[1], u.model).reach(growing)
     if modes is None:
         filled = max(u.model.force.degree * leading, present, reach)

@@ -15,6 +15,8 @@ from cubicwave.evolution import kernels
 from cubicwave.evolution.composition import SIXTH_ORDER, Composition, rotations
 from cubicwave.model.equation import Model
 from cubicwave.model.force import Force, SampledForce
+from cubicwave.model.measures import energy_of_state
+from cubicwave.model.truncation import modes_holding
 from cubicwave.model.wave import Wave, basis_of, pairs_of
 
 log = logging.getLogger(__name__)
@@ -47,10 +49,8 @@ class WaveEquation:
         return cls(modes, model, SPARE_PAIRS + pairs_of(solution.resized(shape)))
 
     def energy(self, state: Floats) -> Floats:
-        density = self.model.force.on(self._rule).energy_density(
-            self._rule.values(state[..., 0, :])
-        )
-        return self.space.volume * (self.norm(state) ** 2 / 4 + density @ self._rule.weights)
+        u, u_t = np.moveaxis(state, -2, 0)
+        return energy_of_state(u, u_t, self.space, self.model.force, self._rule)
 
     def strength(self, height: float) -> float:
         """The largest |g′| on the way from u = 0 to the lowest mode at this height."""
@@ -65,8 +65,7 @@ class WaveEquation:
     def reach(self, state: Floats) -> int:
         """The k beyond which the state has a negligible share of its energy."""
         energies = np.sum(self.weighted(state) ** 2, axis=0)
-        tails = np.cumsum(energies[::-1])
-        return int(np.count_nonzero(tails > NEGLIGIBLE_SHARE * energies.sum()))
+        return modes_holding(energies, NEGLIGIBLE_SHARE * energies.sum())
 
     def weighted(self, state: np.ndarray) -> np.ndarray:
         """The state as (frequency × u, u_t), whose Euclidean norm is the energy norm."""

@@ -1,5 +1,6 @@
 """The grid on which a Galerkin system samples its nonlinear term, and the choice of that grid."""
 
+from dataclasses import replace
 from functools import cache, lru_cache
 
 import numpy as np
@@ -49,7 +50,8 @@ class Sampling:
         fourth_powers = np.square(np.square(space.waves(n_x))) * space.weights
         # For each mode in space, how much each place adds to its shift of its own frequency.
         self.self_weights = fourth_powers / fourth_powers.sum(axis=1, keepdims=True)
-        self.force = SampledForce(basis.force, space.places, compiled, on_grid.horner)
+        force = replace(basis.model.force, unit=basis.unit)
+        self.force = SampledForce(force, space.places, compiled, on_grid.horner)
         self.few = cache(lambda count: FewHarmonics(grid, count, n_x))
 
 

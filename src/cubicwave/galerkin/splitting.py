@@ -44,7 +44,7 @@ class Elimination:
 
     def __init__(self, system: GalerkinSystem, jacobian: Jacobian, omega: float) -> None:
         self._grid, self._potential, self._omega = jacobian.grid, jacobian.potential, omega
-        self.strength = strength = elimination.largest_size(jacobian.potential)
+        self.strength = strength = jacobian.strength
         self.softness, diagonal = SOFT_WIDTH * strength, jacobian.diagonal
         width = max(
             RESONANT_WIDTH * strength, abs(diagonal[system.basis.fundamental]), on_grid.TINY

@@ -5,18 +5,20 @@ from typing import Self
 
 import numpy as np
 
-from cubicwave.arrays import Floats, Integers
-from cubicwave.galerkin.kernels import entries, on_grid
+from cubicwave.arrays import Floats, Integers, Mask
+from cubicwave.galerkin.kernels import elimination, entries, on_grid
 from cubicwave.galerkin.sampling import Sampler
 from cubicwave.model.basis import Basis
-from cubicwave.model.equation import PAPER, Model
+from cubicwave.model.equation import Model
 from cubicwave.model.truncation import Truncation
+
+NEAR_RESONANCE = 0.5  # a diagonal entry below this part of the potential's strength
 
 
 class GalerkinSystem:
     """The truncated equation, as a function of the states of its basis."""
 
-    def __init__(self, truncation: Truncation, model: Model = PAPER) -> None:
+    def __init__(self, truncation: Truncation, model: Model) -> None:
         self.truncation, self.model, self.origin = truncation, model, model.origin
         self.basis = basis = Basis.of(truncation, model)
         self.sampling_at = Sampler(basis).at
@@ -49,8 +51,17 @@ class GalerkinSystem:
     def second_derivatives(self, x: Floats, weights: Floats, rows: Floats) -> Floats:
         """The matrix weights · F″(x)[row, other row], for rows of the state space."""
         grid = self.sampling_at(x)
-        curvature = grid.weights * grid.force.curvature(on_grid.to_grid(grid.to_grid, x))
-        return on_grid.second_derivatives(grid.to_grid, self.j2, x, curvature, weights, rows)
+        (in_time, in_space), rises = grid.to_grid, rows[:, -1]
+        u, w = on_grid.to_grid(grid.to_grid, x), on_grid.to_grid(grid.to_grid, weights)
+        fields = in_time @ rows[:, :-1].reshape(-1, *self.truncation) @ in_space
+        fields = fields.reshape(len(rows), -1)
+        of_force = (fields * (4 * grid.weights * grid.force.curvature(u) * w).ravel()).dot(fields.T)
+        # The term −Ω²j²a is symmetric in the two rows, so half of it is formed.
+        inertia = -2 * self.j2 * weights
+        half = rises[:, None] * (
+            x[-1] * rows[:, :-1].dot(inertia) + x[:-1].dot(inertia) / 2 * rises
+        )
+        return of_force + half + half.T
 
     def cubic_strengths(self, x: Floats) -> Floats:
         """For each mode, the c for which g acts on it about as c·u³ would. It is 1 for the cube."""
@@ -83,6 +94,16 @@ class Jacobian:
     @property
     def diagonal(self) -> Floats:
         return entries.jacobian_diagonal(self.moments, self.grid.layout, self.linear)
+
+    @property
+    def strength(self) -> float:
+        """The largest |g′(u)|, which bounds the coupling between modes."""
+        return elimination.largest_size(self.potential)
+
+    @property
+    def is_near_resonance(self) -> Mask:
+        """The modes that the potential could bring into resonance."""
+        return np.abs(self.diagonal) < NEAR_RESONANCE * self.strength
 
     def block(self, rows: Integers, columns: Integers) -> Floats:
         return entries.jacobian_block(self.moments, self.grid.layout, self.linear, rows, columns)

@@ -1,6 +1,6 @@
 """The cosines or sines of one direction that a symmetry class keeps, and their quadrature."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -41,9 +41,6 @@ class Axis(Numbering):
 
     is_sine: bool
 
-    def _asdict(self) -> dict[str, Any]:
-        return asdict(self)
-
     def waves(self, angles: Floats, count: int) -> Floats:
         """The values of the first `count` waves at these angles, along a new last axis."""
         return (np.sin if self.is_sine else np.cos)(angles[..., None] * self.numbers(count))
@@ -61,6 +58,7 @@ class Axis(Numbering):
         numbers = self.numbers(is_present.shape[-1]).astype(int)
         return np.pi / np.gcd.reduce(is_present * numbers, axis=-1).clip(1)
 
+    @lru_cache(maxsize=256)  # noqa: B019  # an axis is three small values
     def norms(self, count: int) -> Floats:
         """A column with each wave's L² norm over that of cos θ: √2 for the constant, or else 1."""
         return np.where(self.numbers(count)[:, None] == 0, np.sqrt(2), 1.0)
@@ -98,10 +96,11 @@ class Midpoints(NamedTuple):
         return midpoints(self.points, np.pi / self.axis.step)
 
     @property
+    @lru_cache(maxsize=256)  # noqa: B019  # a rule is two small values
     def weights(self) -> Floats:
         return np.full(self.points, 1 / self.points)
 
-    @lru_cache(maxsize=256)  # noqa: B019  # a rule is two small values
+    @lru_cache(maxsize=256)  # noqa: B019
     def waves(self, count: int) -> Floats:
         axis, quarter_turn = self.axis, self.axis.step * self.points
         # The angles are reduced in integers, so that high modes keep their digits.
@@ -154,7 +153,6 @@ class Midpoints(NamedTuple):
 
 
 TIME_AXES = {"odd": Axis(1, 2, False), "cosine": Axis(0, 1, False), "sine": Axis(1, 1, True)}
-SPACE_AXES = {"odd": Axis(1, 2, True), "all": Axis(1, 1, True), "even": Axis(2, 2, True)}
 
 
 def midpoints(count: int, length: float) -> Floats:

@@ -71,13 +71,13 @@ class Balance:
 
 
 @lru_cache(maxsize=256)
-def one_mode(model: Model, k: int) -> Balance:
-    """The balance of the mode (1, k)."""
-    family = model.family_model(k)
+def one_mode(model: Model) -> Balance:
+    """The balance of the fundamental alone."""
+    family = model.family_model(model.lead)
     column = family.space_modes.place(family.lead)
     return Balance(np.eye(1, column + 1, column), family, ONE_MODE_PAIRS)
 
 
 def one_mode_amplitude(model: Model, omega: float) -> float:
     """The amplitude of the fundamental at this frequency, if no other mode were present."""
-    return one_mode(model, model.lead).amplitude(model.detuning(omega))
+    return one_mode(model).amplitude(model.detuning(omega))

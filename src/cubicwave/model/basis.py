@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -10,14 +10,10 @@ import numpy as np
 
 from cubicwave.arrays import Floats, Integers, Mask
 from cubicwave.model.axes import TIME_AXES, Axis
-from cubicwave.model.equation import PAPER, Model, model_in
-from cubicwave.model.force import Force
+from cubicwave.model.equation import Model, model_in
 from cubicwave.model.space import Space
 from cubicwave.model.truncation import Mode, Truncation
 
-# So many branches (j, j) of the cube make a degenerate band too hard to walk through. With another
-# term one can do that: the tip (3,3) of sine-Gordon is a double zero.
-FEWEST_DIAGONAL = 3
 PROFILE_SAMPLES = 8  # points for each mode, at which the profile is searched for a node
 UNIT_STEP = 16  # the unit of amplitude is a power of this, so it is 1 for all usual equations
 
@@ -27,11 +23,11 @@ class Basis:
     """The modes of one truncation of one model. Arrays over them are flat, time index first.
 
     A *state* holds the coefficients times their waves' norms, so that the Jacobian is symmetric,
-    and times the unit of `force`. Its last entry is Ω.
+    and times the `unit`. Its last entry is Ω.
     """
 
     truncation: Truncation
-    model: Model = PAPER
+    model: Model
 
     def __post_init__(self) -> None:
         model = self.model
@@ -43,7 +39,7 @@ class Basis:
 
     @classmethod
     @lru_cache(maxsize=256)
-    def of(cls, modes: tuple[int, ...], model: Model = PAPER) -> "Basis":
+    def of(cls, modes: tuple[int, ...], model: Model) -> "Basis":
         """A cached basis, whose arrays are thus computed only once."""
         return cls(Truncation(*modes), model)
 
@@ -53,29 +49,24 @@ class Basis:
 
     @cached_property
     def j(self) -> Floats:
-        n_tau, n_x = self.truncation
-        return np.repeat(self.model.time_axis.numbers(n_tau), n_x)
+        return np.repeat(self.model.numbers(self.truncation)[0], self.truncation.n_x)
 
     @cached_property
     def k(self) -> Floats:
-        n_tau, n_x = self.truncation
-        return np.tile(self.model.space_modes.numbers(n_x), n_tau)
+        return np.tile(self.model.numbers(self.truncation)[1], self.truncation.n_tau)
 
     @cached_property
-    def force(self) -> Force:
-        """The nonlinear term as it acts on states.
-
-        Their unit makes amplitudes about as large as frequencies, as a walk's steps assume.
-        """
-        force, origin = self.model.force, self.model.origin
-        ratio = origin / force.amplitude_at(origin**2)
-        return replace(force, unit=float(UNIT_STEP ** round(math.log(ratio, UNIT_STEP))))
+    def unit(self) -> float:
+        """It makes amplitudes about as large as frequencies, as a walk's steps assume."""
+        origin = self.model.origin
+        ratio = origin / self.model.force.amplitude_at(origin**2)
+        return float(UNIT_STEP ** round(math.log(ratio, UNIT_STEP)))
 
     @cached_property
     def norms(self) -> Floats:
         """The factors from the coefficients to the entries of a state."""
         n_tau, n_x = self.truncation
-        return self.force.unit * np.repeat(self.model.time_axis.norms(n_tau), n_x)
+        return self.unit * np.repeat(self.model.time_axis.norms(n_tau), n_x)
 
     def state(self, coefficients: Floats, omega: float) -> Floats:
         return np.append(np.ravel(coefficients) * self.norms, omega)
@@ -98,6 +89,16 @@ class Basis:
         return self.position(1, self.model.lead)
 
     @cached_property
+    def can_resonate(self) -> Mask:
+        """The modes that share neither their j nor their k with the fundamental."""
+        return (self.j > 1) & (self.k != self.model.lead)
+
+    @cached_property
+    def is_diagonal(self) -> Mask:
+        """The modes (j, j), or (j, jn) if the mode n leads. A string has them all in resonance."""
+        return self.k == self.j * self.model.lead
+
+    @cached_property
     def has_branch(self) -> Mask:
         return self.model.has_branch(self.j, self.k)
 
@@ -107,14 +108,8 @@ class Basis:
 
     @cached_property
     def left_out_band(self) -> tuple[float, float] | None:
-        """The model's degenerate band, if it holds too many branches (j, j) to walk through."""
-        band = self.model.degenerate_band
-        if band is None:
-            return None
-        diagonal_branches = sum(j * self.model.lead == k for j, k in self.resonant_pairs())
-        return (
-            band if diagonal_branches >= (FEWEST_DIAGONAL if self.model.is_cubic else 1) else None
-        )
+        """The model's degenerate band, if the truncation holds one of its branches (j, j)."""
+        return self.model.degenerate_band if self.has_branch[self.is_diagonal].any() else None
 
     @cached_property
     def is_narrow(self) -> Mask:

@@ -61,7 +61,7 @@ def _of_stack(a: Floats, model: Model) -> Floats:
 
 def _grid_error(a: Floats, model: Model, cell: Floats) -> Floats:
     """The most by which |u| can fall from a peak to the nearest point of the grid."""
-    j, k = model.time_axis.numbers(a.shape[1])[:, None], model.space_modes.numbers(a.shape[2])
+    j, k = model.numbers(a.shape[1:])
     half_turns = k * cell[1] / model.space_modes.length  # the kth mode has k half waves
     phases = (j * cell[0] + np.pi * half_turns) / 2
     return np.sum(np.abs(a) * phases**2 / 2, axis=(1, 2))

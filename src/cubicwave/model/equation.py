@@ -8,7 +8,8 @@ from functools import lru_cache
 from typing import Any
 
 from cubicwave.arguments import flag, instance, real, refusal, whole
-from cubicwave.model.axes import SPACE_AXES, TIME_AXES, Axis
+from cubicwave.arrays import Floats
+from cubicwave.model.axes import TIME_AXES, Axis
 from cubicwave.model.force import Force
 from cubicwave.model.formula import cube
 from cubicwave.model.formula.analysis import formula_of
@@ -118,13 +119,14 @@ class Model:
                 raise refusal(name, f"one of {', '.join(axes)}", value)
         if self.mode is not None:
             object.__setattr__(self, "mode", whole("mode", self.mode, least=1))
+            self._forget_default_mode()
         self._settle_nonlinearity()
-        self._settle_mode()
+        self._require_mode()
         if min(self.bending, self.tension) < 0 or self.bending == self.tension == 0:
             raise ValueError("bending and tension must not be negative, nor both zero")
         total = "bending + tension + mass" + (" ± g′(0)" if self.formula.linear else "")
         if self.stiffness(1) <= 0:
-            raise ValueError(f"{total} must be positive, or sin x cannot oscillate")
+            raise ValueError(f"{total} must be positive, or the lowest mode cannot oscillate")
         largest = max(self.bending, self.tension, self.stiffness(0))
         if self.stiffness(1) < SMALLEST or largest > LARGEST:
             raise ValueError(
@@ -143,18 +145,17 @@ class Model:
                 f"even k, and the class space: {self.space} cannot hold it. Choose space: all."
             )
 
-    def _settle_mode(self) -> None:
+    def _require_mode(self) -> None:
         mode = self.lead
         if mode > HIGHEST_MODE:
             raise refusal("mode", f"at most {HIGHEST_MODE}", mode)
         if not self.space_modes.includes(mode):
             remedy = f"Choose space: {'odd' if mode % 2 else 'even'}, or all."
             raise ValueError(f"The class space: {self.space} has no mode {mode}. {remedy}")
-        self._forget_default_mode()
 
     def _forget_default_mode(self) -> None:
         """Equal models must have equal fields."""
-        if self.mode == self.space_modes.first:
+        if self.mode == CLASSES[self.space][0]:
             object.__setattr__(self, "mode", None)
 
     def __str__(self) -> str:
@@ -162,7 +163,7 @@ class Model:
         # Every digit is printed, since a certificate is about exactly this equation.
         linear = "".join(f" {'+' if c > 0 else '−'} {abs(c)} {term}" for c, term in terms if c)
         linear = linear.replace(".0 ", " ").replace(" 1 ", " ")
-        g = "u³" if self.is_cubic else self.nonlinearity
+        g = "u³" if self.nonlinearity == cube.TEXT else self.nonlinearity
         if " " in g or g.startswith("-"):
             g = f"({g})"
         is_usual = self.time == self.space == "odd"
@@ -181,19 +182,23 @@ class Model:
         return Force(self.formula, -1.0 if self.focusing else 1.0)
 
     @property
+    @lru_cache(maxsize=4096)  # noqa: B019
     def space_modes(self) -> Space:
         """The linear modes that the class keeps. The linear term of g counts as a mass."""
-        return _space_modes(self)
-
-    @property
-    def space_axis(self) -> Axis:
-        return SPACE_AXES[self.space]
+        mass = self.mass + self.force.sign * self.formula.linear
+        return Sines(*CLASSES[self.space], self.bending, self.tension, mass)
 
     @property
     def time_axis(self) -> Axis:
         """The waves in time that the class keeps."""
         return TIME_AXES[self.time]
 
+    @lru_cache(maxsize=256)  # noqa: B019
+    def numbers(self, shape: Shape) -> tuple[Floats, Floats]:
+        """The j of a truncation as a column, and its k as a row."""
+        return self.time_axis.numbers(shape[0])[:, None], self.space_modes.numbers(shape[1])
+
+    @lru_cache(maxsize=256)  # noqa: B019  # a model is a few small values
     def grid(self, shape: Shape, pairs: int) -> Grid:
         """A grid for products of 2·`pairs` modes of a truncation."""
         n_tau, n_x = shape
@@ -212,14 +217,9 @@ class Model:
         return (self.origin * self.force.amplitude_at(self.origin**2)) ** 2
 
     @property
-    def is_cubic(self) -> bool:
-        """Whether g is u³."""
-        return self.nonlinearity == cube.TEXT
-
-    @property
     def lead(self) -> int:
         """The wave number n of the *fundamental* mode (1, n), which leads the trunk."""
-        return self.mode or self.space_modes.first
+        return self.mode or CLASSES[self.space][0]
 
     @property
     def sign(self) -> int:
@@ -233,10 +233,6 @@ class Model:
     def falls(self) -> bool:
         """Whether the trunk starts towards lower Ω, as that of the focusing cube does."""
         return directions(self)[0] < 0
-
-    def family_axis(self, k: int) -> Axis:
-        family = self.family_modes(k)
-        return Axis(family.first, family.step, True)
 
     def is_mirrored(self, k: Any) -> Any:
         """Whether a reflection in x that keeps the fundamental reverses the modes of this k."""
@@ -337,10 +333,6 @@ class Model:
     def frequency(self, progress: float) -> float:
         """The Ω at this progress along the trunk: the inverse of `progress`."""
         return self.origin * progress**self.sign
-
-    def omega_max_at(self, progress: float) -> float:
-        """The setting `omega_max` that ends a range at this progress: Ω, or 1/Ω if it falls."""
-        return progress * self.origin**self.sign
 
     def has_branch(self, j: Any, k: Any) -> Any:
         """Tell whether a branch of the mode (j,k) leaves the trunk, if no third mode takes part.
@@ -443,12 +435,6 @@ class Model:
         return self.natural_frequency(k) / j
 
 
-@lru_cache(maxsize=4096)
-def _space_modes(model: Model) -> Space:
-    mass = model.mass + model.force.sign * model.formula.linear
-    return Sines(*CLASSES[model.space], model.bending, model.tension, mass)
-
-
 PAPER, FOCUSING = Model(), Model(focusing=True)
 
 
@@ -463,5 +449,5 @@ def chosen_model(model: Model | None, focusing: bool | None) -> Model:
 
 
 def model_in(settings: Mapping[str, Any]) -> Model:
-    """The model that a table's settings name. Before format 3 they name none: it is the paper's."""
-    return chosen_model(Model(**settings.get("model", {})), settings.get("focusing") or None)
+    """The model that a table's settings name. The paper's own tables need name none."""
+    return Model(**settings.get("model", {}))

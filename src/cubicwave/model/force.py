@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -56,9 +56,10 @@ class Force:
 
 
 class SampledForce:
-    """The force at the places x. Each method takes values of u, with x along the last axis.
+    """The force and its derivatives, as functions of u at the places x, along the last axis.
 
-    `prepare` may compile a function, and `horner` may be a compiled one.
+    The `slope` g′(u) is the *potential* that a small disturbance of u feels. `prepare` may compile
+    a function, and `horner` may be a compiled one.
     """
 
     def __init__(
@@ -68,23 +69,11 @@ class SampledForce:
         prepare: Callable[[Function], Function] = lambda function: function,
         horner: Horner = horner,
     ) -> None:
-        formula, self._unit = force.formula, force.unit
-        factors = tuple(force.sign * self._unit ** (1 - order) for order in range(4))
-        self._evaluator = Evaluator(formula, x, factors, prepare, horner)
-        self._exact_nodes = formula.degree and force.pairs
-
-    def value(self, u: Floats) -> Floats:
-        return self._derivative(0, u)
-
-    def slope(self, u: Floats) -> Floats:
-        """g′(u), the potential that a small disturbance of u feels."""
-        return self._derivative(1, u)
-
-    def curvature(self, u: Floats) -> Floats:
-        return self._derivative(2, u)
-
-    def third_derivative(self, u: Floats) -> Floats:
-        return self._derivative(3, u)
+        evaluator = Evaluator(force.formula, x, force.sign, force.unit, prepare, horner)
+        self.value, self.slope, self.curvature, self.third_derivative = (
+            partial(evaluator.derivative, order) for order in range(4)
+        )
+        self._exact_nodes = force.formula.degree and force.pairs
 
     def energy_density(self, u: Floats) -> Floats:
         """G(u), whose derivative is g, by Gauss's rule from 0 to u."""
@@ -100,9 +89,6 @@ class SampledForce:
     def _integral(self, u: Floats, nodes: int) -> Floats:
         rule = zip(*_gauss_rule(nodes), strict=True)
         return u * sum(weight / 2 * self.value((1 + node) / 2 * u) for node, weight in rule)
-
-    def _derivative(self, order: int, u: Floats) -> Floats:
-        return self._evaluator.derivative(order, u if self._unit == 1 else u / self._unit)
 
 
 _gauss_rule = lru_cache(legendre.leggauss)

@@ -4,7 +4,7 @@ import numpy as np
 
 from cubicwave.arrays import Floats, Integers
 from cubicwave.model.basis import Basis
-from cubicwave.model.equation import PAPER, Model
+from cubicwave.model.equation import Model
 from cubicwave.model.measures import energy, residuals
 from cubicwave.model.swap import swapped_coefficients
 
@@ -33,7 +33,7 @@ def node_margin(basis: Basis, flat: Floats) -> Floats:
     return lowest * highest / np.maximum(np.maximum(lowest**2, highest**2), TINY)
 
 
-def branch_of(a: Floats, model: Model = PAPER) -> tuple[Integers, Integers]:
+def branch_of(a: Floats, model: Model) -> tuple[Integers, Integers]:
     """The largest excited mode, or the fundamental on the trunk, where there is none.
 
     A mode that the trunk lacks, such as one of even j, is excited as soon as it is there. A
@@ -47,9 +47,8 @@ def branch_of(a: Floats, model: Model = PAPER) -> tuple[Integers, Integers]:
     floor = np.where(basis.is_narrow, floor, PRESENT)
     norm = np.maximum(np.sqrt(np.vecdot(sizes, sizes)), TINY)
     excited = sizes / norm[..., None] > floor
-    if model.mass > 0 or not model.is_cubic:  # then a mode with no foot can have a tip all the same
-        is_other_mode = (basis.j > 1) & (basis.k != model.lead)
-        excited |= is_other_mode & (sizes > sizes[..., [basis.fundamental]])
+    # A mode with no foot can have a tip all the same.
+    excited |= basis.can_resonate & (sizes > sizes[..., [basis.fundamental]])
     overtone_sizes = np.where(
         basis.overtones == basis.fundamental, 0.0, sizes[..., basis.overtones]
     )
@@ -61,7 +60,7 @@ def branch_of(a: Floats, model: Model = PAPER) -> tuple[Integers, Integers]:
 
 
 def arm_of(
-    j: Integers, k: Integers, fundamental: Floats, resonant: Floats, model: Model = PAPER
+    j: Integers, k: Integers, fundamental: Floats, resonant: Floats, model: Model
 ) -> Integers:
     """The sign of a(j,k) against the fundamental; 0 on the trunk, and at a tip, where arms meet.
 
@@ -81,7 +80,7 @@ def descriptors(a: Floats, omega: Floats, model: Model) -> dict[str, np.ndarray]
     fundamental = flat[:, basis.fundamental].copy()
     resonant = np.where(position != basis.fundamental, flat[np.arange(len(a)), position], 0.0)
     if model.has_swap:
-        swapped_energy = energy(swapped_coefficients(a, omega), 1 / omega)
+        swapped_energy = energy(swapped_coefficients(a, omega), 1 / omega, model)
     else:
         swapped_energy = omega * np.nan
     return {

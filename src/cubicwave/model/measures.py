@@ -10,11 +10,13 @@ from numpy.typing import ArrayLike
 
 from cubicwave.arrays import Floats
 from cubicwave.model.axes import alternating_signs
-from cubicwave.model.equation import PAPER, Model
+from cubicwave.model.equation import Model
+from cubicwave.model.force import Force
 from cubicwave.model.omitted import Spill
 from cubicwave.model.quadrature import pairs_for
+from cubicwave.model.space import Quadrature, Space
 
-GRID_VALUES_AT_ONCE = 15_000  # so few that they stay in the processor's cache
+GRID_VALUES_AT_ONCE = 25_000  # so few that they stay in the processor's cache
 HEIGHT_PAIRS = 4  # grid points for each mode, at which the largest |u| is sought
 TINY = 1e-300  # guards against division by zero
 
@@ -28,7 +30,7 @@ class Residuals(NamedTuple):
     truncation: Any  # the estimated distance to the PDE's solution, over the norm
 
 
-def energy(a: Floats, omega: ArrayLike, model: Model = PAPER) -> Floats:
+def energy(a: Floats, omega: ArrayLike, model: Model) -> Floats:
     """The conserved energy, taken at a moment when it is all kinetic or all potential.
 
     In the class `cosine` u_t vanishes at τ = 0. In the others u vanishes, at τ = 0 or π/2.
@@ -38,10 +40,15 @@ def energy(a: Floats, omega: ArrayLike, model: Model = PAPER) -> Floats:
         signs = 1 if time.is_sine else alternating_signs(n_tau)
         velocity = (time.numbers(n_tau) * signs) @ a
         return space.volume / 4 * np.square(omega) * np.vecdot(velocity, velocity)
-    shape, grid = a.sum(axis=-2), model.grid((1, n_x), pairs_for(a, model))
-    elastic = shape**2 @ space.stiffness(space.numbers(n_x)) / 4
-    density = model.force.on(grid.space).energy_density(grid.space.values(shape))
-    return space.volume * (elastic + density @ grid.space.weights)
+    rule = space.quadrature(n_x, pairs_for(a, model))
+    return energy_of_state(a.sum(axis=-2), 0, space, model.force, rule)
+
+
+def energy_of_state(u: Floats, u_t: Any, space: Space, force: Force, rule: Quadrature) -> Floats:
+    """E at one moment, from the amplitudes of the modes along the last axis."""
+    quadratic = np.sum(u_t**2 + u**2 * space.stiffness(space.numbers(u.shape[-1])), axis=-1)
+    density = force.on(rule).energy_density(rule.values(u))
+    return space.volume * (quadratic / 4 + density @ rule.weights)
 
 
 def height(a: Floats, model: Model) -> float:
@@ -63,7 +70,7 @@ def residuals(a: Floats, omega: Floats, model: Model) -> Residuals:
 
 def _residuals(a: Floats, omega: Floats, model: Model, pairs: int) -> Residuals:
     (n_tau, n_x), spill = a.shape[1:], Spill(a, model, pairs)
-    j, k = model.time_axis.numbers(n_tau)[:, None], model.space_modes.numbers(n_x)
+    j, k = model.numbers((n_tau, n_x))
     linear, nonlinear = (
         model.linear_part(j, k, omega) * spill.unknowns,
         spill.forces[:, :n_tau, :n_x],

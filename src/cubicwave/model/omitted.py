@@ -41,7 +41,7 @@ class Spill:
         in_time, in_space = potential @ space.weights, time.weights @ potential
         shift_of_j, shift_of_k = in_time @ time.squares(n_tau), in_space @ space.squares(n_x)
         shift_of_k -= in_time.mean(axis=-1, keepdims=True)  # which both shifts hold
-        j, k = model.time_axis.numbers(n_tau)[:, None], model.space_modes.numbers(n_x)
+        j, k = model.numbers((n_tau, n_x))
         of_j = shift_of_j[..., None] - (omega * j) ** 2
         diagonal = of_j + (shift_of_k + model.stiffness(k))[..., None, :]
         least = LEAST_RESISTANCE * self.grid.mean(np.abs(potential))[..., None, None] + TINY

@@ -3,7 +3,10 @@
 import re
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from cubicwave.arguments import whole
+from cubicwave.arrays import Floats
 
 Mode = tuple[int, int]
 Modes = int | str | tuple[int, int]  # what `Truncation.of` reads
@@ -44,3 +47,19 @@ class Truncation(NamedTuple):
     @property
     def transposed(self) -> "Truncation":
         return Truncation(self.n_x, self.n_tau)
+
+
+def modes_holding(squares: Floats, left_out: float) -> int:
+    """The fewest leading modes beyond which the squares add up to no more than `left_out`."""
+    return int(np.count_nonzero(np.cumsum(squares[::-1]) > left_out))
+
+
+def truncation_holding(squares: Floats, left_out: float, least: Truncation) -> Truncation:
+    """The same for a matrix, in each direction."""
+    needed = (modes_holding(squares.sum(axis), left_out) for axis in (1, 0))
+    return Truncation(*map(max, least, needed))
+
+
+def truncation_above(a: Floats, part: float) -> Truncation:
+    """The smallest that holds every coefficient with this part of the largest."""
+    return Truncation(*(np.argwhere(np.abs(a) >= part * np.abs(a).max()).max(axis=0) + 1).tolist())

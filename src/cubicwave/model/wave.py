@@ -7,10 +7,10 @@ import numpy as np
 from cubicwave.arrays import Floats
 from cubicwave.model import measures
 from cubicwave.model.basis import Basis
-from cubicwave.model.equation import PAPER, Model
+from cubicwave.model.equation import Model
 from cubicwave.model.quadrature import pairs_for
 from cubicwave.model.swap import swapped_coefficients
-from cubicwave.model.truncation import Truncation
+from cubicwave.model.truncation import Mode, Truncation, truncation_above
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,7 +19,7 @@ class Wave:
 
     coefficients: Floats
     omega: float
-    model: Model = PAPER
+    model: Model
 
     def __call__(self, tau: Floats, x: Floats) -> Floats:
         in_time = self.model.time_axis.waves(tau, self.truncation.n_tau)
@@ -59,6 +59,12 @@ def sampled(u: Wave, tau: Floats, x: Floats) -> Floats:
     (n_tau, n_x), space = u.truncation, u.model.space_modes
     in_space = u.coefficients @ space.values(x, space.numbers(n_x)).T
     return u.model.time_axis.waves(tau, n_tau) @ in_space
+
+
+def highest_mode(u: Wave, part: float) -> Mode:
+    """The highest j and the highest k of the modes with this part of the largest coefficient."""
+    j, k = u.model.numbers(truncation_above(u.coefficients, part))
+    return int(j.max()), int(k.max())
 
 
 def residuals_of(u: Wave) -> measures.Residuals:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cubicwave.arrays import Floats, Integers
-from cubicwave.diagram.columns import TIP
+from cubicwave.diagram.tables.columns import TIP
 from cubicwave.errors import SolverError
 from cubicwave.model.labels import EXCITED
 from cubicwave.model.truncation import Mode

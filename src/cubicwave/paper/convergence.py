@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from cubicwave.diagram.subspaces import Subspace
-from cubicwave.diagram.tips import principal_tip
+from cubicwave.diagram.seeds.subspaces import Subspace
+from cubicwave.diagram.seeds.tips import principal_tip
 from cubicwave.model.basis import Basis
+from cubicwave.model.equation import PAPER
 from cubicwave.model.scaling import Scaling
 from cubicwave.model.truncation import Truncation
 from cubicwave.model.wave import Wave, residuals_of, wave_at
@@ -45,8 +46,8 @@ def _solutions(
     truncation: Truncation, trunk_omegas: Sequence[float], j: int, k: int
 ) -> Iterator[tuple[str, int, int, Wave]]:
     for omega in trunk_omegas:
-        yield "trunk", 1, 1, trunk_solution(truncation, omega)
-    basis = Basis(truncation)
+        yield "trunk", 1, 1, trunk_solution(truncation, omega, PAPER)
+    basis = Basis(truncation, PAPER)
     if basis.holds(j, k):
         subspace = Subspace(basis, j, k)
         x = subspace.restrict(principal_tip(basis, j, k))

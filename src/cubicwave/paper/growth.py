@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cubicwave.arrays import Floats
+from cubicwave.model.equation import PAPER
 from cubicwave.results.rows import principal_tips_among
 from cubicwave.storage.files import PathLike
 from cubicwave.storage.tables import read_table, truncation_of
@@ -35,7 +36,9 @@ def growth_study(
         lower, upper = np.minimum(omega_range, curves["omega"].max())
         several = multiple_bands(curves, lower, upper)
         found = read_table(special_path, ["kind", "j", "k", "omega", "energy"])
-        principal = principal_tips_among(found.query("kind == 'tip' and 3 <= j < k"), "j", "k")
+        principal = principal_tips_among(
+            found.query("kind == 'tip' and 3 <= j < k"), "j", "k", PAPER
+        )
         principal = principal.drop(columns="kind").sort_values(["j", "k"])
         sizes.append(
             {"modes": modes, "scope": audit["scope"], **audit[COUNTS]}

@@ -10,6 +10,7 @@ import pandas as pd
 from cubicwave.errors import SolverError
 from cubicwave.evolution.wave_equation import return_after_one_period
 from cubicwave.model.basis import Basis
+from cubicwave.model.equation import PAPER
 from cubicwave.model.truncation import Mode, Truncation
 from cubicwave.model.wave import Wave
 from cubicwave.progress import progress
@@ -45,7 +46,7 @@ def time_check(points: StoredCurves, secondary: StoredCurves, sizes: Sequence[in
         progress(list(_samples(points, secondary)), "time check", "samples")
     ):
         for truncation in sorted({stored, *map(Truncation.of, sizes)}):
-            if not Basis(truncation).holds(*sample.mode):
+            if not Basis(truncation, PAPER).holds(*sample.mode):
                 continue
             solution = sample.solution if truncation == stored else _moved(sample, truncation)
             error, drift = return_after_one_period(solution, 2 * SPATIAL_FACTOR * truncation.n_x)

@@ -14,17 +14,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from cubicwave.arrays import Floats
-from cubicwave.model.axes import SPACE_AXES
-from cubicwave.model.wave import Wave
-from cubicwave.plots.solution import (
-    FEWEST_POINTS,
-    MOST_POINTS,
-    PLACES,
-    POINTS_PER_WAVE,
-    axes_or_new,
-    highest_visible,
-    title_of,
-)
+from cubicwave.model.wave import Wave, highest_mode, sampled
+from cubicwave.plots.solution import VISIBLE, axes_or_new, points_for, ticks_to, title_of
 from cubicwave.plots.style import BLUE
 
 MILLISECONDS = 50  # for a frame; a GIF counts in hundredths of a second
@@ -70,23 +61,23 @@ class Movie(FuncAnimation):
 
 def animate_solution(u: Wave, axes: Axes | None, frames: int) -> Movie:
     phases = np.linspace(0, 1, frames, endpoint=False)
-    x = _places(highest_visible(u)[1])
+    x = _places(u, highest_mode(u, VISIBLE)[1])
     titles = [f"{title_of(u)}\n{_time(phase)}" for phase in phases]
-    return _animate(axes, x, u(2 * np.pi * phases[:, None], x), titles)
+    return _animate(axes, x, sampled(u, 2 * np.pi * phases, x), titles)
 
 
 def animate_run(u: Wave, axes: Axes | None, periods: Floats, series: Floats) -> Movie:
-    """`series` has the coefficients of sin x, sin 2x, … at each of the times `periods`."""
-    modes = series.shape[1]
-    x = _places(modes)
-    shapes = series @ SPACE_AXES["all"].waves(x, modes).T
+    """`series` has the amplitudes of the modes k = 1, 2, … at each of the times `periods`."""
+    k = np.arange(1, series.shape[1] + 1)
+    x = _places(u, k.size)
+    shapes = series @ u.model.space_modes.values(x, k).T
     titles = [f"from Ω = {u.omega:.7g}\n{_time(time)}" for time in periods]
     return _animate(axes, x, shapes, titles)
 
 
 def usual_frames(u: Wave) -> int:
     """So many frames in a period that the eye can follow the fastest strong harmonic."""
-    j, _ = highest_visible(u, STRONG)
+    j, _ = highest_mode(u, STRONG)
     return int(np.clip(FRAMES_PER_WAVE * j, FEWEST_FRAMES, MOST_FRAMES))
 
 
@@ -95,8 +86,8 @@ def _time(periods: float) -> str:
     return f"t = {periods:.3f} periods"
 
 
-def _places(k: int) -> Floats:
-    return np.linspace(0, np.pi, np.clip(POINTS_PER_WAVE * k // 2, FEWEST_POINTS, MOST_POINTS) + 1)
+def _places(u: Wave, k: int) -> Floats:
+    return np.linspace(0, u.model.space_modes.length, points_for(k / 2) + 1)
 
 
 def _animate(axes: Axes | None, x: Floats, shapes: Floats, titles: Sequence[str]) -> Movie:
@@ -108,8 +99,8 @@ def _animate(axes: Axes | None, x: Floats, shapes: Floats, titles: Sequence[str]
     axes.axhline(0, color="0.7", linewidth=0.6)
     (string,) = axes.plot(x, shapes[0], color=BLUE, linewidth=2)
     reach = 1.08 * np.abs(shapes).max() or 1.0
-    axes.set(xlim=(0, np.pi), ylim=(-reach, reach), xlabel="$x$", ylabel="$u$")
-    axes.set_xticks(*PLACES)
+    axes.set(xlim=(0, x[-1]), ylim=(-reach, reach), xlabel="$x$", ylabel="$u$")
+    axes.set_xticks(*ticks_to(x[-1]))
     if is_new:  # it is wide enough for one line, which a user's axes may not be
         titles = [title.replace("\n", ",  ") for title in titles]
     title = axes.set_title(titles[0], fontsize="medium", wrap=True)

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 
 from cubicwave.arrays import Floats
 from cubicwave.plots.legends import add_legend
-from cubicwave.plots.solution import PLACES
+from cubicwave.plots.solution import ticks_to
 from cubicwave.plots.style import BLUE, GREY
 
 ROUNDING = 1e-15  # smaller values are rounding errors, and are left off the logarithmic axis
@@ -29,13 +29,13 @@ def plot_field(axes: Axes, periods: Floats, x: Floats, field: Floats) -> None:
         vmin=-limit,
         vmax=limit,
         origin="lower",
-        extent=(-step / 2, periods[-1] + step / 2, -x[1] / 2, np.pi + x[1] / 2),
+        extent=(-step / 2, periods[-1] + step / 2, -x[1] / 2, x[-1] + x[1] / 2),
         aspect="auto",
     )
     axes.figure.colorbar(image, ax=axes, label="$u$")
     has_numbers = axes.xaxis.get_tick_params()["labelbottom"]  # or it shares those of a lower panel
-    axes.set(xlabel="periods" if has_numbers else "", ylabel="$x$", ylim=(0, np.pi))
-    axes.set_yticks(*PLACES)
+    axes.set(xlabel="periods" if has_numbers else "", ylabel="$x$", ylim=(0, x[-1]))
+    axes.set_yticks(*ticks_to(x[-1]))
     if step > 1 / FEWEST_FRAMES:
         often = "once a period" if np.isclose(step, 1) else f"every {step:.3g} periods"
         axes.set_title(f"snapshots of $u$, {often}", fontsize="medium", wrap=True)

@@ -11,7 +11,6 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from cubicwave.arrays import Floats
-from cubicwave.model.axes import SPACE_AXES
 from cubicwave.model.basis import Basis
 from cubicwave.plots.families import LABEL, PALE_GREEN, proved_stretches
 from cubicwave.plots.labels import diagram_label, formula
@@ -34,7 +33,7 @@ def model_diagram(points: str, certificates: str, families: Sequence[str] = ()) 
     model, band = model_of(table), Basis.in_settings(table.attrs["settings"]).left_out_band
     last, is_wide = _last_shown(table), breaks_symmetry(table)
     own, other = "the trunk's symmetry", "broken symmetry"
-    if model.family_axis(model.lead) == SPACE_AXES["odd"]:
+    if model.family_modes(model.lead) == model.space_modes.in_class("odd"):
         own, other = "odd $j$ and $k$", "even $j$ or $k$"
     stretches = [
         np.array([(u.omega, u.energy) for u in stretch.waves])

@@ -1,17 +1,20 @@
 """One solution over a period, as a map."""
 
+import math
+from fractions import Fraction
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.image import AxesImage
 
 from cubicwave.arguments import instance
 from cubicwave.arrays import Floats
-from cubicwave.model.wave import Wave, basis_of
+from cubicwave.model.axes import midpoints
+from cubicwave.model.wave import Wave, highest_mode, sampled
 
 POINTS_PER_WAVE = 16
 FEWEST_POINTS, MOST_POINTS = 400, 2000  # in each direction
 VISIBLE = 1e-3  # the grid need not resolve a mode below this fraction of the largest
-PLACES = [0, np.pi / 2, np.pi], ["0", r"$\pi/2$", r"$\pi$"]  # the ticks of x, and their labels
 
 
 def axes_or_new(axes: Axes | None, size: tuple[float, float] | None = None) -> Axes:
@@ -25,7 +28,7 @@ def axes_or_new(axes: Axes | None, size: tuple[float, float] | None = None) -> A
 
 def plot_solution(u: Wave, axes: Axes | None) -> Axes:
     axes, values = axes_or_new(axes), values_over_period(u)
-    image = draw_map(axes, values, float(np.abs(values).max()) or 1.0)
+    image = draw_map(axes, values, float(np.abs(values).max()) or 1.0, u.model.space_modes.length)
     axes.figure.colorbar(image, ax=axes, label="$u$")
     axes.set(xlabel=r"$\tau = \Omega t$", ylabel="$x$")
     axes.set_title(title_of(u), wrap=True)
@@ -39,34 +42,37 @@ def title_of(u: Wave) -> str:
 
 def values_over_period(u: Wave) -> Floats:
     """The values of u on a grid in (τ, x) that resolves every visible mode."""
-    time, space, (n_tau, n_x) = u.model.time_axis, u.model.space_axis, u.truncation
-    j, k = highest_visible(u)
-    tau = _midpoints(2 * np.pi, POINTS_PER_WAVE * j)
-    x = _midpoints(np.pi, POINTS_PER_WAVE * (k + 1) / 2)
-    return time.waves(tau, n_tau) @ u.coefficients @ space.waves(x, n_x).T
+    j, k = highest_mode(u, VISIBLE)
+    tau = midpoints(points_for(j), 2 * np.pi)
+    return sampled(u, tau, midpoints(points_for((k + 1) / 2), u.model.space_modes.length))
 
 
-def highest_visible(u: Wave, part: float = VISIBLE) -> tuple[int, int]:
-    """The highest j and k among the modes that have this part of the largest amplitude."""
-    sizes, basis = np.abs(u.coefficients).ravel(), basis_of(u)
-    is_visible = sizes >= part * sizes.max()
-    return int(basis.j[is_visible].max()), int(basis.k[is_visible].max())
+def points_for(waves: float) -> int:
+    return int(np.clip(POINTS_PER_WAVE * waves, FEWEST_POINTS, MOST_POINTS))
 
 
-def draw_map(axes: Axes, values: Floats, limit: float) -> AxesImage:
-    axes.set_xticks([0, np.pi, 2 * np.pi], ["0", r"$\pi$", r"$2\pi$"])
-    axes.set_yticks(*PLACES)
+def ticks_to(length: float) -> tuple[list[float], list[str]]:
+    """The ends and the middle of an axis, with labels that are fractions of π if they can be."""
+    places = [0, length / 2, length]
+    return places, list(map(_in_pi, places))
+
+
+def _in_pi(place: float) -> str:
+    above, below = Fraction(place / np.pi).limit_denominator(16).as_integer_ratio()
+    if not (place and math.isclose(above / below * np.pi, place)):
+        return f"{place:.4g}"
+    return rf"${above if above > 1 else ''}\pi{f'/{below}' if below > 1 else ''}$"
+
+
+def draw_map(axes: Axes, values: Floats, limit: float, length: float) -> AxesImage:
+    axes.set_xticks(*ticks_to(2 * np.pi))
+    axes.set_yticks(*ticks_to(length))
     return axes.imshow(
         values.T,
         cmap="RdBu_r",
         vmin=-limit,
         vmax=limit,
         origin="lower",
-        extent=(0, 2 * np.pi, 0, np.pi),
+        extent=(0, 2 * np.pi, 0, length),
         aspect="auto",
     )
-
-
-def _midpoints(length: float, wanted: float) -> np.ndarray:
-    count = int(np.clip(wanted, FEWEST_POINTS, MOST_POINTS))
-    return (np.arange(count) + 0.5) * length / count

@@ -60,7 +60,7 @@ def verdicts(file: TableFile, model: Model, workers: int = 1) -> Iterator[Verdic
         raise ResultError(f"{path} is no table of certificates: it lacks {', '.join(missing)}.")
     if 0 < sum(name in file.columns for name in Hints._fields) < len(Hints._fields):
         raise ResultError(f"{path} must have all of {', '.join(Hints._fields)}, or none of them.")
-    if settings.get("focusing"):
+    if settings.get("is_image"):
         raise ResultError(f"{path} is marked focusing, but certificates are of the other equation.")
     equation = equation_of(model)
     marked: dict[tuple[int, int], list[Ball]] = defaultdict(list)

@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
 from cubicwave.arrays import Floats, Integers
-from cubicwave.diagram.columns import TIP
+from cubicwave.diagram.tables.columns import TIP
 from cubicwave.model.truncation import Mode
 from cubicwave.results.rows import on_trunk, principal_tips_among
 from cubicwave.results.stored import StoredCurves

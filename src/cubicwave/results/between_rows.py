@@ -9,9 +9,10 @@ import pandas as pd
 from cubicwave.arrays import Floats
 from cubicwave.continuation.corrector import correct, norm
 from cubicwave.continuation.retracing import retrace
-from cubicwave.continuation.steps import parameter_axis, state_at_parameter
+from cubicwave.continuation.steps import axis_of, state_at_parameter
 from cubicwave.errors import SolverError
 from cubicwave.model.basis import Basis
+from cubicwave.model.equation import PAPER
 from cubicwave.model.swap import swapped_chords
 from cubicwave.model.wave import state_of, wave_at
 from cubicwave.solvers.problem import WaveProblem
@@ -33,7 +34,7 @@ class RowSolver:
         x = self.last_of(route, stored(route.index[0]))
         with suppress(SolverError):  # right beside a fold, Ω cannot be prescribed
             guess, reach = np.append(x[:-1], route["omega"].iat[-1]), LAST_CORRECTION * norm(x)
-            return correct(self.problem, guess, parameter_axis(x.size), reach)
+            return correct(self.problem, guess, axis_of(x), reach)
         return x
 
     @staticmethod
@@ -68,7 +69,7 @@ class RowSolver:
         omegas, chords = route["omega"].to_numpy(), np.abs(np.diff(route["arclength"]))
         if not self._is_image:
             return retrace(self.problem, x, omegas[-1] > omegas[0], chords)
-        source = WaveProblem(self.problem.truncation.transposed)
+        source = WaveProblem(self.problem.truncation.transposed, PAPER)
         chords = swapped_chords(chords, omegas, route["norm"].to_numpy())
         start = state_of(wave_at(self.problem.basis, x).swapped())
         end = retrace(source, start, omegas[-1] < omegas[0], chords)

@@ -1,10 +1,13 @@
 """The tables of a diagram that follow from its points alone."""
 
+import math
+
 import pandas as pd
 
 from cubicwave.continuation.symmetry import SAME_PLACE
-from cubicwave.diagram.columns import SPECIAL
-from cubicwave.diagram.records import curves_table, neutral_modes, special_points_table
+from cubicwave.diagram.span import Span
+from cubicwave.diagram.tables.columns import SPECIAL
+from cubicwave.diagram.tables.records import curves_table, neutral_modes, special_points_table
 from cubicwave.model.basis import Basis
 from cubicwave.solvers.problem import WaveProblem
 
@@ -18,7 +21,9 @@ def special_points_of(points: pd.DataFrame) -> pd.DataFrame:
 
 def curves_of(points: pd.DataFrame) -> pd.DataFrame:
     problem = WaveProblem.of(Basis.in_settings(points.attrs["settings"]))
-    return curves_table(points, _closed(problem, points), pd.Series("", points.index))
+    return curves_table(
+        points, _closed(problem, points), pd.Series("", points.index), Span(0, math.inf)
+    )
 
 
 def _coincide(problem: WaveProblem, first: pd.Series, second: pd.Series) -> bool:

@@ -14,7 +14,7 @@ from cubicwave.model.wave import Wave
 
 def solutions_in(table: pd.DataFrame, truncation: Truncation) -> Iterator[Wave]:
     for a, omega in zip(table["coefficients"], table["omega"], strict=True):
-        yield Wave(np.reshape(a, truncation), omega)
+        yield Wave(np.reshape(a, truncation), omega, PAPER)
 
 
 def on_trunk(table: pd.DataFrame) -> Mask:
@@ -43,7 +43,7 @@ def trunk_beside(table: pd.DataFrame, rows: Integers) -> Integers:
     return np.flatnonzero(on_trunk(table) & near)
 
 
-def principal_tips_among(tips: pd.DataFrame, j: str, k: str, model: Model = PAPER) -> pd.DataFrame:
+def principal_tips_among(tips: pd.DataFrame, j: str, k: str, model: Model) -> pd.DataFrame:
     """For each pair in the columns `j` and `k`, the tip nearest to its two-mode estimate."""
     estimates = model.tip_estimate(tips[j].to_numpy(), tips[k].to_numpy())
     distances = np.abs(tips["omega"].to_numpy() - estimates)

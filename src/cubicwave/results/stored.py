@@ -22,8 +22,6 @@ from cubicwave.storage.tables import TableFile, row_number
 if TYPE_CHECKING:
     from cubicwave.results.between_rows import RowSolver
 
-SAME_SOLUTION = 1e-9  # solutions that differ by this part of their largest coefficient count as one
-
 
 class StoredCurves:
     """A table of curves, such as `points` or `secondary`. `table` lacks only the coefficients."""
@@ -33,7 +31,7 @@ class StoredCurves:
         settings, table = table.attrs["settings"], table.reset_index(drop=True)
         self.table, self._file = table.drop(columns="coefficients", errors="ignore"), file
         self.table.attrs = {"settings": settings}  # pandas copies them in every operation
-        self.basis, self.is_image = Basis.in_settings(settings), bool(settings.get("focusing"))
+        self.basis, self.is_image = Basis.in_settings(settings), "is_image" in settings
         self.truncation, self.model = self.basis.truncation, self.basis.model
         self._stored, self._omega = table["stored"].to_numpy(), table["omega"].to_numpy()
         # The coefficients in memory: all of them, or the group of rows last read from the file.
@@ -49,7 +47,7 @@ class StoredCurves:
         if not 0 <= row < len(self.table):
             raise ResultError(f"The table has {len(self.table)} rows, so no row {row}.")
         if not self._stored[row]:
-            return self._solution_of(self._state(row))
+            return wave_at(self.basis, self._state(row))
         # A detour through a state would multiply and divide by the norms, and lose the last bit.
         return Wave(self._coefficients(row), self._omega[row], model=self.model)
 
@@ -96,13 +94,13 @@ class StoredCurves:
         for row in np.flatnonzero(across & (wanted[:-1] | wanted[1:])).tolist():
             found.append(self._solver().between(self._state(row), self._state(row + 1), omega))
         distinct: list[Floats] = []
-        signs = Symmetry(self.basis.parities).signs
+        symmetry = Symmetry(self.basis.parities)
         for x in found:  # a crossing lies on two curves, and a loop ends where it starts
             if x[self.basis.fundamental] < 0:
                 x[:-1] *= -1
-            if not any(_same(signs * x, other) for other in distinct):
+            if not any(symmetry.images_onto(x, other) for other in distinct):
                 distinct.append(x)
-        return sorted(map(self._solution_of, distinct), key=lambda u: u.energy)
+        return sorted((wave_at(self.basis, x) for x in distinct), key=lambda u: u.energy)
 
     def _state(self, row: int) -> Floats:
         if not self._stored[row]:
@@ -115,17 +113,10 @@ class StoredCurves:
             group = self._at_hand = self._file.group_around(row, ["coefficients"])["coefficients"]
         return np.reshape(group.at[row], self.truncation)
 
-    def _solution_of(self, x: Floats) -> Wave:
-        return wave_at(self.basis, x)
-
     def _solver(self) -> "RowSolver":
         from cubicwave.results.between_rows import RowSolver  # most readers never need Numba
 
         return RowSolver(self.basis, self.is_image)
-
-
-def _same(images: Floats, x: Floats) -> bool:
-    return bool(np.abs(images - x).max(axis=1).min() <= SAME_SOLUTION * np.abs(x[:-1]).max())
 
 
 def stored_solution(path: PathLike, row: int) -> Wave:

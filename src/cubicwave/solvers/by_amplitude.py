@@ -8,12 +8,13 @@ import numpy as np
 from scipy.optimize import brentq
 
 from cubicwave.continuation.corrector import TOLERANCE
+from cubicwave.continuation.steps import axis_of
 from cubicwave.errors import SolverError
 from cubicwave.model.balance import one_mode
 from cubicwave.model.basis import Basis
 from cubicwave.model.equation import Model
 from cubicwave.model.truncation import Truncation
-from cubicwave.model.wave import Wave, basis_of, relative_distance, residuals_of
+from cubicwave.model.wave import Wave, basis_of, relative_distance, residuals_of, state_of
 from cubicwave.solvers.course import near_amplitude
 from cubicwave.solvers.newton import ROUNDING, newton
 from cubicwave.solvers.trunk import FIRST_HARMONICS, nearest_root, trunk_solution, widened
@@ -58,25 +59,20 @@ def _by_course(truncation: Truncation, epsilon: float, unit: float, model: Model
 def _by_frequency(truncation: Truncation, epsilon: float, unit: float, model: Model) -> Wave:
     """For a single power of u: search for the frequency at which the trunk has that amplitude."""
     target = epsilon * unit
-    is_image = model.focusing and model.has_swap
-    source = Basis.of(truncation.transposed) if is_image else Basis.of(truncation, model)
-    start = source.model.frequency(1 + 2 * math.ulp(1))
-
-    shift = one_mode(model, model.lead).shift  # the same for a model and for its image
+    start, balance = model.frequency(1 + 2 * math.ulp(1)), one_mode(model)
 
     def frequency(slope: float) -> float:
-        square = model.origin**2 + slope**2 * shift(target)
+        square = model.origin**2 + slope**2 * balance.shift(target)
         return max(math.sqrt(max(square, 0)), LOWEST * model.origin)
 
     @cache
     def trunk(omega: float) -> Wave:
-        omega = max(1 / omega if is_image else omega, start, key=source.model.progress)
-        return trunk_solution(source.truncation, omega, source.model)
+        return trunk_solution(truncation, max(omega, start, key=model.progress), model)
 
     def slope_at(omega: float) -> float:
-        """The slope is the same for a solution and its image, and smooth where Ω rounds to 1."""
+        """It is smooth also where Ω rounds to the origin."""
         u = trunk(omega)
-        alone = shift(u.coefficients.flat[source.fundamental])
+        alone = balance.shift(u.coefficients.flat[basis_of(u).fundamental])
         return math.sqrt(abs(u.model.detuning(u.omega) / alone))
 
     def excess(slope: float) -> float:
@@ -84,7 +80,7 @@ def _by_frequency(truncation: Truncation, epsilon: float, unit: float, model: Mo
 
     if model.falls and frequency(SLOPES[0][1]) < model.origin / 2:
         last = (model.origin / slope_at(LOWEST * model.origin)) ** 2
-        if epsilon >= (end := one_mode(model, model.lead).amplitude(-last) / unit):
+        if epsilon >= (end := balance.amplitude(-last) / unit):
             raise SolverError(
                 f"The focusing trunk of {truncation} ends at ε = {end:.6g}, where Ω falls to zero, "
                 f"and does not reach ε = {epsilon:g}."
@@ -96,7 +92,7 @@ def _by_frequency(truncation: Truncation, epsilon: float, unit: float, model: Mo
             "frequency."
         )
     omega = frequency(brentq(excess, *bracket, xtol=SLOPE_TOLERANCE))
-    return _with_fundamental(trunk(omega).swapped() if is_image else trunk(omega), target, omega)
+    return _with_fundamental(trunk(omega), target, omega)
 
 
 def _with_fundamental(u: Wave, target: float, omega: float, tolerance: float = TOLERANCE) -> Wave:
@@ -115,7 +111,7 @@ def _with_fundamental(u: Wave, target: float, omega: float, tolerance: float = T
     if residuals_of(scaled).galerkin <= tolerance:
         return scaled
     # A walk has held some modes at zero, or the search for Ω has ended at the edge of a gap.
-    solution = newton(scaled, normal=np.eye(1, a.size + 1, basis.fundamental)[0])
+    solution = newton(scaled, normal=axis_of(state_of(scaled), basis.fundamental))
     if relative_distance(solution, scaled) > 1:
         raise SolverError(f"The trunk of {u.truncation} has a gap there, near Ω = {omega:.10g}.")
     return solution

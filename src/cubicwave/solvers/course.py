@@ -5,10 +5,11 @@ lie near the trunk, and are guesses for Newton's method.
 """
 
 import math
+import threading
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import lru_cache
-from itertools import pairwise
+from itertools import count, pairwise
 
 import numpy as np
 
@@ -22,11 +23,10 @@ from cubicwave.model.equation import USUAL_END
 from cubicwave.model.measures import height
 from cubicwave.model.onset import STRONGEST, Onset, Rung
 from cubicwave.model.wave import Wave, state_of, wave_at
-from cubicwave.solvers.holding import MAX_STEPS, held_steps
+from cubicwave.solvers.holding import held_steps
 from cubicwave.solvers.problem import WaveProblem
 
 ONSET = np.geomspace(1e-17, STRONGEST, 150)  # its strengths, from where Ω rounds to the origin
-NEAR_RESONANCE = 0.5  # a diagonal entry below this part of the largest |g′(u)|
 # A mode that starts above this part of the fundamental helps to set the frequency. It stays free
 # until its part has grown by the factor.
 SLIGHT, GROWN = 0.05, 2
@@ -36,29 +36,21 @@ NEIGHBOURS, NEARLY = 8, 0.15  # so many states are tried, within this part of an
 # A walk passes its bound on |u| if, up to this multiple of it or more, the fundamental alone would
 # shift Ω² by this part of what is lacking.
 REACH, PROMISING = 32, 0.3
-LENGTHS = (10, 40, 160, 640, MAX_STEPS)  # of the walks that are kept for later calls
 
 
 class TrunkEndError(SolverError):
     """The trunk does not reach a frequency, and so none beyond it either."""
 
 
-class _HeightError(SolverError):
-    """A walk has passed its bound on |u|."""
-
-
 class TrunkGuide:
     """Holds each mode from when it nears resonance, since the trunk's gaps can be wide."""
 
-    def __init__(self, problem: WaveProblem, start: Floats, bound: float) -> None:
-        self._problem, self._bound, basis = problem, bound, problem.basis
-        self.forced = (basis.j > 1) & (basis.k != basis.model.lead)
+    def __init__(self, problem: WaveProblem, start: Floats) -> None:
+        self._problem, self.forced = problem, problem.basis.can_resonate
         self._held, shares = np.zeros_like(self.forced), _shares(start)
         self._allowed = np.where(shares > SLIGHT, GROWN * shares, 0)
 
     def held_at(self, u: Wave) -> Mask:
-        if self._bound < np.inf and height(u.coefficients, u.model) > self._bound:
-            raise _HeightError(f"|u| passes its bound, {self._bound:g}, near Ω = {u.omega:.8g}")
         if u.omega < LOWEST * u.model.origin:
             raise SolverError("its frequency falls to zero")
         x, basis = state_of(u), self._problem.basis
@@ -66,8 +58,7 @@ class TrunkGuide:
         j, k = basis.mode(shares.argmax())
         if j > 1:
             raise SolverError(f"the mode ({j},{k}) takes the lead near Ω = {u.omega:.8g}")
-        jacobian = Jacobian(self._problem, x)
-        is_near = np.abs(jacobian.diagonal) < NEAR_RESONANCE * np.abs(jacobian.potential).max()
+        is_near = Jacobian(self._problem, x).is_near_resonance
         self._held |= self.forced & is_near & (shares >= self._allowed)
         return self._held
 
@@ -81,24 +72,16 @@ def course(basis: Basis, omega: float, is_bounded: bool = False) -> Iterator[Flo
 
     Unless it ends at a diagram's bound on |u|, it goes on towards Ω while a grid resolves it.
     """
-    yield from _onset(basis)
-    highest, done = FAR_BEYOND * max(omega, USUAL_END * basis.model.origin), 0
-    lengths, bound = list(LENGTHS), basis.model.formula.largest_height
-    while lengths:
-        states, ending = _walk(basis, lengths[0], bound)
-        for x in states[done:]:
-            yield x
-            if x[-1] > highest:
-                raise SolverError(f"it rises beyond Ω = {highest:.3g}")
-        goes_higher = isinstance(ending, _HeightError) and not is_bounded
-        if goes_higher and _may_reach(basis, omega, (states or _onset(basis))[-1][-1], bound):
+    highest = FAR_BEYOND * max(omega, USUAL_END * basis.model.origin)
+    bound = basis.model.formula.largest_height
+    for x in _KeptWalk.of(basis):
+        yield x
+        if x[-1] > highest:
+            raise SolverError(f"it rises beyond Ω = {highest:.3g}")
+        while bound < np.inf and height(basis.coefficients(x), basis.model) > bound:
+            if is_bounded or not _may_reach(basis, omega, x[-1], bound):
+                raise SolverError(f"|u| passes its bound, {bound:g}, near Ω = {x[-1]:.8g}")
             bound *= 2
-        elif ending:
-            raise SolverError(str(ending))
-        else:
-            del lengths[0]
-        done = len(states)
-    raise SolverError(f"{MAX_STEPS} steps have led only to Ω = {states[-1][-1]:.8g}")
 
 
 def _may_reach(basis: Basis, omega: float, last: float, bound: float) -> bool:
@@ -106,17 +89,21 @@ def _may_reach(basis: Basis, omega: float, last: float, bound: float) -> bool:
     model, needed = basis.model, omega**2 - last**2
     amplitudes = np.geomspace(bound, max(REACH * bound, model.formula.heights[-1]))
     with np.errstate(all="ignore"):
-        shifts = np.array([one_mode(model, model.lead).shift(size) for size in amplitudes])
+        shifts = np.array([one_mode(model).shift(size) for size in amplitudes])
         return omega == math.inf or bool(((shifts - shifts[0]) / needed > PROMISING).any())
 
 
-def turning_course(basis: Basis, omega: float) -> list[Floats]:
-    """The whole `course` of a trunk that may turn back, and nothing for any other."""
+def whole_course(basis: Basis, omega: float) -> list[Floats]:
+    """The `course` as far as a diagram could follow it."""
     states: list[Floats] = []
-    if basis.model.formula.may_turn:
-        with suppress(SolverError):
-            states.extend(course(basis, omega, is_bounded=True))
+    with suppress(SolverError):
+        states.extend(course(basis, omega, is_bounded=True))
     return states
+
+
+def turning_course(basis: Basis, omega: float) -> list[Floats]:
+    """The whole course of a trunk that may turn back, and nothing for any other."""
+    return whole_course(basis, omega) if basis.model.formula.may_turn else []
 
 
 def at_frequency(basis: Basis, omega: float) -> Wave:
@@ -190,25 +177,47 @@ def state_at(basis: Basis, rung: Rung) -> Floats:
     return state_of(Wave(rung.amplitude * rung.shape, omega, basis.model).resized(basis.truncation))
 
 
-@lru_cache(maxsize=64)
-def _onset(basis: Basis) -> list[Floats]:
-    states = [state_at(basis, rung) for rung in Onset(basis.model, basis.truncation).rungs(ONSET)]
-    if not states:
+def _walk(basis: Basis) -> Iterator[Floats]:
+    """The states after each step and at each turn. It always ends with a SolverError."""
+    onset = [state_at(basis, rung) for rung in Onset(basis.model, basis.truncation).rungs(ONSET)]
+    if not onset:
         raise SolverError("the nonlinear term does not change its frequency in so few modes")
-    return states
+    yield from onset
+    free, x = WaveProblem.of(basis), onset[-1]
+    for problem, start, end in held_steps(free, x, np.append(x[:-1], 0), TrunkGuide(free, x)):
+        if start.rising != end.rising:
+            with suppress(SolverError):
+                yield locate_fold(problem, start, end).x
+        yield end.x
 
 
-@lru_cache(maxsize=64)
-def _walk(basis: Basis, length: int, bound: float) -> tuple[list[Floats], SolverError | None]:
-    """The states after so many steps and at each turn, and the reason if they end sooner."""
-    free, x, states = WaveProblem.of(basis), _onset(basis)[-1], []
-    steps = held_steps(free, x, np.append(x[:-1], 0), TrunkGuide(free, x, bound))
-    try:
-        for _, (problem, start, end) in zip(range(length), steps, strict=False):
-            if start.rising != end.rising:
-                with suppress(SolverError):
-                    states.append(locate_fold(problem, start, end).x)
-            states.append(end.x)
-    except SolverError as ending:
-        return states, ending.with_traceback(None)
-    return states, None
+class _KeptWalk:
+    """A walk that goes only as far as it is asked to, and keeps its states for later callers."""
+
+    def __init__(self, basis: Basis) -> None:
+        self._walk, self._ending, self._lock = _walk(basis), "", threading.Lock()
+        self._states: list[Floats] = []
+
+    @classmethod
+    @lru_cache(maxsize=64)
+    def of(cls, basis: Basis) -> "_KeptWalk":
+        return cls(basis)
+
+    def __iter__(self) -> Iterator[Floats]:
+        for number in count():
+            with self._lock:
+                if number == len(self._states):
+                    self._step()
+            yield self._states[number]
+
+    def _step(self) -> None:
+        if self._ending:
+            raise SolverError(self._ending)
+        try:
+            self._states.append(next(self._walk))
+        except SolverError as reason:
+            self._ending = str(reason)
+            raise
+        except BaseException:  # such as Ctrl-C, after which this walk cannot go on
+            self.of.cache_clear()
+            raise

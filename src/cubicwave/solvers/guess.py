@@ -1,7 +1,6 @@
 """A first guess of the trunk: one shape in time, times one shape in space.
 
-Such a product holds no resonant mode, so it is smooth in Ω, also across the gaps of the trunk. The
-shapes of the cube have closed forms.
+Such a product holds no resonant mode, so it is smooth in Ω, also across the gaps of the trunk.
 """
 
 import math
@@ -11,7 +10,7 @@ import numpy as np
 
 from cubicwave.arrays import Floats
 from cubicwave.errors import SolverError
-from cubicwave.model.axes import SPACE_AXES, alternating_signs, odd_numbers
+from cubicwave.model.axes import alternating_signs, odd_numbers
 from cubicwave.model.balance import Balance
 from cubicwave.model.basis import Basis
 from cubicwave.model.equation import Model
@@ -20,7 +19,6 @@ from cubicwave.model.wave import Wave
 from cubicwave.solvers.course import at_frequency
 from cubicwave.solvers.newton import newton
 
-BUMP_ITERATIONS = 40  # each takes a third or more off the error
 # sinh θ · √excess in `_plateau`. Its exact value is √6 for a small excess and π/√2 for a large one,
 # and this lies between them.
 PLATEAU_FACTOR = 2.3
@@ -39,13 +37,8 @@ def separable_guess(truncation: Truncation, omega: float, model: Model) -> Wave 
     bump in space.
     """
     j, k = odd_numbers(truncation.n_tau), model.space_modes.numbers(truncation.n_x)
-    if not model.is_cubic:
-        if (in_space := _one_harmonic_profile(truncation.n_x, omega, model)) is None:
-            return None
-    elif model.sign < 0:
-        in_space = _bump(model.linear_part(1, k, omega))
-    else:
-        in_space = _flat_profile(k, omega, model)
+    if (in_space := _one_harmonic_profile(truncation.n_x, omega, model)) is None:
+        return None
     in_time = np.eye(j.size)[0]
     if model.sign < 0:
         stiffness = np.average(model.stiffness(k), weights=in_space**2)
@@ -74,21 +67,3 @@ def _plateau(n: Floats, excess: float) -> Floats:
     """The sine coefficients of Jacobi's sn, which solves f″ + (1 + excess) f = f³ on [0, π]."""
     theta = math.asinh(PLATEAU_FACTOR / math.sqrt(max(excess, LEAST_EXCESS)))
     return np.exp((1 - n) * theta) * math.expm1(-2 * theta) / np.expm1(-2 * n * theta)
-
-
-def _flat_profile(k: Floats, omega: float, model: Model) -> Floats:
-    """The profile of a string's trunk, with each overtone weakened if this model's is stiffer."""
-    excess = max(model.wave_number(omega) ** 2 - 1, LEAST_EXCESS)
-    profile, linear = _plateau(k, excess), model.linear_part(1, k, omega)
-    profile[1:] *= np.minimum(1, (k[1:] ** 2 - 1 + excess) / excess / (2 - linear[1:] / linear[0]))
-    return profile
-
-
-def _bump(linear: Floats) -> Floats:
-    """The shape of the positive solution of linear·f = f³, by Petviashvili's iteration."""
-    waves = SPACE_AXES["odd"].quadrature(linear.size, 2).waves(linear.size)
-    shape = np.eye(linear.size)[0]
-    for _ in range(BUMP_ITERATIONS):
-        shape = waves @ (shape @ waves) ** 3 / linear
-        shape /= shape[0]
-    return shape

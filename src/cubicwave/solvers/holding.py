@@ -17,8 +17,8 @@ from cubicwave.continuation.corrector import BorderedSolver, Point, norm
 from cubicwave.continuation.problem import Splitting, StepControl
 from cubicwave.continuation.steps import (
     OVERSHOOT,
+    axis_of,
     locate_fold,
-    parameter_axis,
     state_at_parameter,
     take_step,
 )
@@ -45,7 +45,9 @@ class Guide(Protocol):
 def walk_to(omega: float, free: WaveProblem, x: Floats, guide: Guide) -> Floats:
     """The state at this frequency, nearly solved."""
     way = np.sign(omega - x[-1])
-    for problem, start, end in held_steps(free, x, way * parameter_axis(x.size), guide):
+    steps = held_steps(free, x, way * axis_of(x), guide)
+    while True:
+        problem, start, end = next(steps)
         if way * start.tangent[-1] <= 0:
             raise SolverError(f"its curve turns back near Ω = {start.x[-1]:.8g}")
         is_fold = start.rising != end.rising
@@ -58,13 +60,12 @@ def walk_to(omega: float, free: WaveProblem, x: Floats, guide: Guide) -> Floats:
             return np.append((end if is_fold else start).x[:-1], omega)
         if is_fold:
             raise SolverError(f"its curve turns back at Ω = {end.x[-1]:.8g}")
-    raise SolverError(f"{MAX_STEPS} steps have led only to Ω = {end.x[-1]:.8g}")
 
 
 def held_steps(
     free: WaveProblem, x: Floats, heading: Floats, guide: Guide
 ) -> Iterator[tuple[WaveProblem, Point, Point]]:
-    """Each step's equation, and its two ends."""
+    """Each step's equation, and its two ends. A SolverError says why there are no more."""
     control, step = StepControl(), np.inf
     for _ in range(MAX_STEPS):
         held = guide.held_at(wave_at(free.basis, x))
@@ -84,6 +85,7 @@ def held_steps(
                 step /= 2
         yield problem, start, end
         x, heading = end.x, end.tangent
+    raise SolverError(f"{MAX_STEPS} steps have led only to Ω = {x[-1]:.8g}")
 
 
 def _with_forced_modes_held(

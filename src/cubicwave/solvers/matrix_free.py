@@ -40,8 +40,7 @@ class LargeSystem:
     pairs: int = 0  # those of the grid, unless it is chosen anew for each `a`
 
     def linear_part(self, shape: tuple[int, ...]) -> Floats:
-        j, k = self.model.time_axis.numbers(shape[0]), self.model.space_modes.numbers(shape[1])
-        return self.model.linear_part(j[:, None], k, self.omega)
+        return self.model.linear_part(*self.model.numbers(shape), self.omega)
 
     def residual(self, a: Floats) -> Floats:
         return self.linear_part(a.shape) * a + self._nonlinear(a, 1)

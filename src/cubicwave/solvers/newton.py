@@ -12,7 +12,7 @@ from cubicwave.arrays import Floats
 from cubicwave.continuation.corrector import TOLERANCE, BorderedSolver, correct, norm
 from cubicwave.continuation.problem import Splitting
 from cubicwave.continuation.saddles import CROSSING_IMPERFECTION
-from cubicwave.continuation.steps import parameter_axis
+from cubicwave.continuation.steps import axis_of
 from cubicwave.errors import SolverError
 from cubicwave.model.wave import Wave, basis_of, state_of, wave_at
 from cubicwave.solvers.problem import WaveProblem
@@ -74,7 +74,7 @@ def nearest_on_curve(u: Wave) -> Wave:
     """
     if is_converged(u):
         return u
-    tangent = parameter_axis(u.truncation.size + 1)
+    tangent = axis_of(state_of(u))
 
     def across_the_curve(split: Splitting, _: Floats, f: Floats, __: float) -> Floats:
         nonlocal tangent

@@ -8,7 +8,7 @@ import numpy as np
 from cubicwave.arrays import Floats
 from cubicwave.continuation.corrector import correct, norm
 from cubicwave.continuation.problem import Splitting
-from cubicwave.continuation.steps import parameter_axis
+from cubicwave.continuation.steps import axis_of
 from cubicwave.continuation.symmetry import Symmetry
 from cubicwave.errors import SolverError
 from cubicwave.galerkin.splitting import ResonantSplitting
@@ -36,7 +36,7 @@ class WaveProblem(GalerkinSystem):
 
     def solve_near(self, guess: Floats) -> Floats:
         """Newton's method at the frequency of the guess."""
-        x = correct(self, guess, parameter_axis(guess.size), reach=norm(guess[:-1]) / 2)
+        x = correct(self, guess, axis_of(guess), reach=norm(guess[:-1]) / 2)
         x[-1] = guess[-1]
         return x
 

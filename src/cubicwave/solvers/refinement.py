@@ -4,7 +4,7 @@ import numpy as np
 
 from cubicwave.arrays import Floats
 from cubicwave.errors import SolverError
-from cubicwave.model.truncation import Truncation
+from cubicwave.model.truncation import Truncation, truncation_above, truncation_holding
 from cubicwave.model.wave import Wave, basis_of
 from cubicwave.solvers.following import OwnModes, coincide, followed, is_at_origin
 from cubicwave.solvers.matrix_free import LargeSystem
@@ -68,8 +68,9 @@ class Refinement:
         while not self.error <= tolerance:
             u = self.solution
             outside = max(LEFT_OUT * self.error, LEFT_OUT_OF_TOLERANCE * tolerance)
-            needed = (_enough(self._residual, axis, outside * self._term_norm) for axis in (0, 1))
-            shape = Truncation(*map(max, u.truncation, needed))
+            shape = truncation_holding(
+                self._residual**2, (outside * self._term_norm) ** 2, u.truncation
+            )
             _require_room(
                 shape,
                 f"At Ω = {u.omega:.10g} the relative residual is still {self.error:.1e}, and a "
@@ -146,10 +147,10 @@ class Refinement:
             return u
         # A mode that has only just been excited is small, but it dominates the tangent.
         slope = LargeSystem(u.model, u.omega).frequency_slope(_unknowns(u))
-        sizes, rates = np.abs(u.coefficients), np.abs(slope)
-        matters = (sizes >= CORE_SIZE * sizes.max()) | (rates >= CORE_SIZE * rates.max())
-        m, n = np.nonzero(matters)
-        return u.resized(tuple(np.clip([m.max() + 1, n.max() + 1], CORE_SIDE, u.truncation)))
+        sizes = np.maximum(
+            truncation_above(u.coefficients, CORE_SIZE), truncation_above(slope, CORE_SIZE)
+        )
+        return u.resized(tuple(np.clip(sizes, CORE_SIDE, u.truncation)))
 
     def _take(self, u: Wave) -> None:
         self.solution = u
@@ -160,12 +161,6 @@ class Refinement:
 
 def _unknowns(u: Wave) -> Floats:
     return u.model.time_axis.unknowns(u.coefficients)
-
-
-def _enough(residual: Floats, axis: int, outside: float) -> int:
-    """The fewest modes along an axis beyond which the residual has at most the norm `outside`."""
-    tails = np.cumsum(np.sum(residual**2, axis=1 - axis)[::-1])
-    return int(np.count_nonzero(tails > outside**2))
 
 
 def _require_room(shape: tuple[int, ...], subject: str) -> None:

@@ -19,7 +19,7 @@ from cubicwave.continuation.problem import Splitting
 from cubicwave.errors import SolverError
 from cubicwave.galerkin.system import Jacobian
 from cubicwave.model.basis import Basis
-from cubicwave.model.equation import PAPER, Model
+from cubicwave.model.equation import Model
 from cubicwave.model.truncation import Truncation
 from cubicwave.model.wave import Wave, basis_of, relative_distance, state_of
 from cubicwave.solvers.course import TrunkEndError, at_frequency
@@ -52,16 +52,13 @@ class WrongSideError(TrunkEndError, ValueError):
     """The trunk never comes there. That can be a wrong argument, or a finding of the solver."""
 
 
-def trunk_solution(truncation: Truncation, omega: float, model: Model = PAPER) -> Wave:
+def trunk_solution(truncation: Truncation, omega: float, model: Model) -> Wave:
     """The solution that the fundamental dominates.
 
     Where a branch leaves the trunk through a wide gap, this is the foot of that branch. A trunk
     that passes a frequency several times counts where it first does.
     """
     _require_in_reach(omega, model)
-    if model.focusing and model.has_swap:  # so that the two signs agree to the last digit
-        image = trunk_solution(truncation.transposed, 1 / omega).swapped()
-        return Wave(image.coefficients, omega, model=model)
     basis = Basis.of(truncation, model)
     try:
         return widened(_narrow_trunk(basis.family.truncation, omega, basis.family.model), basis)
@@ -73,9 +70,9 @@ def _require_in_reach(omega: float, model: Model) -> None:
     back = 1 / HIGHEST_FREQUENCY if model.formula.may_turn else 1
     if not (omega > 0 and back < model.progress(omega) <= HIGHEST_FREQUENCY):
         lower, upper = sorted(map(model.frequency, (back, HIGHEST_FREQUENCY)))
-        sign = "focusing" if model.focusing else "defocusing"
-        name = f"{sign} trunk" if model.is_cubic else f"trunk of {model}"
-        raise ValueError(f"the {name} needs Ω between {lower:.10g} and {upper:.10g}, not {omega}")
+        raise ValueError(
+            f"the trunk of {model} needs Ω between {lower:.10g} and {upper:.10g}, not {omega}"
+        )
 
 
 def widened(u: Wave, basis: Basis) -> Wave:
@@ -95,19 +92,15 @@ def _narrow_trunk(truncation: Truncation, omega: float, model: Model) -> Wave:
         padded = solution.resized(_corner(truncation, harmonics, omega, model))
         if _spill(padded, solution.truncation) <= ROUNDING:
             return solution.resized(truncation)
-        guess = separable_guess(padded.truncation, omega, model) if model.is_cubic else None
-        solution = _least_excited(padded, guess or smooth.resized(padded.truncation))
+        solution = _least_excited(padded, smooth.resized(padded.truncation))
     return solution
 
 
 def _first_solution(truncation: Truncation, omega: float, model: Model) -> tuple[Wave, Wave]:
     """A smooth approximation of the trunk, and the solution that it leads to."""
     if guess := separable_guess(truncation, omega, model):
-        try:
+        with suppress(SolverError):
             return guess, _least_excited(guess, guess)
-        except SolverError:
-            if model.is_cubic:  # the guess is made for it, so a walk would end no nearer
-                raise
     walked = at_frequency(Basis.of(truncation, model), omega)
     return walked, _least_excited(walked, walked)
 
@@ -154,9 +147,9 @@ def _least_excited(start: Wave, smooth: Wave) -> Wave:
 
 
 def _has_profile_of(u: Wave, smooth: Wave) -> bool:
-    """Whether the first harmonics are alike. The cube's guesses need no such check."""
+    """Whether the first harmonics are alike."""
     own, expected = u.coefficients[0], smooth.coefficients[0]
-    return u.model.is_cubic or own @ expected > SAME_PROFILE * norm(own) * norm(expected)
+    return bool(own @ expected > SAME_PROFILE * norm(own) * norm(expected))
 
 
 def _nearer_solution(u: Wave, smooth: Wave) -> Wave | None:

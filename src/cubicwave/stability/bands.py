@@ -57,15 +57,14 @@ class Band:
             self.feet[side] = omega
 
 
-def trunk_bands(model: Model, omega_max: float, is_default: bool = False) -> Bands:
-    """The bands wider than 10⁻⁶ of the origin.
+def trunk_bands(model: Model, end: float, is_default: bool = False) -> Bands:
+    """The bands wider than 10⁻⁶ of the origin, from there to the frequency `end`.
 
-    The range ends at `omega_max`, or at its inverse if the trunk falls. A default range also ends
-    where the trunk needs many modes.
+    A default range also ends where the trunk needs many modes.
     """
     usual = MODES_IF_UNEVEN if model.formula.has_x else MODES_BY_DEFAULT
     most_modes = usual if is_default else math.inf
-    trunk = ScannedTrunk(model.narrowed, omega_max**model.sign, most_modes)
+    trunk = ScannedTrunk(model.narrowed, end, most_modes)
     parities = range(1, trunk.model.space_modes.step + 1)
     rows = [row for k in parities for row in Search(trunk, k).rows()]
     table = pd.DataFrame(rows, columns=list(COLUMNS)).astype(COLUMNS)

@@ -50,15 +50,15 @@ class StabilityPlan:
 
     @classmethod
     def of(cls, curves: StoredCurves, settings: Mapping[str, Any]) -> "StabilityPlan":
-        """The plan for a whole diagram, with the keys of the config's section `stability`."""
+        """The plan for a whole diagram, with `end` and the config's keys for `stability`."""
         samples, changes = settings["samples"], settings["changes"]
-        eligible = eligible_rows(curves, settings["omega_max"])
+        eligible = eligible_rows(curves, curves.model.progress(settings["end"]))
         if eligible.sum() == 1:
             log.warning(
                 "Next to nothing of the diagram is judged: its trunk starts at Ω = %.6g, and "
-                "stability.omega_max is %s. Raise that, or set it to auto.",
+                "stability.omega_max ends the range at %.6g. Raise that, or set it to auto.",
                 curves.model.origin,
-                settings["omega_max"],
+                settings["end"],
             )
         is_all = samples == "all"
         rows = np.flatnonzero(eligible) if is_all else spread_rows(curves.table, eligible, samples)
@@ -122,27 +122,23 @@ def _shares(stretch: Stretch, chosen: list[Probe]) -> Iterator[tuple[Probe, floa
 def stability_of_diagram(
     curves: StoredCurves,
     samples: int | str = 600,
-    omega_max: float | None = None,
+    end: float | None = None,
     mode_factor: float = MODE_FACTOR,
     changes: int | str = "all",
 ) -> StabilityTables:
     settings = {"samples": samples, "mode_factor": mode_factor, "changes": changes}
-    end = omega_max or _usual_end(curves)
-    return StabilityPlan.of(curves, settings | {"omega_max": end}).in_one_go()
+    end = end or curves.model.frequency(USUAL_JUDGED)
+    return StabilityPlan.of(curves, settings | {"end": end}).in_one_go()
 
 
 def stability_of_branch(curves: StoredCurves, rows: Integers) -> StabilityTables:
     """Judge these rows, except special points, whose zero eigenvalue would blur the verdict."""
     # The trunk is cut short, since it goes on to where it needs too many modes.
     is_trunk = on_trunk(curves.table)[rows].all()
-    in_range = eligible_rows(curves, _usual_end(curves) if is_trunk else np.inf)
+    in_range = eligible_rows(curves, USUAL_JUDGED if is_trunk else np.inf)
     eligible = curves.table.index.isin(rows) & in_range
     judge = Judge(curves, MODE_FACTOR, CLOSE_LOOK)
     (regular,) = np.nonzero(eligible & ~judge.is_special)
     if not regular.size:
         raise ValueError("this branch has no regular point to judge")
     return StabilityPlan(judge, eligible, regular).in_one_go()
-
-
-def _usual_end(curves: StoredCurves) -> float:
-    return curves.model.omega_max_at(USUAL_JUDGED)

@@ -19,7 +19,7 @@ from cubicwave.arrays import Floats, Integers
 from cubicwave.errors import SolverError
 from cubicwave.evolution.composition import LONG_STEPS, rotations
 from cubicwave.model.space import Quadrature, Space
-from cubicwave.model.wave import Wave, pairs_of, sampled
+from cubicwave.model.wave import Wave, highest_mode, pairs_of, sampled
 from cubicwave.stability import kernels
 from cubicwave.stability.products import log_eigenvalues, scaled_product
 
@@ -198,9 +198,8 @@ def _with_trivial(solution: Wave, maps: list[Map]) -> tuple[np.ndarray, int]:
 
 def mirror_maps(solution: Wave, modes: int, stepping: Stepping, held: list[Space]) -> list[Map]:
     """The map from one phase of symmetry to the next, in several pieces if growth is strong."""
-    model, sizes = solution.model, np.abs(solution.coefficients).max(axis=1)
+    model, (harmonic, _) = solution.model, highest_mode(solution, LEADING)
     time, size = model.time_axis, 2 * modes // model.space_modes.step
-    harmonic = time.numbers(sizes.size)[sizes >= LEADING * sizes.max()][-1]
     per_period = model.natural_frequency(2 * modes) / solution.omega + harmonic
     oscillations = per_period / (2 * time.step)
     fewest = stepping.fewest * 2 / time.step * max(1, model.origin / solution.omega)

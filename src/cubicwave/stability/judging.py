@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cubicwave.arrays import Mask
-from cubicwave.diagram.columns import SPECIAL
+from cubicwave.diagram.tables.columns import SPECIAL
 from cubicwave.errors import SolverError
 from cubicwave.model.wave import Wave
 from cubicwave.results.stored import StoredCurves
@@ -31,8 +31,13 @@ class Effort(NamedTuple):
 
 
 SURVEY, CLOSE_LOOK = Effort(3e-3, 5e-3, 2e-2, QUICK), Effort(1e-4, 5e-4, 5e-3, FINE)
-CLOSEST_LOOK = Effort(1e-7, 5e-4, 5e-3, FINE)  # tells a weak real multiplier from a split pair at 1
-FOCUSING = Effort(1e-10, 5e-4, 5e-3, FINE)  # a focusing orbit amplifies its own residual
+# The second tells a weak real multiplier from a split pair at 1. The third is for a focusing orbit,
+# which amplifies its own residual.
+CLOSER_LOOKS = (
+    CLOSE_LOOK._replace(stepping=MEDIUM),
+    CLOSE_LOOK._replace(tolerance=1e-7),
+    CLOSE_LOOK._replace(tolerance=1e-10),
+)
 # Where Ω changes this fast against the amplitudes, as on most of a trunk, a converged solution
 # keeps its Ω, so that its verdict is drawn at the right frequency.
 SLANTING = 0.3
@@ -71,12 +76,7 @@ class Judge:
         self._is_last_of_its_curve = np.diff(curves.table["curve"], append=-1) != 0
         self.is_special = curves.table["event"].isin(SPECIAL).to_numpy()
         # Each effort is tried for as long as the last one leaves a doubt.
-        self._efforts = [effort, CLOSE_LOOK._replace(stepping=MEDIUM)]
-        if curves.model.is_cubic and curves.model.falls:
-            self._efforts = [FOCUSING]
-        elif effort == CLOSE_LOOK or not curves.model.is_cubic:
-            self._efforts.append(CLOSEST_LOOK)
-        self.effort = self._efforts[0]
+        self.effort, self._efforts = effort, [effort, *CLOSER_LOOKS]
         self._modes = self._modes_up_to(mode_factor * curves.truncation.n_x)
 
     def probe(self, place: float) -> Probe:

@@ -13,16 +13,10 @@ from cubicwave.results.stored import StoredCurves
 TRUNK_PART = 0.3  # the part of the samples that lie on the trunk
 
 
-def eligible_rows(curves: StoredCurves, omega_max: float) -> Mask:
-    """The rows that may be judged: up to `omega_max`, or down to its inverse if the trunk falls.
-
-    If it turns back, they reach equally far on the other side of its origin.
-    """
-    table, model = curves.table, curves.model
-    mirrored = np.maximum(
-        table["omega"] ** model.sign, (model.origin**2 / table["omega"]) ** model.sign
-    )
-    eligible = (table["norm"] > 0) & (mirrored <= omega_max)
+def eligible_rows(curves: StoredCurves, reach: float) -> Mask:
+    """The rows that may be judged: up to this `Model.progress`, on either side of the origin."""
+    table, progress = curves.table, curves.model.progress(curves.table["omega"])
+    eligible = (table["norm"] > 0) & progress.between(1 / reach, reach)
     # The row beside the origin is always eligible, so that there is at least one sample.
     return np.asarray(eligible | (table.index == 1))
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from cubicwave.arrays import Floats
 from cubicwave.errors import SolverError
+from cubicwave.model.truncation import truncation_above
 from cubicwave.model.wave import Wave, residuals_of
 from cubicwave.stability.floquet import (
     FINE,
@@ -29,7 +30,7 @@ SPLITTING_MARGIN = 3.0
 # A focusing orbit passes close to static solutions, which amplify its residual. That alone may
 # cause a real exponent of up to 4·asinh(this × amplification × √residual).
 DEFECT_MARGIN = 0.1
-AMPLIFYING = 1.0  # with any term but the cube, an orbit counts as such above this ln(amplification)
+AMPLIFYING = 1.0  # an orbit counts as such above this ln(amplification)
 ROUNDING = 1e-16  # is added to that residual, which may be zero
 ASINH_IS_LOG = 100  # above this x, asinh(eˣ) is taken as x + ln 2, which cannot overflow
 # A branch can have a second pair of multipliers at or near 1, for the phase between its two modes.
@@ -218,11 +219,10 @@ class Assessment:
     @cached_property
     def _doubt(self) -> float:
         """The largest exponent that the residual, or the error of the time steps, could fake."""
-        model, spectrum = self.solution.model, self.spectrum
-        if not (model.falls if model.is_cubic else spectrum.log_amplification > AMPLIFYING):
+        if (amplification := self.spectrum.log_amplification) <= AMPLIFYING:
             return 0.0
         defect = DEFECT_MARGIN * math.sqrt(self.residual + ROUNDING)
-        size = spectrum.log_amplification + math.log(defect)
+        size = amplification + math.log(defect)
         asinh = math.asinh(math.exp(size)) if size < ASINH_IS_LOG else size + math.log(2)
         from_steps = STEP_MARGIN * abs(self.growth - _growth(self._coarser.others))
         return max(4 * asinh, from_steps)
@@ -273,17 +273,15 @@ def resonances_of(solution: Wave, threshold: float) -> tuple[int, int]:
     return math.ceil((k + 1) * 2 / 3), int(highest)
 
 
-def modes_for(solution: Wave, k: int = 1) -> int:
-    """How many perturbation modes of each parity a solution needs, shifted to reach beyond k.
+def modes_for(solution: Wave) -> int:
+    """How many perturbation modes of each parity a solution needs.
 
     The count depends on the sizes of its coefficients, so padding the truncation does not raise it.
     """
-    sizes = np.abs(solution.coefficients).max(axis=0)
-    leading = np.flatnonzero(sizes >= LEADING * sizes.max())[-1] + 1
-    present = np.flatnonzero(sizes >= PRESENT * sizes.max())[-1] + 1
+    leading, present = (truncation_above(solution.coefficients, p).n_x for p in (LEADING, PRESENT))
     model = solution.model
     n_x = max(BEYOND_LEADING * leading, BEYOND_PRESENT * present)
-    modes = n_x * model.space_modes.step / 2 + (k - 1) / 2
+    modes = n_x * model.space_modes.step / 2
     lowest_frequency = max(model.origin, model.space_modes.pitch)
     fewest = max(FEWEST_MODES, model.wave_number(FASTEST * lowest_frequency) / 2)
     return math.ceil(max(modes, min(fewest, FASTEST / 2)))

@@ -7,6 +7,7 @@ from typing import Any
 from cubicwave.errors import ResultError
 from cubicwave.model.equation import model_in
 from cubicwave.storage.files import PathLike
+from cubicwave.storage.migrations import migrated_settings
 
 FORMAT_VERSION = 5
 METADATA_KEY = b"cubicwave"
@@ -24,6 +25,7 @@ def description_of(
             raise ResultError(f"{path} is not a cubicwave result: it has no format version.")
         description = {"format_version": FORMAT_VERSION, "settings": {}} | found
         require_version(path, description["format_version"], FORMAT_VERSION)
+        description["settings"] = migrated_settings(description["settings"])
         model_in(description["settings"])  # only for the errors that it raises
     except (ValueError, TypeError, AttributeError, RecursionError) as error:
         raise ResultError(f"The description in {path} cannot be used ({error}).") from None

@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from cubicwave.arguments import flag
 from cubicwave.arrays import Floats
 from cubicwave.model.basis import Basis
-from cubicwave.model.equation import model_in
+from cubicwave.model.equation import PAPER, model_in
 from cubicwave.model.labels import arm_of, descriptors
 from cubicwave.model.measures import residuals
 from cubicwave.model.truncation import Truncation
@@ -26,6 +27,13 @@ class Migration(NamedTuple):
     adds: Sequence[str] = ()
     needs: Sequence[str] = ()
     derive: Callable[[pd.DataFrame], Mapping[str, Any]] = lambda rows: {}
+
+
+def migrated_settings(settings: dict[str, Any]) -> dict[str, Any]:
+    """Before format 5, `focusing` marks the image of a diagram, and may alone name its model."""
+    if not flag("focusing", settings.get("focusing", False)):
+        return settings
+    return settings | {"model": settings.get("model", {}) | {"focusing": True}, "is_image": True}
 
 
 def migration_of(description: Mapping[str, Any], columns: Sequence[str]) -> Migration:
@@ -72,7 +80,9 @@ def _renamed(rows: pd.DataFrame) -> dict[str, Any]:
 
 
 def _arm(rows: pd.DataFrame) -> dict[str, Any]:
-    return {"arm": arm_of(*(rows[name].to_numpy() for name in OF_ARM))}
+    """Only tables of the paper's class lack it."""
+    j, k, fundamental, resonant = (rows[name].to_numpy() for name in OF_ARM)
+    return {"arm": arm_of(j, k, fundamental, resonant, PAPER)}
 
 
 def _zero_angles(rows: pd.DataFrame) -> dict[str, Any]:

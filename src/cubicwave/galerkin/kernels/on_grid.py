@@ -53,15 +53,6 @@ def multiply(values: Floats, factors: Floats) -> None:
 
 
 @compiled
-def product(scale: float, first: Floats, second: Floats) -> Floats:
-    result = np.empty(first.shape)
-    for p in range(first.shape[0]):
-        for q in range(first.shape[1]):
-            result[p, q] = scale * first[p, q] * second[p, q]
-    return result
-
-
-@compiled
 def residual(
     transform: Transform, terms: Terms, x: Floats, term: Floats
 ) -> tuple[Floats, float, float]:
@@ -95,31 +86,6 @@ def linear_derivatives(terms: Terms, x: Floats) -> tuple[Floats, Floats]:
         linear[i] = mismatch[i] - (omega - origin) * (omega + origin) * j2[i]
         parameter_slope[i] = -2.0 * omega * j2[i] * x[i]
     return linear, parameter_slope
-
-
-@compiled
-def second_derivatives(
-    transform: Transform, j2: Floats, x: Floats, curvature: Floats, weights: Floats, rows: Floats
-) -> Floats:
-    """The matrix weights · F″(x)[row, other row], for rows of the state space.
-
-    `curvature` is g″(u) times the weights of the grid.
-    """
-    count = len(rows)
-    density = product(4.0, curvature, to_grid(transform, weights))
-    grids = [to_grid(transform, rows[row, :-1]) for row in range(count)]
-    inertia = product(-2.0, j2.reshape(1, -1), weights.reshape(1, -1))[0]
-    matrix = np.empty((count, count))
-    for row in range(count):
-        weighted = product(1.0, density, grids[row]).reshape(-1)
-        for other in range(row + 1):
-            p, q = rows[row], rows[other]
-            matrix[row, other] = matrix[other, row] = (
-                weighted @ grids[other].reshape(-1)
-                + x[-1] * (p[-1] * (q[:-1] @ inertia) + q[-1] * (p[:-1] @ inertia))
-                + p[-1] * q[-1] * (x[:-1] @ inertia)
-            )
-    return matrix
 
 
 @compiled

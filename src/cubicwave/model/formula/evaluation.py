@@ -27,17 +27,19 @@ def horner(u: Floats, scales: Floats, table: Floats, is_odd: bool) -> Floats:
 
 
 class Evaluator:
-    """Gives the derivative of each order in u, times that order's factor."""
+    """Gives the derivative of each order of sign·unit·g(u/unit)."""
 
     def __init__(
         self,
         formula: Formula,
         x: Floats,
-        factors: tuple[float, ...] = (1.0, 1.0, 1.0, 1.0),
+        sign: float = 1.0,
+        unit: float = 1.0,
         prepare: Callable[[Function], Function] = lambda function: function,
         horner: Horner = horner,
     ) -> None:
-        self._formula, self._x, self._factors = formula, x, factors
+        self._formula, self._x, self._unit = formula, x, unit
+        self._factors = [sign * unit ** (1 - order) for order in range(4)]
         self._functions, self._horner = list(map(prepare, formula.functions)), horner
         self._tables: list[Floats] = []
         if formula.degree and not formula.lossy:
@@ -49,12 +51,14 @@ class Evaluator:
             terms, self._radius = series_at(formula, x)
             self._scales = 1 / self._radius
         self._least_radius = self._radius.min()
-        for order, factor in enumerate(factors):
+        for order, factor in enumerate(self._factors):
             derivative: Any = factor * polynomial.polyder(terms, order) * self._scales**order
             self._tables.append(derivative[1 - order % 2 :: 2].copy())
 
     def derivative(self, order: int, u: Floats) -> Floats:
         """The values of u have x along their last axis."""
+        if self._unit != 1:
+            u = u / self._unit
         if not self._tables:
             return self._functions[order](u, self._x, self._factors[order])
         values = self._horner(u, self._scales, self._tables[order], order % 2 == 0)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cubicwave.model.basis import Basis
+from cubicwave.model.equation import Model
 from cubicwave.model.truncation import Truncation
 from cubicwave.paper.claims.findings import OURS, PAPER, Claim, Outcome, Tables
 
@@ -83,7 +84,9 @@ def staircase(tables: Tables) -> Iterator[Outcome]:
         return
     residuals = _above_rounding(series)
     drops = (residuals.shift() / residuals).iloc[1:]
-    subspace_modes = [Basis(Truncation.of(n)).multiples(3, 5)[0].n_x for n in residuals.index]
+    subspace_modes = [
+        Basis(Truncation.of(n), Model()).multiples(3, 5)[0].n_x for n in residuals.index
+    ]
     gains = np.diff(subspace_modes) > 0
     computed = (
         f"falls {drops[gains].min():.0f}-fold or more "

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cubicwave.model.basis import Basis
-from cubicwave.model.equation import Model
+from cubicwave.model.equation import PAPER, Model
 from cubicwave.paper.claims.findings import OURS, Claim, Outcome, Tables
 from cubicwave.paper.focusing.components import components_of, has_no_arm
 from cubicwave.storage.tables import truncation_of
@@ -54,7 +54,7 @@ def tips(tables: Tables) -> Iterator[Outcome]:
     # The audit's count is not taken on trust: a pair well inside the range must have its tip.
     inside = (
         p
-        for p in Basis(truncation).resonant_pairs()
+        for p in Basis(truncation, PAPER).resonant_pairs()
         if ESTIMATE_MARGIN * Model().tip_estimate(*p) < omega_max
     )
     pairs = set(zip(found["j"], found["k"], strict=True))

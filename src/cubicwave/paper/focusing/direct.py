@@ -3,8 +3,8 @@
 import pandas as pd
 
 from cubicwave.continuation.problem import StepControl
-from cubicwave.diagram.records import points_table
 from cubicwave.diagram.scope import CONNECTED
+from cubicwave.diagram.tables.records import points_table
 from cubicwave.diagram.tracing import curves_from_origin
 from cubicwave.model.equation import FOCUSING
 from cubicwave.model.omitted import ARTEFACT

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cubicwave.arrays import Floats
-from cubicwave.diagram.columns import MAX_RESIDUAL, SPECIAL, with_coefficients
+from cubicwave.diagram.tables.columns import MAX_RESIDUAL, SPECIAL, with_coefficients
 from cubicwave.errors import SolverError
 from cubicwave.model.equation import FOCUSING
 from cubicwave.model.measures import residuals

@@ -138,7 +138,7 @@ def _kick(history: pd.DataFrame) -> list[float]:
 def _bands(bands: pd.DataFrame) -> Facts:
     return {
         "count": len(bands),
-        "omega_max": f"{bands.attrs['settings']['omega_max']:g}",
+        "omega_max": f"{bands.attrs['settings']['end']:g}",
         "left_out": bands.attrs["settings"]["left_out"],
         "rows": [
             [f"({b.j},{b.k})", f"{b.lower:.6f}", f"{b.upper:.6f}", f"{b.log_multiplier:.1e}"]

@@ -7,6 +7,7 @@ import pandas as pd
 from flint import acb, acb_poly, arb, arb_mat, arb_poly, ctx
 
 from cubicwave.model.basis import Basis
+from cubicwave.model.equation import PAPER
 from cubicwave.model.truncation import Truncation
 from cubicwave.model.wave import Wave
 from cubicwave.paper.series.elliptic import EllipticConstants
@@ -52,7 +53,7 @@ def mode_poles(modes: int, order: int) -> pd.DataFrame:
     with ctx.workdps(order + GUARD_DIGITS):
         profiles = lindstedt_series(PreciseGrid(modes), order, 1).profiles[1:]
         f1 = float(EllipticConstants.compute().f(1))
-        for j, k in Basis(Truncation.of(modes)).resonant_pairs():
+        for j, k in Basis(Truncation.of(modes), PAPER).resonant_pairs():
             if 5 * k > 8 * j:
                 continue
             terms, before = [profile[j // 2, k // 2] for profile in profiles], np.empty(0)
@@ -86,6 +87,6 @@ def _is_positive(z: complex) -> bool:
 def _trunk_frequency(amplitude: float) -> float:
     """The Ω at which a(1,1) has this amplitude, in 2×2 modes, where the trunk has no branches."""
     one_mode_omega = np.sqrt(1 + 9 / 16 * amplitude**2)
-    guess = Wave(np.array([[amplitude]]), one_mode_omega).resized((2, 2))
+    guess = Wave(np.array([[amplitude]]), one_mode_omega, PAPER).resized((2, 2))
     along_fundamental = np.eye(guess.coefficients.size + 1)[0]
     return newton(guess, normal=along_fundamental).omega

@@ -5,11 +5,12 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, model_validator
 
-from cubicwave.diagram.span import Span, usual_omega_max
+from cubicwave.diagram.span import Span
 from cubicwave.model.basis import Basis
 from cubicwave.model.equation import PAPER, Model
 from cubicwave.model.truncation import Truncation
 from cubicwave.pipeline.config.proofs import ModelProofs
+from cubicwave.pipeline.config.ranges import converted, span_of, usual_omega_max
 from cubicwave.pipeline.config.values import MAX_MODES, Positive, Real, Whole, or_word, whole
 from cubicwave.proofs.frequencies import admissible, equation_of, family_equation_of
 
@@ -58,22 +59,25 @@ class ModelSection(BaseModel):
         return Basis.of(Truncation.of(self.modes), model)
 
     @property
-    def furthest(self) -> float:
-        """Where the trunk is cut: Ω, or 1/Ω if it falls."""
-        model = self.basis.model
-        return Span.of(model, self.omega_max, self.omega_min).end(model) ** model.sign
+    def span(self) -> Span:
+        return span_of(self.basis.model, self.omega_max, self.omega_min)
+
+    @property
+    def end(self) -> float:
+        """The frequency at which the trunk is cut."""
+        return self.span.end(self.basis.model)
 
     @model_validator(mode="after")
     def _makes_sense(self) -> Self:
         model = self.basis.model
         # The standard forms are recorded, so that an equal formula reruns nothing.
         self.nonlinearity, self.mode = model.nonlinearity, model.mode
-        most = max(FURTHEST, model.omega_max_at(FURTHEST))
+        most = max(FURTHEST, converted(model, model.frequency(FURTHEST)))
         if isinstance(self.omega_max, str):
             self.omega_max = usual_omega_max(model, self.omega_min)
         if self.omega_max > max(most, usual_omega_max(model, self.omega_min)):
             raise ValueError(f"omega_max must be at most {most:g}")
-        if self.furthest > most:
+        if converted(model, self.end) > most:
             raise ValueError(f"omega_min must be at least {1 / most:g}")
         # These calls are made only for the errors that they raise.
         for omega in (*self.proofs.trunk, *self.proofs.frequencies):

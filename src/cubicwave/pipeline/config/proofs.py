@@ -51,11 +51,9 @@ class Proofs(BaseModel):
     unstable: Labels = [[1, 1], [3, 5], [3, 15], [5, 9], [9, 15], [15, 25]]
     attempts_per_job: Annotated[Whole, Field(ge=1)] = 60
 
-    def batches(
-        self, basis: Basis, omega_max: float, key: str = "proofs"
-    ) -> list[dict[str, list[Any]]]:
+    def batches(self, basis: Basis, end: float, key: str = "proofs") -> list[dict[str, list[Any]]]:
         """What each job tries. Neighbouring tips cost alike, so they are spread over the jobs."""
-        pairs = choose_tips(self.branches, basis, omega_max, f"{key}.branches")
+        pairs = choose_tips(self.branches, basis, end, f"{key}.branches")
         load = self._load(len(pairs), len(self.frequencies))
         most_jobs = max(len(pairs), len(self.frequencies))
         count = max(1, min(math.ceil(load / self.attempts_per_job), most_jobs))

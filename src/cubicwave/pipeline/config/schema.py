@@ -11,11 +11,12 @@ from pydantic import (
 )
 
 from cubicwave.model.basis import Basis
-from cubicwave.model.equation import USUAL_JUDGED, Model
+from cubicwave.model.equation import PAPER, USUAL_JUDGED, Model
 from cubicwave.model.omitted import ARTEFACT
 from cubicwave.model.truncation import Truncation
 from cubicwave.pipeline.config.models import NAME, ModelSection
 from cubicwave.pipeline.config.proofs import Proofs
+from cubicwave.pipeline.config.ranges import converted
 from cubicwave.pipeline.config.tips import choose_tips
 from cubicwave.pipeline.config.values import (
     MAX_LIST,
@@ -105,10 +106,11 @@ class Stability(Section):
     mode_factor: Annotated[Real, Field(ge=1, le=8)] = 2.0
     samples_per_job: Annotated[Whole, Field(ge=1), or_word("auto")] = "auto"  # type: ignore[assignment]
 
-    def omega_max_for(self, model: Model, of_diagram: float) -> float:
-        """The highest frequency at which stability is computed, at most the diagram's own."""
+    def end_for(self, model: Model, of_diagram: float) -> float:
+        """The frequency up to which the trunk is judged, at most as far as the diagram's."""
         is_auto = isinstance(self.omega_max, str)
-        return min(of_diagram, model.omega_max_at(USUAL_JUDGED) if is_auto else self.omega_max)
+        own = model.frequency(USUAL_JUDGED) if is_auto else converted(model, self.omega_max)
+        return min(of_diagram, own, key=model.progress)
 
 
 class Growth(Section):
@@ -149,17 +151,16 @@ class Config(Section):
     user: Annotated[dict[str, Any], AfterValidator(usual)] = {}
 
     def switched_tips(self, truncation: Truncation) -> list[list[int]]:
-        setting = self.branches.tips
-        chosen = choose_tips(
-            setting, Basis(truncation), self.continuation.omega_max, "branches.tips"
-        )
-        return [list(pair) for pair in chosen]
+        return self._chosen(self.branches.tips, truncation, "branches.tips")
 
     def anatomy_tip(self, truncation: Truncation) -> list[int] | None:
         tip = self.anatomy.tip
-        setting = tip if isinstance(tip, str) else [tip]
-        chosen = choose_tips(setting, Basis(truncation), self.continuation.omega_max, "anatomy.tip")
-        return list(chosen[0]) if chosen else None
+        chosen = self._chosen(tip if isinstance(tip, str) else [tip], truncation, "anatomy.tip")
+        return chosen[0] if chosen else None
+
+    def _chosen(self, setting: Any, truncation: Truncation, key: str) -> list[list[int]]:
+        tips = choose_tips(setting, Basis(truncation, PAPER), self.continuation.omega_max, key)
+        return list(map(list, tips))
 
     @model_validator(mode="after")
     def _tips_fit(self) -> Self:
@@ -167,11 +168,11 @@ class Config(Section):
         truncation = Truncation.of(self.continuation.modes)
         self.switched_tips(truncation)
         self.anatomy_tip(truncation)
-        self.proofs.batches(Basis(truncation), self.continuation.omega_max)
+        self.proofs.batches(Basis(truncation, PAPER), self.continuation.omega_max)
         for name, section in self.models.items():
-            section.proofs.batches(section.basis, section.furthest, f"models.{name}.proofs")
+            section.proofs.batches(section.basis, section.end, f"models.{name}.proofs")
         j, k = self.convergence.tip
-        if not Basis(Truncation.of(self.convergence.max_modes)).holds(j, k):
+        if not Basis(Truncation.of(self.convergence.max_modes), PAPER).holds(j, k):
             raise ValueError(
                 f"convergence.tip: the tip ({j},{k}) lies outside every truncation of the study. "
                 f"Raise convergence.max_modes above {k // 2}"

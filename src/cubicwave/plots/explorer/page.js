@@ -462,6 +462,7 @@ async function openAddress() {
 
 async function start() {
   await Promise.all([PRIMARY, DATA.sets.secondary].map(prepareCurves));
+  DATA.axes[1].shapes = await unpack(DATA.axes[1].shapes);
   prepareProofs();
   indexOfRow = new Map(Array.from(PRIMARY.row, (row, index) => [row, index]));
   const diagram = await openAddress();

@@ -7,6 +7,7 @@ sample carries its largest coefficients.
 import json
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import asdict
 from decimal import ROUND_CEILING, Context
 from pathlib import Path
 from string import Template
@@ -22,6 +23,7 @@ from cubicwave.model.displacement import displacements
 from cubicwave.model.equation import FOCUSING, PAPER, Model
 from cubicwave.model.labels import arm_of, branch_of
 from cubicwave.model.omitted import DOUBTFUL, WHY_FAINT
+from cubicwave.model.space import Space
 from cubicwave.model.swap import swapped_coefficients
 from cubicwave.model.truncation import Truncation
 from cubicwave.plots.explorer.drift import energy_a_quarter_away
@@ -39,6 +41,7 @@ VERTICES_PER_SOLUTION = 10  # the curves get this many rows for each one with co
 COEFFICIENTS, FEWEST_COEFFICIENTS = 256, 32
 # A budget of fewer solutions than this does not coarsen the curves or the coefficients any further.
 SMALLEST_BUDGET = 4000
+INTERVALS = 768  # in x, for the picture of a solution, which takes up to eight at once
 
 # What needs coefficients is interpolated as a multiple of one of these columns.
 RATIOS = {"norm": "displacement", "energy": "energyRatio", "swapped_energy": "focusingEnergyRatio"}
@@ -62,8 +65,11 @@ def explorer_page(
     basis = Basis.in_settings(table.attrs["settings"])
     model, secondaries = basis.model, TableFile(secondary).read_without_coefficients()
     verdicts = verdicts_along(table, samples, in_bands)
+    proved = _proved_set(certificates, model)
+    # A focusing image has the modes in time of its source as those in space.
+    count = max(max(shape[:2]) for shape in (basis.truncation, *proved["solutions"]))
     data = {
-        "axes": [model.time_axis._asdict(), model.space_axis._asdict()],
+        "axes": [asdict(model.time_axis), _space_data(model.space_modes, count)],
         "trunk": {
             "origin": model.origin,
             "sign": model.sign,
@@ -82,7 +88,7 @@ def explorer_page(
         "sets": {
             "primary": _curve_set(points, table, max_points, samples["row"]),
             "secondary": _curve_set(secondary, secondaries, max_points // 3, []),
-            "proved": _proved_set(certificates, model),
+            "proved": proved,
         },
         "families": {
             "label": LABEL,
@@ -101,6 +107,13 @@ def explorer_page(
         data=json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"),
         script="\n".join(here.with_name(name).read_text("utf-8") for name in SCRIPTS),
     )
+
+
+def _space_data(space: Space, count: int) -> dict[str, Any]:
+    """The numbering of the modes, and the first so many at evenly spaced places."""
+    x = np.linspace(0, space.length, INTERVALS + 1)
+    shapes = pack(space.values(x, space.numbers(count)), "f4")
+    return {"first": space.first, "step": space.step, "x": x.tolist(), "shapes": shapes}
 
 
 def thin(table: pd.DataFrame, budget: int, wanted: Iterable[int]) -> Integers:

@@ -1,7 +1,7 @@
 // The packed arrays, and the two pictures of one solution.
 
 const ARRAYS = { i2: Int16Array, i4: Int32Array, f4: Float32Array, f8: Float64Array };
-const MOST_SAMPLES = 700; // of u(τ, x), in each direction
+const MOST_PHASES = 700; // of u(τ, x)
 
 const range = (count) => Array.from({ length: count }, (_, i) => i);
 const highest = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
@@ -41,17 +41,16 @@ const numbersOf = ({ first, step }, count) => range(count).map((i) => first + st
 function drawProfile(a, [time, space]) {
   const sizes = a.map((row) => row.map(Math.abs)), visible = highest(sizes.map(highest)) / 100;
   const lastVisible = (row) => row.findLastIndex((size) => size > visible) + 1;
-  const grid = (count, end) => range(count + 1).map((i) => (i * end) / count);
-  const samples = (least, wanted) => Math.min(MOST_SAMPLES, Math.max(least, wanted));
-  const tau = grid(samples(96, 24 * lastVisible(sizes.map(highest))), 2 * Math.PI);
-  const x = grid(samples(96, 12 * highest(sizes.map(lastVisible))), Math.PI);
-  const waves = (axis, angles, count) =>
-    angles.map((angle) => numbersOf(axis, count).map((n) => (axis.is_sine ? Math.sin : Math.cos)(n * angle)));
+  const phases = Math.min(MOST_PHASES, Math.max(96, 24 * lastVisible(sizes.map(highest))));
+  const tau = range(phases + 1).map((i) => (i * 2 * Math.PI) / phases);
+  const stride = [8, 4, 2].find((n) => space.x.length / n > 12 * highest(sizes.map(lastVisible))) ?? 1;
+  const places = range(space.x.length).filter((i) => i % stride === 0), x = places.map((i) => space.x[i]);
   const dot = (first, second) => first.reduce((sum, term, i) => sum + term * second[i], 0);
-  const cosines = waves(time, tau, a.length);
-  const u = waves(space, x, a[0].length).map((sines) => {
-    const harmonics = a.map((row) => dot(row, sines));
-    return cosines.map((row) => dot(harmonics, row));
+  const wave = time.is_sine ? Math.sin : Math.cos, modes = space.shapes.length / space.x.length;
+  const inTime = tau.map((phase) => numbersOf(time, a.length).map((j) => wave(j * phase)));
+  const u = places.map((i) => {
+    const harmonics = a.map((row) => dot(row, space.shapes.subarray(i * modes)));
+    return inTime.map((row) => dot(harmonics, row));
   });
   const map = { x: tau, y: x, z: u, colorscale: "RdBu", zmid: 0, zsmooth: "best" };
   return drawMap("profile", "u(τ, x)", ["τ", "x"], map);
@@ -60,5 +59,5 @@ function drawProfile(a, [time, space]) {
 function drawSpectrum(a, [time, space]) {
   const logs = range(a[0].length).map((n) => a.map((row) => (row[n] ? Math.log10(Math.abs(row[n])) : null)));
   const map = { x: numbersOf(time, a.length), y: numbersOf(space, a[0].length), z: logs, colorscale: "Viridis" };
-  return drawMap("spectrum", `log₁₀ |coefficient of ${time.is_sine ? "sin" : "cos"} jτ sin kx|`, ["j", "k"], map);
+  return drawMap("spectrum", `log₁₀ |coefficient of ${time.is_sine ? "sin" : "cos"} jτ φ<sub>k</sub>(x)|`, ["j", "k"], map);
 }

@@ -26,7 +26,7 @@ def branch_profiles(anatomy: str, points: str) -> Figure:
     grid = figure.add_gridspec(3, 3)
     for letter, values in zip(stations["station"], maps, strict=True):
         panel = figure.add_subplot(grid[PLACES[letter]])
-        image = draw_map(panel, values, limit)
+        image = draw_map(panel, values, limit, np.pi)
         panel.set_xlabel(r"$\tau$", labelpad=-1)
         panel.set_ylabel("$x$", labelpad=0)
         panel.set_title(f"({letter})", pad=3)

@@ -5,10 +5,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from cubicwave.model.equation import PAPER
 from cubicwave.model.wave import Wave
 from cubicwave.plots.labels import in_mathtext
+from cubicwave.plots.paper.surfaces import draw_surface
 from cubicwave.plots.style import BLUE, RED, new_figure
-from cubicwave.plots.surfaces import draw_surface
 from cubicwave.plots.ticks import label_plainly
 from cubicwave.storage.tables import read_table, truncation_of
 
@@ -28,7 +29,9 @@ def small_profiles(sweep: str, epsilon: float) -> Figure:
     for place, (column, name) in enumerate(panels.items()):
         a = np.reshape(row[column], truncation_of(table))
         power = -int(np.floor(np.log10(np.abs(a).sum())))
-        draw_surface(figure, grid[place], Wave(a * 10.0**power, 1), rf"$10^{{{power}}}\,{name}$")
+        draw_surface(
+            figure, grid[place], Wave(a * 10.0**power, 1, PAPER), rf"$10^{{{power}}}\,{name}$"
+        )
     number = in_mathtext(f"{float(row['epsilon']):g}")
     figure.suptitle(f"{EPSILON} = {number}", fontsize="medium")
     return figure

@@ -13,13 +13,13 @@ from scipy.sparse.csgraph import connected_components
 from cubicwave.arrays import Floats, Integers, Mask
 from cubicwave.continuation.edges import BOUNDARY, FAILED, FENCE, SEED
 from cubicwave.continuation.graph import End, Passage
-from cubicwave.diagram.audit import audit_diagram
-from cubicwave.diagram.columns import SPECIAL
 from cubicwave.diagram.origin import ORIGIN
 from cubicwave.diagram.plan import ON_THE_BOUND, DiagramPlan
-from cubicwave.diagram.records import curves_table, special_points_table
 from cubicwave.diagram.resolution import coarseness
 from cubicwave.diagram.survey import Survey
+from cubicwave.diagram.tables.audit import SUMMARY, audit_diagram
+from cubicwave.diagram.tables.columns import SPECIAL
+from cubicwave.diagram.tables.records import curves_table, special_points_table
 from cubicwave.errors import SolverError
 from cubicwave.solvers.trunk import WrongSideError
 
@@ -56,16 +56,16 @@ class Assembly:
         self._special = self._points[special].sort_values("omega", kind="stable")
         failures = _failures(survey, self._points, self._rows)
         self.curves = curves_table(
-            self._points, [curve.closed for curve in curves], failures, survey.plan.lowest
+            self._points, [curve.closed for curve in curves], failures, survey.plan.span
         )
         components = _component_count(self._points["curve"].to_numpy(), places)
         points = self._points.assign(source=self._rows)
         audit = audit_diagram(survey, landmarks, points, self._special["event"], components)
-        self.audit = audit.table()
+        self.audit = pd.DataFrame([audit.row])
 
         truncation, endings = survey.plan.truncation, self.curves["end"].value_counts()
         reasons = ", ".join(f"{count} {why}" for why, count in endings.items())
-        log.info("%s %s; curves end: %s", truncation, audit.summary(), reasons)
+        log.info("%s %s; curves end: %s", truncation, SUMMARY.format_map(audit.row), reasons)
         for part in audit.left_out:
             warnings.warn(f"The {truncation} diagram is not complete: {part}.", stacklevel=3)
         if caution := coarseness(survey.plan.basis, survey.plan.end):
@@ -92,7 +92,7 @@ class Assembly:
 
 
 def _empty_range(plan: DiagramPlan) -> WrongSideError:
-    lower, upper = plan.span
+    lower, upper = plan.span.ends
     return WrongSideError(
         f"No curve was found between Ω = {lower:.10g} and {upper:.10g}. Since no curve that the "
         f"{plan.truncation} modes resolve leads there, {plan.span.remedy(plan.model)}."
@@ -169,9 +169,9 @@ def _points(
     events = points["event"].replace(SEED, "").mask(points["norm"] == 0, ORIGIN)
     for row in np.flatnonzero(events == FENCE):
         events[row] = plan.region.ending(survey.ledger.state_in(stops["row"][row]))
-    for end in plan.span:
+    for end in plan.span.ends:
         events = events.mask((np.abs(omega / end - 1) <= ON_THE_BOUND) & (events == ""), BOUNDARY)
-    points["event"], points["omega"] = events, omega.clip(*plan.span)
+    points["event"], points["omega"] = events, omega.clip(*plan.span.ends)
     return points
 
 

@@ -8,8 +8,8 @@ from itertools import chain
 from cubicwave.continuation.problem import Window
 from cubicwave.diagram.ledger import Entry, Legs
 from cubicwave.diagram.plan import DiagramPlan
-from cubicwave.diagram.seams import closed, states_at_bounds, trimmed
 from cubicwave.diagram.survey import Survey
+from cubicwave.diagram.windows.seams import closed, states_at_bounds, trimmed
 
 log = logging.getLogger(__name__)
 

@@ -82,5 +82,5 @@ class Subspace:
     @cached_property
     def _factor(self) -> float:
         """From the entries of an inner state to those of the whole one."""
-        outer, inner = self.basis.force, self.inner.force
-        return self._speed ** (2 / (outer.formula.power - 1)) * outer.unit / inner.unit
+        power = self.basis.model.formula.power
+        return self._speed ** (2 / (power - 1)) * self.basis.unit / self.inner.unit

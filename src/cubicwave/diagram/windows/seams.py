@@ -9,7 +9,7 @@ from cubicwave.arrays import Floats
 from cubicwave.continuation.corrector import TOLERANCE, Point
 from cubicwave.continuation.edges import BOUNDARY, SEED, Edge
 from cubicwave.continuation.problem import Window
-from cubicwave.continuation.steps import parameter_axis
+from cubicwave.continuation.steps import axis_of
 from cubicwave.continuation.symmetry import place_tolerance
 from cubicwave.diagram.ledger import Entry
 from cubicwave.diagram.plan import DiagramPlan
@@ -27,7 +27,7 @@ PLACE_MARGIN = 6  # the error of a sharp end is this many times below the tolera
 def is_sharp(problem: WaveProblem, x: Floats) -> bool:
     """Whether a solution is clear of special points, and fixed well enough by its frequency."""
     try:
-        point = Point.at(problem, x, parameter_axis(x.size))
+        point = Point.at(problem, x, axis_of(x))
     except SolverError:
         return False
     split = point.split

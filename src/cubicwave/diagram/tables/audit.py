@@ -1,47 +1,34 @@
 """The diagram's check of itself. docs/method.md says what it does not prove."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from cubicwave.continuation.edges import CROSSING, FAILED, FOLD
-from cubicwave.diagram.columns import MAX_RESIDUAL, TIP
 from cubicwave.diagram.landmarks import FREQUENCY, SEARCHED, TRUNK
 from cubicwave.diagram.origin import ORIGIN
 from cubicwave.diagram.plan import DiagramPlan
 from cubicwave.diagram.resolution import modes_to_resolve, profile_error
 from cubicwave.diagram.scope import AMPLITUDE, DEGENERATE, ON_THE_FENCE, TRUNCATION, WHY_LEFT_OUT
 from cubicwave.diagram.survey import Survey
+from cubicwave.diagram.tables.columns import MAX_RESIDUAL, TIP
+
+SUMMARY = (
+    "audit, scope {scope}: {tips_reached} of {tips_expected} tips reached, "
+    "{further_tips} further tips, {folds} folds, {crossings} crossings too narrow to "
+    "resolve, {open_ends} open ends, {components} components, largest residual "
+    "{max_residual:.0e}, {search_missing} of {search_solutions} searched solutions "
+    "missing, and {trunk_missing} of {trunk_solutions} of the trunk's solver, "
+    "{truncated_curves} curves cut by the truncation"
+)
 
 
-@dataclass(frozen=True)
-class Audit:
-    counts: dict[str, Any]
+class Audit(NamedTuple):
+    row: dict[str, Any]  # of its table
     holes: list[str]
-    scope: str
-    checks: dict[str, Any]
     left_out: list[str]  # what the diagram omits on purpose, unlike a hole
-
-    def table(self) -> pd.DataFrame:
-        verdict = {
-            "complete": not (self.holes or self.left_out),
-            "holes": "\n".join(self.holes + self.left_out),
-            "scope": self.scope,
-        }
-        return pd.DataFrame([self.counts | verdict | self.checks])
-
-    def summary(self) -> str:
-        return (
-            "audit, scope {scope}: {tips_reached} of {tips_expected} tips reached, "
-            "{further_tips} further tips, {folds} folds, {crossings} crossings too narrow to "
-            "resolve, {open_ends} open ends, {components} components, largest residual "
-            "{max_residual:.0e}, {search_missing} of {search_solutions} searched solutions "
-            "missing, and {trunk_missing} of {trunk_solutions} of the trunk's solver, "
-            "{truncated_curves} curves cut by the truncation"
-        ).format_map(self.table().iloc[0])
 
 
 def audit_diagram(
@@ -56,16 +43,14 @@ def audit_diagram(
     tips, searched, trunk, frequencies = (
         landmarks[landmarks["kind"] == kind] for kind in (TIP, SEARCHED, TRUNK, FREQUENCY)
     )
-    expected, reached, missed = 0, 0, []
-    for j, k, place in zip(tips["j"], tips["k"], tips["sketch"], strict=True):
-        vertex = graph.vertex_at(place)
-        is_joined = vertex is not None and vertex.event == TIP and vertex.is_whole
-        if plan.kept.holds(place):
-            expected += 1
-            if is_joined:
-                reached += 1
-        if not is_joined:
-            missed.append(f"the tip ({j},{k}) at Ω = {place[-1]:.10g} is not joined to a branch")
+    vertices = map(graph.vertex_at, tips["sketch"])
+    is_joined = np.array([v is not None and v.event == TIP and v.is_whole for v in vertices], bool)
+    is_expected = tips["omega"].between(plan.kept.lower, plan.kept.upper)
+    reached = (is_expected & is_joined).sum()
+    missed = [
+        f"the tip ({tip.j},{tip.k}) at Ω = {tip.omega:.10g} is not joined to a branch"
+        for tip in tips[~is_joined].itertuples()
+    ]
     open_ends = [
         f"{len(vertex.ports)} edges end at Ω = {vertex.place[-1]:.10g} ({vertex.event or 'plain'})"
         for vertex in graph.vertices
@@ -74,28 +59,32 @@ def audit_diagram(
     failures = [f"a curve stopped {edge.failure}" for edge in graph.edges if edge.failure]
     strays, lost = _off_the_curves(survey, searched), _off_the_curves(survey, trunk)
     holes = failures + missed + open_ends
-    holes += [f"a solution at Ω = {omega:.10g} lies on no traced curve" for omega in strays]
     holes += [f"the trunk at Ω = {omega:.10g} lies on no traced curve" for omega in lost]
+    holes += [f"a solution at Ω = {omega:.10g} lies on no traced curve" for omega in strays]
     if plan.kept.holds(np.array([plan.model.origin])) and ORIGIN not in set(points["event"]):
         holes.append(f"no curve starts at (Ω, E) = ({plan.model.origin:.10g}, 0)")
     residual = float(points["residual"].max(skipna=False))
     if not residual <= MAX_RESIDUAL:
         holes.append(f"a point has a relative residual of {residual:.1e}")
-    counts = {
-        "tips_expected": expected,
+    left_out = list(_left_out(plan, points))
+    if not any(map(plan.kept.holds, [*tips["sketch"], *searched["sketch"], *trunk["sketch"]])):
+        left_out.append("the audit has found no solution in the range to check it with")
+    cuts = points[points["event"] == TRUNCATION]
+    omitted = (plan.region.omitted_part(survey.ledger.state_in(row)) for row in cuts["source"])
+    row = {
+        "tips_expected": is_expected.sum(),
         "tips_reached": reached,
-        "further_tips": int((kinds == TIP).sum()) - reached,
-        "folds": int((kinds == FOLD).sum()),
-        "crossings": int((kinds == CROSSING).sum()),
+        "further_tips": (kinds == TIP).sum() - reached,
+        "folds": (kinds == FOLD).sum(),
+        "crossings": (kinds == CROSSING).sum(),
         "open_ends": len(open_ends),
         "components": components,
         "curves": points["curve"].nunique(),
         "points": len(points),
         "max_residual": residual,
-    }
-    cuts = points[points["event"] == TRUNCATION]
-    omitted = (plan.region.omitted_part(survey.ledger.state_in(row)) for row in cuts["source"])
-    checks = {
+        "complete": not (holes or left_out),
+        "holes": "\n".join(holes + left_out),
+        "scope": plan.scope,
         "search_frequencies": len(frequencies),
         "search_solutions": len(searched),
         "search_missing": len(strays),
@@ -105,10 +94,7 @@ def audit_diagram(
         "truncated_curves": cuts["curve"].nunique(),
         "suggested_modes": str(modes_to_resolve(plan.truncation, omitted)),
     }
-    left_out = list(_left_out(plan, points))
-    if not any(map(plan.kept.holds, [*tips["sketch"], *searched["sketch"], *trunk["sketch"]])):
-        left_out.append("the audit has found no solution in the range to check it with")
-    return Audit(counts, holes, plan.scope, checks, left_out)
+    return Audit(row, holes, left_out)
 
 
 def _off_the_curves(survey: Survey, landmarks: pd.DataFrame) -> list[float]:

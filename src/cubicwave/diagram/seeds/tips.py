@@ -1,12 +1,10 @@
 """Tips: the points where a branch passes through an invariant subspace."""
 
 import logging
-from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 from scipy.linalg import eigh
@@ -16,12 +14,13 @@ from cubicwave.arrays import Floats
 from cubicwave.continuation.edges import CROSSING
 from cubicwave.continuation.problem import Window
 from cubicwave.continuation.saddles import Saddle
-from cubicwave.diagram.columns import TIP
 from cubicwave.diagram.scope import Scope
-from cubicwave.diagram.subspaces import Subspace
+from cubicwave.diagram.seeds.subspaces import Subspace
+from cubicwave.diagram.tables.columns import TIP
 from cubicwave.errors import SolverError
 from cubicwave.galerkin.system import Jacobian
 from cubicwave.model.basis import Basis
+from cubicwave.model.onset import RESONANT_AT_ORIGIN
 from cubicwave.model.truncation import Mode
 from cubicwave.solvers.problem import WaveProblem
 
@@ -30,9 +29,9 @@ log = logging.getLogger(__name__)
 # The fundamental's eigenvalue is sought within twice a reach from zero. The reach is this multiple
 # of the norm of its row of the Jacobian, plus this part of the squared birth frequency.
 ROW_REACH, LEAST_REACH = 1.5, 1e-9
-# Frequencies on a secondary branch are the birth times a power of estimate / birth. The secant
-# method starts from these powers. If it fails, the branch is climbed by way of the others.
-SECANT_POWERS, CLIMBING_POWERS = (1, 1.01), (0.05, 0.15, 0.3, 0.5, 0.7, 1, 1.3, 1.6, 2)
+# A secondary branch is raised until it has shifted its own squared frequency by these parts of the
+# fundamental's distance from resonance at its birth.
+RAISING = (0.1, 0.3, 0.6, 1, 2, 4, 8, 16)
 OMEGA_XTOL, OMEGA_RTOL = 1e-12, 1e-13  # the first is relative to the birth frequency
 NEUTRAL = 1e-6  # an eigenvalue above this part of (jΩ)² has jumped over zero, and not vanished
 
@@ -56,22 +55,28 @@ def principal_tip(basis: Basis, j: int, k: int) -> Floats:
 
 
 def principal_tips(basis: Basis, window: Window) -> list[PrincipalTip]:
-    """The principal tip of every resonant pair, as far as it lies in the window, by frequency.
+    """Those of the modes that are born on the trunk's side of the origin, by frequency.
 
-    The estimates are unreliable in a degenerate band, so no tip is sought there.
+    No tip is sought in a degenerate band.
     """
-    model, scope = basis.model, Scope(basis)
-    tips: list[PrincipalTip] = []
-    for j, k in basis.resonant_pairs():
-        # The estimate errs by far less than the distance from the secondary branch's birth.
-        estimate, birth = model.tip_estimate(j, k), model.birth(j, k)
-        lowest, highest = sorted([birth, 2 * estimate - birth])
-        if lowest <= window.upper and highest >= window.lower and scope.band_margin(estimate) > 0:
-            tip = located(Subspace(basis, j, k))
-            if tip is not None:
-                tips.append(tip)
+    model, scope, tips = basis.model, Scope(basis), []
+    mismatch = model.linear_part(basis.j, basis.k, model.origin)
+    is_ahead = model.sign * mismatch > RESONANT_AT_ORIGIN * model.stiffness(basis.k)
+    for position in np.flatnonzero(basis.can_resonate & is_ahead):
+        subspace = Subspace(basis, *basis.mode(position))
+        omegas = _raised(subspace)
+        is_near = omegas.min() <= window.upper and omegas.max() >= window.lower
+        if is_near and scope.band_margin(omegas).max() > 0 and (tip := located(subspace)):
+            tips.append(tip)
     inside = (t for t in tips if window.holds(t.state) and scope.band_margin(t.state[-1]) > 0)
     return sorted(inside, key=lambda tip: tip.state[-1])
+
+
+def _raised(subspace: Subspace) -> Floats:
+    """The frequencies by way of which a secondary branch is raised."""
+    model, j = subspace.basis.model, subspace.j
+    birth = model.birth(j, subspace.k)
+    return np.sqrt((birth**2 + np.multiply(RAISING, model.detuning(birth) / j**2)).clip(0))
 
 
 @lru_cache(maxsize=10_000)
@@ -98,27 +103,21 @@ def located(subspace: Subspace) -> PrincipalTip | None:
         values, vectors = eigh(block, subset_by_value=(-2 * reach, 2 * reach))
         return float(values[np.abs(vectors[first]).argmax()])
 
-    estimate = basis.model.tip_estimate(j, k)
-    tolerances = {"xtol": OMEGA_XTOL * birth, "rtol": OMEGA_RTOL}
-
-    def frequencies(powers: Iterable[float]) -> list[float]:
-        return [birth * (estimate / birth) ** power for power in powers]
-
-    def searches() -> Iterator[dict[str, Any]]:
-        yield dict(zip(("x0", "x1"), frequencies(SECANT_POWERS), strict=True))
-        for ends in pairwise(frequencies(CLIMBING_POWERS)):
-            yield {"bracket": sorted(ends)}
-
-    for search in searches():
+    # The secant method is quick, and finds a zero that the eigenvalue only just reaches.
+    omegas = _raised(subspace).tolist()
+    searches = [
+        {"x0": omegas[0], "x1": omegas[1]},
+        *({"bracket": ends} for ends in pairwise(omegas)),
+    ]
+    for search in searches:
         with suppress(SolverError, ValueError):  # a bracket with no change of sign is a ValueError
-            root = root_scalar(fundamental_eigenvalue, **tolerances, **search)
-            if not root.converged:
-                continue
-            if abs(fundamental_eigenvalue(root.root)) < NEUTRAL * (j * root.root) ** 2:
+            root = root_scalar(
+                fundamental_eigenvalue, xtol=OMEGA_XTOL * birth, rtol=OMEGA_RTOL, **search
+            )
+            zero = NEUTRAL * (j * root.root) ** 2
+            if root.converged and abs(fundamental_eigenvalue(root.root)) < zero:
                 return PrincipalTip(subspace, secondary(root.root))
-    log.info(
-        "(%d,%d) has no principal tip near Ω = %.6g; its arms are seeds instead", j, k, estimate
-    )
+    log.info("(%d,%d), born at Ω = %.6g, has no principal tip", j, k, birth)
     return None
 
 

@@ -6,6 +6,7 @@ from matplotlib.gridspec import SubplotSpec
 from matplotlib.ticker import MaxNLocator
 
 from cubicwave.model.wave import Wave
+from cubicwave.plots.solution import ticks_to
 
 VISIBLE = 0.02  # the grid need not resolve a mode below this fraction of the largest
 
@@ -31,8 +32,8 @@ def draw_surface(figure: Figure, place: SubplotSpec, u: Wave, title: str) -> Non
         antialiased=False,
         rasterized=True,
     )
-    axes.set_xticks([0, np.pi, 2 * np.pi], ["0", r"$\pi$", r"$2\pi$"])
-    axes.set_yticks([0, np.pi / 2, np.pi], ["0", r"$\pi/2$", r"$\pi$"])
+    axes.set_xticks(*ticks_to(2 * np.pi))
+    axes.set_yticks(*ticks_to(np.pi))
     axes.set_xlabel(r"$\tau$", labelpad=-5)
     axes.set_ylabel("$x$", labelpad=-5)
     axes.set_zlim(-limit, limit)

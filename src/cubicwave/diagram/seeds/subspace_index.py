@@ -3,7 +3,7 @@
 import numpy as np
 
 from cubicwave.arrays import Floats
-from cubicwave.diagram.subspaces import Subspace
+from cubicwave.diagram.seeds.subspaces import Subspace
 from cubicwave.galerkin.splitting import RESONANT_WIDTH
 from cubicwave.galerkin.system import Jacobian
 from cubicwave.solvers.problem import WaveProblem
@@ -31,8 +31,7 @@ class SubspaceIndex:
 
     def at(self, x: Floats) -> int:
         jacobian = Jacobian(self._whole, x)
-        strength = np.abs(jacobian.potential).max()
-        neutral = NEUTRAL * self._whole.origin**2
+        strength, neutral = jacobian.strength, NEUTRAL * self._whole.origin**2
         if strength == 0:
             return _negatives(jacobian.linear, neutral)
         resonant = np.count_nonzero(np.abs(jacobian.diagonal) < RESONANT_WIDTH * strength)

@@ -7,12 +7,12 @@ import pandas as pd
 
 from cubicwave.arrays import Floats
 from cubicwave.continuation.edges import CROSSING, FAILED, Edge
-from cubicwave.continuation.steps import parameter_axis
-from cubicwave.diagram.columns import SPECIAL, TIP, with_coefficients
 from cubicwave.diagram.origin import ORIGIN
 from cubicwave.diagram.plan import ON_THE_BOUND
 from cubicwave.diagram.scope import ENDINGS
-from cubicwave.diagram.tips import neutral_mode
+from cubicwave.diagram.seeds.tips import neutral_mode
+from cubicwave.diagram.span import Span
+from cubicwave.diagram.tables.columns import SPECIAL, TIP, with_coefficients
 from cubicwave.galerkin.system import GalerkinSystem
 from cubicwave.model.basis import Basis
 from cubicwave.model.labels import descriptors
@@ -37,7 +37,7 @@ def columns_of(system: GalerkinSystem, edge: Edge) -> Columns:
 
 def table_of(system: GalerkinSystem, pieces: list[Columns]) -> pd.DataFrame:
     if not pieces:  # the columns must still have their names and types
-        point = Edge(parameter_axis(system.truncation.size + 1)[None], np.zeros(1, int), ("",))
+        point = Edge(np.append(np.zeros(system.truncation.size), 1)[None], np.zeros(1, int), ("",))
         return table_of(system, [columns_of(system, point)]).iloc[:0]
     joined = {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
     return pd.DataFrame(joined).astype({"event": "str"})
@@ -79,19 +79,15 @@ def special_points_table(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def curves_table(
-    points: pd.DataFrame, closed: list[bool], failures: pd.Series, lowest: float = 0.0
+    points: pd.DataFrame, closed: list[bool], failures: pd.Series, span: Span
 ) -> pd.DataFrame:
-    """How each curve starts and ends. `failures` has an entry for every point.
-
-    See `DiagramPlan.lowest`.
-    """
+    """How each curve starts and ends. `failures` has an entry for every point."""
     events, omega = points["event"], points["omega"]
     # A curve ends at a tip or a crossing if it would go on as its own image.
     is_mirrored = events.isin((TIP, CROSSING)) & ~omega.isin([omega.min(), omega.max()])
     is_named = events.isin((ORIGIN, *ENDINGS, FAILED)) | is_mirrored
-    endings = events.where(
-        is_named, np.where(omega <= lowest * (1 + ON_THE_BOUND), "omega_min", "omega_max")
-    )
+    is_lowest = omega <= span.lower * (1 + ON_THE_BOUND)
+    endings = events.where(is_named, np.where(is_lowest, span.lower_ending, "omega_max"))
     endings = endings.mask(np.array(closed, bool)[points["curve"]], "closed")
     grouped = points[["curve", "omega"]].assign(ending=endings).groupby("curve")
     table = grouped.agg(

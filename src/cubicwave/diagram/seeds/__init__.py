@@ -1,0 +1,1 @@
+"""Solutions that are found with no walk: they start one, or check one."""

@@ -1,0 +1,1 @@
+"""From the traced edges to the audited tables."""

@@ -1,0 +1,1 @@
+"""A diagram in windows of frequency, one for each job, and their merge."""
