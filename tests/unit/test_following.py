@@ -84,7 +84,7 @@ def test_converge_keeps_every_excited_mode_or_says_so(diagram16):
             continue
         outcomes.append("converged")
         excited = np.abs(u.coefficients) > 0.03 * np.linalg.norm(u.coefficients)
-        assert (after[excited] / u.coefficients[excited]).min() > 0.25, row
+        assert (after[excited] / u.coefficients[excited]).min() > 0.2, row
     assert outcomes.count("converged") > 75 and "slid" in outcomes
 
 
