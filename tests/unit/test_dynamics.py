@@ -203,6 +203,11 @@ def test_the_kick_grows_as_predicted_in_any_truncation(modes, small):
     assert slope > 0.01 and slope == pytest.approx(history["log_multiplier"].iloc[0], rel=1e-3)
 
 
+def test_no_sample_is_kicked_that_would_leave_the_linear_range_at_once(small):
+    curves, table = small
+    assert direct_growth(table.assign(log_multiplier=63.0), curves).empty
+
+
 def test_the_kick_exposes_wrong_multipliers(small, monkeypatch):
     curves, table = small
     with pytest.raises(SolverError, match="cannot be trusted"):

@@ -5,6 +5,7 @@ from functools import lru_cache, partial
 import numpy as np
 import pandas as pd
 
+from cubicwave.model.equation import PAPER
 from cubicwave.results.stored import StoredCurves
 from cubicwave.solvers.trunk import trunk_solution
 
@@ -23,7 +24,7 @@ def compare_with_trunk(curves: StoredCurves) -> pd.DataFrame:
     rows = []
     secondary, truncation = curves.table, curves.truncation
     # Branches whose subspaces have the same size have the same Ωj/k, so the trunk is cached.
-    trunk_at = lru_cache(maxsize=1000)(partial(trunk_solution, truncation))
+    trunk_at = lru_cache(maxsize=1000)(partial(trunk_solution, truncation, model=PAPER))
     near = secondary[
         (secondary["energy"] > 0)
         & (secondary["omega"] * secondary["j"] <= COMPARED_UP_TO * secondary["k"])

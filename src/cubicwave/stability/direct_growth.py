@@ -26,11 +26,13 @@ MAX_ATTEMPTS = 8  # samples that are tried until one converges
 KICK = 1e-8  # relative to the solution, in the energy norm
 LINEAR_UP_TO = 1e-4  # the run ends at this relative distance, while the growth is still linear
 MAX_PERIODS = 12
+STRONGEST = np.log(LINEAR_UP_TO / KICK) / 2  # a far larger ln|μ| leaves that range in one period
 
 
 def direct_growth(stability: pd.DataFrame, curves: StoredCurves) -> pd.DataFrame:
     """Converge a clearly unstable sample and kick it. Raise unless it grows as predicted."""
     unstable = stability[stability["verdict"] == UNSTABLE].query("place == row")
+    unstable = unstable[unstable["log_multiplier"] < STRONGEST]
     growth = unstable["log_multiplier"]
     clear = unstable.loc[growth >= min(CLEAR_GROWTH, growth.max() / 2), "row"]
     residuals = curves.table["relative_pde_residual"].loc[clear]
