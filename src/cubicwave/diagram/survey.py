@@ -32,7 +32,7 @@ log = logging.getLogger(__name__)
 # A walk warns after so many folds outside the trunk's family. The whole 32 × 32 diagram has 75.
 TANGLED_FOLDS = 100
 # A whole walk may take `max_steps` for each so many modes, and at least this share of it. A lower
-# setting than the default limits only its edges.
+# setting than the default limits only its edges, and shorter steps may be more.
 MODES_PER_LIMIT, LEAST_SHARE = 100, 0.1
 BESIDE_FOLD = 1e-3  # the trunk is sought this far beyond a fold, relative to Ω
 REPORT_SECONDS = 20
@@ -180,6 +180,7 @@ class Survey:
         """End a walk that goes on and on."""
         plan, steps = self.plan, self.ledger.steps - self.adopted_steps
         share = max(LEAST_SHARE, plan.truncation.size / MODES_PER_LIMIT)
+        share *= max(1, StepControl.max_step / plan.control.max_step)
         if steps > share * max(plan.control.max_steps, StepControl.max_steps):
             raise SolverError(
                 f"The {plan.truncation} walk has taken {steps} steps, and is still going on near "
