@@ -13,6 +13,7 @@ from cubicwave.errors import CubicwaveError
 from cubicwave.storage.files import lock, remove_abandoned_drafts
 
 OWN_LOCK = ".snakemake/cubicwave.lock"
+LAST_SCRIPTS = Path(".snakemake/cubicwave.scripts")  # of the last run, whose copy may be another
 
 
 def take_directory(scripts: Path) -> None:
@@ -26,10 +27,12 @@ def take_directory(scripts: Path) -> None:
         raise CubicwaveError(
             f"Another run is working in {Path.cwd()}. Wait for it, or use --directory."
         ) from None
+    earlier = LAST_SCRIPTS.read_bytes() if LAST_SCRIPTS.exists() else b""
     for inputs in Path(".snakemake/locks").glob("*.input.lock") if is_held else ():
         with suppress(FileNotFoundError):  # its run has just ended
-            if str(scripts) in inputs.read_text("utf-8", "replace"):
+            if (earlier or bytes(scripts)) in inputs.read_bytes():
                 inputs.unlink()
                 inputs.with_name(inputs.name.replace("input", "output")).unlink()
+    LAST_SCRIPTS.write_bytes(bytes(scripts))
     for folder in ("results", "figures"):
         remove_abandoned_drafts(Path(folder).rglob(".*.part"))
