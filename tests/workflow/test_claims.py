@@ -234,5 +234,5 @@ def test_a_corrupted_result_fails_the_build(rebuilt):
     table = read_table(path)
     settings, provenance = table.attrs["settings"], table.attrs["provenance"]
     write_table(path, table.assign(xi=table["xi_focusing"]), settings, provenance=provenance)
-    assert "Unexpected differences" in snakemake(rebuilt, "claims", succeeds=False)
-    assert not (rebuilt / "results/claims.parquet").exists()
+    for _ in range(2):  # the earlier claims come back, but must not count as current
+        assert "Unexpected differences" in snakemake(rebuilt, "claims", succeeds=False)

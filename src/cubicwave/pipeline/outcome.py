@@ -13,6 +13,7 @@ from cubicwave.pipeline.joblog import ERROR, entries
 
 UP_TO_DATE = "Nothing to be done: all that was asked for is up to date."
 SILENT = "See its output above. If it has none, it may have been killed at a limit of memory."
+CLOCK_TICK = 0.02  # seconds by which the time of a file can lag
 CAUSE_LINES = 12
 FAILURES_SHOWN = 3
 
@@ -26,6 +27,7 @@ class JobView:
     log: Path | None
     outputs: list[str]
     directory: Path
+    announced: float
     executor_says: str | None = None  # such as that Slurm saw a time limit
 
     @classmethod
@@ -34,10 +36,12 @@ class JobView:
         wildcards = [value for key, value in fields["wildcards"].items() if value and key != "kind"]
         log = next((Path(str(path)) for path in fields["log"]), None)
         rule, outputs = fields["rule_name"], list(map(str, fields["output"]))
-        return cls(rule, " ".join([rule, *wildcards]), log, outputs, directory)
+        return cls(rule, " ".join([rule, *wildcards]), log, outputs, directory, fields["created"])
 
     def __post_init__(self) -> None:
-        self._earlier_log = self._log_time()  # of an old log, which Snakemake is about to delete
+        # Snakemake is about to delete an old log. But a quick job may have written its own already.
+        found = self._log_time()
+        self._earlier_log = found if found and found / 1e9 < self.announced - CLOCK_TICK else None
 
     @property
     def subject(self) -> str:
