@@ -35,6 +35,7 @@ test-models: .venv/installed-dev
 	$(BIN)/python tests/agreement.py 0 300
 	$(BIN)/python tests/agreement.py 1000 1100
 	$(BIN)/python tests/agreement.py 2000 2100
+	$(BIN)/python tests/agreement.py 3000 3100
 
 mutants: .venv/installed-dev
 	OMP_NUM_THREADS=1 $(BIN)/python tests/mutants.py
@@ -64,10 +65,10 @@ pictures: .venv/installed
 docs: pictures
 	$(BIN)/snakemake --rulegraph --config 'continuation={tips_per_job: 20}' \
 		| dot -Tsvg -Grankdir=LR -Gnodesep=0.12 -o docs/rules.svg
-	$(BIN)/cubicwave run figures/classes.png figures/nonlinearities.png
+	$(BIN)/cubicwave run figures/classes.png figures/nonlinearities.png figures/structures.png
 	$(BIN)/cubicwave run figures
 	$(BIN)/python docs/previews.py
-	cp figures/classes.png figures/nonlinearities.png docs
+	cp figures/classes.png figures/nonlinearities.png figures/structures.png docs
 
 # Pin the versions that are installed now.
 lock: .venv/installed-dev

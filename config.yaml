@@ -112,5 +112,37 @@ models:
   sinh_gordon: {nonlinearity: sinh(u), modes: 8x8, omega_max: 8}
   sphere: {nonlinearity: u**3/sin(x)**2, modes: 8x8, omega_max: 6}
   sphere_2: {nonlinearity: u**3/sin(x)**2, space: even, modes: 8x12, omega_max: 10}
+  # Other ends, weights and potentials, and even terms. See `cubicwave manual structures`.
+  clamped_beam: {bending: 1, tension: 0, ends: clamped, modes: 16x6, omega_max: 9}
+  cantilever: {bending: 1, tension: 0, ends: [clamped, free], modes: 16x6, omega_max: 1.5}
+  free_string: {ends: [fixed, free], modes: 10x10, omega_max: 1.5}
+  disc: {weight: x, ends: [free, fixed], modes: 10x10, omega_max: 2}
+  well: {mass: 4*cos(x)**2, modes: 10x10, omega_max: 4}
+  ads:
+    weight: sin(x)**2*cos(x)**4
+    mass: 9
+    length: pi/2
+    ends: free
+    nonlinearity: cos(x)**4*u**3
+    modes: 8x12
+    omega_max: 5
+  yang_mills:
+    weight: sin(x)**4
+    mass: 4
+    ends: free
+    nonlinearity: 3*u**2 + sin(x)**2*u**3
+    modes: 16x6
+    omega_min: 1.5
+    omega_max: 2
+  phi4: {mass: 2, nonlinearity: -3*u**2 + u**3, modes: 12x8, omega_min: 1.3, omega_max: 1.75}
+  oscillon:
+    mass: 2
+    nonlinearity: -3*u**2 + u**3
+    weight: x**2
+    length: 6
+    ends: [free, fixed]
+    modes: 7x14
+    omega_min: 1.44
+    omega_max: 1.51
 
 user: {} # keys for rules of your own, which find them in config["user"]

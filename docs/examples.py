@@ -17,6 +17,7 @@ WITH_EXAMPLES = [
     "library",
     "models",
     "nonlinearities",
+    "structures",
     "stability",
     "proving",
 ]

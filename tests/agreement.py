@@ -17,7 +17,7 @@ import plain
 import cubicwave
 from cubicwave import CubicwaveError, Model
 from cubicwave.model.basis import Basis
-from cubicwave.model.equation import LARGEST, SMALLEST
+from cubicwave.model.checks import LARGEST, SMALLEST
 from cubicwave.model.measures import height
 from cubicwave.model.omitted import DOUBTFUL
 from cubicwave.results.stored import StoredCurves
@@ -28,7 +28,7 @@ from cubicwave.stability.judging import CLOSE_LOOK, Judge
 from cubicwave.stability.verdicts import is_real, spectrum_of
 from cubicwave.threads import single_threaded
 
-FIRST_NONLINEAR, FIRST_AWKWARD = 1000, 2000
+FIRST_NONLINEAR, FIRST_AWKWARD, FIRST_STRUCTURE = 1000, 2000, 3000
 FIRST_COEFFICIENT = 0.11755265692328424  # the fundamental's amplitude for ε = 1
 MOST_MODES = 3000  # of a converged solution whose stability is tried
 
@@ -97,9 +97,41 @@ def random_nonlinear_model(random, formula_from):
             return Model(bending, tension, mass, focusing, str(time), str(space), formula, mode)
 
 
+def random_structure(random):
+    """Any ends, perhaps a weight and coefficients that vary, and perhaps an even term."""
+
+    def varying(size):
+        shape = random.choice(["1", "1", "1 + x/3", "2 + cos(2*x)", "exp(-x/2)", "1 + sin(3*x)/2"])
+        return f"{size:.3g}*({shape})" if size else 0
+
+    terms = ["u**3", "u**3", "u**5", "sin(u)", "(1 + x)*u**3", "u**2", "u**2 + u**3", "exp(u) - 1"]
+    terms += [
+        "u**3 - 2*u**2",
+        "cos(x)*u**2 + u**3",
+        "u**3 + u**4/5",
+        "x*u + u**3",
+        "u**2/(1 + u**2)",
+    ]
+    while True:
+        bending, tension = [(0, 1), (0, 1), (1, 0), (0.05, 1)][random.integers(4)]
+        keys = {
+            "ends": random.choice(["fixed", "fixed", "free", "clamped"], 2).tolist(),
+            "weight": random.choice(["1", "1", "1", "x", "x**2", "1 + x**2", "exp(x/2)"]).item(),
+            "length": random.choice([np.pi, 10 ** random.uniform(-0.3, 0.8)]),
+            "mass": varying(random.choice([0, random.uniform(0.1, 4)])),
+            "nonlinearity": random.choice(terms).item(),
+            "focusing": random.random() < 0.25,
+            "mode": random.choice([None, None, None, None, 2]),
+        }
+        with suppress(ValueError):
+            return Model(varying(bending), varying(tension), **keys)
+
+
 def model_of(seed):
     """The seeds from FIRST_NONLINEAR on have other terms than the cube."""
     random = np.random.default_rng(seed)
+    if seed >= FIRST_STRUCTURE:
+        return random_structure(random), random
     if seed < FIRST_NONLINEAR:
         return random_model(random), random
     formula_from = random_formula if seed < FIRST_AWKWARD else awkward_formula
@@ -184,10 +216,10 @@ def single_solvers_agree(model, random):
     omega = model.frequency(within_reach(model, 1 + 10 ** random.uniform(-4, 1)))
     u = cubicwave.solve_at_frequency(omega, 8, model=model)
     assert_solved(u, 1e-10)
-    first = fundamental(u)
-    if model.mode and model.formula.has_x and first < np.abs(u.coefficients).max():
-        raise CubicwaveError("the weight has given the lead to another wave in x")
-    assert first == np.abs(u.coefficients).max(), omega
+    first, largest = fundamental(u), np.abs(u.coefficients[int(model.time == "cosine") :]).max()
+    if not model.space_modes.is_uniform(model.formula) and first < largest:
+        raise CubicwaveError("the lead has passed to another mode")
+    assert first == largest, omega
     v = cubicwave.solve_at_amplitude(first / FIRST_COEFFICIENT, 8, model=model)
     assert np.isclose(fundamental(v), first, rtol=1e-9, atol=0)
     # Beside a gap, or where a heavy trunk narrows, two frequencies share an amplitude.
@@ -233,7 +265,9 @@ def multipliers_and_runs_agree(model, random):
             assert run.warning or abs(growth - expected) < slack, (u, growth, expected)
     elif found.verdict == "no growth":
         run = u.evolve(20, 1e-6)
-        assert run.warning or run.distance.max() < 1e-4, u
+        # A mode beside a resonance beats slowly, and so may rise for long, but only linearly.
+        is_linear = run.distance[-1] < 2.1 * run.distance[: len(run.distance) // 2 + 1].max()
+        assert run.warning or run.distance.max() < (1e-3 if is_linear else 1e-4), u
 
 
 def stretches_hold_between_their_samples(model, random):

@@ -44,19 +44,42 @@ def stiffness(model, k):
     return model.bending * k**4.0 + model.tension * k**2 + model.mass
 
 
+def in_x(model, k):
+    """Places, their weights, the modes there, and the matrix of the linear part less that of g.
+
+    Other modes than sines are the product's, but their matrix comes from the energy's integral.
+    """
+    if model.space_modes.converges_fast:
+        x = angles(model, k[-1])
+        return x, np.full(x.size, 1 / x.size), np.sin(np.outer(x, k)), np.diag(stiffness(model, k))
+    nodes, weights = np.polynomial.legendre.leggauss(20 * k[-1] + 100)
+    x = model.length / 2 * (1 + nodes)
+    weight, *terms = (
+        eval(str(c), {**vars(np), "x": x}) + 0 * x
+        for c in (model.weight, model.mass, model.tension, model.bending)
+    )
+    weights, shapes = (
+        weights * weight / (weights @ weight),
+        model.space_modes.derivatives(x, k.size),
+    )
+    springs = 2 * np.einsum("x,ox,xok,xol->kl", weights, terms, shapes, shapes)
+    return x, weights, shapes[:, 0], springs
+
+
 def galerkin(model, a, omega):
     """F and ∂F/∂a, for the coefficients as they stand in a Solution."""
     j, k = numbers(model, a.shape)
-    tau, x = angles(model, j[-1]), angles(model, k[-1])
+    tau, (x, weights, in_space, springs) = angles(model, j[-1]), in_x(model, k)
     in_time = (np.sin if model.time == "sine" else np.cos)(np.outer(tau, j))
-    in_space = np.sin(np.outer(x, k))
-    to_time, to_space = (waves / (waves**2).sum(axis=0) for waves in (in_time, in_space))
+    to_time, to_space = in_time / (in_time**2).sum(axis=0), 2 * weights[:, None] * in_space
     u = in_time @ a @ in_space.T
-    linear = stiffness(model, k) - (omega * j[:, None]) ** 2
+    linear = np.kron(np.eye(j.size), springs) - np.diag(np.repeat((omega * j) ** 2, k.size))
     waves = to_time, in_time, to_space, in_space
     coupling = np.einsum("tx,ta,tb,xc,xd->acbd", slope(model, u, x), *waves, optimize=PATH)
-    jacobian = np.diag(linear.ravel()) + coupling.reshape(a.size, a.size)
-    return linear * a + to_time.T @ term(model)(u, x) @ to_space, jacobian
+    jacobian = linear + coupling.reshape(a.size, a.size)
+    return (linear @ a.ravel()).reshape(a.shape) + to_time.T @ term(model)(
+        u, x
+    ) @ to_space, jacobian
 
 
 def energy(u, tau):

@@ -16,3 +16,12 @@ models:
   sinh_gordon: off
   sphere: off
   sphere_2: off
+  clamped_beam: off
+  cantilever: off
+  free_string: off
+  disc: off
+  well: off
+  ads: off
+  yang_mills: off
+  phi4: off
+  oscillon: {modes: 4x6, omega_min: 1.485}

@@ -487,6 +487,26 @@ def test_another_model_is_drawn_with_its_own_waves(page, tmp_path, monkeypatch, 
     assert not page.is_visible("#equation")
 
 
+def test_a_drum_is_drawn_with_its_own_modes_and_length(page, tmp_path, monkeypatch):
+    model = Model(weight="x", length=1, ends=("free", "fixed"))
+    diagram = trace_diagram(3, omega_max=4, model=model)
+    tables = {
+        "points": diagram.points,
+        "special": diagram.special_points,
+        "secondary": secondary_branches(Basis.of((3, 3), model), [(3, 3)], 2, StepControl()),
+    }
+    monkeypatch.chdir(tmp_path)
+    for name, table in tables.items():
+        write_table(f"{name}.parquet", table, diagram.points.attrs["settings"])
+    paths = {name: f"{name}.parquet" for name in tables}
+    (tmp_path / "page.html").write_text(explorer_page(**paths, max_points=1000), "utf-8")
+    page.goto((tmp_path / "page.html").as_uri())
+    page.wait_for_selector("body[data-ready]")
+    jump(page, "3,3")
+    assert_shows_its_solution(page)
+    assert loaded(page).model == model and plotted(page, "data[0].y", "profile")[-1] == 1
+
+
 def test_a_proved_family_is_drawn_along_its_curve_and_described(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     beam, request = Model(1, 0), {"omega": [1.3, 1.4], "branch": None, "arm": 1}

@@ -82,7 +82,7 @@ def test_no_compiled_function_takes_anything_from_another_file():
     kernels = [
         source for source in sources if "@compiled" in source or "def third_derivative(u" in source
     ]
-    assert len(kernels) == 7 and not any(map(borrowed_names, kernels))
+    assert len(kernels) == 8 and not any(map(borrowed_names, kernels))
     assert borrowed_names("from cubicwave.a import b\ndef f(): return b()") == {"b"}
 
 

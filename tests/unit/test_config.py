@@ -239,7 +239,7 @@ models:
     _, _, both, own = load(text).models.values()
     assert (both.mass, both.bending, both.tension, both.modes) == (5 / 3, 1, 2, "4x4")
     assert (own.mass, own.modes) == (5 / 3, "3x3")
-    for wrong, message in ("{<<: 3}", "expected a mapping"), ("{mass: 1/0}", "finite number"):
+    for wrong, message in ("{<<: 3}", "expected a mapping"), ("{mass: 1/0}", "finite real number"):
         with pytest.raises(ConfigError, match=message):
             load(f"models: {{mine: {wrong}}}")
 
@@ -251,11 +251,11 @@ def test_default_frequencies_follow_the_origin_and_given_ones_do_not(load):
     )
 
     def judged(config):
-        return [config.stability.omega_max_for(m.basis.model, m.omega_max) for m in models]
+        return [config.stability.end_for(m.basis.model, m.end) for m in models]
 
     models = config.models.values()
     assert [model.omega_max for model in models] == pytest.approx([1, 20_000, 2])
-    assert judged(config) == pytest.approx([1, 1200, 0.12])
-    assert judged(load("stability: {omega_max: 0.5}")) == [0.5] * 3
+    assert judged(config) == pytest.approx([1, 1200, 1 / 0.12])
+    assert judged(load("stability: {omega_max: 0.5}")) == [0.5, 0.5, 2]
     with pytest.raises(ConfigError, match="at most 1e"):
         load("models: {fast: {tension: 1e4, omega_max: 2e6}}")

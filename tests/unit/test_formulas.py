@@ -59,15 +59,8 @@ def test_the_lowest_mode_is_the_default():
 @pytest.mark.parametrize(
     ("text", "reason"),
     [
-        ("u**2", "not odd"),
-        ("u**3 + 1", "not odd"),
-        ("u**3 + 1e-30*u**4", "not odd"),
-        ("exp(u) - 1", "not odd"),
-        ("u**3/(1 + 100*u**2) + u**14", "not odd"),
-        ("u**3/(1 + 100*u**2) + cos(x)*u**11", "Choose space: all"),
-        ("sin(u) + 1e-30*u**2", "not odd"),
-        ("u**3 + u**2*exp(-(u**2 - 50)**2)", "not odd"),
-        ("u**3*(sqrt((u - 1)**2) + u)", "not odd"),
+        ("u**3 + 1", "does not vanish"),
+        ("u**3*(sqrt((u - 1)**2) + u)", "only up to a kink"),
         ("3*u", "is linear"),
         ("u*sin(u)**2 + u*cos(u)**2", "is linear"),
         ("u*sqrt(u**2)", "not smooth"),
@@ -78,15 +71,9 @@ def test_the_lowest_mode_is_the_default():
         ("u**3*exp(-(u**2 - 30)**2)", "too flat or too steep"),
         ("u**3 + sqrt(-1)*u**5", "no finite real value"),
         ("exp(exp(exp(exp(10 + u))))", "no finite real value"),
-        ("cos(x)*sin(u)", "linear term that depends on x"),
-        ("x*u**3", "not even and 2π-periodic"),
-        ("sin(x)*u**3", "not even and 2π-periodic"),
         ("u**3/cos(x)**2", "pole in x"),
         ("u**3 + u**3*exp(-1e7*cos(x)**2)", "over 2048 waves"),
         ("u**3/sin(x)**4", "pole in x"),
-        ("(1 + cos(x)/2)*u**3", "Choose space: all"),
-        ("sin(u) + cos(x)*u**3*exp(-(u**2 - 400)**2/100)", "Choose space: all"),
-        ("u**3 + 1e-12*cos(x)*u**5", "Choose space: all"),
         ("", "no formula"),
         ("<b>u</b>", "contains '<'"),
         ("__import__('os')", "contains '_'"),
@@ -113,9 +100,32 @@ def test_a_formula_is_refused_with_the_reason(text, reason):
 
 
 @pytest.mark.parametrize(
+    ("text", "time", "space"),
+    [
+        ("u**2", "cosine", "odd"),
+        ("u**3 + 1e-30*u**4", "cosine", "odd"),
+        ("exp(u) - 1", "cosine", "odd"),
+        ("u**3/(1 + 100*u**2) + u**14", "cosine", "odd"),
+        ("u**3/(1 + 100*u**2) + cos(x)*u**11", "odd", "all"),
+        ("sin(u) + 1e-30*u**2", "cosine", "odd"),
+        ("u**3 + u**2*exp(-(u**2 - 50)**2)", "cosine", "odd"),
+        ("cos(x)*sin(u)", "odd", "all"),
+        ("x*u**3", "odd", "all"),
+        ("sin(x)*u**3", "odd", "odd"),
+        ("(1 + cos(x)/2)*u**3", "odd", "all"),
+        ("sin(u) + cos(x)*u**3*exp(-(u**2 - 400)**2/100)", "odd", "all"),
+        ("u**3 + 1e-12*cos(x)*u**5", "odd", "all"),
+    ],
+)
+def test_the_slightest_lack_of_a_symmetry_widens_the_class(text, time, space):
+    model = Model(mass=0.5, nonlinearity=text)
+    assert (model.time, model.space) == (time, space)
+
+
+@pytest.mark.parametrize(
     ("arguments", "reason"),
     [
-        ({"mode": 2}, "no mode 2. Choose space: even"),
+        ({"mode": 2, "space": "odd"}, "no mode 2. Choose space: even"),
         ({"mode": 3, "space": "even"}, "no mode 3. Choose space: odd"),
         ({"mode": 0}, "at least 1"),
         ({"mode": 1.5}, "whole number"),
@@ -182,7 +192,7 @@ def test_the_code_is_written_once_and_again_if_it_is_damaged(tmp_path, monkeypat
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
 
     def degree():
-        return modules.module_of("u**7", lambda text: f"import math\nDEGREE = {text[-1]}").DEGREE
+        return modules.module_of("u**7", lambda: "import math\nDEGREE = 7").DEGREE
 
     assert degree() == 7
     (path,) = tmp_path.glob("cubicwave/*.py")

@@ -16,9 +16,9 @@ from cubicwave.errors import SolverError
 from cubicwave.model.force import Force, SampledForce
 from cubicwave.model.formula import taylor
 from cubicwave.model.formula.analysis import formula_of
+from cubicwave.model.formula.facts import Outline
 from cubicwave.model.formula.syntax import FUNCTIONS
 from cubicwave.model.quadrature import pairs_for
-from cubicwave.model.sines import OUTLINE
 
 # Weights tend to be 0/0 at the last two.
 PLACES = np.array([0.3, np.nextafter(np.pi / 2, 0), np.pi / 10])
@@ -33,7 +33,7 @@ def assert_accurate(text, heights):
     exact = re.sub(r"(?<![\w.])[\d.]+(e[-+]?\d+)?", r"mpf('\g<0>')", text.replace("^", "**"))
     g = eval(f"lambda u, x: {exact}", vars(mpmath))
     term, u = (
-        SampledForce(Force(formula_of(text, OUTLINE), 1.0), PLACES),
+        SampledForce(Force(formula_of(text, Outline()), 1.0), PLACES),
         np.outer(heights, np.sin(PLACES)),
     )
     found = np.array([term.value(u), term.slope(u), term.curvature(u), term.third_derivative(u)])
@@ -118,7 +118,7 @@ def test_a_formula_that_would_keep_sympy_busy_takes_seconds(text, tmp_path, monk
     ],
 )
 def test_a_standard_form_from_an_old_table_stays_as_it_is(stored):
-    assert formula_of(stored, OUTLINE).text == stored
+    assert formula_of(stored, Outline()).text == stored
 
 
 def test_a_standard_form_splits_no_exponential_into_parts_that_overflow():
@@ -150,7 +150,7 @@ def test_a_weight_that_is_zero_over_zero_gives_the_solution_of_its_limit():
     [("u^3 + u^3/(1 + 1e18*u^2)", 1), ("tanh(100*(u-1)) + tanh(100*(u+1))", 1)],
 )
 def test_the_scale_of_u_is_where_the_term_is_felt(text, amplitude):
-    assert 0.1 < Force(formula_of(text, OUTLINE), 1.0).amplitude_at(1) / amplitude < 2.5
+    assert 0.1 < Force(formula_of(text, Outline()), 1.0).amplitude_at(1) / amplitude < 2.5
 
 
 @pytest.mark.parametrize("height", [21, 24, 30])

@@ -95,7 +95,7 @@ def test_a_refusal_names_the_cause_and_the_spelling(text, advice):
         Model(nonlinearity=text)
 
 
-@pytest.mark.parametrize("text", ["u^3 + 3u^2", "cos(x)*sin(u)", "x*u^3", "u^3/cos(x)^2", "u^17"])
+@pytest.mark.parametrize("text", ["u^3/cos(x)^2", "u^17"])
 def test_an_unsupported_equation_is_not_traded_for_another(text):
     with pytest.raises(ValueError, match="supported") as refusal:
         Model(nonlinearity=text)

@@ -9,7 +9,8 @@ from support import random_state
 from cubicwave import Solution
 from cubicwave.errors import SolverError
 from cubicwave.galerkin import splitting
-from cubicwave.galerkin.splitting import ResonantSplitting
+from cubicwave.galerkin.dense import DenseSplitting
+from cubicwave.galerkin.splitting import ResonantSplitting, splitting_at
 from cubicwave.galerkin.system import GalerkinSystem, Jacobian
 from cubicwave.model.basis import Basis
 from cubicwave.model.equation import FOCUSING, PAPER, Model
@@ -102,12 +103,43 @@ def test_second_derivative_equals_differences_of_the_residual(truncation, model)
     assert mixed == pytest.approx(weights @ sum(corners) / 4, abs=1e-8)
 
 
-def test_splitting_agrees_with_dense_linear_algebra(diagram16):
+def splitting_of(system, x, nearby=None):
+    return splitting_at(system, x, nearby, False)
+
+
+def dense_splitting_of(system, x):
+    return DenseSplitting(Jacobian(system, x), None, False)
+
+
+def test_the_dense_solver_takes_over_where_most_modes_are_near_resonance():
+    system = GalerkinSystem(Truncation(8, 16), PAPER)
+    splits = [splitting_of(system, np.append(a * np.eye(128)[0], 1.5)) for a in (1, 20)]
+    assert list(map(type, splits)) == [ResonantSplitting, DenseSplitting]
+
+
+def test_the_dense_solver_stays_exact_where_the_jacobian_is_singular(diagram8):
+    system = GalerkinSystem(Truncation(8, 8), PAPER)
+    for row in diagram8.special_points.itertuples():
+        x = np.append(row.coefficients, row.omega)
+        matrix, split = Jacobian(system, x).dense(), dense_splitting_of(system, x)
+        values, f = np.linalg.eigvalsh(matrix), random_state(system.truncation, 1)[:-1]
+        assert np.abs(split.values).min() < 1e-7 * np.abs(values).max()
+        assert (
+            split.morse_index - (split.values < 0).sum()
+            == (values < 1e-6).sum() - (split.values < 1e-6).sum()
+        )
+        image = matrix @ split.solve_stiff(f)
+        assert split.solve_stiff(image) == pytest.approx(split.solve_stiff(f), abs=1e-6)
+        assert np.abs(split.modes @ image).max() < 1e-6
+
+
+@pytest.mark.parametrize("split_at", [splitting_of, dense_splitting_of])
+def test_splitting_agrees_with_dense_linear_algebra(diagram16, split_at):
     system, soft_modes = GalerkinSystem(Truncation(16, 16), PAPER), 0
     regular = diagram16.points.query("event == '' and omega > 1.001").sample(150, random_state=0)
     for row in regular.itertuples():
         x = np.append(row.coefficients, row.omega)
-        matrix, split = Jacobian(system, x).dense(), ResonantSplitting(system, x)
+        matrix, split = Jacobian(system, x).dense(), split_at(system, x)
         assert (
             np.count_nonzero(np.linalg.eigvalsh(matrix) < 0) == split.morse_index == row.morse_index
         )
@@ -130,7 +162,7 @@ def test_leaving_out_high_harmonics_moves_no_soft_eigenvalue(model, monkeypatch)
 
     def soft_values(faint):
         monkeypatch.setattr(splitting, "FAINT", faint)
-        return np.concatenate([ResonantSplitting(system, x).values for x in states])
+        return np.concatenate([splitting_of(system, x).values for x in states])
 
     usual, with_all, too_few = map(soft_values, (splitting.FAINT, -1, 0.1))
     assert 0 < np.abs(usual - with_all).max() < 1e-12 < np.abs(too_few - with_all).max()
@@ -147,20 +179,21 @@ def test_a_kept_elimination_gives_the_splitting_of_a_fresh_one(diagram16):
         x, before = (
             np.append(points["coefficients"][n], points["omega"][n]) for n in (row, row + 1)
         )
-        nearby = ResonantSplitting(system, before)
-        fresh, reused = ResonantSplitting(system, x), ResonantSplitting(system, x, nearby)
+        nearby = splitting_of(system, before)
+        fresh, reused = splitting_of(system, x), splitting_of(system, x, nearby)
         assert reused.morse_index == fresh.morse_index
-        kept += reused._elimination is nearby._elimination
+        kept += getattr(reused, "elimination", None) is getattr(nearby, "elimination", False)
     assert 30 < kept < 270
 
 
-def test_the_rate_of_a_soft_eigenvalue_equals_a_difference_of_jacobians(diagram8):
+@pytest.mark.parametrize("split_at", [splitting_of, dense_splitting_of])
+def test_the_rate_of_a_soft_eigenvalue_equals_a_difference_of_jacobians(diagram8, split_at):
     system, fold = GalerkinSystem(Truncation(8, 8), PAPER), diagram8.special_points.iloc[-1]
     x, direction = (
         np.append(fold["coefficients"], fold["omega"]),
         random_state(system.truncation, 8),
     )
-    split = ResonantSplitting(system, x)
+    split = split_at(system, x)
     change = (Jacobian(system, x + direction).dense() - Jacobian(system, x - direction).dense()) / 2
     expected = np.einsum("ri,ik,rk->r", split.modes, change, split.modes)
     assert expected.size and split.outlook(direction)[0] == pytest.approx(expected)
@@ -172,7 +205,7 @@ def test_a_failure_in_lapack_is_reported(routine, diagram8, monkeypatch):
     monkeypatch.setattr(splitting, "SOFT_WIDTH", 0.5)  # for several soft modes
     monkeypatch.setattr(lapack, routine, lambda matrix: (*sound(matrix)[:2], 1))
     with pytest.raises(SolverError, match=r"eigenvalues .* were not found"):
-        ResonantSplitting(
+        splitting_of(
             GalerkinSystem(Truncation(8, 8), PAPER), np.append(fold["coefficients"], fold["omega"])
         )
 
@@ -184,7 +217,7 @@ def test_the_residuals_of_a_stack_equal_those_of_the_papers_quadrature(truncatio
     padded = np.pad(a, [(0, 2 * size) for size in truncation])
     defect = reference.residual(padded, 1.7, model.sign)
     cube = defect - reference.residual(padded, 1.7, 0)
-    (galerkin,), _, (pde,), _ = residuals(a[None], np.array([1.7]), model)
+    (galerkin,), _, (pde,), *_ = residuals(a[None], np.array([1.7]), model)
     assert pde == pytest.approx(np.linalg.norm(defect) / np.linalg.norm(cube))
     f, _, largest = GalerkinSystem(truncation, model).evaluate(np.append(a, 1.7))
     j, k = plain.numbers(model, truncation)

@@ -236,7 +236,7 @@ def test_a_model_prints_every_digit():
 @pytest.mark.parametrize(
     ("call", "reason"),
     [
-        (lambda: Model(tension=0), "nor both zero"),
+        (lambda: Model(tension=0), "not both be zero"),
         (lambda: Model(bending=-1), "not be negative"),
         (lambda: Model(mass=-1), "cannot oscillate"),
         (lambda: Model(mass=1e9), "at most"),

@@ -115,7 +115,7 @@ def test_the_command_finds_the_manual(capsys):
 
 
 def test_every_shipped_model_is_named():
-    pages = read_page("models") + read_page("nonlinearities")
+    pages = "".join(map(read_page, ["models", "nonlinearities", "structures"]))
     shipped = yaml.safe_load((ROOT / "config.yaml").read_text())["models"]
     assert [name for name in shipped if f"`{name}`" not in pages] == []
 

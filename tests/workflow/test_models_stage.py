@@ -56,6 +56,17 @@ def test_every_branch_is_proved_or_the_run_says_why_not(run):
     assert (directory / "figures/nonlinearities.png").exists()
 
 
+def test_a_model_with_a_weight_and_an_even_term_gets_all_its_results(run):
+    directory, output = run
+    stored = cubicwave.load_diagram(directory / "results/models/oscillon")
+    assert stored.model.ends == ("free", "fixed") and stored.audit["complete"].item()
+    lowest = stored.solutions_at(1.493)[0]
+    assert cubicwave.converge(lowest, 1e-6).energy == pytest.approx(0.51276809, rel=1e-5)
+    assert len(read_table(directory / "results/models/oscillon/stability.parquet")) > 5
+    assert re.search(r"oscillon.*no proof.*time cosine, space all", output)
+    assert (directory / "figures/structures.png").exists()
+
+
 def test_the_classes_of_one_equation_share_one_search_for_bands(run):
     directory, output = run
     assert output.count("] equation_bands") == 1

@@ -9,11 +9,18 @@ CLASSES = [
     if section.basis.model.narrowed == Model() and section.basis.model != Model()
 ]
 
+# The models that have other modes than sines, or an even term, and those with another odd term.
+STRUCTURES = [
+    name
+    for name, section in SETTINGS.models.items()
+    if not section.basis.model.space_modes.converges_fast
+]
 NONLINEARITIES = [
     name
     for name, section in SETTINGS.models.items()
-    if section.nonlinearity != Model().nonlinearity
+    if section.nonlinearity != Model().nonlinearity and name not in STRUCTURES
 ]
+GALLERIES = {"classes": CLASSES, "nonlinearities": NONLINEARITIES, "structures": STRUCTURES}
 
 
 use rule switch_branches as switch_model_branches with:
@@ -155,9 +162,27 @@ use rule plot_diagram as plot_nonlinearities with:
         **drawn_by("models", "nonlinearities"),
 
 
+use rule plot_diagram as plot_structures with:
+    input:
+        diagrams=expand("results/models/{name}/points.parquet", name=STRUCTURES),
+    output:
+        pdf="figures/structures.pdf",
+        png=report(
+            "figures/structures.png", caption="../report/models/structures.rst", category=MODELS
+        ),
+    log:
+        "logs/plot/structures.log",
+    params:
+        **drawn_by("models", "structures"),
+
+
 rule models:
     """the tables, proofs, figure and explorer of each model in the config"""
     input:
         [model_files(name) for name in SETTINGS.models],
-        ["figures/classes.pdf", "figures/classes.png"] if CLASSES else [],
-        ["figures/nonlinearities.pdf", "figures/nonlinearities.png"] if NONLINEARITIES else [],
+        [
+            f"figures/{name}.{kind}"
+            for name in GALLERIES
+            if GALLERIES[name]
+            for kind in ("pdf", "png")
+        ],

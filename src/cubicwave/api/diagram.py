@@ -38,7 +38,7 @@ class Diagram:
     """The families of periodic solutions of one model in one truncation, as curves.
 
     `trace_diagram` and `load_diagram` return diagrams. The *trunk* is the curve that grows out of
-    the lowest linear mode, (1,1). A *branch* (j,k) leaves it where the mode cos jτ sin kx becomes
+    the lowest linear mode, (1,1). A *branch* (j,k) leaves it where the mode cos jτ φ_k becomes
     resonant. The branch's two *arms* differ in the sign of that mode, and meet in a *tip*, where
     the lowest mode has vanished.
 
@@ -182,7 +182,7 @@ class Diagram:
         Parameters
         ----------
         j, k : int
-            The mode cos jτ sin kx. The trunk is (1, 1), or (1, `Model.lead`). A branch of the
+            The mode cos jτ φ_k. The trunk is (1, 1), or (1, `Model.lead`). A branch of the
             focusing cubic string has j > k, but there either order works.
 
         Returns

@@ -31,9 +31,9 @@ if TYPE_CHECKING:
 class Solution(Wave):
     """A time-periodic solution, as a finite Fourier series in time and space.
 
-    It is u(τ, x) = Σ a(j,k) cos jτ sin kx on 0 ≤ x ≤ π. The phase τ = Ωt runs through 2π in one
-    period. The solvers and `Diagram` return solutions. One that you make yourself need not solve
-    anything, and can be the guess for `refine`.
+    It is u(τ, x) = Σ a(j,k) cos jτ φ_k(x), with the linear modes of its `Model`: sin kx by default.
+    The phase τ = Ωt runs through 2π in one period. The solvers and `Diagram` return solutions. One
+    that you make yourself need not solve anything, and can be the guess for `refine`.
 
     Parameters
     ----------
@@ -158,7 +158,7 @@ class Solution(Wave):
         Returns
         -------
         float
-            The L² norm of the equation's left side, over 0 ≤ τ ≤ 2π and 0 ≤ x ≤ π.
+            The L² norm of the equation's left side, over 0 ≤ τ ≤ 2π and all x, with the weight.
 
         Examples
         --------
@@ -300,7 +300,7 @@ class Solution(Wave):
     def stability(self) -> Stability:
         """Compute the Floquet multipliers, and judge whether small disturbances grow.
 
-        The disturbances have every sin kx, also those outside the solution's symmetry class.
+        The disturbances have every k, also those outside the solution's symmetry class.
 
         Returns
         -------
@@ -354,7 +354,7 @@ class Solution(Wave):
             - A number is the size of a smooth random push.
             - ``"fastest"`` is the disturbance that grows fastest.
             - A *field* is added to u. It is a function of x, or values at even distances from
-              0 to π, and must vanish at both ends.
+              end to end, and must vanish at an end that is not free.
             - A pair of fields is added to u and to u_t. Either may be 0.
         size : float, optional
             The size to which a field or ``"fastest"`` is scaled. By default a field is taken as
@@ -362,8 +362,9 @@ class Solution(Wave):
         seed : int, default 0
             The seed of a random push.
         modes : int, optional
-            The run keeps sin kx for every k up to this number, at most 4,096. The default is
-            enough for the solution, for the modes that it drives, and for its fastest disturbance.
+            The run keeps every k up to this number: at most 4,096 for sin kx, and otherwise 1,024.
+            The default is enough for the solution, for the modes that it drives, and for its
+            fastest disturbance.
         frames : int, default 1
             How many states are kept in each period.
 

@@ -23,7 +23,7 @@ def solve_at_frequency(
 
     The *trunk* is the family that grows out of the lowest linear mode, cos τ sin x, as the
     amplitude rises: the first nonlinear normal mode. The solution is sought by harmonic balance,
-    as a finite sum u = Σ a(j,k) cos jτ sin kx with τ = Ωt, on 0 ≤ x ≤ π with fixed ends.
+    as a finite sum u = Σ a(j,k) cos jτ φ_k(x) with τ = Ωt. By default φ_k is sin kx.
 
     Parameters
     ----------
@@ -218,7 +218,9 @@ def converge(u: Solution, tolerance: float = 1e-10) -> Solution:
         A solution of a truncated system.
     tolerance : float, default 1e-10
         The largest `Solution.relative_pde_residual` that is accepted. It must be below 1, and at
-        least 1e-14.
+        least 1e-14. Unless the modes are sin kx and g is odd and periodic, that residual falls only
+        slowly. The tolerance then bounds the estimated relative error of the solution, which is
+        five times `Solution.truncation_error`.
 
     Returns
     -------
@@ -230,10 +232,11 @@ def converge(u: Solution, tolerance: float = 1e-10) -> Solution:
     ValueError
         If `u` is not a `Solution`, or the tolerance is out of range.
     CubicwaveError
-        If more than 4,096 modes in one direction, or 400,000 in all, would be needed. Also if
-        the solution does not survive the added modes: near its ends, a truncated branch covers
-        frequencies that the true one does not. The message then says that the solution ended in
-        a fold, or that Newton's method slid to another one.
+        If more than 4,096 modes in one direction, or 400,000 in all, would be needed, or linear
+        modes beyond k = 1024 that are not sines. Also if the solution does not survive the added
+        modes: near its ends, a truncated branch covers frequencies that the true one does not. The
+        message then says that the solution ended in a fold, or that Newton's method slid to
+        another one.
 
     See Also
     --------

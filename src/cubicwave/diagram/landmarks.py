@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cubicwave.arrays import Floats
+from cubicwave.continuation.problem import Window
 from cubicwave.diagram.seeds.arms import feet
 from cubicwave.diagram.seeds.trunk import (
     rival_trunks,
@@ -18,12 +19,15 @@ from cubicwave.diagram.seeds.trunk import (
 )
 from cubicwave.diagram.survey import Survey
 from cubicwave.diagram.tables.columns import TIP
+from cubicwave.model.omitted import DOUBTFUL
 
 log = logging.getLogger(__name__)
 
 # The kinds of landmark besides tips: one for each field of a `Search`.
 FREQUENCY, SEARCHED, TRUNK = "frequency", "searched", "trunk"
-MAX_SEARCHES = 6
+MAX_SEARCHES = 12
+# After so many searches, doubtful solutions no longer count. Their curves can be countless.
+THOROUGH_SEARCHES = 4
 # The search samples so many feet, and one more for every so many that there are.
 BASE_SAMPLES, FEET_PER_SAMPLE = 30, 12
 ARM_PARTS = 0.15, 0.7  # the range of a sample's resonant mode, over the norm at its foot
@@ -38,9 +42,13 @@ class Search(NamedTuple):
 
 
 def search_share(survey: Survey, draw: int) -> Search:
-    plan, basis, share = survey.plan, survey.plan.basis, survey.share
-    arms = [x for x in _sampled_arms(survey, draw) if survey.covers(x[-1])]
+    plan, basis, wide = survey.plan, survey.plan.basis, survey.share
+    share = Window(max(wide.lower, plan.searched.lower), min(wide.upper, plan.searched.upper))
+    arms = [x for x in _sampled_arms(survey, share, draw) if survey.covers(x[-1])]
+    arms = [x for x in arms if plan.region.origin_margin(x) > 0]  # any other is the same each draw
     found = [other for x in arms for other in survey.solutions_at(x[-1], x)]
+    if draw >= THOROUGH_SEARCHES:
+        found = [x for x in found if np.linalg.norm(plan.region.omitted_part(x)) < DOUBTFUL]
     trunk = survey.trunk_at(trunk_frequencies(plan.model, share, draw))
     turning = [*turning_trunk(basis, share, plan.span.upper, draw), *rival_trunks(basis, draw)]
     trunk += [x for x in turning if survey.covers(x[-1]) and plan.region.holds(x)]
@@ -49,9 +57,9 @@ def search_share(survey: Survey, draw: int) -> Search:
     return Search(arms, found, trunk)
 
 
-def _sampled_arms(survey: Survey, draw: int) -> Iterator[Floats]:
+def _sampled_arms(survey: Survey, share: Window, draw: int) -> Iterator[Floats]:
     """A solution on an arm of evenly spread feet. They do not depend on the windows."""
-    basis, share = survey.plan.basis, survey.share
+    basis = survey.plan.basis
     every = feet(basis, survey.plan.span.upper)
     count = min(len(every), BASE_SAMPLES + len(every) // FEET_PER_SAMPLE)
     for number in range(count):

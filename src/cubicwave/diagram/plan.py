@@ -1,7 +1,7 @@
 """The settings of one diagram."""
 
 import itertools
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -86,13 +86,22 @@ class DiagramPlan:
         return [Window(*sorted(pair)) for pair in itertools.pairwise(self._bounds)]
 
     @cached_property
+    def searched(self) -> Window:
+        """Where the audit searches: the walked frequencies, less the trunk's detours."""
+        return Window(*sorted(self._around(self.span.ends)))
+
+    @cached_property
     def _bounds(self) -> list[float]:
-        model = self.model
-        least, *_, most = sorted(map(model.progress, [*self.span.ends, *self._detours()]))
+        first, last = self._around([*self.span.ends, *self._detours()])
+        cuts = window_cuts(self.basis, self.model.progress(self.end), self.tips_per_job)
+        return [first, *map(self.model.frequency, cuts), last]
+
+    def _around(self, omegas: Iterable[float]) -> list[float]:
+        """The ends of a walk that covers these frequencies, in the trunk's direction."""
+        least, *_, most = sorted(map(self.model.progress, omegas))
         # The walk holds the start, also if the trunk reaches the range only by turning.
         back, last = max(1 / least, START**2), max(most, START**2)
-        cuts = window_cuts(self.basis, model.progress(self.end), self.tips_per_job)
-        return list(map(model.frequency, [1 / reach_of(back), *cuts, reach_of(last)]))
+        return list(map(self.model.frequency, [1 / reach_of(back), reach_of(last)]))
 
     def _detours(self) -> list[float]:
         """The frequencies along the trunk, until it leaves the range for the last time."""
@@ -112,7 +121,9 @@ class DiagramPlan:
         """A warning if a beam has too few modes in time for those in space, or else ""."""
         model, j, k = self.model, self.basis.j[-1], self.basis.k[-1]
         resonant = model.natural_frequency(k) / model.origin  # the harmonic that drives the last k
-        is_like_a_string = model.bending * k * k < model.tension
+        is_like_a_string = (
+            model.stiffness(k) - model.stiffness(1) < 2 * (model.space_modes.pitch * k) ** 2
+        )
         if model.sign < 0 or is_like_a_string or resonant <= LOPSIDED * j:
             return ""
         return (

@@ -13,7 +13,7 @@ from cubicwave.continuation.problem import StepControl
 from cubicwave.diagram.origin import with_origin
 from cubicwave.diagram.seeds.subspace_index import SubspaceIndex
 from cubicwave.diagram.seeds.subspaces import Subspace
-from cubicwave.diagram.seeds.tips import located, principal_tip
+from cubicwave.diagram.seeds.tips import located
 from cubicwave.diagram.tables.columns import TIP
 from cubicwave.diagram.tables.records import points_table
 from cubicwave.diagram.tracing import curves_from_origin
@@ -33,16 +33,16 @@ def secondary_branches(
     The curves end where their `Model.progress` in the subspace's own coordinates is `reach`.
     """
     whole, count = WaveProblem.of(basis), 0
-    pairs = [pair for pair in pairs if located(Subspace(basis, *pair))]
-    if not pairs:
+    tips = [tip for pair in pairs for tip in located(Subspace(basis, *pair))]
+    if not tips:
         yield _labelled(points_table(whole, []), 1, 1)
-    for j, k in progress(pairs, "secondary branches", "tips"):
-        subspace = Subspace(basis, j, k)
+    for tip in progress(tips, "secondary branches", "tips"):
+        subspace = tip.subspace
         index = SubspaceIndex(whole, subspace)
-        for curve in _through_tip(subspace, reach, control):
+        for curve in _through_tip(subspace, tip.inner_state, reach, control):
             states = subspace.embed(curve.states)
             embedded = Edge(states, np.array([index.at(x) for x in states]), curve.events)
-            yield _labelled(points_table(whole, [embedded], count), j, k)
+            yield _labelled(points_table(whole, [embedded], count), subspace.j, subspace.k)
             count += 1
 
 
@@ -52,11 +52,10 @@ def _labelled(table: pd.DataFrame, j: int, k: int) -> pd.DataFrame:
     return table
 
 
-def _through_tip(subspace: Subspace, reach: float, control: StepControl) -> list[Edge]:
+def _through_tip(subspace: Subspace, tip: Floats, reach: float, control: StepControl) -> list[Edge]:
     """The curves of the subspace in its own coordinates, with the principal tip inserted."""
-    tip = subspace.restrict(principal_tip(subspace.basis, subspace.j, subspace.k))
     inner = WaveProblem.of(subspace.inner)
-    reach = max(reach, reach_of(inner.model.progress(tip[-1])))
+    reach = max(reach, reach_of(max(along := inner.model.progress(tip[-1]), 1 / along)))
     curves = _with_tip(list(_inner_curves(inner.basis, reach, control)), inner, tip)
     # The tip's curve may be cut off from the branch's start, by a gap or by a degenerate band.
     curves = curves or _with_tip(_traced(inner.basis, reach, control, [tip]), inner, tip)
@@ -76,8 +75,10 @@ def _with_tip(curves: list[Edge], inner: WaveProblem, tip: Floats) -> list[Edge]
             pair = slice(row, row + 2)
             chord = Edge(curve.states[pair], curve.morse_indices[pair], curve.events[pair])
             if (image := chord.image_through(tip, index, inner.symmetry)) is not None:
-                curves[number] = curve.inserted(row + 1, inner.symmetry.signs[image] * tip, TIP)
-                return curves
+                # The image of the tip need not be a tip, so the curves are turned to meet it.
+                signs = inner.symmetry.signs[image]
+                curves[number] = curve.inserted(row + 1, signs * tip, TIP)
+                return [replace(curve, states=signs * curve.states) for curve in curves]
     return []
 
 
@@ -90,7 +91,4 @@ def _traced(inner: Basis, reach: float, control: StepControl, seeds: list[Floats
     name = f"A secondary branch of {inner.truncation} modes, born at Ω = {inner.model.origin:.6g},"
     problem = WaveProblem.of(inner)
     curves = curves_from_origin(name, problem, control, inner.model.frequency(reach), seeds=seeds)
-    first, *rest = (with_origin(curve, inner) for curve in curves)
-    if first.states[1, inner.fundamental] < 0:  # the branch is to start with a positive mode
-        first = replace(first, states=first.states * np.append(-np.ones(inner.truncation.size), 1))
-    return [first, *rest]
+    return [with_origin(curve, inner) for curve in curves]

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.interpolate import CubicSpline
 from scipy.special import roots_legendre
 
 from cubicwave.arguments import real, real_array, refusal
@@ -85,17 +86,20 @@ def _fields(kick: Any, equation: WaveEquation) -> Floats:
 
 def _series(field: Any, equation: WaveEquation) -> Floats:
     """The modes' amplitudes in a function of x, or in evenly spaced values from end to end."""
-    space = equation.space
+    space, count = equation.space, SAMPLES_PER_MODE * equation.k.size
     if callable(field):
-        x, weights, values = _sampled(field, SAMPLES_PER_MODE * equation.k.size, space.length)
+        x, weights, values = _sampled(field, count, space.length)
     else:
         x, weights, values = _listed(field, space.length)
     if not values.any():
         return np.zeros(equation.k.size)
     if values.ndim != 1 or values.size < 3 or values.size != x.size:
         raise refusal("a kick's field", "one value for each x, from end to end", values)
-    if np.abs(values[[0, -1]]).max() > ZERO_AT_THE_ENDS * np.abs(values).max():
-        raise ValueError("a kick's field must vanish at both ends")
+    is_held = np.not_equal(equation.model.outline.ends, "free")
+    if (is_held * np.abs(values[[0, -1]])).max() > ZERO_AT_THE_ENDS * np.abs(values).max():
+        raise ValueError("a kick's field must vanish at both ends, unless they are free")
+    if not (callable(field) or space.converges_fast):  # an even grid is exact only for sines
+        x, weights, values = _sampled(CubicSpline(x, values), count, space.length)
     weights *= space.weight(x)
     series = (weights * values) @ space.values(x, equation.k)
     series[equation.k >= values.size - 1] = 0  # n values cannot resolve k ≥ n − 1

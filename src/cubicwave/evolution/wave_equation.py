@@ -26,7 +26,7 @@ STEPS_PER_OSCILLATION = 20  # of the fastest mode that the solution can hold
 FEWEST_OSCILLATIONS = 16  # the step resolves at least so many oscillations in a period
 NEGLIGIBLE_SHARE = 1e-4  # the share of the energy that may lie in modes cut off, or nearly so
 SPARE_PAIRS = 2  # a grid that is not exact is this much finer than the solution needs, for a kick
-HEIGHTS = 17  # at which the nonlinear term is tried
+HEIGHTS = 33  # at which the nonlinear term is tried
 PARTS = 40  # the energy is checked so many times in a period
 
 
@@ -53,8 +53,8 @@ class WaveEquation:
         return energy_of_state(u, u_t, self.space, self.model.force, self._rule)
 
     def strength(self, height: float) -> float:
-        """The largest |g′| on the way from u = 0 to the lowest mode at this height."""
-        u = np.outer(np.linspace(0, height, HEIGHTS), self._rule.waves(1))
+        """The largest |g′| in the lowest mode, up to this height."""
+        u = np.outer(np.linspace(-height, height, HEIGHTS), self._rule.waves(1))
         with np.errstate(all="ignore"):
             return float(np.nanmax(np.abs(self.model.force.on(self._rule).slope(u))))
 

@@ -46,7 +46,7 @@ class Sampling:
         self.to_grid, self.to_modes = grid.matrices(shape)
         self.weights, self.layout = np.outer(time.weights, space.weights), grid.layout(shape)
         in_time = time.cosine_means(np.eye(time.points), n_tau).T.copy()
-        self.to_moments = in_time, space.moments(np.eye(space.places.size), n_x)
+        self.to_moments = in_time, space.moments_of(n_x)
         fourth_powers = np.square(np.square(space.waves(n_x))) * space.weights
         # For each mode in space, how much each place adds to its shift of its own frequency.
         self.self_weights = fourth_powers / fourth_powers.sum(axis=1, keepdims=True)

@@ -10,23 +10,26 @@
    in time, to which the potential does not couple the resonant modes.
 
 A state close to the last one keeps that one's steps 1 and 2, and starts step 3 from its result.
+Where most modes are near resonance, step 2 is costly, and the solver of `dense.py` takes over.
 """
 
 import math
 from bisect import bisect_left
+from typing import Any
 
 from scipy.linalg import lapack
 
 from cubicwave.arrays import Floats
+from cubicwave.continuation.problem import Splitting
 from cubicwave.errors import SolverError
+from cubicwave.galerkin.dense import DenseSplitting, eigenpairs
 from cubicwave.galerkin.kernels import elimination, on_grid
 from cubicwave.galerkin.sampling import FewHarmonics
-from cubicwave.galerkin.system import GalerkinSystem, Jacobian
+from cubicwave.galerkin.system import SOFT_WIDTH, GalerkinSystem, Jacobian
 
 # These are multiples of the strength max |g′(u)|, which bounds the coupling between modes.
 RESONANT_WIDTH = 2.0  # a mode with a smaller diagonal entry is in the Schur complement
 COUPLED_WIDTH = 40.0  # a mode with a smaller diagonal entry contributes to that complement
-SOFT_WIDTH = 0.04  # a smaller eigenvalue of the complement is soft
 CLOSE = 0.01  # the most that an eigenvalue may have moved under a kept elimination
 # Eigenvalues and couplings are stationary in the modes, so they get twice these digits.
 RELAXATION_TOLERANCE = 1e-8
@@ -36,16 +39,31 @@ ALONG_A_CURVE = 1e-5
 MAX_RELAXATIONS = 60
 # A coupling below this part of the strength is left out. It would move an eigenvalue by its square.
 FAINT = 1e-6
+# The dense solver is the cheaper one from so many resonant modes on, and this part of all modes.
+FEWEST_FOR_DENSE, PART_FOR_DENSE = 60, 0.5
 HARMONICS_AT_ONCE = 4  # their number is rounded up to a multiple of this, so that grids are shared
+
+
+def splitting_at(system: GalerkinSystem, x: Floats, nearby: Any, rough: bool) -> Splitting:
+    """By whichever solver is cheaper there."""
+    jacobian = Jacobian(system, x)
+    if isinstance(nearby, ResonantSplitting) and nearby.elimination.serves(jacobian):
+        return ResonantSplitting(jacobian, nearby.elimination, nearby, rough)
+    diagonal, strength = jacobian.diagonal, jacobian.strength
+    resonant = elimination.within(diagonal, RESONANT_WIDTH * strength).size
+    if resonant >= max(FEWEST_FOR_DENSE, PART_FOR_DENSE * diagonal.size):
+        return DenseSplitting(
+            jacobian, nearby if isinstance(nearby, DenseSplitting) else None, rough
+        )
+    return ResonantSplitting(jacobian, Elimination(jacobian, diagonal, strength), nearby, rough)
 
 
 class Elimination:
     """Steps 1 and 2: a preconditioner of the stiff part, and first guesses of the soft modes."""
 
-    def __init__(self, system: GalerkinSystem, jacobian: Jacobian, omega: float) -> None:
-        self._grid, self._potential, self._omega = jacobian.grid, jacobian.potential, omega
-        self.strength = strength = jacobian.strength
-        self.softness, diagonal = SOFT_WIDTH * strength, jacobian.diagonal
+    def __init__(self, jacobian: Jacobian, diagonal: Floats, strength: float) -> None:
+        self._grid, self._potential, self._omega = jacobian.grid, jacobian.potential, jacobian.omega
+        self.strength, self.softness, system = strength, SOFT_WIDTH * strength, jacobian.system
         width = max(
             RESONANT_WIDTH * strength, abs(diagonal[system.basis.fundamental]), on_grid.TINY
         )
@@ -69,11 +87,11 @@ class Elimination:
         self.preconditioner = (coupled, lift, core, inverse)
         self.stiff_negatives = negatives + resonant_negatives
 
-    def serves(self, jacobian: Jacobian, omega: float) -> bool:
+    def serves(self, jacobian: Jacobian) -> bool:
         """Whether the Jacobian has changed so little that this elimination can be kept."""
         if jacobian.grid is not self._grid:
             return False
-        room = CLOSE * self.strength - self._leverage * abs(omega**2 - self._omega**2)
+        room = CLOSE * self.strength - self._leverage * abs(jacobian.omega**2 - self._omega**2)
         return (
             room > 0 and elimination.largest_difference(jacobian.potential, self._potential) < room
         )
@@ -91,23 +109,13 @@ def _harmonics_for(
 class ResonantSplitting:
     """∂F at one state, in the form that `continuation.problem.Splitting` describes."""
 
-    def __init__(
-        self,
-        system: GalerkinSystem,
-        x: Floats,
-        nearby: "ResonantSplitting | None" = None,
-        rough: bool = False,
-    ) -> None:
-        jacobian = Jacobian(system, x)
-        self._system, self._u, self._omega = system, jacobian.u, float(x[-1])
-        self._grid = jacobian.grid
+    def __init__(self, jacobian: Jacobian, kept: Elimination, nearby: Any, rough: bool) -> None:
+        self._jacobian, self.elimination = jacobian, kept
         self.parameter_slope = parameter_slope = jacobian.parameter_slope
-        self._elimination: Elimination
-        if nearby and nearby._elimination.serves(jacobian, self._omega):
-            self._elimination, rows = nearby._elimination, nearby._rows.copy()
+        if kept is getattr(nearby, "elimination", None):
+            rows = nearby._rows.copy()
         else:
-            self._elimination = Elimination(system, jacobian, self._omega)
-            rows = self._elimination.rows
+            rows = kept.rows
             rows[-1] -= self.solve_stiff(parameter_slope)
         if rough:
             tolerance = math.inf  # a single sweep
@@ -115,12 +123,12 @@ class ResonantSplitting:
             tolerance = ALONG_A_CURVE
         else:
             tolerance = RELAXATION_TOLERANCE
-        harmonics = self._elimination.harmonics
+        harmonics = self.elimination.harmonics
         images, sweeps = on_grid.relax(
             harmonics.transforms,
             jacobian.linear,
             harmonics.resampled(jacobian.potential),
-            self._elimination.preconditioner,
+            self.elimination.preconditioner,
             rows,
             parameter_slope,
             tolerance,
@@ -131,35 +139,21 @@ class ResonantSplitting:
         self._rows: Floats = rows
         self.drift: Floats = rows[-1]
         self.values, self.modes, self.couplings = _ritz_pairs(*elimination.restrict(rows, images))
-        self.softness = self._elimination.softness
+        self.softness = self.elimination.softness
         soft_negatives = bisect_left(self.values.tolist(), 0.0)  # the values are in rising order
-        self.morse_index = self._elimination.stiff_negatives + soft_negatives
+        self.morse_index = self.elimination.stiff_negatives + soft_negatives
 
     def solve_stiff(self, vector: Floats) -> Floats:
-        return on_grid.precondition(self._elimination.preconditioner, vector)
+        return on_grid.precondition(self.elimination.preconditioner, vector)
 
     def outlook(self, direction: Floats) -> tuple[Floats, float]:
-        harmonics, j2 = self._elimination.harmonics, self._system.j2
-        # The product is formed on the whole grid, since the coarser one would alias it.
-        change = self._grid.force.curvature(self._u) * on_grid.to_grid(
-            self._grid.to_grid, direction
-        )
-        soft, diagonal = on_grid.eigenvalue_rates(
-            harmonics.transforms[0],
-            j2,
-            harmonics.weights * harmonics.resampled(change),
-            self._omega,
-            direction,
-            self.modes,
-        )
-        return soft, elimination.horizon(self._elimination.spectra, diagonal, self.softness / 2)
+        soft, diagonal = self._jacobian.rates(direction, self.modes, self.elimination.harmonics)
+        return soft, elimination.horizon(self.elimination.spectra, diagonal, self.softness / 2)
 
 
 def _ritz_pairs(modes: Floats, matrix: Floats, couplings: Floats) -> tuple[Floats, Floats, Floats]:
     """Diagonalise J on the soft modes, and rotate the modes and their couplings to match."""
     if len(matrix) < 2:
         return matrix.ravel(), modes, couplings
-    values, rotation, failed = lapack.dsyev(matrix)
-    if failed:
-        raise SolverError("the eigenvalues of the soft modes were not found")
+    values, rotation = eigenpairs(matrix)
     return values, rotation.T.dot(modes), couplings.dot(rotation)

@@ -7,11 +7,12 @@ import numpy as np
 
 from cubicwave.arrays import Floats, Integers, Mask
 from cubicwave.galerkin.kernels import elimination, entries, on_grid
-from cubicwave.galerkin.sampling import Sampler
+from cubicwave.galerkin.sampling import FewHarmonics, Sampler
 from cubicwave.model.basis import Basis
 from cubicwave.model.equation import Model
 from cubicwave.model.truncation import Truncation
 
+SOFT_WIDTH = 0.04  # an eigenvalue below this part of the potential's strength is soft
 NEAR_RESONANCE = 0.5  # a diagonal entry below this part of the potential's strength
 
 
@@ -66,8 +67,12 @@ class GalerkinSystem:
     def cubic_strengths(self, x: Floats) -> Floats:
         """For each mode, the c for which g acts on it about as c·u³ would. It is 1 for the cube."""
         grid = self.sampling_at(x)
-        third = np.abs(grid.force.third_derivative(on_grid.to_grid(grid.to_grid, x))).mean(axis=0)
-        return np.tile(grid.self_weights @ third / 6, self.truncation.n_tau)
+        u, n_tau = on_grid.to_grid(grid.to_grid, x), self.truncation.n_tau
+        third = np.abs(grid.force.third_derivative(u)).mean(axis=0) / 6
+        # A term in u² acts through the harmonics that it forces.
+        forcing = (grid.force.curvature(0 * u[:1])[0] / 2) ** 2
+        of_cube, of_square = (np.tile(grid.self_weights @ c, n_tau) for c in (third, forcing))
+        return of_cube + of_square / self.model.stiffness(self.basis.k)
 
 
 class Jacobian:
@@ -77,7 +82,7 @@ class Jacobian:
     """
 
     def __init__(self, system: GalerkinSystem, x: Floats) -> None:
-        self.grid = system.sampling_at(x)
+        self.system, self.omega, self.grid = system, x.item(-1), system.sampling_at(x)
         self.u = on_grid.to_grid(self.grid.to_grid, x)
         self.linear, self.parameter_slope = on_grid.linear_derivatives(system.terms, x)
         self.potential = self.grid.force.slope(self.u)
@@ -88,7 +93,7 @@ class Jacobian:
         """The potential's moments in x, and of those the means against cosines in τ."""
         if self._moments is None:  # `cached_property` would take as long as the product
             in_time, in_space = self.grid.to_moments
-            self._moments = in_time.dot(self.potential).dot(in_space)
+            self._moments = in_space(in_time.dot(self.potential))
         return self._moments
 
     @property
@@ -101,9 +106,25 @@ class Jacobian:
         return elimination.largest_size(self.potential)
 
     @property
+    def softness(self) -> float:
+        return SOFT_WIDTH * self.strength
+
+    @property
     def is_near_resonance(self) -> Mask:
         """The modes that the potential could bring into resonance."""
         return np.abs(self.diagonal) < NEAR_RESONANCE * self.strength
+
+    def rates(
+        self, direction: Floats, modes: Floats, harmonics: FewHarmonics | None = None
+    ) -> tuple[Floats, Floats]:
+        """Along a direction: the rate of each mode · J mode, and roughly those of the diagonal."""
+        grid = self.grid
+        harmonics = harmonics or grid.few(self.system.truncation.n_tau)
+        # The product is formed on the whole grid, since a coarser one would alias it.
+        change = grid.force.curvature(self.u) * on_grid.to_grid(grid.to_grid, direction)
+        weighted = harmonics.weights * harmonics.resampled(change)
+        transform, j2 = harmonics.transforms[0], self.system.j2
+        return on_grid.eigenvalue_rates(transform, j2, weighted, self.omega, direction, modes)
 
     def block(self, rows: Integers, columns: Integers) -> Floats:
         return entries.jacobian_block(self.moments, self.grid.layout, self.linear, rows, columns)

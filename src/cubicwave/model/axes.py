@@ -1,5 +1,6 @@
 """The cosines or sines of one direction that a symmetry class keeps, and their quadrature."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -141,6 +142,10 @@ class Midpoints(NamedTuple):
         """For sines: the cosine means, after a mirror image of those that n − n′ can select."""
         means = self.cosine_means(potential, count)
         return np.concatenate([means[..., count - 1 : 0 : -1], means], axis=-1)
+
+    def moments_of(self, count: int) -> Callable[[Floats], Floats]:
+        matrix = self.moments(np.eye(self.points), count)
+        return lambda potential: potential.dot(matrix)
 
     def starts(self, count: int) -> tuple[Integers, Integers]:
         n = np.arange(count)

@@ -73,7 +73,7 @@ class Balance:
 @lru_cache(maxsize=256)
 def one_mode(model: Model) -> Balance:
     """The balance of the fundamental alone."""
-    family = model.family_model(model.lead)
+    family = model.family_model(model.lead).unchecked(time="odd")
     column = family.space_modes.place(family.lead)
     return Balance(np.eye(1, column + 1, column), family, ONE_MODE_PAIRS)
 

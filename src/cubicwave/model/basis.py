@@ -89,6 +89,11 @@ class Basis:
         return self.position(1, self.model.lead)
 
     @cached_property
+    def first_harmonic(self) -> int:
+        """The row of j = 1."""
+        return self.model.time_axis.place(1)
+
+    @cached_property
     def can_resonate(self) -> Mask:
         """The modes that share neither their j nor their k with the fundamental."""
         return (self.j > 1) & (self.k != self.model.lead)
@@ -114,7 +119,7 @@ class Basis:
     @cached_property
     def is_narrow(self) -> Mask:
         """The modes that the trunk has: those of odd j and k for the paper."""
-        return (self.j % 2 == 1) & self.model.family_modes(self.model.lead).includes(self.k)
+        return self.model.trunk_has(self.j, self.k)
 
     @property
     def profile_axis(self) -> Axis | Space:
@@ -149,14 +154,22 @@ class Basis:
     def parities(self) -> Integers:
         """An integer for each mode, whose bit n is set if the nth symmetry negates the mode.
 
-        The first symmetry is u → −u. A class with even j also has τ → τ + π with u → −u, which
-        negates those modes. The last is the reflection of `Model.is_mirrored`.
+        The first symmetry alone negates the fundamental. It is u → −u, or τ → τ + π if g is not
+        odd. If both are symmetries and differ, the second is both together. The last is the
+        reflection of `Model.is_mirrored`.
         """
-        negated = [m for m in (self.j % 2 == 0, self.model.is_mirrored(self.k)) if m.any()]
-        parities = np.ones(self.j.size, int)
-        for bit, modes in enumerate(negated, 1):
-            parities[modes] += 2**bit
-        return parities
+        is_even, is_odd_term = self.j % 2 == 0, self.model.formula.is_odd
+        negated = [
+            ~is_even | is_odd_term,
+            is_even & is_odd_term,
+            self.model.is_mirrored(self.j, self.k),
+        ]
+        negated = [modes for modes in negated if modes.any()]
+        return 2 ** np.arange(len(negated)) @ np.array(negated)
+
+    def reversed(self, states: Floats) -> Floats:
+        """The images under the first symmetry."""
+        return states * np.append(1 - 2 * (self.parities & 1), 1)
 
     @property
     def family(self) -> "Basis":
@@ -167,11 +180,12 @@ class Basis:
     def multiples(self, j: int, k: int) -> tuple[Truncation, Integers, Floats]:
         """The modes that the nonlinear term makes of (j, k): their truncation, positions and signs.
 
-        They are (j·odd, k·odd) if g is free of x. The signs turn sines in time into cosines of odd
-        j, by a shift of a quarter period. They are all +1 if the class has cosines.
+        They are (j·odd, k·odd) for the cube on sines. The signs turn sines in time into cosines of
+        odd j, by a shift of a quarter period. They are all +1 if the class has cosines.
         """
         space = self.model.family_modes(k)
-        rows = np.arange(j, int(self.j[-1]) + 1, 2 * j)
+        time = TIME_AXES[self.model.force.time]
+        rows = np.arange(j * time.first, int(self.j[-1]) + 1, j * time.step)
         columns = np.arange(space.first, int(self.k[-1]) + 1, space.step)
         signs = np.resize([1.0, -1.0 if self.model.time_axis.is_sine else 1.0], rows.size)
         positions = self.position(rows[:, None], columns).ravel()

@@ -33,8 +33,9 @@ def _of_stack(a: Floats, model: Model) -> Floats:
     tau, x = grid.time.places, grid.space.places
     cell = np.array([np.diff(tau).max(), np.diff(x).max()])
     sizes, is_present = np.abs(grid.values(time.unknowns(a))), a != 0
-    record = sizes.max(axis=(1, 2))
-    may_win = sizes > (record - _grid_error(a, model, cell))[:, None, None]
+    record, heights = sizes.max(axis=(1, 2)), np.abs(grid.space.waves(a.shape[2])).max(axis=1)
+    heights = heights.clip(1)
+    may_win = sizes > (record - _grid_error(a * heights, model, cell))[:, None, None]
     # This spares hundreds of equal peaks on a secondary branch.
     last_tau = time.repeats_beyond(is_present.any(axis=2)) + 2 * cell[0]
     last_x = space.repeats_beyond(is_present.any(axis=1)) + 2 * cell[1]
@@ -49,6 +50,9 @@ def _of_stack(a: Floats, model: Model) -> Floats:
         # The entry [p, q] is |u| differentiated p times in τ and q times in x.
         local = in_time @ own @ in_space.mT
         local *= np.sign(local[:, :1, :1])
+        # At a free end |u| may still rise outward, and then only τ is free.
+        is_held = places[:, 1] == np.where(local[:, 0, 1] > 0, space.length, 0)
+        local[is_held, :, 1:] = 0
         np.maximum.at(record, owner, local[:, 0, 0])
         # A peak is concave and within about a cell, so the slope bounds what is left to gain.
         within_reach = local[:, 0, 0] + np.hypot(local[:, 1, 0], local[:, 0, 1])
@@ -56,6 +60,7 @@ def _of_stack(a: Floats, model: Model) -> Floats:
         if not goes_on.any():
             break
         owner, places = owner[goes_on], places[goes_on] + cell * _uphill(local[goes_on])
+        places[:, 1] = places[:, 1].clip(0, space.length)
     return record
 
 

@@ -7,68 +7,84 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
-from cubicwave.arguments import flag, instance, real, refusal, whole
+from cubicwave.arguments import flag, instance, refusal
 from cubicwave.arrays import Floats
+from cubicwave.model import checks
 from cubicwave.model.axes import TIME_AXES, Axis
+from cubicwave.model.checks import NARROWEST
+from cubicwave.model.coefficients import Coefficient, coefficient
+from cubicwave.model.eigenmodes import space_of
 from cubicwave.model.force import Force
 from cubicwave.model.formula import cube
 from cubicwave.model.formula.analysis import formula_of
-from cubicwave.model.formula.facts import Formula
+from cubicwave.model.formula.facts import Formula, Outline
 from cubicwave.model.grid import Grid, Shape
-from cubicwave.model.onset import directions
-from cubicwave.model.sines import OUTLINE, Sines
+from cubicwave.model.linear_part import LinearPart
+from cubicwave.model.onset import RESONANT_AT_ORIGIN, directions
+from cubicwave.model.printing import equation_in_words
 from cubicwave.model.space import CLASSES, Space
 from cubicwave.model.two_modes import TwoModes, degenerate_band
 
-# The solvers are tested for w(1) down to SMALLEST, and for coefficients up to LARGEST.
-SMALLEST, LARGEST = 1e-4, 1e6
 # By default a diagram is traced, and its stability judged, up to this progress along the trunk.
 USUAL_END, USUAL_JUDGED = 200.0, 12.0
-HIGHEST_MODE = 32
 
 
 @dataclass(frozen=True)
 class Model:
-    """An equation for a string or a beam, and the symmetry class in which it is solved.
+    """A wave equation in one dimension, and the symmetry class in which it is solved.
 
-    The equation is ::
+    With the bending b, the tension c, the mass m and the weight μ, the equation is ::
 
-        u_tt + bending·u_xxxx − tension·u_xx + mass·u ± g(u, x) = 0
+        u_tt + (μ b u_xx)_xx/μ − (μ c u_x)_x/μ + m u ± g(u, x) = 0
 
-    on 0 ≤ x ≤ π. At both ends u = 0, and with bending also u_xx = 0, so a beam is simply
-    supported. There is no damping and no forcing. The default is the problem of arXiv:2407.16507,
-    u_tt − u_xx + u³ = 0. A model cannot be changed, and keeps its parameters as attributes.
+    on 0 ≤ x ≤ length. There is no damping and no forcing. The default is the problem of
+    arXiv:2407.16507, u_tt − u_xx + u³ = 0 with u = 0 at x = 0 and π. A model cannot be changed, and
+    keeps its parameters as attributes.
+
+    The linear modes φ_k are numbered k = 1, 2, … by frequency. Each has the mean square ½ under the
+    weight, and is positive just right of x = 0. By default they are sin kx.
 
     Parameters
     ----------
-    bending : float, default 0
-        The bending stiffness. It must not be negative.
-    tension : float, default 1
-        The tension. It must not be negative, nor zero if `bending` is.
-    mass : float, default 0
-        The coefficient of u, as in the Klein–Gordon equation or for an elastic foundation.
+    bending : float or str, default 0
+        The bending stiffness: a number, or a smooth formula in x. It must be zero everywhere, or
+        positive inside the interval.
+    tension : float or str, default 1
+        The tension, likewise. It must not be zero if `bending` is.
+    mass : float or str, default 0
+        The coefficient of u, as in the Klein–Gordon equation, a potential or an elastic foundation.
     focusing : bool, default False
         Whether g has the minus sign. For g = u³ the string then softens, and otherwise hardens.
-    time : {"odd", "cosine", "sine"}, default "odd"
+    time : {"auto", "odd", "cosine", "sine"}, default "auto"
         The waves in the phase τ = Ωt, for the rows m = 0, 1, … of the coefficients: cos jτ with
-        j = 2m + 1, cos jτ with j = m, or sin jτ with j = m + 1.
-    space : {"odd", "even", "all"}, default "odd"
-        The waves sin kx, for the columns n = 0, 1, …: k = 2n + 1, k = 2n + 2, or k = n + 1.
+        j = 2m + 1, cos jτ with j = m, or sin jτ with j = m + 1. "auto" becomes "odd" if g is odd in
+        u, and otherwise "cosine".
+    space : {"auto", "odd", "even", "all"}, default "auto"
+        The modes φ_k, for the columns n = 0, 1, …: k = 2n + 1, k = 2n + 2, or k = n + 1. "auto"
+        becomes the narrowest of these that holds the trunk and is closed under g.
     nonlinearity : str, default "u**3"
         The term g, as a formula in u and x, such as ``"sin(u)"`` or ``"u**3/sin(x)**2"``. It may
         hold numbers, ``pi``, arithmetic, powers and the elementary functions, and is never run
-        as Python. It must be smooth and odd in u, and even and 2π-periodic in x. Its linear term
-        counts as a mass, and must be free of x.
+        as Python. It must be smooth, and vanish at u = 0. Its linear term counts as a mass.
     mode : int, optional
-        The wave number n of the linear mode cos τ sin nx out of which the trunk grows, at most
-        32. The default is the lowest of the class.
+        The number n of the linear mode cos τ φ_n out of which the trunk grows, at most 32. The
+        default is the lowest of the class.
+    ends : {"fixed", "clamped", "free"} or a pair of them, default "fixed"
+        A fixed end has u = 0, and no moment if it is a beam's. A clamped one has u = u_x = 0, and
+        needs bending. At a free end nothing is imposed, so that it bears no force and no moment.
+    length : float or str, default π
+        From 1e-3 to 1e3: a number, or a formula such as ``"pi/2"``.
+    weight : float or str, default 1
+        μ, which is positive inside. It may vanish at a free end, which is then a regular centre:
+        ``"x**2"`` gives radial waves in three dimensions.
 
     Raises
     ------
     ValueError
-        If the formula is refused, or the class cannot hold the formula or the mode. Also unless
-        bending + tension + mass is at least 1e-4, and each is at most 1e6; scaling u and 1/t by
-        s scales all three by s². The message gives the remedy.
+        If a formula is refused, a named class is not closed or lacks the mode, the ends leave a
+        rigid mode, or no single trunk grows out of the leading mode. Also unless the lowest
+        `stiffness` is at least 1e-4, and each coefficient at most 1e6; scaling u and 1/t by s
+        scales them all by s². The message gives the remedy.
 
     Methods
     -------
@@ -99,59 +115,38 @@ class Model:
     >>> sine_gordon = cubicwave.Model(nonlinearity="sin(u)")
     >>> print(f"{sine_gordon.origin:.4f}", sine_gordon.falls)
     1.4142 True
+    >>> print(cubicwave.Model(weight="x", ends=("free", "fixed")))
+    u_tt − (μ u_x)_x/μ + u³ = 0; μ = x; ends free and fixed; time odd, space all
     """
 
-    bending: float = 0.0
-    tension: float = 1.0
-    mass: float = 0.0
+    bending: Coefficient = 0.0
+    tension: Coefficient = 1.0
+    mass: Coefficient = 0.0
     focusing: bool = False
-    time: str = "odd"
-    space: str = "odd"
+    time: str = NARROWEST
+    space: str = NARROWEST
     nonlinearity: str = cube.TEXT
     mode: int | None = None
+    ends: str | tuple[str, str] = "fixed"
+    length: float | str = math.pi
+    weight: Coefficient = 1.0
 
     def __post_init__(self) -> None:
-        for name in ("bending", "tension", "mass"):
-            object.__setattr__(self, name, real(name, getattr(self, name)))
-        object.__setattr__(self, "focusing", flag("focusing", self.focusing))
-        for name, axes in (("time", TIME_AXES), ("space", CLASSES)):
-            if not (isinstance(value := getattr(self, name), str) and value in axes):
-                raise refusal(name, f"one of {', '.join(axes)}", value)
+        fields = vars(self)
+        for name in ("bending", "tension", "mass", "weight", "length"):
+            fields[name] = coefficient(name, fields[name])
+        fields["focusing"], fields["ends"] = flag("focusing", self.focusing), checks.ends(self.ends)
+        checks.require_length(self.length)
         if self.mode is not None:
-            object.__setattr__(self, "mode", whole("mode", self.mode, least=1))
-            self._forget_default_mode()
-        self._settle_nonlinearity()
-        self._require_mode()
-        if min(self.bending, self.tension) < 0 or self.bending == self.tension == 0:
-            raise ValueError("bending and tension must not be negative, nor both zero")
-        total = "bending + tension + mass" + (" ± g′(0)" if self.formula.linear else "")
-        if self.stiffness(1) <= 0:
-            raise ValueError(f"{total} must be positive, or the lowest mode cannot oscillate")
-        largest = max(self.bending, self.tension, self.stiffness(0))
-        if self.stiffness(1) < SMALLEST or largest > LARGEST:
-            raise ValueError(
-                f"{total} must be at least {SMALLEST:g}, and each at most {LARGEST:g}. Scaling u "
-                "and 1/t by s scales all three by s²."
-            )
-
-    def _settle_nonlinearity(self) -> None:
+            fields["mode"] = checks.mode(self.mode)
         if not isinstance(self.nonlinearity, str):
             raise refusal("nonlinearity", "a formula as text, such as 'u**5'", self.nonlinearity)
-        formula = self.formula
-        object.__setattr__(self, "nonlinearity", formula.text)
-        if self.space != "all" and self.space_modes.narrowest_class(1, formula) == "all":
-            raise ValueError(
-                f"The nonlinearity {formula.text} changes under x → π − x, so it couples odd and "
-                f"even k, and the class space: {self.space} cannot hold it. Choose space: all."
-            )
-
-    def _require_mode(self) -> None:
-        mode = self.lead
-        if mode > HIGHEST_MODE:
-            raise refusal("mode", f"at most {HIGHEST_MODE}", mode)
-        if not self.space_modes.includes(mode):
-            remedy = f"Choose space: {'odd' if mode % 2 else 'even'}, or all."
-            raise ValueError(f"The class space: {self.space} has no mode {mode}. {remedy}")
+        fields["nonlinearity"] = self.formula.text
+        modes = checks.sound_modes(self._linear_part)
+        fields["time"] = checks.class_in_time(self.time, self.formula)
+        fields["space"] = checks.class_in_space(self.space, self.mode, modes, self.formula)
+        self._forget_default_mode()
+        checks.require_simple(self.lead, modes, self.force)
 
     def _forget_default_mode(self) -> None:
         """Equal models must have equal fields."""
@@ -159,22 +154,26 @@ class Model:
             object.__setattr__(self, "mode", None)
 
     def __str__(self) -> str:
-        terms = ((self.bending, "u_xxxx"), (-self.tension, "u_xx"), (self.mass, "u"))
-        # Every digit is printed, since a certificate is about exactly this equation.
-        linear = "".join(f" {'+' if c > 0 else '−'} {abs(c)} {term}" for c, term in terms if c)
-        linear = linear.replace(".0 ", " ").replace(" 1 ", " ")
-        g = "u³" if self.nonlinearity == cube.TEXT else self.nonlinearity
-        if " " in g or g.startswith("-"):
-            g = f"({g})"
         is_usual = self.time == self.space == "odd"
         modes = "" if is_usual else f"; time {self.time}, space {self.space}"
         lead = f"; mode {self.mode}" if self.mode else ""
-        return f"u_tt{linear} {'−' if self.focusing else '+'} {g} = 0{modes}{lead}"
+        return f"{equation_in_words(self._linear_part)}{modes}{lead}"
+
+    @property
+    def outline(self) -> Outline:
+        """The interval, and the kind of each end."""
+        ends = (self.ends, self.ends) if isinstance(self.ends, str) else self.ends
+        return Outline(float(self.length), ends)
 
     @property
     def formula(self) -> Formula:
         """The nonlinearity g, with all that is known about it."""
-        return formula_of(self.nonlinearity, OUTLINE)
+        return formula_of(self.nonlinearity, self.outline)
+
+    @property
+    def _linear_part(self) -> LinearPart:
+        terms = self.bending, self.tension, self.mass, self.weight
+        return LinearPart(*terms, self.outline, self.force)
 
     @property
     def force(self) -> Force:
@@ -185,8 +184,7 @@ class Model:
     @lru_cache(maxsize=4096)  # noqa: B019
     def space_modes(self) -> Space:
         """The linear modes that the class keeps. The linear term of g counts as a mass."""
-        mass = self.mass + self.force.sign * self.formula.linear
-        return Sines(*CLASSES[self.space], self.bending, self.tension, mass)
+        return space_of(self._linear_part).in_class(self.space)
 
     @property
     def time_axis(self) -> Axis:
@@ -214,7 +212,11 @@ class Model:
     @property
     def energy_scale(self) -> float:
         """About the energy at which the nonlinear term is as strong as the linear ones."""
-        return (self.origin * self.force.amplitude_at(self.origin**2)) ** 2
+        return (
+            (self.origin * self.force.amplitude_at(self.origin**2)) ** 2
+            * self.space_modes.volume
+            / math.pi
+        )
 
     @property
     def lead(self) -> int:
@@ -234,25 +236,31 @@ class Model:
         """Whether the trunk starts towards lower Ω, as that of the focusing cube does."""
         return directions(self)[0] < 0
 
-    def is_mirrored(self, k: Any) -> Any:
-        """Whether a reflection in x that keeps the fundamental reverses the modes of this k."""
+    def is_mirrored(self, j: Any, k: Any) -> Any:
+        """Whether a reflection in x that keeps the fundamental reverses the mode (j, k)."""
         space = self.space_modes
         is_reversed = (space.place(k) - space.place(self.lead)) % 2 == 1
+        if not self.formula.is_odd:  # only a shift by half a period can restore the fundamental
+            is_reversed ^= (self.lead % 2 == 0) & (j % 2 == 0)
         return space.has_mirror(self.formula) & is_reversed
 
     def family_modes(self, k: int) -> Space:
         """The modes in space that g makes of the kth."""
         return self.space_modes.closed_around(k, self.formula)
 
+    def trunk_has(self, j: Any, k: Any) -> Any:
+        """Whether g makes the mode (j, k) of the fundamental."""
+        return TIME_AXES[self.force.time].includes(j) & self.family_modes(self.lead).includes(k)
+
     def family_model(self, k: int) -> "Model":
         """The model of the modes that g makes of (1, k), whose trunk is led by that mode."""
-        return self.unchecked(time="odd", **self.space_modes.family_keys(k, self.formula))
+        return self.unchecked(time=self.force.time, **self.space_modes.family_keys(k, self.formula))
 
     @property
     def narrowed(self) -> "Model":
         """The same equation in the narrowest class that holds the trunk."""
         space = self.space_modes.narrowest_class(self.lead, self.formula)
-        return self.unchecked(time="odd", space=space, mode=self.lead)
+        return self.unchecked(time=self.force.time, space=space, mode=self.lead)
 
     def unchecked(self, **changes: Any) -> "Model":
         """A copy with changes, for a model that is derived from this one and not a user's input."""
@@ -267,17 +275,18 @@ class Model:
         return self in (PAPER, FOCUSING)
 
     def stiffness(self, k: Any) -> Any:
-        """Give the squared frequency of the linear mode sin kx.
+        """Give the squared frequency of the linear mode φ_k.
 
         Parameters
         ----------
         k : int or numpy.ndarray
-            The wave number.
+            The number of the mode. Other modes than sin kx are computed up to k = 1024.
 
         Returns
         -------
         float or numpy.ndarray
-            w(k) = bending·k⁴ + tension·k² + mass, where the mass includes the linear term of g.
+            w(k). For sin kx it is bending·k⁴ + tension·k² + mass, where the mass includes the
+            linear term of g.
 
         Examples
         --------
@@ -288,12 +297,12 @@ class Model:
         return self.space_modes.stiffness(k)
 
     def natural_frequency(self, k: Any) -> Any:
-        """Give the frequency of the linear mode sin kx.
+        """Give the frequency of the linear mode φ_k.
 
         Parameters
         ----------
         k : int or numpy.ndarray
-            The wave number.
+            The number of the mode. Other modes than sin kx are computed up to k = 1024.
 
         Returns
         -------
@@ -324,7 +333,9 @@ class Model:
 
     def linear_part(self, j: Any, k: Any, omega: Any) -> Any:
         """λ = w(k) − Ω²j², in a form that keeps its digits for modes resonant at the origin."""
-        return self.stiffness(k) - self.stiffness(self.lead) * j * j - self.detuning(omega) * j * j
+        own = self.stiffness(k)
+        mismatch = own - self.stiffness(self.lead) * j * j
+        return mismatch * (abs(mismatch) > RESONANT_AT_ORIGIN * own) - self.detuning(omega) * j * j
 
     def progress(self, omega: Any) -> Any:
         """Ω over the origin, or its inverse if the trunk falls: it rises from 1 along the trunk."""
@@ -340,7 +351,7 @@ class Model:
         Parameters
         ----------
         j, k : int or numpy.ndarray
-            The mode cos jτ sin kx.
+            The mode cos jτ φ_k.
 
         Returns
         -------
@@ -359,12 +370,13 @@ class Model:
     def tip_estimate(self, j: Any, k: Any) -> Any:
         """Estimate the frequency of a branch's tip, where the lowest mode has vanished.
 
-        Only the lowest mode and (j,k) are kept, and only the lowest nonlinear power of u.
+        Only the lowest mode and (j,k) are kept, and only the lowest nonlinear power of u. A g that
+        is not odd counts as a cube, which is rougher.
 
         Parameters
         ----------
         j, k : int or numpy.ndarray
-            The mode cos jτ sin kx, which should have a branch.
+            The mode cos jτ φ_k, which should have a branch.
 
         Returns
         -------
@@ -382,12 +394,13 @@ class Model:
     def foot_estimate(self, j: Any, k: Any) -> Any:
         """Estimate the frequency of a branch's foot, where it leaves the trunk.
 
-        Only the lowest mode and (j,k) are kept, and only the lowest nonlinear power of u.
+        Only the lowest mode and (j,k) are kept, and only the lowest nonlinear power of u. A g that
+        is not odd counts as a cube, which is rougher.
 
         Parameters
         ----------
         j, k : int or numpy.ndarray
-            The mode cos jτ sin kx, which should have a branch.
+            The mode cos jτ φ_k, which should have a branch.
 
         Returns
         -------
@@ -414,12 +427,12 @@ class Model:
     def birth(self, j: Any, k: Any) -> Any:
         """Give the frequency at which the secondary branch (j,k) starts from u = 0.
 
-        That is the family which grows out of the linear mode cos jτ sin kx.
+        That is the family which grows out of the linear mode cos jτ φ_k.
 
         Parameters
         ----------
         j, k : int or numpy.ndarray
-            The mode cos jτ sin kx.
+            The mode cos jτ φ_k.
 
         Returns
         -------

@@ -36,7 +36,12 @@ class Force:
     @property
     def pairs(self) -> int:
         """The number of pairs of waves in g(u) times a test wave."""
-        return (self.degree + 1) // 2
+        return self.degree // 2 + 1
+
+    @property
+    def time(self) -> str:
+        """The narrowest class in time that is closed under g."""
+        return "odd" if self.formula.is_odd else "cosine"
 
     @lru_cache(maxsize=64)  # noqa: B019  # a force is three small values
     def on(self, rule: Quadrature) -> "SampledForce":
@@ -47,7 +52,7 @@ class Force:
         """The least A at which a term of the series of g(Aφ)/A is about this large."""
         formula = self.formula
         terms = enumerate(formula.term_heights, 1)
-        amplitude = min(height * shift ** (0.5 / number) for number, height in terms)
+        amplitude = min(height * shift ** (1 / number) for number, height in terms)
         if formula.degree or amplitude < formula.heights[0]:
             return amplitude
         # The series may be far outside its radius, so the values of g have the last word.

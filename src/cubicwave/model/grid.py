@@ -38,7 +38,7 @@ class Grid(NamedTuple):
         """The transforms `values` and `unknowns` as matrices, for compiled code."""
         (time, space), (n_tau, n_x) = self, shape
         to_values = time.waves(n_tau).T.copy(), space.waves(n_x)
-        return to_values, (time.projection(n_tau).T.copy(), space.projection(n_x))
+        return to_values, (time.projection(n_tau).T.copy(), space.projection(n_x).copy())
 
     def layout(self, shape: Shape) -> Layout:
         """Where a potential's entries stand among its cosine means in τ of its moments in x."""

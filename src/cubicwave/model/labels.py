@@ -64,11 +64,13 @@ def arm_of(
 ) -> Integers:
     """The sign of a(j,k) against the fundamental; 0 on the trunk, and at a tip, where arms meet.
 
-    If a symmetry reverses that sign, as for an even j, the one arm is +1.
+    If a symmetry reverses that sign, as u → −u with a shift does for an even j, the one arm is +1.
     """
     is_off_tip = np.abs(fundamental) > AT_TIP * np.abs(resonant)
-    signs = np.sign(np.where(is_off_tip, fundamental * resonant, 0))
-    has_two_arms = (j % 2 == 1) & ~np.asarray(model.is_mirrored(k))
+    signs = np.sign(is_off_tip * np.sign(fundamental) ** j * resonant)
+    has_two_arms = ((j % 2 == 1) | (not model.formula.is_odd)) & ~np.asarray(
+        model.is_mirrored(j, k)
+    )
     return np.where(has_two_arms, signs, np.abs(signs)).astype(np.int64)
 
 
@@ -76,7 +78,7 @@ def descriptors(a: Floats, omega: Floats, model: Model) -> dict[str, np.ndarray]
     """The columns that let a stack of solutions be sorted and drawn without its coefficients."""
     basis, (j, k) = Basis.of(a.shape[1:], model), branch_of(a, model)
     flat, position = a.reshape(len(a), basis.j.size), basis.position(j, k)
-    galerkin, _, pde, truncation_error = residuals(a, omega, model)
+    galerkin, _, pde, truncation_error, _ = residuals(a, omega, model)
     fundamental = flat[:, basis.fundamental].copy()
     resonant = np.where(position != basis.fundamental, flat[np.arange(len(a)), position], 0.0)
     if model.has_swap:

@@ -12,7 +12,7 @@ from cubicwave.arrays import Floats
 from cubicwave.model.axes import alternating_signs
 from cubicwave.model.equation import Model
 from cubicwave.model.force import Force
-from cubicwave.model.omitted import Spill
+from cubicwave.model.omitted import UNDERESTIMATE, Spill
 from cubicwave.model.quadrature import pairs_for
 from cubicwave.model.space import Quadrature, Space
 
@@ -28,6 +28,7 @@ class Residuals(NamedTuple):
     pde: Any  # the L² norm of the whole equation over one period of τ, with no projection
     relative_pde: Any  # that norm over the norm of the nonlinear term
     truncation: Any  # the estimated distance to the PDE's solution, over the norm
+    error: Any  # what `converge` goes by: `relative_pde`, unless that falls only slowly
 
 
 def energy(a: Floats, omega: ArrayLike, model: Model) -> Floats:
@@ -78,9 +79,15 @@ def _residuals(a: Floats, omega: Floats, model: Model, pairs: int) -> Residuals:
     linear_terms = np.abs(spill.unknowns) * np.maximum(model.stiffness(k), (omega * j) ** 2)
     largest = np.maximum(np.abs(nonlinear), linear_terms).max((1, 2), initial=TINY)
     defect = spill.grid.mean((spill.values + spill.grid.values(linear)) ** 2)
+    term = np.maximum(spill.grid.mean(spill.values**2), TINY)
+    relative, truncation = np.sqrt(defect / term), np.linalg.matrix_norm(spill.responses(omega))
+    unsolved = np.linalg.matrix_norm(linear + nonlinear) / np.sqrt(4 * term)
     return Residuals(
         galerkin=np.abs(linear + nonlinear).max((1, 2)) / largest,
         pde=np.sqrt(2 * np.pi * model.space_modes.volume * defect),
-        relative_pde=np.sqrt(defect / np.maximum(spill.grid.mean(spill.values**2), TINY)),
-        truncation=np.linalg.matrix_norm(spill.responses(omega)),
+        relative_pde=relative,
+        truncation=truncation,
+        error=relative
+        if model.space_modes.converges_fast
+        else np.hypot(UNDERESTIMATE * truncation, unsolved),
     )

@@ -16,6 +16,7 @@ LEAST_RESISTANCE = 0.25  # the least size of d, as a part of the mean of |V|
 # Of solutions with a relative estimate below the first of these, nearly all survive more modes. Of
 # those above the second, nearly none does.
 DOUBTFUL, ARTEFACT = 0.1, 0.2
+UNDERESTIMATE = 5  # the true distance is seldom above this multiple of the estimate
 WHY_FAINT = f"needs more modes (error above {DOUBTFUL:.0%})"
 TINY = 1e-150  # guards against division by zero
 
@@ -28,7 +29,7 @@ class Spill:
 
     def __init__(self, a: Floats, model: Model, pairs: int) -> None:
         self._model, self._shape = model, a.shape[-2:]
-        self.grid = grid = model.grid(self._shape, max(model.force.degree, pairs))
+        self.grid = grid = model.grid(self._shape, max(model.force.degree, WIDER, pairs))
         self.unknowns = model.time_axis.unknowns(a)
         self._u, self._force = grid.values(self.unknowns), model.force.on(grid.space)
         self.values = self._force.value(self._u)

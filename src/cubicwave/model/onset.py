@@ -5,6 +5,7 @@ that resonate at the origin, such as all (j, j) of a string, keep their share ho
 The unknown is the shift of Ω², which keeps its digits where Ω itself rounds to the origin.
 """
 
+import math
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import NamedTuple, Protocol
@@ -12,7 +13,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from cubicwave.arrays import Floats
-from cubicwave.model.axes import TIME_AXES, odd_numbers
+from cubicwave.model.axes import TIME_AXES
 from cubicwave.model.force import Force
 from cubicwave.model.grid import Grid
 from cubicwave.model.space import Space
@@ -45,7 +46,7 @@ class Equation(Protocol):
 
 
 class Rung(NamedTuple):
-    """A small solution: u = amplitude · shape, at Ω² = origin² + shift."""
+    """A small solution: its unknowns are amplitude · shape, at Ω² = origin² + shift."""
 
     amplitude: float
     shape: Floats
@@ -62,24 +63,31 @@ class Onset:
     def __init__(self, model: Equation, truncation: Truncation | None = None) -> None:
         force, lead = model.force, model.lead
         space = model.space_modes.closed_around(lead, force.formula)
-        n_x = space.place(max(3 * lead, lead + force.formula.highest_wave)) + HARMONICS
-        shape = Truncation(*map(min, (HARMONICS, n_x), truncation or (HARMONICS, n_x)))
+        time, first = TIME_AXES[force.time], space.stiffness(lead)
+        # An even term drives the second harmonic at first order, and so the modes near it.
+        resonant = 0 if force.formula.is_odd else math.ceil(space.number_at(4 * first))
+        n_x = space.place(max(3 * lead, lead + force.formula.highest_wave, resonant)) + HARMONICS
+        most = time.place(2 * HARMONICS - 1) + 1, n_x
+        shape = Truncation(*map(min, most, truncation or most))
         ripple = force.formula.highest_wave // (2 * space.step * shape.n_x)
         pairs = max(force.pairs, force.formula.power // 2 + 1) + ripple + 1
-        grid = Grid(
-            TIME_AXES["odd"].quadrature(shape.n_tau, pairs), space.quadrature(shape.n_x, pairs)
-        )
+        grid = Grid(time.quadrature(shape.n_tau, pairs), space.quadrature(shape.n_x, pairs))
         self._force, self._on_grid, self._matrices = (
             force,
             force.on(grid.space),
             grid.matrices(shape),
         )
-        first, own = space.stiffness(lead), space.stiffness(space.numbers(shape.n_x))
+        own = space.stiffness(space.numbers(shape.n_x))
         self._unit = min(first, space.stiffness(lead + space.step) - first)
-        self._j2 = np.repeat(odd_numbers(shape.n_tau)[:, None] ** 2, shape.n_x, axis=1)
+        self._j2 = np.repeat(time.numbers(shape.n_tau)[:, None] ** 2, shape.n_x, axis=1)
         mismatch = own - first * self._j2
         self._mismatch = np.where(np.abs(mismatch) > RESONANT_AT_ORIGIN * own, mismatch, 0.0)
-        self._first, self._weights = space.place(lead), grid.space.weights
+        self._row, self._column, self._weights = (
+            time.place(1),
+            space.place(lead),
+            grid.space.weights,
+        )
+        self._first = self._row * shape.n_x + self._column
 
     def rungs(self, strengths: Iterable[float]) -> Iterator[Rung]:
         """The trunk at these rising strengths, as far as it has a shift.
@@ -105,7 +113,7 @@ class Onset:
     def push(self, strength: float) -> Floats:
         """u·g(u) on the grid, times its weights, for the fundamental alone."""
         (in_time, in_space), _ = self._matrices
-        u = self.amplitude(strength) * np.outer(in_time[:, 0], in_space[self._first])
+        u = self.amplitude(strength) * np.outer(in_time[:, self._row], in_space[self._column])
         return u * self._on_grid.value(u) * self._weights
 
     def families(self, amplitude: float) -> list[Rung]:
@@ -116,7 +124,7 @@ class Onset:
         if not found[0] or found[0].excitation > CALM:
             # In each higher harmonic, the mode that is nearest to resonance.
             columns = np.abs(self._mismatch).argmin(axis=1)
-            nearest = axes[columns + np.arange(columns.size) * alone.shape[1]][1:]
+            nearest = axes[columns + np.arange(columns.size) * alone.shape[1]][self._row + 1 :]
             found += [
                 self._solved(amplitude, alone + NUDGE * mode) for mode in (*nearest, *-nearest)
             ]

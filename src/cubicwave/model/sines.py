@@ -9,10 +9,8 @@ import numpy as np
 
 from cubicwave.arrays import Floats, Mask
 from cubicwave.model.axes import Axis
-from cubicwave.model.formula.facts import Formula, Outline
+from cubicwave.model.formula.facts import Formula
 from cubicwave.model.space import Quadrature, Space
-
-OUTLINE = Outline(math.pi, np.sin)
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,13 @@
 """The linear modes φ_k of an equation, and all that other code may know about them.
 
 k = 1, 2, … counts them by frequency. Each has the mean square ½. Every mean is taken over the
-interval, with the equation's weight. `sines.py` holds the modes of a uniform string or beam.
+interval, with the equation's weight. `sines.py` holds the modes sin kx, and `eigenmodes.py` any
+others.
 """
 
+import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Protocol, Self
 
@@ -53,6 +56,9 @@ class Quadrature(Protocol):
         Other modes can list the whole matrix, and then a row of zeros for `far` to point at.
         """
 
+    def moments_of(self, count: int) -> Callable[[Floats], Floats]:
+        """`moments` as a function that is quick for few modes."""
+
     def starts(self, count: int) -> tuple[Integers, Integers]: ...
 
     def squares(self, count: int) -> Floats:
@@ -62,6 +68,17 @@ class Quadrature(Protocol):
 @dataclass(frozen=True)
 class Space(Numbering, ABC):
     """The modes of one class. A kind of space adds the fields that determine its modes."""
+
+    # Whether a solution's coefficients fall exponentially. If they fall like a power of k, its
+    # residual falls far more slowly than its error.
+    converges_fast = True
+    # Solutions that are judged along a curve are converged no further, and to no more modes.
+    affordable_error, affordable_size = 0.0, math.inf
+
+    @property
+    def is_symmetric(self) -> bool:
+        """Whether the modes of odd k are even about the middle, and the others odd."""
+        return True
 
     @property
     @abstractmethod
@@ -124,9 +141,11 @@ class Space(Numbering, ABC):
 
     def narrowest_class(self, k: int, formula: Formula) -> str:
         """The name of the narrowest class that holds φ_k and is closed under g."""
-        if not formula.is_symmetric:
+        if not (self.is_symmetric and formula.is_symmetric):
             return "all"
-        return "odd" if k % 2 else "even"
+        if k % 2:
+            return "odd"
+        return "even" if formula.is_odd else "all"
 
     def closed_around(self, k: int, formula: Formula) -> Self:
         """The modes that g makes of φ_k. They may be fewer than those of any named class."""
@@ -138,7 +157,7 @@ class Space(Numbering, ABC):
 
     def has_mirror(self, formula: Formula) -> bool:
         """Whether a reflection in x maps solutions to solutions, and reverses every other mode."""
-        return self.step == 1 and formula.is_symmetric
+        return self.step == 1 and self.is_symmetric and formula.is_symmetric
 
     @property
     def parities(self) -> list[Self]:

@@ -15,7 +15,7 @@ from cubicwave.model.force import Force
 from cubicwave.model.onset import RESONANT_AT_ORIGIN, Equation, directions
 from cubicwave.model.space import Space
 
-COUPLING_PLACES = 1024
+FEWEST_COUPLED = 16  # modes in a rule for couplings; their number doubles as higher ones need it
 COUPLING_DIGITS = 12  # so that the cube's 9/16 and 12/16 are exact
 BAND_MARGIN = 0.25  # the degenerate band is widened on each side by this part of its width
 
@@ -62,9 +62,11 @@ def coupling(model: Equation, felt_by: Any, caused_by: Any = None) -> Any:
 
     The modes have these numbers k, and do not resonate. By the lowest power p of g, the shift is
     this number times the amplitude to the power p − 1. It is reversed if that power is too weak
-    to lead the trunk.
+    to lead the trunk. A g that is not odd counts as the cube that has its direction.
     """
     force, space, is_itself = model.force, model.space_modes, caused_by is None
+    if not force.formula.is_odd:
+        return directions(model)[1] * (9 / 16 if is_itself else 12 / 16)
     if space.is_uniform(force.formula):
         felt_by, caused_by = 1, 2
     pair = felt_by, felt_by if is_itself else caused_by
@@ -77,18 +79,20 @@ def coupling(model: Equation, felt_by: Any, caused_by: Any = None) -> Any:
 @lru_cache(maxsize=100_000)
 def _overlap(force: Force, space: Space, felt_by: int, caused_by: int) -> float:
     """2·mean(c φ² ψ^(p − 1)), where c is the coefficient of uᵖ, φ feels, and ψ is the cause."""
-    places, weights = _lowest_coefficient(force, space)
-    feeler, cause = space.values(places, [felt_by, caused_by]).T
+    count = max(FEWEST_COUPLED, 2 ** math.ceil(math.log2(max(felt_by, caused_by))))
+    waves, weights = _lowest_coefficient(force, space.in_class("all"), count)
+    feeler, cause = waves[int(felt_by) - 1], waves[int(caused_by) - 1]
     overlap = 2 * weights @ (feeler**2 * cause ** (force.formula.power - 1))
     return float(f"{overlap:.{COUPLING_DIGITS}g}")
 
 
 @lru_cache(maxsize=16)
-def _lowest_coefficient(force: Force, space: Space) -> tuple[Floats, Floats]:
-    """Places, and that coefficient times the weight of each."""
-    rule, power = space.quadrature(COUPLING_PLACES, 2), force.formula.power
+def _lowest_coefficient(force: Force, space: Space, count: int) -> tuple[Floats, Floats]:
+    """So many modes at the places of a rule, and that coefficient times the rule's weights."""
+    power = force.formula.power
+    rule = space.quadrature(count, (power + 1) // 2, force.formula.highest_wave)
     coefficient = force.sign * force.formula.coefficients(rule.places, power + 1)[power]
-    return rule.places, rule.weights * coefficient
+    return rule.waves(count), rule.weights * coefficient
 
 
 def _mean_power(power: int) -> float:

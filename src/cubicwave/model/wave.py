@@ -36,7 +36,7 @@ class Wave:
     def energy(self) -> float:
         """The energy E, which the PDE conserves.
 
-        E = ∫ ½u_t² + ½ bending·u_xx² + ½ tension·u_x² + ½ mass·u² ± G(u, x) dx over 0 ≤ x ≤ π,
+        E = ∫ weight·(½u_t² + ½ bending·u_xx² + ½ tension·u_x² + ½ mass·u² ± G(u, x)) dx,
         where G is the integral of the nonlinear term: u⁴/4 by default. A truncated solution does
         not quite conserve it. It is taken when u vanishes, or in the class "cosine" when u_t does.
         """

@@ -29,7 +29,8 @@ def formula(model: Model) -> str:
     """The equation in Matplotlib's mathtext, and the class in words."""
     equation, *modes = str(model).split("; ")
     left = textwrap.shorten(equation.removesuffix(" = 0"), LONGEST, placeholder=" …")
-    return ", ".join([f"{in_mathtext(left)}{GLUE}={GLUE}0", *modes])
+    rest = (in_mathtext(part) if "=" in part else part for part in modes)
+    return ", ".join([f"{in_mathtext(left)}{GLUE}={GLUE}0", *rest])
 
 
 def in_mathtext(text: str) -> str:

@@ -1,7 +1,8 @@
-"""The diagram of any model, the string's classes over each other, and several nonlinearities."""
+"""The diagram of any model, the string's classes over each other, and several models in a row."""
 
 import math
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -33,7 +34,7 @@ def model_diagram(points: str, certificates: str, families: Sequence[str] = ()) 
     model, band = model_of(table), Basis.in_settings(table.attrs["settings"]).left_out_band
     last, is_wide = _last_shown(table), breaks_symmetry(table)
     own, other = "the trunk's symmetry", "broken symmetry"
-    if model.family_modes(model.lead) == model.space_modes.in_class("odd"):
+    if model.formula.is_odd and model.family_modes(model.lead) == model.space_modes.in_class("odd"):
         own, other = "odd $j$ and $k$", "even $j$ or $k$"
     stretches = [
         np.array([(u.omega, u.energy) for u in stretch.waves])
@@ -100,18 +101,28 @@ def classes(diagrams: Sequence[str]) -> Figure:
 
 
 def nonlinearities(diagrams: Sequence[str]) -> Figure:
-    rows = math.ceil(len(diagrams) / 2)
+    tables = [read_curves(path, "branch_j", "branch_k") for path in diagrams]
+    return _side_by_side(tables, [in_lines(formula(model_of(t)), PANEL_LETTERS) for t in tables], 2)
+
+
+def structures(diagrams: Sequence[str]) -> Figure:
+    """Their equations are too long for a panel, so their names stand for them."""
+    tables = [read_curves(path, "branch_j", "branch_k") for path in diagrams]
+    return _side_by_side(tables, [Path(path).parent.name for path in diagrams], 3)
+
+
+def _side_by_side(tables: list[pd.DataFrame], titles: list[str], columns: int) -> Figure:
+    rows = math.ceil(len(tables) / columns)
     figure = new_figure(2.7 * rows)
-    for number, path in enumerate(diagrams, 1):
-        axes, table = figure.add_subplot(rows, 2, number), read_curves(path, "branch_j", "branch_k")
+    for number, (table, title) in enumerate(zip(tables, titles, strict=True), 1):
+        axes = figure.add_subplot(rows, columns, number)
         line = line_of(table)
         draw(axes, line, BLUE, linewidth=0.4, label="branches")
         trunk = smooth_part(table, on_trunk(table))
         draw(axes, trunk, "black", linewidth=0.9, label="trunk")
         mark_tips(axes, table, 2, "tips")
         _frame(axes, line, *_limits(table, _last_shown(table)), model_of(table).origin)
-        equation = in_lines(formula(model_of(table)), PANEL_LETTERS)
-        axes.set_title(f"{equation}\n{diagram_label(table)}", size=9)
+        axes.set_title(f"{title}\n{diagram_label(table)}", size=9)
     entries = {line.get_label(): line for axes in figure.axes for line in axes.lines}
     named = [line for label, line in entries.items() if not str(label).startswith("_")]
     figure.legend(handles=named, loc="outside upper center", ncols=4, markerscale=2)

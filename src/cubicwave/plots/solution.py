@@ -1,8 +1,5 @@
 """One solution over a period, as a map."""
 
-import math
-from fractions import Fraction
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.image import AxesImage
@@ -10,6 +7,7 @@ from matplotlib.image import AxesImage
 from cubicwave.arguments import instance
 from cubicwave.arrays import Floats
 from cubicwave.model.axes import midpoints
+from cubicwave.model.printing import in_pi
 from cubicwave.model.wave import Wave, highest_mode, sampled
 
 POINTS_PER_WAVE = 16
@@ -54,14 +52,7 @@ def points_for(waves: float) -> int:
 def ticks_to(length: float) -> tuple[list[float], list[str]]:
     """The ends and the middle of an axis, with labels that are fractions of π if they can be."""
     places = [0, length / 2, length]
-    return places, list(map(_in_pi, places))
-
-
-def _in_pi(place: float) -> str:
-    above, below = Fraction(place / np.pi).limit_denominator(16).as_integer_ratio()
-    if not (place and math.isclose(above / below * np.pi, place)):
-        return f"{place:.4g}"
-    return rf"${above if above > 1 else ''}\pi{f'/{below}' if below > 1 else ''}$"
+    return places, [in_pi(x).replace("π", r"$\pi$") or f"{x:.4g}" for x in places]
 
 
 def draw_map(axes: Axes, values: Floats, limit: float, length: float) -> AxesImage:

@@ -3,10 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from cubicwave.arrays import Floats, Integers
+from cubicwave.arrays import Floats, Integers, Mask
 from cubicwave.results.rows import on_trunk
+from cubicwave.storage.tables import model_of
 
 ENDS = ["from_row", "to_row"]
+RETURNED = 1.1  # a trunk has come back if its norm is so many times what it was further on
 OF_BANDS = ["lower", "upper", "log_multiplier"]
 VERTICALS = {
     "energy": r"$E$",
@@ -65,7 +67,7 @@ def verdicts_along(
 def _stretches_in_bands(table: pd.DataFrame, bands: pd.DataFrame) -> pd.DataFrame:
     # A band with no foot lies on one flank of a gap, and its Ω does not tell that from the other.
     bands = bands[bands.filter(like="_foot").isna().sum(axis=1) < 2]
-    omega, is_trunk = table["omega"].to_numpy(), on_trunk(table)
+    omega, is_trunk = table["omega"].to_numpy(), _on_first_passage(table)
     is_step = (np.diff(table["curve"]) == 0) & (np.diff(omega) != 0)
     (rows,) = np.nonzero(is_trunk[:-1] & is_trunk[1:] & is_step)
     # For each band and each step of the trunk, the fractions of the step at the band's edges.
@@ -80,6 +82,17 @@ def _stretches_in_bands(table: pd.DataFrame, bands: pd.DataFrame) -> pd.DataFram
     reached = found["to_row"].cummax().shift(fill_value=0)
     found["from_row"] = np.maximum(found["from_row"], reached)
     return found[found["from_row"] < found["to_row"]]
+
+
+def _on_first_passage(table: pd.DataFrame) -> Mask:
+    """The trunk's rows, less those at which it returns to a frequency. The bands are not theirs."""
+    model, is_trunk = model_of(table), on_trunk(table)
+    if not model.formula.may_turn:
+        return is_trunk
+    norms = table["norm"].where(is_trunk, np.inf).to_numpy()
+    order, least = np.argsort(-model.sign * table["omega"].to_numpy()), np.empty(len(table))
+    least[order] = np.minimum.accumulate(norms[order])  # of this frequency and all further ones
+    return is_trunk & (norms <= RETURNED * least)
 
 
 def _spans(places: Floats) -> Floats:

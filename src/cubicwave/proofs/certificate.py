@@ -19,7 +19,7 @@ from cubicwave.proofs.check.instability import GROWTH_BOUNDS, GROWTH_HINTS
 from cubicwave.proofs.check.labels import label
 from cubicwave.proofs.check.refusal import ProofError, require
 from cubicwave.proofs.check.theorem import Enclosures, Hints
-from cubicwave.proofs.frequencies import equation_of
+from cubicwave.proofs.frequencies import equation_of, proved_fields
 from cubicwave.proofs.rows import check_row
 from cubicwave.storage.descriptions import require_version, without_repeats
 from cubicwave.storage.files import PathLike, write_text
@@ -141,7 +141,7 @@ class Certificate:
         content = {
             "format": FORMAT,
             "format_version": VERSION,
-            "model": vars(u.model),
+            "model": proved_fields(u.model),
             "omega": self.omega.as_integer_ratio(),
             **{name: getattr(self, name) for name in CLAIMS},
             "hints": dict(self.hints),

@@ -5,8 +5,10 @@ import re
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from numbers import Rational, Real
+from typing import Any
 
 from cubicwave.model.equation import Model
+from cubicwave.model.sines import Sines
 from cubicwave.proofs.check.equation import MAX_TERM, PAPER, Equation
 from cubicwave.proofs.check.refusal import ProofError
 
@@ -25,9 +27,19 @@ def family_equation_of(model: Model) -> Equation:
     return _covered(model, Equation.require_bending, "over a range of frequencies")
 
 
+def proved_fields(model: Model) -> dict[str, Any]:
+    """Those that can differ among the models that have proofs."""
+    return {k: v for k, v in vars(model).items() if k not in ("ends", "length", "weight")}
+
+
 def _covered(model: Model, require_more: Callable[[Equation], None], kind: str) -> Equation:
+    if model.formula.exact and not isinstance(model.space_modes, Sines):
+        raise NotCoveredError(
+            f"There is no proof for {model}: the theorem rests on the modes sin kx of a uniform "
+            "string or beam of length π with fixed ends."
+        )
     try:
-        equation = Equation.of(**vars(model) | {"nonlinearity": model.formula.exact})
+        equation = Equation.of(**proved_fields(model) | {"nonlinearity": model.formula.exact})
         require_more(equation)
     except ProofError as reason:
         raise NotCoveredError(f"There is no proof for {model} {kind}: {reason}.") from None

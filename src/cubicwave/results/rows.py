@@ -29,7 +29,7 @@ def breaks_symmetry(table: pd.DataFrame, numbers: str = "jk") -> Mask:
     `numbers` are those of a label that are looked at: j, k or both.
     """
     model = model_in(table.attrs["settings"])
-    axes = {"j": TIME_AXES["odd"], "k": model.family_modes(model.lead)}
+    axes = {"j": TIME_AXES[model.force.time], "k": model.family_modes(model.lead)}
     is_own = np.all([axes[n].includes(table[f"branch_{n}"]) for n in numbers], axis=0)
     return np.isin(table["curve"], table["curve"][~is_own])
 

@@ -96,10 +96,8 @@ class StoredCurves:
         distinct: list[Floats] = []
         symmetry = Symmetry(self.basis.parities)
         for x in found:  # a crossing lies on two curves, and a loop ends where it starts
-            if x[self.basis.fundamental] < 0:
-                x[:-1] *= -1
             if not any(symmetry.images_onto(x, other) for other in distinct):
-                distinct.append(x)
+                distinct.append(self.basis.reversed(x) if x[self.basis.fundamental] < 0 else x)
         return sorted((wave_at(self.basis, x) for x in distinct), key=lambda u: u.energy)
 
     def _state(self, row: int) -> Floats:

@@ -30,6 +30,7 @@ ONSET = np.geomspace(1e-17, STRONGEST, 150)  # its strengths, from where Ω roun
 # A mode that starts above this part of the fundamental helps to set the frequency. It stays free
 # until its part has grown by the factor.
 SLIGHT, GROWN = 0.05, 2
+AT_REST = 0.05  # the part of a static mode below which the fundamental has died out
 LOWEST = 1e-5  # stands for Ω = 0, in units of the origin
 FAR_BEYOND = 10  # the trunk is given up at this multiple of the highest frequency of interest
 NEIGHBOURS, NEARLY = 8, 0.15  # so many states are tried, within this part of an amplitude
@@ -58,6 +59,8 @@ class TrunkGuide:
         j, k = basis.mode(shares.argmax())
         if j > 1:
             raise SolverError(f"the mode ({j},{k}) takes the lead near Ω = {u.omega:.8g}")
+        if j == 0 and x[basis.fundamental] < AT_REST * np.abs(x[:-1]).max():
+            raise SolverError(f"it comes to rest in a static solution near Ω = {u.omega:.8g}")
         is_near = Jacobian(self._problem, x).is_near_resonance
         self._held |= self.forced & is_near & (shares >= self._allowed)
         return self._held
@@ -174,7 +177,8 @@ def between(first: Floats, second: Floats, entry: int, value: float) -> Floats:
 
 def state_at(basis: Basis, rung: Rung) -> Floats:
     omega = math.sqrt(basis.model.origin**2 + rung.shift)
-    return state_of(Wave(rung.amplitude * rung.shape, omega, basis.model).resized(basis.truncation))
+    a = rung.amplitude * rung.shape / basis.model.time_axis.norms(len(rung.shape))
+    return state_of(Wave(a, omega, basis.model).resized(basis.truncation))
 
 
 def _walk(basis: Basis) -> Iterator[Floats]:

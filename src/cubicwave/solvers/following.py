@@ -77,7 +77,7 @@ def followed(u: Wave, omega: float) -> Wave:
         if u.model.detuning(omega) * u.model.detuning(u.omega) < 0 or omega == u.model.origin:
             raise SolverError(f"the trunk ends at Ω = {u.model.origin:.8g}")
         trunk = trunk_solution(u.truncation, omega, u.model)
-        return replace(trunk, coefficients=sign * trunk.coefficients)
+        return trunk if sign > 0 else _reversed(trunk)
     problem, own = problem_of(u), OwnModes(u)
     x = walk_to(omega, problem, state_of(u), own)
     end = nearest_root(wave_at(problem.basis, x))
@@ -109,16 +109,17 @@ def is_at_origin(u: Wave) -> bool:
 
 
 def _trunk_sign(u: Wave) -> int:
-    """+1 for the trunk, −1 for its negative and 0 for any other solution."""
+    """+1 for the trunk, −1 for its `Basis.reversed` image, and 0 for any other solution."""
     if is_at_origin(u):
         return int(np.sign(u.coefficients.flat[basis_of(u).fundamental]))
     if u.model.progress(u.omega) <= 1 or branch_of(u.coefficients, u.model) != (1, u.model.lead):
         return 0
     try:
-        trunk = trunk_solution(u.truncation, u.omega, u.model).coefficients
+        trunk = trunk_solution(u.truncation, u.omega, u.model)
     except SolverError:
         return 0
-    for sign in (1, -1):
-        if coincide(u, replace(u, coefficients=sign * trunk)):
-            return sign
-    return 0
+    return coincide(u, trunk) - coincide(u, _reversed(trunk))
+
+
+def _reversed(u: Wave) -> Wave:
+    return wave_at(basis_of(u), basis_of(u).reversed(state_of(u)))

@@ -36,6 +36,8 @@ def separable_guess(truncation: Truncation, omega: float, model: Model) -> Wave 
     A rising trunk flattens in space. A falling one flattens in time, and a mass narrows it to a
     bump in space.
     """
+    if not model.formula.is_odd:  # its even harmonics decide the frequency
+        return None
     j, k = odd_numbers(truncation.n_tau), model.space_modes.numbers(truncation.n_x)
     if (in_space := _one_harmonic_profile(truncation.n_x, omega, model)) is None:
         return None

@@ -74,7 +74,8 @@ def held_steps(
         except SolverError:
             raise SolverError(f"it is lost in a wide gap near Ω = {x[-1]:.8g}") from None
         zeros = [OVERSHOOT * zero for zero in start.zeros if zero > 0]
-        step = min(2 * step, control.max_step * problem.length_scale(x), start.horizon, *zeros)
+        longest = control.max_step * max(problem.length_scale(x), norm(x[:-1]) / 2)
+        step = min(2 * step, longest, start.horizon, *zeros)
         while True:
             if step < SHORTEST_STEP * problem.length_scale(x):
                 raise SolverError(f"it ends in another branch near Ω = {x[-1]:.8g}")

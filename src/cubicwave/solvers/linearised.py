@@ -15,6 +15,7 @@ from cubicwave.galerkin.kernels.entries import jacobian_block
 from cubicwave.model.grid import Grid
 
 MAX_BLOCK = 2000  # near-resonant modes in the preconditioner's dense block
+PEAKED = 4  # a peak of the potential above so many times its root mean square is left to GMRES
 GMRES_ITERATIONS = 60  # for one solve, with no restart
 Place = tuple[int, int]  # a row and a column
 
@@ -55,7 +56,8 @@ class Linearised:
         distance = np.abs(diagonal)
         if held:
             distance.reshape(self.linear.shape)[held] = -1  # so that it comes first
-        (near,) = np.nonzero(distance <= max(np.abs(self.potential).max(), distance.min()))
+        strength = min(np.abs(self.potential).max(), PEAKED * grid.mean(self.potential**2) ** 0.5)
+        (near,) = np.nonzero(distance <= max(strength, distance.min()))
         near = near[np.argsort(distance[near])[:MAX_BLOCK]]
         block = jacobian_block(moments, grid.layout(self.linear.shape), linear, near, near)
         if held:

@@ -11,6 +11,7 @@ from cubicwave.arrays import Floats
 from cubicwave.errors import SolverError
 from cubicwave.model.equation import Model
 from cubicwave.model.grid import Grid
+from cubicwave.model.omitted import UNDERESTIMATE, Spill
 from cubicwave.model.quadrature import pairs_for
 from cubicwave.solvers.linearised import Linearised, Place, take
 
@@ -46,10 +47,21 @@ class LargeSystem:
         return self.linear_part(a.shape) * a + self._nonlinear(a, 1)
 
     def whole_residual(self, a: Floats) -> tuple[Floats, float]:
-        """The residual on all the modes of the nonlinear term, and the norm of that term."""
-        pairs = max(self.model.force.degree, self._pairs(a))
-        f = replace(self, pairs=pairs)._nonlinear(a, pairs)
-        term = float(np.linalg.norm(f))
+        """The residual on all the modes of the nonlinear term, and the norm of that term.
+
+        Where coefficients fall slowly, each omitted mode counts with its response instead, so that
+        the ratio of the two norms is `Residuals.error`.
+        """
+        model, pairs = self.model, self._pairs(a)
+        if model.space_modes.converges_fast:
+            pairs = max(model.force.degree, pairs)
+            f = replace(self, pairs=pairs)._nonlinear(a, pairs)
+            term = float(np.linalg.norm(f))
+        else:
+            spill = Spill(a / model.time_axis.norms(len(a)), model, pairs)
+            term = float(np.linalg.norm(spill.forces))
+            f = UNDERESTIMATE * term * spill.responses(self.omega)
+            f[: a.shape[0], : a.shape[1]] = spill.forces[: a.shape[0], : a.shape[1]]
         f[: a.shape[0], : a.shape[1]] += self.linear_part(a.shape) * a
         return f, term
 

@@ -1,5 +1,6 @@
 """The Galerkin system as a continuation problem."""
 
+import math
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -11,9 +12,9 @@ from cubicwave.continuation.problem import Splitting
 from cubicwave.continuation.steps import axis_of
 from cubicwave.continuation.symmetry import Symmetry
 from cubicwave.errors import SolverError
-from cubicwave.galerkin.splitting import ResonantSplitting
+from cubicwave.galerkin.splitting import splitting_at
 from cubicwave.galerkin.system import GalerkinSystem
-from cubicwave.model.balance import one_mode_amplitude
+from cubicwave.model.balance import one_mode
 from cubicwave.model.basis import Basis
 
 
@@ -28,7 +29,7 @@ class WaveProblem(GalerkinSystem):
         return symmetry_of(self.basis)
 
     def split(self, x: Floats, nearby: Any = None, rough: bool = False) -> Splitting:
-        return ResonantSplitting(self, x, nearby, rough)
+        return splitting_at(self, x, nearby, rough)
 
     def length_scale(self, x: Floats) -> float:
         # Amplitudes grow in proportion to Ω, so steps do too.
@@ -40,12 +41,14 @@ class WaveProblem(GalerkinSystem):
         x[-1] = guess[-1]
         return x
 
-    def one_mode_state(self, omega: float) -> Floats:
-        """The solution with the fundamental alone, which is close to the trunk at moderate Ω."""
-        if not (amplitude := one_mode_amplitude(self.model, omega)) > 0:
-            raise SolverError(f"the fundamental alone never has the frequency {omega:.10g}")
+    def one_mode_state(self, amplitude: float) -> Floats:
+        """The solution with the fundamental alone, which is close to a small trunk."""
+        if not (square := self.origin**2 + one_mode(self.model).shift(abs(amplitude))) > 0:
+            raise SolverError(
+                f"the fundamental alone does not oscillate at the amplitude {amplitude}"
+            )
         shape = np.eye(1, self.truncation.size, self.basis.fundamental)
-        return self.basis.state(amplitude * shape, omega)
+        return self.basis.state(amplitude * shape, math.sqrt(square))
 
 
 def eigenvalues_by_mode(split: Splitting, otherwise: Floats | float) -> Floats:

@@ -43,7 +43,7 @@ def converge_across(u: Wave, chord: Floats | None, tolerance: float, modes: Trun
     held = None if chord is None else divmod(int(np.abs(chord).argmax()), chord.shape[1])
     refinement = Refinement(u, held)
     refinement.solve_in(modes, tolerance / FIRST_SOLVE_MARGIN)
-    refinement.reach(tolerance)
+    refinement.reach(tolerance, max(u.model.space_modes.affordable_size, 4 * modes.size))
     found = refinement.solution
     change = (found.coefficients - u.resized(found.truncation).coefficients).ravel()
     change[basis_of(found).overtones] = 0
@@ -63,7 +63,7 @@ class Refinement:
         self._start, self._held = u, held
         self._take(u)
 
-    def reach(self, tolerance: float) -> None:
+    def reach(self, tolerance: float, most: float = MAX_SIZE) -> None:
         """Grow until the relative residual is below the tolerance."""
         while not self.error <= tolerance:
             u = self.solution
@@ -75,6 +75,7 @@ class Refinement:
                 shape,
                 f"At Ω = {u.omega:.10g} the relative residual is still {self.error:.1e}, and a "
                 f"tolerance of {tolerance:.1e} needs at least",
+                min(most, MAX_SIZE),
             )
             self.solve_in(shape, outside)
 
@@ -163,9 +164,9 @@ def _unknowns(u: Wave) -> Floats:
     return u.model.time_axis.unknowns(u.coefficients)
 
 
-def _require_room(shape: tuple[int, ...], subject: str) -> None:
-    if max(shape) > MAX_SIDE or shape[0] * shape[1] > MAX_SIZE:
+def _require_room(shape: tuple[int, ...], subject: str, most: float = MAX_SIZE) -> None:
+    if max(shape) > MAX_SIDE or shape[0] * shape[1] > most:
         raise SolverError(
             f"{subject} {shape[0]} by {shape[1]} modes. The limit is {MAX_SIDE} in one direction "
-            f"and {MAX_SIZE:,} in all."
+            f"and {most:,.0f} in all."
         )

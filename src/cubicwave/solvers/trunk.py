@@ -40,6 +40,7 @@ SAME_PROFILE = 0.97  # the cosine between two profiles that count as alike
 NEGLIGIBLE = 0.03
 # A diagonal entry is taken to be within this part of the nonlinear term's size of its eigenvalue.
 DIAGONAL_ERROR = 0.25
+STATIC = 1e-3  # a solution whose oscillating modes have less than this part of the norm is at rest
 ANOTHER = 1e-6  # a solution that is nearer by less than this part is the same one
 LONGEST_STEP = 0.5  # relative to the solution; it must clear the widest gap
 # The soft modes wait while the stiff ones move by more than this, relative to the solution.
@@ -148,7 +149,7 @@ def _least_excited(start: Wave, smooth: Wave) -> Wave:
 
 def _has_profile_of(u: Wave, smooth: Wave) -> bool:
     """Whether the first harmonics are alike."""
-    own, expected = u.coefficients[0], smooth.coefficients[0]
+    own, expected = (v.coefficients[basis_of(u).first_harmonic] for v in (u, smooth))
     return bool(own @ expected > SAME_PROFILE * norm(own) * norm(expected))
 
 
@@ -173,7 +174,7 @@ def _self_sustained(u: Wave, smooth: Wave) -> Integers:
     problem, x = problem_of(u), state_of(u)
     excess, eigenvalues = _excess(u, smooth), np.abs(Jacobian(problem, x).diagonal)
     strengths, size = problem.cubic_strengths(x), norm(x[:-1])
-    limits = FORCED * strengths * (excess / problem.basis.j) ** 2
+    limits = FORCED * strengths * (excess / problem.basis.j.clip(1)) ** 2
     # The diagonal is near enough to the eigenvalues to rule most modes out, and costs far less.
     is_doubtful = (excess > NEGLIGIBLE * size) & (
         eigenvalues < limits + DIAGONAL_ERROR * strengths * size**2
@@ -194,7 +195,12 @@ def nearest_root(guess: Wave) -> Wave:
     """Newton's method at the frequency of the guess, in which no soft mode overshoots."""
     problem = problem_of(guess)
     strength = float(problem.cubic_strengths(state_of(guess)).max())
-    return iterate(guess, partial(_step, problem, strength), LONGEST_STEP)
+    u = iterate(guess, partial(_step, problem, strength), LONGEST_STEP)
+    if norm((problem.basis.j > 0) * u.coefficients.ravel()) < STATIC * np.linalg.norm(
+        u.coefficients
+    ):
+        raise SolverError(f"Newton's method at Ω = {u.omega:.10g} has found a static solution.")
+    return u
 
 
 def _step(

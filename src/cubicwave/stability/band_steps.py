@@ -50,7 +50,8 @@ class BandStep(Passage):
         self._narrowest = NARROWEST * start.modes.solution.model.origin
         harmonics = self.at_nearer_end(self.first.j, self.second.j)
         self._is_sought = harmonics <= max(start.highest_j, end.highest_j)
-        self._turns = np.pi * abs(math.log(end.omega / start.omega)) * harmonics
+        lap = 2 * np.pi / start.modes.laps
+        self._turns = lap * abs(math.log(end.omega / start.omega)) * harmonics
 
     def next_part(self, seeks_bands: bool) -> float | None:
         """The part of the way at which another station is needed, if one is."""

@@ -85,7 +85,7 @@ class Search:
                 (modes, _), mode = self._middle_of(band)
                 rate, is_driven = modes.rates[mode], modes.is_driven[mode]
                 if rate > WEAKEST_DRIVEN or not is_driven:
-                    feet = NO_FEET if is_driven else band.feet
+                    feet = band.feet if modes.has_feet[mode] else NO_FEET
                     yield modes.j[mode], modes.k[mode], lower, upper, *feet, rate
 
     def _bands(self) -> Iterator[Band]:

@@ -1,6 +1,7 @@
 """The check of the Floquet multipliers by integration of the nonlinear equation."""
 
 import logging
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -41,7 +42,7 @@ def direct_growth(stability: pd.DataFrame, curves: StoredCurves) -> pd.DataFrame
         sample = unstable.set_index("row").loc[row]
         refinement = Refinement(replace(curves.solution(row), omega=sample["converged_omega"]))
         try:
-            refinement.reach(TOLERANCE)
+            refinement.reach(max(TOLERANCE, curves.model.space_modes.affordable_error))
         except SolverError as reason:
             log.warning("Row %d cannot serve for the kick. %s", row, reason)
             continue
@@ -85,7 +86,8 @@ def kick_history(solution: Wave, modes: int = 1) -> tuple[float, list[float]]:
     |μ| from the first period on, even if μ is complex or barely above 1. The mode is sought among
     at least `modes` of each parity.
     """
-    spectrum = floquet_spectrum(solution, max(modes, solution.truncation.n_x))
+    own = math.ceil(solution.truncation.n_x * solution.model.space_modes.step / 2)
+    spectrum = floquet_spectrum(solution, max(modes, own))
     exponent = fastest(spectrum)
     mode = spectrum.mode(exponent)
     equation = WaveEquation.around(solution, mode.shape[1])

@@ -14,6 +14,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy import fft
 
 from cubicwave.arrays import Floats, Integers
 from cubicwave.errors import SolverError
@@ -28,7 +29,7 @@ LEADING = 1e-2
 MAX_OSCILLATIONS = 5000  # of the fastest mode, between the two phases
 LARGEST_MAP = 100.0  # a map with larger entries is split into two pieces
 LARGEST_STEP_MAP = 1e10  # a single step cannot be split, and is refused beyond this
-PHASES_AT_ONCE = 2000  # limits the memory that the potential takes
+FAINT = 1e-14  # harmonics of the potential are left out below this part of the largest
 EIGENVALUE_OFFSET = 1e-11  # keeps the matrix of the inverse iteration from being singular
 
 
@@ -52,9 +53,10 @@ class Map(NamedTuple):
 
 
 class Kicked(NamedTuple):
-    """The modes of one parity: their frequencies, and the potential's matrix at each kick."""
+    """The modes of one parity: their frequencies, and the potential's matrix by harmonics."""
 
     w: Floats
+    factors: Floats  # of each harmonic at each kick
     moments: Floats
     starts: tuple[Integers, Integers]
 
@@ -207,17 +209,16 @@ def mirror_maps(solution: Wave, modes: int, stepping: Stepping, held: list[Space
     if oscillations > MAX_OSCILLATIONS:
         raise SolverError(f"At Ω = {solution.omega:.10g} the period is too long to integrate over.")
     flows, kicks = LONG_STEPS.schedule(np.pi / time.step / solution.omega, steps)
-    phases = np.array_split(
-        solution.omega * np.cumsum(flows[:-1]), 1 + kicks.size // PHASES_AT_ONCE
-    )
+    phases = solution.omega * np.cumsum(flows[:-1])
     # Unless the grid is exact, the potential has more waves than the solution's own tells apart.
     spare, pairs, kicked = 0 if model.has_exact_grid else size, pairs_of(solution), []
     for space in held:
         rule = space.quadrature(solution.truncation.n_x, pairs, spare)
-        parts = [rule.moments(_potential(solution, part, rule), size) for part in phases]
-        moments = np.concatenate(parts) * (kicks[:, None] / model.origin)
+        series = _potential_series(solution, pairs if spare == 0 else 2 * pairs, rule)
+        cosines = np.cos(np.outer(phases, time.step * np.arange(len(series))))
         w = model.natural_frequency(space.numbers(size)) / model.origin
-        kicked.append(Kicked(w, moments, rule.starts(size)))
+        factors = cosines * (kicks[:, None] / model.origin)
+        kicked.append(Kicked(w, factors, rule.moments(series, size), rule.starts(size)))
     try:
         return _pieces(kicked, flows * model.origin, 0)
     except OverflowError:
@@ -242,10 +243,11 @@ def _pieces(kicked: list[Kicked], flows: Floats, first: int) -> list[Map]:
 
 def _blocks(modes: Kicked, flows: Floats, first: int) -> list[Floats]:
     """Integrate the identity matrix. The kernel works with (w·q, q̇), which a flow just rotates."""
-    w, moments, starts = modes
+    w, factors, moments, starts = modes
     z = np.eye(2 * w.size).reshape(2, w.size, -1)
     z[0] *= w[:, None]
-    kernels.linearised(z, w, *rotations(flows, w), moments[first : first + flows.size - 1], starts)
+    own = factors[first : first + flows.size - 1]
+    kernels.linearised(z, w, *rotations(flows, w), own, np.ascontiguousarray(moments), starts)
     return [*np.hsplit(z[0] / w[:, None], 2), *np.hsplit(z[1], 2)]
 
 
@@ -265,6 +267,15 @@ def mean_potential(solution: Wave, phases: Floats) -> Floats:
     """The mean over x of g′(u), at each phase."""
     rule = solution.model.space_modes.quadrature(solution.truncation.n_x, pairs_of(solution))
     return _potential(solution, phases, rule) @ rule.weights
+
+
+def _potential_series(solution: Wave, pairs: int, rule: Quadrature) -> Floats:
+    """g′(u) as a sum of cos(n·step·τ), with a row for each n that matters."""
+    phases = solution.model.time_axis.quadrature(solution.truncation.n_tau, pairs, 1).places
+    series = fft.dct(_potential(solution, phases, rule), axis=0) / phases.size
+    series[0] /= 2
+    sizes = np.abs(series) @ rule.weights
+    return series[: 1 + np.flatnonzero(sizes > FAINT * sizes.max()).max(initial=0)]
 
 
 def _potential(solution: Wave, phases: Floats, rule: Quadrature) -> Floats:

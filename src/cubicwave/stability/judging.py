@@ -82,7 +82,8 @@ class Judge:
     def probe(self, place: float) -> Probe:
         """Converge the solution at a place, and find its multipliers. If in doubt, look closer."""
         probe = Probe(place, None)
-        for tolerance, *_, stepping in self._efforts:
+        for wanted, *_, stepping in self._efforts:
+            tolerance = max(wanted, self.curves.model.space_modes.affordable_error)
             if probe.assessment and probe.found.residual <= tolerance:
                 continue
             try:

@@ -12,15 +12,17 @@ def linearised(
     w: Floats,
     turns: Floats,
     order: Integers,
+    factors: Floats,
     moments: Floats,
     starts: tuple[Integers, Integers],
 ) -> None:
-    """Carry the columns of z[0] and z[1] through a flow and a kick for each row of `moments`.
+    """Carry the columns of z[0] and z[1] through a flow and a kick for each row of `factors`.
 
-    Those are the potential's `Quadrature.moments`, times the length of the kick.
+    That row times `moments` is the potential's `Quadrature.moments`, times the length of the kick.
     """
     size, columns = z[0].shape
     coupling, force, inverse = np.empty((size, size)), np.zeros((size, columns)), 1 / w
+    table = np.empty(moments.shape[1])
     for stage in range(order.size):
         for k in range(size):
             cos, sin = turns[order[stage], 0, k], turns[order[stage], 1, k]
@@ -28,8 +30,8 @@ def linearised(
             for n in range(columns):
                 a, b = wq[n], p[n] - f[n]
                 wq[n], p[n] = cos * a + sin * b, cos * b - sin * a
-        if stage < len(moments):
-            table = moments[stage]
+        if stage < len(factors):
+            np.dot(factors[stage], moments, table)
             for k in range(size):
                 row, near, far = coupling[k], table[starts[0][k] :], table[starts[1][k] :]
                 for n in range(size):

@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from cubicwave.arrays import Floats, Mask
+from cubicwave.model.axes import TIME_AXES
 from cubicwave.model.wave import Wave
 from cubicwave.stability.floquet import FloquetSpectrum, mean_potential
 
@@ -61,16 +62,24 @@ class LapModes:
 
     @cached_property
     def j(self) -> Floats:
-        """The harmonic of Ω with which each mode is nearest to resonance."""
-        u, is_odd = self.solution, (self.cosines.real < 0) & (self.laps == 2)
+        """The harmonic of Ω with which each mode is nearest to resonance.
+
+        With one lap to a period, a multiplier near −1 belongs to a harmonic j + ½.
+        """
+        u, offsets = self.solution, (self.cosines.real < 0) * self.laps / 2
         mean = mean_potential(u, np.linspace(0, np.pi, MEAN_PHASES, endpoint=False)).mean()
         harmonics = np.sqrt((u.model.stiffness(self.k) + mean).clip(0)) / u.omega
-        return self.laps * np.round((harmonics - is_odd) / self.laps).clip(0) + is_odd
+        return np.floor(self.laps * np.round((harmonics - offsets) / self.laps).clip(0) + offsets)
 
     @property
     def is_driven(self) -> Mask:
         """The modes that the trunk exerts a force on. At its resonance, each opens a gap."""
-        return self._is_like_solution & (self.j % 2 == 1)
+        return self._is_like_solution & TIME_AXES[self.solution.model.force.time].includes(self.j)
+
+    @property
+    def has_feet(self) -> Mask:
+        """The modes whose band ends where branches of the same period leave the trunk."""
+        return ~self.is_driven & ((self.cosines.real > 0) | (self.laps == 2))
 
     @property
     def _is_like_solution(self) -> Mask:

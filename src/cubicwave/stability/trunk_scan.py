@@ -73,19 +73,19 @@ class ScannedTrunk:
         """Converge the trunk up to this progress. Return the reason why it may have ended early."""
         progress, step = 1.0, FIRST_STEP
         misses: list[SolverError] = []
+        obstacle = "the trunk was not reached"
         while progress < reach and len(misses) < MOST_MISSES:
             progress, step = min(reach, progress * math.exp(step)), min(GROWTH * step, LONGEST_STEP)
             try:
                 self._scanned.append(self._converged(self.model.frequency(progress)))
                 misses = []
             except TrunkEndError:
-                return "the trunk turns back or grows too high"
+                obstacle = "the trunk soon turns back or grows too high"
+                break
             except SolverError as reason:  # Ω may lie in a gap of the trunk; its neighbours will do
                 log.info("%s", reason)
                 misses.append(reason)
-        if misses and isinstance(misses[-1], TooManyModesError):
-            return str(misses[-1])
-        return "the trunk was not reached"
+        return str(misses[-1]) if misses and isinstance(misses[-1], TooManyModesError) else obstacle
 
     def _converged(self, omega: float) -> Wave:
         first = Truncation(FIRST_MODES, FIRST_MODES * self.model.lead)

@@ -102,7 +102,7 @@ class Stability:
     relative_pde_residual : float
         That of the solution; see `Solution.relative_pde_residual`.
     perturbation_modes : int
-        The number of modes sin kx in the disturbances.
+        The number of linear modes in the disturbances.
     trivial_splitting : float
         How far the computed trivial pair lies from 1. A multiplier within three such distances
         of 1 cannot be told from that pair.
@@ -141,7 +141,8 @@ class Assessment:
         self, solution: Wave, modes: int, stepping: Stepping = QUICK, floor: float = THRESHOLD_FLOOR
     ) -> None:
         self.solution, self._stepping = solution, stepping
-        self.residual = residuals_of(solution).relative_pde
+        self._residuals = residuals_of(solution)
+        self.residual = self._residuals.error
         self.threshold = max(floor, RESIDUAL_MARGIN * self.residual)
         needed, self.highest_harmonic = resonances_of(solution, self.threshold)
         if needed <= MOST_MODES and self.residual <= LARGEST_RESIDUAL:
@@ -185,7 +186,7 @@ class Assessment:
             trivial_splitting=spectrum.trivial_splitting,
             pairing_defect=spectrum.pairing_defect,
             perturbation_modes=2 * self._modes,
-            relative_pde_residual=self.residual,
+            relative_pde_residual=self._residuals.relative_pde,
             multiplier_angle=angle,
             colliding_modes=colliding,
             multipliers=spectrum.multipliers,

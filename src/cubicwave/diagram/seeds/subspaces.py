@@ -5,6 +5,7 @@ x. They are a smaller truncation of another model, whose trunk is the secondary 
 model gives the subspace its own coordinates.
 """
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -28,13 +29,17 @@ class Subspace:
         """The smallest subspace that holds x. j = 0 is static."""
         present = np.abs(x[:-1]) >= ABSENT * np.abs(x[:-1]).max()
         j, k = (int(np.gcd.reduce(numbers[present].astype(int))) for numbers in (basis.j, basis.k))
+        if not basis.model.space_modes.is_uniform(basis.model.formula):
+            k = math.gcd(k, 2)  # only the parity of k can be closed
         return cls(basis, j, k)
 
     @cached_property
     def inner(self) -> Basis:
         """The basis of the subspace's own coordinates."""
         model, w = self.basis.model.family_model(self.k), self._speed**2
-        terms = {name: getattr(model, name) / w for name in ("bending", "tension", "mass")}
+        terms = {
+            name: getattr(model, name) / w for name in ("bending", "tension", "mass") if w != 1
+        }
         return Basis.of(self._core[0], model.unchecked(**terms))
 
     @property
@@ -47,11 +52,13 @@ class Subspace:
     def blocks(self) -> Integers:
         """A label for each mode. At an embedded state the Jacobian couples only equal labels.
 
-        Products with u² shift a mode by even multiples of j and k, and the sign of a wave number is
-        immaterial. A term that depends on x keeps at most the parity of k.
+        Products with g′(u) shift a mode by even multiples of j and k, and the sign of a wave number
+        is immaterial. An even term shifts by all multiples of j. Other modes than sines, and a term
+        that depends on x, keep at most the parity of k.
         """
         j, k = self.basis.j.astype(int), self.basis.k.astype(int)
-        time = np.minimum(j % (2 * self.j), -j % (2 * self.j))
+        period = self.j * self.inner.model.time_axis.step
+        time = np.minimum(j % period, -j % period)
         step = self.basis.model.family_modes(self.k).step
         return time * step + np.minimum(k % step, -k % step)
 
@@ -77,7 +84,8 @@ class Subspace:
         Then many subspaces have the same model, and share the work.
         """
         model = self.basis.model
-        return float(model.natural_frequency(self.k)) if model.formula.is_homogeneous else 1.0
+        can_scale = model.formula.is_homogeneous and model.space_modes.converges_fast
+        return float(model.natural_frequency(self.k)) if can_scale else 1.0
 
     @cached_property
     def _factor(self) -> float:

@@ -1,19 +1,23 @@
 """Tips: the points where a branch passes through an invariant subspace."""
 
 import logging
+import math
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from scipy.linalg import eigh
 from scipy.optimize import root_scalar
 
 from cubicwave.arrays import Floats
+from cubicwave.continuation.corrector import correct, norm
 from cubicwave.continuation.edges import CROSSING
 from cubicwave.continuation.problem import Window
 from cubicwave.continuation.saddles import Saddle
+from cubicwave.continuation.steps import axis_of
 from cubicwave.diagram.scope import Scope
 from cubicwave.diagram.seeds.subspaces import Subspace
 from cubicwave.diagram.tables.columns import TIP
@@ -29,10 +33,11 @@ log = logging.getLogger(__name__)
 # The fundamental's eigenvalue is sought within twice a reach from zero. The reach is this multiple
 # of the norm of its row of the Jacobian, plus this part of the squared birth frequency.
 ROW_REACH, LEAST_REACH = 1.5, 1e-9
-# A secondary branch is raised until it has shifted its own squared frequency by these parts of the
-# fundamental's distance from resonance at its birth.
-RAISING = (0.1, 0.3, 0.6, 1, 2, 4, 8, 16)
-OMEGA_XTOL, OMEGA_RTOL = 1e-12, 1e-13  # the first is relative to the birth frequency
+# At its tip, a secondary branch has shifted its own squared frequency by a multiple in this range
+# of the fundamental's distance from resonance at its birth.
+RAISING = (0.1, 16)
+GROWTH = 1.4  # of its amplitude, in each step of the search
+AMPLITUDE_TOLERANCE = 1e-12
 NEUTRAL = 1e-6  # an eigenvalue above this part of (jΩ)² has jumped over zero, and not vanished
 
 
@@ -49,9 +54,9 @@ class PrincipalTip:
 
 
 def principal_tip(basis: Basis, j: int, k: int) -> Floats:
-    if (tip := located(Subspace(basis, j, k))) is None:
-        raise SolverError(f"the branch ({j},{k}) of {basis.truncation} has no principal tip")
-    return tip.state
+    for tip in located(Subspace(basis, j, k)):
+        return tip.state
+    raise SolverError(f"the branch ({j},{k}) of {basis.truncation} has no principal tip")
 
 
 def principal_tips(basis: Basis, window: Window) -> list[PrincipalTip]:
@@ -59,75 +64,115 @@ def principal_tips(basis: Basis, window: Window) -> list[PrincipalTip]:
 
     No tip is sought in a degenerate band.
     """
-    model, scope, tips = basis.model, Scope(basis), []
+    model, scope = basis.model, Scope(basis)
+    tips: list[PrincipalTip] = []
     mismatch = model.linear_part(basis.j, basis.k, model.origin)
     is_ahead = model.sign * mismatch > RESONANT_AT_ORIGIN * model.stiffness(basis.k)
     for position in np.flatnonzero(basis.can_resonate & is_ahead):
         subspace = Subspace(basis, *basis.mode(position))
         omegas = _raised(subspace)
         is_near = omegas.min() <= window.upper and omegas.max() >= window.lower
-        if is_near and scope.band_margin(omegas).max() > 0 and (tip := located(subspace)):
-            tips.append(tip)
+        if is_near and scope.band_margin(omegas).max() > 0:
+            tips += located(subspace)
     inside = (t for t in tips if window.holds(t.state) and scope.band_margin(t.state[-1]) > 0)
     return sorted(inside, key=lambda tip: tip.state[-1])
 
 
 def _raised(subspace: Subspace) -> Floats:
-    """The frequencies by way of which a secondary branch is raised."""
+    """The frequencies between which a secondary branch has its tip."""
     model, j = subspace.basis.model, subspace.j
     birth = model.birth(j, subspace.k)
     return np.sqrt((birth**2 + np.multiply(RAISING, model.detuning(birth) / j**2)).clip(0))
 
 
 @lru_cache(maxsize=10_000)
-def located(subspace: Subspace) -> PrincipalTip | None:
-    """The subspace's principal tip. No path is followed to it, so it can seed and audit the walk.
+def located(subspace: Subspace) -> list[PrincipalTip]:
+    """The subspace's principal tips. No path leads to them, so they can seed and audit the walk.
 
-    There is none if the branch turns back or ends before, or if the fundamental mixes with another
-    mode just where it would be neutral, so that its eigenvalue jumps over zero.
+    There is one for each sign of the mode (j, k), unless a symmetry reverses that sign.
     """
     basis, j, k = subspace.basis, subspace.j, subspace.k
-    whole, inner = WaveProblem.of(basis), WaveProblem.of(subspace.inner)
-    blocks, birth = subspace.blocks, basis.model.birth(j, k)
-    coupled = np.flatnonzero(blocks == blocks[basis.fundamental])
-    first = int(coupled.searchsorted(basis.fundamental))
+    signs = (1,) if j % 2 or basis.model.formula.is_odd else (1, -1)
+    if not (tips := [tip for sign in signs if (tip := _Raising(subspace, sign).tip())]):
+        log.info("(%d,%d), born at Ω = %.6g, has no principal tip", j, k, basis.model.birth(j, k))
+    return tips
 
-    def secondary(omega: float) -> Floats:
-        return inner.solve_near(inner.one_mode_state(inner.origin * omega / birth))
 
-    @cache
-    def fundamental_eigenvalue(omega: float) -> float:
-        block = Jacobian(whole, subspace.embed(secondary(omega))).block(coupled, coupled)
+class _Raising:
+    """A secondary branch by its *level*: the amplitude to the power that g′ starts with."""
+
+    def __init__(self, subspace: Subspace, sign: int) -> None:
+        self._subspace, self._sign, basis, blocks = subspace, sign, subspace.basis, subspace.blocks
+        self._whole, self._inner = WaveProblem.of(basis), WaveProblem.of(subspace.inner)
+        self._coupled = np.flatnonzero(blocks == blocks[basis.fundamental])
+        self._birth, self._power = (
+            basis.model.birth(subspace.j, subspace.k),
+            basis.model.formula.power - 1,
+        )
+        self._states: dict[float, Floats] = {}
+        self._eigenvalue = cache(self._fundamental_eigenvalue)
+
+    def tip(self) -> PrincipalTip | None:
+        """There is none if the branch ends before.
+
+        Nor is there one if the fundamental mixes with another mode just where it would be neutral,
+        so that its eigenvalue jumps over zero.
+        """
+        levels = self._levels()
+        brackets: list[dict[str, Any]] = [{"bracket": ends} for ends in pairwise(levels)]
+        # The secant method is quick, and finds a zero that the eigenvalue only just reaches.
+        secant = {"x0": levels[0], "x1": levels[3]}
+        may_turn = self._whole.model.formula.may_turn
+        for search in [*brackets, secant] if may_turn else [secant, *brackets]:
+            with suppress(SolverError, ValueError):  # the latter, for a bracket with no zero
+                root = root_scalar(self._eigenvalue, xtol=AMPLITUDE_TOLERANCE * levels[0], **search)
+                zero = NEUTRAL * (self._subspace.j * self._birth) ** 2
+                if root.converged and abs(self._eigenvalue(root.root)) < zero:
+                    return PrincipalTip(self._subspace, self._states[root.root])
+        return None
+
+    def _levels(self) -> list[float]:
+        model, inner = self._whole.model, self._inner.model
+        # These are in the units of the inner model. An even term may act only at second order.
+        scale = (inner.origin / model.natural_frequency(self._subspace.k)) ** 2
+        least, most = np.multiply(RAISING, scale * abs(model.detuning(self._birth)))
+        most = most if model.formula.is_odd else max(most, RAISING[1] * inner.origin**2)
+        lowest, highest = map(inner.force.amplitude_at, (least, most))
+        count = max(4, 2 + math.ceil(math.log(highest / lowest, GROWTH)))
+        return [(lowest * GROWTH**n) ** self._power for n in range(count)]
+
+    def _secondary(self, level: float) -> Floats:
+        """Newton's method holds the amplitude. The nearest known state improves its guess."""
+        inner, entry = self._inner, self._inner.basis.fundamental
+        if not level > 0:
+            raise SolverError("the secondary branch has no such amplitude")
+        guess = inner.one_mode_state(self._sign * level ** (1 / self._power))
+        if self._states:
+            known = self._states[min(self._states, key=lambda other: abs(math.log(other / level)))]
+            alone = inner.one_mode_state(known[entry] / inner.basis.norms[entry])
+            guess += (known - alone) * min(guess[entry] / known[entry], GROWTH) ** 2
+        self._states[level] = correct(inner, guess, axis_of(guess, entry), norm(guess[:-1]))
+        return self._states[level]
+
+    def _fundamental_eigenvalue(self, level: float) -> float:
+        jacobian = Jacobian(self._whole, self._subspace.embed(self._secondary(level)))
+        block = jacobian.block(self._coupled, self._coupled)
+        first = self._coupled.searchsorted(self._whole.basis.fundamental)
         # Modes far from resonance cannot lead, so only eigenvalues near zero are computed.
-        reach = ROW_REACH * np.linalg.norm(block[first]) + LEAST_REACH * birth**2
+        reach = ROW_REACH * np.linalg.norm(block[first]) + LEAST_REACH * self._birth**2
         values, vectors = eigh(block, subset_by_value=(-2 * reach, 2 * reach))
         return float(values[np.abs(vectors[first]).argmax()])
-
-    # The secant method is quick, and finds a zero that the eigenvalue only just reaches.
-    omegas = _raised(subspace).tolist()
-    searches = [
-        {"x0": omegas[0], "x1": omegas[1]},
-        *({"bracket": ends} for ends in pairwise(omegas)),
-    ]
-    for search in searches:
-        with suppress(SolverError, ValueError):  # a bracket with no change of sign is a ValueError
-            root = root_scalar(
-                fundamental_eigenvalue, xtol=OMEGA_XTOL * birth, rtol=OMEGA_RTOL, **search
-            )
-            zero = NEUTRAL * (j * root.root) ** 2
-            if root.converged and abs(fundamental_eigenvalue(root.root)) < zero:
-                return PrincipalTip(subspace, secondary(root.root))
-    log.info("(%d,%d), born at Ω = %.6g, has no principal tip", j, k, birth)
-    return None
 
 
 def neutral_mode(problem: WaveProblem, kind: str, x: Floats) -> Mode:
     """The (j, k) of a special point: a tip's subspace, or else the most nearly neutral mode."""
     if kind == TIP:
         subspace = Subspace.around(problem.basis, x)
-        if problem.model.formula.has_x:  # then no subspace tells the wave numbers apart
-            return subspace.j, problem.basis.mode(np.abs(x[:-1]).argmax())[1]
-        return subspace.j, subspace.k
+        if problem.model.space_modes.is_uniform(problem.model.formula):
+            return subspace.j, subspace.k
+        # No subspace tells the wave numbers apart, so the largest mode of that harmonic does.
+        sizes = np.abs(x[:-1]) * (problem.basis.j == subspace.j)
+        return subspace.j, problem.basis.mode(sizes.argmax())[1]
     split = problem.split(x)
     neutral = split.modes[np.abs(split.values).argmin()]
     return problem.basis.mode(np.abs(neutral).argmax())

@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from cubicwave.arrays import Floats, Integers, Mask
+from cubicwave.arrays import Floats, Integers
 from cubicwave.continuation.edges import BOUNDARY, FAILED, FENCE, SEED
 from cubicwave.continuation.graph import End, Passage
 from cubicwave.diagram.origin import ORIGIN
@@ -26,9 +26,7 @@ from cubicwave.solvers.trunk import WrongSideError
 log = logging.getLogger(__name__)
 
 HOLES_IN_MESSAGE = 5
-# The bits of an image that stand for u → −u and, in a class with even j, for the half-period shift.
-# See `Symmetry` and `Basis.parities`.
-NEGATION, SHIFT = 1, 2
+NEGATION = 1  # the bit of an image that negates the fundamental: see `Basis.parities`
 # A point of a curve: its row in the survey, which image of it, and the chord that leads to it.
 STOP = np.dtype([("row", int), ("image", int), ("chord", float)])
 
@@ -112,7 +110,7 @@ def _curves(survey: Survey, rows: pd.DataFrame) -> Iterator[Curve]:
         if rows["norm"].iat[stops["row"][0]] == 0:
             # The trunk is to start with a positive fundamental, which only the negation flips.
             is_negative = rows["fundamental"].iat[stops["row"][1]] < 0
-            is_negated = _includes(stops["image"][1], NEGATION)
+            is_negated = stops["image"][1] & NEGATION > 0
             if is_negative != is_negated:
                 stops["image"] ^= NEGATION
         below = is_kept[stops["row"]]
@@ -128,10 +126,6 @@ def _curves(survey: Survey, rows: pd.DataFrame) -> Iterator[Curve]:
         kept_runs = np.flatnonzero(np.diff(below, prepend=0, append=0)).reshape(-1, 2)
         for start, stop in kept_runs:
             yield Curve(stops[start:stop], False)
-
-
-def _includes(images: Integers, generator: int) -> Mask:
-    return (images & generator) != 0
 
 
 def _stops_along(route: list[Passage], starts: list[int], arclength: Floats) -> np.ndarray:
@@ -164,7 +158,8 @@ def _points(
     points["fundamental"] *= signs[stops["image"], plan.basis.fundamental]
     points["resonant"] *= signs[stops["image"], resonant]
     if "shifted_energy" in points:
-        is_shifted = _includes(stops["image"], SHIFT)
+        # Only the shift by half a period treats two successive harmonics differently.
+        is_shifted = signs[stops["image"], 0] != signs[stops["image"], plan.truncation.n_x]
         points["energy"] = points["energy"].mask(is_shifted, points.pop("shifted_energy"))
     events = points["event"].replace(SEED, "").mask(points["norm"] == 0, ORIGIN)
     for row in np.flatnonzero(events == FENCE):

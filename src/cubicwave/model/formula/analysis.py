@@ -15,7 +15,9 @@ from cubicwave.model.formula.typed import plain_text
 @lru_cache(maxsize=256)
 def formula_of(text: str, outline: Outline) -> Formula:
     try:
-        standard = text if text == cube.TEXT else cached(text, ".txt", _standard_form)
+        if text == cube.TEXT:
+            return _formula_of(text, outline)
+        standard = cached(f"{text} on {outline}", ".txt", partial(_standard_form, text, outline))
         return _formula_of(standard, outline)
     except FormulaError as reason:
         raise ValueError(f"The nonlinearity {reprlib.repr(text)} {reason}") from None
@@ -23,19 +25,23 @@ def formula_of(text: str, outline: Outline) -> Formula:
 
 @lru_cache(maxsize=256)
 def _formula_of(standard: str, outline: Outline) -> Formula:
-    if standard == cube.TEXT:
+    code = (
+        cube if standard == cube.TEXT else module_of(standard, partial(_source, standard, outline))
+    )
+    if not code.HAS_X and outline != Outline():
+        return _formula_of(standard, Outline())
+    if code is cube:
         return Formula(cube, outline)
-    code = module_of(standard, _source)
     facts = cached(f"{standard} on {outline}", ".json", partial(_facts, code, outline))
     return Formula(code, outline, **json.loads(facts))
 
 
-def _standard_form(text: str) -> str:
+def _standard_form(text: str, outline: Outline) -> str:
     tree = checked_tree(plain_text(text))
     from cubicwave.model.formula import examination, symbolic
 
     # SymPy computes constants exactly, however huge they are, so balls try them first.
-    examination.linear_coefficient(tree, terms=2)
+    examination.first_terms(tree, outline, terms=2)
     standard = symbolic.standard_form(tree)
     try:  # tables store this form, so it must be readable too
         require_short(standard)
@@ -45,14 +51,14 @@ def _standard_form(text: str) -> str:
     return standard
 
 
-def _source(standard: str) -> str:
+def _source(standard: str, outline: Outline) -> str:
     from cubicwave.model.formula import examination, symbolic
 
     tree = checked_tree(standard)
-    return symbolic.source_of(standard, tree, examination.linear_coefficient(tree))
+    return symbolic.source_of(standard, tree, *examination.first_terms(tree, outline))
 
 
-def _facts(code: ModuleType, outline: Outline, _: str) -> str:
+def _facts(code: ModuleType, outline: Outline) -> str:
     from cubicwave.model.formula import examination
 
     return json.dumps(examination.facts_of(code, outline))

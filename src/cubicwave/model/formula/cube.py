@@ -6,14 +6,15 @@ The functions are g less its linear term, and its derivatives in u, each times a
 from cubicwave.arrays import Floats
 
 TEXT = "u**3"
-LINEAR = 0.0  # the coefficient of u
+LINEAR = 0.0  # the coefficient of u. If it depends on x this is None, and `linear(x)` gives it.
+IS_ODD = True  # in u
 DEGREE = 3  # in u, or None if g is no polynomial
 HAS_X = False
 
 
 def coefficients(x: Floats) -> list[Floats | float]:
-    """Those of u³, u⁵, …. Only a polynomial has this function."""
-    return [1.0]
+    """Those of u², u³, …. Only a polynomial has this function."""
+    return [0.0, 1.0]
 
 
 def value(u: Floats, x: Floats, factor: float) -> Floats:

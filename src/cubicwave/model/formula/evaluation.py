@@ -1,7 +1,7 @@
 """g and its derivatives at given places: by the formula's code, or by series where that cancels."""
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, reduce
 from typing import Any
 
 import numpy as np
@@ -41,11 +41,12 @@ class Evaluator:
         self._formula, self._x, self._unit = formula, x, unit
         self._factors = [sign * unit ** (1 - order) for order in range(4)]
         self._functions, self._horner = list(map(prepare, formula.functions)), horner
-        self._tables: list[Floats] = []
+        # For each order, the series' odd part or its even part or both, as arguments of `horner`.
+        self._tables: list[list[tuple[Floats, bool]]] = []
         if formula.degree and not formula.lossy:
             return
         if formula.degree:
-            terms = formula.coefficients(x, formula.degree + 1)
+            terms = np.pad(formula.coefficients(x, formula.degree + 1), [(0, 2), (0, 0)])
             self._radius, self._scales = np.full(x.size, np.inf), np.ones(x.size)
         else:
             terms, self._radius = series_at(formula, x)
@@ -53,7 +54,8 @@ class Evaluator:
         self._least_radius = self._radius.min()
         for order, factor in enumerate(self._factors):
             derivative: Any = factor * polynomial.polyder(terms, order) * self._scales**order
-            self._tables.append(derivative[1 - order % 2 :: 2].copy())
+            firsts = [1 - order % 2] if formula.is_odd else [0, 1]
+            self._tables.append([(derivative[first::2].copy(), first == 1) for first in firsts])
 
     def derivative(self, order: int, u: Floats) -> Floats:
         """The values of u have x along their last axis."""
@@ -61,7 +63,7 @@ class Evaluator:
             u = u / self._unit
         if not self._tables:
             return self._functions[order](u, self._x, self._factors[order])
-        values = self._horner(u, self._scales, self._tables[order], order % 2 == 0)
+        values = reduce(np.add, (self._horner(u, self._scales, *t) for t in self._tables[order]))
         if max(u.max(initial=0), -u.min(initial=0)) > self._least_radius:
             is_far = np.abs(u) > self._radius
             x = np.broadcast_to(self._x, u.shape)[is_far]

@@ -13,25 +13,24 @@ from cubicwave.model.formula.balls import Expander, NoSeriesError, is_zero
 from cubicwave.model.formula.bound import largest_height
 from cubicwave.model.formula.evaluation import series_at
 from cubicwave.model.formula.facts import Formula, Outline
-from cubicwave.model.formula.syntax import FormulaError
+from cubicwave.model.formula.syntax import FormulaError, checked_tree, names_in
 
-NOT_ODD = "is not odd in u. Only equations in which −u is a solution whenever u is are supported."
 OUT_OF_RANGE = "is too flat or too steep at u = 0 for doubles to hold its Taylor series."
 ODDNESS_STRIDE = 8  # of the samples, so many apart are compared with those at −u
 
 
-def linear_coefficient(tree: ast.expr, terms: int = 2 * taylor.POWERS) -> float:
-    """g′(0). It refuses a g unless so many terms of its series exist and are those of an odd g."""
-    series = _series(tree, terms)
-    if not all(is_zero(c) for coefficients in series for c in coefficients[::2]):
-        raise FormulaError(NOT_ODD)
+def first_terms(
+    tree: ast.expr, outline: Outline, terms: int = 2 * taylor.POWERS
+) -> tuple[float | None, bool]:
+    """g′(0), or None if that depends on x, and whether so many terms are those of an odd g."""
+    series = _series(tree, outline, terms)
+    if not all(is_zero(coefficients[0]) for coefficients in series):
+        raise FormulaError("does not vanish at u = 0, the rest from which the trunk starts.")
+    is_odd = all(is_zero(c) for coefficients in series for c in coefficients[::2])
     linear = series[0][1]
     if not all(linear.overlaps(coefficients[1]) for coefficients in series):
-        raise FormulaError(
-            "has a linear term that depends on x, so that the waves sin kx are not its modes. Such "
-            "equations are not supported."
-        )
-    return 0.0 if is_zero(linear) else float(linear)
+        return None, is_odd
+    return 0.0 if is_zero(linear) else float(linear), is_odd
 
 
 def facts_of(code: ModuleType, outline: Outline) -> dict[str, Any]:
@@ -46,15 +45,16 @@ def facts_of(code: ModuleType, outline: Outline) -> dict[str, Any]:
         else:
             _examine_function(formula, x)
         if formula.has_x:
-            formula.is_symmetric = shapes.is_symmetric(formula)
+            formula.is_symmetric, formula.suits_sines = shapes.symmetries(formula)
+        formula.suits_sines &= formula.is_odd and formula.linear is not None
+        if formula.has_x:
             formula.highest_wave = shapes.highest_wave(formula)
     return {field.name: getattr(formula, field.name) for field in fields(formula)[2:]}
 
 
-def _series(tree: ast.expr, terms: int) -> list[list[Any]]:
+def _series(tree: ast.expr, outline: Outline, terms: int) -> list[list[Any]]:
     """Taylor coefficients as balls, so precise that those which contain zero are zero."""
-    has_x = any(getattr(node, "id", "") == "x" for node in ast.walk(tree))
-    places = taylor.SOME_PLACES if has_x else [0.0]
+    places = outline.some_places if "x" in names_in(tree) else [0.0]
     try:
         return [Expander(tree).at_precision(0, x, terms).coefficients for x in places]
     except NoSeriesError:
@@ -62,8 +62,8 @@ def _series(tree: ast.expr, terms: int) -> list[list[Any]]:
 
 
 def _lowest_power(formula: Formula, x: Floats) -> int:
-    series = _series(taylor.expander_of(formula.text).tree, taylor.POWERS)
-    powers = [n for n in range(3, taylor.POWERS, 2) if not all(is_zero(row[n]) for row in series)]
+    series = _series(checked_tree(formula.text), formula.outline, taylor.POWERS)
+    powers = [n for n in range(2, taylor.POWERS) if not all(is_zero(row[n]) for row in series)]
     if not powers:
         raise FormulaError("is linear, or too flat at u = 0 to be told from a linear one.")
     # A term that underflows at every place is as good as absent.
@@ -87,7 +87,8 @@ def _examine_function(formula: Formula, x: Floats) -> None:
     samples = rounding.samples_of(formula, strongest)
     if not samples.heights.size:
         raise FormulaError(OUT_OF_RANGE)
-    _require_odd(formula, samples)
+    if formula.is_odd:
+        _require_odd(formula, samples)
     strengths = np.abs(samples.derivatives[0]).max(axis=1) / samples.heights
     formula.heights = samples.heights.tolist()
     formula.strengths = np.maximum.accumulate(strengths).tolist()
@@ -99,8 +100,8 @@ def _term_heights(terms: Floats, shape: Floats, unit: float = 1.0) -> list[float
     """`Formula.term_heights`, from a series in u over this unit."""
     if np.isnan(terms).any():
         raise FormulaError("has no finite real value at some x.")
-    powers = np.arange(3, len(terms), 2)
-    sizes = np.average(np.abs(terms[3::2]), axis=1, weights=shape ** (powers[:, None] + 1))
+    powers = np.arange(2, len(terms))
+    sizes = np.average(np.abs(terms[2:]), axis=1, weights=shape ** (powers[:, None] + 1))
     heights = unit * (unit / sizes) ** (1 / (powers - 1))
     if not 0 < heights.min() < np.inf:
         raise FormulaError(OUT_OF_RANGE)
@@ -112,4 +113,4 @@ def _require_odd(formula: Formula, samples: rounding.Samples) -> None:
     u, values = samples.u[::ODDNESS_STRIDE], samples.derivatives[0, ::ODDNESS_STRIDE]
     mirrored = taylor.values(formula.text, -u, samples.x)
     if (np.abs(mirrored + values) > shapes.ALIKE * np.abs(values)).any():
-        raise FormulaError(NOT_ODD)
+        raise FormulaError("is not smooth: it is odd in u only up to a kink.")

@@ -14,18 +14,18 @@ from pathlib import Path
 from types import ModuleType
 
 
-def cached(text: str, suffix: str, work: Callable[[str], str]) -> str:
+def cached(text: str, suffix: str, work: Callable[[], str]) -> str:
     """The result of the work on this text, from the file with this suffix if there is one."""
     path = _path(text, suffix)
     result = _read(path)
     if result is None:
-        result = work(text)
+        result = work()
         with suppress(OSError):  # no folder is writable, so each process does the work
             _write(path, result)
     return result
 
 
-def module_of(text: str, write_source: Callable[[str], str]) -> ModuleType:
+def module_of(text: str, write_source: Callable[[], str]) -> ModuleType:
     path, source = _path(text, ".py"), cached(text, ".py", write_source)
     module = sys.modules[path.stem] = ModuleType(path.stem)  # where Numba's cache looks for it
     exec(compile(source, path, "exec"), vars(module))

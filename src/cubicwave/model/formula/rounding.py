@@ -28,7 +28,7 @@ FACTORIALS = (1, 1, 2, 6, 24)
 
 
 class Samples(NamedTuple):
-    """g and four derivatives of it, from ball arithmetic, at u = Aφ(x)."""
+    """g and four derivatives, from ball arithmetic, at u = Aφ(x), and at −u unless g is odd."""
 
     heights: Floats  # the values of A, as far as g is finite
     x: Floats
@@ -38,7 +38,7 @@ class Samples(NamedTuple):
 
 def of_polynomial(formula: Formula, degree: int) -> Verdict:
     count, everywhere = degree + 1, (0.0, math.inf)
-    x = _tried_places(formula, lambda at, shape: formula.coefficients(at, count)[3::2] * shape**3)
+    x = _tried_places(formula, lambda at, shape: formula.coefficients(at, count)[2:] * shape**3)
     exact = replace(formula, lossy=everywhere).coefficients(x, count)
     weights = formula.outline.shape(x) ** np.arange(count)[:, None]
     errors = np.abs((formula.coefficients(x, count) - exact) * weights).max(axis=1)
@@ -61,7 +61,7 @@ def of_function(formula: Formula, samples: Samples) -> Verdict:
     is_lossy = ~(errors <= TOLERANCES[:, None, None] * sizes).all(axis=0)[is_beyond_series]
     if not is_lossy.any():
         return (), suffices
-    lossy = u[is_beyond_series][is_lossy]
+    lossy = np.abs(u)[is_beyond_series][is_lossy]
     lower = 0.0 if is_lossy[0].any() else lossy.min() / MARGIN
     return (lower, math.inf if is_lossy[-1].any() else lossy.max() * MARGIN), suffices
 
@@ -74,6 +74,8 @@ def samples_of(formula: Formula, strongest: float) -> Samples:
     )
     heights, rows = _tried_heights(formula, x), []
     u = np.outer(heights, formula.outline.shape(x))
+    if not formula.is_odd:
+        x, u = np.tile(x, 2), np.hstack([u, -u])
     for values in u:
         row = [taylor.coefficients(formula.text, *at, 5) for at in zip(values, x, strict=True)]
         if not np.isfinite(row).all():
@@ -90,12 +92,12 @@ def _tried_places(formula: Formula, function: Callable[[Floats, Floats], Floats]
     x = formula.outline.places(NOISY_PLACES)
     shape = formula.outline.shape(x)
     noise = np.abs(function(NUDGE * x, shape) - function(x, shape))
-    return np.union1d(taylor.SOME_PLACES, np.outer([1, NUDGE], x[noise.argmax(axis=-1)]))
+    return np.union1d(formula.outline.some_places, np.outer([1, NUDGE], x[noise.argmax(axis=-1)]))
 
 
 def _tried_heights(formula: Formula, x: Floats) -> Floats:
     """The scales of u are the radius of the series, and where its first term is felt."""
-    lower, upper = sorted([formula.small_height, formula.term_heights[formula.power // 2 - 1]])
+    lower, upper = sorted([formula.small_height, formula.term_heights[formula.power - 2]])
     steps = np.arange(min(math.log(HIGHEST / LOWEST * upper / lower, STEP), MOST_STEPS))
     heights = LOWEST * lower * STEP ** (steps[:, None] + midpoints(NOISY_HEIGHTS, 1))
     u, third = np.multiply.outer(heights, formula.outline.shape(x)), formula.functions[3]

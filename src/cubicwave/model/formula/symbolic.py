@@ -13,7 +13,7 @@ import sympy
 from sympy.printing.numpy import NumPyPrinter
 from sympy.printing.str import StrPrinter
 
-from cubicwave.model.formula.syntax import FUNCTIONS, RECIPROCALS, evaluate
+from cubicwave.model.formula.syntax import FUNCTIONS, RECIPROCALS, FormulaError, evaluate
 
 U, X = sympy.symbols("u x")
 DERIVATIVES = ("value", "slope", "curvature", "third_derivative")
@@ -25,16 +25,20 @@ def standard_form(tree: ast.expr) -> str:
     return str(_TextPrinter({"order": "rev-lex"}).doprint(_expression(tree)))
 
 
-def source_of(text: str, tree: ast.expr, linear: float) -> str:
+def source_of(text: str, tree: ast.expr, linear: float | None, is_odd: bool) -> str:
     """A module like `cube.py` for a formula in standard form."""
     g, program = _expression(tree), _Program()
-    rest, degree, functions = g - sympy.Rational(repr(linear)) * U, None, []
+    degree, functions = None, []
+    if linear is None:
+        slope = program.at_rest(program.derivative(program.flat(g)))
+        functions.append(program.function("linear(x)", _CodePrinter().doprint(slope)))
+    rest = g - U * (slope if linear is None else sympy.Rational(repr(linear)))
     terms = [term.as_coeff_exponent(U) for term in sympy.Add.make_args(g)]
     if all(power.is_Integer and power > 0 and not factor.has(U) for factor, power in terms):
-        terms = [(factor, power) for factor, power in terms if power > 1 and power % 2]
+        terms = [(factor, n) for factor, n in terms if n > 1 and (n % 2 or not is_odd)]
         degree = max((int(power) for _, power in terms), default=1)
         rest = sympy.Add(*(factor * U**power for factor, power in terms))
-        higher = [program.flat(rest.coeff(U, power)) for power in range(3, degree + 1, 2)]
+        higher = [program.flat(rest.coeff(U, power)) for power in range(2, degree + 1)]
         listed = ", ".join(map(_CodePrinter().doprint, higher))
         functions.append(program.function("coefficients(x)", f"[{listed}]"))
     rest = program.flat(rest)
@@ -43,7 +47,7 @@ def source_of(text: str, tree: ast.expr, linear: float) -> str:
         shaped = result if program.depends_on_u(rest) else f"{result} + 0 * u"
         functions.append(program.function(f"{name}(u, x, factor)", shaped))
         rest = program.derivative(rest) if name != DERIVATIVES[-1] else rest
-    facts = {"TEXT": text, "LINEAR": linear, "DEGREE": degree, "HAS_X": g.has(X)}
+    facts = {"TEXT": text, "LINEAR": linear, "IS_ODD": is_odd, "DEGREE": degree, "HAS_X": g.has(X)}
     constants = [f"{name} = {value!r}" for name, value in facts.items()]
     return "\n".join(["import numpy", "from numpy import inf", *constants, *functions])
 
@@ -125,6 +129,20 @@ class _Program:
     def derivative(self, expression: Any) -> Any:
         symbols = sorted(expression.free_symbols & self._of_u, key=str)
         return sympy.Add(*(self.flat(expression.diff(s)) * self._slope(s) for s in symbols))
+
+    def at_rest(self, expression: Any) -> Any:
+        """The expression at u = 0, by way of a copy of each step that depends on u."""
+        resting = {U: sympy.S.Zero}
+        for symbol, value in list(self._steps.items()):
+            if symbol in self._of_u:
+                found = value.xreplace(resting)
+                resting[symbol] = found if found.is_number else self._named(found)
+        if (found := expression.xreplace(resting)).has(sympy.nan, sympy.zoo):
+            raise FormulaError(
+                "is 0/0 at u = 0, and has a linear term that depends on x. Subtract that term, and "
+                "add its coefficient to the mass."
+            )
+        return found
 
     def function(self, signature: str, result: str) -> str:
         """A step that is free of u keeps its own line, so that it runs once for each place."""

@@ -63,6 +63,10 @@ def checked_tree(plain: str) -> ast.expr:
     return tree
 
 
+def names_in(tree: ast.expr) -> set[str]:
+    return {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)}
+
+
 def evaluate(node: Any, names: Mapping[str, Any], number: Callable[[Fraction], Any]) -> Any:
     """The value of a checked tree, in the arithmetic that the names and the numbers belong to.
 

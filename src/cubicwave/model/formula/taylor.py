@@ -17,20 +17,22 @@ from cubicwave.model.formula.syntax import checked_tree
 POWERS = 32  # a series has u⁰ to u³¹. As many more show how far it holds.
 ROUNDING = -53  # log₂ of the part of the largest term below which a term is left out
 NARROWEST, WIDEST = -256, 64  # log₂ of the radii, so that powers of u/radius stay in range
-SOME_PLACES = (0.7, 1.3, 2.9)  # values of x at which no usual function is special
 
 
-@lru_cache(maxsize=256)
-def expander_of(text: str) -> Expander:
-    """It expands the formula without its linear term."""
-    tree = checked_tree(text)
-    return Expander(tree, Expander(tree).at_precision(0, SOME_PLACES[0], 2).coefficients[1])
+_tree_of = lru_cache(maxsize=256)(checked_tree)
+
+
+@lru_cache(maxsize=10_000)
+def expander_of(text: str, x: float) -> Expander:
+    """It expands the formula without the linear term that it has at this place."""
+    tree = _tree_of(text)
+    return Expander(tree, Expander(tree).at_precision(0, x, 2).coefficients[1])
 
 
 def coefficients(text: str, u: float, x: float, count: int, leading: int = 0) -> Floats:
     """The first Taylor coefficients about u, or NaN if there are none."""
     try:
-        found = expander_of(text).about(u, x, count, leading)
+        found = expander_of(text, x).about(u, x, count, leading)
     except NoSeriesError:
         return np.full(count, np.nan)
     return _scaled(found.coefficients, 1.0)
@@ -45,7 +47,7 @@ def values(text: str, u: Floats, x: Floats) -> Floats:
 def about_zero(text: str, x: float, power: int) -> tuple[Floats, float]:
     """The series in u/radius, and the radius up to which it equals g. Its lowest power is given."""
     try:
-        found = expander_of(text).about(0, x, 2 * POWERS, power)
+        found = expander_of(text, x).about(0, x, 2 * POWERS, power)
     except NoSeriesError:
         return np.full(POWERS, np.nan), 1.0
     # A part may be far too small to show in the sum, and yet grow to rule it further out.
@@ -58,7 +60,7 @@ def about_zero(text: str, x: float, power: int) -> tuple[Floats, float]:
 def about(text: str, u: float, x: float, radius: float) -> Floats:
     """The series about u in steps of this radius, or NaN if it does not hold so far."""
     with suppress(NoSeriesError):
-        found = expander_of(text).about(u, x, 2 * POWERS).coefficients
+        found = expander_of(text, x).about(u, x, 2 * POWERS).coefficients
         if _log_radius(found) >= min(math.log2(radius), WIDEST):
             return _scaled(found[:POWERS], radius)
     return np.full(POWERS, np.nan)

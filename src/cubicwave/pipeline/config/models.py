@@ -1,17 +1,36 @@
 """The config section `models`: further equations and classes, each under a name."""
 
+import json
+import math
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    WrapValidator,
+    model_validator,
+)
 
 from cubicwave.diagram.span import Span
+from cubicwave.model import checks
 from cubicwave.model.basis import Basis
 from cubicwave.model.equation import PAPER, Model
 from cubicwave.model.truncation import Truncation
 from cubicwave.pipeline.config.proofs import ModelProofs
 from cubicwave.pipeline.config.ranges import converted, span_of, usual_omega_max
-from cubicwave.pipeline.config.values import MAX_MODES, Positive, Real, Whole, or_word, whole
+from cubicwave.pipeline.config.values import (
+    MAX_MODES,
+    Positive,
+    Real,
+    Unquoted,
+    Whole,
+    or_word,
+    whole,
+)
 from cubicwave.proofs.frequencies import admissible, equation_of, family_equation_of
 
 FURTHEST = 10_000  # omega_max may reach this number, or this multiple of the trunk's origin
@@ -36,15 +55,27 @@ def _modes(value: Any) -> str:
     )
 
 
+def _number_or_formula(value: Any, as_number: Callable[[Any], float]) -> Any:
+    """A formula is left for the `Model` to read."""
+    is_formula = isinstance(value, str) and not isinstance(value, Unquoted)
+    return value if is_formula else as_number(value)
+
+
+Coefficient = Annotated[Real, WrapValidator(_number_or_formula)]
+
+
 class ModelSection(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
-    bending: Real = 0.0
-    tension: Real = 1.0
-    mass: Real = 0.0
+    bending: Coefficient = 0.0
+    tension: Coefficient = 1.0
+    mass: Coefficient = 0.0
+    weight: Coefficient = 1.0
+    length: Coefficient = math.pi
+    ends: Annotated[Any, AfterValidator(checks.ends)] = "fixed"
     focusing: bool = False
-    time: Literal["odd", "cosine", "sine"] = "odd"
-    space: Literal["odd", "all", "even"] = "odd"
+    time: Literal["auto", "odd", "cosine", "sine"] = "auto"
+    space: Literal["auto", "odd", "all", "even"] = "auto"
     nonlinearity: str = "u**3"
     mode: Whole | None = None
     modes: Annotated[str, BeforeValidator(_modes)] = "16x16"
@@ -71,7 +102,7 @@ class ModelSection(BaseModel):
     def _makes_sense(self) -> Self:
         model = self.basis.model
         # The standard forms are recorded, so that an equal formula reruns nothing.
-        self.nonlinearity, self.mode = model.nonlinearity, model.mode
+        vars(self).update(json.loads(json.dumps(vars(model))))  # as a table records them
         most = max(FURTHEST, converted(model, model.frequency(FURTHEST)))
         if isinstance(self.omega_max, str):
             self.omega_max = usual_omega_max(model, self.omega_min)

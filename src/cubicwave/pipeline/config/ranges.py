@@ -4,6 +4,7 @@ With no `omega_min`, a falling trunk ends at the inverse of `omega_max`. No othe
 """
 
 import math
+from typing import Any
 
 from cubicwave.diagram.span import Span
 from cubicwave.diagram.windows.cuts import START
@@ -41,6 +42,6 @@ def usual_omega_max(model: Model, omega_min: float | None) -> float:
     return USUAL_END / model.origin if is_inverse else USUAL_END * model.origin
 
 
-def converted(model: Model, limit: float) -> float:
+def converted(model: Model, limit: Any) -> Any:
     """The frequency at which a setting such as `stability.omega_max` ends the trunk, or back."""
     return limit**model.sign

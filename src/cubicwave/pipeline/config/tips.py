@@ -2,6 +2,9 @@
 
 import math
 from collections.abc import Sequence
+from itertools import compress
+
+import numpy as np
 
 from cubicwave.diagram.scope import Scope
 from cubicwave.errors import ConfigError
@@ -11,8 +14,8 @@ from cubicwave.model.truncation import Mode
 from cubicwave.paper.tips import PAPER_TIPS
 from cubicwave.pipeline.config.ranges import converted
 
-# Distances from a branch's birth, in units of that of its tip. Its foot lies at about 2.
-TO_THE_TIP, PAST_THE_FOOT = 1, 3
+# The distance from a branch's birth, in units of that of its tip. Its foot lies at about 2.
+PAST_THE_FOOT = 3
 
 
 def choose_tips(
@@ -25,17 +28,16 @@ def choose_tips(
     model, pairs, scope = basis.model, basis.resonant_pairs(), Scope(basis)
     omega_max = converted(model, end)
 
-    def needs(j: int, k: int, times: float = PAST_THE_FOOT) -> float:
-        """The omega_max that reaches `times` as far from the branch's birth as its tip does."""
-        birth = model.birth(j, k)
-        return converted(model, max(birth + times * (model.tip_estimate(j, k) - birth), 1e-300))
-
+    numbers = np.reshape(pairs, (-1, 2)).T
+    births, tips = model.birth(*numbers), model.tip_estimate(*numbers)
     # A trunk that turns back never meets the branches beyond its turn.
-    pairs = [pair for pair in pairs if one_mode_amplitude(model, model.tip_estimate(*pair)) > 0]
-    within = [pair for pair in pairs if needs(*pair) < omega_max]
+    is_met = np.array([one_mode_amplitude(model, tip) > 0 for tip in tips], bool)
+    is_met |= not model.formula.is_odd  # the fundamental alone tells nothing of an even term
     if setting == "all":
-        reached = (pair for pair in pairs if needs(*pair, TO_THE_TIP) < omega_max)
-        return [pair for pair in reached if scope.band_margin(model.tip_estimate(*pair)) > 0]
+        is_reached = (converted(model, tips) < omega_max) & (scope.band_margin(tips) > 0)
+        return list(compress(pairs, is_met & is_reached))
+    needs = converted(model, (births + PAST_THE_FOOT * (tips - births)).clip(1e-300))
+    within = list(compress(pairs, is_met & (needs < omega_max)))
     if isinstance(setting, str):
         chosen: list[Mode] = []
         for wanted in PAPER_TIPS[: len(within)]:
@@ -55,6 +57,6 @@ def choose_tips(
         if (j, k) not in within:
             raise ConfigError(
                 f"{key}: the branch ({j},{k}) reaches past {section}.omega_max. Raise that "
-                f"above {needs(j, k) + 0.01:.2f}, or choose a tip nearer the origin."
+                f"above {needs[pairs.index((j, k))] + 0.01:.2f}, or choose a tip nearer the origin."
             )
     return list(dict.fromkeys((j, k) for j, k in setting))

@@ -62,8 +62,8 @@ class Equation(NamedTuple):
         linear = terms.pop(1, 0)
         require(
             terms and max(terms) <= MAX_DEGREE,
-            "the theorem covers only a nonlinearity that is a polynomial in u, of a degree from 3 "
-            f"to {MAX_DEGREE}, with constant, rational coefficients",
+            "the theorem covers only a nonlinearity that is an odd polynomial in u, of a degree "
+            f"from 3 to {MAX_DEGREE}, with constant, rational coefficients",
         )
         require(
             space in SPACE and mode in (None, 1),
