@@ -22,6 +22,7 @@ from cubicwave.model.basis import Basis
 from cubicwave.pipeline.config.models import ModelSection
 from cubicwave.plots.stretches import verdicts_along
 from cubicwave.solvers.trunk import nearest_root
+from cubicwave.stability.bands import trunk_bands
 
 REFERENCE = pd.read_csv(ROOT / "tests/data/structures.csv")
 SHIPPED = yaml.safe_load((ROOT / "config.yaml").read_text())["models"]
@@ -219,6 +220,12 @@ def test_a_curve_may_end_in_a_static_solution_but_no_solver_returns_one():
     assert diagram.audit["complete"].item() and np.abs(static.coefficients[1:]).max() < 1e-7
     with pytest.raises(CubicwaveError, match="found a static solution"):
         nearest_root(cubicwave.Solution(static.coefficients + 1e-3, tip.omega + 0.05, model=model))
+
+
+def test_no_band_is_listed_for_a_solution_that_has_strayed_up_a_branch():
+    model, _ = agreement.model_of(3085)
+    assert agreement.converged_trunk(model, 1.918).stability().verdict == "no growth"
+    assert trunk_bands(model, 1.95).table[["j", "k"]].to_numpy().tolist() == [[2, 3]]
 
 
 def test_the_neutral_multipliers_feign_no_growth():

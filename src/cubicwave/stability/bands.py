@@ -82,11 +82,26 @@ class Search:
         for band in self._bands():
             lower, upper = sorted(edge if trunk.holds(edge) else trunk.end for edge in band.edges)
             if upper - lower > NARROWEST * trunk.model.origin:
-                (modes, _), mode = self._middle_of(band)
-                rate, is_driven = modes.rates[mode], modes.is_driven[mode]
-                if rate > WEAKEST_DRIVEN or not is_driven:
-                    feet = band.feet if modes.has_feet[mode] else NO_FEET
-                    yield modes.j[mode], modes.k[mode], lower, upper, *feet, rate
+                yield from self._row(band, lower, upper)
+
+    def _row(self, band: Band, lower: float, upper: float) -> Iterator[tuple[float, ...]]:
+        """The mode midway between the band's edges, or else at the nearest station.
+
+        Beside a gap the stations may have strayed up a branch, so the trunk is solved afresh there.
+        """
+        middle = sum(band.edges) / 2
+        station, mode = min(band.visits, key=lambda visit: abs(visit[0].omega - middle))
+        is_driven = station.modes.is_driven[mode]
+        if midway := self._station(middle, *([] if is_driven else [station])):
+            step = BandStep(station, midway)
+            if (same := step.theirs[(step.ours == mode) & step.after]).size:
+                station, mode = midway, same[0]
+            elif is_driven:
+                return
+        modes = station.modes
+        if modes.rates[mode] > WEAKEST_DRIVEN or not modes.is_driven[mode]:
+            feet = band.feet if modes.has_feet[mode] else NO_FEET
+            yield modes.j[mode], modes.k[mode], lower, upper, *feet, modes.rates[mode]
 
     def _bands(self) -> Iterator[Band]:
         followed: dict[int, Band] = {}  # by the mode's number at the latest station
@@ -122,16 +137,6 @@ class Search:
                     yield from self._divided(station, end, stalls + 1 if tried < 0.4 else 0)
                     return
         yield step
-
-    def _middle_of(self, band: Band) -> tuple[Station, int]:
-        """The mode midway between the band's edges, or else at the nearest station."""
-        middle = sum(band.edges) / 2
-        nearest, mode = min(band.visits, key=lambda visit: abs(visit[0].omega - middle))
-        if station := self._station(middle, nearest):
-            step = BandStep(nearest, station)
-            for same in step.theirs[(step.ours == mode) & step.after]:
-                return station, same
-        return nearest, mode
 
     def _station(self, omega: float, *nearby: Station) -> Station | None:
         try:
