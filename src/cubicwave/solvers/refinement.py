@@ -23,6 +23,10 @@ CORE_SIDE, CORE_SIZE = 32, 1e-3
 NEWCOMER = 0.2  # an added mode with this part of the norm makes another solution
 
 
+class TooManyModesError(SolverError):
+    """A solution needs more modes than it may have."""
+
+
 def converged(u: Wave, tolerance: float) -> Wave:
     """The same solution, with as many modes as bring the PDE's relative residual that low."""
     if not u.coefficients.any():
@@ -166,7 +170,7 @@ def _unknowns(u: Wave) -> Floats:
 
 def _require_room(shape: tuple[int, ...], subject: str, most: float = MAX_SIZE) -> None:
     if max(shape) > MAX_SIDE or shape[0] * shape[1] > most:
-        raise SolverError(
+        raise TooManyModesError(
             f"{subject} {shape[0]} by {shape[1]} modes. The limit is {MAX_SIDE} in one direction "
             f"and {most:,.0f} in all."
         )

@@ -11,7 +11,7 @@ from cubicwave.errors import SolverError
 from cubicwave.model.equation import Model
 from cubicwave.model.truncation import Truncation
 from cubicwave.model.wave import Wave, basis_of, relative_distance
-from cubicwave.solvers.refinement import Refinement
+from cubicwave.solvers.refinement import MAX_SIZE, Refinement, TooManyModesError
 from cubicwave.solvers.trunk import TrunkEndError, nearest_root, trunk_solution
 
 log = logging.getLogger(__name__)
@@ -85,17 +85,16 @@ class ScannedTrunk:
             except SolverError as reason:  # Ω may lie in a gap of the trunk; its neighbours will do
                 log.info("%s", reason)
                 misses.append(reason)
-        return str(misses[-1]) if misses and isinstance(misses[-1], TooManyModesError) else obstacle
+        if misses and isinstance(misses[-1], TooManyModesError):
+            remedy = "the workflow goes on if you set stability.omega_max"
+            return f"the trunk needs over {min(self._most_modes, MAX_SIZE):,} modes ({remedy})"
+        return obstacle
 
     def _converged(self, omega: float) -> Wave:
         first = Truncation(FIRST_MODES, FIRST_MODES * self.model.lead)
         refinement = Refinement(trunk_solution(first, omega, self.model))
-        refinement.reach(TOLERANCE)
-        u = refinement.solution
-        if u.truncation.size > self._most_modes:
-            remedy = "the workflow goes on if you set stability.omega_max"
-            raise TooManyModesError(f"the trunk needs {u.truncation} modes ({remedy})")
-        return u
+        refinement.reach(TOLERANCE, self._most_modes)
+        return refinement.solution
 
 
 def _near(guess: Wave) -> Wave | None:
@@ -108,7 +107,3 @@ def _near(guess: Wave) -> Wave | None:
 def _excitation(u: Wave) -> float:
     """The velocity of the higher harmonics."""
     return float(np.linalg.norm((basis_of(u).j.reshape(u.truncation) * u.coefficients)[1:]))
-
-
-class TooManyModesError(SolverError):
-    """A default search ends where it would get slow."""
