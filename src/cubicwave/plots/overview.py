@@ -180,6 +180,7 @@ def _mark_tips(axes: Axes, segments: Floats, is_tip: Mask, size: float) -> None:
 def _frame_diagram(axes: Axes, table: pd.DataFrame, segments: Floats, vertical: str) -> None:
     line = polyline(segments[np.isfinite(segments).all(axis=(1, 2))])
     model, first = model_of(table), table["omega"].min()
+    volume = model.space_modes.volume
     if vertical == "displacement":
         _frame_backbone(axes, table, line)
         return
@@ -187,9 +188,9 @@ def _frame_diagram(axes: Axes, table: pd.DataFrame, segments: Floats, vertical: 
     if vertical == "amplitude":
         axes.set_xlim(right=None if model.sign < 0 else last_frequency(table))
     elif model.sign < 0:
-        axes.set(yscale="log", ylim=energy_limits(table["energy"].max(), model.origin))
+        axes.set(yscale="log", ylim=energy_limits(table["energy"].max(), model.origin, volume))
     else:
-        overview_axes(axes, line, last_frequency(table), first)
+        overview_axes(axes, line, last_frequency(table), first, volume)
 
 
 def _frame_backbone(axes: Axes, table: pd.DataFrame, line: Floats) -> None:

@@ -143,17 +143,19 @@ def last_frequency(points: pd.DataFrame) -> float:
     return float(min(points["omega"].max(), max([20 * points["omega"].iat[0], *(1.5 * tips)])))
 
 
-def overview_axes(axes: Axes, line: Floats, omega_max: float, origin: float = 1.0) -> None:
+def overview_axes(
+    axes: Axes, line: Floats, omega_max: float, origin: float = 1.0, volume: float = np.pi
+) -> None:
     """Log-log axes from the trunk's origin, with plain numbers on them."""
     _, top = energy_range(line, (origin, omega_max)) or (0, 1)
     axes.set(
         xscale="log",
         yscale="log",
         xlim=(origin * (omega_max / origin) ** -0.02, omega_max),
-        ylim=energy_limits(top, origin),
+        ylim=energy_limits(top, origin, volume),
     )
     label_plainly(axes)
 
 
-def energy_limits(top: float, origin: float) -> tuple[float, float]:
-    return min(LOWEST_ENERGY * origin**4, top / 100), 2 * top
+def energy_limits(top: float, origin: float, volume: float) -> tuple[float, float]:
+    return min(LOWEST_ENERGY * origin**4 * volume / np.pi, top / 100), 2 * top

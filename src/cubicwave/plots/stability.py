@@ -122,11 +122,17 @@ def _diagram(
             xscale="log",
             yscale="log",
             xlim=(samples["omega"].min(), AXIS_MARGIN * model.origin),
-            ylim=energy_limits(top, model.origin),
+            ylim=energy_limits(top, model.origin, model.space_modes.volume),
         )
         label_plainly(axes)
     else:
-        overview_axes(axes, smooth(table), AXIS_MARGIN * samples["omega"].max(), model.origin)
+        overview_axes(
+            axes,
+            smooth(table),
+            AXIS_MARGIN * samples["omega"].max(),
+            model.origin,
+            model.space_modes.volume,
+        )
     axes.set_ylabel(ENERGY)
     axes.set_title("" if model.has_swap else formula(model), wrap=True)
     title = f"{diagram_label(table)}\n{threshold_in_words(samples)}"

@@ -31,7 +31,11 @@ def linearised(
                 a, b = wq[n], p[n] - f[n]
                 wq[n], p[n] = cos * a + sin * b, cos * b - sin * a
         if stage < len(factors):
-            np.dot(factors[stage], moments, table)
+            table[:] = 0  # for the short tables of sines, this loop is faster than a call of BLAS
+            for harmonic in range(len(moments)):
+                factor = factors[stage, harmonic]
+                for n in range(table.size):
+                    table[n] += factor * moments[harmonic, n]
             for k in range(size):
                 row, near, far = coupling[k], table[starts[0][k] :], table[starts[1][k] :]
                 for n in range(size):
