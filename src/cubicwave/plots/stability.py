@@ -55,7 +55,7 @@ PROVED: dict[str, Any] = {
 def stability(
     points: str, stability: str, changes: str, bands: str, growth: str, certificates: str
 ) -> Figure:
-    samples, table = read_table(stability), read_curves(points, "branch_j", "branch_k")
+    samples, table = read_table(stability), read_curves(points, "norm", "branch_j", "branch_k")
     bounds = ["log_multiplier_lower", "log_multiplier_upper"]
     proved = read_table(certificates, ["omega", "energy_lower", "j", "k", *bounds]).dropna()
     figure = new_figure(9.2)
