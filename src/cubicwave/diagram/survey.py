@@ -25,7 +25,7 @@ from cubicwave.diagram.tracing import terrain_of
 from cubicwave.diagram.windows.seams import is_sharp, seam_events
 from cubicwave.errors import SolverError
 from cubicwave.progress import progress
-from cubicwave.solvers.problem import WaveProblem
+from cubicwave.solvers.problem import WalkProblem
 
 log = logging.getLogger(__name__)
 
@@ -53,7 +53,7 @@ class Survey:
         adopted: Iterable[Entry] = (),
     ) -> None:
         self.name, self.plan, self.share = name, plan, share
-        self.problem = WaveProblem.of(plan.basis)
+        self.problem = WalkProblem.of(plan.basis)
         self.walk = Walk(terrain_of(self.problem, plan.control, share, plan.region), self._keep)
         self.graph, self.ledger = self.walk.graph, Ledger(self.problem)
         self._journal, self._leg = journal, lru_cache(maxsize=1)(journal.__getitem__)

@@ -44,14 +44,16 @@ FEWEST_FOR_DENSE, PART_FOR_DENSE = 60, 0.5
 HARMONICS_AT_ONCE = 4  # their number is rounded up to a multiple of this, so that grids are shared
 
 
-def splitting_at(system: GalerkinSystem, x: Floats, nearby: Any, rough: bool) -> Splitting:
-    """By whichever solver is cheaper there."""
+def splitting_at(
+    system: GalerkinSystem, x: Floats, nearby: Any, rough: bool, needs_all_soft: bool = False
+) -> Splitting:
+    """By whichever solver is cheaper there. The dense one finds only the few softest modes."""
     jacobian = Jacobian(system, x)
     if isinstance(nearby, ResonantSplitting) and nearby.elimination.serves(jacobian):
         return ResonantSplitting(jacobian, nearby.elimination, nearby, rough)
     diagonal, strength = jacobian.diagonal, jacobian.strength
     resonant = elimination.within(diagonal, RESONANT_WIDTH * strength).size
-    if resonant >= max(FEWEST_FOR_DENSE, PART_FOR_DENSE * diagonal.size):
+    if not needs_all_soft and resonant >= max(FEWEST_FOR_DENSE, PART_FOR_DENSE * diagonal.size):
         return DenseSplitting(
             jacobian, nearby if isinstance(nearby, DenseSplitting) else None, rough
         )

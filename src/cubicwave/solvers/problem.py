@@ -24,12 +24,14 @@ def symmetry_of(basis: Basis) -> Symmetry:
 
 
 class WaveProblem(GalerkinSystem):
+    needs_all_soft = True  # the single solvers choose a root for each soft mode, or hold it
+
     @cached_property
     def symmetry(self) -> Symmetry:
         return symmetry_of(self.basis)
 
     def split(self, x: Floats, nearby: Any = None, rough: bool = False) -> Splitting:
-        return splitting_at(self, x, nearby, rough)
+        return splitting_at(self, x, nearby, rough, self.needs_all_soft)
 
     def length_scale(self, x: Floats) -> float:
         # Amplitudes grow in proportion to Ω, so steps do too.
@@ -49,6 +51,12 @@ class WaveProblem(GalerkinSystem):
             )
         shape = np.eye(1, self.truncation.size, self.basis.fundamental)
         return self.basis.state(amplitude * shape, math.sqrt(square))
+
+
+class WalkProblem(WaveProblem):
+    """A walk goes by the Morse index, and so needs only the softest modes."""
+
+    needs_all_soft = False
 
 
 def eigenvalues_by_mode(split: Splitting, otherwise: Floats | float) -> Floats:
