@@ -19,6 +19,7 @@ from cubicwave.model.truncation import Truncation
 from cubicwave.model.wave import state_of
 from cubicwave.paper import collocation as reference
 from cubicwave.solvers.matrix_free import LargeSystem
+from cubicwave.solvers.problem import WalkProblem, WaveProblem
 from cubicwave.solvers.trunk import trunk_solution
 
 SHAPES = [Truncation(1, 1), Truncation(1, 4), Truncation(5, 2), Truncation(6, 7)]
@@ -115,6 +116,10 @@ def test_the_dense_solver_takes_over_where_most_modes_are_near_resonance():
     system = GalerkinSystem(Truncation(8, 16), PAPER)
     splits = [splitting_of(system, np.append(a * np.eye(128)[0], 1.5)) for a in (1, 20)]
     assert list(map(type, splits)) == [ResonantSplitting, DenseSplitting]
+    # The single solvers would land on other solutions without all the soft modes.
+    x = np.append(20 * np.eye(128)[0], 1.5)
+    few, every = (kind.of(system.basis).split(x).values for kind in (WalkProblem, WaveProblem))
+    assert few.size < every.size
 
 
 def test_the_dense_solver_stays_exact_where_the_jacobian_is_singular(diagram8):

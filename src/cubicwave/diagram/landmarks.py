@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from cubicwave.arrays import Floats
-from cubicwave.continuation.problem import Window
 from cubicwave.diagram.seeds.arms import feet
 from cubicwave.diagram.seeds.trunk import (
     rival_trunks,
@@ -42,9 +41,8 @@ class Search(NamedTuple):
 
 
 def search_share(survey: Survey, draw: int) -> Search:
-    plan, basis, wide = survey.plan, survey.plan.basis, survey.share
-    share = Window(max(wide.lower, plan.searched.lower), min(wide.upper, plan.searched.upper))
-    arms = [x for x in _sampled_arms(survey, share, draw) if survey.covers(x[-1])]
+    plan, basis, share = survey.plan, survey.plan.basis, survey.searched
+    arms = [x for x in _sampled_arms(survey, draw) if survey.covers(x[-1])]
     arms = [x for x in arms if plan.region.origin_margin(x) > 0]  # any other is the same each draw
     found = [other for x in arms for other in survey.solutions_at(x[-1], x)]
     if draw >= THOROUGH_SEARCHES:
@@ -57,9 +55,9 @@ def search_share(survey: Survey, draw: int) -> Search:
     return Search(arms, found, trunk)
 
 
-def _sampled_arms(survey: Survey, share: Window, draw: int) -> Iterator[Floats]:
+def _sampled_arms(survey: Survey, draw: int) -> Iterator[Floats]:
     """A solution on an arm of evenly spread feet. They do not depend on the windows."""
-    basis = survey.plan.basis
+    basis, share = survey.plan.basis, survey.searched
     every = feet(basis, survey.plan.span.upper)
     count = min(len(every), BASE_SAMPLES + len(every) // FEET_PER_SAMPLE)
     for number in range(count):

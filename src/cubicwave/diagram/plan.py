@@ -87,7 +87,7 @@ class DiagramPlan:
 
     @cached_property
     def searched(self) -> Window:
-        """Where the audit searches: the walked frequencies, less the trunk's detours."""
+        """Where seeds are sought: the walked frequencies, less the trunk's detours."""
         return Window(*sorted(self._around(self.span.ends)))
 
     @cached_property

@@ -53,6 +53,10 @@ class Survey:
         adopted: Iterable[Entry] = (),
     ) -> None:
         self.name, self.plan, self.share = name, plan, share
+        # On a detour of the trunk, the walk only follows the curves that it meets.
+        self.searched = Window(
+            max(share.lower, plan.searched.lower), min(share.upper, plan.searched.upper)
+        )
         self.problem = WalkProblem.of(plan.basis)
         self.walk = Walk(terrain_of(self.problem, plan.control, share, plan.region), self._keep)
         self.graph, self.ledger = self.walk.graph, Ledger(self.problem)
@@ -100,7 +104,7 @@ class Survey:
             onward = np.sign(x[-1] - leg.sketch.states[row - 1, -1])
             if leg.sketch.events[row] == FOLD:
                 self._cross_gap(x, onward)
-            elif region.is_artefact(x):
+            elif self.searched.holds(x) and region.is_artefact(x):
                 for sound in beyond_cut(self.walk.terrain, region, x, onward > 0):
                     self.walk.visit_point(sound)
         for position, x in leg.arms:
@@ -128,7 +132,7 @@ class Survey:
 
     def tips(self) -> list[PrincipalTip]:
         """The principal tips in this survey's window and scope."""
-        tips = principal_tips(self.plan.basis, self.share)
+        tips = principal_tips(self.plan.basis, self.searched)
         return [tip for tip in tips if self.plan.region.holds(tip.state)]
 
     def covers(self, omega: float) -> bool:
