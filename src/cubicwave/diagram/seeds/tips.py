@@ -37,7 +37,7 @@ ROW_REACH, LEAST_REACH = 1.5, 1e-9
 # of the fundamental's distance from resonance at its birth.
 RAISING = (0.1, 16)
 GROWTH = 1.4  # of its amplitude, in each step of the search
-AMPLITUDE_TOLERANCE = 1e-12
+LEVEL_TOLERANCE = 1e-11  # relative; the frequency changes far less
 NEUTRAL = 1e-6  # an eigenvalue above this part of (jΩ)² has jumped over zero, and not vanished
 
 
@@ -125,7 +125,12 @@ class _Raising:
         may_turn = self._whole.model.formula.may_turn
         for search in [*brackets, secant] if may_turn else [secant, *brackets]:
             with suppress(SolverError, ValueError):  # the latter, for a bracket with no zero
-                root = root_scalar(self._eigenvalue, xtol=AMPLITUDE_TOLERANCE * levels[0], **search)
+                root = root_scalar(
+                    self._eigenvalue,
+                    xtol=LEVEL_TOLERANCE * levels[0],
+                    rtol=LEVEL_TOLERANCE,
+                    **search,
+                )
                 zero = NEUTRAL * (self._subspace.j * self._birth) ** 2
                 if root.converged and abs(self._eigenvalue(root.root)) < zero:
                     return PrincipalTip(self._subspace, self._states[root.root])
