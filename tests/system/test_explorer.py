@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 from decimal import Decimal
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -464,24 +465,29 @@ def test_the_address_keeps_the_view_and_the_selection(page):
     assert plotted(page, "layout.xaxis.range")[0] < 0 and page.is_checked("#proved")
 
 
+def open_at_tip(page, diagram, basis, tip):
+    """Write the page of a diagram into the current folder, and jump to one of its tips."""
+    tables = {
+        "points": diagram.points,
+        "special": diagram.special_points,
+        "secondary": secondary_branches(basis, [tip], 2, StepControl()),
+    }
+    for name, table in tables.items():
+        write_table(f"{name}.parquet", table, diagram.points.attrs["settings"])
+    paths = {name: f"{name}.parquet" for name in tables}
+    Path("page.html").write_text(explorer_page(**paths, max_points=1000), "utf-8")
+    page.goto(Path("page.html").resolve().as_uri())
+    page.wait_for_selector("body[data-ready]")
+    jump(page, f"{tip[0]},{tip[1]}")
+
+
 @pytest.mark.parametrize("time", ["cosine", "sine"])
 @pytest.mark.slow
 def test_another_model_is_drawn_with_its_own_waves(page, tmp_path, monkeypatch, time):
     model = Model(0.01, 1, 0.5, time=time, space="all")
     diagram = trace_diagram((5, 4), omega_max=3, model=model)
-    tables = {
-        "points": diagram.points,
-        "special": diagram.special_points,
-        "secondary": secondary_branches(Basis.of((5, 4), model), [(2, 4)], 2, StepControl()),
-    }
     monkeypatch.chdir(tmp_path)
-    for name, table in tables.items():
-        write_table(f"{name}.parquet", table, diagram.points.attrs["settings"])
-    paths = {name: f"{name}.parquet" for name in tables}
-    (tmp_path / "page.html").write_text(explorer_page(**paths, max_points=1000), "utf-8")
-    page.goto((tmp_path / "page.html").as_uri())
-    page.wait_for_selector("body[data-ready]")
-    jump(page, "2,4")
+    open_at_tip(page, diagram, Basis.of((5, 4), model), (2, 4))
     assert_shows_its_solution(page)
     assert loaded(page).model == model and "(2,4)" in page.inner_text("#kind")
     assert not page.is_visible("#equation")
@@ -490,19 +496,8 @@ def test_another_model_is_drawn_with_its_own_waves(page, tmp_path, monkeypatch, 
 def test_a_drum_is_drawn_with_its_own_modes_and_length(page, tmp_path, monkeypatch):
     model = Model(weight="x", length=1, ends=("free", "fixed"))
     diagram = trace_diagram(3, omega_max=4, model=model)
-    tables = {
-        "points": diagram.points,
-        "special": diagram.special_points,
-        "secondary": secondary_branches(Basis.of((3, 3), model), [(3, 3)], 2, StepControl()),
-    }
     monkeypatch.chdir(tmp_path)
-    for name, table in tables.items():
-        write_table(f"{name}.parquet", table, diagram.points.attrs["settings"])
-    paths = {name: f"{name}.parquet" for name in tables}
-    (tmp_path / "page.html").write_text(explorer_page(**paths, max_points=1000), "utf-8")
-    page.goto((tmp_path / "page.html").as_uri())
-    page.wait_for_selector("body[data-ready]")
-    jump(page, "3,3")
+    open_at_tip(page, diagram, Basis.of((3, 3), model), (3, 3))
     assert_shows_its_solution(page)
     assert loaded(page).model == model and plotted(page, "data[0].y", "profile")[-1] == 1
 

@@ -1,7 +1,6 @@
 """A coefficient of the linear part: a number, or a formula in x."""
 
 import reprlib
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -30,15 +29,13 @@ _NAMES: dict[str, Any] = {name: getattr(np, name) for name in FUNCTIONS if name 
 _NAMES |= {name: lambda z, f=_NAMES[other]: 1 / f(z) for name, other in RECIPROCALS.items()}
 _NAMES |= {"pi": np.float64(np.pi), "**": lambda base, exponent: base ** float(exponent)}
 
-_tree_of = lru_cache(maxsize=256)(checked_tree)
-
 
 def coefficient(name: str, value: Any) -> Coefficient:
     """The standard form: a number if it is free of x, or else the text in Python's notation."""
     if not isinstance(value, str):
         return real(name, value)
     try:
-        names = names_in(_tree_of(text := plain_text(value)))
+        names = names_in(checked_tree(text := plain_text(value)))
         if "u" in names:
             raise FormulaError("depends on u. Such a term belongs in the nonlinearity.")
     except FormulaError as reason:
@@ -48,7 +45,9 @@ def coefficient(name: str, value: Any) -> Coefficient:
 
 def values_of(c: Coefficient, x: Floats) -> Floats:
     with np.errstate(all="ignore"):  # `degree_of` refuses a value that is not finite
-        values = evaluate(_tree_of(c), _NAMES | {"x": x}, np.float64) if isinstance(c, str) else c
+        values = (
+            evaluate(checked_tree(c), _NAMES | {"x": x}, np.float64) if isinstance(c, str) else c
+        )
     return np.broadcast_to(values, x.shape)
 
 

@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable, Mapping
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -46,6 +47,7 @@ def require_short(text: str) -> None:
         raise FormulaError(f"is longer than {MAX_LENGTH} characters.")
 
 
+@lru_cache(maxsize=256)  # callers share a tree, so none may change it
 def checked_tree(plain: str) -> ast.expr:
     """The tree of a text in Python's notation, with exact numbers, if it is cheap to work with."""
     try:

@@ -19,13 +19,10 @@ ROUNDING = -53  # log₂ of the part of the largest term below which a term is l
 NARROWEST, WIDEST = -256, 64  # log₂ of the radii, so that powers of u/radius stay in range
 
 
-_tree_of = lru_cache(maxsize=256)(checked_tree)
-
-
 @lru_cache(maxsize=10_000)
 def expander_of(text: str, x: float) -> Expander:
     """It expands the formula without the linear term that it has at this place."""
-    tree = _tree_of(text)
+    tree = checked_tree(text)
     return Expander(tree, Expander(tree).at_precision(0, x, 2).coefficients[1])
 
 
